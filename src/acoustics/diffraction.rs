@@ -1,0 +1,144 @@
+//! Attenuation by an edge, from the path difference over it.
+
+use super::SPEED_OF_SOUND;
+use super::level::{decibels, ratio};
+
+/// Which chart turns a path difference into decibels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    /// The representative spectrum of construction noise (Yoshinaga et al., eq. 8).
+    Works,
+    /// One frequency (Maekawa's chart).
+    Tone { hz: f64 },
+}
+
+/// Both curves have one form in x = `per_metre` δ:
+/// `at_one` + 10 lg x from x = 1 on, and max(0, 5 ± `gain` asinh |x|^`power`) below.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub per_metre: f64,
+    pub at_one: f64,
+    pub power: f64,
+}
+
+/// Attenuation of an edge that just touches the sight line, dB.
+pub const GRAZING_DB: f64 = 5.0;
+
+impl Form {
+    /// The factor that makes the two branches meet.
+    pub fn gain(self) -> f64 {
+        (self.at_one - GRAZING_DB) / 1f64.asinh()
+    }
+}
+
+impl Curve {
+    pub fn form(self) -> Form {
+        match self {
+            Curve::Works => Form { per_metre: 1.0, at_one: 18.4, power: 0.42 },
+            Curve::Tone { hz } => Form { per_metre: 2.0 * hz / SPEED_OF_SOUND, at_one: 13.0, power: 0.485 },
+        }
+    }
+
+    /// Attenuation in dB at path difference `delta`, which is negative below the sight line.
+    ///
+    /// Yoshinaga cuts off at δ = -0.069, which leaves a step of 0.14 dB; we follow the curve down to 0 instead.
+    pub fn attenuation(self, delta: f64) -> f64 {
+        let form = self.form();
+        let x = form.per_metre * delta;
+        if x >= 1.0 {
+            form.at_one + decibels(x)
+        } else {
+            (GRAZING_DB + (form.gain() * x.abs().powf(form.power).asinh()).copysign(x)).max(0.0)
+        }
+    }
+
+    /// What an obstacle takes, dB: the curve with it less the curve with it levelled, never below 0 (ours).
+    pub fn insertion_loss(self, delta: f64, levelled: f64) -> f64 {
+        (self.attenuation(delta) - self.attenuation(levelled)).max(0.0)
+    }
+}
+
+/// The loss that remains, dB, when a share `leak` of the sound that does not pass over a barrier passes through it.
+pub fn with_transmission(insertion_loss: f64, leak: f64) -> f64 {
+    let over = ratio(-insertion_loss);
+    -decibels(over + (1.0 - over) * leak)
+}
+
+/// The straight line from a source to a receiver, in the vertical plane through both.
+#[derive(Clone, Copy, Debug)]
+pub struct SightLine {
+    /// Horizontal distance.
+    pub run: f64,
+    /// Elevation of the source.
+    pub start: f64,
+    /// Elevation of the receiver.
+    pub end: f64,
+    /// Distance in three dimensions.
+    pub length: f64,
+}
+
+impl SightLine {
+    pub fn new(run: f64, start: f64, end: f64) -> Self {
+        Self { run, start, end, length: run.hypot(end - start) }
+    }
+
+    /// Height of `elevation` above the line, a fraction `t` of the way along.
+    pub fn clearance(&self, t: f64, elevation: f64) -> f64 {
+        elevation - (self.start + t * (self.end - self.start))
+    }
+
+    /// Path difference over an edge at `elevation`, a fraction `t` of the way along; negative below the line.
+    pub fn path_difference(&self, t: f64, elevation: f64) -> f64 {
+        let leg = |run: f64, climb: f64| (run * run + climb * climb).sqrt();
+        let over = leg(t * self.run, elevation - self.start) + leg((1.0 - t) * self.run, elevation - self.end);
+        (over - self.length).max(0.0).copysign(self.clearance(t, elevation))
+    }
+
+    /// Where the base line, `below_start` and `below_end` under the two ends, has its greatest path difference:
+    /// at the point of reflection, or at the end nearest to it.
+    pub fn reflection(&self, below_start: f64, below_end: f64) -> f64 {
+        let climb = (self.end - below_end) - (self.start - below_start);
+        let lean = climb / (self.run * self.run + climb * climb).max(1e-12);
+        let (first, last) = (below_start * lean, 1.0 + below_end * lean);
+        (first + (last - first) * below_start / (below_start + below_end).max(1e-12)).clamp(0.0, 1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn curves_pass_through_their_published_points() {
+        for (delta, expected) in [(10.0, 28.4), (1.0, 18.4), (1.0 - 1e-9, 18.4), (0.0, 5.0), (-0.08, 0.0)] {
+            assert!((Curve::Works.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
+        }
+        // At 170 Hz the Fresnel number equals the path difference.
+        for (delta, expected) in [(10.0, 23.0), (1.0 - 1e-9, 13.0), (0.0, 5.0), (-0.33, 0.0)] {
+            assert!((Curve::Tone { hz: 170.0 }.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
+        }
+    }
+
+    #[test]
+    fn path_difference_of_a_three_four_five_triangle() {
+        let sight = SightLine::new(8.0, 0.0, 0.0);
+        assert_eq!(sight.path_difference(0.5, 3.0), 2.0);
+        assert_eq!(sight.path_difference(0.5, -3.0), -2.0);
+    }
+
+    #[test]
+    fn a_sheet_never_takes_more_than_its_transmission_loss() {
+        assert!((with_transmission(100.0, 0.1) - 10.0).abs() < 1e-6);
+        assert!((with_transmission(10.0, 0.1) - 7.2125).abs() < 1e-4); // 0.1 + 0.9 x 0.1 = 0.19
+    }
+
+    #[test]
+    fn the_reflection_has_the_greatest_path_difference_of_the_base_line() {
+        for (run, climb, below_start, below_end) in [(100., 0., 1.5, 1.2), (30., 20., 4., 1.2), (2., -3., 0.5, 9.)] {
+            let sight = SightLine::new(run, below_start, climb + below_end);
+            let at = |t: f64| sight.path_difference(t, t * climb);
+            let greatest = (0..=1000).map(|step| at(f64::from(step) / 1000.0)).fold(f64::MIN, f64::max);
+            assert!(at(sight.reflection(below_start, below_end)) >= greatest - 1e-12);
+        }
+    }
+}

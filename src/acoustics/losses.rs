@@ -1,0 +1,44 @@
+//! What one path loses between a point source and a receiver.
+
+use super::level::ratio;
+
+/// Distances count as at least this, so that a receiver on a source gets a finite level.
+pub const LEAST_DISTANCE: f64 = 1.0;
+
+/// The terms of one path: L = L(1 m) - n lg r - min(cap, screening + ground) - air. Each is a loss in dB.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Losses {
+    pub spreading: f64,
+    pub screening: f64,
+    pub ground: f64,
+    /// What the cap gives back of screening and ground together; 0 or negative.
+    pub beyond_cap: f64,
+    pub air: f64,
+}
+
+impl Losses {
+    /// The terms in the order in which they are taken.
+    pub fn in_order(&self) -> [f64; 5] {
+        [self.spreading, self.screening, self.ground, self.beyond_cap, self.air]
+    }
+
+    /// The share of the energy at 1 m that arrives.
+    pub fn transfer(&self) -> f64 {
+        ratio(-self.in_order().iter().sum::<f64>())
+    }
+
+    /// The losses of a source of many pieces, each with its share of the power.
+    ///
+    /// Every term is weighted by the energy that the terms before it leave, so the terms add up to the whole loss.
+    pub fn weighted(pieces: impl Iterator<Item = (f64, Losses)>) -> Losses {
+        let mut left = [0.0; 5];
+        for (mut energy, losses) in pieces {
+            for (left, loss) in left.iter_mut().zip(losses.in_order()) {
+                energy *= ratio(-loss);
+                *left += energy;
+            }
+        }
+        let [a, b, c, d, e] = left.map(|energy| -super::level::decibels(energy));
+        Losses { spreading: a, screening: b - a, ground: c - b, beyond_cap: d - c, air: e - d }
+    }
+}

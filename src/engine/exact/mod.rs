@@ -1,0 +1,11 @@
+//! The reference engine: the method as written, one receiver at a time.
+//!
+//! [`path`] walks the terrain finely between two points, [`split`] lays pieces over a source as one receiver sees it, and
+//! [`quadrature`] decides where more of them are needed.
+
+pub mod path;
+mod quadrature;
+mod split;
+
+pub use quadrature::Piece;
+pub use split::pieces;

@@ -1,0 +1,125 @@
+//! Lines, areas and mouths as pieces, laid out anew for each receiver (Yoshinaga et al., eq. 4).
+//!
+//! The level jumps where a wall's shadow begins and where a wall passes through the source. Those places are found
+//! geometrically and made the ends of intervals, so that no gap is missed however narrow it is.
+
+use std::f64::consts::PI;
+
+use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon};
+
+use super::path::trace;
+use super::quadrature::{Piece, integrate};
+use crate::engine::transfer::{Law, Mouth, Shape, Transfer};
+use crate::site::grid::bounds;
+use crate::site::segment::{cross, cut, dot, left_of, length};
+use crate::site::{Site, Spot};
+
+/// The pieces of a source, each with its path to `receiver`. Their energies add up to the transfer.
+pub fn pieces(site: &Site, transfer: &Transfer, receiver: Spot) -> Vec<Piece> {
+    let view = View { site, law: transfer.law, receiver };
+    match &transfer.shape {
+        Shape::Point(spot) => vec![view.piece(*spot, 1.0)],
+        Shape::Line { line, height } => view.line(line, *height),
+        Shape::Area { outline, height } => view.area(outline, *height, &transfer.shape.vertices()),
+        Shape::Mouth(mouth) => view.mouth(mouth),
+    }
+}
+
+struct View<'a> {
+    site: &'a Site,
+    law: Law,
+    receiver: Spot,
+}
+
+impl View<'_> {
+    fn piece(&self, spot: Spot, share: f64) -> Piece {
+        Piece { spot, share, losses: trace(self.site, self.law, spot, self.receiver).losses }
+    }
+
+    /// The longest interval: with three pieces in it, about one stands on each cell of the terrain.
+    fn longest(&self) -> f64 {
+        self.site.terrain.dem().map_or(f64::INFINITY, |dem| (3.0 * dem.grid.cell.x).clamp(8.0, 30.0))
+    }
+
+    /// The corners that may cast the edge of a shadow on a source with these vertices.
+    fn shadow_edges(&self, vertices: &[Coord]) -> impl Iterator<Item = Coord> {
+        let extent = bounds(vertices.iter().copied().chain([self.receiver.at]));
+        let walls = extent.into_iter().flat_map(|extent| self.site.obstacles.walls_in(extent));
+        walls.flat_map(|wall| wall.shadow_edges(self.receiver.at))
+    }
+
+    /// The fractions of `segment` at which walls pass through it, with 0 and 1.
+    fn wall_breaks(&self, segment: Line) -> Vec<f64> {
+        let cuts = self.site.obstacles.walls_along(segment).filter_map(|wall| cut(segment, wall.line));
+        cuts.map(|cut| cut.t.clamp(0.0, 1.0)).chain([0.0, 1.0]).collect()
+    }
+
+    /// The fractions of `segment` at which the level jumps or peaks, with 0 and 1.
+    fn breaks(&self, segment: Line) -> Vec<f64> {
+        let (start, way) = (segment.start - self.receiver.at, segment.delta());
+        let shadow = |corner: Coord| {
+            let sight = corner - self.receiver.at;
+            let fraction = cross(start, sight) / cross(sight, way);
+            (dot(start + way * fraction, sight) >= dot(sight, sight)).then_some(fraction)
+        };
+        let nearest = -dot(start, way) / dot(way, way);
+        let ends = [segment.start, segment.end];
+        let inner = self.shadow_edges(&ends).filter_map(shadow).chain([nearest]);
+        inner.filter(|fraction| (0.0..1.0).contains(fraction)).chain(self.wall_breaks(segment)).collect()
+    }
+
+    fn line(&self, line: &MultiLineString, height: f64) -> Vec<Piece> {
+        let total: f64 = line.lines_iter().map(|segment| length(segment.delta())).sum();
+        let along = |segment: Line| {
+            let size = length(segment.delta());
+            integrate(self.breaks(segment), self.longest().min(total / 2.0) / size, |fraction| {
+                vec![self.piece(Spot { at: segment.start + segment.delta() * fraction, height }, size / total)]
+            })
+        };
+        line.lines_iter().filter(|segment| segment.start != segment.end).flat_map(along).collect()
+    }
+
+    /// In upright strips, placed by the angle round the arc. There are at least 18 pieces; Utsugi asks for about 10.
+    fn mouth(&self, mouth: &Mouth) -> Vec<Piece> {
+        let foot = Line::new(mouth.spot(-mouth.radius, 0.0).at, mouth.spot(mouth.radius, 0.0).at);
+        let angles = self.breaks(foot).into_iter().map(|fraction| (2.0 * fraction - 1.0).asin());
+        integrate(angles.collect(), PI / 2.0, |angle| {
+            let (aside, tall) = angle.sin_cos();
+            integrate(vec![0.0, 1.0], 1.0, |up| {
+                vec![self.piece(mouth.spot(aside * mouth.radius, up * tall * mouth.radius), tall * tall * 2.0 / PI)]
+            })
+        })
+    }
+
+    /// In polar coordinates about the receiver, in which the edges of shadows are lines of one angle.
+    fn area(&self, outline: &MultiPolygon, height: f64, vertices: &[Coord]) -> Vec<Piece> {
+        let eye = self.receiver.at;
+        let farthest = vertices.iter().map(|&vertex| vertex - eye).max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
+        let Some(farthest) = farthest else { return Vec::new() };
+        let (reach, area) = (length(farthest), outline.unsigned_area());
+        let ahead = farthest / reach;
+        let angle_of = |at: Coord| cross(ahead, at - eye).atan2(dot(ahead, at - eye));
+
+        let mut angles: Vec<f64> = vertices.iter().map(|&vertex| angle_of(vertex)).collect();
+        let (least, most) = angles.iter().fold((0f64, 0f64), |(least, most), &a| (least.min(a), most.max(a)));
+        let (least, most) = if most - least < PI - 1e-6 { (least, most) } else { (-PI, PI) };
+        angles.extend(self.shadow_edges(vertices).map(angle_of).filter(|angle| (least..most).contains(angle)));
+        angles.extend([least, most]);
+
+        integrate(angles, (self.longest() / reach).min((most - least) / 2.0).min(0.8), |angle| {
+            let way = ahead * angle.cos() + left_of(ahead) * angle.sin();
+            let ray = Line::new(eye, eye + way * reach);
+            let mut ranges: Vec<f64> = outline.lines_iter().filter_map(|edge| cut(ray, edge)).map(|c| c.t).collect();
+            ranges.sort_by(f64::total_cmp);
+            let chord = |ends: &[f64]| {
+                let (near, size) = (ends[0].max(0.0) * reach, (ends[1] - ends[0].max(0.0)) * reach);
+                let breaks = self.wall_breaks(Line::new(eye + way * near, eye + way * (near + size)));
+                integrate(breaks, self.longest() / size, |fraction| {
+                    let range = near + size * fraction;
+                    vec![self.piece(Spot { at: eye + way * range, height }, range * size / area)]
+                })
+            };
+            ranges.chunks_exact(2).filter(|ends| ends[1] > ends[0].max(0.0)).flat_map(chord).collect()
+        })
+    }
+}

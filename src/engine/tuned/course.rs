@@ -1,0 +1,131 @@
+//! Eight straight courses over the terrain from one point, and the knots at which they are sampled.
+//!
+//! A bilinear surface creases along the lines through its cell centres, so that is where its crests are. A course crosses
+//! one family of those lines, the *major* one, more often than the other. The major lines cut it into *spans*, each with
+//! two knots: knot 2j + 1 where span j crosses a minor line (or its middle, if it crosses none), and knot 2j + 2 at its
+//! end. Knot 0 is the start. Neighbouring courses have like-numbered knots at nearly the same place, so one course can
+//! tell another where to look.
+
+use fearless_simd::prelude::*;
+use geo::Coord;
+
+use super::lanes::{Indices, Lanes, Mask, gather_records, splat};
+use crate::site::grid::Grid;
+use crate::site::terrain::Dem;
+
+/// For each square between four cell centres: its corner's elevation, its slopes across and down, and its twist.
+pub struct Patches {
+    pub grid: Grid,
+    table: Vec<[f32; 4]>,
+}
+
+impl Patches {
+    pub fn new(dem: &Dem) -> Self {
+        let patch = |z: ndarray::ArrayView2<f32>| {
+            let (across, down) = (z[[0, 1]] - z[[0, 0]], z[[1, 0]] - z[[0, 0]]);
+            [z[[0, 0]], across, down, z[[1, 1]] - z[[1, 0]] - across]
+        };
+        Self { grid: dem.grid, table: dem.elevations.windows((2, 2)).into_iter().map(patch).collect() }
+    }
+
+    /// A place to start courses from; elevations along them count from `datum`.
+    pub fn origin(&self, at: Coord, datum: f64) -> Origin<'_> {
+        let (row, column) = self.grid.index(at);
+        Origin { patches: self, column: column as f32, row: row as f32, datum: datum as f32 }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub patches: &'a Patches,
+    column: f32,
+    row: f32,
+    datum: f32,
+}
+
+/// How a course meets one family of lines.
+#[derive(Clone, Copy)]
+struct Crossings<S: Simd> {
+    /// Cells from the start to the first line.
+    first: Lanes<S>,
+    /// Cells from the start to the end.
+    cells: Lanes<S>,
+    per_cell: Lanes<S>,
+}
+
+/// Positions along a course are fractions `t` of its length.
+#[derive(Clone, Copy)]
+pub struct Course<'a, S: Simd> {
+    origin: Origin<'a>,
+    columns: Lanes<S>,
+    rows: Lanes<S>,
+    major: Crossings<S>,
+    minor: Crossings<S>,
+}
+
+impl<S: Simd> Crossings<S> {
+    #[inline(always)]
+    fn new(start: Lanes<S>, step: Lanes<S>) -> Self {
+        let onwards = step.simd_lt(0.0).select(-start, start);
+        let cells = step.abs().max(1e-9);
+        Self { first: onwards.floor() + 1.0 - onwards, cells, per_cell: cells.recip() }
+    }
+
+    #[inline(always)]
+    fn at(&self, line: Lanes<S>) -> Lanes<S> {
+        (self.first + line) * self.per_cell
+    }
+}
+
+impl<'a, S: Simd> Course<'a, S> {
+    /// Courses that end `columns` and `rows` from the origin; `by_columns` says which family is major.
+    #[inline(always)]
+    pub fn new(origin: Origin<'a>, columns: Lanes<S>, rows: Lanes<S>, by_columns: Mask<S>) -> Self {
+        let (column, row) = (splat(rows.simd, origin.column), splat(rows.simd, origin.row));
+        let major = Crossings::new(by_columns.select(column, row), by_columns.select(columns, rows));
+        let minor = Crossings::new(by_columns.select(row, column), by_columns.select(rows, columns));
+        Self { origin, columns, rows, major, minor }
+    }
+
+    /// The length in cells of the major family.
+    #[inline(always)]
+    pub fn cells(&self) -> Lanes<S> {
+        self.major.cells
+    }
+
+    /// The span that holds the end.
+    #[inline(always)]
+    pub fn last_span(&self) -> Lanes<S> {
+        (self.major.cells - self.major.first).ceil().max(0.0)
+    }
+
+    /// Where a span starts, where its inner knot is, and where it ends, all within the course.
+    #[inline(always)]
+    pub fn span(&self, span: Lanes<S>) -> [Lanes<S>; 3] {
+        let line = self.major.at(span);
+        let (start, end) = ((line - self.major.per_cell).max(0.0).min(1.0), line.max(0.0).min(1.0));
+        let crossing = self.minor.at((end * self.minor.cells - self.minor.first).floor());
+        [start, crossing.simd_gt(start).select(crossing, (start + end) * 0.5), end]
+    }
+
+    #[inline(always)]
+    pub fn knot(&self, knot: Lanes<S>) -> Lanes<S> {
+        let half = (knot - 1.0) * 0.5;
+        let span = half.floor();
+        let [_, inner, end] = self.span(span);
+        span.simd_eq(half).select(inner, end)
+    }
+
+    /// The ground's elevation above the origin's datum.
+    #[inline(always)]
+    pub fn ground(&self, t: Lanes<S>) -> Lanes<S> {
+        let Origin { patches, column, row, datum } = self.origin;
+        let (column, row) = (self.columns * t + column, self.rows * t + row);
+        let left = column.floor().max(0.0).min(patches.grid.columns as f32 - 2.0);
+        let top = row.floor().max(0.0).min(patches.grid.rows as f32 - 2.0);
+        let index = top.to_int::<Indices<S>>() * (patches.grid.columns as i32 - 1) + left.to_int::<Indices<S>>();
+        let [corner, across, down, twist] = gather_records(&patches.table, index);
+        let (x, y) = (column - left, row - top);
+        (corner - datum + across * x) + (down + twist * x) * y
+    }
+}

@@ -1,0 +1,119 @@
+//! Eight sight lines from one source, and the diffraction curve on lanes.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, log2, polynomial};
+use crate::acoustics::diffraction::{Curve, GRAZING_DB};
+
+/// The lane form of [`crate::acoustics::diffraction::SightLine`]. Elevations count from the source.
+#[derive(Clone, Copy)]
+pub struct Sight<S: Simd> {
+    pub east: Lanes<S>,
+    pub north: Lanes<S>,
+    pub run: Lanes<S>,
+    pub length: Lanes<S>,
+    /// The receiver's elevation.
+    climb: Lanes<S>,
+    cosine: Lanes<S>,
+    sine: Lanes<S>,
+    /// The heights of source and receiver above the ground.
+    pub heights: (f32, f32),
+}
+
+impl<S: Simd> Sight<S> {
+    #[inline(always)]
+    pub fn new(east: Lanes<S>, north: Lanes<S>, climb: Lanes<S>, heights: (f32, f32)) -> Self {
+        let run_squared = (east * east + north * north).max(1e-4);
+        let (run, length) = (run_squared.sqrt(), (run_squared + climb * climb).sqrt());
+        let inverse = length.recip();
+        Self { east, north, run, length, climb, cosine: run * inverse, sine: climb * inverse, heights }
+    }
+
+    #[inline(always)]
+    pub fn base_line(&self, t: Lanes<S>) -> Lanes<S> {
+        (self.climb + (self.heights.0 - self.heights.1)) * t - self.heights.0
+    }
+
+    #[inline(always)]
+    pub fn clearance(&self, t: Lanes<S>, elevation: Lanes<S>) -> Lanes<S> {
+        elevation - self.climb * t
+    }
+
+    /// The path difference over an edge `clearance` above the line, as a sum of two small terms: the difference of two
+    /// long lengths would drown in the rounding of `f32`.
+    #[inline(always)]
+    pub fn path_difference(&self, t: Lanes<S>, clearance: Lanes<S>) -> Lanes<S> {
+        let (off, before) = (clearance * self.cosine, self.length * t + clearance * self.sine);
+        let (after, square) = (self.length - before, off * off);
+        let near = (before * before + square).sqrt() + before;
+        let far = (after * after + square).sqrt() + after;
+        off * off.abs() * (near + far) / (near * far).max(1e-12)
+    }
+
+    /// The path difference of the base line at `t`.
+    #[inline(always)]
+    pub fn levelled(&self, t: Lanes<S>) -> Lanes<S> {
+        self.path_difference(t, t * (self.heights.0 - self.heights.1) - self.heights.0)
+    }
+
+    /// Where the base line has its greatest path difference.
+    #[inline(always)]
+    pub fn reflection(&self) -> Lanes<S> {
+        let (source, receiver) = self.heights;
+        let climb = self.climb + (source - receiver);
+        let lean = climb / (self.run * self.run + climb * climb);
+        let share = source / (source + receiver).max(1e-12);
+        (lean * (source + (receiver - source) * share) + share).max(0.0).min(1.0)
+    }
+}
+
+/// The lane form of a [`Curve`], within 0.001 dB of it.
+#[derive(Clone, Copy)]
+pub struct Chart {
+    per_metre: f32,
+    at_one: f32,
+    power: f32,
+    gain: f32,
+}
+
+impl Chart {
+    pub fn new(curve: Curve) -> Self {
+        let form = curve.form();
+        let [per_metre, at_one, power, gain] = [form.per_metre, form.at_one, form.power, form.gain()].map(|x| x as f32);
+        Self { per_metre, at_one, power, gain }
+    }
+
+    /// A path difference from which the insertion loss is at least `loss_db`, wherever the base line lies.
+    pub fn reaching(&self, loss_db: f32) -> f32 {
+        10f32.powf((loss_db + GRAZING_DB as f32 - self.at_one).max(0.0) / 10.0) / self.per_metre
+    }
+
+    #[inline(always)]
+    pub fn attenuation<S: Simd>(&self, path_difference: Lanes<S>) -> Lanes<S> {
+        let x = path_difference * self.per_metre;
+        let doublings = log2(x.abs());
+        let root = exp2(doublings.min(0.0) * self.power);
+        let asinh = root * polynomial(root * root, [0.999_751_2, -0.162_878_57, 0.058_615_696, -0.014_140_657]);
+        let below_one = ((asinh * self.gain).copysign(x) + GRAZING_DB as f32).max(0.0);
+        x.simd_ge(1.0).select(doublings * DB_PER_DOUBLING + self.at_one, below_one)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::super::lanes::{level, splat};
+    use super::*;
+
+    #[test]
+    fn the_chart_follows_the_curve() {
+        let magnitudes = (-8000..4000).map(|step| 10f64.powf(f64::from(step) / 1000.0));
+        for delta in magnitudes.flat_map(|size| [size, -size]).chain([0.0]) {
+            for curve in [Curve::Works, Curve::Tone { hz: 4.0 }] {
+                let ours = dispatch!(level(), simd => Chart::new(curve).attenuation(splat(simd, delta as f32))[0]);
+                assert!((f64::from(ours) - curve.attenuation(delta)).abs() < 0.001, "{curve:?} at {delta}");
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+pub mod acoustics; pub mod site; pub mod engine;

@@ -1,0 +1,45 @@
+//! Plane geometry of straight segments.
+
+use geo::{Coord, Line};
+
+/// The cross product: positive when `b` points to the left of `a`.
+pub fn cross(a: Coord, b: Coord) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
+pub fn dot(a: Coord, b: Coord) -> f64 {
+    a.x * b.x + a.y * b.y
+}
+
+pub fn length(a: Coord) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// `a` turned a quarter turn to the left.
+pub fn left_of(a: Coord) -> Coord {
+    Coord { x: -a.y, y: a.x }
+}
+
+/// The unit vector of an azimuth in degrees clockwise from grid north.
+pub fn heading(azimuth: f64) -> Coord {
+    let (x, y) = azimuth.to_radians().sin_cos();
+    Coord { x, y }
+}
+
+/// Where a segment cuts an endless line.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// How far along the line: 0 at the start of the segment that defines it, 1 at its end.
+    pub t: f64,
+    /// Whether the segment passes from the line's right to its left.
+    pub leftwards: bool,
+}
+
+/// Where `edge` cuts the endless line through `path`.
+///
+/// A vertex on the line counts as lying to its right, so a chain of edges cuts it once, never twice or not at all.
+pub fn cut(path: Line, edge: Line) -> Option<Cut> {
+    let (way, a, b) = (path.delta(), edge.start - path.start, edge.end - path.start);
+    let (side_a, side_b) = (cross(way, a), cross(way, b));
+    ((side_a > 0.0) != (side_b > 0.0)).then(|| Cut { t: cross(a, b) / (side_b - side_a), leftwards: side_b > 0.0 })
+}
