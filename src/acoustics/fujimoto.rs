@@ -64,12 +64,14 @@ impl Bore {
     }
 
     /// The paper's equation for this model and outline.
-    pub fn equation(&self) -> u8 {
+    pub fn equation(&self) -> &'static str {
         match (self.model, matches!(self.outline, Outline::Rectangle { .. })) {
-            (Model::Diffusion, _) => 8,
-            (Model::DiffusionExact, _) => 7,
-            (Model::Images, rectangle) => 1 + 2 * u8::from(rectangle),
-            (Model::Asj, rectangle) => 2 + 2 * u8::from(rectangle),
+            (Model::Diffusion, _) => "eq. 8",
+            (Model::DiffusionExact, _) => "eq. 7",
+            (Model::Images, false) => "eq. 1",
+            (Model::Images, true) => "eq. 3",
+            (Model::Asj, false) => "eq. 2",
+            (Model::Asj, true) => "eq. 4",
         }
     }
 

@@ -29,7 +29,9 @@ impl Factor {
     /// The factor at one receiver, by the exact method.
     pub fn at(&self, site: &Site, receiver: Spot) -> f64 {
         match self {
-            Factor::Transfer(transfer) => exact::pieces(site, transfer, receiver).iter().map(exact::Piece::energy).sum(),
+            Factor::Transfer(transfer) => {
+                exact::pieces(site, transfer, receiver).iter().map(exact::Piece::energy).sum()
+            }
             Factor::Pattern(pattern) => pattern.gain(&site.terrain, receiver),
         }
     }

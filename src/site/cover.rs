@@ -37,7 +37,8 @@ impl Cover {
         let mut borders = Vec::new();
         for entry in boxes.iter().filter(|entry| zones[entry.data].class != default) {
             let zone = zones[entry.data];
-            let later = boxes.locate_in_envelope_intersecting(&entry.envelope()).filter(|other| other.data > entry.data);
+            let later =
+                boxes.locate_in_envelope_intersecting(&entry.envelope()).filter(|other| other.data > entry.data);
             let visible = later.fold(zone.outline.clone(), |left, other| left.difference(&zones[other.data].outline));
             borders.extend(visible.orient(Direction::Default).lines_iter().map(|line| Border::new(line, zone.class)));
             present[zone.class as usize] = true;
@@ -88,7 +89,8 @@ mod tests {
 
     #[test]
     fn a_later_zone_lies_over_an_earlier_one() {
-        let zone = |west, east, class| Zone { outline: Rect::new((west, -9.0), (east, 9.0)).to_polygon().into(), class };
+        let zone =
+            |west, east, class| Zone { outline: Rect::new((west, -9.0), (east, 9.0)).to_polygon().into(), class };
         let zones = [zone(0.0, 60.0, Ground::Soft), zone(40.0, 50.0, Ground::Grass), zone(80.0, 500.0, Ground::Bare)];
         let cover = Cover::new(Ground::Grass, &zones.each_ref());
         let shares = cover.shares(Line::new((0.0, 0.0), (100.0, 0.0)));

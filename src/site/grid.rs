@@ -31,7 +31,10 @@ impl Grid {
     /// The least grid that covers `extent` with cell edges on multiples of `spacing`.
     pub fn snapped(extent: Rect, spacing: f64) -> Self {
         let snap = |at: Coord, round: fn(f64) -> f64| coord! { x: round(at.x / spacing), y: round(at.y / spacing) };
-        Self::covering(Rect::new(snap(extent.min(), f64::floor) * spacing, snap(extent.max(), f64::ceil) * spacing), spacing)
+        Self::covering(
+            Rect::new(snap(extent.min(), f64::floor) * spacing, snap(extent.max(), f64::ceil) * spacing),
+            spacing,
+        )
     }
 
     pub fn cells(&self) -> usize {
@@ -82,7 +85,13 @@ impl Grid {
     /// A window as a grid of its own.
     pub fn part(&self, window: &Window) -> Grid {
         let corner = self.position(window.rows.start as f64 - 0.5, window.columns.start as f64 - 0.5);
-        Grid { west: corner.x, north: corner.y, cell: self.cell, rows: window.rows.len(), columns: window.columns.len() }
+        Grid {
+            west: corner.x,
+            north: corner.y,
+            cell: self.cell,
+            rows: window.rows.len(),
+            columns: window.columns.len(),
+        }
     }
 
     /// Windows of about equal size, at most `side` cells each way, that cover the grid row by row.
@@ -91,7 +100,9 @@ impl Grid {
             let parts = count.div_ceil(side);
             (0..parts).map(move |part| part * count / parts..(part + 1) * count / parts)
         };
-        spans(self.rows).flat_map(|rows| spans(self.columns).map(move |columns| Window { rows: rows.clone(), columns })).collect()
+        spans(self.rows)
+            .flat_map(|rows| spans(self.columns).map(move |columns| Window { rows: rows.clone(), columns }))
+            .collect()
     }
 
     /// The rows and columns of the cells whose centres lie inside `polygon`.

@@ -22,7 +22,8 @@ pub fn fill(elevations: &mut Array2<f32>) {
         let mut greatest_change = 0f32;
         for &(row, column) in &holes {
             let vertical = elevations[[row.saturating_sub(1), column]] + elevations[[(row + 1).min(rows - 1), column]];
-            let lateral = elevations[[row, column.saturating_sub(1)]] + elevations[[row, (column + 1).min(columns - 1)]];
+            let lateral =
+                elevations[[row, column.saturating_sub(1)]] + elevations[[row, (column + 1).min(columns - 1)]];
             let change = 1.7 * ((vertical + lateral) / 4.0 - elevations[[row, column]]);
             elevations[[row, column]] += change;
             greatest_change = greatest_change.max(change.abs());

@@ -123,7 +123,10 @@ impl Obstacles {
 
     /// The buildings that a position stands inside. They do not screen it.
     pub fn enclosing(&self, at: Coord) -> Vec<usize> {
-        self.buildings_in(Rect::new(at, at)).filter(|(_, outline)| outline.contains(&at)).map(|(index, _)| index).collect()
+        self.buildings_in(Rect::new(at, at))
+            .filter(|(_, outline)| outline.contains(&at))
+            .map(|(index, _)| index)
+            .collect()
     }
 }
 

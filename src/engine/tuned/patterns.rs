@@ -49,7 +49,8 @@ fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, blocks: &[Block], gain
 fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes<S>) -> Lanes<S> {
     // The arc tangent in degrees, within 0.001.
     let tangent = aside.min(ahead.abs()) / aside.max(ahead.abs()).max(1e-9);
-    let least = tangent * polynomial(tangent * tangent, [57.288_12, -18.925_056, 10.322_311, -4.879_011_6, 1.194_292_2]);
+    let least =
+        tangent * polynomial(tangent * tangent, [57.288_12, -18.925_056, 10.322_311, -4.879_011_6, 1.194_292_2]);
     let acute = aside.simd_gt(ahead.abs()).select(-least + 90.0, least);
     let angle = ahead.simd_lt(0.0).select(-acute + 180.0, acute);
     let mut gain = splat(angle.simd, directivity.gain(0.0) as f32);
@@ -77,7 +78,8 @@ fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes
         let difference = bend * 2.0 / (outer + inner + (along * along + off_squared).sqrt());
         let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);
         let rim = chart.attenuation(seen.select(-difference, difference));
-        sum += left_after(rim) * share as f32 / (along * along + aside * aside + above * above).max(LEAST_DISTANCE as f32);
+        sum +=
+            left_after(rim) * share as f32 / (along * along + aside * aside + above * above).max(LEAST_DISTANCE as f32);
     }
     sum
 }

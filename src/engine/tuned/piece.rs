@@ -38,9 +38,15 @@ pub struct Piece {
 }
 
 enum Body {
-    Line { segments: Vec<Line>, height: f64 },
+    Line {
+        segments: Vec<Line>,
+        height: f64,
+    },
     /// Rings in the plane's own coordinates, outer ones anticlockwise.
-    Patch { rings: Vec<Vec<Coord>>, plane: Plane },
+    Patch {
+        rings: Vec<Vec<Coord>>,
+        plane: Plane,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -151,7 +157,8 @@ fn stretch(segments: &[Line], [from, to]: [f64; 2]) -> Vec<Line> {
         let size = length(segment.delta());
         let (first, last) = (((from - passed) / size).max(0.0), ((to - passed) / size).min(1.0));
         passed += size;
-        (last > first + 1e-9).then(|| Line::new(segment.start + segment.delta() * first, segment.start + segment.delta() * last))
+        (last > first + 1e-9)
+            .then(|| Line::new(segment.start + segment.delta() * first, segment.start + segment.delta() * last))
     };
     segments.iter().filter(|segment| segment.start != segment.end).filter_map(part).collect()
 }
@@ -172,7 +179,12 @@ fn quarters(extent: Rect) -> [Rect; 4] {
 
 /// The part of a ring within a rectangle (Sutherland and Hodgman). Bridges along the sides enclose no area.
 fn clip(ring: &[Coord], window: Rect) -> Vec<Coord> {
-    let sides = [((1.0, 0.0), window.min()), ((0.0, 1.0), window.min()), ((-1.0, 0.0), window.max()), ((0.0, -1.0), window.max())];
+    let sides = [
+        ((1.0, 0.0), window.min()),
+        ((0.0, 1.0), window.min()),
+        ((-1.0, 0.0), window.max()),
+        ((0.0, -1.0), window.max()),
+    ];
     sides.into_iter().fold(ring.to_vec(), |ring, (inwards, corner)| {
         let depth = |at: Coord| dot(inwards.into(), at - corner);
         let mut kept = Vec::new();

@@ -19,7 +19,9 @@ const SMALLEST: f64 = 0.4;
 pub fn knob(name: &str, default: f32) -> f32 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
-static KNOBS: std::sync::LazyLock<[f32; 5]> = std::sync::LazyLock::new(|| [knob("TOL", 0.01), knob("BEND", 0.3), knob("SPREAD", 0.1), knob("DOUBT", 0.2), knob("LONG", 48.0)]);
+static KNOBS: std::sync::LazyLock<[f32; 5]> = std::sync::LazyLock::new(|| {
+    [knob("TOL", 0.01), knob("BEND", 0.3), knob("SPREAD", 0.1), knob("DOUBT", 0.2), knob("LONG", 48.0)]
+});
 
 /// The transfer for each block of the tile.
 pub fn integrate(tile: &Tile, transfer: &Transfer) -> Vec<Row> {
@@ -51,7 +53,8 @@ struct Part {
 impl Descent<'_> {
     /// A better value of `piece`'s part of the transfer than `rough`. The rest of the source gives about `rest`.
     fn refine(&self, piece: &Piece, blocks: &[&Block], rough: &[Row], rest: &[Row]) -> Vec<Row> {
-        let parts: Vec<Part> = piece.split(self.tile.site).into_par_iter().map(|part| self.part(piece, part, blocks)).collect();
+        let parts: Vec<Part> =
+            piece.split(self.tile.site).into_par_iter().map(|part| self.part(piece, part, blocks)).collect();
         let improve = |part: &Part| {
             let (mut chosen, mut others) = (Vec::new(), Vec::new());
             for (index, block) in blocks.iter().enumerate().filter(|_| part.piece.size > SMALLEST) {
@@ -62,14 +65,18 @@ impl Descent<'_> {
                         add(&mut trusted, &other.estimates[index].value);
                     }
                 }
-                if self.is_too_near(&part.piece, block) || self.is_too_long(&part.piece) || strays(&part.estimates[index], part.share, &sum, &rough[index], &trusted) {
+                if self.is_too_near(&part.piece, block)
+                    || self.is_too_long(&part.piece)
+                    || strays(&part.estimates[index], part.share, &sum, &rough[index], &trusted)
+                {
                     chosen.push(index);
                     others.push(trusted);
                 }
             }
             let blocks: Vec<&Block> = chosen.iter().map(|&index| blocks[index]).collect();
             let rough: Vec<Row> = chosen.iter().map(|&index| part.estimates[index].value).collect();
-            let better = if blocks.is_empty() { Vec::new() } else { self.refine(&part.piece, &blocks, &rough, &others) };
+            let better =
+                if blocks.is_empty() { Vec::new() } else { self.refine(&part.piece, &blocks, &rough, &others) };
             (chosen, better)
         };
         let improved: Vec<_> = parts.par_iter().map(improve).collect();

@@ -1,0 +1,115 @@
+//! The catalogues of machines and limits: the built-in ones, and the user's own, which take precedence.
+
+use super::files::{Files, LocalFile};
+use super::scenario::kind::Kind;
+use super::table::{self, Row, Sheet, headings};
+use super::text::fold;
+use super::value::Value;
+use crate::error::{Place, Result, nearest};
+use crate::study::metric::Metric;
+
+const BUILT_IN: [(&str, &str); 2] = [
+    ("equipment.csv", include_str!("../../data/equipment.csv")),
+    ("limits.csv", include_str!("../../data/limits.csv")),
+];
+
+#[derive(Default)]
+pub struct Catalogue {
+    pub machines: Vec<Machine>,
+    pub standards: Vec<Standard>,
+}
+
+pub struct Machine {
+    pub id: String,
+    pub names: [String; 2],
+    pub lwa_db: f64,
+    pub source: String,
+}
+
+pub struct Standard {
+    pub id: String,
+    pub names: [String; 2],
+    pub metric: Metric,
+    pub level_db: f64,
+    /// Empty for all.
+    pub period: String,
+    pub source: String,
+}
+
+fn is_known(heading: &str) -> bool {
+    ["id", "lwa_db", "metric", "level_db", "source"].iter().any(|name| headings::means(heading, name))
+}
+
+impl Catalogue {
+    pub fn read(own: &[LocalFile], files: &mut Files) -> Result<Self> {
+        let mut catalogue = Self::default();
+        for (name, text) in BUILT_IN {
+            catalogue.add(&table::parse_text(text, &Place::file(name), &is_known)?)?;
+        }
+        for file in own {
+            catalogue.add(&table::read(file, &table::Options::default(), &is_known, files)?)?;
+        }
+        Ok(catalogue)
+    }
+
+    /// A table with a column `lwa_db` holds machines, and one with `metric` limits.
+    fn add(&mut self, sheet: &Sheet) -> Result<()> {
+        let needed = |row: &Row, name: &str, kind: Kind| {
+            let column = sheet.column(name)?.ok_or_else(|| sheet.lacks(name))?;
+            let empty =
+                || sheet.cell_place(row, column).error(format!("`{name}` is empty"), "fill it in, or remove the row");
+            kind.check(name, &sheet.value(row, column).ok_or_else(empty)?)
+        };
+        let optional = |row: &Row, name: &str| {
+            Ok(sheet.column(name)?.and_then(|column| row.cell(column)?.to_text()).unwrap_or_default())
+        };
+        let mut seen = Vec::new();
+        for row in &sheet.rows {
+            let id = needed(row, "id", Kind::Text)?.text("id")?;
+            if seen.contains(&fold(&id)) {
+                return Err(sheet
+                    .row_place(row)
+                    .error(format!("the id `{id}` is a duplicate"), "give every entry an id of its own"));
+            }
+            seen.push(fold(&id));
+            let names = [optional(row, "name_en")?, optional(row, "name_ja")?];
+            let source = Some(optional(row, "source")?)
+                .filter(|source| !source.is_empty())
+                .unwrap_or_else(|| sheet.place.to_string());
+            let level = |name: &str| needed(row, name, Kind::Number(0.0, 200.0))?.number(name);
+            if sheet.column("metric")?.is_some() {
+                let metric = needed(row, "metric", Kind::Choice(&Metric::NAMES))?.text("metric")?;
+                let metric = Metric::named(&metric).expect("the name has been checked");
+                self.standards.retain(|known| fold(&known.id) != fold(&id));
+                self.standards.push(Standard {
+                    id,
+                    names,
+                    metric,
+                    level_db: level("level_db")?,
+                    period: optional(row, "period")?,
+                    source,
+                });
+            } else {
+                self.machines.retain(|known| fold(&known.id) != fold(&id));
+                self.machines.push(Machine { id, names, lwa_db: level("lwa_db")?, source });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn machine(&self, id: &Value) -> Result<&Machine> {
+        find(&self.machines, |machine| &machine.id, "equipment", id)
+    }
+
+    pub fn standard(&self, id: &Value) -> Result<&Standard> {
+        find(&self.standards, |standard| &standard.id, "standard", id)
+    }
+}
+
+fn find<'a, T>(entries: &'a [T], id_of: fn(&T) -> &String, key: &str, id: &Value) -> Result<&'a T> {
+    let text = id.text(key)?;
+    entries.iter().find(|entry| fold(id_of(entry)) == fold(&text)).ok_or_else(|| {
+        let remedy = nearest(&text, entries.iter().map(|entry| id_of(entry).as_str()));
+        id.place.error(format!("the catalogue has no {key} `{text}`"), format!("{remedy} (see `yamabiko catalogue`)"))
+    })
+}

@@ -1,0 +1,146 @@
+//! Coordinate reference systems. Positions are always easting or longitude first, whatever order a CRS declares.
+
+use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
+use geo::{Coord, Distance, Geodesic, Point, Rect};
+
+use super::offline;
+use super::text::fold;
+use crate::error::{Place, Result};
+use crate::site::grid::bounds;
+
+/// The most by which a metre of the scenario's CRS may differ from a metre on the ground: 0.04 dB of spreading.
+const MOST_DISTORTION: f64 = 0.005;
+
+const USE_A_PLANE: &str = "use a CRS in true metres: in Japan the site's plane zone (EPSG:6669 to 6687), elsewhere its \
+                           UTM zone. `yamabiko init` proposes one. Data files may stay in their own CRS";
+
+#[derive(Clone)]
+pub struct Crs(SpatialRef);
+
+/// From one CRS to another.
+pub struct Projection(Option<CoordTransform>);
+
+impl Crs {
+    pub fn new(mut reference: SpatialRef) -> Self {
+        reference.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        Self(reference)
+    }
+
+    /// From an EPSG code, WKT or a PROJ string. GDAL's general reader would also fetch a URL or open a file.
+    pub fn parse(text: &str, place: &Place) -> Result<Self> {
+        offline::start();
+        let reference = match fold(text).trim_start_matches("epsg").trim_start_matches([':', ' ']).parse() {
+            Ok(code) => SpatialRef::from_epsg(code).ok(),
+            Err(_) if text.starts_with("+proj=") && !text.contains('/') => SpatialRef::from_proj4(text).ok(),
+            Err(_) => SpatialRef::from_wkt(text).ok(),
+        };
+        let problem = || format!("`{}` is not a known CRS", text.chars().take(60).collect::<String>());
+        reference.map(Self::new).ok_or_else(|| place.error(problem(), "give an EPSG code, such as \"EPSG:6674\""))
+    }
+
+    /// The CRS of a scenario, which must be a map in metres.
+    pub fn parse_plane(text: &str, place: &Place) -> Result<Self> {
+        let crs = Self::parse(text, place)?;
+        if !crs.0.is_projected() {
+            return Err(place.error(format!("{} is in degrees, not in metres", crs.label()), USE_A_PLANE));
+        }
+        if (crs.0.linear_units() - 1.0).abs() > 1e-9 {
+            let unit = crs.0.linear_units_name().unwrap_or_default();
+            return Err(place.error(format!("the unit of {} is the {unit}, not the metre", crs.label()), USE_A_PLANE));
+        }
+        Ok(crs)
+    }
+
+    pub fn is_geographic(&self) -> bool {
+        self.0.is_geographic()
+    }
+
+    /// Whether its first axis, which surveyors call X, points north.
+    pub fn is_northing_first(&self) -> bool {
+        let key = if self.is_geographic() { "GEOGCS" } else { "PROJCS" };
+        self.0.axis_orientation(key, 0).is_ok_and(|axis| axis == gdal_sys::OGRAxisOrientation::OAO_North)
+            || self.0.name().is_some_and(|name| name.contains("Japan"))
+    }
+
+    /// Longitude and latitude on the same datum.
+    pub fn geographic(&self) -> Crs {
+        self.0.geog_cs().map_or_else(|_| self.clone(), Self::new)
+    }
+
+    /// Its code and name, for people.
+    pub fn label(&self) -> String {
+        let name = self.0.name().unwrap_or_else(|| "the CRS".into());
+        self.0.authority().map_or(name.clone(), |code| format!("{code} ({name})"))
+    }
+
+    pub fn code(&self) -> Option<String> {
+        self.0.authority().ok()
+    }
+
+    pub fn wkt(&self) -> String {
+        self.0.to_wkt().unwrap_or_default()
+    }
+
+    pub fn is(&self, other: &Crs) -> bool {
+        self.0 == other.0
+    }
+
+    pub fn to(&self, target: &Crs, place: &Place) -> Result<Projection> {
+        if self.is(target) {
+            return Ok(Projection(None));
+        }
+        let problem =
+            |_| place.error(format!("there is no way from {} to {}", self.label(), target.label()), "check `crs`");
+        Ok(Projection(Some(CoordTransform::new(&self.0, &target.0).map_err(problem)?)))
+    }
+
+    /// Refuses a CRS whose metres are not true at `site`.
+    pub fn check_scale(&self, site: Coord, place: &Place) -> Result<()> {
+        const STEP: f64 = 100.0;
+        let mut points = [site, site + Coord { x: STEP, y: 0.0 }, site + Coord { x: 0.0, y: STEP }];
+        self.to(&self.geographic(), place)?.apply(&mut points);
+        let in_degrees = |at: Coord| Point(at * self.0.angular_units().to_degrees());
+        let scales = [1, 2].map(|end| STEP / Geodesic.distance(in_degrees(points[0]), in_degrees(points[end])));
+        match scales.into_iter().find(|scale| !(1.0 - MOST_DISTORTION..=1.0 + MOST_DISTORTION).contains(scale)) {
+            None => Ok(()),
+            Some(scale) if scale.is_finite() => {
+                let problem = format!(
+                    "{} distorts lengths at the site: 100 m on the ground are {:.1} of its metres",
+                    self.label(),
+                    100.0 * scale
+                );
+                Err(place.error(problem, USE_A_PLANE))
+            }
+            Some(_) => {
+                Err(place.error(format!("the site lies outside {}", self.label()), "check the coordinates and the CRS"))
+            }
+        }
+    }
+}
+
+impl Projection {
+    pub fn is_identity(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// Projects positions in place. Those that have no image become NaN.
+    pub fn apply(&self, positions: &mut [Coord]) {
+        let Some(transform) = self.0.as_ref().filter(|_| !positions.is_empty()) else { return };
+        let (mut x, mut y): (Vec<f64>, Vec<f64>) = positions.iter().map(Coord::x_y).unzip();
+        let is_done = transform.transform_coords(&mut x, &mut y, &mut []).is_ok();
+        for (position, (x, y)) in positions.iter_mut().zip(x.into_iter().zip(y)) {
+            let has_image = is_done && x.is_finite() && y.is_finite();
+            *position = if has_image { Coord { x, y } } else { Coord { x: f64::NAN, y: f64::NAN } };
+        }
+    }
+
+    /// The bounds of the image of a rectangle.
+    pub fn bounds(&self, extent: Rect) -> Option<Rect> {
+        let at = |n: u8| {
+            extent.min() + Coord { x: extent.width() * f64::from(n % 5), y: extent.height() * f64::from(n / 5) } / 4.0
+        };
+        let mut samples: Vec<Coord> = (0..25).map(at).collect();
+        self.apply(&mut samples);
+        bounds(samples.into_iter().filter(|sample| sample.x.is_finite()))
+    }
+}

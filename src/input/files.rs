@@ -1,0 +1,144 @@
+//! The user's files: finding them, making sure that they are local, and noting which were read.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, SHIFT_JIS};
+
+use super::capacity::{self, Capacity};
+use super::text;
+use super::value::Value;
+use crate::error::{Error, Place, Result};
+use crate::language::{Phrase, phrase};
+
+/// A regular file or a folder on this computer.
+#[derive(Clone, Debug)]
+pub struct LocalFile {
+    /// Absolute, so that GDAL cannot take it for a connection string.
+    pub path: PathBuf,
+    pub place: Place,
+}
+
+/// What has been read so far, and what the user should know about it.
+#[derive(Default)]
+pub struct Files {
+    /// The scenario's folder, from which its paths count.
+    pub folder: PathBuf,
+    pub read: Vec<LocalFile>,
+    pub warnings: Vec<Phrase>,
+}
+
+impl LocalFile {
+    /// A file named on the command line.
+    pub fn given(path: &Path) -> Result<Self> {
+        Self::found(path, Place::file(path.display()), None)
+    }
+
+    /// The file that `name`, written at `written`, stands for in `folder`.
+    pub fn named(folder: &Path, name: &str, written: &Place) -> Result<Self> {
+        let slashed = name.replace('\\', "/");
+        let scheme = slashed.split_once(':').map(|(scheme, _)| scheme);
+        let is_connection = scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.contains('/'));
+        if is_connection || slashed.contains("://") || slashed.starts_with("//") || slashed.starts_with("/vsi") {
+            let remedy = "a scenario reads local files only: copy the data to this computer and give its path";
+            return Err(written.error(format!("`{name}` is not a local file"), remedy));
+        }
+        Self::found(&folder.join(slashed), Place::file(name), Some(written))
+    }
+
+    fn found(path: &Path, place: Place, written: Option<&Place>) -> Result<Self> {
+        let refuse = |problem: String, remedy| written.unwrap_or(&place).error(problem, remedy);
+        let remedy = "check the path, which counts from the folder of the file that names it; write / between folders";
+        let missing = |cause| refuse(format!("cannot open {}: {cause}", path.display()), remedy);
+        let (kind, path) = path.metadata().and_then(|kind| Ok((kind, std::path::absolute(path)?))).map_err(missing)?;
+        let name = path.to_string_lossy();
+        // GDAL reads XML out of a file's name, and takes /vsi for one of its own file systems.
+        if !(kind.is_file() || kind.is_dir()) || name.contains('<') || name.starts_with("/vsi") {
+            return Err(refuse(
+                format!("{name} is not an ordinary local file"),
+                "copy it to an ordinary folder and name",
+            ));
+        }
+        Ok(Self { path, place })
+    }
+
+    /// A file in this folder, or beside this file.
+    pub fn member(&self, path: &Path) -> Result<Self> {
+        Self::found(path, self.place.part(path.file_name().unwrap_or_default().display()), None)
+    }
+
+    /// The file beside this one that has another extension, in either case.
+    pub fn sidecar(&self, extension: &str) -> Option<Self> {
+        let paths =
+            [extension.to_string(), extension.to_uppercase()].map(|extension| self.path.with_extension(extension));
+        paths.iter().find_map(|path| self.member(path).ok())
+    }
+
+    /// In lower case.
+    pub fn extension(&self) -> String {
+        self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    pub fn open(&self) -> Result<File> {
+        File::open(&self.path).map_err(|cause| unreadable(&self.place, cause))
+    }
+
+    pub fn bytes(&self, capacity: Capacity) -> Result<Vec<u8>> {
+        capacity.check(self.path.metadata().map_or(0, |file| file.len()), &self.place)?;
+        read_up_to(self.open()?, capacity.most, &self.place)
+    }
+
+    /// The first bytes.
+    pub fn head(&self) -> Result<Vec<u8>> {
+        read_up_to(self.open()?, 4096, &self.place)
+    }
+}
+
+pub fn read_up_to(reader: impl Read, most: u64, place: &Place) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(most).read_to_end(&mut bytes).map_err(|cause| unreadable(place, cause))?;
+    Ok(bytes)
+}
+
+pub fn unreadable(place: &Place, cause: impl std::fmt::Display) -> Error {
+    place.error(format!("cannot read the file: {cause}"), "check that it is whole and of the kind that its name says")
+}
+
+impl Files {
+    /// The file that a value of the scenario names.
+    pub fn find(&mut self, name: &Value) -> Result<LocalFile> {
+        let file = LocalFile::named(&self.folder, &name.text("file")?, &name.place)?;
+        self.note(&file);
+        Ok(file)
+    }
+
+    pub fn note(&mut self, file: &LocalFile) {
+        if !self.read.iter().any(|known| known.path == file.path) {
+            self.read.push(file.clone());
+        }
+    }
+
+    pub fn warn(&mut self, warning: Phrase) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The text of a file.
+    pub fn text(&mut self, file: &LocalFile, stated: Option<&'static Encoding>) -> Result<String> {
+        self.decode(&file.bytes(capacity::FILE_BYTES)?, stated, &file.place)
+    }
+
+    /// Text from bytes. CP932 cannot be told from other code pages for certain, so assuming it gets a warning.
+    pub fn decode(&mut self, bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> Result<String> {
+        let (text, used) = text::decode(bytes, stated, place)?;
+        if stated.is_none() && used == SHIFT_JIS {
+            self.warn(phrase!(
+                "{place} is read as CP932 (Shift_JIS)",
+                "{place} は CP932 (Shift_JIS) として読み込みました。"
+            ));
+        }
+        Ok(text)
+    }
+}

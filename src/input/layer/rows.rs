@@ -1,0 +1,122 @@
+//! CSV and Excel tables as layers: each row a feature, placed by its coordinates or its WKT.
+
+use geo::Coord;
+
+use super::{Feature, Figure, Layer, Request, gis};
+use crate::error::Result;
+use crate::input::capacity::FEATURES;
+use crate::input::files::{Files, LocalFile};
+use crate::input::number::sexagesimal;
+use crate::input::table::{self, Row, Sheet, headings};
+use crate::input::text::fold;
+use crate::input::value::Value;
+
+/// The keys of `fields` that say where a row is.
+pub const POSITION_KEYS: [&str; 5] = ["easting", "northing", "longitude", "latitude", "wkt"];
+
+#[derive(Clone, Copy)]
+enum Columns {
+    Plane([usize; 2]),
+    Degrees([usize; 2]),
+    Wkt(usize),
+    None,
+}
+
+pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
+    let is_known = |heading: &str| {
+        let mut names = request.keys.iter().copied().chain(POSITION_KEYS).chain(["x", "y"]);
+        let mut named = request.fields.iter().filter_map(|(_, column)| column.data.to_text());
+        names.any(|name| headings::means(heading, name)) || named.any(|column| fold(&column) == fold(heading))
+    };
+    let options = table::Options { sheet: request.layer.cloned(), encoding: request.encoding };
+    let sheet = table::read(file, &options, &is_known, files)?;
+    // Survey points of the terrain are far more than items, and as light as vertices.
+    if request.keys != ["elevation"] {
+        FEATURES.check(sheet.rows.len(), &sheet.place)?;
+    }
+    let columns = position_columns(&sheet, request)?;
+    let feature = |row: &Row| {
+        let cells = (0..sheet.headings.len()).map(|column| row.cell(column).cloned()).collect();
+        Ok(Feature { place: sheet.row_place(row), figure: figure(&sheet, row, columns)?, cells })
+    };
+    let features = sheet.rows.iter().map(feature).collect::<Result<_>>()?;
+    let (crs, used) = match columns {
+        Columns::Degrees(pair) => (Some(request.crs.as_ref().unwrap_or(request.target).geographic()), pair.to_vec()),
+        Columns::Plane(pair) => (request.crs.clone(), pair.to_vec()),
+        Columns::Wkt(column) => (request.crs.clone(), vec![column]),
+        Columns::None => (None, Vec::new()),
+    };
+    Ok(Layer { place: sheet.place, columns: sheet.headings, features, crs, position_columns: Some(used) })
+}
+
+fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
+    let find = |key: &str| request.column(&sheet.headings, key, &sheet.place);
+    let pair = |first: &str, second: &str| match (find(first)?, find(second)?) {
+        (Some(a), Some(b)) => Ok(Some([a, b])),
+        (Some(_), None) if request.names(first) => Err(sheet.lacks(second)),
+        (None, Some(_)) if request.names(second) => Err(sheet.lacks(first)),
+        _ => Ok(None),
+    };
+    let found = [
+        ("wkt", find("wkt")?.map(Columns::Wkt)),
+        ("easting", pair("easting", "northing")?.map(Columns::Plane)),
+        ("longitude", pair("longitude", "latitude")?.map(Columns::Degrees)),
+    ];
+    let named = found.iter().filter(|(key, _)| request.names(key));
+    if let Some(columns) = named.chain(&found).find_map(|(_, columns)| *columns) {
+        return Ok(columns);
+    }
+    let Some([x, y]) = pair("x", "y")? else { return Ok(Columns::None) };
+    let crs = request.crs.as_ref().unwrap_or(request.target);
+    if !crs.is_northing_first() {
+        return Ok(Columns::Plane([x, y]));
+    }
+    let (x_name, y_name) = (&sheet.headings[x], &sheet.headings[y]);
+    let problem = format!(
+        "the columns {x_name} and {y_name} are ambiguous in {}: a surveyor's X is north, and a GIS's X is east",
+        crs.label()
+    );
+    let remedy = format!(
+        "give the order. Surveyor's: fields = {{ northing = \"{x_name}\", easting = \"{y_name}\" }}. \
+         GIS's: fields = {{ easting = \"{x_name}\", northing = \"{y_name}\" }}. Or head the columns easting and northing"
+    );
+    Err(sheet.heading_place(x).error(problem, remedy))
+}
+
+fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
+    let (pair, are_degrees) = match columns {
+        Columns::Plane(pair) => (pair, false),
+        Columns::Degrees(pair) => (pair, true),
+        Columns::Wkt(column) => return sheet.value(row, column).as_ref().map_or(Ok(Figure::default()), from_wkt),
+        Columns::None => return Ok(Figure::default()),
+    };
+    if pair.iter().all(|&column| row.cell(column).is_none()) {
+        return Ok(Figure::default());
+    }
+    let number = |column: usize| {
+        let empty =
+            || sheet.cell_place(row, column).error("half of the position is missing", "fill it in, or remove the row");
+        let value = sheet.value(row, column).ok_or_else(empty)?;
+        let in_minutes = value.data.to_text().filter(|_| are_degrees).and_then(|text| sexagesimal(&text));
+        in_minutes.map_or_else(|| value.number(&sheet.headings[column]), Ok)
+    };
+    Ok(Figure { points: vec![(Coord { x: number(pair[0])?, y: number(pair[1])? }, f64::NAN)], ..Figure::default() })
+}
+
+fn from_wkt(value: &Value) -> Result<Figure> {
+    let geometry = gdal::vector::Geometry::from_wkt(&value.text("wkt")?);
+    let geometry = geometry.map_err(|_| value.is_not("wkt", "a geometry such as LINESTRING (0 0, 10 0)"))?;
+    // SAFETY: the handle is alive, and the copy that GDAL returns is destroyed here after its use. The gdal crate has no
+    // call that makes curves straight.
+    unsafe {
+        let straight = gdal_sys::OGR_G_GetLinearGeometry(geometry.c_geometry(), 0.0, std::ptr::null_mut());
+        let borrowed = gdal::vector::Geometry::lazy_feature_geometry();
+        if straight.is_null() {
+            return Ok(Figure::default());
+        }
+        borrowed.set_c_geometry(straight);
+        let figure = gis::figure(&borrowed);
+        gdal_sys::OGR_G_DestroyGeometry(straight);
+        Ok(figure)
+    }
+}

@@ -1,0 +1,240 @@
+//! From the scenario's text and the user's files to the checked model.
+//!
+//! Reading has two steps. [`Draft::read`] reads everything but the terrain's elevations; [`Draft::finish`] settles the grid,
+//! and reads the terrain only where paths can pass.
+
+mod archive;
+pub mod base_map;
+pub mod capacity;
+pub mod catalogue;
+pub mod crs;
+pub mod files;
+pub mod layer;
+mod number;
+pub mod offline;
+mod placement;
+pub mod presentation;
+pub mod scenario;
+pub mod table;
+pub mod terrain;
+pub mod text;
+pub mod value;
+mod xml;
+
+use std::path::Path;
+
+use geo::{Coord, Rect};
+
+use crate::acoustics::air::Air;
+use crate::acoustics::ground::Ground;
+use crate::error::{Place, Result, nearest};
+use crate::language::{Language, Phrase, phrase};
+use crate::site::grid::{Grid, bounds, grown};
+use crate::site::holes;
+use crate::site::terrain::Terrain;
+use crate::study::cautions::cautions;
+use crate::study::stage::Stage;
+use crate::study::{COARSEST_UNDER_PADS, Landscape, Propagation, Study};
+use catalogue::Catalogue;
+use crs::Crs;
+use files::{Files, LocalFile};
+use presentation::Presentation;
+use scenario::record::Record;
+use scenario::stages::{self, StagePlan};
+use scenario::tables::{Sources, Tables};
+use scenario::vocabulary::{FORMAT, ITEMS, SCENARIO, STAGE};
+use terrain::Survey;
+use value::Value;
+
+/// How far the default grid reaches round the sources, m.
+const DEFAULT_REACH: f64 = 500.0;
+/// Terrain is read this far beyond the paths, for the buildings and holes that straddle the edge, m.
+const TERRAIN_MARGIN: f64 = 100.0;
+
+/// A scenario, read whole.
+pub struct Inputs {
+    pub study: Study,
+    pub presentation: Presentation,
+    pub crs: CrsText,
+    /// The scenario first.
+    pub files: Vec<LocalFile>,
+    pub warnings: Vec<Phrase>,
+}
+
+/// The scenario's CRS in the forms that outputs need. Unlike GDAL's own, it may pass between threads.
+#[derive(Clone, Debug)]
+pub struct CrsText {
+    pub wkt: String,
+    pub label: String,
+    pub code: Option<String>,
+}
+
+/// A scenario without its terrain.
+pub struct Draft {
+    pub crs: Crs,
+    pub files: Files,
+    record: Record,
+    base: Stage,
+    stages: Vec<Stage>,
+    survey: Option<Survey>,
+}
+
+pub fn load(path: &Path) -> Result<Inputs> {
+    Draft::read(path)?.finish(&[])
+}
+
+impl Draft {
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = LocalFile::given(path)?;
+        let mut files = Files { folder: path.parent().unwrap_or(Path::new("")).into(), ..Files::default() };
+        files.note(&file);
+        let text = files.decode(&file.bytes(capacity::SCENARIO_BYTES)?, None, &file.place)?;
+        Self::parse(&text, &file.place, files)
+    }
+
+    pub fn parse(text: &str, place: &Place, mut files: Files) -> Result<Self> {
+        let document = scenario::document::parse(text, place)?;
+        let record = top_level(&document)?;
+        let crs = Crs::parse_plane(&record.text("crs")?, record.place_of("crs"))?;
+        let own = record.get("catalogue").map_or(&[][..], Value::items).iter().map(|name| files.find(name));
+        let catalogue = Catalogue::read(&own.collect::<Result<Vec<_>>>()?, &mut files)?;
+
+        let mut sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
+        let mut tables = Tables::read(&document, &mut sources)?;
+        let base = tables.stage(&StagePlan::base(place), &mut sources)?;
+        let mut stages = Vec::new();
+        for plan in stages::read(&document, record.get("schedule"), &tables, sources.files)? {
+            let in_this_stage = |error: crate::Error| error.when(format!("in stage `{}`: {}", plan.id, plan.place));
+            stages.push(tables.stage(&plan, &mut sources).map_err(in_this_stage)?);
+        }
+        if stages.is_empty() {
+            stages.push(base.clone());
+        }
+        let has_sources = |stage: &Stage| {
+            !(stage.blasts.is_empty() && stage.units.is_empty() && stage.traffic.is_empty() && stage.charges.is_empty())
+        };
+        if !stages.iter().any(has_sources) {
+            return Err(place.error(
+                "the scenario has no source of noise",
+                "add or enable a [[unit]], [[blast]], [[traffic]] or [[charge]]",
+            ));
+        }
+        let survey = Survey::open(&record.table("terrain"), &crs, &mut files)?;
+        Ok(Self { crs, files, record, base, stages, survey })
+    }
+
+    /// Reads the terrain, also as far as the places `also`.
+    pub fn finish(mut self, also: &[(Coord, Place)]) -> Result<Inputs> {
+        let all: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
+        let (grid_table, scenario) = (self.record.table("grid"), &self.record.place);
+        let sources = bounds(
+            all.iter().flat_map(|stage| stage.sources()).flat_map(|source| source.vertices().collect::<Vec<_>>()),
+        );
+        let sources = sources
+            .ok_or_else(|| scenario.error("every tunnel is disabled, so nothing makes a noise", "enable one"))?;
+        let given: Option<Rect> = grid_table.shape("extent");
+        self.crs.check_scale(
+            self.survey.as_ref().map_or(given.unwrap_or(sources), |survey| survey.extent).center(),
+            self.record.place_of("crs"),
+        )?;
+
+        let ground = match &self.survey {
+            Some(survey) => placement::Ground::terrain(survey.extent, &self.crs),
+            None => placement::Ground::round(given.unwrap_or(sources), &self.crs),
+        };
+        ground.check(&all, &mut self.files)?;
+        let grid = match given {
+            Some(extent) => Grid::covering(extent, grid_table.number("spacing")?),
+            None => default_grid(sources, grid_table.number("spacing")?, self.survey.as_ref(), &mut self.files),
+        };
+        capacity::CELLS.check(grid.cells(), grid_table.place_of("spacing"))?;
+        let centres = Rect::new(grid.centre(0, 0), grid.centre(grid.rows - 1, grid.columns - 1));
+        ground.check_rectangle("the grid", centres, grid_table.place_of("extent"))?;
+        also.iter().try_for_each(|(at, place)| ground.check_rectangle("the point", Rect::new(*at, *at), place))?;
+
+        let listeners = all
+            .iter()
+            .flat_map(|stage| stage.listening_places())
+            .flat_map(|place| place.vertices().collect::<Vec<_>>());
+        let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
+        let extent = bounds(listeners.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
+        capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of("extent"))?;
+        let terrain = match &self.survey {
+            None => Terrain::Flat,
+            Some(survey) => {
+                let mut dem = survey.read(grown(extent, TERRAIN_MARGIN), &self.crs, &mut self.files)?;
+                if all.iter().any(|stage| !stage.pads.is_empty()) {
+                    let parts = |size: f64| (size / COARSEST_UNDER_PADS - 1e-6).ceil() as usize;
+                    let cells =
+                        dem.grid.cells().saturating_mul(parts(dem.grid.cell.x)).saturating_mul(parts(dem.grid.cell.y));
+                    capacity::TERRAIN_CELLS.check(cells, self.record.place_of("terrain"))?;
+                }
+                placement::check_holes(&dem, &all, &mut self.files)?;
+                holes::fill(&mut dem.elevations);
+                Terrain::Dem(dem)
+            }
+        };
+
+        let file_name = self.files.read.first().and_then(|file| file.path.file_stem()).unwrap_or_default();
+        let study = Study {
+            name: self.record.optional_text("name").unwrap_or_else(|| file_name.to_string_lossy().into()),
+            language: self.record.choice("language", &[Language::English, Language::Japanese])?,
+            grid,
+            height: grid_table.number("height")?,
+            landscape: Landscape::new(terrain, propagation(&self.record.table("propagation"))?),
+            base: self.base,
+            stages: self.stages,
+        };
+        let is_from_gsi = self.survey.as_ref().is_some_and(Survey::is_from_gsi);
+        let presentation = Presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;
+        let crs = CrsText { wkt: self.crs.wkt(), label: self.crs.label(), code: self.crs.code() };
+        let warnings = [self.files.warnings, cautions(&study)].concat();
+        Ok(Inputs { study, presentation, crs, files: self.files.read, warnings })
+    }
+}
+
+/// The scenario's own keys and settings, without its items and stages.
+fn top_level(document: &Value) -> Result<Record> {
+    if let Some((name, format)) = document.entries().iter().find(|(name, _)| name == "format")
+        && format.number(name)? > FORMAT
+    {
+        let problem =
+            format!("the scenario is of format {}, and this version reads format {FORMAT}", format.number(name)?);
+        return Err(format.place.error(problem, "install a newer yamabiko"));
+    }
+    let lists = || ITEMS.into_iter().chain([&STAGE]).map(|vocabulary| vocabulary.name);
+    let own = || document.entries().iter().filter(|(name, _)| !lists().any(|list| list == name));
+    if let Some((name, value)) = own().find(|(name, _)| SCENARIO.key(name).is_none()) {
+        return Err(value.place.error(
+            format!("unknown key `{name}`"),
+            nearest(name, SCENARIO.keys().map(|key| key.name).chain(lists())),
+        ));
+    }
+    Record::read_entries(&SCENARIO, &document.place, own())
+}
+
+fn propagation(record: &Record) -> Result<Propagation> {
+    let air = record.table("air");
+    let air = record.get("air").map(|_| Ok(Air::new(air.number("temperature_c")?, air.number("humidity_percent")?)));
+    Ok(Propagation {
+        ground: record.choice("ground", &Ground::ALL)?,
+        cap_db: record.number("max_attenuation_db")?,
+        air: air.transpose()?,
+    })
+}
+
+/// The grid round the sources, as far as there is terrain.
+fn default_grid(sources: Rect, spacing: f64, survey: Option<&Survey>, files: &mut Files) -> Grid {
+    let grid = Grid::snapped(grown(sources, DEFAULT_REACH), spacing);
+    let window = survey.map(|survey| grid.window(grown(survey.extent, -spacing / 2.0 + 1e-6)));
+    match window.map(|window| grid.part(&window)).filter(|part| (1..grid.cells()).contains(&part.cells())) {
+        None => grid,
+        Some(part) => {
+            files.warn(phrase!(
+                "the grid ends with the terrain, less than {DEFAULT_REACH} m from the sources",
+                "地形データの範囲に合わせて、計算範囲を音源から {DEFAULT_REACH} m 未満に縮めました。",
+            ));
+            part
+        }
+    }
+}

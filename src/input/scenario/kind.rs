@@ -1,0 +1,210 @@
+//! The kinds of value that a key may take, and how a written value is checked and put in its one form.
+
+use std::sync::Arc;
+
+use geo::{Area, Coord, Geometry, LineString, MultiLineString, MultiPolygon, Point, Polygon, Validation};
+
+use super::document::parse_cell;
+use super::record::Record;
+use super::vocabulary::Vocabulary;
+use crate::error::{Result, nearest};
+use crate::input::text::fold;
+use crate::input::value::{Data, Value};
+use crate::study::metric::Metric;
+
+/// No coordinate on Earth is larger, m.
+pub const FARTHEST: f64 = 1e8;
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// From the least to the greatest.
+    Number(f64, f64),
+    Whole(f64, f64),
+    Flag,
+    Text,
+    Choice(&'static [&'static str]),
+    /// One value of the kind, or a list.
+    Several(&'static Kind),
+    Point,
+    Line,
+    Polygon,
+    /// West, south, east and north.
+    Extent,
+    /// Pairs of degrees and decibels.
+    Directivity,
+    /// A length, or `face`.
+    Depth,
+    /// Decibels by metric.
+    Offsets,
+    /// Column names by key.
+    Fields,
+    Table(&'static Vocabulary),
+}
+
+/// Japanese words for choices.
+#[rustfmt::skip]
+const TRANSLATIONS: [(&str, &str); 12] = [
+    ("舗装", "paved"), ("裸地", "bare"), ("草地", "grass"), ("畑地", "soft"), ("定常", "steady"), ("非定常", "unsteady"),
+    ("変動", "fluctuating"), ("衝撃", "impulsive"), ("間欠", "impulsive"), ("切羽", "face"), ("なし", "none"), ("無し", "none"),
+];
+
+/// The word that a value stands for, if it is text.
+pub fn word(value: &Value) -> Option<String> {
+    let Data::Text(text, _) = &value.data else { return None };
+    let word = fold(text);
+    Some(TRANSLATIONS.iter().find(|(japanese, _)| *japanese == word).map_or(word, |(_, english)| english.to_string()))
+}
+
+impl Kind {
+    /// The value of the key `name`, checked.
+    pub fn check(self, name: &str, value: &Value) -> Result<Value> {
+        let in_a_cell = match &value.data {
+            Data::Text(text, _) if self.is_compound() && fold(text).starts_with(['[', '{']) => {
+                parse_cell(text, &value.place)
+            }
+            _ => None,
+        };
+        let value = in_a_cell.as_ref().unwrap_or(value);
+        let data = match (self, &value.data) {
+            (Kind::Number(least, most), _) => Data::Number(within(name, value, least, most)?),
+            (Kind::Whole(least, most), _) => match within(name, value, least, most)? {
+                number if number.fract() == 0.0 => Data::Number(number),
+                _ => return Err(value.is_not(name, "a whole number")),
+            },
+            (Kind::Flag, _) => Data::Flag(flag(name, value)?),
+            (Kind::Text, _) => Data::text(value.text(name)?),
+            (Kind::Choice(choices), _) => Data::text(choice(name, value, choices)?),
+            (Kind::Several(kind), _) if !value.items().is_empty() => {
+                Data::List(value.items().iter().map(|item| kind.check(name, item)).collect::<Result<_>>()?)
+            }
+            (Kind::Point | Kind::Line | Kind::Polygon, Data::Shape(_)) => value.data.clone(),
+            (Kind::Point, _) => shape(Point(position(name, value)?)),
+            (Kind::Line, Data::List(_)) => shape(line(name, value)?),
+            (Kind::Polygon, Data::List(_)) => shape(polygon(name, value)?),
+            (Kind::Extent, Data::List(sides)) if sides.len() == 4 => extent(name, value)?,
+            (Kind::Directivity, Data::List(pairs)) if !pairs.is_empty() => directivity(name, pairs)?,
+            (Kind::Depth, _) if word(value).as_deref() == Some("face") => Data::text("face"),
+            (Kind::Depth, _) if value.number(name).is_ok() => Data::Number(within(name, value, 0.0, 1e5)?),
+            (Kind::Offsets, Data::Table(entries)) => {
+                let offset = |(metric, db): &(String, Value)| {
+                    let metric = choice("metric", &Data::text(metric).at(&db.place), &Metric::NAMES[2..6])?;
+                    Ok((metric.to_string(), Kind::Number(-60.0, 60.0).check(name, db)?))
+                };
+                Data::Table(entries.iter().map(offset).collect::<Result<_>>()?)
+            }
+            (Kind::Fields, Data::Table(entries)) => Data::Table(
+                entries
+                    .iter()
+                    .map(|(key, column)| Ok((key.clone(), Kind::Text.check(key, column)?)))
+                    .collect::<Result<_>>()?,
+            ),
+            (Kind::Table(vocabulary), Data::Table(_)) => Record::read(vocabulary, value)?.into_data(),
+            _ => return Err(value.is_not(name, &self.example(name))),
+        };
+        Ok(data.at(&value.place))
+    }
+
+    fn is_compound(self) -> bool {
+        !matches!(self, Kind::Number(..) | Kind::Whole(..) | Kind::Flag | Kind::Text | Kind::Choice(_) | Kind::Depth)
+    }
+
+    /// What to write, for a message.
+    pub fn example(self, name: &str) -> String {
+        match self {
+            Kind::Number(least, most) | Kind::Whole(least, most) => format!("a number from {least} to {most}"),
+            Kind::Flag => "true or false".into(),
+            Kind::Text => "text in quotes".into(),
+            Kind::Choice(choices) => format!("one of {}", choices.join(", ")),
+            Kind::Several(kind) => format!("{}, or a list of such", kind.example(name)),
+            Kind::Point => "[easting, northing]".into(),
+            Kind::Line => "two or more different points: [[easting, northing], [easting, northing]]".into(),
+            Kind::Polygon => "three or more corners that enclose an area: [[easting, northing], ...]".into(),
+            Kind::Extent => "[west, south, east, north], with west below east and south below north".into(),
+            Kind::Directivity => "[[degrees, dB], ...], with degrees rising from 0 to 180".into(),
+            Kind::Depth => "the distance from the mouth, or \"face\"".into(),
+            Kind::Offsets => "{ metric = dB }, such as { blast_lamax = -3 }".into(),
+            Kind::Fields => "{ key = \"column\" }".into(),
+            Kind::Table(_) => format!("one table, written [{name}] or {{ key = value }}"),
+        }
+    }
+}
+
+fn shape(geometry: impl Into<Geometry>) -> Data {
+    Data::Shape(Arc::new(geometry.into()))
+}
+
+fn within(name: &str, value: &Value, least: f64, most: f64) -> Result<f64> {
+    let number = value.number(name)?;
+    (least..=most)
+        .contains(&number)
+        .then_some(number)
+        .ok_or_else(|| value.is_not(name, &Kind::Number(least, most).example(name)))
+}
+
+fn flag(name: &str, value: &Value) -> Result<bool> {
+    match fold(&value.data.to_text().unwrap_or_default()).as_str() {
+        "true" | "1" | "yes" | "on" | "○" | "〇" | "有" | "あり" | "有り" | "はい" => Ok(true),
+        "false" | "0" | "no" | "off" | "×" | "無" | "なし" | "無し" | "いいえ" => Ok(false),
+        _ => Err(value.is_not(name, "true or false")),
+    }
+}
+
+fn choice(name: &str, value: &Value, choices: &[&'static str]) -> Result<&'static str> {
+    let word = word(value).ok_or_else(|| value.is_not(name, &format!("one of {}", choices.join(", "))))?;
+    let unknown = || value.place.error(format!("`{name}` cannot be `{word}`"), nearest(&word, choices.iter().copied()));
+    choices.iter().copied().find(|choice| *choice == word).ok_or_else(unknown)
+}
+
+fn position(name: &str, value: &Value) -> Result<Coord> {
+    let [x, y] = value.items() else { return Err(value.is_not(name, "each position as [easting, northing]")) };
+    Ok(Coord { x: within(name, x, -FARTHEST, FARTHEST)?, y: within(name, y, -FARTHEST, FARTHEST)? })
+}
+
+fn positions(name: &str, value: &Value) -> Result<LineString> {
+    let mut positions: Vec<Coord> = value.items().iter().map(|item| position(name, item)).collect::<Result<_>>()?;
+    positions.dedup_by(|a, b| crate::site::segment::length(*a - *b) < 0.001);
+    Ok(positions.into())
+}
+
+fn line(name: &str, value: &Value) -> Result<MultiLineString> {
+    let line = Some(positions(name, value)?).filter(|line| line.0.len() > 1);
+    line.map(MultiLineString::from).ok_or_else(|| value.is_not(name, &Kind::Line.example(name)))
+}
+
+fn polygon(name: &str, value: &Value) -> Result<MultiPolygon> {
+    let polygon = Polygon::new(positions(name, value)?, Vec::new());
+    if geo::ConvexHull::convex_hull(&polygon).unsigned_area() < 1e-4 {
+        return Err(value.is_not(name, &Kind::Polygon.example(name)));
+    }
+    if !polygon.is_valid() || polygon.unsigned_area() < 1e-4 {
+        return Err(value
+            .place
+            .error(format!("`{name}` crosses or touches itself"), "list its corners in order round the outline"));
+    }
+    Ok(polygon.into())
+}
+
+fn extent(name: &str, value: &Value) -> Result<Data> {
+    let sides: Vec<f64> =
+        value.items().iter().map(|side| within(name, side, -FARTHEST, FARTHEST)).collect::<Result<_>>()?;
+    if sides[0] >= sides[2] || sides[1] >= sides[3] {
+        return Err(value.is_not(name, &Kind::Extent.example(name)));
+    }
+    Ok(shape(geo::Rect::new((sides[0], sides[1]), (sides[2], sides[3]))))
+}
+
+fn directivity(name: &str, pairs: &[Value]) -> Result<Data> {
+    let (mut checked, mut last) = (Vec::new(), -1.0);
+    for pair in pairs {
+        let misshapen = || pair.is_not(name, &Kind::Directivity.example(name));
+        let [degrees, gain] = pair.items() else { return Err(misshapen()) };
+        let (degrees, gain) = (within(name, degrees, 0.0, 180.0)?, within(name, gain, -60.0, 30.0)?);
+        if degrees <= std::mem::replace(&mut last, degrees) {
+            return Err(misshapen());
+        }
+        checked.push(
+            Data::List([degrees, gain].map(|number| Data::Number(number).at(&pair.place)).into()).at(&pair.place),
+        );
+    }
+    Ok(Data::List(checked))
+}

@@ -1,0 +1,68 @@
+//! Whether the items of a stage fit together.
+
+use super::tables::Tables;
+use crate::error::Result;
+use crate::study::items::{Depth, Id, Item, Position};
+use crate::study::stage::Stage;
+
+pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
+    for blast in stage.blasts.iter() {
+        tunnel(stage, tables, blast, &blast.tunnel)?;
+    }
+    stage.units.iter().try_for_each(|unit| inside(stage, tables, unit, &unit.position))?;
+    stage.traffic.iter().try_for_each(|traffic| inside(stage, tables, traffic, &traffic.position))?;
+    for limit in stage.limits.iter() {
+        for id in limit.receivers.iter().flatten() {
+            refer(tables, limit, "receivers", id, &["receiver", "boundary", "facade", "building"])?;
+            if tables.has(id, &["building"]) && stage.facades.is_empty() {
+                let problem = format!("limit `{}` names the building `{id}`, which has no receivers", limit.id);
+                return Err(limit.place.error(problem, "add a [[facade]] table for it"));
+            }
+        }
+    }
+    for facade in stage.facades.iter() {
+        facade.buildings.iter().flatten().try_for_each(|id| refer(tables, facade, "buildings", id, &["building"]))?;
+    }
+    Ok(())
+}
+
+/// Checks that the value `id` of an item's `key` names something of one of the `kinds`.
+fn refer<T>(tables: &Tables, item: &Item<T>, key: &str, id: &Id, kinds: &[&str]) -> Result<()> {
+    if tables.has(id, kinds) {
+        return Ok(());
+    }
+    let place = tables.place_of(&item.id, key).unwrap_or(&item.place);
+    let problem = format!("`{}` names the {} `{id}`, and there is none", item.id, kinds[0]);
+    Err(place.error(problem, tables.nearest(id, |kind| kinds.contains(&kind))))
+}
+
+/// A disabled tunnel silences what is in it, but the id must be that of one tunnel.
+fn tunnel<T>(stage: &Stage, tables: &Tables, item: &Item<T>, id: &Id) -> Result<()> {
+    refer(tables, item, "tunnel", id, &["tunnel"])?;
+    match stage.tunnels.iter().find(|tunnel| tunnel.table == *id && tunnel.id != *id) {
+        Some(feature) => {
+            let problem = format!("`{}` names `{id}`, which is a file of tunnels", item.id);
+            Err(item.place.error(problem, format!("name one of them, such as `{}`", feature.id)))
+        }
+        None => Ok(()),
+    }
+}
+
+fn inside<T>(stage: &Stage, tables: &Tables, item: &Item<T>, position: &Position) -> Result<()> {
+    let Position::Inside { tunnel: id, depth } = position else { return Ok(()) };
+    tunnel(stage, tables, item, id)?;
+    let Some(tunnel) = stage.tunnels.find(id) else { return Ok(()) };
+    if tunnel.bore.is_none() {
+        let problem = format!("tunnel `{id}` has no `absorption`, which `{}` inside it needs", item.id);
+        return Err(tunnel.place.error(problem, "add `absorption`, the mean absorption of its walls, roof and floor"));
+    }
+    match *depth {
+        Depth::At(depth) if depth > tunnel.face_distance => {
+            let problem =
+                format!("`{}` at a depth of {depth} m lies beyond the face, at {} m", item.id, tunnel.face_distance);
+            let place = tables.place_of(&item.id, "depth").unwrap_or(&item.place);
+            Err(place.error(problem, "keep `depth` within `face_distance`, or write depth = \"face\""))
+        }
+        _ => Ok(()),
+    }
+}

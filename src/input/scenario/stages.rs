@@ -1,0 +1,188 @@
+//! The stages as they are asked for, in `[[stage]]` tables and in a schedule.
+
+use std::collections::HashMap;
+
+use super::record::{Record, Setting};
+use super::tables::{Tables, list_of_tables};
+use super::vocabulary::STAGE;
+use crate::error::{Place, Result};
+use crate::input::capacity::STAGES;
+use crate::input::files::{Files, LocalFile};
+use crate::input::table::{self, Sheet, headings};
+use crate::input::text::fold;
+use crate::input::value::{Data, Value};
+use crate::study::items::Id;
+
+/// Names that the output folder uses itself, and names that Windows keeps for devices.
+const RESERVED: [&str; 4] = ["envelope", "maps", "contours", "report"];
+const DEVICES: [&str; 4] = ["con", "prn", "aux", "nul"];
+const OUTPUT_EXTENSIONS: [&str; 8] = ["csv", "gpkg", "json", "html", "qgs", "qml", "xlsx", "txt"];
+
+/// A stage before its items are built.
+pub struct StagePlan {
+    pub id: Id,
+    pub label: Option<String>,
+    pub period: Option<String>,
+    pub changes: Vec<Change>,
+    pub place: Place,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Change {
+    pub item: Id,
+    pub setting: Setting,
+}
+
+impl StagePlan {
+    /// The scenario as written.
+    pub fn base(scenario: &Place) -> Self {
+        Self { id: "base".into(), label: None, period: None, changes: Vec::new(), place: scenario.clone() }
+    }
+
+    fn new(record: &Record, changes: Vec<Change>) -> Result<Self> {
+        let (id, place) = (record.text("id")?, record.place_of("id").clone());
+        check_folder_name(&id, &place)?;
+        Ok(Self { id: id.into(), label: record.optional_text("label"), period: record.period(), changes, place })
+    }
+}
+
+/// The `[[stage]]` tables, and then the rows of the schedule.
+pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: &mut Files) -> Result<Vec<StagePlan>> {
+    let mut plans = Vec::new();
+    if let Some((name, list)) = document.entries().iter().find(|(name, _)| name == STAGE.name) {
+        STAGES.check(list.items().len(), &list.place)?;
+        for table in list_of_tables(name, list)? {
+            plans.push(from_table(table, tables)?);
+        }
+    }
+    if let Some(name) = schedule {
+        plans.extend(from_schedule(&files.find(name)?, tables, files)?);
+        STAGES.check(plans.len(), &name.place)?;
+    }
+    // Windows and macOS take names that differ only in case for one folder.
+    let mut seen = HashMap::new();
+    for plan in &plans {
+        if let Some(first) = seen.insert(fold(&plan.id), &plan.place) {
+            let problem = format!("the stage `{}` is a duplicate: see {first}", plan.id);
+            return Err(plan.place.error(problem, "give every stage an id of its own"));
+        }
+    }
+    Ok(plans)
+}
+
+fn from_table(table: &Value, tables: &Tables) -> Result<StagePlan> {
+    let mut changes = Vec::new();
+    for (_, set) in table.entries().iter().filter(|(name, _)| name == "set") {
+        if !matches!(set.data, Data::Table(_)) {
+            return Err(set.is_not("set", "each change as set.ITEM.KEY = value"));
+        }
+        for (item, keys) in set.entries() {
+            match &keys.data {
+                Data::Table(entries) => entries
+                    .iter()
+                    .try_for_each(|(key, value)| collect(tables, &format!("{item}.{key}"), value, &mut changes))?,
+                _ => collect(tables, item, keys, &mut changes)?,
+            }
+        }
+    }
+    StagePlan::new(
+        &Record::read_entries(&STAGE, &table.place, table.entries().iter().filter(|(name, _)| name != "set"))?,
+        changes,
+    )
+}
+
+/// Adds the change of `path`. The entries of a table, such as `offset_db`, are changed one by one.
+fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>) -> Result<()> {
+    if !value.entries().is_empty() {
+        return value
+            .entries()
+            .iter()
+            .try_for_each(|(entry, value)| collect(tables, &format!("{path}.{entry}"), value, changes));
+    }
+    let (item, key, vocabulary) = tables.resolve(path, &value.place)?;
+    refuse_renaming(key, &value.place)?;
+    changes.push(Change { item, setting: vocabulary.setting(key, value)? });
+    Ok(())
+}
+
+fn refuse_renaming(key: &str, place: &Place) -> Result<()> {
+    if key == "id" {
+        Err(place.error("a stage cannot change an id", "switch items on and off with `enabled`"))
+    } else {
+        Ok(())
+    }
+}
+
+fn from_schedule(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<StagePlan>> {
+    let own =
+        |heading: &str| ["stage", "label", "period", "note"].into_iter().find(|name| headings::means(heading, name));
+    let is_known = |heading: &str| own(heading).is_some() || tables.resolve(heading, &file.place).is_ok();
+    let sheet = table::read(file, &table::Options::default(), &is_known, files)?;
+    let stage_column = sheet.column("stage")?.ok_or_else(|| sheet.lacks("stage"))?;
+    STAGES.check(sheet.rows.len(), &file.place)?;
+
+    let mut targets = Vec::new();
+    for (column, heading) in sheet.headings.iter().enumerate().filter(|(_, heading)| own(heading).is_none()) {
+        if heading.is_empty() {
+            sheet.refuse_values_in(column)?;
+            continue;
+        }
+        let place = sheet.heading_place(column);
+        let (item, key, vocabulary) = tables.resolve(heading, &place)?;
+        let key = headings::key_in(key, vocabulary);
+        vocabulary.find(key.split('.').next().unwrap_or_default(), &place)?;
+        refuse_renaming(&key, &place)?;
+        if targets.iter().any(|(_, other, other_key, _)| (other, other_key) == (&item, &key)) {
+            return Err(place.error(format!("`{heading}` heads two columns"), "keep one of them"));
+        }
+        targets.push((column, item, key, vocabulary));
+    }
+    let named = [("id", Some(stage_column)), ("label", sheet.column("label")?), ("period", sheet.column("period")?)];
+    let plan = |row: &table::Row| {
+        let mut changes = Vec::new();
+        for (column, item, key, vocabulary) in &targets {
+            let setting = sheet.value(row, *column).map(|value| vocabulary.setting(key, &value)).transpose()?;
+            changes.extend(setting.map(|setting| Change { item: item.clone(), setting }));
+        }
+        let entries: Vec<_> =
+            named.iter().filter_map(|(key, column)| Some((key.to_string(), sheet.value(row, (*column)?)?))).collect();
+        require_id(&sheet, row, stage_column)?;
+        StagePlan::new(&Record::read_entries(&STAGE, &sheet.row_place(row), entries.iter())?, changes)
+    };
+    sheet.rows.iter().map(plan).collect()
+}
+
+fn require_id(sheet: &Sheet, row: &table::Row, column: usize) -> Result<()> {
+    let missing =
+        || sheet.cell_place(row, column).error("the row has no stage id", "name the stage, or remove the row");
+    sheet.value(row, column).map(drop).ok_or_else(missing)
+}
+
+/// A stage's id names a folder, which must be safe on every system.
+fn check_folder_name(id: &str, place: &Place) -> Result<()> {
+    let folded = fold(id);
+    let (stem, extension) =
+        (folded.split('.').next().unwrap_or_default().trim_end(), folded.rsplit_once('.').map(|parts| parts.1));
+    let is_port = (stem.starts_with("com") || stem.starts_with("lpt"))
+        && stem.len() == 4
+        && stem.ends_with(|c: char| c.is_ascii_digit());
+    let fault = if id.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) {
+        "it holds a control character or one of / \\ : * ? \" < > |"
+    } else if id.starts_with('.') || id.ends_with('.') {
+        "it starts or ends with a dot"
+    } else if RESERVED.contains(&folded.as_str())
+        || extension.is_some_and(|extension| OUTPUT_EXTENSIONS.contains(&extension))
+    {
+        "it is reserved for other results"
+    } else if DEVICES.contains(&stem) || is_port {
+        "it is reserved by Windows"
+    } else if id.len() > 150 {
+        "it is too long"
+    } else {
+        return Ok(());
+    };
+    Err(place.error(
+        format!("the stage id {id:?} cannot name a folder: {fault}"),
+        "choose another id, and put the description in `label`",
+    ))
+}

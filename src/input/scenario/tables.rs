@@ -1,0 +1,250 @@
+//! The scenario's tables of items, and the stages that are made by changing them.
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::record::{Record, Setting};
+use super::stages::{Change, StagePlan};
+use super::vocabulary::{self as keys, FILE_OPTIONS, ITEMS, Vocabulary};
+use super::{items, links};
+use crate::acoustics::level::decibels;
+use crate::error::{Place, Result, nearest};
+use crate::input::catalogue::Catalogue;
+use crate::input::crs::Crs;
+use crate::input::files::Files;
+use crate::input::layer::features::{Member, members};
+use crate::input::text::fold;
+use crate::input::value::{Data, Value};
+use crate::study::items::{Id, Item, Items, Table};
+use crate::study::stage::Stage;
+
+/// Every table of items, as written.
+pub struct Tables {
+    tables: Vec<Written>,
+    /// For each id of a table or of a feature, the table's number.
+    owners: HashMap<Id, usize>,
+}
+
+struct Written {
+    id: Id,
+    record: Record,
+    /// One for each feature of its file, or the record itself.
+    members: Vec<Member>,
+    /// The items that have been built of it, for each set of changes; stages share them.
+    built: Vec<(Vec<Change>, Arc<dyn Any + Send + Sync>)>,
+}
+
+/// What reading a table takes.
+pub struct Sources<'a> {
+    pub crs: &'a Crs,
+    pub catalogue: &'a Catalogue,
+    pub files: &'a mut Files,
+}
+
+impl Tables {
+    pub fn read(document: &Value, sources: &mut Sources) -> Result<Self> {
+        let (mut tables, mut owners, mut places) = (Vec::new(), HashMap::new(), HashMap::<Id, Place>::new());
+        for (name, list) in document.entries() {
+            let Some(vocabulary) = ITEMS.into_iter().find(|vocabulary| vocabulary.name == name) else { continue };
+            for (index, table) in list_of_tables(name, list)?.iter().enumerate() {
+                let record = Record::read(vocabulary, table)?;
+                let unnamed = (vocabulary.name == "limit").then(|| format!("limit-{}", index + 1));
+                let id: Id = record.text("id").or_else(|error| unnamed.ok_or(error))?.into();
+                let members = members_of(&id, &record, sources)?;
+                let own =
+                    members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
+                for (id, place) in [(&id, record.place_of("id"))].into_iter().chain(own) {
+                    if id.chars().any(char::is_control) {
+                        return Err(
+                            place.error(format!("the id {id:?} holds a control character"), "write it on one line")
+                        );
+                    }
+                    if let Some(first) = places.insert(id.clone(), place.clone()) {
+                        return Err(place.error(
+                            format!("the id `{id}` is taken: see {first}"),
+                            "give every item an id of its own",
+                        ));
+                    }
+                    owners.insert(id.clone(), tables.len());
+                }
+                tables.push(Written { id, record, members, built: Vec::new() });
+            }
+        }
+        Ok(Self { tables, owners })
+    }
+
+    /// The item and key that a path such as `round.charge_kg` names, with the item's vocabulary. An id may hold dots.
+    pub fn resolve<'a>(&self, path: &'a str, place: &Place) -> Result<(Id, &'a str, &'static Vocabulary)> {
+        let splits = || {
+            path.match_indices(['.', '．']).rev().map(|(at, dot)| (path[..at].trim(), path[at + dot.len()..].trim()))
+        };
+        let exact = splits().find_map(|(item, key)| Some((self.owners.get_key_value(item)?, key)));
+        let alike = || {
+            splits().find_map(|(item, key)| {
+                let mut alike = self.owners.iter().filter(|(id, _)| fold(id) == fold(item));
+                Some((alike.next().filter(|_| alike.next().is_none())?, key))
+            })
+        };
+        let Some(((id, &table), key)) = exact.or_else(alike) else {
+            let Some((item, _)) = splits().last() else {
+                return Err(
+                    place.error(format!("`{path}` names no item and key"), "write ITEM.KEY, such as round.charge_kg")
+                );
+            };
+            return Err(
+                place.error(format!("`{path}` names no item: there is no `{item}`"), self.nearest(item, |_| true))
+            );
+        };
+        Ok((id.clone(), key, self.tables[table].record.vocabulary))
+    }
+
+    /// Whether an item of one of the `kinds` has this id, enabled or not.
+    pub fn has(&self, id: &str, kinds: &[&str]) -> bool {
+        self.owners.get(id).is_some_and(|&table| kinds.contains(&self.tables[table].record.vocabulary.name))
+    }
+
+    /// A remedy for an unknown id.
+    pub fn nearest(&self, id: &str, is_of_kind: impl Fn(&str) -> bool) -> String {
+        let tables = self.tables.iter().filter(|table| is_of_kind(table.record.vocabulary.name));
+        let members = |table: &'_ Written| {
+            table
+                .members
+                .iter()
+                .filter(|member| member.id != table.id)
+                .take(1000)
+                .map(|m| m.id.clone())
+                .collect::<Vec<_>>()
+        };
+        let ids: Vec<Id> = tables.flat_map(|table| [table.id.clone()].into_iter().chain(members(table))).collect();
+        nearest(id, ids.iter().map(|id| &**id))
+    }
+
+    pub fn stage(&mut self, plan: &StagePlan, sources: &mut Sources) -> Result<Stage> {
+        let catalogue = sources.catalogue;
+        let mut builder = Builder { tables: self, changes: &plan.changes, sources };
+        let unit = |member: &Member| {
+            let unit = items::unit(&member.record, catalogue)?;
+            Ok(crate::study::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
+        };
+        let stage = Stage {
+            id: plan.id.clone(),
+            label: plan.label.clone(),
+            period: plan.period.clone(),
+            tunnels: builder.items(&keys::TUNNEL, |member| items::tunnel(&member.record))?,
+            blasts: builder.items(&keys::BLAST, |member| items::blast(&member.record))?,
+            units: builder.items(&keys::UNIT, unit)?,
+            traffic: builder.items(&keys::TRAFFIC, |member| items::traffic(&member.record))?,
+            charges: builder.items(&keys::OPEN_CHARGE, |member| items::charge(&member.record))?,
+            pads: builder.items(&keys::PAD, |member| items::pad(&member.record))?,
+            zones: builder.items(&keys::GROUND, |member| items::zone(&member.record))?,
+            barriers: builder.items(&keys::BARRIER, |member| items::barrier(&member.record))?,
+            buildings: builder.items(&keys::BUILDING, |member| items::building(&member.record))?,
+            receivers: builder.items(&keys::RECEIVER, |member| items::spot(&member.record))?,
+            boundaries: builder.items(&keys::BOUNDARY, |member| items::boundary(&member.record))?,
+            facades: builder.items(&keys::FACADE, |member| items::facade(&member.record))?,
+            limits: builder.items(&keys::LIMIT, |member| items::limit(&member.record, catalogue))?,
+        };
+        links::check(&stage, self)?;
+        Ok(stage)
+    }
+
+    /// Where an item gives a key, as the scenario is written.
+    pub fn place_of(&self, id: &str, key: &str) -> Option<&Place> {
+        let members = &self.tables[*self.owners.get(id)?].members;
+        Some(&members.iter().find(|member| *member.id == *id)?.record.get(key)?.place)
+    }
+}
+
+/// The tables of `[[name]]`.
+pub fn list_of_tables<'a>(name: &str, list: &'a Value) -> Result<&'a [Value]> {
+    match &list.data {
+        Data::List(tables) if tables.iter().all(|table| matches!(table.data, Data::Table(_))) => Ok(tables),
+        _ => Err(list
+            .place
+            .error(format!("`{name}` is a list of tables"), format!("start each with double brackets: [[{name}]]"))),
+    }
+}
+
+fn members_of(id: &Id, record: &Record, sources: &mut Sources) -> Result<Vec<Member>> {
+    if record.get("file").is_some() {
+        return members(id, record, sources.crs, sources.files);
+    }
+    Ok(vec![Member { id: id.clone(), record: record.clone(), parts: 1 }])
+}
+
+struct Builder<'a, 'b> {
+    tables: &'a mut Tables,
+    changes: &'a [Change],
+    sources: &'a mut Sources<'b>,
+}
+
+impl Builder<'_, '_> {
+    /// The enabled items of one kind, with the stage's changes.
+    fn items<T: Debug + Send + Sync + 'static>(
+        &mut self,
+        kind: &Vocabulary,
+        build: impl Fn(&Member) -> Result<T>,
+    ) -> Result<Items<T>> {
+        let Tables { tables, owners } = self.tables;
+        let mut all = Vec::new();
+        for (number, table) in
+            tables.iter_mut().enumerate().filter(|(_, table)| table.record.vocabulary.name == kind.name)
+        {
+            let changes: Vec<Change> =
+                self.changes.iter().filter(|change| owners[&change.item] == number).cloned().collect();
+            let known = table
+                .built
+                .iter()
+                .find(|(known, _)| *known == changes)
+                .and_then(|(_, built)| built.clone().downcast().ok());
+            all.push(match known {
+                Some(built) => built,
+                None => {
+                    let built = Table::new(table.build(&changes, self.sources, &build)?);
+                    table.built.push((changes, built.clone()));
+                    built
+                }
+            });
+        }
+        Ok(Items(all))
+    }
+}
+
+impl Written {
+    fn build<T>(
+        &self,
+        changes: &[Change],
+        sources: &mut Sources,
+        build: impl Fn(&Member) -> Result<T>,
+    ) -> Result<Vec<Item<T>>> {
+        let settings =
+            |id: &Id| -> Vec<Setting> { changes.iter().filter(|c| c.item == *id).map(|c| c.setting.clone()).collect() };
+        let mut for_all = settings(&self.id);
+        let mut record = self.record.clone();
+        record.apply(&for_all)?;
+        let is_about_the_file =
+            |setting: &Setting| setting.key == "file" || FILE_OPTIONS.iter().any(|key| key.name == setting.key);
+        let reread = for_all.iter().any(is_about_the_file) || record.get("file").is_none();
+        let reread = reread.then(|| members_of(&self.id, &record, sources)).transpose()?;
+        for_all.retain(|setting| !is_about_the_file(setting));
+
+        let mut items = Vec::new();
+        for member in reread.as_ref().unwrap_or(&self.members) {
+            let mut member = member.clone();
+            member.record.apply(&for_all)?;
+            member.record.apply(&settings(&member.id))?;
+            // What is disabled may be incomplete until a stage enables it.
+            if member.record.flag("enabled") {
+                items.push(Item {
+                    value: build(&member)?,
+                    id: member.id,
+                    table: self.id.clone(),
+                    place: member.record.place,
+                });
+            }
+        }
+        Ok(items)
+    }
+}

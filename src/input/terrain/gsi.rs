@@ -1,0 +1,171 @@
+//! The DEM XML of the Geospatial Information Authority of Japan (基盤地図情報 数値標高モデル).
+//!
+//! Corners are latitude first, and are the outer edges of cells. `high` and `startPoint` are column first, and `high` is
+//! the last cell. Rows run from the north. The list of values starts at `startPoint`, which is written after it, and may
+//! end early. The value -9999 means no data, whatever its label says.
+
+use std::collections::HashMap;
+
+use ndarray::{Array2, s};
+
+use super::lattice::Lattice;
+use super::{Piece, Store};
+use crate::error::{Error, Place, Result};
+use crate::input::capacity::{FILE_BYTES, TILE_CELLS};
+use crate::input::crs::Crs;
+use crate::input::files::{LocalFile, read_up_to};
+use crate::input::layer::gml::epsg_code;
+use crate::input::{archive, text, xml};
+use crate::site::grid::Window;
+
+/// Every cell size is a multiple of this, in degrees: the 0.04″ of the 1 m model. The written corners are rounded.
+const GRAIN: f64 = 0.04 / 3600.0;
+/// The header is within this many bytes of the start.
+const HEAD_BYTES: u64 = 16_384;
+
+/// One document's elements.
+#[derive(Default)]
+struct Document {
+    srs_name: String,
+    numbers: HashMap<String, Vec<f64>>,
+    values: Vec<f32>,
+}
+
+/// The tiles in a file or archive, from their headers alone.
+pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
+    let (mut pieces, mut number, mut systems) = (Vec::new(), 0, HashMap::new());
+    archive::walk(file, &mut |place, reader| {
+        number += 1;
+        let head = read_up_to(reader, HEAD_BYTES, place)?;
+        let encoding =
+            Some(text::detect(&head)).filter(|encoding| !encoding.is_ascii_compatible()).unwrap_or(encoding_rs::UTF_8);
+        let head = encoding.decode(&head).0;
+        if !head.contains("<DEM") {
+            return Ok(());
+        }
+        let end = head.find("GridEnvelope>").and_then(|start| Some(start + head[start..].find("</gml:GridEnvelope>")?));
+        let closing = "</gml:GridEnvelope></gml:limits></gml:Grid></gml:gridDomain></coverage></DEM></Dataset>";
+        let header = Document::read(
+            &format!("{}{closing}", &head[..end.ok_or_else(|| broken(place, "it has no grid"))?]),
+            place,
+        )?;
+        let code = epsg_code(&header.srs_name)
+            .ok_or_else(|| broken(place, &format!("its datum `{}` is unknown", header.srs_name)))?;
+        if !systems.contains_key(code) {
+            systems.insert(code.to_string(), Crs::parse(code, place)?);
+        }
+        // Laser surveys (A) are better than photogrammetry (B and C).
+        let name = place.to_string().to_uppercase();
+        let rank =
+            name.rsplit_once("DEM").and_then(|(_, rest)| rest.trim_start_matches(char::is_numeric).bytes().next());
+        let (crs, store) = (systems.get(code).cloned(), Store::Gsi(file.clone(), number));
+        pieces.push(Piece {
+            place: place.clone(),
+            crs,
+            lattice: header.lattice(place)?,
+            rank: rank.unwrap_or(0),
+            store,
+        });
+        Ok(())
+    })?;
+    Ok(pieces)
+}
+
+/// The windows of some tiles, each given by its file and its number there.
+pub(super) fn load(wanted: &[(&LocalFile, usize, &Window)]) -> Result<Vec<Array2<f32>>> {
+    let mut loaded: Vec<Option<Array2<f32>>> = vec![None; wanted.len()];
+    while let Some(next) = loaded.iter().position(Option::is_none) {
+        let (file, mut number) = (wanted[next].0, 0);
+        archive::walk(file, &mut |place, reader| {
+            number += 1;
+            let asking: Vec<usize> =
+                (0..wanted.len()).filter(|&n| wanted[n].1 == number && wanted[n].0.path == file.path).collect();
+            if asking.is_empty() {
+                return Ok(());
+            }
+            let (_, tile) = parse(&read_up_to(reader, FILE_BYTES.most, place)?, place)?;
+            for index in asking {
+                let Window { rows, columns } = wanted[index].2.clone();
+                let fits = rows.end <= tile.nrows() && columns.end <= tile.ncols();
+                loaded[index] = fits.then(|| tile.slice(s![rows, columns]).to_owned());
+            }
+            Ok(())
+        })?;
+        if loaded[next].is_none() {
+            return Err(broken(&file.place, "it holds two grids, or changed while it was read"));
+        }
+    }
+    Ok(loaded.into_iter().flatten().collect())
+}
+
+/// A whole tile, with NaN for no data.
+pub fn parse(bytes: &[u8], place: &Place) -> Result<(Lattice, Array2<f32>)> {
+    let document = Document::read(&xml::decode(bytes, place)?, place)?;
+    let lattice = document.lattice(place)?;
+    let [column, row] =
+        if document.numbers.contains_key("startPoint") { document.pair("startPoint", place)? } else { [0.0; 2] };
+    let (skipped, cells) = (row * lattice.columns as f64 + column, lattice.rows * lattice.columns);
+    if column < 0.0 || row < 0.0 || skipped + document.values.len() as f64 > cells as f64 {
+        return Err(broken(place, "it has more values than cells"));
+    }
+    let mut values = vec![f32::NAN; cells];
+    values[skipped as usize..][..document.values.len()].copy_from_slice(&document.values);
+    Ok((lattice, Array2::from_shape_vec((lattice.rows, lattice.columns), values).expect("one value a cell")))
+}
+
+fn broken(place: &Place, fault: &str) -> Error {
+    place.error(format!("this is not a sound GSI elevation tile: {fault}"), "download the file again")
+}
+
+impl Document {
+    fn read(text: &str, place: &Place) -> Result<Self> {
+        let mut document = Self::default();
+        xml::read(text, place, |_, element| {
+            match element.name.as_str() {
+                "Envelope" => document.srs_name = element.attribute("srsName").unwrap_or_default().into(),
+                "lowerCorner" | "upperCorner" | "low" | "high" | "startPoint" => {
+                    document.numbers.insert(element.name.clone(), xml::numbers(element, place)?);
+                }
+                "sequenceRule" if element.attribute("order").is_some_and(|order| order != "+x-y") => {
+                    return Err(broken(place, "its values are in an unknown order"));
+                }
+                "tupleList" => {
+                    let value = |tuple: &str| match tuple.rsplit(',').next().and_then(|z| z.trim().parse::<f32>().ok())
+                    {
+                        Some(z) => Ok(if z <= -9998.0 { f32::NAN } else { z }),
+                        None => Err(broken(
+                            place,
+                            &format!("`{}` is not an elevation", tuple.chars().take(40).collect::<String>()),
+                        )),
+                    };
+                    document.values = element.text.split_whitespace().map(value).collect::<Result<_>>()?;
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok(document)
+    }
+
+    fn pair(&self, name: &str, place: &Place) -> Result<[f64; 2]> {
+        let pair = self.numbers.get(name).and_then(|numbers| numbers[..].try_into().ok());
+        pair.ok_or_else(|| broken(place, &format!("it has no <{name}> of two numbers")))
+    }
+
+    fn lattice(&self, place: &Place) -> Result<Lattice> {
+        let ([south, west], [north, east]) = (self.pair("lowerCorner", place)?, self.pair("upperCorner", place)?);
+        let (low, high) = (self.pair("low", place)?, self.pair("high", place)?);
+        let (columns, rows) = ((high[0] - low[0] + 1.0) as usize, (high[1] - low[1] + 1.0) as usize);
+        TILE_CELLS.check(columns.saturating_mul(rows), place)?;
+        let snap = |degrees: f64| {
+            Some((degrees / GRAIN).round() * GRAIN)
+                .filter(|snapped| (snapped - degrees).abs() < 1e-3 * GRAIN)
+                .unwrap_or(degrees)
+        };
+        let (width, height) = (snap((east - west) / columns as f64), snap((north - south) / rows as f64));
+        let lattice = Lattice::new([snap(west), width, 0.0, snap(north), 0.0, -height], rows, columns);
+        lattice
+            .filter(|_| width > 0.0 && height > 0.0 && north <= 90.0)
+            .ok_or_else(|| broken(place, "its corners enclose no cells"))
+    }
+}

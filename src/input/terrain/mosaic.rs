@@ -1,0 +1,175 @@
+//! Pieces of terrain, in any CRS and of any resolution, laid over one another on one grid.
+
+use geo::{Coord, Rect};
+use ndarray::{Array2, Zip, s};
+
+use super::{Piece, Placed};
+use crate::error::Result;
+use crate::input::capacity::SOURCE_CELLS;
+use crate::input::crs::{Crs, Projection};
+use crate::input::files::Files;
+use crate::language::phrase;
+use crate::site::grid::{Grid, Window, grown};
+use crate::site::segment::length;
+
+/// Finds where pieces lie in the scenario's CRS. Those that lie outside it are dropped.
+pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Result<Vec<Placed>> {
+    let (mut placed, mut known) = (Vec::new(), None::<(Crs, Projection)>);
+    for piece in pieces {
+        if piece.crs.is_none() {
+            let place = &piece.place;
+            files.warn(phrase!(
+                "{place} states no CRS, and is taken to be in the scenario's",
+                "{place} には座標系の情報がないため、シナリオと同じとみなしました。"
+            ));
+        }
+        let crs = piece.crs.clone().unwrap_or_else(|| target.clone());
+        let projection = match known.take().filter(|(known, _)| known.is(&crs)) {
+            Some((_, projection)) => projection,
+            None => crs.to(target, &piece.place)?,
+        };
+        let middle = Coord { x: piece.lattice.columns as f64, y: piece.lattice.rows as f64 } / 2.0;
+        let mut steps = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0)].map(|step| piece.lattice.position(middle + step.into()));
+        projection.apply(&mut steps);
+        let cell = length(steps[1] - steps[0]).min(length(steps[2] - steps[0]));
+        let extent = projection.bounds(piece.lattice.extent()).filter(|_| cell > 0.0);
+        placed.extend(extent.map(|extent| Placed { piece, crs: crs.clone(), extent, cell: round_size(cell) }));
+        known = Some((crs, projection));
+    }
+    Ok(placed)
+}
+
+/// The nearest of 1, 2, 2.5 and 5 times a power of ten; so GSI's 0.2″ is 5 m at every latitude of Japan.
+pub fn round_size(size: f64) -> f64 {
+    let decade = 10f64.powf(size.log10().floor());
+    let distance = |round: &f64| (round / size).ln().abs();
+    [1.0, 2.0, 2.5, 5.0, 10.0]
+        .map(|round| round * decade)
+        .into_iter()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .unwrap_or(size)
+}
+
+/// The cells over `wanted`, within `available`: those of the finest piece if it can be used as it is.
+pub(super) fn grid(finest: &Placed, resolution: Option<f64>, wanted: Rect, available: Rect, target: &Crs) -> Grid {
+    let origin = finest.piece.lattice.position(Coord::zero());
+    let is_unmoved = |projection: Projection| {
+        projection.bounds(Rect::new(origin, origin)).is_some_and(|image| length(image.min() - origin) < 0.001)
+    };
+    let own = finest
+        .piece
+        .lattice
+        .as_grid()
+        .filter(|_| resolution.is_none() && finest.crs.to(target, &finest.piece.place).is_ok_and(is_unmoved));
+    let size = resolution.unwrap_or(finest.cell);
+    let lattice = own.unwrap_or(Grid { west: 0.0, north: 0.0, cell: Coord { x: size, y: size }, rows: 0, columns: 0 });
+    let (wanted, available) = (grown(wanted, 2.0 * lattice.cell.x.max(lattice.cell.y)), grown(available, -1e-6));
+    let (top, left) =
+        lattice.index(Coord { x: wanted.min().x.max(available.min().x), y: wanted.max().y.min(available.max().y) });
+    let (bottom, right) =
+        lattice.index(Coord { x: wanted.max().x.min(available.max().x), y: wanted.min().y.max(available.min().y) });
+    let [top, left, bottom, right] = [top, left, bottom, right].map(|index| (index + 0.5).floor());
+    let corner = lattice.position(top - 0.5, left - 0.5);
+    Grid {
+        west: corner.x,
+        north: corner.y,
+        rows: (bottom - top + 1.0) as usize,
+        columns: (right - left + 1.0) as usize,
+        ..lattice
+    }
+}
+
+/// Gives each cell of `grid` the elevation of the first piece that has one. Pieces that continue one another are joined
+/// first, so that interpolation crosses their seams.
+pub(super) fn lay(
+    windows: &[(&Placed, Window)],
+    values: Vec<Array2<f32>>,
+    grid: Grid,
+    target: &Crs,
+) -> Result<Array2<f32>> {
+    let mut sheets: Vec<(&Placed, Vec<((i64, i64), Array2<f32>)>)> = Vec::new();
+    for ((placed, window), values) in windows.iter().zip(values) {
+        let offset_in =
+            |first: &Placed| first.piece.lattice.offset_of(&placed.piece.lattice).filter(|_| first.crs.is(&placed.crs));
+        let found = sheets.iter().enumerate().find_map(|(sheet, (first, _))| Some((sheet, offset_in(first)?)));
+        let (sheet, (column, row)) = found.unwrap_or_else(|| {
+            sheets.push((placed, Vec::new()));
+            (sheets.len() - 1, (0, 0))
+        });
+        sheets[sheet].1.push(((column + window.columns.start as i64, row + window.rows.start as i64), values));
+    }
+    let mut elevations = Array2::from_elem(grid.shape(), f32::NAN);
+    for (first, parts) in sheets {
+        let (corner, joined) = join(parts, first)?;
+        let warp =
+            Warp::new(grid, &target.to(&first.crs, &first.piece.place)?, |at| first.piece.lattice.index(at) - corner);
+        Zip::indexed(&mut elevations).par_for_each(|cell, z| {
+            if z.is_nan() {
+                *z = interpolate(&joined, warp.at(cell));
+            }
+        });
+    }
+    Ok(elevations)
+}
+
+/// One array of the parts, the earlier on top, and the column and row of its first cell.
+fn join(parts: Vec<((i64, i64), Array2<f32>)>, first: &Placed) -> Result<(Coord, Array2<f32>)> {
+    let ends =
+        parts.iter().map(|((column, row), values)| (column + values.ncols() as i64, row + values.nrows() as i64));
+    let (right, bottom) = ends.fold((i64::MIN, i64::MIN), |most, end| (most.0.max(end.0), most.1.max(end.1)));
+    let (left, top) =
+        parts.iter().fold((i64::MAX, i64::MAX), |least, (start, _)| (least.0.min(start.0), least.1.min(start.1)));
+    SOURCE_CELLS.check((right - left).saturating_mul(bottom - top), &first.piece.place)?;
+    let mut joined = Array2::from_elem(((bottom - top) as usize, (right - left) as usize), f32::NAN);
+    for ((column, row), values) in parts {
+        let (column, row) = ((column - left) as usize, (row - top) as usize);
+        let mut window = joined.slice_mut(s![row..row + values.nrows(), column..column + values.ncols()]);
+        window.zip_mut_with(&values, |z, value| *z = if z.is_nan() { *value } else { *z });
+    }
+    Ok((Coord { x: left as f64, y: top as f64 }, joined))
+}
+
+/// Where each cell of a grid falls in another raster. Every sixteenth is projected, and the rest interpolated.
+pub struct Warp(Array2<Coord>);
+
+impl Warp {
+    const STEP: usize = 16;
+
+    pub fn new(grid: Grid, projection: &Projection, index: impl Fn(Coord) -> Coord) -> Self {
+        let shape = (grid.rows / Self::STEP + 2, grid.columns / Self::STEP + 2);
+        let mut nodes =
+            Array2::from_shape_fn(shape, |(row, column)| grid.centre(row * Self::STEP, column * Self::STEP));
+        projection.apply(nodes.as_slice_mut().expect("a new array is contiguous"));
+        Self(nodes.mapv(index))
+    }
+
+    /// The fractional column (x) and row (y).
+    pub fn at(&self, (row, column): (usize, usize)) -> Coord {
+        let mix = |a: Coord, b: Coord, index: usize| a + (b - a) * ((index % Self::STEP) as f64 / Self::STEP as f64);
+        let along =
+            |row: usize| mix(self.0[[row, column / Self::STEP]], self.0[[row, column / Self::STEP + 1]], column);
+        mix(along(row / Self::STEP), along(row / Self::STEP + 1), row)
+    }
+}
+
+/// Bilinear among those of the four nearest cells that have a value; NaN if the very nearest has none.
+pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
+    let at = |x: f64, y: f64| {
+        if x >= 0.0 && y >= 0.0 { values.get((y as usize, x as usize)).copied().filter(|z| !z.is_nan()) } else { None }
+    };
+    let (x, y) = (index.x.round(), index.y.round());
+    let Some(nearest) = at(x, y) else { return f32::NAN };
+    if (index.x - x).abs().max((index.y - y).abs()) < 1e-4 {
+        return nearest;
+    }
+    let (mut sum, mut total) = (0.0, 0.0);
+    for (x, y) in
+        [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(x, y)| (index.x.floor() + x, index.y.floor() + y))
+    {
+        if let Some(z) = at(x, y) {
+            let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
+            (sum, total) = (sum + weight * f64::from(z), total + weight);
+        }
+    }
+    (sum / total) as f32
+}

@@ -1,0 +1,68 @@
+//! Any raster that GDAL reads.
+
+use gdal::Dataset;
+use gdal::raster::GdalDataType;
+use ndarray::Array2;
+
+use super::lattice::Lattice;
+use super::{Piece, Store};
+use crate::error::Result;
+use crate::input::crs::Crs;
+use crate::input::files::{Files, LocalFile, unreadable};
+use crate::input::offline;
+use crate::site::grid::Window;
+
+/// The cells of a raster, and its CRS if it states one.
+pub fn georeference(dataset: &Dataset, file: &LocalFile) -> Result<(Lattice, Option<Crs>)> {
+    let (columns, rows) = dataset.raster_size();
+    let lattice = dataset
+        .geo_transform()
+        .ok()
+        .filter(|_| dataset.raster_count() > 0)
+        .and_then(|t| Lattice::new(t, rows, columns));
+    let unplaced = || {
+        file.place.error(
+            "the raster is not georeferenced",
+            "export it from QGIS as a GeoTIFF, or put its world file beside it",
+        )
+    };
+    Ok((lattice.ok_or_else(unplaced)?, dataset.spatial_ref().ok().filter(|crs| !crs.is_local()).map(Crs::new)))
+}
+
+pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
+    let dataset = offline::open_raster(file, files)?;
+    let (lattice, crs) = georeference(&dataset, file)?;
+    let band = dataset.rasterband(1).map_err(|cause| unreadable(&file.place, cause))?;
+    if band.band_type() == GdalDataType::UInt8 && (dataset.raster_count() >= 3 || band.color_table().is_some()) {
+        return Err(file.place.error(
+            "this is a picture, not a raster of elevations",
+            "give a DEM; a picture can be the `base_map` in [maps]",
+        ));
+    }
+    Ok(Piece { place: file.place.clone(), crs, lattice, rank: 0, store: Store::Raster(file.clone()) })
+}
+
+/// The first band in metres, with NaN for no data.
+pub(super) fn load(file: &LocalFile, window: &Window, files: &mut Files) -> Result<Array2<f32>> {
+    let dataset = offline::open_raster(file, files)?;
+    let (corner, size) =
+        ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));
+    let read = || {
+        let band = dataset.rasterband(1)?;
+        let mut values = band.read_as::<f32>(corner, size, size, None)?.into_shape_and_vec().1;
+        let is_valid = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?;
+        let metres = if matches!(band.unit().to_lowercase().as_str(), "ft" | "foot" | "feet" | "us survey foot") {
+            0.3048
+        } else {
+            1.0
+        };
+        let (scale, offset) = (band.scale().unwrap_or(1.0) * metres, band.offset().unwrap_or(0.0) * metres);
+        for (value, &is_valid) in values.iter_mut().zip(is_valid.data()) {
+            *value = if is_valid == 0 { f32::NAN } else { (f64::from(*value) * scale + offset) as f32 };
+        }
+        gdal::errors::Result::Ok(values)
+    };
+    let values =
+        read().map_err(|cause| unreadable(&file.place, offline::take_failure().unwrap_or(cause.to_string())))?;
+    Ok(Array2::from_shape_vec((size.1, size.0), values).expect("one value a cell"))
+}

@@ -1,0 +1,4 @@
+use super::*;
+pub(super) fn write(job: &Job, stages: &[&Stage], maps: &[Map], readings: &[Reading]) -> Result<()> {
+    Ok(())
+}

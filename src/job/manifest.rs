@@ -1,0 +1,62 @@
+//! `run.json`: what a folder's results were made from, and how.
+
+use serde_json::{Value as Json, json};
+
+use super::Job;
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::input::files::LocalFile;
+use crate::study::stage::Stage;
+
+const NAME: &str = "run.json";
+/// The version of the output folder's layout.
+const FORMAT: u32 = 1;
+/// A larger input is not hashed, since only a window of it is read. The hash of the terrain stands for that window.
+const LARGEST_HASHED: u64 = 256 << 20;
+
+/// Removes what is stale and writes the manifest, which is the last step of a run.
+pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
+    let (study, options) = (&job.inputs.study, job.options);
+    let extent = study.grid.extent();
+    let number = |stage: &Stage| study.stages.iter().position(|other| other.id == stage.id).map(|index| index + 1);
+    let stage = |stage: &&Stage| json!({ "number": number(stage), "id": &*stage.id, "label": stage.label, "period": stage.period });
+    let phases = job.phases.lock().expect("nothing panics under this lock").clone();
+    let seconds: serde_json::Map<String, Json> =
+        phases.into_iter().map(|(phase, time)| (phase.into(), (time.as_micros() as f64 / 1e6).into())).collect();
+    let outputs = clap::ValueEnum::value_variants().iter().filter(|&&output| options.wants(output));
+    let (written, reused, notes) = {
+        let log = job.folder.log();
+        (log.written.len(), log.reused.len(), log.warnings.clone())
+    };
+    let manifest = json!({
+        "format": FORMAT,
+        "name": study.name,
+        "versions": { "yamabiko": env!("CARGO_PKG_VERSION"), "gdal": gdal::version::VersionInfo::release_name() },
+        "inputs": job.inputs.files.iter().filter(|file| file.path.is_file()).map(input).collect::<Vec<_>>(),
+        "terrain_blake3": study.landscape.terrain.dem().map(|_| study.landscape.digest.to_string()),
+        "settings": {
+            "crs": job.inputs.crs.label,
+            "extent": [extent.min().x, extent.min().y, extent.max().x, extent.max().y],
+            "spacing": study.grid.cell.x,
+            "height": study.height,
+            "cells": study.grid.cells(),
+            "max_attenuation_db": study.landscape.propagation.cap_db,
+            "engine": if options.exact { "exact" } else { "tuned" },
+            "threads": rayon::current_num_threads(),
+            "outputs": outputs.map(|output: &super::Output| format!("{output:?}").to_lowercase()).collect::<Vec<_>>(),
+        },
+        "stages": stages.iter().map(stage).collect::<Vec<_>>(),
+        "warnings": job.inputs.warnings.iter().map(|warning| warning.english.to_string()).chain(notes).collect::<Vec<_>>(),
+        "work": { "fields_computed": fields_computed, "files_written": written, "files_reused": reused },
+        "seconds": seconds,
+    });
+    let text = format!("{manifest:#}\n");
+    job.folder.write(NAME, Digest::of_bytes(text.as_bytes()), text.as_bytes())?;
+    job.folder.remove_stale()
+}
+
+fn input(file: &LocalFile) -> Json {
+    let bytes = file.path.metadata().map_or(0, |file| file.len());
+    let hash = file.open().ok().filter(|_| bytes <= LARGEST_HASHED).and_then(|file| Digest::of_reader(file).ok());
+    json!({ "file": file.place.to_string(), "bytes": bytes, "blake3": hash.map(|hash| hash.to_string()) })
+}

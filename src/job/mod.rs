@@ -1,0 +1,154 @@
+//! A run from start to finish: which files are wanted, which are current, and making the rest.
+//!
+//! [`rasters`] computes the stages' maps, and is all that a shard does. Everything else is gathered from those files and
+//! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one.
+
+mod contours;
+mod envelope;
+mod manifest;
+mod maps;
+pub mod options;
+mod rasters;
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::input::Inputs;
+use crate::output::folder::{Access, Folder, Log};
+use crate::output::tables;
+use crate::study::exposure::{Exposure, exposures};
+use crate::study::receivers::{Meter, Reading};
+use crate::study::stage::Stage;
+use maps::Map;
+use options::{Output, RunOptions};
+
+/// Hears how a run is getting on.
+pub trait Progress: Sync {
+    /// A phase with this much work begins.
+    fn begin(&self, _phase: &'static str, _work: u64) {}
+    fn advance(&self, _work: u64) {}
+}
+
+/// Hears nothing.
+impl Progress for () {}
+
+/// What a run found and did.
+pub struct Outcome {
+    /// The stages that its tables cover, or that a shard computed.
+    pub stages: Vec<String>,
+    pub readings: Vec<Reading>,
+    pub exposures: Vec<Exposure>,
+    pub log: Log,
+    pub time: Duration,
+}
+
+/// What every step of a run knows.
+struct Job<'a> {
+    inputs: &'a Inputs,
+    options: &'a RunOptions,
+    folder: Folder,
+    progress: &'a dyn Progress,
+    /// A fingerprint of what every output depends on: the program, the engine and the CRS.
+    basis: Digest,
+    phases: std::sync::Mutex<Vec<(&'static str, Duration)>>,
+}
+
+/// A fingerprint of everything in a scenario that a result may depend on.
+pub fn scenario_digest(inputs: &Inputs, exact: bool) -> Digest {
+    let study = &inputs.study;
+    let stages: Vec<Digest> = [&study.base].into_iter().chain(&study.stages).map(Stage::digest).collect();
+    let site = (study.grid, study.height, study.landscape.digest, &study.landscape.propagation);
+    Digest::of(&(basis(inputs, exact), &study.name, study.language, site, stages, inputs.presentation.digest()))
+}
+
+fn basis(inputs: &Inputs, exact: bool) -> Digest {
+    Digest::of(&(env!("CARGO_PKG_VERSION"), exact, &inputs.crs.wkt))
+}
+
+/// `reading_time` is how long the scenario took to load.
+pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome> {
+    let start = Instant::now();
+    let selected = options.select(&inputs.study)?;
+    let access = if options.shard.is_some() { Access::Shard } else { Access::Alone };
+    let folder =
+        Folder::open(&options.out, scenario_digest(inputs, options.exact), &inputs.files, access, options.force)?;
+    folder.check_free(&["receivers.csv", "contributions.csv", "contours.gpkg", "terrain.tif", "results.xlsx"])?;
+    let job = Job {
+        inputs,
+        options,
+        folder,
+        progress,
+        basis: basis(inputs, options.exact),
+        phases: vec![("read", reading_time)].into(),
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
+    let pool = pool.map_err(|cause| Error::failure(format!("cannot start the threads: {cause}"), "lower --threads"))?;
+    let (stages, readings, exposures) = pool.install(|| job.run(&selected))?;
+    Ok(Outcome { stages, readings, exposures, log: job.folder.finish()?, time: reading_time + start.elapsed() })
+}
+
+impl<'a> Job<'a> {
+    fn run(&self, selected: &[&'a Stage]) -> Result<(Vec<String>, Vec<Reading>, Vec<Exposure>)> {
+        let ids = |stages: &[&Stage]| stages.iter().map(|stage| stage.id.to_string()).collect();
+        let (stages, mut maps) = maps::of_stages(self, selected);
+        let fields = if self.options.needs_maps() { rasters::compute(self, &maps)? } else { 0 };
+        if self.options.shard.is_some() {
+            return Ok((ids(&stages), Vec::new(), Vec::new()));
+        }
+        if self.options.needs_maps() {
+            let envelopes = self.phase("envelope", 0, || envelope::compute(self, &stages, &maps))?;
+            maps.splice(0..0, envelopes);
+        } else {
+            maps.clear();
+        }
+
+        let mut meter = Meter::new(&self.inputs.study);
+        let readings: Vec<Reading> = self.phase("receivers", stages.len(), || {
+            stages.iter().flat_map(|stage| (meter.read_stage(stage), self.progress.advance(1)).0).collect()
+        });
+        let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
+        if self.options.wants(Output::Receivers) {
+            let mut tables = tables::of_receivers(&readings);
+            tables.extend((!exposures.is_empty()).then(|| tables::of_exposures(&exposures)));
+            tables.iter().try_for_each(|table| self.folder.keep(&table.file_name(), &table.to_csv()))?;
+        }
+        if self.options.wants(Output::Contours) {
+            self.phase("contours", maps.len(), || contours::write(self, &stages, &maps, &readings))?;
+        }
+        manifest::write(self, &stages, fields)?;
+        Ok((ids(&stages), readings, exposures))
+    }
+
+    fn exposures(&self, maps: &[Map<'a>]) -> Result<Vec<Exposure>> {
+        let limited = |map: &Map<'a>| map.stage.filter(|stage| stage.limits_on(map.metric).next().is_some());
+        let of = |map: &Map<'a>| {
+            limited(map).map_or(Ok(Vec::new()), |stage| {
+                Ok(exposures(stage, map.metric, self.inputs.study.grid, &map.levels(self)?))
+            })
+        };
+        let found: Result<Vec<Vec<Exposure>>> =
+            maps.chunks(self.maps_at_once()).flat_map(|maps| maps.par_iter().map(of).collect::<Vec<_>>()).collect();
+        Ok(found?.concat())
+    }
+
+    /// How many whole maps may be in memory together: one for each thread, within about 16 million cells.
+    fn maps_at_once(&self) -> usize {
+        ((16 << 20) / self.inputs.study.grid.cells()).clamp(1, 2 * rayon::current_num_threads())
+    }
+
+    /// Does and times one phase.
+    fn phase<T>(&self, name: &'static str, work: usize, step: impl FnOnce() -> T) -> T {
+        self.progress.begin(name, work as u64);
+        let start = Instant::now();
+        let result = step();
+        self.record_time(name, start.elapsed());
+        result
+    }
+
+    fn record_time(&self, phase: &'static str, time: Duration) {
+        self.phases.lock().expect("nothing panics under this lock").push((phase, time));
+    }
+}

@@ -1,0 +1,64 @@
+//! The stages' rasters.
+
+use std::time::Instant;
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::Job;
+use super::maps::Map;
+use super::options::Output;
+use crate::error::Result;
+use crate::output::geotiff::Caption;
+use crate::output::shelf::SpillingShelf;
+use crate::study::batch::{Batch, Order};
+use crate::study::emission::emissions;
+
+/// Computes and writes the maps that are not current. Returns the number of fields that this took.
+pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<usize> {
+    let (start, study) = (Instant::now(), &job.inputs.study);
+    let missing: Vec<&Map> = maps.iter().filter(|map| !map.is_current(job)).collect();
+    let by_stage: Vec<&[&Map]> = missing.chunk_by(|a, b| a.stage_id() == b.stage_id()).collect();
+    let orders: Vec<Order> = (by_stage.iter().filter_map(|maps| Some((maps[0].stage?, maps))))
+        .map(|(stage, maps)| {
+            let mut emissions = emissions(study, stage);
+            emissions.retain(|emission| maps.iter().any(|map| map.metric == emission.metric));
+            Order { stage, emissions }
+        })
+        .collect();
+
+    let mut shelf = SpillingShelf::new(job.folder.scratch());
+    let mut batch = Batch::new(study, &orders, job.options.exact, &mut shelf);
+    let cost_of_writing = batch.cost_of_a_map();
+    job.progress.begin("levels", batch.work() + cost_of_writing * missing.len() as u64);
+    let write =
+        |map: &Map, levels: Array2<f32>| map.write(job, levels).inspect(|()| job.progress.advance(cost_of_writing));
+    for (number, maps) in by_stage.into_iter().enumerate() {
+        let mut whole = batch.compute(number, &|work| job.progress.advance(work))?;
+        for maps in maps.chunks(job.maps_at_once().max(whole.len())) {
+            let levels =
+                maps.iter().map(|map| whole.remove(&map.metric).map_or_else(|| batch.assemble(map.metric), Ok));
+            let levels: Vec<Array2<f32>> = levels.collect::<Result<_>>()?;
+            maps.par_iter().zip(levels).try_for_each(|(map, levels)| write(map, levels))?;
+        }
+    }
+    if job.options.wants(Output::Rasters) {
+        maps.chunks(job.maps_at_once())
+            .try_for_each(|maps| maps.par_iter().try_for_each(|map| probabilities(job, map)))?;
+    }
+    job.record_time("engine", batch.time);
+    job.record_time("rasters", start.elapsed().saturating_sub(batch.time));
+    Ok(batch.fields_computed)
+}
+
+/// The chance that one blast exceeds the map's limit.
+fn probabilities(job: &Job, map: &Map) -> Result<()> {
+    let (Some(digest), Some(limit_db), Some(scatter)) = (map.probability_digest(), map.limit_db, map.scatter) else {
+        return Ok(());
+    };
+    job.folder.produce(&map.file(job, "_probability"), digest, || {
+        let description = format!("Probability that one blast exceeds {limit_db} dB in {}", map.metric.name());
+        let caption = Caption { description, unit: "1", metadata: vec![("LIMIT_DB".into(), limit_db.to_string())] };
+        map.encode(job, scatter.chances(map.levels(job)?, limit_db), caption)
+    })
+}

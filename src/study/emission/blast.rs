@@ -1,0 +1,194 @@
+//! A round of tunnel blasting, by the models that the scenario chooses.
+
+use super::{Emission, Reference, Route, Term};
+use crate::acoustics::diffraction::Curve;
+use crate::acoustics::level::decibels;
+use crate::acoustics::range::Range;
+use crate::acoustics::{funatsu, koide, utsugi};
+use crate::engine::transfer::{Law, Shape};
+use crate::language::{figure, phrase};
+use crate::study::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
+use crate::study::metric::Metric;
+
+/// A model's level 1 m from the mouth, before the door.
+#[derive(Clone)]
+struct Prediction {
+    terms: Vec<Term>,
+    formula: Reference,
+    sigma_db: Option<f64>,
+    inputs: Vec<(Range, f64)>,
+    distances: Option<Range>,
+    spreading_db: f64,
+}
+
+impl Prediction {
+    /// A model that Utsugi et al. compared with their measurements, whose ranges are therefore its own.
+    fn checked_by_utsugi(
+        terms: Vec<Term>,
+        equation: &'static str,
+        sigma_db: f64,
+        blast: &Blast,
+        tunnel: &Tunnel,
+    ) -> Self {
+        let inputs = vec![
+            (utsugi::CHARGES, blast.charge_kg),
+            (utsugi::FACE_DISTANCES, tunnel.face_distance),
+            (utsugi::AREAS, tunnel.area),
+        ];
+        Self {
+            terms,
+            formula: Reference::Utsugi(equation),
+            sigma_db: Some(sigma_db),
+            inputs,
+            distances: Some(utsugi::DISTANCES),
+            spreading_db: 20.0,
+        }
+    }
+}
+
+/// The blast's emission for each metric that its models give.
+pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<Emission> {
+    let mut maximum = noise(blast, tunnel);
+    let exposure = (blast.noise_model != NoiseModel::Funatsu).then(|| maximum.clone());
+    if exposure.is_some() {
+        let name = phrase!("from exposure to maximum", "LAEから最大値への補正");
+        maximum.terms.push(Term::new(name, "+4", utsugi::MAXIMUM_OVER_EXPOSURE, Reference::Utsugi("eq. 6")));
+    }
+    let predictions = [
+        (Metric::BlastLae, exposure),
+        (Metric::BlastLamax, Some(maximum)),
+        (Metric::BlastLg, Some(g_weighted(blast, tunnel))),
+        (Metric::BlastLf, Some(low_frequency(blast, tunnel))),
+    ];
+    let emission = |(metric, prediction): (Metric, Option<Prediction>)| {
+        let Prediction { mut terms, formula, sigma_db, inputs, distances, spreading_db } = prediction?;
+        let (curve, directivity, door) = if is_low_frequency(metric) {
+            let door = tunnel.door.map(|door| Term::door("door_loss_lf_db", door.loss_lf_db));
+            (Curve::Tone { hz: blast.dominant_hz }, &tunnel.directivity_lf, door)
+        } else {
+            (Curve::Works, &tunnel.directivity, tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db)))
+        };
+        let offset = blast.offsets_db.iter().find(|offset| offset.0 == metric);
+        terms.extend(
+            offset.map(|&(_, db)| Term::new(phrase!("site offset", "現場補正"), "offset_db", db, Reference::Given)),
+        );
+        terms.extend(door);
+        let route =
+            Route::new(Shape::Mouth(tunnel.mouth()), Law { spreading_db, ..Law::impulse(curve) }, directivity.as_ref());
+        Some(Emission { event, sigma_db, inputs, distances, ..Emission::new(id, metric, terms, route, formula) })
+    };
+    predictions.into_iter().filter_map(emission).collect()
+}
+
+/// Whether a door's low-frequency loss is the one that counts for a blast's metric.
+pub fn is_low_frequency(metric: Metric) -> bool {
+    matches!(metric, Metric::BlastLg | Metric::BlastLf)
+}
+
+fn noise(blast: &Blast, tunnel: &Tunnel) -> Prediction {
+    let (w, d) = (blast.charge_kg, tunnel.face_distance);
+    let (face, working, equation, sigma_db) = match blast.noise_model {
+        NoiseModel::Utsugi => (utsugi::face_energy(w), format!("132.8 + 19.7 lg {w}"), "eq. 8", utsugi::NOISE_SIGMA),
+        NoiseModel::Asj => (utsugi::ASJ_FACE_ENERGY, "ASJ CN-Model 2007".into(), "eq. 3", utsugi::ASJ_SIGMA),
+        NoiseModel::Funatsu => {
+            let working = format!("{} + 16 lg {w} - 16 lg {d}", funatsu::noise(blast.detonator, 1.0, 1.0).0);
+            let level = funatsu::noise(blast.detonator, w, d);
+            let term =
+                Term::new(phrase!("Funatsu's formula", "船津の式"), working, level.0, Reference::Utsugi("eq. 1"));
+            return Prediction::checked_by_utsugi(vec![term], "eq. 1", funatsu::NOISE_SIGMA, blast, tunnel);
+        }
+    };
+    let (h, y) = (tunnel.mouth().radius, utsugi::absorbing_length(d - tunnel.lined_length, tunnel.lined_length));
+    let along = format!("10 lg(1 - y / √(h² + y²)), h = {h:.3}, y = {y:.2}");
+    let terms = vec![
+        Term::new(
+            phrase!("energy level at the face", "切羽の音響エネルギーレベル"),
+            working,
+            face.0,
+            Reference::Utsugi(equation),
+        ),
+        Term::new(
+            phrase!("along the tunnel", "坑内の減衰"),
+            along,
+            decibels(utsugi::share_at_mouth(h, y)),
+            Reference::Utsugi("eq. 4"),
+        ),
+        Term::half_space(Reference::Utsugi("eq. 5")),
+    ];
+    let mut prediction = Prediction::checked_by_utsugi(terms, "eq. 5", sigma_db, blast, tunnel);
+    if blast.noise_model == NoiseModel::Asj {
+        prediction.inputs.push((utsugi::ASJ_CHARGES, w));
+    }
+    prediction
+}
+
+fn g_weighted(blast: &Blast, tunnel: &Tunnel) -> Prediction {
+    let (w, d, door) = (blast.charge_kg, tunnel.face_distance, tunnel.door.is_some());
+    if blast.simple_g {
+        let working = format!("{} + 7.5 lg {w} - 6.2 lg {d}", utsugi::g_simple(1.0, 1.0, door).0);
+        let level = utsugi::g_simple(w, d, door).0;
+        let term = Term::new(phrase!("simple form", "簡易式"), working, level, Reference::Utsugi("eq. 14"));
+        return Prediction::checked_by_utsugi(vec![term], "eq. 14", utsugi::SIMPLE_G_SIGMA, blast, tunnel);
+    }
+    let (inside, area) = (format!("145.5 + 7.5 lg {w} - 6.2 lg {d}"), format!("10 lg {}", figure(tunnel.area, 2)));
+    let mut terms = vec![
+        Term::new(
+            phrase!("level inside the mouth", "坑口内側の音圧レベル"),
+            inside,
+            utsugi::g_inside(w, d).0,
+            Reference::Utsugi("eq. 9"),
+        ),
+        Term::new(phrase!("area of the mouth", "面積補正"), area, decibels(tunnel.area), Reference::Utsugi("eq. 12")),
+    ];
+    if !door {
+        let (formula, equation) = if tunnel.baffled { ("30 - 15", "eq. 10") } else { ("44 - 20", "eq. 11") };
+        let working = format!("-max(0, {formula} lg({} × √{}))", blast.dominant_hz, figure(tunnel.area, 2));
+        let loss = utsugi::end_reflection(tunnel.area, blast.dominant_hz, tunnel.baffled);
+        terms.push(Term::new(phrase!("end reflection", "開口端反射"), working, -loss, Reference::Utsugi(equation)));
+    }
+    Prediction::checked_by_utsugi(terms, "eq. 13", utsugi::G_SIGMA, blast, tunnel)
+}
+
+fn low_frequency(blast: &Blast, tunnel: &Tunnel) -> Prediction {
+    match blast.lf_model {
+        LowFrequencyModel::Funatsu => {
+            let working = format!("{} + 7 lg {}", funatsu::low_frequency(blast.detonator, 1.0).0, blast.charge_kg);
+            let level = funatsu::low_frequency(blast.detonator, blast.charge_kg);
+            let term =
+                Term::new(phrase!("Funatsu's formula", "船津の式"), working, level.0, Reference::Utsugi("eq. 2"));
+            Prediction::checked_by_utsugi(vec![term], "eq. 2", funatsu::LOW_FREQUENCY_SIGMA, blast, tunnel)
+        }
+        LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
+            let stoping = stoping_kg.map_or(String::new(), |kg| format!(" + 11.5 lg {kg}"));
+            let (working, level) =
+                (format!("128 + 11.5 lg {cut_kg}{stoping} + 21"), koide::low_frequency(cut_kg, stoping_kg));
+            let inputs =
+                [(koide::CUT_CHARGES, cut_kg)].into_iter().chain(stoping_kg.map(|kg| (koide::STOPING_CHARGES, kg)));
+            Prediction {
+                terms: vec![Term::new(
+                    phrase!("Koide's formula at 1 m", "小出の式 (1 m換算)"),
+                    working,
+                    level.0,
+                    Reference::Koide("eq. 1"),
+                )],
+                formula: Reference::Koide("eq. 1"),
+                sigma_db: Some(koide::SIGMA),
+                inputs: inputs.collect(),
+                distances: Some(koide::DISTANCES),
+                spreading_db: koide::SPREADING_DB,
+            }
+        }
+        LowFrequencyModel::Nawaoka => {
+            let name = phrase!("Nawaoka's formula at 1 m", "縄岡の式 (1 m換算)");
+            let terms = vec![Term::new(name, "140 + 20", koide::NAWAOKA.0, Reference::Koide("section 2"))];
+            Prediction {
+                terms,
+                formula: Reference::Koide("section 2"),
+                sigma_db: None,
+                inputs: Vec::new(),
+                distances: None,
+                spreading_db: 20.0,
+            }
+        }
+    }
+}

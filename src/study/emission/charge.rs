@@ -1,0 +1,45 @@
+//! Open charges under sand.
+
+use super::{Emission, Reference, Route, Term};
+use crate::acoustics::diffraction::Curve;
+use crate::acoustics::kobayashi::{self, Cover};
+use crate::engine::transfer::{Law, Shape};
+use crate::language::{figure, phrase};
+use crate::study::items::{Charge, Item};
+use crate::study::metric::Metric;
+
+pub fn emissions(charge: &Item<Charge>) -> [Emission; 2] {
+    let (cover, grams) = (charge.cover, 1000.0 * charge.charge_kg);
+    let (sand, equation) = match cover {
+        Cover::Thickness(thickness) => (format!("44.2 lg {thickness} + 89"), "eq. 8"),
+        Cover::Volume(volume) => (format!("14.7 lg {volume} + 100"), "eq. 10"),
+    };
+    let working = format!("18.4 lg {} - {sand}", figure(grams, 3));
+    let (response_db, reference) = match charge.response_db {
+        Some(given) => (given, Reference::Given),
+        None => (cover.response_db(charge.response), Reference::Kobayashi("table 1")),
+    };
+    let thickness = format!("R = {}", figure(cover.thickness(), 3));
+    let terms = [
+        Term::new(
+            phrase!("charge under sand", "砂被覆した爆薬"),
+            working,
+            cover.level(grams).0,
+            Reference::Kobayashi(equation),
+        ),
+        Term::new(phrase!("meter response", "動特性の補正"), format!("ΔL, {thickness}"), response_db, reference),
+        Term::new(
+            phrase!("A-weighting", "A特性の補正"),
+            thickness,
+            cover.a_weighting(),
+            Reference::Kobayashi("section 3.3"),
+        ),
+    ];
+    let route = Route::new(Shape::Point(charge.spot), Law::impulse(Curve::Tone { hz: charge.dominant_hz }), None);
+    [(Metric::ChargeLp, &terms[..2]), (Metric::ChargeLa, &terms[..])].map(|(metric, terms)| Emission {
+        event: charge.delay,
+        inputs: vec![(kobayashi::CHARGES, charge.charge_kg), (kobayashi::THICKNESSES, cover.thickness())],
+        distances: Some(kobayashi::DISTANCES),
+        ..Emission::new(&charge.id, metric, terms.to_vec(), route.clone(), Reference::Kobayashi(equation))
+    })
+}

@@ -1,0 +1,49 @@
+//! Machines and traffic inside a tunnel, as the mouth and a virtual point source (Fujimoto, section 4).
+
+use super::{Keyed, Reference, Route, Term};
+use crate::acoustics::air::Air;
+use crate::acoustics::level::decibels;
+use crate::engine::Factor;
+use crate::engine::pattern::{Beam, Pattern};
+use crate::engine::transfer::{Law, Shape};
+use crate::language::{figure, phrase};
+use crate::study::items::{Depth, Tunnel};
+
+/// The terms from the source's power to the power of each stand-in outside, with its route.
+pub fn ways_out(tunnel: &Tunnel, depth: Depth, air: Option<&Air>) -> Vec<(Vec<Term>, Route)> {
+    let Some(bore) = tunnel.bore else { return Vec::new() };
+    let (points, place) = match depth {
+        Depth::At(depth) => (vec![(depth, 1.0)], figure(depth, 1)),
+        Depth::Face => (vec![(tunnel.face_distance, 1.0)], figure(tunnel.face_distance, 1)),
+        Depth::Throughout => (along(tunnel.face_distance), format!("0-{}", figure(tunnel.face_distance, 1))),
+    };
+    let shares: Vec<f64> = points.iter().map(|&(depth, _)| bore.share_at_mouth(depth, air)).collect();
+    let total: f64 = points.iter().zip(&shares).map(|((_, weight), share)| weight * share).sum();
+    let reference = Reference::Fujimoto(bore.equation());
+    let working = format!("10 lg(P_T / P), x = {place}, α = {}", bore.absorption);
+    let through = Term::new(phrase!("along the tunnel", "坑内の減衰"), working, decibels(total), reference);
+    let mouth = Route::new(Shape::Mouth(tunnel.mouth()), Law::WORKS, tunnel.directivity.as_ref());
+    if let Some(door) = tunnel.door {
+        return vec![(vec![through, Term::door("door_loss_db", door.loss_db)], mouth)];
+    }
+
+    let reflected =
+        |(&(depth, weight), share): (&(f64, f64), &f64)| weight * (share - bore.direct_share(depth, air)).max(0.0);
+    let reflected: f64 = points.iter().zip(&shares).map(reflected).sum();
+    let name = phrase!("mouth: less the direct sound", "坑口面音源: 直達音を除く");
+    let less_direct =
+        Term::new(name, "10 lg(1 - P_D / P_T)", decibels(reflected / total), Reference::Fujimoto("eq. 14"));
+    let points = points.iter().zip(&shares).map(|((_, weight), &share)| (bore.virtual_depth(share), *weight)).collect();
+    let beam = Pattern::Beam(Beam { mouth: tunnel.mouth(), radius: bore.equivalent_radius(), points });
+    let beam = Route { transfer: mouth.transfer.clone(), pattern: Some(Keyed::new(Factor::Pattern(beam))) };
+    // A source in the mouth itself has no reflected sound, but rounding would leave it a trace.
+    let mouth = (reflected > 1e-6 * total).then(|| (vec![through, less_direct], mouth));
+    mouth.into_iter().chain([(Vec::new(), beam)]).collect()
+}
+
+/// Depths that stand for a line from the mouth to `length`, each with its share. They lie closest near the mouth.
+fn along(length: f64) -> Vec<(f64, f64)> {
+    let starts = std::iter::successors(Some(0.0), |start: &f64| Some(start * 1.15 + 1.0));
+    let ends: Vec<f64> = starts.take_while(|&start| start < length).chain([length]).collect();
+    ends.windows(2).map(|ends| (ends[0].midpoint(ends[1]), (ends[1] - ends[0]) / length)).collect()
+}

@@ -1,0 +1,196 @@
+//! What each source of a stage emits: a level at 1 m, and the factors that carry it to a receiver.
+//!
+//! A level is kept as the list of its terms. The maps use their sum and `explain` prints them, so the two cannot differ.
+
+pub mod blast;
+mod charge;
+mod inside;
+mod works;
+
+use std::sync::Arc;
+
+use super::Study;
+use super::items::Id;
+use super::metric::Metric;
+use super::stage::Stage;
+use crate::acoustics::directivity::Directivity;
+use crate::acoustics::level::Level;
+use crate::acoustics::range::Range;
+use crate::digest::Digest;
+use crate::engine::Factor;
+use crate::engine::pattern::Pattern;
+use crate::engine::transfer::{Law, Shape, Transfer};
+use crate::language::{Phrase, phrase};
+
+/// One source's part in one metric.
+#[derive(Clone, Debug)]
+pub struct Emission {
+    pub source: Id,
+    pub metric: Metric,
+    /// Emissions of one event add up; of several events the loudest counts.
+    pub event: usize,
+    /// They add up to the level at 1 m.
+    pub terms: Vec<Term>,
+    pub route: Route,
+    /// The equation that takes it to a receiver.
+    pub formula: Reference,
+    /// The published scatter of measured about predicted levels, dB.
+    pub sigma_db: Option<f64>,
+    /// The inputs that have a measured range, with their values.
+    pub inputs: Vec<(Range, f64)>,
+    /// The distances at which the model was measured.
+    pub distances: Option<Range>,
+}
+
+/// One line of a calculation.
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub name: Phrase,
+    /// The formula with its numbers, in symbols that need no translation.
+    pub working: String,
+    pub db: f64,
+    pub reference: Reference,
+}
+
+/// Where a formula comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reference {
+    Yoshinaga(&'static str),
+    Utsugi(&'static str),
+    Koide(&'static str),
+    Fujimoto(&'static str),
+    Kobayashi(&'static str),
+    /// A standard or a chart, by name.
+    Other(&'static str),
+    /// A figure of the scenario.
+    Given,
+    Ours,
+}
+
+/// The factors between a source and a receiver.
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub transfer: Arc<Keyed>,
+    pub pattern: Option<Arc<Keyed>>,
+}
+
+/// A factor with its fingerprint, which leaves out the site.
+#[derive(Debug)]
+pub struct Keyed {
+    pub factor: Factor,
+    pub digest: Digest,
+}
+
+/// Every emission of a stage, source by source.
+pub fn emissions(study: &Study, stage: &Stage) -> Vec<Emission> {
+    let air = study.landscape.propagation.air.as_ref();
+    let mut all = Vec::new();
+    all.extend(stage.units.iter().flat_map(|unit| works::unit(stage, unit, air)));
+    all.extend(stage.traffic.iter().flat_map(|traffic| works::traffic(stage, traffic, air)));
+    for (event, item) in stage.blasts.iter().enumerate() {
+        let tunnel = stage.tunnels.find(&item.tunnel);
+        all.extend(tunnel.into_iter().flat_map(|tunnel| blast::emissions(&item.id, item, tunnel, event)));
+    }
+    all.extend(stage.charges.iter().flat_map(charge::emissions));
+    // A machine that is switched off, or a road without traffic, emits nothing.
+    all.retain(|emission| emission.level().0.is_finite());
+    all
+}
+
+/// The metrics that some emissions give, in order.
+pub fn metrics(emissions: &[Emission]) -> Vec<Metric> {
+    Metric::ALL.into_iter().filter(|&metric| emissions.iter().any(|emission| emission.metric == metric)).collect()
+}
+
+impl Emission {
+    fn new(source: &Id, metric: Metric, terms: Vec<Term>, route: Route, formula: Reference) -> Self {
+        Self {
+            source: source.clone(),
+            metric,
+            event: 0,
+            terms,
+            route,
+            formula,
+            sigma_db: None,
+            inputs: vec![],
+            distances: None,
+        }
+    }
+
+    /// The level at 1 m.
+    pub fn level(&self) -> Level {
+        Level(self.terms.iter().map(|term| term.db).sum())
+    }
+}
+
+impl Term {
+    pub fn new(name: Phrase, working: impl Into<String>, db: f64, reference: Reference) -> Self {
+        Self { name, working: working.into(), db, reference }
+    }
+
+    /// From a power level to the level at 1 m.
+    fn half_space(reference: Reference) -> Self {
+        Self::new(
+            phrase!("radiation into half space", "半自由空間への放射"),
+            "-8",
+            crate::acoustics::HALF_SPACE_DB,
+            reference,
+        )
+    }
+
+    fn door(key: &str, loss_db: f64) -> Self {
+        Self::new(phrase!("door", "防音扉"), key, -loss_db, Reference::Given)
+    }
+}
+
+impl Reference {
+    pub fn phrase(self) -> Phrase {
+        let cite = |english: &str, japanese: &str, part: &str| {
+            let translated =
+                part.replace("eq. ", "式").replace("tables ", "表").replace("table ", "表").replace("section ", "§");
+            phrase!("{english} {part}", "{japanese} {translated}")
+        };
+        match self {
+            Reference::Yoshinaga(part) => cite("Yoshinaga", "吉永ら", part),
+            Reference::Utsugi(part) => cite("Utsugi", "宇津木ら", part),
+            Reference::Koide(part) => cite("Koide", "小出ら", part),
+            Reference::Fujimoto(part) => cite("Fujimoto", "藤本", part),
+            Reference::Kobayashi(part) => cite("Kobayashi", "小林ら", part),
+            Reference::Other(name) => phrase!("{name}", "{name}"),
+            Reference::Given => phrase!("scenario", "入力値"),
+            Reference::Ours => phrase!("our rule", "独自の規則"),
+        }
+    }
+}
+
+impl Keyed {
+    fn new(factor: Factor) -> Arc<Self> {
+        Arc::new(Self { digest: Digest::of(&factor), factor })
+    }
+}
+
+impl Route {
+    fn new(shape: Shape, law: Law, directivity: Option<&Directivity>) -> Self {
+        let centre = shape.centre().at;
+        let pattern = directivity.map(|table| Factor::Pattern(Pattern::Directivity { centre, table: table.clone() }));
+        Self { transfer: Keyed::new(Factor::Transfer(Transfer { shape, law })), pattern: pattern.map(Keyed::new) }
+    }
+
+    pub fn factors(&self) -> impl Iterator<Item = &Arc<Keyed>> {
+        std::iter::once(&self.transfer).chain(&self.pattern)
+    }
+
+    pub fn transfer(&self) -> &Transfer {
+        match &self.transfer.factor {
+            Factor::Transfer(transfer) => transfer,
+            Factor::Pattern(_) => unreachable!("a route is made with a transfer"),
+        }
+    }
+
+    pub fn pattern(&self) -> Option<&Pattern> {
+        match &self.pattern.as_ref()?.factor {
+            Factor::Pattern(pattern) => Some(pattern),
+            Factor::Transfer(_) => unreachable!("a route is made with a pattern"),
+        }
+    }
+}

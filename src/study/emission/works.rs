@@ -1,0 +1,93 @@
+//! Construction units and traffic.
+
+use geo::{Euclidean, Length};
+
+use super::{Emission, Reference, Route, Term, inside};
+use crate::acoustics::air::Air;
+use crate::acoustics::directivity::Directivity;
+use crate::acoustics::level::decibels;
+use crate::acoustics::unit::ASSUMED_DELTA_L;
+use crate::engine::transfer::{Law, Shape};
+use crate::language::{figure, phrase};
+use crate::study::items::{Item, Position, Traffic, Unit};
+use crate::study::metric::Metric;
+use crate::study::stage::Stage;
+
+const FORMULA: Reference = Reference::Yoshinaga("eq. 4");
+
+pub fn unit(stage: &Stage, unit: &Item<Unit>, air: Option<&Air>) -> Vec<Emission> {
+    if unit.on_time == 0.0 {
+        return Vec::new();
+    }
+    let given = |name, working: String, db| Term::new(name, working, db, Reference::Given);
+    let entry = unit.equipment.as_ref().map_or("lwa_db".into(), |(id, source)| format!("{id} ({source})"));
+    let mut power = vec![given(phrase!("sound power level", "音響パワーレベル"), entry, unit.lwa_db)];
+    if unit.count != 1.0 {
+        power.push(given(phrase!("count", "台数"), format!("10 lg {}", unit.count), decibels(unit.count)));
+    }
+    if unit.enclosure_loss_db != 0.0 {
+        power.push(given(phrase!("enclosure", "防音ハウス"), "enclosure_loss_db".into(), -unit.enclosure_loss_db));
+    }
+    let on_time = given(phrase!("share of time", "稼働率"), format!("10 lg {}", unit.on_time), decibels(unit.on_time));
+    let (delta_l, reference) = match unit.delta_l_db {
+        Some(delta_l) => (delta_l, Reference::Yoshinaga("eq. 1")),
+        None => (ASSUMED_DELTA_L, Reference::Ours),
+    };
+    let to_la5 = Term::new(phrase!("from the mean to LA5", "LA5への補正"), "ΔL", delta_l, reference);
+
+    let ways = ways_out(stage, &unit.position, unit.directivity.as_ref(), air);
+    let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
+    let mut emissions = Vec::new();
+    for (metric, own) in own_terms {
+        for (terms, route) in &ways {
+            let terms = power.iter().chain(&own).chain(terms).cloned().collect();
+            emissions.push(Emission::new(&unit.id, metric, terms, route.clone(), FORMULA));
+        }
+    }
+    emissions
+}
+
+pub fn traffic(stage: &Stage, traffic: &Item<Traffic>, air: Option<&Air>) -> Vec<Emission> {
+    let Traffic { light_per_hour: light, heavy_per_hour: heavy, speed_kmh: speed, flow, .. } = traffic.value;
+    let length = match &traffic.position {
+        Position::Outside(Shape::Line { line, .. }) => Euclidean.length(line),
+        Position::Outside(_) => 0.0,
+        Position::Inside { tunnel, .. } => stage.tunnels.find(tunnel).map_or(0.0, |tunnel| tunnel.face_distance),
+    };
+    let power = [
+        Term::new(
+            phrase!("power level of 1 m of road", "道路1 mあたりのパワーレベル"),
+            format!("L_W + 10 lg(N / (1000 × {speed})), N = {heavy} + {light}"),
+            flow.power_per_metre(light, heavy, speed).0,
+            Reference::Other("ASJ RTN-Model 2018"),
+        ),
+        Term::new(
+            phrase!("length of road", "道路延長"),
+            format!("10 lg {}", figure(length, 1)),
+            decibels(length),
+            Reference::Given,
+        ),
+    ];
+    let emission = |(terms, route): (Vec<Term>, Route)| Emission {
+        inputs: vec![(flow.speeds(), speed)],
+        ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, FORMULA)
+    };
+    ways_out(stage, &traffic.position, None, air).into_iter().map(emission).collect()
+}
+
+/// The ways by which a source's power reaches the open: the terms from the power to the level at 1 m, and the route on.
+fn ways_out(
+    stage: &Stage,
+    position: &Position,
+    directivity: Option<&Directivity>,
+    air: Option<&Air>,
+) -> Vec<(Vec<Term>, Route)> {
+    let mut ways = match position {
+        Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), Law::WORKS, directivity))],
+        Position::Inside { tunnel, depth } => {
+            stage.tunnels.find(tunnel).map_or_else(Vec::new, |tunnel| inside::ways_out(tunnel, *depth, air))
+        }
+    };
+    ways.iter_mut().for_each(|(terms, _)| terms.push(Term::half_space(FORMULA)));
+    ways
+}

@@ -1,0 +1,97 @@
+//! The quantities that are mapped, and how their sources combine.
+
+use std::collections::BTreeMap;
+
+use crate::acoustics::level::{Energy, Level};
+use crate::language::Language;
+
+/// A quantity that is mapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Metric {
+    /// Equivalent A-weighted level of machines and traffic.
+    Laeq,
+    /// A-weighted level of machines that is exceeded 5 % of the time.
+    La5,
+    /// A-weighted exposure level of a tunnel blast.
+    BlastLae,
+    /// Greatest A-weighted level of a tunnel blast.
+    BlastLamax,
+    /// G-weighted level of a tunnel blast.
+    BlastLg,
+    /// Level of a tunnel blast from 1 to 80 Hz.
+    BlastLf,
+    /// Unweighted level of open charges.
+    ChargeLp,
+    /// A-weighted level of open charges.
+    ChargeLa,
+}
+
+use Metric::*;
+
+impl Metric {
+    pub(crate) const ALL: [Metric; 8] = [Laeq, La5, BlastLae, BlastLamax, BlastLg, BlastLf, ChargeLp, ChargeLa];
+    pub(crate) const NAMES: [&str; 8] =
+        ["laeq", "la5", "blast_lae", "blast_lamax", "blast_lg", "blast_lf", "charge_lp", "charge_la"];
+
+    /// The name in scenarios, tables and file names, such as `laeq`.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Metric> {
+        Self::ALL.into_iter().find(|metric| metric.name() == name)
+    }
+
+    pub(crate) fn title(self, language: Language) -> &'static str {
+        let (english, japanese) = match self {
+            Laeq => ("Works noise, LAeq", "等価騒音レベル LAeq"),
+            La5 => ("Works noise, LA5", "騒音レベル LA5"),
+            BlastLae => ("Blast noise exposure, LAE", "発破音 単発騒音暴露レベル LAE"),
+            BlastLamax => ("Blast noise maximum, LAFmax", "発破音 騒音レベル最大値 LAFmax"),
+            BlastLg => ("Blast low frequency, G-weighted", "発破低周波音 G特性音圧レベル"),
+            BlastLf => ("Blast low frequency, 1-80 Hz", "発破低周波音 音圧レベル (1-80 Hz)"),
+            ChargeLp => ("Open charges, unweighted", "明かり発破 音圧レベル"),
+            ChargeLa => ("Open charges, A-weighted", "明かり発破 騒音レベル"),
+        };
+        language.pick(english, japanese)
+    }
+
+    /// Whether machines and traffic give it.
+    pub(crate) fn is_works_noise(self) -> bool {
+        matches!(self, Laeq | La5)
+    }
+
+    pub(crate) fn is_blast(self) -> bool {
+        matches!(self, BlastLae | BlastLamax | BlastLg | BlastLf)
+    }
+
+    /// Whether the sources of one event add as pressures (Kobayashi et al., eq. 11) and not as energies.
+    pub(crate) fn adds_pressures(self) -> bool {
+        matches!(self, ChargeLp | ChargeLa)
+    }
+
+    /// The level of some energies, each of a numbered event: the sum within an event, and the greatest of the events.
+    pub(crate) fn combine(self, energies: impl Iterator<Item = (usize, Energy)>) -> Level {
+        let power = if self.adds_pressures() { 2.0 } else { 1.0 };
+        let mut events = BTreeMap::new();
+        for (event, energy) in energies {
+            *events.entry(event).or_insert(0.0) += energy.0.powf(1.0 / power);
+        }
+        Energy(events.into_values().fold(0.0, f64::max).powf(power)).level()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn machines_add_energies_charges_add_pressures_and_events_do_not_add() {
+        let of =
+            |metric: Metric, events: [usize; 2]| metric.combine(events.into_iter().map(|e| (e, Level(80.0).energy())));
+        assert!((of(Laeq, [0, 0]) - Level(83.01)).abs() < 0.001);
+        assert!((of(ChargeLp, [1, 1]) - Level(86.02)).abs() < 0.001);
+        assert!((of(ChargeLp, [1, 2]) - Level(80.0)).abs() < 0.001);
+    }
+}
