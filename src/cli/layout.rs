@@ -45,3 +45,16 @@ pub fn counted(count: usize, noun: &str) -> String {
     let plural = noun.strip_suffix('y').map_or(format!("{noun}s"), |stem| format!("{stem}ies"));
     format!("{} {}", crate::input::capacity::grouped(count as u64), if count == 1 { noun } else { &plural })
 }
+
+/// Prose in lines that fit a terminal.
+pub fn paragraph(text: &str, indent: &str) -> String {
+    const WIDTH: usize = 110;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.width() + word.width() < WIDTH) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines.join("\n") + "\n"
+}

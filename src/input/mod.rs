@@ -10,6 +10,7 @@ pub mod catalogue;
 pub mod crs;
 pub mod files;
 pub mod layer;
+pub mod measurements;
 mod number;
 pub mod offline;
 mod placement;
@@ -20,6 +21,7 @@ pub mod terrain;
 pub mod text;
 pub mod value;
 mod xml;
+pub mod zone;
 
 use std::path::Path;
 

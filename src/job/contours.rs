@@ -1,4 +1,123 @@
-use super::*;
-pub(super) fn write(job: &Job, stages: &[&Stage], maps: &[Map], readings: &[Reading]) -> Result<()> {
+//! The GeoPackage, and contours in other formats.
+
+use gdal::vector::OGRwkbGeometryType::wkbUnknown;
+use rayon::prelude::*;
+
+use super::Job;
+use super::maps::{ENVELOPE, Map};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::language::figure;
+use crate::output::contour::{self, Band};
+use crate::output::geopackage::{self, BANDS, GeoPackage, LINES};
+use crate::output::tables::Cell;
+use crate::output::vector::{Schema, VectorFile};
+use crate::study::receivers::Reading;
+use crate::study::stage::Stage;
+use crate::study::verdict;
+
+/// A drawing has no attributes, so each level gets a layer.
+const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
+
+/// `styles` are the default styles by layer.
+pub(super) fn write(
+    job: &Job,
+    stages: &[&Stage],
+    maps: &[Map],
+    readings: &[Reading],
+    styles: &[(&str, String)],
+) -> Result<()> {
+    let (name, grid) = (geopackage::NAME, job.inputs.study.grid);
+    let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit_db)).collect();
+    let of_stages: Vec<_> = stages.iter().map(|stage| stage.digest()).collect();
+    let digest = Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, styles));
+    if !job.folder.is_current(name, digest) {
+        let draft = job.folder.draft(name);
+        let package = std::sync::Mutex::new(GeoPackage::create(&draft, job.folder.path(name), &job.inputs.crs.wkt)?);
+        for maps in maps.chunks(job.maps_at_once()) {
+            add_contours(job, &package, maps)?;
+            job.progress.advance(maps.len() as u64);
+        }
+        let package = package.into_inner().expect("nothing panics under this lock");
+        readings.iter().try_for_each(|reading| package.add_reading(&reading.stage, reading))?;
+        verdict::loudest(readings)
+            .iter()
+            .filter(|_| stages.len() > 1)
+            .try_for_each(|reading| package.add_reading(ENVELOPE, reading))?;
+        package.add_site(stages, grid)?;
+        styles.iter().try_for_each(|(layer, qml)| package.add_style(layer, qml))?;
+        package.finish()?;
+        job.folder.adopt(name, digest, &draft)?;
+    }
+    let formats = &job.inputs.presentation.formats;
+    let export = |map: &Map| formats.iter().try_for_each(|format| export(job, map, format));
+    maps.chunks(job.maps_at_once()).try_for_each(|maps| maps.par_iter().try_for_each(export))
+}
+
+/// Traces some maps side by side and adds them in order. A map too large to have company is added band by band.
+fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map]) -> Result<()> {
+    let package = || package.lock().expect("nothing panics under this lock");
+    let trace = |map: &Map| {
+        let (levels, grid) = (map.levels(job)?, job.inputs.study.grid);
+        let (edges, mut waiting) = (contour::edges(&levels, &job.inputs.presentation.levels), Vec::new());
+        for band in contour::bands(&levels, grid, &edges) {
+            if maps.len() == 1 { package().add_band(map.stage_id(), map.metric, band)? } else { waiting.push(band) }
+        }
+        Ok((waiting, map.limit_db.map(|limit_db| (limit_db, contour::line(&levels, grid, limit_db)))))
+    };
+    for (map, (bands, limit)) in maps.iter().zip(maps.par_iter().map(trace).collect::<Result<Vec<_>>>()?) {
+        bands.into_iter().try_for_each(|band| package().add_band(map.stage_id(), map.metric, band))?;
+        limit
+            .into_iter()
+            .try_for_each(|(limit_db, line)| package().add_limit(map.stage_id(), map.metric, limit_db, line))?;
+    }
+    Ok(())
+}
+
+/// One map's lines in another format; and its bands, except in a drawing.
+fn export(job: &Job, map: &Map, format: &str) -> Result<()> {
+    let (driver, extensions, options, schemas): (_, &[&str], &[&str], &[(&str, &Schema)]) = match format {
+        "dxf" => ("DXF", &["dxf"], &[], &[("", &DRAWING)]),
+        "shapefile" => (
+            "ESRI Shapefile",
+            &["shp", "shx", "dbf", "prj", "cpg"],
+            &["ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=2000-01-01"],
+            &[("", &LINES), ("_bands", &BANDS)],
+        ),
+        _ => ("GeoJSON", &["geojson"], &["COORDINATE_PRECISION=6"], &[("", &LINES), ("_bands", &BANDS)]),
+    };
+    let digest = Digest::of(&(map.digest, &job.inputs.presentation.levels));
+    for &(suffix, schema) in schemas {
+        let name = |extension: &str| format!("contours/{}_{}{suffix}.{extension}", map.stage_id(), map.metric.name());
+        if extensions.iter().all(|extension| job.folder.is_current(&name(extension), digest)) {
+            continue;
+        }
+        let (draft, destination) = (job.folder.draft(&name(extensions[0])), job.folder.path(&name(extensions[0])));
+        let file = VectorFile::create(driver, &draft, destination.clone(), &job.inputs.crs.wkt, &[schema], options)?;
+        let levels = map.levels(job)?;
+        for Band { min_db, max_db, area, line } in
+            contour::bands(&levels, job.inputs.study.grid, &contour::edges(&levels, &job.inputs.presentation.levels))
+        {
+            let cells =
+                [map.stage_id().into(), map.metric.name().into(), Cell::Number(min_db, 6), Cell::Number(max_db, 6)];
+            match schema.name {
+                "bands" if !area.0.is_empty() => file.add(0, Some(&area.into()), &cells)?,
+                "lines" if !line.0.is_empty() => file.add(0, Some(&line.into()), &cells[..3])?,
+                "entities" if !line.0.is_empty() => {
+                    let layer = format!("{}_{}dB", map.metric.name(), figure(min_db, 2).replace('.', "_"));
+                    file.add(0, Some(&line.into()), &[Cell::Text(layer)])?;
+                }
+                _ => {}
+            }
+        }
+        file.finish()?;
+        // The drawing's last lines are copied in without any check, so a full disk shows only here.
+        if format == "dxf" && !std::fs::read(&draft).is_ok_and(|bytes| bytes.trim_ascii_end().ends_with(b"EOF")) {
+            return Err(Error::writing(&destination, "the drawing is cut short"));
+        }
+        extensions
+            .iter()
+            .try_for_each(|extension| job.folder.adopt(&name(extension), digest, &draft.with_extension(extension)))?;
+    }
     Ok(())
 }

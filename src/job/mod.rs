@@ -57,15 +57,15 @@ struct Job<'a> {
 }
 
 /// A fingerprint of everything in a scenario that a result may depend on.
-pub fn scenario_digest(inputs: &Inputs, exact: bool) -> Digest {
+pub fn scenario_digest(inputs: &Inputs) -> Digest {
     let study = &inputs.study;
     let stages: Vec<Digest> = [&study.base].into_iter().chain(&study.stages).map(Stage::digest).collect();
     let site = (study.grid, study.height, study.landscape.digest, &study.landscape.propagation);
-    Digest::of(&(basis(inputs, exact), &study.name, study.language, site, stages, inputs.presentation.digest()))
+    Digest::of(&(basis(inputs), &study.name, study.language, site, stages, inputs.presentation.digest()))
 }
 
-fn basis(inputs: &Inputs, exact: bool) -> Digest {
-    Digest::of(&(env!("CARGO_PKG_VERSION"), exact, &inputs.crs.wkt))
+fn basis(inputs: &Inputs) -> Digest {
+    Digest::of(&(env!("CARGO_PKG_VERSION"), &inputs.crs.wkt))
 }
 
 /// `reading_time` is how long the scenario took to load.
@@ -73,15 +73,15 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
     let start = Instant::now();
     let selected = options.select(&inputs.study)?;
     let access = if options.shard.is_some() { Access::Shard } else { Access::Alone };
-    let folder =
-        Folder::open(&options.out, scenario_digest(inputs, options.exact), &inputs.files, access, options.force)?;
+    let scenario = format!("{} {}", scenario_digest(inputs), options.engine());
+    let folder = Folder::open(&options.out, scenario, &inputs.files, access, options.force)?;
     folder.check_free(&["receivers.csv", "contributions.csv", "contours.gpkg", "terrain.tif", "results.xlsx"])?;
     let job = Job {
         inputs,
         options,
         folder,
         progress,
-        basis: basis(inputs, options.exact),
+        basis: Digest::of(&(basis(inputs), options.engine())),
         phases: vec![("read", reading_time)].into(),
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
@@ -116,7 +116,7 @@ impl<'a> Job<'a> {
             tables.iter().try_for_each(|table| self.folder.keep(&table.file_name(), &table.to_csv()))?;
         }
         if self.options.wants(Output::Contours) {
-            self.phase("contours", maps.len(), || contours::write(self, &stages, &maps, &readings))?;
+            self.phase("contours", maps.len(), || contours::write(self, &stages, &maps, &readings, &[]))?;
         }
         manifest::write(self, &stages, fields)?;
         Ok((ids(&stages), readings, exposures))

@@ -58,6 +58,10 @@ impl RunOptions {
         }
     }
 
+    pub(crate) fn engine(&self) -> &'static str {
+        if self.exact { "exact" } else { "tuned" }
+    }
+
     pub(crate) fn wants(&self, output: Output) -> bool {
         let is_for_qgis = matches!(output, Output::Rasters | Output::Contours) && self.outputs.contains(&Output::Qgis);
         self.outputs.is_empty() || self.outputs.contains(&output) || is_for_qgis

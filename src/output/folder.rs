@@ -68,8 +68,9 @@ pub struct Log {
 }
 
 impl Folder {
-    /// `force` makes every file count as out of date. No file of `inputs` is ever written over.
-    pub fn open(root: &Path, scenario: Digest, inputs: &[LocalFile], access: Access, force: bool) -> Result<Self> {
+    /// `scenario` is a fingerprint, which may go on with the engine's name. `force` makes every file count as out of
+    /// date. No file of `inputs` is ever written over.
+    pub fn open(root: &Path, scenario: String, inputs: &[LocalFile], access: Access, force: bool) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             return Err(Error::usage(format!("{} is a file", root.display()), "give --out a folder"));
         }
@@ -88,16 +89,7 @@ impl Folder {
         }
         let scratch = fs::create_dir_all(&scratch).and_then(|()| TempDir::new_in(scratch)).map_err(failed)?;
         let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
-        Ok(Self {
-            root: root.into(),
-            scratch,
-            scenario: scenario.to_string(),
-            access,
-            force,
-            inputs,
-            log: Mutex::default(),
-            _lock: lock,
-        })
+        Ok(Self { root: root.into(), scratch, scenario, access, force, inputs, log: Mutex::default(), _lock: lock })
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -219,7 +211,8 @@ impl Folder {
     pub fn remove_stale(&self) -> Result<()> {
         let ledger = self.root.join(PRIVATE).join("ledger");
         for file in fs::read_dir(&ledger).map_err(|cause| Error::writing(&ledger, cause))?.flatten() {
-            let Some(entry) = Entry::read(&file.path()).filter(|entry| entry.scenario != self.scenario) else {
+            let Some(entry) = Entry::read(&file.path()).filter(|entry| !self.scenario.starts_with(&entry.scenario))
+            else {
                 continue;
             };
             let path = self.path(&entry.name);
@@ -292,4 +285,17 @@ impl Entry {
 
 fn hash(path: &Path) -> Option<String> {
     path.is_file().then(|| File::open(path).and_then(Digest::of_reader).ok())?.map(|digest| digest.to_string())
+}
+
+/// Writes one file that the user has named, outside any ledger: whole, or not at all.
+pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let draft = folder.join(format!(".{}.{}", path.file_name().unwrap_or_default().display(), std::process::id()));
+    let written =
+        fs::create_dir_all(folder).and_then(|()| fs::write(&draft, content)).and_then(|()| fs::rename(&draft, path));
+    written.map_err(|cause| {
+        // The failure to report is the first.
+        let _ = fs::remove_file(&draft);
+        Error::writing(path, cause)
+    })
 }

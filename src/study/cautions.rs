@@ -72,10 +72,10 @@ impl OutOfRange {
             let ends = [values.iter().copied().reduce(f64::min), values.iter().copied().reduce(f64::max)];
             let mut ends: Vec<String> = ends.into_iter().flatten().map(|end| figure(end, 3)).collect();
             ends.dedup();
-            let ends = ends.join(", ");
+            let ends = ends.join(" - ");
             phrase!(
-                "{sources}: the plan's answers with {key} outside {author}'s range of {range} are extrapolations (as far as {ends})",
-                "{sources}: 発破計画のうち {key} が {author} の適用範囲 {range} を外れる値は外挿です ({ends} まで)。",
+                "{sources}: the plan's answers with {key} outside {author}'s range of {range} are extrapolations (they span {ends})",
+                "{sources}: 発破計画のうち {key} が {author} の適用範囲 {range} を外れる値は外挿です ({ends})。",
             )
         })
     }

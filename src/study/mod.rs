@@ -19,6 +19,7 @@ pub mod receivers;
 pub mod scatter;
 pub mod stage;
 mod tally;
+pub mod validation;
 pub mod verdict;
 
 use std::sync::{Arc, Mutex};

@@ -22,7 +22,7 @@ use crate::language::{Phrase, phrase};
 const STEP: f64 = 10.0;
 /// The charges that are searched, kg. Less than the least is reported as 0.
 const LEAST_CHARGE: f64 = 0.001;
-const GREATEST_CHARGE: f64 = 10_000.0;
+const GREATEST_CHARGE: f64 = 100_000.0;
 /// How far the face is followed in search of the distance from which a charge is allowed, m.
 const FARTHEST_FACE: u32 = 20_000;
 
@@ -37,9 +37,10 @@ pub struct Schedule {
     pub blast: Id,
     /// None if no period is named anywhere.
     pub period: Option<String>,
-    /// The stage whose door, barriers and receivers it assumes.
-    pub set_up: Id,
+    /// The stage whose door, barriers and receivers it assumes; None for the scenario as written.
+    pub set_up: Option<Id>,
     pub door: Option<Door>,
+    pub is_limited: bool,
     pub steps: Vec<Step>,
     /// The blast's own charge, and the least face distance at which it is allowed.
     pub charge_kg: f64,
@@ -59,6 +60,15 @@ pub struct Allowance {
     pub charge_kg: f64,
     pub metric: Metric,
     pub receiver: Id,
+    /// Whether the model that governs is used beyond its measured charges or face distances.
+    pub is_extrapolated: bool,
+}
+
+impl Plan {
+    /// Whether any limit bears on any blast.
+    pub fn is_bounded(&self) -> bool {
+        self.schedules.iter().any(|schedule| schedule.is_limited)
+    }
 }
 
 impl Schedule {
@@ -122,8 +132,9 @@ pub fn plan(study: &Study, meter: &mut Meter, set_up: Option<&Stage>, confidence
                 plan.schedules.push(Schedule {
                     blast,
                     period,
-                    set_up: stage.id.clone(),
+                    set_up: (!std::ptr::eq(stage, &study.base)).then(|| stage.id.clone()),
                     door: tunnel.door,
+                    is_limited: !planner.bounds.is_empty(),
                     steps,
                     charge_kg,
                     allowed_from,
@@ -217,11 +228,11 @@ impl Planner<'_> {
             },
         );
         let (charge, bound) = largest.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Allowance {
-            charge_kg: round_down(charge.min(GREATEST_CHARGE)),
-            metric: bound.metric,
-            receiver: bound.receiver.clone(),
-        })
+        let charge_kg = round_down(charge.min(GREATEST_CHARGE));
+        let mut governing = self.emissions(charge_kg, &tunnel).filter(|(emission, _)| emission.metric == bound.metric);
+        let is_extrapolated =
+            governing.any(|(emission, _)| emission.inputs.iter().any(|(range, value)| !range.contains(*value)));
+        Some(Allowance { charge_kg, metric: bound.metric, receiver: bound.receiver.clone(), is_extrapolated })
     }
 
     /// To the metre. No model gets louder as the face advances.

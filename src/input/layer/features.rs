@@ -12,10 +12,9 @@ use crate::input::files::Files;
 use crate::input::scenario::kind::Kind;
 use crate::input::scenario::record::Record;
 use crate::input::scenario::vocabulary::{FILE_OPTIONS, Vocabulary};
-use crate::input::table::headings;
 use crate::input::text::fold;
 use crate::input::value::Data;
-use crate::language::{phrase, some_of};
+use crate::language::phrase;
 use crate::study::items::Id;
 
 /// One item of a table, before any stage changes it.
@@ -191,28 +190,7 @@ impl Shapes {
 /// Says which columns were passed over although they may have been meant, and which overrule the scenario unasked.
 fn warn_about_columns(layer: &Layer, request: &Request, record: &Record, columns: &[(&str, usize)], files: &mut Files) {
     let place = &layer.place;
-    let is_used = |column: usize| {
-        columns.iter().any(|used| used.1 == column)
-            || layer.position_columns.iter().flatten().any(|&used| used == column)
-    };
-    let may_be_meant = |heading: &str| match layer.position_columns {
-        Some(_) => !heading.is_empty() && !headings::means(heading, "note") && !headings::means(heading, "id"),
-        None => request.keys.iter().any(|key| key.len() > 4 && strsim::jaro_winkler(key, &fold(heading)) > 0.9),
-    };
-    let unused: Vec<&String> = layer
-        .columns
-        .iter()
-        .enumerate()
-        .filter(|(column, heading)| !is_used(*column) && may_be_meant(heading))
-        .map(|(_, heading)| heading)
-        .collect();
-    if !unused.is_empty() {
-        let unused = some_of(&unused);
-        files.warn(phrase!(
-            "{place}: the columns {unused} are not used; `fields` can assign them",
-            "{place}: 列 {unused} は使用していません。fields で対応付けできます。"
-        ));
-    }
+    layer.warn_about_unused(&columns.iter().map(|&(_, column)| column).collect::<Vec<_>>(), &request.keys, files);
     for &(key, column) in
         columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.get(key).is_some())
     {

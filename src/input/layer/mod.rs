@@ -21,6 +21,7 @@ use super::table::{self, headings};
 use super::text::{self, fold};
 use super::value::{Data, Value};
 use crate::error::{Place, Result, nearest};
+use crate::language::{phrase, some_of};
 
 pub struct Layer {
     pub place: Place,
@@ -106,6 +107,11 @@ impl<'a> Request<'a> {
             gsi_kinds,
             target,
         })
+    }
+
+    /// With no wishes.
+    pub fn plain(keys: Vec<&'static str>, target: &'a Crs) -> Self {
+        Self { layer: None, crs: None, encoding: None, fields: &[], keys, gsi_kinds: &[], target }
     }
 
     pub fn names(&self, key: &str) -> bool {
@@ -196,6 +202,25 @@ impl Layer {
             }
         }
         Ok(())
+    }
+
+    /// Names the columns that were passed over although they may have been meant: in a table all, and in a GIS layer
+    /// those that look like one of `keys`.
+    pub fn warn_about_unused(&self, used: &[usize], keys: &[&str], files: &mut Files) {
+        let is_used =
+            |column: &usize| used.iter().chain(self.position_columns.iter().flatten()).any(|used| used == column);
+        let may_be_meant = |heading: &&String| match self.position_columns {
+            Some(_) => !heading.is_empty() && !headings::means(heading, "note") && !headings::means(heading, "id"),
+            None => keys.iter().any(|key| key.len() > 4 && strsim::jaro_winkler(key, &fold(heading)) > 0.9),
+        };
+        let unused = (0..self.columns.len()).filter(|column| !is_used(column)).map(|column| &self.columns[column]);
+        let (place, unused) = (&self.place, some_of(&unused.filter(may_be_meant).collect::<Vec<_>>()));
+        if !unused.is_empty() {
+            files.warn(phrase!(
+                "{place}: the columns {unused} are not used",
+                "{place}: 列 {unused} は使用していません。"
+            ));
+        }
     }
 
     pub fn value(&self, feature: &Feature, column: usize) -> Option<Value> {

@@ -52,7 +52,7 @@ const HEIGHT: Kind = Number(0.0, 1000.0);
 const LOSS: Kind = Number(0.0, 100.0);
 const LEVEL: Kind = Number(0.0, 200.0);
 const AZIMUTH: Kind = Number(-360.0, 360.0);
-const CHARGE: Kind = Number(0.0001, 10_000.0);
+const CHARGE: Kind = Number(0.0001, 100_000.0);
 const FREQUENCY: Kind = Number(0.5, 8000.0);
 const NAMES: Kind = Several(&Text);
 

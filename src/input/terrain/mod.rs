@@ -7,6 +7,8 @@ pub mod gsi;
 pub mod lattice;
 pub mod mosaic;
 pub mod raster;
+#[cfg(test)]
+mod real_files;
 mod survey;
 
 use geo::{Intersects, Rect};

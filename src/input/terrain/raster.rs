@@ -43,7 +43,7 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
 }
 
 /// The first band in metres, with NaN for no data.
-pub(super) fn load(file: &LocalFile, window: &Window, files: &mut Files) -> Result<Array2<f32>> {
+pub fn load(file: &LocalFile, window: &Window, files: &mut Files) -> Result<Array2<f32>> {
     let dataset = offline::open_raster(file, files)?;
     let (corner, size) =
         ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));

@@ -3,7 +3,7 @@
 //! A level is kept as the list of its terms. The maps use their sum and `explain` prints them, so the two cannot differ.
 
 pub mod blast;
-mod charge;
+pub mod charge;
 mod inside;
 mod works;
 

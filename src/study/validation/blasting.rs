@@ -1,0 +1,170 @@
+//! The published figures for tunnel blasts and open charges.
+
+use super::{Figure, Section, Test, open_field, rms, rows, spot};
+use crate::acoustics::funatsu::Detonator;
+use crate::acoustics::kobayashi::{Cover, Response};
+use crate::error::Place;
+use crate::study::emission::{Emission, blast, charge};
+use crate::study::items::{Blast, Charge, Door, Item, LowFrequencyModel, NoiseModel, Tunnel};
+use crate::study::metric::Metric;
+
+/// The level of some emissions' metric at a distance, on open ground.
+fn level_at(emissions: impl IntoIterator<Item = Emission>, metric: Metric, distance: f64) -> f64 {
+    let arriving =
+        |e: Emission| (e.event, e.level().energy() * e.route.transfer.factor.at(&open_field(), spot(distance, 0.0)));
+    metric.combine(emissions.into_iter().filter(|emission| emission.metric == metric).map(arriving)).0
+}
+
+/// A round of 1 kg with the face at 1 m, so that the terms for both vanish.
+fn round(area: f64, lf_model: LowFrequencyModel, door: Option<Door>) -> Vec<Emission> {
+    let tunnel = Tunnel {
+        portal: spot(0.0, 0.0).at,
+        azimuth: 90.0,
+        area,
+        face_distance: 1.0,
+        lined_length: 0.0,
+        door,
+        directivity: None,
+        directivity_lf: None,
+        baffled: true,
+        bore: None,
+    };
+    let round = Blast {
+        tunnel: "tunnel".into(),
+        charge_kg: 1.0,
+        noise_model: NoiseModel::Utsugi,
+        simple_g: false,
+        lf_model,
+        detonator: Detonator::Decisecond,
+        dominant_hz: 4.0,
+        offsets_db: Vec::new(),
+    };
+    blast::emissions(&"round".into(), &round, &tunnel, 0)
+}
+
+pub fn koide() -> Section {
+    let figure = |(cut_kg, stoping, distance, _, measured): (f64, f64, f64, String, f64)| {
+        let model = LowFrequencyModel::Koide { cut_kg, stoping_kg: Some(stoping).filter(|&kg| kg > 0.0) };
+        let ours = level_at(round(50.0, model, None), Metric::BlastLf, distance);
+        Figure::new(format!("cut {cut_kg} kg, stoping {stoping} kg, {distance} m"), measured, ours, Test::Shown)
+    };
+    let mut figures: Vec<Figure> =
+        rows(include_str!("../../../data/published/koide_table_1.csv")).into_iter().map(figure).collect();
+    figures.push(Figure::new(
+        "rms of the 24 differences",
+        crate::acoustics::koide::SIGMA,
+        rms(&figures),
+        Test::Within(0.05),
+    ));
+    Section {
+        title: "Koide, table 1: measured low-frequency levels, dB",
+        remark: "Eq. 1 was fitted to these data, so they test our arithmetic and not the formula. The paper prints no rms; \
+                 2.0 dB follows from its table and its equation.",
+        figures,
+    }
+}
+
+pub fn utsugi() -> Section {
+    let figure = |(name, published, door): (&str, f64, Option<Door>)| {
+        let ours = level_at(round(75.0, LowFrequencyModel::Funatsu, door), Metric::BlastLg, 1000.0) + 60.0;
+        Figure::new(name, published, ours, Test::Within(0.05))
+    };
+    Section {
+        title: "Utsugi, eq. 14: its constants from eq. 13 at 75 m² and 4 Hz, dB",
+        remark: "A check of algebra; both equations rest on the paper's own measurements. It holds only with the end \
+                 reflection subtracted, where eq. 13 prints a plus.",
+        figures: [("open mouth", 157.3, None), ("with a door", 164.3, Some(Door { loss_db: 0.0, loss_lf_db: 0.0 }))]
+            .map(figure)
+            .into(),
+    }
+}
+
+/// Charges of one delay, each with its grams and its volume of sand, and the ΔL of -5 dB that table 3 uses.
+fn under_sand(charges: &[(f64, f64)], distance: f64) -> f64 {
+    let emissions = |&(grams, volume): &(f64, f64)| {
+        let value = Charge {
+            spot: spot(0.0, 0.0),
+            charge_kg: grams / 1000.0,
+            cover: Cover::Volume(volume),
+            delay: 1,
+            response: Response::Impulse,
+            response_db: Some(-5.0),
+            dominant_hz: 63.0,
+        };
+        charge::emissions(&Item { id: "charge".into(), table: "charge".into(), place: Place::file("table 3"), value })
+    };
+    level_at(charges.iter().flat_map(emissions), Metric::ChargeLp, distance)
+}
+
+/// Case, peak, distance, the two charges' grams and sand, the measured level, and table 3's prediction.
+type Peak = (u8, u8, f64, f64, f64, f64, f64, f64, f64);
+
+fn peaks() -> Vec<Peak> {
+    rows(include_str!("../../../data/published/kobayashi_table_2.csv"))
+}
+
+pub fn kobayashi_predictions() -> Section {
+    let single = |(grams, volume, distance, published): (f64, f64, f64, f64)| {
+        Figure::new(
+            format!("{grams} g, {volume} m³, {distance} m"),
+            published,
+            under_sand(&[(grams, volume)], distance),
+            Test::Within(0.5),
+        )
+    };
+    let pair = |(_, _, distance, a, sand_a, b, sand_b, _, published): Peak| {
+        Figure::new(
+            format!("{a} + {b} g, {distance} m"),
+            published,
+            under_sand(&[(a, sand_a), (b, sand_b)], distance),
+            Test::Within(1.0),
+        )
+    };
+    let mut figures: Vec<Figure> =
+        rows(include_str!("../../../data/published/kobayashi_table_3.csv")).into_iter().map(single).collect();
+    figures.extend(peaks().into_iter().filter(|peak| peak.1 == 1 || (peak.0, peak.1) == (3, 4)).map(pair));
+    Section {
+        title: "Kobayashi, table 3: predicted levels of charges under sand, dB",
+        remark: "A check of arithmetic. The table rounds to whole decibels, and a pair may be rounded twice. \
+                 Its charges \"76\" and \"60\" are the 760 g and 600 g of the text.",
+        figures,
+    }
+}
+
+pub fn kobayashi_measurements() -> Section {
+    let figure = |&(case, peak, distance, a, sand_a, b, sand_b, measured, _): &Peak| {
+        Figure::new(
+            format!("case {case}, peak {peak}, {distance} m"),
+            measured,
+            under_sand(&[(a, sand_a), (b, sand_b)], distance),
+            Test::Shown,
+        )
+    };
+    let peaks = peaks();
+    let mut figures: Vec<Figure> = peaks.iter().map(figure).collect();
+    let of_table_3: Vec<Figure> = peaks.iter().map(|peak| Figure::new("", peak.7, peak.8, Test::Shown)).collect();
+    let largest = |figures: &[Figure]| {
+        let kept = figures.iter().zip(&peaks).filter(|(_, peak)| peak.0 != 1);
+        kept.map(|(figure, _)| (figure.ours - figure.published).abs()).fold(0.0, f64::max)
+    };
+    figures.extend([
+        Figure::new(
+            "rms of the 36 differences, beside that of table 3",
+            rms(&of_table_3),
+            rms(&figures),
+            Test::Within(0.5),
+        ),
+        Figure::new(
+            "largest difference without case 1",
+            4.0,
+            largest(&figures),
+            Test::Implied(largest(&of_table_3), 0.5),
+        ),
+    ]);
+    Section {
+        title: "Kobayashi, table 2: levels measured at demolitions, dB",
+        remark: "The formula was not fitted to these data, and mostly reads lower than they do. The paper sets case 1 \
+                 aside for reflections and claims 4 dB for the rest, but its own tables differ by up to 7 dB in case 3.",
+        figures,
+    }
+}

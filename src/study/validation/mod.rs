@@ -1,0 +1,103 @@
+//! The papers' published figures beside our own, computed with the code that makes the maps.
+
+mod blasting;
+mod works;
+
+use std::sync::Arc;
+
+use geo::Coord;
+use serde::de::DeserializeOwned;
+
+use crate::acoustics::ground::Ground;
+use crate::site::cover::Cover;
+use crate::site::obstacles::Obstacles;
+use crate::site::terrain::Terrain;
+use crate::site::{Site, Spot};
+
+/// The figures of one table or claim.
+pub struct Section {
+    pub title: &'static str,
+    /// What kind of evidence it is, and what to make of any disagreement.
+    pub remark: &'static str,
+    pub figures: Vec<Figure>,
+}
+
+pub struct Figure {
+    pub name: String,
+    pub published: f64,
+    pub ours: f64,
+    pub test: Test,
+}
+
+#[derive(Clone, Copy)]
+pub enum Test {
+    /// Ours lies within this of the published figure.
+    Within(f64),
+    /// The paper contradicts itself. Ours lies within the second number of the first, which its other figures imply.
+    Implied(f64, f64),
+    /// A measurement, which is shown and counts only in its section's summary.
+    Shown,
+}
+
+impl Figure {
+    fn new(name: impl Into<String>, published: f64, ours: f64, test: Test) -> Self {
+        Self { name: name.into(), published, ours, test }
+    }
+
+    pub fn holds(&self) -> bool {
+        match self.test {
+            Test::Within(tolerance) => (self.ours - self.published).abs() <= tolerance,
+            Test::Implied(implied, tolerance) => (self.ours - implied).abs() <= tolerance,
+            Test::Shown => self.ours.is_finite(),
+        }
+    }
+}
+
+pub fn sections() -> Vec<Section> {
+    vec![
+        blasting::koide(),
+        blasting::utsugi(),
+        blasting::kobayashi_predictions(),
+        blasting::kobayashi_measurements(),
+        works::sigmas(),
+        works::point_source_errors(),
+        works::diffraction(),
+        works::tunnel_models(),
+    ]
+}
+
+/// The rows of a table in `data/published`.
+fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
+    csv::Reader::from_reader(table.as_bytes())
+        .deserialize()
+        .map(|row| row.expect("the built-in tables are sound"))
+        .collect()
+}
+
+/// Level, hard, empty ground.
+fn open_field() -> Site {
+    let obstacles = Obstacles::new(&Terrain::Flat, std::iter::empty(), std::iter::empty());
+    Site { terrain: Arc::new(Terrain::Flat), cover: Cover::new(Ground::Paved, &[]), obstacles, air: None, cap_db: 25.0 }
+}
+
+fn spot(x: f64, y: f64) -> Spot {
+    Spot { at: Coord { x, y }, height: 1.2 }
+}
+
+fn rms(figures: &[Figure]) -> f64 {
+    (figures.iter().map(|figure| (figure.ours - figure.published).powi(2)).sum::<f64>() / figures.len() as f64).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_outside_its_tolerance_fails() {
+        let holds = |ours, test| Figure::new("", 10.0, ours, test).holds();
+        assert!(
+            holds(10.4, Test::Within(0.5)) && !holds(10.6, Test::Within(0.5)) && !holds(f64::NAN, Test::Within(0.5))
+        );
+        assert!(holds(12.0, Test::Implied(12.0, 0.1)) && !holds(10.0, Test::Implied(12.0, 0.1)));
+    }
+}

@@ -1,0 +1,16 @@
+//! The program as its users run it, in temporary folders.
+
+mod bad_input;
+mod cases;
+mod commands;
+mod contours;
+mod engines;
+mod folder;
+mod guards;
+mod laws;
+mod layers;
+mod planning;
+mod real_data;
+mod resuming;
+mod stages;
+mod terrain;
