@@ -18,6 +18,16 @@ impl Language {
     }
 }
 
+/// A period's name for a reader.
+pub fn period_name(period: Option<&str>, language: Language) -> &str {
+    match period {
+        None => language.pick("all periods", "全時間帯"),
+        Some("day") => language.pick("day", "昼間"),
+        Some("night") => language.pick("night", "夜間"),
+        Some(other) => other,
+    }
+}
+
 /// A label or a warning in English and in Japanese.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Phrase {

@@ -6,6 +6,8 @@ use super::spectrum::{self, BANDS};
 /// Air of a given temperature and humidity at sea-level pressure.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Air {
+    pub temperature_c: f64,
+    pub humidity_percent: f64,
     /// Each band's share of the energy, and the rate β at which it decays: e^(-βx) remains after x metres.
     pub bands: [(f64, f64); BANDS],
 }
@@ -13,7 +15,7 @@ pub struct Air {
 impl Air {
     pub fn new(temperature_c: f64, humidity_percent: f64) -> Self {
         let decay = |hz| db_per_metre(hz, temperature_c, humidity_percent) * std::f64::consts::LN_10 / 10.0;
-        Self { bands: spectrum::bands().map(|(hz, share)| (share, decay(hz))) }
+        Self { temperature_c, humidity_percent, bands: spectrum::bands().map(|(hz, share)| (share, decay(hz))) }
     }
 
     /// A-weighted loss over `distance`, dB.

@@ -10,9 +10,10 @@ pub struct Bearing {
 }
 
 impl Bearing {
-    /// Distance from a source `depth` inside the tunnel.
+    /// Distance from a source `depth` inside the tunnel, but no less than from the mouth, which the sound has to pass
+    /// (ours). Otherwise a map would show a loud spot over a source that is only virtual.
     pub fn distance(self, depth: f64) -> f64 {
-        (self.ahead + depth).hypot(self.aside.hypot(self.above))
+        (self.ahead + depth).abs().max(self.ahead.abs()).hypot(self.aside.hypot(self.above))
     }
 
     /// Path difference of the shortest way over the arc; negative when the source is seen through the opening.
@@ -31,6 +32,12 @@ impl Bearing {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn over_the_virtual_source_the_distance_is_that_of_the_mouth() {
+        let distance = |ahead| Bearing { ahead, aside: 0.0, above: 0.0 }.distance(20.0);
+        assert_eq!([10.0, -5.0, -20.0].map(distance), [30.0, 15.0, 20.0]);
+    }
 
     #[test]
     fn on_the_axis_at_the_edge_and_beside_the_beam() {

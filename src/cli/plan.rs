@@ -21,7 +21,7 @@ const ROWS_SHOWN: usize = 6;
 pub struct Arguments {
     /// The scenario's TOML file
     scenario: PathBuf,
-    /// The folder for plan.csv
+    /// The folder for plan.csv and plan.xlsx
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// Take the door, barriers and receivers of this stage [default: the scenario as written]
@@ -77,6 +77,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
         Folder::open(&arguments.out, job::scenario_digest(&inputs).to_string(), &inputs.files, Access::Guest, false)?;
     let table = tables::of_plan(&plan.schedules);
     folder.keep(&table.file_name(), &table.to_csv())?;
+    folder.keep("plan.xlsx", &crate::output::workbook::encode(std::slice::from_ref(&table), study.language)?)?;
     folder.finish()?.warnings.iter().for_each(|warning| super::tell("warning", warning));
     Ok(format!("{text}\nEvery face distance is in {}\n", arguments.out.join(table.file_name()).display()))
 }

@@ -119,10 +119,6 @@ impl Crs {
 }
 
 impl Projection {
-    pub fn is_identity(&self) -> bool {
-        self.0.is_none()
-    }
-
     /// Projects positions in place. Those that have no image become NaN.
     pub fn apply(&self, positions: &mut [Coord]) {
         let Some(transform) = self.0.as_ref().filter(|_| !positions.is_empty()) else { return };

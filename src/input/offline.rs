@@ -132,7 +132,7 @@ pub fn open_raster(file: &LocalFile, files: &mut Files) -> Result<Dataset> {
     let netcdf = netcdf
         .as_ref()
         .filter(|_| file.head().is_ok_and(|head| head.starts_with(b"CDF") || head.starts_with(b"\x89HDF")));
-    netcdf.inspect(|driver| drop(DriverManager::register_driver(&driver.0)));
+    netcdf.inspect(|driver| _ = DriverManager::register_driver(&driver.0));
     let dataset = Dataset::open_ex(&file.path, DatasetOptions { open_flags, ..DatasetOptions::default() });
     netcdf.inspect(|driver| DriverManager::deregister_driver(&driver.0));
     let remedy = "give a local raster that QGIS can open, such as a GeoTIFF; services and databases are not read";

@@ -3,8 +3,8 @@
 use gdal::vector::OGRwkbGeometryType::wkbUnknown;
 use rayon::prelude::*;
 
-use super::Job;
 use super::maps::{ENVELOPE, Map};
+use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::language::figure;
@@ -12,25 +12,18 @@ use crate::output::contour::{self, Band};
 use crate::output::geopackage::{self, BANDS, GeoPackage, LINES};
 use crate::output::tables::Cell;
 use crate::output::vector::{Schema, VectorFile};
-use crate::study::receivers::Reading;
-use crate::study::stage::Stage;
+
 use crate::study::verdict;
 
 /// A drawing has no attributes, so each level gets a layer.
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
 
-/// `styles` are the default styles by layer.
-pub(super) fn write(
-    job: &Job,
-    stages: &[&Stage],
-    maps: &[Map],
-    readings: &[Reading],
-    styles: &[(&str, String)],
-) -> Result<()> {
+pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
+    let (Findings { stages, maps, readings, .. }, styles) = (found, super::gis::project(job, found).default_styles());
     let (name, grid) = (geopackage::NAME, job.inputs.study.grid);
     let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit_db)).collect();
     let of_stages: Vec<_> = stages.iter().map(|stage| stage.digest()).collect();
-    let digest = Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, styles));
+    let digest = Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, &styles));
     if !job.folder.is_current(name, digest) {
         let draft = job.folder.draft(name);
         let package = std::sync::Mutex::new(GeoPackage::create(&draft, job.folder.path(name), &job.inputs.crs.wkt)?);

@@ -1,5 +1,7 @@
 //! The maps of a run, each of which is a raster file.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use ndarray::Array2;
 
 use super::Job;
@@ -9,6 +11,7 @@ use crate::error::Result;
 use crate::language::Language;
 use crate::output::folder::PRIVATE;
 use crate::output::geotiff::{self, Caption};
+use crate::output::palette::Scale;
 use crate::study::batch::map_digest;
 use crate::study::emission::{Emission, emissions, metrics};
 use crate::study::metric::Metric;
@@ -33,6 +36,11 @@ pub struct Map<'a> {
 impl Map<'_> {
     pub fn stage_id(&self) -> &str {
         self.stage.map_or(ENVELOPE, |stage| &stage.id)
+    }
+
+    /// Its stage, for a heading.
+    pub fn title(&self, language: Language) -> String {
+        self.stage.map_or(language.pick("Highest of all stages", "全ステージの最大値").into(), Stage::title)
     }
 
     /// The name of its raster, with `suffix` after the metric. Rasters that are only a step towards other outputs stay
@@ -99,4 +107,16 @@ pub(super) fn of_stages<'a>(job: &Job<'a>, selected: &[&'a Stage]) -> (Vec<&'a S
         }
     }
     (stages, all)
+}
+
+/// One colour scale for each metric, fitted to its first map: the envelope, if there is one.
+pub(super) fn scales(job: &Job, maps: &[Map]) -> Result<BTreeMap<Metric, Scale>> {
+    let mut scales = BTreeMap::new();
+    for map in maps {
+        if let Entry::Vacant(slot) = scales.entry(map.metric) {
+            let limits = maps.iter().filter(|other| other.metric == map.metric).filter_map(|other| other.limit_db);
+            slot.insert(Scale::fitted(&map.levels(job)?, limits.reduce(f64::min), &job.inputs.presentation.levels));
+        }
+    }
+    Ok(scales)
 }

@@ -4,12 +4,16 @@
 //! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one.
 
 mod contours;
+mod documents;
 mod envelope;
+mod gis;
 mod manifest;
 mod maps;
 pub mod options;
 mod rasters;
+mod sheets;
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -18,8 +22,10 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::input::Inputs;
 use crate::output::folder::{Access, Folder, Log};
-use crate::output::tables;
+use crate::output::palette::Scale;
 use crate::study::exposure::{Exposure, exposures};
+use crate::study::metric::Metric;
+use crate::study::plan::{Plan, plan};
 use crate::study::receivers::{Meter, Reading};
 use crate::study::stage::Stage;
 use maps::Map;
@@ -54,6 +60,36 @@ struct Job<'a> {
     /// A fingerprint of what every output depends on: the program, the engine and the CRS.
     basis: Digest,
     phases: std::sync::Mutex<Vec<(&'static str, Duration)>>,
+}
+
+/// What the outputs after the rasters are made from.
+struct Findings<'a> {
+    stages: Vec<&'a Stage>,
+    /// The envelopes first.
+    maps: Vec<Map<'a>>,
+    scales: BTreeMap<Metric, Scale>,
+    readings: Vec<Reading>,
+    exposures: Vec<Exposure>,
+    plan: Plan,
+}
+
+type Step = fn(&Job, &Findings) -> Result<()>;
+
+impl<'a> Findings<'a> {
+    /// The stages that a map stands for.
+    fn stages_of(&self, map: &Map<'a>) -> Vec<&'a Stage> {
+        map.stage.map_or_else(|| self.stages.clone(), |stage| vec![stage])
+    }
+
+    /// A map's readings; for an envelope, each receiver's loudest.
+    fn readings_of(&self, map: &Map) -> Vec<&Reading> {
+        let mut readings = match map.stage {
+            Some(stage) => self.readings.iter().filter(|reading| reading.stage == stage.id).collect(),
+            None => crate::study::verdict::loudest(&self.readings),
+        };
+        readings.retain(|reading| reading.metric == map.metric);
+        readings
+    }
 }
 
 /// A fingerprint of everything in a scenario that a result may depend on.
@@ -110,16 +146,27 @@ impl<'a> Job<'a> {
             stages.iter().flat_map(|stage| (meter.read_stage(stage), self.progress.advance(1)).0).collect()
         });
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
-        if self.options.wants(Output::Receivers) {
-            let mut tables = tables::of_receivers(&readings);
-            tables.extend((!exposures.is_empty()).then(|| tables::of_exposures(&exposures)));
-            tables.iter().try_for_each(|table| self.folder.keep(&table.file_name(), &table.to_csv()))?;
+        let is_drawn =
+            [Output::Contours, Output::Maps, Output::Report].into_iter().any(|output| self.options.wants(output));
+        let scales = if is_drawn { self.phase("colours", 0, || maps::scales(self, &maps))? } else { BTreeMap::new() };
+        let plan = if self.options.wants(Output::Receivers) || self.options.wants(Output::Report) {
+            self.phase("plan", 0, || plan(&self.inputs.study, &mut meter, None, None))?
+        } else {
+            Plan::default()
+        };
+        let found = Findings { stages, maps, scales, readings, exposures, plan };
+        let steps: [(Output, &str, usize, Step); 5] = [
+            (Output::Receivers, "tables", 0, documents::tables),
+            (Output::Contours, "contours", found.maps.len(), contours::write),
+            (Output::Qgis, "qgis", 0, gis::write),
+            (Output::Maps, "maps", sheets::chosen(self, &found).len(), sheets::write),
+            (Output::Report, "report", 0, documents::report),
+        ];
+        for (_, name, work, step) in steps.into_iter().filter(|(output, ..)| self.options.wants(*output)) {
+            self.phase(name, work, || step(self, &found))?;
         }
-        if self.options.wants(Output::Contours) {
-            self.phase("contours", maps.len(), || contours::write(self, &stages, &maps, &readings, &[]))?;
-        }
-        manifest::write(self, &stages, fields)?;
-        Ok((ids(&stages), readings, exposures))
+        manifest::write(self, &found.stages, fields)?;
+        Ok((ids(&found.stages), found.readings, found.exposures))
     }
 
     fn exposures(&self, maps: &[Map<'a>]) -> Result<Vec<Exposure>> {

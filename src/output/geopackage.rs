@@ -18,7 +18,7 @@ use crate::study::stage::{Footprint, Stage};
 
 pub const NAME: &str = "contours.gpkg";
 
-/// `stages` is empty for what stands in every stage, and else lists them as `|a|b|`.
+/// `stages` is empty for what stands in every stage, and else lists them as `/a/b/`.
 const SITE_TEXTS: &[&str] = &["id", "kind", "stages"];
 
 pub const LINES: Schema =
@@ -138,7 +138,7 @@ impl GeoPackage {
             let present = if present.len() == stages.len() {
                 Cell::Empty
             } else {
-                Cell::Text(format!("|{}|", present.join("|")))
+                Cell::Text(format!("/{}/", present.join("/")))
             };
             if let Some(layer) = layer_of(&item) {
                 self.add(layer, Some(&item.geometry), &[(**item.id).into(), item.kind.into(), present])?;

@@ -59,13 +59,17 @@ pub fn wrapped(text: &str, most: f64) -> Vec<String> {
 }
 
 /// A drawing in the making, with y downwards.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Svg(String);
 
 impl Svg {
     /// Adds markup, which must hold no text of the user's.
     pub fn raw(&mut self, markup: impl Display) {
         write!(self.0, "{markup}").expect("a string takes any text");
+    }
+
+    pub fn into_markup(self) -> String {
+        self.0
     }
 
     pub fn append(&mut self, other: &Svg) {

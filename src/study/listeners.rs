@@ -70,7 +70,7 @@ fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Listener {
         let (parts, at) = ((length(segment.delta()) / step).ceil(), |t: f64| segment.start + segment.delta() * t);
         let even = (0..=parts as usize).map(|part| at(part as f64 / parts));
         let feet = sources.iter().map(|&source| (source, at(foot(*segment, source))));
-        let feet = feet.filter(|(source, foot)| length(*source - *foot) < 10.0 * step).map(|(_, foot)| foot);
+        let feet = feet.filter(|(source, foot)| length(*source - *foot) < 20.0 * step).map(|(_, foot)| foot);
         spots.extend(even.chain(feet).map(|at| Spot { at, height: boundary.height }));
     }
     Listener {

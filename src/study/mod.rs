@@ -14,6 +14,7 @@ pub mod hoarding;
 pub mod items;
 pub mod listeners;
 pub mod metric;
+pub mod models;
 pub mod plan;
 pub mod receivers;
 pub mod scatter;

@@ -33,7 +33,7 @@ pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
 }
 
 /// How far a reading lies above its limit; one without a limit ranks below all that have one, by its level.
-fn severity(reading: &Reading) -> f64 {
+pub fn severity(reading: &Reading) -> f64 {
     reading.level.0 - reading.limit_db.unwrap_or(1000.0)
 }
 

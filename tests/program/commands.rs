@@ -7,7 +7,7 @@ fn init_then_run() {
     let folder = Folder::new();
     folder.run("init site");
     let ran = folder.run("run site/scenario.toml --out out --outputs rasters,receivers");
-    assert_says(&ran.out, &["Every limit is met", "house", "blast_lamax", "receivers.csv"]);
+    assert_says(&ran.out, &["Levels, dB", "house", "blast_lamax", "receivers.csv"]);
     assert!(!ran.err.contains(['\r', '\u{1b}']), "a progress bar was drawn off a terminal");
     assert_eq!(folder.run("run site/scenario.toml --out out --outputs rasters --quiet").out, "");
     folder.refuses("init site", &["exists already"]);

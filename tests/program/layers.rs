@@ -17,7 +17,8 @@ fn write_layer(
     options: &[&str],
 ) {
     let mut dataset = DriverManager::get_driver_by_name(driver).unwrap().create_vector_only(folder.path(name)).unwrap();
-    let crs = SpatialRef::from_epsg(6674).unwrap();
+    let mut crs = SpatialRef::from_epsg(6674).unwrap();
+    crs.set_axis_mapping_strategy(gdal::spatial_ref::AxisMappingStrategy::TraditionalGisOrder);
     let layer = dataset
         .create_layer(LayerOptions { name: "things", srs: Some(&crs), options: Some(options), ..Default::default() })
         .unwrap();
@@ -181,13 +182,13 @@ fn facades_are_judged_floor_by_floor_and_the_loudest_is_reported() {
                  [[barrier]]\nid = 'fence'\nline = [[45, -30], [45, 30]]\nheight = 3\n[[limit]]\nmetric = 'laeq'\nlevel_db = 60\nreceivers = 'walls'";
     let folder = Folder::with(&[HEAD, MACHINE, items]);
     let loudest = &folder.receivers()[0];
-    // The top floor looks over the fence from √(50² + 6²) m.
+    // The upper floors look over the fence, from √(50² + 3²) and √(50² + 6²) m.
     assert_eq!(
         ["receiver", "easting", "height", "level_db", "margin_db"].map(|column| &loudest[column]),
-        ["flats", "50.00", "7.20", "65.96", "-5.96"]
+        ["flats", "50.00", "4.20", "66.00", "-6.00"]
     );
     let floors: Vec<f64> = folder.rows("out/facades.csv").iter().take(3).map(|row| number(row, "level_db")).collect();
-    assert!(floors[0] < 55.0 && floors.is_sorted());
+    assert!(floors[0] < 55.0 && floors[1..] == [66.0, 65.96]);
 }
 
 #[test]

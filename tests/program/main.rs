@@ -4,6 +4,7 @@ mod bad_input;
 mod cases;
 mod commands;
 mod contours;
+mod deliverables;
 mod engines;
 mod folder;
 mod guards;

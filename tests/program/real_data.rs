@@ -52,7 +52,7 @@ fn every_layer_has_its_count() {
         assert_says(&check(6677, "[-6200, -32100]", &(buildings(file) + "height = 6")), &[" 7 buildings"]);
     }
     assert_says(
-        &check(6670, "[-32000, -35000]", &(buildings("uto_bld_6670_cp932.shp") + "height = 6")),
+        &check(6670, "[-39000, -32000]", &(buildings("uto_bld_6670_cp932.shp") + "height = 6")),
         &["4,111 buildings"],
     );
     assert_says(

@@ -78,8 +78,8 @@ fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes
         let difference = bend * 2.0 / (outer + inner + (along * along + off_squared).sqrt());
         let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);
         let rim = chart.attenuation(seen.select(-difference, difference));
-        sum +=
-            left_after(rim) * share as f32 / (along * along + aside * aside + above * above).max(LEAST_DISTANCE as f32);
+        sum += left_after(rim) * share as f32
+            / ((along * along).max(ahead * ahead) + aside * aside + above * above).max(LEAST_DISTANCE as f32);
     }
     sum
 }

@@ -134,10 +134,7 @@ impl Reader {
                 }
             }
             // PLATEAU writes -9999 for what is unknown.
-            (name, _)
-                if (within.len() == 1 || name == "measuredHeight")
-                    && !matches!(element.text.trim(), "" | "-9999" | "-9999.0") =>
-            {
+            (name, _) if within.len() == 1 && !matches!(element.text.trim(), "" | "-9999" | "-9999.0") => {
                 self.set(name, element.text.trim(), place)?;
             }
             _ => {}

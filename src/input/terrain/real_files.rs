@@ -53,7 +53,8 @@ fn start_points_short_lists_and_a_missing_tile() {
     };
     let ends = |all: &[f32]| [all[0], all[all.len() - 1]].map(|z| (z * 10.0).round() / 10.0);
     assert_eq!(ends(&elevations(&coast)), [-0.1, 20.2]);
-    let without_data = 100.0 * (1.0 - elevations(&coast).len() as f64 / (6.0 * 225.0 * 150.0));
+    // Its tiles lie in a block of three by three.
+    let without_data = 100.0 * (1.0 - elevations(&coast).len() as f64 / (9.0 * 225.0 * 150.0));
     assert!((without_data - 55.68).abs() < 0.005, "{without_data}");
     assert_eq!((elevations(&islet).len(), ends(&elevations(&islet))), (297, [0.0, 16.6]));
     assert!(islet[0].1.iter().position(|z| !z.is_nan()).unwrap() >= 639 * 1125 + 743);

@@ -74,7 +74,7 @@ pub fn tunnel_models() -> Section {
                 |model| Bore { model, absorption: walls / unit.wall_absorption(), ..unit }.share_at_mouth(depth, None);
             decibels(share(first) / share(second)).abs()
         };
-        let depths = (0..=60).map(|step| 10f64.powf(f64::from(step) / 20.0));
+        let depths = (20..=60).map(|step| 10f64.powf(f64::from(step) / 20.0));
         depths
             .flat_map(|depth| [0.02, 0.05, 0.1, 0.2, 0.4, 0.8].map(|walls| difference(walls, depth)))
             .fold(0.0, f64::max)
@@ -84,8 +84,9 @@ pub fn tunnel_models() -> Section {
     let approximation = greatest(round, Outline::HalfRound, [Model::Diffusion, Model::DiffusionExact]);
     Section {
         title: "Fujimoto, section 3: the greatest difference between the models at the mouth, dB",
-        remark: "A calculation, with no data. Our copy lacks the figure that gives its conditions; we took depths to 1 km and \
-                 wall absorptions from 0.02 to 0.8, which give both figures. Deeper, the first grows to 2.0 dB.",
+        remark: "A calculation, with no data. Our copy lacks the figure that gives its conditions, so we chose ones that give \
+                 both figures: depths from 10 m to 1 km, and wall absorptions from 0.02 to 0.8. Deeper, the first \
+                 grows to 2.0 dB; nearer the mouth, the second to 1.2 dB.",
         figures: vec![
             Figure::new(
                 "eq. 1 and eq. 7, radius 5 m",

@@ -1,0 +1,37 @@
+# `make demo` maps the demo site; `make test` runs the tests. Each installs what it lacks, on Debian or Ubuntu.
+
+DEMO := scenarios/demo/valley.toml
+# A command or file that shows a package to be there, and after the colon the package.
+TO_BUILD := cc:build-essential pkg-config:pkg-config gdal-config:libgdal-dev
+FONT := /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc:fonts-noto-cjk
+TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/python3/dist-packages/qgis:python3-qgis
+TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
+TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
+
+.PHONY: demo setup test lint bench
+
+demo: setup
+	cargo run --release --locked -- run $(DEMO) --out out
+	cargo run --release --locked --quiet -- plan $(DEMO) --out out
+
+setup:
+	@.ci/install $(TO_BUILD) $(FONT)
+
+test:
+	@.ci/install $(TO_BUILD) $(FONT) $(TO_TEST)
+	cargo test --locked
+
+# For the JavaScript, Python and shell; `.ci/run` also has rustfmt and clippy.
+lint:
+	@.ci/install $(TO_LINT)
+	shellcheck .ci/run .ci/install
+	test -x target/lint/bin/ruff || (/usr/bin/python3 -m venv target/lint && target/lint/bin/pip install --quiet ruff==0.14.0)
+	target/lint/bin/ruff check --no-cache --line-length 120 --select E,F,W,B,I,UP tests
+	test -d .ci/node_modules || npm ci --prefix .ci --silent
+	.ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs src/output/templates/report.js
+	.ci/node_modules/.bin/tsc --noEmit --allowJs --checkJs --strict --target es2022 src/output/templates/report.js
+
+# ARGS="--help" lists the options.
+bench:
+	@.ci/install $(TO_BUILD) $(TO_BENCH)
+	cargo bench --locked --bench speed -- $(ARGS)

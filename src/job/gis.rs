@@ -1,0 +1,43 @@
+//! The QGIS project, the rasters' styles, and the terrain that the project shades.
+
+use super::maps::Map;
+use super::{Findings, Job};
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::output::geotiff::{self, Caption};
+use crate::output::qgis::{self, Project, View};
+
+pub(super) fn project<'a>(job: &Job<'a>, found: &'a Findings) -> Project<'a> {
+    let view = |map: &'a Map| View {
+        stage: map.stage,
+        id: map.stage_id(),
+        title: map.title(job.inputs.study.language),
+        metric: map.metric,
+        limit_db: map.limit_db,
+        has_probabilities: map.probability_digest().is_some(),
+        has_receivers: !found.readings.is_empty(),
+    };
+    Project::new(job.inputs, &found.stages, found.maps.iter().map(view).collect(), &found.scales)
+}
+
+pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
+    let (project, landscape) = (project(job, found), &job.inputs.study.landscape);
+    if project.has_terrain() {
+        job.folder.produce(
+            qgis::TERRAIN,
+            Digest::of(&(job.basis, landscape.site_digest(found.stages[0]).terrain)),
+            || {
+                let site = landscape.site(found.stages[0]);
+                let dem = site.terrain.dem().expect("the project has terrain");
+                let caption = Caption {
+                    description: "The terrain as it was used, with the first stage's pads".into(),
+                    unit: "m",
+                    metadata: Vec::new(),
+                };
+                geotiff::encode(dem.elevations.clone(), dem.grid, &job.inputs.crs.wkt, &caption)
+            },
+        )?;
+    }
+    project.raster_styles().iter().try_for_each(|(name, style)| job.folder.keep(name, style.as_bytes()))?;
+    job.folder.keep(qgis::NAME, project.to_xml().as_bytes())
+}

@@ -1,0 +1,165 @@
+//! The data of the report's map. `templates/report.js` describes its form, and draws it.
+//!
+//! Levels travel as pictures, which a browser unpacks only when they are shown. Stages that differ by one number of
+//! decibels everywhere, as most blasts do, share a picture.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use ndarray::Array2;
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::input::Inputs;
+use crate::output::palette::{self, Scale};
+use crate::output::picture::{data_uri, resample};
+use crate::output::sheet::frame::Frame;
+use crate::output::sheet::{backdrop, marks};
+use crate::output::svg::Svg;
+use crate::site::grid::Grid;
+use crate::study::batch::map_digest;
+use crate::study::emission::emissions;
+use crate::study::metric::Metric;
+use crate::study::receivers::Reading;
+use crate::study::stage::Stage;
+use crate::study::verdict::severity;
+
+/// Pixels in all the pictures together, and along the longer side of one.
+const MOST_PIXELS: usize = 12_000_000;
+const LONGEST_SIDE: usize = 1000;
+/// The longer side of the site's drawing, in the millimetres of its symbols.
+const DRAWING: f64 = 190.0;
+const MOST_RECEIVERS: usize = 20;
+
+/// One map to show.
+pub struct View<'a> {
+    /// One, or all for the envelope.
+    pub stages: Vec<&'a Stage>,
+    pub title: String,
+    pub metric: Metric,
+    pub limit_db: Option<f64>,
+    pub readings: Vec<&'a Reading>,
+}
+
+/// `levels` reads the raster of the view of a given number; at most `at_once` are read together.
+pub fn data(
+    inputs: &Inputs,
+    views: &[View],
+    scales: &BTreeMap<Metric, Scale>,
+    at_once: usize,
+    levels: &(dyn Fn(usize) -> Result<Array2<f32>> + Sync),
+) -> Result<Json> {
+    let (study, language) = (&inputs.study, inputs.study.language);
+    let Some(first) = views.first() else { return Ok(Json::Null) };
+    let frame = Frame::filling(study.grid.extent(), DRAWING);
+    let (mut pictured, mut known, mut stages, mut sites) = (Vec::new(), HashMap::new(), Vec::new(), Sites::default());
+    for (start, of_a_stage) in views
+        .chunk_by(|a, b| a.title == b.title)
+        .scan(0, |next, views| Some((std::mem::replace(next, *next + views.len()), views)))
+    {
+        let mut maps = serde_json::Map::new();
+        for (number, view) in (start..).zip(of_a_stage) {
+            let (shape, level) = shape_and_level(inputs, view);
+            let (picture, pictured_level) = *known.entry(shape).or_insert_with(|| {
+                pictured.push(number);
+                (pictured.len() - 1, level)
+            });
+            let map = json!({ "picture": picture, "offset": level - pictured_level, "limit": view.limit_db, "receivers": receivers(view, &frame) });
+            maps.insert(view.metric.name().into(), map);
+        }
+        let id = if let [only] = of_a_stage[0].stages[..] { Some(&*only.id) } else { None };
+        stages.push(json!({ "id": id, "number": stages.len(), "title": of_a_stage[0].title, "site": sites.numbers(&frame, &of_a_stage[0].stages), "maps": maps }));
+    }
+
+    let side = ((MOST_PIXELS / pictured.len()) as f64).sqrt().min(LONGEST_SIDE as f64);
+    let grid =
+        if study.grid.rows.max(study.grid.columns) as f64 <= side { study.grid } else { frame.cells(DRAWING / side) };
+    let picture = |&number: &usize| Ok(encoded(&levels(number)?, study.grid, grid));
+    let pictures: Vec<String> = pictured
+        .chunks(at_once)
+        .flat_map(|numbers| numbers.par_iter().map(picture).collect::<Vec<_>>())
+        .collect::<Result<_>>()?;
+    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": metric.title(language), "classes": scale.classes(language) });
+    let extent = study.grid.extent();
+    Ok(json!({
+        "extent": [extent.min().x, extent.min().y, extent.max().x, extent.max().y],
+        "size": [frame.paper.width(), frame.paper.height()],
+        "cell": grid.cell.x,
+        "opacity": palette::OPACITY,
+        "limitColour": palette::LIMIT,
+        "backdrop": backdrop(inputs, first.stages[0], |fineness| frame.cells(0.25 / fineness))?,
+        "metrics": scales.iter().map(metric).collect::<Vec<_>>(),
+        "stages": stages,
+        "sites": sites.drawings,
+        "pictures": pictures,
+    }))
+}
+
+/// A fingerprint of a map's pattern, whatever its overall level; and that level.
+fn shape_and_level(inputs: &Inputs, view: &View) -> (Digest, f64) {
+    let [stage] = view.stages[..] else { return (Digest::of(&view.metric), 0.0) };
+    let mut own = emissions(&inputs.study, stage);
+    own.retain(|emission| emission.metric == view.metric);
+    let level = own[0].level();
+    for emission in &mut own {
+        emission.terms[0].db = ((emission.level() - level) * 1000.0).round() / 1000.0;
+        emission.terms.truncate(1);
+    }
+    (map_digest(&inputs.study, stage, &own, view.metric), level.0)
+}
+
+/// Tenths of a decibel above -100 dB, in the red and green bytes; 0 for no data.
+fn encoded(levels: &Array2<f32>, from: Grid, to: Grid) -> String {
+    let bytes = |&level: &f32| {
+        let [high, low] = (((level + 100.0) * 10.0).round() as u16).to_be_bytes();
+        [high, low, 0]
+    };
+    data_uri(&if from == to { levels.map(bytes) } else { resample(levels, from, to).map(bytes) })
+}
+
+/// The most exposed, in their own order.
+fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
+    let mut ranked: Vec<(usize, &&Reading)> = view.readings.iter().enumerate().collect();
+    ranked.sort_by(|a, b| severity(b.1).total_cmp(&severity(a.1)));
+    ranked.truncate(MOST_RECEIVERS);
+    ranked.sort_by_key(|(order, _)| *order);
+    let receiver = |(_, reading): (usize, &&Reading)| {
+        let (at, sources) = (frame.on_paper(reading.spot.at), reading.contributions.iter().take(3));
+        let sources: Vec<String> = sources.map(|(source, level)| format!("{source} {:.1}", level.0)).collect();
+        let [x, y, level] = [at.x, at.y, reading.level.0].map(|number| (number * 100.0).round() / 100.0);
+        json!({ "id": &*reading.receiver, "x": x, "y": y, "level": level, "limit": reading.limit_db, "margin": reading.margin_db(), "sources": sources.join(", ") })
+    };
+    ranked.into_iter().map(receiver).collect()
+}
+
+/// The distinct drawings of structures and of sources.
+#[derive(Default)]
+struct Sites {
+    drawings: Vec<String>,
+    known: HashMap<Digest, usize>,
+}
+
+impl Sites {
+    /// The numbers of the drawings that make up some stages' site.
+    fn numbers(&mut self, frame: &Frame, stages: &[&Stage]) -> [usize; 2] {
+        let mut seen = HashSet::new();
+        let structures: Vec<Digest> =
+            stages.iter().map(|stage| stage.structures_digest()).filter(|digest| seen.insert(*digest)).collect();
+        let mut sources = Svg::default();
+        marks::sources(&mut sources, frame, stages, &marks::sources_of(frame, stages, None));
+        let draw_structures = || {
+            let mut svg = Svg::default();
+            marks::structures(&mut svg, frame, stages);
+            svg
+        };
+        [self.number(Digest::of(&structures), draw_structures), self.number(Digest::of(&sources), || sources)]
+    }
+
+    fn number(&mut self, digest: Digest, draw: impl FnOnce() -> Svg) -> usize {
+        *self.known.entry(digest).or_insert_with(|| {
+            self.drawings.push(draw().into_markup());
+            self.drawings.len() - 1
+        })
+    }
+}

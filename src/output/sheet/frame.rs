@@ -1,0 +1,103 @@
+//! Where the map lies on the paper, and at which scale.
+
+use geo::{Coord, Rect};
+
+use crate::input::presentation::Presentation;
+use crate::language::figure;
+use crate::output::svg::{INK, Svg, round_step, ticks};
+use crate::site::grid::Grid;
+
+/// The paper's margin, the room for the coordinates, and the panel's width with its gap, mm.
+pub const MARGIN: f64 = 10.0;
+const GUTTER: f64 = 4.0;
+pub const PANEL: f64 = 64.0;
+const GAP: f64 = 5.0;
+
+const ROUND_SCALES: [f64; 10] = [1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5];
+
+pub struct Frame {
+    /// The same rectangle on the paper, in mm from its top left, and on the ground.
+    pub paper: Rect,
+    pub ground: Rect,
+    /// The scale's denominator.
+    pub scale: f64,
+}
+
+impl Frame {
+    /// At the scale that is asked for, or else the largest round one at which the extent fits.
+    pub fn on_sheet(Presentation { paper, extent, scale, .. }: &Presentation) -> Self {
+        let room = Rect::new((MARGIN + GUTTER, MARGIN), (paper.0 - MARGIN - PANEL - GAP, paper.1 - MARGIN - GUTTER));
+        let least = 1000.0 * (extent.width() / room.width()).max(extent.height() / room.height());
+        let mut round = (2..9).flat_map(|decade| ROUND_SCALES.map(|scale| scale * 10f64.powi(decade)));
+        let scale = scale.or_else(|| round.find(|&scale| scale >= least)).unwrap_or(least);
+        let half = Coord {
+            x: (1000.0 * extent.width() / scale).min(room.width()),
+            y: (1000.0 * extent.height() / scale).min(room.height()),
+        } / 2.0;
+        let round = |middle: Coord, half: Coord| Rect::new(middle - half, middle + half);
+        Self { paper: round(room.center(), half), ground: round(extent.center(), half * scale / 1000.0), scale }
+    }
+
+    /// `ground` on a paper of its own, whose longer side is `side`.
+    pub fn filling(ground: Rect, side: f64) -> Self {
+        let per_metre = side / ground.width().max(ground.height());
+        Self {
+            paper: Rect::new((0.0, 0.0), (ground.width() * per_metre, ground.height() * per_metre)),
+            ground,
+            scale: 1000.0 / per_metre,
+        }
+    }
+
+    pub fn on_paper(&self, at: Coord) -> Coord {
+        let from_the_corner = Coord { x: at.x - self.ground.min().x, y: self.ground.max().y - at.y };
+        self.paper.min() + from_the_corner * (1000.0 / self.scale)
+    }
+
+    /// Cells about `millimetres` wide on the paper that cover the frame exactly.
+    pub fn cells(&self, millimetres: f64) -> Grid {
+        let [columns, rows] =
+            [self.paper.width(), self.paper.height()].map(|length| (length / millimetres).ceil().max(2.0));
+        let cell = Coord { x: self.ground.width() / columns, y: self.ground.height() / rows };
+        Grid {
+            west: self.ground.min().x,
+            north: self.ground.max().y,
+            cell,
+            rows: rows as usize,
+            columns: columns as usize,
+        }
+    }
+
+    /// Starts the map: what is drawn until [`Self::close`] is cut off at the frame.
+    pub fn open(&self, svg: &mut Svg, backdrop: Option<&str>) {
+        let (corner, width, height) = (self.paper.min(), self.paper.width(), self.paper.height());
+        let place = format!(r#"x="{:.3}" y="{:.3}" width="{width:.3}" height="{height:.3}""#, corner.x, corner.y);
+        svg.raw(format_args!(r#"<clipPath id="frame"><rect {place}/></clipPath><g clip-path="url(#frame)">"#));
+        if let Some(picture) = backdrop {
+            svg.raw(format_args!(r#"<image {place} preserveAspectRatio="none" href="{picture}"/>"#));
+        }
+    }
+
+    /// Ends the map, and draws its border with the coordinates.
+    pub fn close(&self, svg: &mut Svg) {
+        svg.raw("</g>");
+        let (stroke, least, most) =
+            (format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#), self.paper.min(), self.paper.max());
+        svg.rectangle(least.x_y(), (self.paper.width(), self.paper.height()), &stroke);
+        let step = round_step(25.0 * self.scale / 1000.0);
+        let number = |metres: f64| figure(metres, 1).replace('-', "−");
+        for easting in ticks(self.ground.min().x, self.ground.max().x, step) {
+            let x = self.on_paper(Coord { x: easting, y: 0.0 }).x;
+            [(least.y, -1.0), (most.y, 1.0)].into_iter().for_each(|(y, out)| svg.line((x, y), (x, y + out), &stroke));
+            svg.text((x, most.y + 3.4), 2.2, &format!("E {}", number(easting)), r#"text-anchor="middle""#);
+        }
+        for northing in ticks(self.ground.min().y, self.ground.max().y, step) {
+            let (x, y) = (least.x - 1.7, self.on_paper(Coord { x: 0.0, y: northing }).y);
+            [(least.x, -1.0), (most.x, 1.0)].into_iter().for_each(|(x, out)| svg.line((x, y), (x + out, y), &stroke));
+            // In the corner it would meet the easting.
+            if y < most.y - 7.0 {
+                let turned = format!(r#"text-anchor="middle" transform="rotate(-90 {x:.2} {y:.2})""#);
+                svg.text((x, y), 2.2, &format!("N {}", number(northing)), &turned);
+            }
+        }
+    }
+}

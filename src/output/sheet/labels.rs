@@ -1,0 +1,101 @@
+//! Text on the map, placed only where it meets no other.
+
+use geo::{Contains, Coord, Intersects, Rect};
+
+use crate::output::svg::{INK, Svg, width};
+use crate::site::grid::grown;
+
+/// The gap that labels keep, mm.
+const GAP: f64 = 0.35;
+
+pub struct Labels {
+    frame: Rect,
+    taken: Vec<Rect>,
+    pub text: Svg,
+}
+
+impl Labels {
+    pub fn new(frame: Rect) -> Self {
+        Self { frame: grown(frame, -0.6), taken: Vec::new(), text: Svg::default() }
+    }
+
+    /// Keeps text off a symbol.
+    pub fn reserve(&mut self, at: Coord, radius: f64) {
+        self.taken.push(grown(Rect::new(at, at), radius));
+    }
+
+    fn take(&mut self, middle: Coord, half: Coord) -> bool {
+        let room = Rect::new(middle - half, middle + half);
+        let is_free = self.frame.contains(&room) && !self.taken.iter().any(|taken| taken.intersects(&grown(room, GAP)));
+        self.taken.extend(is_free.then_some(room));
+        is_free
+    }
+
+    /// Text centred on a line that runs `way`. Says whether there was room.
+    pub fn along(&mut self, at: Coord, way: Coord, text: &str, size: f64, colour: Option<&str>) -> bool {
+        let (long, high) = (width(text) * size / 2.0 + 0.8, size / 2.0 + 0.6);
+        let is_placed = self
+            .take(at, Coord { x: long * way.x.abs() + high * way.y.abs(), y: long * way.y.abs() + high * way.x.abs() });
+        if is_placed {
+            let turn =
+                format!(r#"transform="rotate({:.1} {:.2} {:.2})""#, (way.y / way.x).atan().to_degrees(), at.x, at.y);
+            self.write(at, text, size, colour, &turn);
+        }
+        is_placed
+    }
+
+    /// Text beside a point, as near as there is room; with a leader if that is not next to it. A colour makes it bold.
+    pub fn beside(&mut self, at: Coord, text: &str, size: f64, colour: Option<&str>, distances: &[f64]) {
+        let half = Coord { x: width(text) * size / 2.0 * if colour.is_some() { 1.06 } else { 1.0 }, y: size / 2.0 };
+        let sides =
+            [(1.0, -1.0), (1.0, 1.0), (-1.0, -1.0), (-1.0, 1.0), (0.0, -1.5), (0.0, 1.5), (1.5, 0.0), (-1.5, 0.0)];
+        for (distance, (x, y)) in distances.iter().flat_map(|&distance| sides.map(|side| (distance, side))) {
+            let corner = at + Coord { x, y } * distance;
+            let middle = corner + Coord { x: x.clamp(-1.0, 1.0) * half.x, y: y.clamp(-1.0, 1.0) * half.y };
+            if self.take(middle, half) {
+                if distance > distances[0] {
+                    self.text.path(
+                        [[at + (corner - at) * (1.0 / distance), corner]],
+                        &format!(r#"stroke="{INK}" stroke-width="0.15""#),
+                    );
+                }
+                return self.write(middle, text, size, colour, "");
+            }
+        }
+    }
+
+    /// With a white halo, drawn as a text of its own since not every reader of SVG knows `paint-order`.
+    fn write(&mut self, middle: Coord, text: &str, size: f64, colour: Option<&str>, turn: &str) {
+        let style = format!(
+            r#"text-anchor="middle" {turn} font-weight="{}""#,
+            if colour.is_some() { "bold" } else { "normal" }
+        );
+        let (at, reach) = ((middle.x, middle.y + 0.36 * size), (width(text) - 1.0).max(0.0) * size / 2.0);
+        // A line would show through the spaces between the words.
+        let bar = format!(r#"{turn} stroke="white" stroke-width="{:.2}""#, 0.5 * size);
+        self.text.line((middle.x - reach, middle.y), (middle.x + reach, middle.y), &bar);
+        self.text.text(
+            at,
+            size,
+            text,
+            &format!(r#"{style} fill="white" stroke="white" stroke-width="{:.2}""#, 0.26 * size),
+        );
+        self.text.text(at, size, text, &format!(r#"{style} fill="{}""#, colour.unwrap_or(INK)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_round_one_point_neither_meet_nor_leave_the_frame() {
+        let frame = Rect::new((0.0, 0.0), (60.0, 30.0));
+        let mut labels = Labels::new(frame);
+        (0..30).for_each(|_| labels.beside(Coord { x: 20.0, y: 15.0 }, "R1 54.3", 2.5, None, &[1.5, 5.0, 9.0]));
+        assert!((6..30).contains(&labels.taken.len()));
+        for (index, room) in labels.taken.iter().enumerate() {
+            assert!(frame.contains(room) && !labels.taken[..index].iter().any(|other| other.intersects(room)));
+        }
+    }
+}

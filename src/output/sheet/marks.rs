@@ -1,0 +1,241 @@
+//! The site's symbols, on the map and in the legend alike. Their sizes are in millimetres.
+
+use std::collections::{BTreeSet, HashSet};
+
+use geo::{Coord, Geometry, Intersects};
+
+use super::frame::Frame;
+use super::labels::Labels;
+use crate::digest::Digest;
+use crate::language::Language;
+use crate::output::palette::EXCEEDED;
+use crate::output::svg::{INK, Svg};
+use crate::site::grid::bounds;
+use crate::site::segment::{heading, left_of, length};
+use crate::study::metric::Metric;
+use crate::study::receivers::Reading;
+use crate::study::stage::{Footprint, Stage};
+
+const SOURCE: &str = "#00d0e0";
+/// With more receivers than this, their symbols are small and only the worst are named.
+const MANY: usize = 30;
+
+/// In the order in which they are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mark {
+    Pad,
+    Building,
+    Boundary,
+    Area,
+    Line,
+    Barrier,
+    Point,
+    Portal,
+    Receiver,
+    Exceeded,
+}
+
+impl Mark {
+    fn of(item: &Footprint) -> Option<Self> {
+        Some(match (item.kind, &item.geometry) {
+            ("ground" | "receiver", _) => return None,
+            ("pad", _) => Mark::Pad,
+            ("building", _) => Mark::Building,
+            ("boundary", _) => Mark::Boundary,
+            ("barrier", _) => Mark::Barrier,
+            ("tunnel", _) => Mark::Portal,
+            (_, Geometry::Point(_)) => Mark::Point,
+            (_, Geometry::MultiLineString(_)) => Mark::Line,
+            _ => Mark::Area,
+        })
+    }
+
+    pub fn title(self, language: Language) -> &'static str {
+        let (english, japanese) = match self {
+            Mark::Pad => ("Levelled yard", "造成面"),
+            Mark::Building => ("Building", "建物"),
+            Mark::Boundary => ("Site boundary", "敷地境界"),
+            Mark::Area => ("Area source", "面音源"),
+            Mark::Line => ("Line source", "線音源"),
+            Mark::Barrier => ("Barrier", "遮音壁・仮囲い"),
+            Mark::Point => ("Point source", "点音源"),
+            Mark::Portal => ("Portal", "坑口"),
+            Mark::Receiver => ("Receiver, dB", "予測地点 (dB)"),
+            Mark::Exceeded => ("Above its limit", "基準値超過"),
+        };
+        language.pick(english, japanese)
+    }
+
+    /// Draws a mark that is lines or outlines.
+    fn trace(self, svg: &mut Svg, lines: &[Vec<Coord>]) {
+        let mut path = |style: &str| svg.path(lines.iter().map(|line| line.iter().copied()), style);
+        let stroke = |colour: &str, width: f64| format!(r#"fill="none" stroke="{colour}" stroke-width="{width}""#);
+        match self {
+            Mark::Pad => path(&(stroke("#444", 0.15) + r#" stroke-dasharray="0.4 0.5""#)),
+            Mark::Building => path(r##"fill="#8d9096" fill-rule="evenodd" stroke="#333" stroke-width="0.1""##),
+            Mark::Boundary => path(&(stroke(INK, 0.25) + r#" stroke-dasharray="2 0.6 0.4 0.6""#)),
+            Mark::Area => path(&format!(
+                r#"fill="{SOURCE}" fill-opacity="0.55" fill-rule="evenodd" stroke="{INK}" stroke-width="0.2""#
+            )),
+            Mark::Line => [stroke(INK, 0.8), stroke(SOURCE, 0.45)].iter().for_each(|style| path(style)),
+            _ => [stroke("white", 0.9), stroke("#00702e", 0.55)].iter().for_each(|style| path(style)),
+        }
+    }
+
+    /// Draws a mark that is a point. A portal faces `way` on the paper; the others are `size` times their usual size.
+    fn stamp(self, svg: &mut Svg, at: Coord, way: Coord, size: f64) {
+        let outline = |fill: &str, rim: &str| format!(r#"fill="{fill}" stroke="{rim}" stroke-width="{}""#, 0.25 * size);
+        let mut shape = |corners: &[(f64, f64)], style: &str| {
+            svg.path(
+                [corners
+                    .iter()
+                    .chain(&corners[..1])
+                    .map(|&(ahead, aside)| at + (way * ahead + left_of(way) * aside) * size)],
+                style,
+            );
+        };
+        match self {
+            Mark::Portal => shape(
+                &[
+                    (0.0, -0.8),
+                    (1.0, -1.8),
+                    (0.4, -2.2),
+                    (-0.7, -1.1),
+                    (-2.6, -1.1),
+                    (-2.6, 1.1),
+                    (-0.7, 1.1),
+                    (0.4, 2.2),
+                    (1.0, 1.8),
+                    (0.0, 0.8),
+                ],
+                &outline(INK, "white"),
+            ),
+            Mark::Exceeded => shape(&[(1.8, 0.0), (-1.1, 1.65), (-1.1, -1.65)], &outline(EXCEEDED, "white")),
+            Mark::Point => svg.circle(at, 0.75 * size, &outline(SOURCE, INK)),
+            _ => svg.circle(at, size, &outline("white", INK)),
+        }
+    }
+
+    /// Draws it for a legend, 6 mm wide.
+    pub fn sample(self, svg: &mut Svg, at: Coord) {
+        let from = |corners: &[(f64, f64)]| vec![corners.iter().map(|&corner| at + corner.into()).collect()];
+        match self {
+            Mark::Pad | Mark::Building | Mark::Area => {
+                self.trace(svg, &from(&[(-2.2, -1.2), (2.2, -1.2), (2.2, 1.2), (-2.2, 1.2), (-2.2, -1.2)]))
+            }
+            Mark::Boundary | Mark::Line | Mark::Barrier => self.trace(svg, &from(&[(-2.8, 0.0), (2.8, 0.0)])),
+            Mark::Portal => self.stamp(svg, at + (0.0, 0.6).into(), -UP, 0.8),
+            _ => self.stamp(svg, at, UP, 1.0),
+        }
+    }
+}
+
+const UP: Coord = Coord { x: 0.0, y: -1.0 };
+
+/// What stands within the frame in any of the stages, each thing once.
+fn visible<'a>(frame: &Frame, stages: &[&'a Stage], of: fn(&'a Stage) -> Vec<Footprint<'a>>) -> Vec<Footprint<'a>> {
+    let mut seen = HashSet::new();
+    let is_new = |item: &Footprint| stages.len() == 1 || seen.insert(Digest::of(&(item.kind, &item.geometry)));
+    let is_within = |item: &Footprint| bounds(item.vertices()).is_some_and(|bounds| bounds.intersects(&frame.ground));
+    stages.iter().flat_map(|stage| of(stage)).filter(is_within).filter(is_new).collect()
+}
+
+/// Draws the pads, buildings and barriers, and gives the marks that it used.
+pub fn structures(svg: &mut Svg, frame: &Frame, stages: &[&Stage]) -> BTreeSet<Mark> {
+    let mut seen = HashSet::new();
+    let differing: Vec<&Stage> =
+        stages.iter().copied().filter(|stage| seen.insert(stage.structures_digest())).collect();
+    draw(svg, frame, stages, &visible(frame, &differing, Stage::structures))
+}
+
+/// The portals, and the sources that give `metric`; all of them if it is None.
+pub fn sources_of<'a>(frame: &Frame, stages: &[&'a Stage], metric: Option<Metric>) -> Vec<Footprint<'a>> {
+    let gives = |source: &Footprint, metric: Metric| match source.kind {
+        "unit" => metric.is_works_noise(),
+        "traffic" => metric == Metric::Laeq,
+        "charge" => metric.adds_pressures(),
+        _ => true,
+    };
+    let mut sources = visible(frame, stages, Stage::sources);
+    sources.retain(|source| metric.is_none_or(|metric| gives(source, metric)));
+    sources
+}
+
+/// Draws the boundaries and some sources, and gives the marks that it used.
+pub fn sources(svg: &mut Svg, frame: &Frame, stages: &[&Stage], sources: &[Footprint]) -> BTreeSet<Mark> {
+    let boundaries = draw(svg, frame, stages, &visible(frame, stages, Stage::listening_places));
+    &boundaries | &draw(svg, frame, stages, sources)
+}
+
+fn draw(svg: &mut Svg, frame: &Frame, stages: &[&Stage], items: &[Footprint]) -> BTreeSet<Mark> {
+    let mut marked: Vec<(Mark, &Footprint)> = items.iter().filter_map(|item| Some((Mark::of(item)?, item))).collect();
+    marked.sort_by_key(|(mark, _)| *mark);
+    let placed = |line: &geo::LineString| line.coords().map(|&at| frame.on_paper(at)).collect::<Vec<_>>();
+    for &(mark, item) in &marked {
+        match &item.geometry {
+            Geometry::MultiLineString(lines) => mark.trace(svg, &lines.iter().map(placed).collect::<Vec<_>>()),
+            Geometry::MultiPolygon(parts) => {
+                mark.trace(
+                    svg,
+                    &parts
+                        .iter()
+                        .flat_map(|part| part.interiors().iter().chain([part.exterior()]))
+                        .map(placed)
+                        .collect::<Vec<_>>(),
+                );
+            }
+            _ => {
+                let faces =
+                    stages.iter().find_map(|stage| stage.tunnels.find(item.id)).map(|tunnel| heading(tunnel.azimuth));
+                item.vertices().for_each(|at| {
+                    mark.stamp(svg, frame.on_paper(at), faces.map_or(UP, |way| Coord { x: way.x, y: -way.y }), 1.0)
+                });
+            }
+        }
+    }
+    marked.into_iter().map(|(mark, _)| mark).collect()
+}
+
+/// Keeps labels off the sources.
+pub fn reserve_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
+    for source in sources.iter().filter(|source| matches!(source.geometry, Geometry::Point(_))) {
+        source
+            .vertices()
+            .for_each(|at| labels.reserve(frame.on_paper(at), if source.kind == "tunnel" { 2.0 } else { 0.8 }));
+    }
+}
+
+/// Names the portals; and the other sources if they are few and stand apart.
+pub fn name_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
+    const APART: f64 = 3.0;
+    let place =
+        |source: &Footprint| geo::InteriorPoint::interior_point(&source.geometry).map(|at| frame.on_paper(at.0));
+    let (places, mut seen): (Vec<Coord>, _) = (sources.iter().filter_map(place).collect(), HashSet::new());
+    let is_crowded =
+        places.len() > MANY / 2 || places.iter().any(|&a| places.iter().any(|&b| a != b && length(a - b) < APART));
+    for (source, at) in sources
+        .iter()
+        .zip(places)
+        .filter(|(source, _)| (source.kind == "tunnel" || !is_crowded) && seen.insert(source.id))
+    {
+        let nearest = if source.kind != "tunnel" && matches!(source.geometry, Geometry::Point(_)) { 1.2 } else { 2.4 };
+        labels.beside(at, source.id, 2.1, None, &[nearest, 4.5]);
+    }
+}
+
+/// Draws the receivers with their levels, and gives the marks that it used.
+pub fn receivers(svg: &mut Svg, frame: &Frame, readings: &[&Reading], labels: &mut Labels) -> BTreeSet<Mark> {
+    let mut shown: Vec<&Reading> =
+        readings.iter().copied().filter(|reading| frame.ground.intersects(&reading.spot.at)).collect();
+    shown.sort_by(|a, b| b.exceeds().cmp(&a.exceeds()).then(b.level.0.total_cmp(&a.level.0)));
+    let (size, named) = if shown.len() > MANY { (0.45, MANY / 3) } else { (1.0, MANY) };
+    let mark = |reading: &Reading| if reading.exceeds() { Mark::Exceeded } else { Mark::Receiver };
+    shown.iter().rev().for_each(|reading| mark(reading).stamp(svg, frame.on_paper(reading.spot.at), UP, size));
+    shown.iter().take(named).for_each(|reading| labels.reserve(frame.on_paper(reading.spot.at), 1.1 * size));
+    for reading in shown.iter().take(named) {
+        let (text, colour) =
+            (format!("{}: {:.1}", reading.receiver, reading.level.0), if reading.exceeds() { EXCEEDED } else { INK });
+        labels.beside(frame.on_paper(reading.spot.at), &text, 2.6, Some(colour), &[1.5, 4.0, 8.0, 13.0]);
+    }
+    shown.into_iter().map(mark).collect()
+}

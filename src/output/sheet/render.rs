@@ -1,0 +1,63 @@
+//! SVG to PDF and PNG, with the system's fonts.
+
+use std::sync::Arc;
+
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::fontdb::{Database, Family, Query};
+use resvg::usvg::{Options, Tree};
+
+use crate::error::{Error, Result};
+use crate::output::picture::png;
+use crate::output::svg::JAPANESE_FONTS;
+
+const DOTS_PER_INCH: f64 = 200.0;
+/// Fonts for Latin text, if there is no Japanese one.
+const LATIN_FONTS: [&str; 5] = ["Noto Sans", "Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"];
+
+pub struct Renderer {
+    fonts: Arc<Database>,
+    /// The family that the sheets' text is set in; None if the system has no font at all.
+    pub family: Option<String>,
+}
+
+impl Renderer {
+    /// With the system's fonts; or, if `YAMABIKO_FONTS` names a folder, with those in it alone.
+    pub fn new() -> Self {
+        let mut fonts = Database::new();
+        match std::env::var_os("YAMABIKO_FONTS") {
+            Some(folder) => fonts.load_fonts_dir(folder),
+            None => fonts.load_system_fonts(),
+        }
+        let exists =
+            |name: &&str| fonts.query(&Query { families: &[Family::Name(name)], ..Query::default() }).is_some();
+        let known = JAPANESE_FONTS.into_iter().chain(LATIN_FONTS).find(exists).map(String::from);
+        let family = known.or_else(|| fonts.faces().find_map(|face| Some(face.families.first()?.0.clone())));
+        family.iter().for_each(|family| fonts.set_sans_serif_family(family));
+        Self { fonts: Arc::new(fonts), family }
+    }
+
+    pub fn has_japanese(&self) -> bool {
+        self.family.as_deref().is_some_and(|family| JAPANESE_FONTS.contains(&family))
+    }
+
+    /// The PDF and the PNG of a drawing whose size is in millimetres.
+    pub fn render(&self, svg: &str) -> Result<[Vec<u8>; 2]> {
+        let failed = |cause: &dyn std::fmt::Display| {
+            Error::failure(format!("cannot draw a sheet: {cause}"), "leave `maps` out of --outputs, and report this")
+        };
+        let options = Options { fontdb: self.fonts.clone(), dpi: 72.0, ..Options::default() };
+        let tree = Tree::from_str(svg, &options).map_err(|cause| failed(&cause))?;
+        let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default())
+            .map_err(|cause| failed(&cause))?;
+
+        let zoom = DOTS_PER_INCH as f32 / 72.0;
+        let (width, height) =
+            ((tree.size().width() * zoom).round() as u32, (tree.size().height() * zoom).round() as u32);
+        let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&"the paper has no size"))?;
+        pixmap.fill(resvg::tiny_skia::Color::WHITE);
+        resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
+        let colours: Vec<[u8; 3]> =
+            pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
+        Ok([pdf, png(colours.as_flattened(), (height as usize, width as usize), Some(DOTS_PER_INCH))])
+    }
+}

@@ -1,0 +1,39 @@
+{%- import "styles.xml" as styles -%}
+{%- macro crs() %}<spatialrefsys><wkt>{{ wkt }}</wkt><authid>{{ code }}</authid></spatialrefsys>{% endmacro -%}
+{%- macro checked(node) %}Qt::{{ "Checked" if node.on else "Unchecked" }}{% endmacro -%}
+<?xml version="1.0" encoding="UTF-8"?>
+<qgis version="3.22.0" projectname="{{ name }}">
+<title>{{ name }}</title>
+<projectCrs>{{ crs() }}</projectCrs>
+<layer-tree-group>
+{%- for node in tree recursive %}
+  {%- if node.children is defined %}
+<layer-tree-group name="{{ node.title }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}">{{ loop(node.children) }}
+</layer-tree-group>
+  {%- else %}
+<layer-tree-layer id="{{ node.id }}" name="{{ node.title }}" source="{{ node.source }}" providerKey="{{ node.provider }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}"/>
+  {%- endif %}
+{%- endfor %}
+</layer-tree-group>
+<mapcanvas name="theMapCanvas">
+  <units>meters</units>
+  <extent><xmin>{{ extent[0] }}</xmin><ymin>{{ extent[1] }}</ymin><xmax>{{ extent[2] }}</xmax><ymax>{{ extent[3] }}</ymax></extent>
+  <destinationsrs>{{ crs() }}</destinationsrs>
+</mapcanvas>
+<projectlayers>
+{%- for layer in layers %}
+<maplayer {% if layer.node.provider == "ogr" %}type="vector" geometry="{{ layer.node.geometry }}" labelsEnabled="1"{% else %}type="raster"{% endif %}>
+  <id>{{ layer.node.id }}</id>
+  <datasource>{{ layer.node.source }}</datasource>
+  <layername>{{ layer.node.title }}</layername>
+  <srs>{{ crs() }}</srs>
+  <provider encoding="UTF-8">{{ layer.node.provider }}</provider>
+  {{ styles.of(layer.style) }}
+</maplayer>
+{%- endfor %}
+</projectlayers>
+<properties>
+  <Paths><Absolute type="bool">false</Absolute></Paths>
+  <SpatialRefSys><ProjectionsEnabled type="int">1</ProjectionsEnabled></SpatialRefSys>
+</properties>
+</qgis>
