@@ -27,6 +27,8 @@ pub struct Blocks {
     pub grid: Grid,
     /// The receivers' height above the ground.
     pub height: f64,
+    /// The greatest distance from a block's middle to one of its cells.
+    pub radius: f64,
     pub all: Vec<Block>,
 }
 
@@ -37,12 +39,12 @@ impl Blocks {
             let middle = grid.position((index / across * HIGH) as f64 + 0.5, (index % across * WIDE) as f64 + 1.5);
             Block { middle, ground: std::array::from_fn(|lane| terrain.elevation(middle + offset(grid, lane)) as f32) }
         };
-        Self { grid, height, all: (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(block).collect() }
-    }
-
-    /// The greatest distance from a block's middle to one of its cells.
-    pub fn radius(&self) -> f64 {
-        crate::site::segment::length(offset(self.grid, 0))
+        Self {
+            grid,
+            height,
+            radius: crate::site::segment::length(offset(grid, 0)),
+            all: (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(block).collect(),
+        }
     }
 
     pub fn receiver(&self, block: &Block, lane: usize) -> Spot {

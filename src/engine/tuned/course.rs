@@ -17,6 +17,8 @@ use crate::site::terrain::Dem;
 pub struct Patches {
     pub grid: Grid,
     table: Vec<[f32; 4]>,
+    /// The column and row of the last patch.
+    last: (f32, f32),
 }
 
 impl Patches {
@@ -25,7 +27,11 @@ impl Patches {
             let (across, down) = (z[[0, 1]] - z[[0, 0]], z[[1, 0]] - z[[0, 0]]);
             [z[[0, 0]], across, down, z[[1, 1]] - z[[1, 0]] - across]
         };
-        Self { grid: dem.grid, table: dem.elevations.windows((2, 2)).into_iter().map(patch).collect() }
+        Self {
+            grid: dem.grid,
+            last: (dem.grid.columns as f32 - 2.0, dem.grid.rows as f32 - 2.0),
+            table: dem.elevations.windows((2, 2)).into_iter().map(patch).collect(),
+        }
     }
 
     /// A place to start courses from; elevations along them count from `datum`.
@@ -116,16 +122,41 @@ impl<'a, S: Simd> Course<'a, S> {
         span.simd_eq(half).select(inner, end)
     }
 
+    /// Finds the patch under `t`.
+    #[inline(always)]
+    pub fn locate(&self, t: Lanes<S>) -> Foot<S> {
+        let Origin { patches, column, row, .. } = self.origin;
+        let (column, row) = (self.columns * t + column, self.rows * t + row);
+        let left = column.floor().max(0.0).min(patches.last.0);
+        let top = row.floor().max(0.0).min(patches.last.1);
+        let patch = top.to_int::<Indices<S>>() * (patches.grid.columns as i32 - 1) + left.to_int::<Indices<S>>();
+        Foot { patch, x: column - left, y: row - top }
+    }
+
     /// The ground's elevation above the origin's datum.
     #[inline(always)]
+    pub fn elevation(&self, Foot { patch, x, y }: Foot<S>) -> Lanes<S> {
+        let [corner, across, down, twist] = gather_records(&self.origin.patches.table, patch);
+        (corner - self.origin.datum + across * x) + (down + twist * x) * y
+    }
+
+    #[inline(always)]
     pub fn ground(&self, t: Lanes<S>) -> Lanes<S> {
-        let Origin { patches, column, row, datum } = self.origin;
-        let (column, row) = (self.columns * t + column, self.rows * t + row);
-        let left = column.floor().max(0.0).min(patches.grid.columns as f32 - 2.0);
-        let top = row.floor().max(0.0).min(patches.grid.rows as f32 - 2.0);
-        let index = top.to_int::<Indices<S>>() * (patches.grid.columns as i32 - 1) + left.to_int::<Indices<S>>();
-        let [corner, across, down, twist] = gather_records(&patches.table, index);
-        let (x, y) = (column - left, row - top);
-        (corner - datum + across * x) + (down + twist * x) * y
+        self.elevation(self.locate(t))
+    }
+}
+
+/// Places on the terrain: a patch, and how far across and down it.
+#[derive(Clone, Copy)]
+pub struct Foot<S: Simd> {
+    patch: Indices<S>,
+    x: Lanes<S>,
+    y: Lanes<S>,
+}
+
+impl<S: Simd> Foot<S> {
+    #[inline(always)]
+    pub fn anywhere(simd: S) -> Self {
+        Self { patch: Indices::splat(simd, 0), x: splat(simd, 0.0), y: splat(simd, 0.0) }
     }
 }

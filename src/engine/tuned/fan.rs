@@ -7,12 +7,12 @@
 use fearless_simd::prelude::*;
 
 use super::course::{Course, Origin};
-use super::lanes::{Indices, LANES, Lanes, Mask, Row, gather, gather_records, splat};
+use super::lanes::{Indices, LANES, Lanes, Mask, Row, gather, gather_records, records, splat};
 
 /// Rays to each terrain cell at the far end of a fan.
-const RAYS_PER_CELL: f32 = 1.0;
+const RAYS_PER_CELL: f32 = 0.75;
 /// A short fan has the rays of one this many cells long, since its paths are all near the source and so sensitive.
-const LEAST_REACH: f32 = 96.0;
+const LEAST_REACH: f32 = 128.0;
 
 /// Which rays a fan has. A ray's *slope* is the minor cells that it passes for each major cell.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +66,8 @@ impl Fan {
     pub fn cast<S: Simd>(simd: S, origin: Origin, spread: Spread) -> Self {
         let table = || Vec::with_capacity(spread.bundles() * spread.knots());
         let mut fan = Self { spread, links: table(), horizons: table(), areas: table() };
-        let mut hull = Vec::with_capacity(spread.knots() * LANES);
+        let (mut profile, mut hull) =
+            (Vec::with_capacity(spread.knots() + 1), Vec::with_capacity(spread.knots() * LANES));
         let length = spread.reach + 1.0;
         for bundle in 0..spread.bundles() {
             let rays = Lanes::from_fn(simd, |lane| (bundle * LANES + lane) as f32);
@@ -74,27 +75,40 @@ impl Fan {
             let major = splat(simd, if spread.backwards { -length } else { length });
             let (columns, rows) = if spread.by_columns { (major, minor) } else { (minor, major) };
             let course = Course::new(origin, columns, rows, Mask::splat(simd, spread.by_columns));
-            fan.cast_bundle(simd, &course, &mut hull);
+            fan.cast_bundle(simd, &course, &mut profile, &mut hull);
         }
         fan
     }
 
-    /// `hull` is working space: each knot's position, elevation, the slope that leads up to it, and its link.
+    /// `profile` and `hull` are working space: each knot's position and elevation; and those again with the slope that
+    /// leads up to it and its link.
     #[inline(always)]
-    fn cast_bundle<S: Simd>(&mut self, simd: S, course: &Course<S>, hull: &mut Vec<[f32; 4]>) {
+    fn cast_bundle<S: Simd>(
+        &mut self,
+        simd: S,
+        course: &Course<S>,
+        profile: &mut Vec<[Lanes<S>; 2]>,
+        hull: &mut Vec<[f32; 4]>,
+    ) {
         let (zero, lanes) = (splat(simd, 0.0), Indices::from_fn(simd, |lane| lane as i32));
         let mut last = [zero, course.ground(zero), splat(simd, f32::INFINITY), zero];
         let (mut area, mut horizon, mut steepest) = (zero, zero, splat(simd, f32::NEG_INFINITY));
         hull.clear();
-        for knot in 1..=self.spread.knots() {
-            let fields = [last[0].to_array(), last[1].to_array(), last[2].to_array(), last[3].to_array()];
-            hull.extend((0..LANES).map(|lane| [fields[0][lane], fields[1][lane], fields[2][lane], fields[3][lane]]));
-            self.links.push(fields[3]);
+        // Sampling first, apart from the hull's unpredictable branches, lets the processor overlap the samples.
+        profile.clear();
+        for span in 0..=self.spread.knots() / 2 {
+            let [_, inner, end] = course.span(splat(simd, span as f32));
+            profile.extend([[inner, zero], [end, zero]]);
+        }
+        for [t, z] in profile.iter_mut() {
+            (*t, *z) = (*t * course.cells(), course.ground(*t));
+        }
+        for (knot, &[x, z]) in (1..=self.spread.knots()).zip(profile.iter()) {
+            hull.extend_from_slice(&records(last));
+            self.links.push(last[3].to_array());
             self.horizons.push(horizon.to_array());
             self.areas.push(area.to_array());
 
-            let t = course.knot(splat(simd, knot as f32));
-            let (x, z) = (t * course.cells(), course.ground(t));
             area += (z + last[1]) * (x - last[0]) * 0.5;
             horizon = (z / x).simd_gt(steepest).select(splat(simd, knot as f32), horizon);
             steepest = steepest.max(z / x);

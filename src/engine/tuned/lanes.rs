@@ -113,6 +113,14 @@ pub fn gather_records<S: Simd>(table: &[[f32; 4]], indices: Indices<S>) -> [Lane
     fields
 }
 
+/// Four fields as one record for each lane.
+#[inline(always)]
+pub fn records<S: Simd>(fields: [Lanes<S>; 4]) -> [[f32; 4]; LANES] {
+    let ((a, b), (c, d)) = (fields[0].interleave(fields[2]), fields[1].interleave(fields[3]));
+    let ((first, second), (third, fourth)) = (a.interleave(c), b.interleave(d));
+    bytemuck::cast([first.to_array(), second.to_array(), third.to_array(), fourth.to_array()])
+}
+
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::{__m128, _mm256_set_m128, _mm256_shuffle_ps, _mm256_unpackhi_ps, _mm256_unpacklo_ps};

@@ -18,12 +18,17 @@ use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::engine::transfer::Law;
 use crate::site::grid::{bounds, grown};
 
+/// By how much the path difference may fall across a piece, for each metre of its radius (ours).
+const ROOM_FOR_EXTENT: f32 = 0.3;
+
 /// One point's transfer to a block.
 #[derive(Clone, Copy, Default)]
 pub struct Estimate {
     pub value: Row,
     /// How much the transfer may differ across the piece that the point stands for, because of the edges of shadows.
     pub doubt: Row,
+    /// Whether the terrain takes the cap from every part of the piece.
+    pub is_capped: bool,
 }
 
 /// What the paths of one sector share.
@@ -40,7 +45,7 @@ struct Sector<'a> {
     /// None if the ground takes nothing.
     borders: Option<Segments<Ground>>,
     cap: f32,
-    /// The path difference from which terrain alone reaches the cap.
+    /// The path difference from which terrain alone reaches the cap, with room for the piece's extent.
     enough: f32,
 }
 
@@ -53,7 +58,7 @@ pub fn follow<S: Simd>(
     spread: Option<Spread>,
     blocks: &[&Block],
 ) -> Vec<Estimate> {
-    let (site, source, radius) = (tile.site, probe.spot.at, tile.blocks.radius());
+    let (site, source, radius) = (tile.site, probe.spot.at, tile.blocks.radius);
     let datum = site.terrain.elevation(source) + probe.spot.height;
     let origin = tile.tables.patches.as_ref().map(|patches| patches.origin(source, datum));
     let fan = match (origin, spread) {
@@ -73,18 +78,19 @@ pub fn follow<S: Simd>(
     };
 
     let (chart, cap) = (Chart::new(law.curve), site.cap_db as f32);
-    let enough = chart.reaching(cap);
+    let enough = chart.reaching(cap) + ROOM_FOR_EXTENT * probe.radius() as f32;
     let sector = Sector { tile, law, chart, probe, datum: datum as f32, origin, fan, walls, borders, cap, enough };
     let mut estimates = Vec::with_capacity(blocks.len());
+    let mut batch = relief::Batch::new(simd);
     for block in blocks {
-        estimates.push(sector.estimate(simd, block));
+        estimates.push(sector.estimate(simd, block, &mut batch));
     }
     estimates
 }
 
 impl Sector<'_> {
     #[inline(always)]
-    fn estimate<S: Simd>(&self, simd: S, block: &Block) -> Estimate {
+    fn estimate<S: Simd>(&self, simd: S, block: &Block, batch: &mut relief::Batch<S>) -> Estimate {
         let (blocks, zero) = (&self.tile.blocks, splat(simd, 0.0));
         let heights = (self.probe.spot.height as f32, blocks.height as f32);
         let (east, north) = blocks.seen_from(simd, block, self.probe.spot.at);
@@ -104,8 +110,12 @@ impl Sector<'_> {
                 None => (columns.abs().simd_ge(rows.abs()), None),
             };
             let course = course.insert(Course::new(origin, columns, rows, by_columns));
-            let Some(relief) = relief::survey(course, &sight, rays, self.enough) else {
-                return Estimate { value: left_after(open + self.cap).to_array(), doubt: [0.0; LANES] };
+            let Some(relief) = relief::survey(course, &sight, rays, self.enough, batch) else {
+                return Estimate {
+                    value: left_after(open + self.cap).to_array(),
+                    doubt: [0.0; LANES],
+                    is_capped: true,
+                };
             };
             if relief.path_difference.simd_gt(relief.levelled).any_true() {
                 let loss = self.chart.attenuation(relief.path_difference) - self.chart.attenuation(relief.levelled);
@@ -117,7 +127,7 @@ impl Sector<'_> {
         let mut screening = Screening { loss: terrain, least: terrain, most: terrain, rise };
         if !self.walls.is_empty() || self.borders.is_some() {
             let way = [block.middle - self.probe.spot.at];
-            let wedge = Wedge::holding(way.into_iter(), blocks.radius(), self.probe.radius());
+            let wedge = Wedge::holding(way.into_iter(), blocks.radius, self.probe.radius());
             self.walls.screen(wedge, (course.as_ref(), &sight), (&self.chart, self.cap), &mut screening);
             if let Some(borders) = &self.borders {
                 let lift = (depth + screening.rise * 0.5).max(0.0);
@@ -135,6 +145,6 @@ impl Sector<'_> {
         } else {
             zero
         };
-        Estimate { value: value.to_array(), doubt: doubt.to_array() }
+        Estimate { value: value.to_array(), doubt: doubt.to_array(), is_capped: false }
     }
 }

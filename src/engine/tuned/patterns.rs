@@ -86,7 +86,7 @@ fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes
 
 #[inline(always)]
 fn mouth_spreading<S: Simd>(tile: &Tile, beam: &Beam, block: &Block, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes<S> {
-    if length(block.middle - beam.mouth.portal) < Beam::FAR * beam.mouth.radius + tile.blocks.radius() {
+    if length(block.middle - beam.mouth.portal) < Beam::FAR * beam.mouth.radius + tile.blocks.radius {
         let at = |lane| beam.mouth_spreading(&tile.site.terrain, tile.blocks.receiver(block, lane)) as f32;
         return load(ahead.simd, &std::array::from_fn(at));
     }

@@ -35,6 +35,8 @@ pub struct Piece {
     pub measure: f64,
     /// Its longest side.
     pub size: f64,
+    /// How far the ground under it strays from a plane, m.
+    pub unevenness: f64,
 }
 
 enum Body {
@@ -110,7 +112,14 @@ impl Piece {
         (measure > 1e-8).then(|| {
             let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
             let probe = Probe { spot, half_sides, straddles_a_wall: meets_a_wall(site, spot.at, axis, half) };
-            Self { body, probe, measure, size }
+            let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
+            let (a, b) = (axis * half.x, left_of(axis) * half.y);
+            let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
+            let unevenness = [a, b, a + b, a - b]
+                .map(|offset| sag(offset * 0.9).max(sag(offset * 0.45)))
+                .into_iter()
+                .fold(0.0, f64::max);
+            Self { body, probe, measure, size, unevenness }
         })
     }
 

@@ -2,13 +2,16 @@
 
 use fearless_simd::prelude::*;
 
-use super::course::Course;
+use super::course::{Course, Foot};
 use super::fan::Rays;
 use super::lanes::{Lanes, splat};
 use super::sight::Sight;
 
 /// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
 pub const OWN_SPANS: f32 = 2.0;
+
+/// The most places that are sampled together.
+const BATCH: usize = 16;
 
 pub struct Relief<S: Simd> {
     /// The greatest path difference along the profile, and along the base line.
@@ -20,23 +23,63 @@ pub struct Relief<S: Simd> {
     pub depth: Lanes<S>,
 }
 
+/// Working space for a batch of places along the paths.
+///
+/// One sample is a long chain of steps that each wait for the last. Taking a whole batch through one step at a time
+/// lets the processor work on several at once.
+pub struct Batch<S: Simd> {
+    knots: [Lanes<S>; BATCH],
+    places: [Lanes<S>; BATCH],
+    feet: [Foot<S>; BATCH],
+    elevations: [Lanes<S>; BATCH],
+}
+
+impl<S: Simd> Batch<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let zeros = [splat(simd, 0.0); BATCH];
+        Self { knots: zeros, places: zeros, feet: [Foot::anywhere(simd); BATCH], elevations: zeros }
+    }
+}
+
 /// The search for the highest edge.
 struct Search<'a, S: Simd> {
     course: &'a Course<'a, S>,
     sight: &'a Sight<S>,
+    batch: &'a mut Batch<S>,
     greatest: Lanes<S>,
+    /// The knot that has it.
+    best: Lanes<S>,
     rise: Lanes<S>,
 }
 
 impl<S: Simd> Search<'_, S> {
-    /// Samples the ground at `t` and returns its elevation.
+    /// Samples the ground at the first `count` of the batch's places.
     #[inline(always)]
-    fn visit(&mut self, t: Lanes<S>) -> Lanes<S> {
-        let elevation = self.course.ground(t);
-        let clearance = self.sight.clearance(t, elevation);
-        self.greatest = self.greatest.max(self.sight.path_difference(t, clearance));
-        self.rise = self.rise.max(clearance);
-        elevation
+    fn visit(&mut self, count: usize) {
+        let Batch { knots, places, feet, elevations } = self.batch;
+        for (foot, t) in feet.iter_mut().zip(&places[..count]) {
+            *foot = self.course.locate(*t);
+        }
+        for (elevation, foot) in elevations.iter_mut().zip(&feet[..count]) {
+            *elevation = self.course.elevation(*foot);
+        }
+        for index in 0..count {
+            let clearance = self.sight.clearance(places[index], elevations[index]);
+            let path_difference = self.sight.path_difference(places[index], clearance);
+            self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
+            self.greatest = self.greatest.max(path_difference);
+            self.rise = self.rise.max(clearance);
+        }
+    }
+
+    /// Samples the ground at the first `count` of the batch's knots.
+    #[inline(always)]
+    fn visit_knots(&mut self, count: usize) {
+        for (t, knot) in self.batch.places.iter_mut().zip(&self.batch.knots[..count]) {
+            *t = self.course.knot(*knot);
+        }
+        self.visit(count);
     }
 
     #[inline(always)]
@@ -49,49 +92,63 @@ impl<S: Simd> Search<'_, S> {
     #[inline(always)]
     fn follow_hull(&mut self, rays: &Rays<S>, last: Lanes<S>, enough: f32) -> Option<Lanes<S>> {
         let horizon = rays.horizon(last);
-        self.visit(self.course.knot(horizon));
-        let (mut best, mut knot, mut at_last) = (horizon, last, None);
-        loop {
-            if self.exceeds(enough) {
-                return None;
+        self.batch.knots[0] = horizon;
+        self.visit_knots(1);
+        // If the horizon cuts the sight line, nothing between it and the source can screen more.
+        let end = self.greatest.simd_gt(0.0).select(horizon, splat(last.simd, 0.0));
+        let (mut knot, mut at_last, mut has_ended) = (last, None, false);
+        while !has_ended && !self.exceeds(enough) {
+            let mut count = 0;
+            while !has_ended && count < BATCH {
+                (self.batch.knots[count], knot) = (knot, rays.link(knot));
+                (count, has_ended) = (count + 1, knot.simd_le(end).all_true());
             }
-            let before = self.greatest;
-            let elevation = self.visit(self.course.knot(knot));
-            at_last = at_last.or(Some(elevation));
-            best = self.greatest.simd_gt(before).select(knot, best);
-            knot = rays.link(knot);
-            // Once the sight line is cut, nothing between the source and its horizon can screen more.
-            if (knot.simd_le(0.0) | (knot.simd_le(horizon) & self.greatest.simd_gt(0.0))).all_true() {
-                break;
-            }
+            self.visit_knots(count);
+            at_last = at_last.or(Some(self.batch.elevations[0]));
         }
-        for step in [-2.0, -1.0, 1.0, 2.0] {
-            self.visit(self.course.knot(best + step));
+        if self.exceeds(enough) {
+            return None;
         }
+        let best = self.best;
+        self.batch.knots[..4].copy_from_slice(&[best - 2.0, best - 1.0, best + 1.0, best + 2.0]);
+        self.visit_knots(4);
         at_last
     }
 
     /// Visits every knot from span `first` on, where the ground is at `elevation`. Returns that part of the mean elevation.
     #[inline(always)]
     fn march(&mut self, first: Lanes<S>, mut elevation: Lanes<S>) -> Lanes<S> {
-        let spans = (self.course.last_span() - first).reduce_max() as usize;
-        let mut sum = splat(first.simd, 0.0);
-        for step in 0..=spans {
-            let [start, inner, end] = self.course.span(first + step as f32);
-            let at_inner = self.visit(inner);
-            let at_end = if step < spans { self.visit(end) } else { self.sight.base_line(end) };
-            sum += (elevation + at_inner) * (inner - start) + (at_inner + at_end) * (end - inner);
-            elevation = at_end;
+        let spans = (self.course.last_span() - first).reduce_max() as usize + 1;
+        let (mut sum, [mut passed, ..]) = (splat(first.simd, 0.0), self.course.span(first));
+        for start in (0..spans).step_by(BATCH / 2) {
+            let count = (spans - start).min(BATCH / 2);
+            for step in 0..count {
+                let [_, inner, end] = self.course.span(first + (start + step) as f32);
+                (self.batch.places[2 * step], self.batch.places[2 * step + 1]) = (inner, end);
+            }
+            // The last knot of all is under the receiver, whose ground is known.
+            let count = 2 * count - usize::from(start + count == spans);
+            self.visit(count);
+            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.elevations) {
+                sum += (elevation + here) * (t - passed);
+                (passed, elevation) = (t, here);
+            }
         }
-        sum * 0.5
+        (sum + (elevation + self.sight.base_line(splat(first.simd, 1.0))) * (-passed + 1.0)) * 0.5
     }
 }
 
 /// Searches the profiles, with the help of a fan if there is one. None if every path difference reaches `enough`.
 #[inline(always)]
-pub fn survey<S: Simd>(course: &Course<S>, sight: &Sight<S>, rays: Option<Rays<S>>, enough: f32) -> Option<Relief<S>> {
+pub fn survey<S: Simd>(
+    course: &Course<S>,
+    sight: &Sight<S>,
+    rays: Option<Rays<S>>,
+    enough: f32,
+    batch: &mut Batch<S>,
+) -> Option<Relief<S>> {
     let zero = splat(sight.run.simd, 0.0);
-    let mut search = Search { course, sight, greatest: zero + f32::MIN, rise: zero };
+    let mut search = Search { course, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
     let mean = match rays {
         None => search.march(zero, sight.base_line(zero)),
         Some(rays) => {
@@ -103,7 +160,8 @@ pub fn survey<S: Simd>(course: &Course<S>, sight: &Sight<S>, rays: Option<Rays<S
     // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
     let reflection = sight.reflection();
     if search.greatest.simd_lt(0.0).any_true() {
-        search.visit(reflection);
+        search.batch.places[0] = reflection;
+        search.visit(1);
     }
     let (levelled, depth) = (sight.levelled(reflection), sight.base_line(zero + 0.5) - mean);
     (!search.exceeds(enough)).then_some(Relief { path_difference: search.greatest, levelled, rise: search.rise, depth })

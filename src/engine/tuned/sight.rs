@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, log2, polynomial};
+use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, log2, polynomial, splat};
 use crate::acoustics::diffraction::{Curve, GRAZING_DB};
 
 /// The lane form of [`crate::acoustics::diffraction::SightLine`]. Elevations count from the source.
@@ -88,6 +88,14 @@ impl Chart {
         10f32.powf((loss_db + GRAZING_DB as f32 - self.at_one).max(0.0) / 10.0) / self.per_metre
     }
 
+    /// A path difference up to which the attenuation is at most `loss_db`; negative if every path difference may exceed it.
+    #[inline(always)]
+    pub fn harmless<S: Simd>(&self, loss_db: Lanes<S>) -> Lanes<S> {
+        let below_one = log2(((loss_db - GRAZING_DB as f32) / self.gain).max(0.0)) / self.power;
+        let doublings = loss_db.simd_ge(self.at_one).select((loss_db - self.at_one) / DB_PER_DOUBLING, below_one);
+        loss_db.simd_ge(GRAZING_DB as f32).select(exp2(doublings) * (0.999 / self.per_metre), splat(loss_db.simd, -1.0))
+    }
+
     #[inline(always)]
     pub fn attenuation<S: Simd>(&self, path_difference: Lanes<S>) -> Lanes<S> {
         let x = path_difference * self.per_metre;
@@ -103,8 +111,22 @@ impl Chart {
 mod tests {
     use fearless_simd::dispatch;
 
-    use super::super::lanes::{level, splat};
+    use super::super::lanes::level;
     use super::*;
+
+    #[test]
+    fn a_harmless_path_difference_is_one() {
+        for (curve, loss) in [Curve::Works, Curve::Tone { hz: 63.0 }]
+            .into_iter()
+            .flat_map(|c| (50..300).map(move |n| (c, n as f32 / 10.0)))
+        {
+            let harmless = dispatch!(level(), simd => Chart::new(curve).harmless(splat(simd, loss))[0]);
+            assert!(
+                (f64::from(loss) - 1.7..f64::from(loss) + 0.001).contains(&curve.attenuation(harmless.into())),
+                "{curve:?} at {loss}"
+            );
+        }
+    }
 
     #[test]
     fn the_chart_follows_the_curve() {

@@ -1,4 +1,8 @@
 //! The integral over a source, split as finely as each block needs.
+//!
+//! A piece is first taken for a point. Its error at a block is then judged from four signs, and if that error matters
+//! beside the whole source's level there, the block goes on to the piece's quarters. The signs' weights are ours: they
+//! were fitted to keep grids well within the method's tolerances, which the tests and the benchmark check.
 
 use rayon::prelude::*;
 
@@ -8,31 +12,41 @@ use super::lanes::{LANES, Row};
 use super::paths::Estimate;
 use super::piece::{Piece, Probe};
 use super::sweep::sweep;
+use crate::acoustics::SPEED_OF_SOUND;
+use crate::acoustics::diffraction::Curve;
 use crate::engine::transfer::{Law, Transfer};
-use crate::site::segment::length;
+use crate::site::segment::dot;
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
 const POINT_BEYOND: f64 = 1.5;
-/// No piece smaller than this is split, m.
+/// Beyond this many times, its spreading is that of a point to 0.07 dB.
+const FAR_BEYOND: f64 = 4.0;
+/// No piece smaller than this is split; on terrain every piece longer than that is, or a gap in a ridge could be missed, m.
 const SMALLEST: f64 = 0.4;
+const LONGEST: f64 = 64.0;
+/// A piece shorter than this share of the wavelength is screened evenly.
+const WAVELENGTHS: f64 = 0.25;
 
-pub fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-static KNOBS: std::sync::LazyLock<[f32; 5]> = std::sync::LazyLock::new(|| {
-    [knob("TOL", 0.01), knob("BEND", 0.3), knob("SPREAD", 0.1), knob("DOUBT", 0.2), knob("LONG", 48.0)]
-});
+/// The error that one piece may have, as a share of the whole source's energy.
+const ALLOWANCE: f32 = 0.016;
+/// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
+/// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
+const BEND: f32 = 0.6;
+const SPREAD: f32 = 0.1;
+const DOUBT: f32 = 0.2;
+const UNEVENNESS: f32 = 0.2;
 
 /// The transfer for each block of the tile.
 pub fn integrate(tile: &Tile, transfer: &Transfer) -> Vec<Row> {
     let blocks: Vec<&Block> = tile.blocks.all.iter().collect();
-    let whole = Piece::whole(tile.site, &transfer.shape);
-    let point = Probe::point(transfer.shape.centre());
-    let estimates = sweep(tile, transfer.law, &point, &blocks);
-    let values: Vec<Row> = estimates.iter().map(|estimate| estimate.value).collect();
-    let Some(whole) = whole else { return values };
+    let Some(whole) = Piece::whole(tile.site, &transfer.shape) else {
+        return sweep(tile, transfer.law, &Probe::point(transfer.shape.centre()), &blocks, |estimate| estimate.value);
+    };
     let descent = Descent { tile, law: transfer.law, measure: whole.measure };
-    descent.refine(&whole, &blocks, &values, &vec![[0.0; LANES]; blocks.len()])
+    let part = descent.part(&whole, &blocks);
+    let needs_more = |&index: &usize| !descent.is_a_point(&whole, &part.estimates[index], blocks[index]);
+    let chosen = (0..blocks.len()).filter(needs_more).map(|index| Chosen { index, rest: [0.0; LANES] }).collect();
+    descent.improved(&part, &blocks, chosen)
 }
 
 struct Descent<'a> {
@@ -42,79 +56,116 @@ struct Descent<'a> {
     measure: f64,
 }
 
-/// One piece's part of the transfer at each block.
-struct Part {
-    piece: Piece,
-    /// Its share of the piece that it was split from.
-    share: f32,
+/// One piece's part of the transfer at each of some blocks, with the piece taken for a point.
+struct Part<'a> {
+    piece: &'a Piece,
     estimates: Vec<Estimate>,
 }
 
+/// A block at which a piece has to be split.
+#[derive(Clone)]
+struct Chosen {
+    index: usize,
+    /// About what the rest of the source gives there.
+    rest: Row,
+}
+
 impl Descent<'_> {
-    /// A better value of `piece`'s part of the transfer than `rough`. The rest of the source gives about `rest`.
-    fn refine(&self, piece: &Piece, blocks: &[&Block], rough: &[Row], rest: &[Row]) -> Vec<Row> {
-        let parts: Vec<Part> =
-            piece.split(self.tile.site).into_par_iter().map(|part| self.part(piece, part, blocks)).collect();
-        let improve = |part: &Part| {
-            let (mut chosen, mut others) = (Vec::new(), Vec::new());
-            for (index, block) in blocks.iter().enumerate().filter(|_| part.piece.size > SMALLEST) {
-                let (mut sum, mut trusted) = ([0.0; LANES], rest[index]);
-                for other in &parts {
-                    add(&mut sum, &other.estimates[index].value);
-                    if !std::ptr::eq(other, part) && !self.is_too_near(&other.piece, block) {
-                        add(&mut trusted, &other.estimates[index].value);
-                    }
-                }
-                if self.is_too_near(&part.piece, block)
-                    || self.is_too_long(&part.piece)
-                    || strays(&part.estimates[index], part.share, &sum, &rough[index], &trusted)
-                {
-                    chosen.push(index);
-                    others.push(trusted);
-                }
-            }
-            let blocks: Vec<&Block> = chosen.iter().map(|&index| blocks[index]).collect();
-            let rough: Vec<Row> = chosen.iter().map(|&index| part.estimates[index].value).collect();
-            let better =
-                if blocks.is_empty() { Vec::new() } else { self.refine(&part.piece, &blocks, &rough, &others) };
-            (chosen, better)
-        };
-        let improved: Vec<_> = parts.par_iter().map(improve).collect();
-        let mut sums = vec![[0.0; LANES]; blocks.len()];
-        for (mut part, (chosen, better)) in parts.into_iter().zip(improved) {
-            chosen.into_iter().zip(better).for_each(|(index, value)| part.estimates[index].value = value);
-            sums.iter_mut().zip(&part.estimates).for_each(|(sum, estimate)| add(sum, &estimate.value));
-        }
-        sums
-    }
-
-    fn part(&self, parent: &Piece, piece: Piece, blocks: &[&Block]) -> Part {
-        let mut estimates = sweep(self.tile, self.law, &piece.probe, blocks);
+    fn part<'a>(&self, piece: &'a Piece, blocks: &[&Block]) -> Part<'a> {
         let weight = (piece.measure / self.measure) as f32;
-        for estimate in &mut estimates {
-            estimate.value.iter_mut().chain(&mut estimate.doubt).for_each(|value| *value *= weight);
+        let weighted =
+            |e: Estimate| Estimate { value: e.value.map(|v| v * weight), doubt: e.doubt.map(|v| v * weight), ..e };
+        Part { piece, estimates: sweep(self.tile, self.law, &piece.probe, blocks, weighted) }
+    }
+
+    /// A part's values, with those of the `chosen` blocks found from smaller pieces.
+    fn improved(&self, part: &Part, blocks: &[&Block], chosen: Vec<Chosen>) -> Vec<Row> {
+        let mut values: Vec<Row> = part.estimates.iter().map(|estimate| estimate.value).collect();
+        let pieces = if chosen.is_empty() { Vec::new() } else { part.piece.split(self.tile.site) };
+        if pieces.is_empty() {
+            return values;
         }
-        Part { share: (piece.measure / parent.measure) as f32, piece, estimates }
+        let blocks: Vec<&Block> = chosen.iter().map(|chosen| blocks[chosen.index]).collect();
+        let quarters: Vec<Part> = pieces.par_iter().map(|piece| self.part(piece, &blocks)).collect();
+
+        let mut next: Vec<Vec<Chosen>> = vec![Vec::new(); quarters.len()];
+        let judge = |(index, chosen): (usize, &Chosen)| {
+            let rough = &values[chosen.index];
+            self.choose(&quarters, (index, blocks[index]), part.piece, rough, &chosen.rest, &mut next)
+        };
+        let goes_deeper: Vec<bool> = chosen.iter().enumerate().map(judge).collect();
+
+        let found: Vec<Vec<Row>> =
+            quarters.par_iter().zip(next).map(|(part, next)| self.improved(part, &blocks, next)).collect();
+        for (index, chosen) in chosen.iter().enumerate() {
+            let (fine, rough) = (sum(found.iter().map(|found| &found[index])), &values[chosen.index]);
+            values[chosen.index] = if goes_deeper[index] { fine } else { extrapolated(&fine, rough) };
+        }
+        values
     }
 
-    fn is_too_near(&self, piece: &Piece, block: &Block) -> bool {
-        length(block.middle - piece.probe.spot.at) < POINT_BEYOND * piece.size + self.tile.blocks.radius()
+    /// Adds one block to `next` for each quarter of `whole` that has to be split there. Says whether any has.
+    fn choose(
+        &self,
+        quarters: &[Part],
+        (index, block): (usize, &Block),
+        whole: &Piece,
+        rough: &Row,
+        rest: &Row,
+        next: &mut [Vec<Chosen>],
+    ) -> bool {
+        // A piece that is too near may be far too loud, which would make the others careless.
+        let is_trusted = |part: &Part| !self.is_within(POINT_BEYOND, part.piece, block);
+        let fine = sum(quarters.iter().map(|part| &part.estimates[index].value));
+        let total =
+            sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
+        let mut any = false;
+        for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
+            let (piece, own) = (part.piece, &part.estimates[index]);
+            let (share, unevenness) = ((piece.measure / whole.measure) as f32, piece.unevenness.min(2.0) as f32);
+            let error = |lane: usize| {
+                let (bend, spread) = ((fine[lane] - rough[lane]) * share, own.value[lane] - fine[lane] * share);
+                BEND * bend.abs()
+                    + SPREAD * spread.abs()
+                    + DOUBT * own.doubt[lane]
+                    + UNEVENNESS * unevenness * own.value[lane]
+            };
+            let is_too_long = self.tile.tables.patches.is_some() && piece.size > LONGEST;
+            let may_stray =
+                || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > ALLOWANCE * total[lane]));
+            let rest = match is_trusted(part) {
+                false => total,
+                true if self.is_a_point(piece, own, block) || !may_stray() => continue,
+                true => std::array::from_fn(|lane| total[lane] - own.value[lane]),
+            };
+            next.push(Chosen { index, rest });
+            any = true;
+        }
+        any
     }
 
-    fn is_too_long(&self, piece: &Piece) -> bool {
-        self.tile.tables.patches.is_some() && piece.size > f64::from(KNOBS[4])
+    /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
+    fn is_a_point(&self, piece: &Piece, Estimate { value, doubt, is_capped }: &Estimate, block: &Block) -> bool {
+        let is_small = matches!(self.law.curve, Curve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
+        let is_clear = || value.iter().zip(doubt).all(|(value, doubt)| DOUBT * doubt <= ALLOWANCE * value);
+        (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, block)
+    }
+
+    /// Whether a block comes within `sizes` times a piece's longest side.
+    fn is_within(&self, sizes: f64, piece: &Piece, block: &Block) -> bool {
+        let way = block.middle - piece.probe.spot.at;
+        dot(way, way) < (sizes * piece.size + self.tile.blocks.radius).powi(2)
     }
 }
 
-fn strays(own: &Estimate, share: f32, sum: &Row, rough: &Row, others: &Row) -> bool {
-    let k = *KNOBS;
-    (0..LANES).fold(false, |any, lane| {
-        let bend = (sum[lane] - rough[lane]).abs() * share;
-        let spread = (own.value[lane] - sum[lane] * share).abs();
-        any | (k[1] * bend + k[2] * spread + k[3] * own.doubt[lane] > k[0] * (own.value[lane] + others[lane]))
+fn sum<'a>(rows: impl Iterator<Item = &'a Row>) -> Row {
+    rows.fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]))
+}
+
+/// Halving the pieces quarters a smooth error, so a third of the last change is still to come (Richardson). A large
+/// change shows that the error is not smooth, so the step is held to 0.2 dB.
+fn extrapolated(fine: &Row, rough: &Row) -> Row {
+    std::array::from_fn(|lane| {
+        fine[lane] + ((fine[lane] - rough[lane]) / 3.0).max(-0.05 * fine[lane]).min(0.05 * fine[lane])
     })
-}
-
-fn add(sum: &mut Row, term: &Row) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
 }

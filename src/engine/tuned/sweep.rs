@@ -1,5 +1,7 @@
 //! One point of a source against many blocks: sorts them into sectors, each small enough for its fan to stay in the cache.
 
+use std::sync::Mutex;
+
 use fearless_simd::dispatch;
 use geo::Coord;
 use rayon::prelude::*;
@@ -20,8 +22,14 @@ const RINGS: u32 = 5;
 const SAMPLES_WITH_A_FAN: f32 = 14.0;
 const SAMPLES_FOR_A_KNOT: f32 = 2.5;
 
-/// The estimate for each of `blocks`, in their order.
-pub fn sweep(tile: &Tile, law: Law, probe: &Probe, blocks: &[&Block]) -> Vec<Estimate> {
+/// What `keep` makes of the estimate for each of `blocks`, in their order.
+pub fn sweep<T: Copy + Default + Send>(
+    tile: &Tile,
+    law: Law,
+    probe: &Probe,
+    blocks: &[&Block],
+    keep: impl Fn(Estimate) -> T + Sync,
+) -> Vec<T> {
     let compass = Compass::new(tile, probe.spot.at);
     let mut sectors: Vec<Vec<u32>> = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
@@ -31,20 +39,28 @@ pub fn sweep(tile: &Tile, law: Law, probe: &Probe, blocks: &[&Block]) -> Vec<Est
         }
         sectors[sector].push(index as u32);
     }
-    let follow_sector = |(sector, members): (usize, &Vec<u32>)| {
-        let blocks: Vec<&Block> = members.iter().map(|&index| blocks[index as usize]).collect();
-        if blocks.is_empty() {
-            return Vec::new();
-        }
-        let spread = (sector > 0 && tile.tables.patches.is_some()).then(|| compass.spread(&blocks)).flatten();
-        dispatch!(lanes::level(), simd => follow(simd, tile, (law, probe), spread, &blocks))
-    };
-    let found: Vec<_> = sectors.par_iter().enumerate().with_max_len(1).map(follow_sector).collect();
-    let mut estimates = vec![Estimate::default(); blocks.len()];
-    for (members, found) in sectors.iter().zip(found) {
-        members.iter().zip(found).for_each(|(&index, estimate)| estimates[index as usize] = estimate);
-    }
-    estimates
+    let estimates = Mutex::new(vec![T::default(); blocks.len()]);
+    sectors.par_iter().enumerate().with_max_len(1).filter(|(_, members)| !members.is_empty()).for_each(
+        |(sector, members)| {
+            let blocks: Vec<&Block> = members.iter().map(|&index| blocks[index as usize]).collect();
+            let spread = (sector > 0 && tile.tables.patches.is_some()).then(|| compass.spread(&blocks)).flatten();
+            let found = follow_at_the_widest(tile, law, probe, spread, &blocks);
+            let mut estimates = estimates.lock().expect("nothing panics under this lock");
+            members.iter().zip(found).for_each(|(&index, estimate)| estimates[index as usize] = keep(estimate));
+        },
+    );
+    estimates.into_inner().expect("nothing panics under this lock")
+}
+
+/// Not generic, so that it is compiled once for each instruction set.
+fn follow_at_the_widest(
+    tile: &Tile,
+    law: Law,
+    probe: &Probe,
+    spread: Option<Spread>,
+    blocks: &[&Block],
+) -> Vec<Estimate> {
+    dispatch!(lanes::level(), simd => follow(simd, tile, (law, probe), spread, blocks))
 }
 
 /// Directions from the source, in the terrain's cells.
@@ -59,7 +75,7 @@ struct Compass {
 impl Compass {
     fn new(tile: &Tile, source: Coord) -> Self {
         let cell = tile.tables.patches.as_ref().map_or(tile.blocks.grid.cell * 2.0, |patches| patches.grid.cell);
-        let radius = (tile.blocks.radius() / cell.x.min(cell.y)) as f32;
+        let radius = (tile.blocks.radius / cell.x.min(cell.y)) as f32;
         Self { source, per_metre: Coord { x: 1.0 / cell.x, y: -1.0 / cell.y }, radius, near: NEAR.max(6.0 * radius) }
     }
 
@@ -88,7 +104,7 @@ impl Compass {
         for block in blocks {
             let (_, major, minor) = self.bearing(block);
             let (major, slope) = (major.abs(), minor / major.abs());
-            let margin = self.radius * (1.0 + slope * slope).sqrt() / (major - self.radius);
+            let margin = self.radius * (1.0 + 0.5 * slope * slope) / (major - self.radius);
             spread.least_slope = spread.least_slope.min(slope - margin);
             spread.most_slope = spread.most_slope.max(slope + margin);
             spread.reach = spread.reach.max(major + self.radius);

@@ -77,14 +77,16 @@ impl Walls {
         let beam = self.half_sides.map(|sides| Beam::new(sight, sides));
         // An obstacle screens all of the piece unless one of its shadow's edges falls on it.
         let (mut obstacle, mut its_loss, mut has_edge) = (usize::MAX, zero, never);
-        let mut picker = self.segments.picker(wedge);
+        let (mut picker, mut harmless) = (self.segments.picker(wedge), None);
         while let Some(&(ends, wall)) = picker.next(simd) {
             if wall.obstacle != obstacle {
-                screening.least = screening.least.max(has_edge.select(zero, its_loss));
-                (obstacle, its_loss, has_edge) = (wall.obstacle, zero, never);
-                if screening.least.simd_ge(cap).all_true() {
-                    return;
+                if its_loss.simd_gt(screening.least).any_true() {
+                    (screening.least, harmless) = (screening.least.max(has_edge.select(zero, its_loss)), None);
+                    if screening.least.simd_ge(cap).all_true() {
+                        return;
+                    }
                 }
+                (obstacle, its_loss, has_edge) = (wall.obstacle, zero, never);
             }
             let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
             let between = t.simd_gt(stand_off) & (t + stand_off).simd_lt(1.0);
@@ -105,10 +107,15 @@ impl Walls {
             };
             let clearance = sight.clearance(t, foot + wall.top);
             screening.rise = screening.rise.max(crosses.select(clearance, zero));
-            let over = chart.attenuation(sight.path_difference(t, clearance));
-            if !(over.simd_gt(screening.least) & (crosses | edge)).any_true() {
+            // δ ≤ c² / (2 t (1 - t) run), which spares most walls of a town the roots and the curves.
+            let threshold = match harmless {
+                Some(threshold) => threshold,
+                None => *harmless.insert(chart.harmless(screening.least) * sight.run * 2.0),
+            };
+            if !((clearance.max(0.0) * clearance).simd_gt(threshold * (t - t * t)) & (crosses | edge)).any_true() {
                 continue;
             }
+            let over = chart.attenuation(sight.path_difference(t, clearance));
             let mut loss = (over - chart.attenuation(sight.levelled(t))).max(0.0);
             if wall.leak > 0.0 {
                 loss = log2(left_after(loss) * (1.0 - wall.leak) + wall.leak) * -DB_PER_DOUBLING;

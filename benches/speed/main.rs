@@ -1,0 +1,174 @@
+//! The figures of `docs/speed.md`. Each is a ratio to something measured just before and after it, so that it holds on a
+//! machine whose speed drifts. `make bench ARGS="--help"` lists the options.
+
+mod plain_walk;
+mod program;
+mod scenes;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Parser;
+
+use plain_walk::PlainWalk;
+use program::{Program, Run};
+use scenes::Scene;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+struct Options {
+    /// A DEM in a CRS of true metres, on which the scenes are laid out
+    #[arg(long, default_value = "scenarios/demo/valley.tif")]
+    dem: PathBuf,
+    /// The most of the DEM to use each way, m
+    #[arg(long, default_value_t = 2000.0)]
+    side: f64,
+    /// A scenario of point sources on a raster DEM, in place of the one laid out
+    #[arg(long)]
+    points: Option<PathBuf>,
+    /// A scenario of a whole site, in place of the one laid out
+    #[arg(long)]
+    site: Option<PathBuf>,
+    /// A layer of buildings with heights, among which 20 sources are placed
+    #[arg(long, default_value = "scenarios/demo/hamlet.geojson")]
+    buildings: PathBuf,
+    /// The terrain under those buildings
+    #[arg(long, default_value = "scenarios/demo/valley.tif")]
+    town_terrain: PathBuf,
+    /// Which parts to run. `huge` computes 100 million cells, and takes minutes
+    #[arg(long, value_delimiter = ',', default_value = "rates,threads,growth,stages,errors", value_parser = ["rates", "threads", "growth", "stages", "errors", "huge"])]
+    parts: Vec<String>,
+    /// Passed by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+const ONE_THREAD: &str = "--threads 1 --outputs rasters";
+/// How often a ratio is measured; the median is given.
+const ROUNDS: usize = 5;
+
+fn main() -> Result<()> {
+    let (options, program) = (Options::parse(), Program::new()?);
+    let points = options.points.as_deref().map_or_else(|| Scene::points(&options.dem, options.side), Scene::read)?;
+    let site = options.site.as_deref().map_or_else(|| Scene::site(&options.dem, options.side), Scene::read)?;
+    let town = Scene::town(&options.buildings, &options.town_terrain)?;
+    let scenes = [("points", &points), ("site", &site), ("town", &town)];
+    for part in &options.parts {
+        match part.as_str() {
+            "rates" => rates(&program, &scenes)?,
+            "threads" => threads(&program, &scenes[..2])?,
+            "growth" => growth(&program, &points)?,
+            "stages" => stages(&program, &site)?,
+            "errors" => errors(&program, &scenes)?,
+            _ => {
+                let Run { seconds, megabytes, .. } = program.run(&points.finer(10.0), "--outputs rasters,contours")?;
+                println!(
+                    "points on {:.0} million cells, rasters and contours: {seconds:.0} s, {megabytes:.0} MiB",
+                    points.finer(10.0).cells() / 1e6
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The median of each figure over the rounds.
+fn medians<const N: usize>(rounds: usize, mut measure: impl FnMut() -> Result<[f64; N]>) -> Result<[f64; N]> {
+    let all: Vec<[f64; N]> = (0..rounds).map(|_| measure()).collect::<Result<_>>()?;
+    Ok(std::array::from_fn(|figure| {
+        let mut values: Vec<f64> = all.iter().map(|figures| figures[figure]).collect();
+        values.sort_by(f64::total_cmp);
+        values[rounds / 2]
+    }))
+}
+
+fn rates(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
+    let walk = PlainWalk::new(scenes[0].1)?;
+    for (name, scene) in scenes {
+        let paths = scene.cells() * scene.sources() as f64;
+        let [baseline, whole, engine, seconds, megabytes] = medians(ROUNDS, || {
+            let (before, run) = (walk.paths_per_second(), program.run(scene, ONE_THREAD)?);
+            let baseline = before.midpoint(walk.paths_per_second());
+            Ok([baseline, paths / run.seconds / baseline, paths / run.engine / baseline, run.seconds, run.megabytes])
+        })?;
+        println!(
+            "{name}, one thread: {whole:.1} times the plain walk's {baseline:.0} paths/s as a whole process, {engine:.1} in the engine; {seconds:.2} s, {megabytes:.0} MiB"
+        );
+    }
+    let [rate, ratio] = medians(ROUNDS, || {
+        let (before, rate) = (walk.paths_per_second(), program.viewshed(scenes[0].1)?);
+        Ok([rate, rate / before.midpoint(walk.paths_per_second())])
+    })?;
+    println!("gdal_viewshed, whole process: {:.1} million cells/s, {ratio:.1} times the plain walk", rate / 1e6);
+    Ok(())
+}
+
+fn threads(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
+    for (name, scene) in scenes {
+        let [whole, engine] = medians(ROUNDS, || {
+            let (one, two) = (program.run(scene, ONE_THREAD)?, program.run(scene, "--threads 2 --outputs rasters")?);
+            Ok([one.seconds / two.seconds, one.engine / two.engine])
+        })?;
+        println!("{name}, two threads against one: {whole:.2} times as a whole process, {engine:.2} in the engine");
+    }
+    Ok(())
+}
+
+fn growth(program: &Program, scene: &Scene) -> Result<()> {
+    for (what, larger) in [("cells", scene.finer(10f64.sqrt())), ("sources", scene.with_ten_times_the_sources())] {
+        let (before, run) = (program.run(scene, ONE_THREAD)?, program.run(&larger, ONE_THREAD)?);
+        let usual = before.seconds.midpoint(program.run(scene, ONE_THREAD)?.seconds);
+        println!("ten times the {what}: {:.1} times the time, {:.0} MiB", run.seconds / usual, run.megabytes);
+    }
+    Ok(())
+}
+
+fn stages(program: &Program, scene: &Scene) -> Result<()> {
+    let [engine, rest, one_megabytes, many_megabytes] = medians(3, || {
+        let (one, many) = (program.run(scene, ONE_THREAD)?, program.run(&scene.with_stages(40), ONE_THREAD)?);
+        Ok([
+            many.engine / one.engine,
+            (many.seconds - many.engine) / (40.0 * one.writing),
+            one.megabytes,
+            many.megabytes,
+        ])
+    })?;
+    println!(
+        "40 stages: {engine:.2} times the engine time of one; the rest is {rest:.2} times 40 writings of one; {many_megabytes:.0} MiB against {one_megabytes:.0}"
+    );
+    Ok(())
+}
+
+/// The exact engine computes every thirteenth cell each way.
+fn errors(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
+    const STRIDE: usize = 13;
+    for (name, scene) in scenes {
+        let start = Instant::now();
+        let exact = program.maps(&scene.sampled(STRIDE), "--exact", "")?;
+        let (seconds, tuned) = (start.elapsed().as_secs_f64(), program.maps(scene, "", "")?);
+        let bits = |maps: &program::Maps| maps.values().flatten().map(|level| level.to_bits()).collect::<Vec<_>>();
+        let is_same = bits(&program.maps(scene, "", "baseline")?) == bits(&tuned);
+        println!(
+            "{name}: exact on {:.0} cells in {seconds:.1} s; the same bits without wide instructions: {is_same}",
+            scene.sampled(STRIDE).cells()
+        );
+        for (metric, exact) in exact {
+            let error = |((row, column), level): ((usize, usize), &f32)| {
+                (tuned[&metric][[row * STRIDE + STRIDE / 2, column * STRIDE + STRIDE / 2]] - level).abs()
+            };
+            let mut errors: Vec<f32> = exact.indexed_iter().map(error).filter(|error| !error.is_nan()).collect();
+            errors.sort_by(f32::total_cmp);
+            let (mean, at) = (errors.iter().sum::<f32>() / errors.len() as f32, |share: f64| {
+                errors[((errors.len() - 1) as f64 * share) as usize]
+            });
+            println!(
+                "  {metric}: mean {mean:.3}, 99 % {:.2}, 99.9 % {:.2}, greatest {:.2} dB",
+                at(0.99),
+                at(0.999),
+                at(1.0)
+            );
+        }
+    }
+    Ok(())
+}
