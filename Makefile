@@ -8,7 +8,7 @@ TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/
 TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
 TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
 
-.PHONY: demo setup test lint bench
+.PHONY: demo setup test lint bench fuzz
 
 demo: setup
 	cargo run --release --locked -- run $(DEMO) --out out
@@ -35,3 +35,15 @@ lint:
 bench:
 	@.ci/install $(TO_BUILD) $(TO_BENCH)
 	cargo bench --locked --bench speed -- $(ARGS)
+
+# Fuzzes one parser: scenario, table or gsi. What fails is left in fuzz/artifacts.
+PARSER ?= scenario
+SECONDS ?= 300
+COVERAGE := -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,level=4 inline-8bit-counters pc-table trace-compares)
+HOST = $(shell rustc --print host-tuple)
+fuzz:
+	@.ci/install $(TO_BUILD)
+	RUSTFLAGS="--cfg fuzzing $(COVERAGE)" cargo build --manifest-path fuzz/Cargo.toml --target $(HOST)
+	mkdir -p fuzz/corpus/$(PARSER) fuzz/artifacts
+	PARSER=$(PARSER) fuzz/target/$(HOST)/debug/parsers -max_total_time=$(SECONDS) -max_len=4096 -timeout=20 \
+		-artifact_prefix=fuzz/artifacts/ fuzz/corpus/$(PARSER) $(or $(wildcard fuzz/seeds/$(PARSER)),scenarios)

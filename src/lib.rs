@@ -35,6 +35,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use error::{Error, Result};
+#[cfg(fuzzing)]
+pub use input::fuzz;
 pub use job::options::{Output, RunOptions};
 pub use study::metric::Metric;
 

@@ -9,6 +9,8 @@ pub mod capacity;
 pub mod catalogue;
 pub mod crs;
 pub mod files;
+#[cfg(fuzzing)]
+pub mod fuzz;
 pub mod layer;
 pub mod measurements;
 mod number;

@@ -1,0 +1,41 @@
+//! The parsers as the fuzzer in `fuzz/` calls them. Each may refuse its bytes, but must not panic, hang or exhaust memory.
+
+use super::files::Files;
+use super::{Draft, terrain::gsi};
+use crate::error::Place;
+use crate::study::emission::emissions;
+
+const SITE: &str = "crs = 'EPSG:6675'\n[[tunnel]]\nid = 'portal'\nportal = [0, 0]\nazimuth = 180\narea = 75\n\
+                    face_distance = 100\n[[blast]]\nid = 'round'\ntunnel = 'portal'\ncharge_kg = 60\n";
+
+/// A scenario, in a folder that holds no other file.
+pub fn scenario(bytes: &[u8]) {
+    in_folder(bytes, &[]);
+}
+
+/// A table, in the role that its length chooses.
+pub fn table(bytes: &[u8]) {
+    let roles = [
+        format!("schedule = 'table.csv'\n{SITE}"),
+        format!("catalogue = 'table.csv'\n{SITE}"),
+        format!("{SITE}[[receiver]]\nid = 'all'\nfile = 'table.csv'"),
+        format!("{SITE}[[building]]\nid = 'all'\nfile = 'table.csv'\nheight = 6"),
+    ];
+    in_folder(roles[bytes.len() % roles.len()].as_bytes(), bytes);
+}
+
+/// One tile of GSI's DEM XML.
+pub fn gsi(bytes: &[u8]) {
+    drop(gsi::parse(bytes, &Place::file("tile.xml")).map_err(|error| error.to_string()));
+}
+
+fn in_folder(scenario: &[u8], table: &[u8]) {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    std::fs::write(folder.path().join("table.csv"), table).expect("a temporary file");
+    let (mut files, place) = (Files { folder: folder.path().into(), ..Files::default() }, Place::file("scenario.toml"));
+    let draft = files.decode(scenario, None, &place).and_then(|text| Draft::parse(&text, &place, files));
+    match draft.and_then(|draft| draft.finish(&[])) {
+        Ok(inputs) => inputs.study.stages.iter().for_each(|stage| drop(emissions(&inputs.study, stage))),
+        Err(error) => drop(error.to_string()),
+    }
+}
