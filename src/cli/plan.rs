@@ -58,7 +58,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     let stages: Vec<&Stage> = set_up.map_or_else(|| study.stages.iter().collect(), |stage| vec![stage]);
     for barrier in &arguments.barriers {
         text += &match hoarding::lowest(study, &mut meter, &stages, barrier)? {
-            Verdict::Height(height) if height == 0.0 => {
+            Verdict::Height(0.0) => {
                 format!("\nWorks noise meets its limits without `{barrier}`.\n")
             }
             Verdict::Height(height) => format!(

@@ -44,6 +44,8 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
         // SAFETY: the band and the text outlive the call, which copies the text. The gdal crate cannot set a unit.
         unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), unit.as_ptr()) };
         let options = ["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=STANDARD", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"];
+        // The overviews pass through a temporary file, which is not worth compressing.
+        gdal::config::set_thread_local_config_option("COG_TMP_COMPRESSION", "NONE")?;
         source
             .create_copy(&DriverManager::get_driver_by_name("COG")?, &path, &RasterCreationOptions::from_iter(options))?
             .close()?;

@@ -50,6 +50,13 @@ pub fn map_digest(study: &Study, stage: &Stage, emissions: &[Emission], metric: 
     Digest::of(&(study.grid, study.height, study.landscape.site_digest(stage), metric, terms))
 }
 
+/// What the stages on one site share.
+struct Prepared {
+    engine: Engine,
+    /// For each tile, the cells that lie inside buildings.
+    indoors: Vec<Vec<(usize, usize)>>,
+}
+
 pub struct Batch<'a> {
     study: &'a Study,
     orders: &'a [Order<'a>],
@@ -58,8 +65,7 @@ pub struct Batch<'a> {
     tiles: Vec<Window>,
     /// For each field, the last order and emission that need it, and its cost.
     needs: HashMap<Digest, ((usize, usize), u64)>,
-    /// The engine for the latest site, and each tile's cells that lie inside its buildings.
-    engine: Option<(SiteDigest, Arc<(Engine, Vec<Vec<(usize, usize)>>)>)>,
+    latest: Option<(SiteDigest, Arc<Prepared>)>,
     /// How many fields have been computed, each counted once for all its tiles.
     pub fields_computed: usize,
     /// The time spent so far.
@@ -77,7 +83,7 @@ impl<'a> Batch<'a> {
         }
         // The exact engine is slow: small tiles let its progress show.
         let tiles = study.grid.tiles(if exact { TILE_SIDE / 8 } else { TILE_SIDE });
-        Self { study, orders, exact, shelf, tiles, needs, engine: None, fields_computed: 0, time: Duration::ZERO }
+        Self { study, orders, exact, shelf, tiles, needs, latest: None, fields_computed: 0, time: Duration::ZERO }
     }
 
     /// The sum of what [`Self::compute`] will report as done.
@@ -129,8 +135,8 @@ impl<'a> Batch<'a> {
     ) -> Result<BTreeMap<Metric, Array2<f32>>> {
         let Order { stage, emissions } = &self.orders[number];
         let (site, grid) = (self.study.landscape.site_digest(stage), self.study.grid.part(&self.tiles[tile]));
-        let shared = self.engine_for(stage, site);
-        let (engine, indoors) = &*shared;
+        let prepared = self.prepare(stage, site);
+        let Prepared { engine, indoors } = &*prepared;
         let mut ready: Option<Tile> = None;
         let mut tallies: BTreeMap<Metric, Tally> =
             metrics(emissions).into_iter().map(|metric| (metric, Tally::new(metric, grid.shape()))).collect();
@@ -168,11 +174,11 @@ impl<'a> Batch<'a> {
         Ok(tallies.into_iter().map(|(metric, tally)| (metric, tally.levels(&indoors[tile]))).collect())
     }
 
-    fn engine_for(&mut self, stage: &Stage, digest: SiteDigest) -> Arc<(Engine, Vec<Vec<(usize, usize)>>)> {
-        if let Some((_, engine)) = self.engine.as_ref().filter(|(known, _)| *known == digest) {
-            return engine.clone();
+    fn prepare(&mut self, stage: &Stage, digest: SiteDigest) -> Arc<Prepared> {
+        if let Some((_, prepared)) = self.latest.as_ref().filter(|(known, _)| *known == digest) {
+            return prepared.clone();
         }
-        self.engine = None;
+        self.latest = None;
         let site = self.study.landscape.site(stage);
         let indoors = |window: &Window| {
             let grid = self.study.grid.part(window);
@@ -180,7 +186,7 @@ impl<'a> Batch<'a> {
             outlines.flat_map(|outline| grid.cells_inside(outline)).collect()
         };
         let indoors = self.tiles.par_iter().map(indoors).collect();
-        self.engine.insert((digest, Arc::new((Engine::new(site, self.exact), indoors)))).1.clone()
+        self.latest.insert((digest, Arc::new(Prepared { engine: Engine::new(site, self.exact), indoors }))).1.clone()
     }
 }
 

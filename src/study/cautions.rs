@@ -54,7 +54,10 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
 
 /// The values that lie outside a measured range, by range.
 #[derive(Default)]
-pub struct OutOfRange(BTreeMap<(&'static str, &'static str), (Range, BTreeSet<Id>, Vec<f64>)>);
+pub struct OutOfRange(BTreeMap<(&'static str, &'static str), Strays>);
+
+/// A range, the sources that leave it, and their values.
+type Strays = (Range, BTreeSet<Id>, Vec<f64>);
 
 impl OutOfRange {
     pub fn note(&mut self, emission: &Emission) {

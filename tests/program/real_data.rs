@@ -65,5 +65,6 @@ fn every_layer_has_its_count() {
     );
     let lorient = "[terrain]\nfile = 'GEODATA/lorient/dem.geojson'\n[[building]]\nid = 'town'\nfile = 'GEODATA/lorient/buildings.shp'\n\
                    [[ground]]\nid = 'parks'\nfile = 'GEODATA/lorient/ground_type.shp'\nclass = 'grass'\n[[receiver]]\nid = 'r'\nfile = 'GEODATA/lorient/receivers.shp'";
-    assert_says(&check(2154, "[224300, 6757900]", lorient), &["1,701 buildings", "27 ground zones", "830 receivers"]);
+    // Of the 830 receivers, the first is marked as deleted in its .dbf.
+    assert_says(&check(2154, "[224300, 6757900]", lorient), &["1,701 buildings", "27 ground zones", "829 receivers"]);
 }

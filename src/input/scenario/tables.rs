@@ -88,7 +88,7 @@ impl Tables {
             })
         };
         let Some(((id, &table), key)) = exact.or_else(alike) else {
-            let Some((item, _)) = splits().last() else {
+            let Some((item, _)) = splits().next_back() else {
                 return Err(
                     place.error(format!("`{path}` names no item and key"), "write ITEM.KEY, such as round.charge_kg")
                 );

@@ -12,6 +12,9 @@ use crate::language::phrase;
 use crate::site::grid::{Grid, Window, grown};
 use crate::site::segment::length;
 
+/// The column and row of an array's first cell on a shared lattice, and the array.
+type Part = ((i64, i64), Array2<f32>);
+
 /// Finds where pieces lie in the scenario's CRS. Those that lie outside it are dropped.
 pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Result<Vec<Placed>> {
     let (mut placed, mut known) = (Vec::new(), None::<(Crs, Projection)>);
@@ -87,7 +90,7 @@ pub(super) fn lay(
     grid: Grid,
     target: &Crs,
 ) -> Result<Array2<f32>> {
-    let mut sheets: Vec<(&Placed, Vec<((i64, i64), Array2<f32>)>)> = Vec::new();
+    let mut sheets: Vec<(&Placed, Vec<Part>)> = Vec::new();
     for ((placed, window), values) in windows.iter().zip(values) {
         let offset_in =
             |first: &Placed| first.piece.lattice.offset_of(&placed.piece.lattice).filter(|_| first.crs.is(&placed.crs));
@@ -113,7 +116,7 @@ pub(super) fn lay(
 }
 
 /// One array of the parts, the earlier on top, and the column and row of its first cell.
-fn join(parts: Vec<((i64, i64), Array2<f32>)>, first: &Placed) -> Result<(Coord, Array2<f32>)> {
+fn join(parts: Vec<Part>, first: &Placed) -> Result<(Coord, Array2<f32>)> {
     let ends =
         parts.iter().map(|((column, row), values)| (column + values.ncols() as i64, row + values.nrows() as i64));
     let (right, bottom) = ends.fold((i64::MIN, i64::MIN), |most, end| (most.0.max(end.0), most.1.max(end.1)));

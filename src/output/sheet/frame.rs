@@ -73,7 +73,9 @@ impl Frame {
         let place = format!(r#"x="{:.3}" y="{:.3}" width="{width:.3}" height="{height:.3}""#, corner.x, corner.y);
         svg.raw(format_args!(r#"<clipPath id="frame"><rect {place}/></clipPath><g clip-path="url(#frame)">"#));
         if let Some(picture) = backdrop {
-            svg.raw(format_args!(r#"<image {place} preserveAspectRatio="none" href="{picture}"/>"#));
+            svg.raw(format_args!(
+                r#"<image {place} preserveAspectRatio="none" style="image-rendering:smooth" href="{picture}"/>"#
+            ));
         }
     }
 

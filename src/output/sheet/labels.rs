@@ -64,7 +64,7 @@ impl Labels {
         }
     }
 
-    /// With a white halo, drawn as a text of its own since not every reader of SVG knows `paint-order`.
+    /// With a white halo.
     fn write(&mut self, middle: Coord, text: &str, size: f64, colour: Option<&str>, turn: &str) {
         let style = format!(
             r#"text-anchor="middle" {turn} font-weight="{}""#,
@@ -74,13 +74,8 @@ impl Labels {
         // A line would show through the spaces between the words.
         let bar = format!(r#"{turn} stroke="white" stroke-width="{:.2}""#, 0.5 * size);
         self.text.line((middle.x - reach, middle.y), (middle.x + reach, middle.y), &bar);
-        self.text.text(
-            at,
-            size,
-            text,
-            &format!(r#"{style} fill="white" stroke="white" stroke-width="{:.2}""#, 0.26 * size),
-        );
-        self.text.text(at, size, text, &format!(r#"{style} fill="{}""#, colour.unwrap_or(INK)));
+        let halo = format!(r#"stroke="white" stroke-width="{:.2}" paint-order="stroke""#, 0.28 * size);
+        self.text.text(at, size, text, &format!(r#"{style} {halo} fill="{}""#, colour.unwrap_or(INK)));
     }
 }
 

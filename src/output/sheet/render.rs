@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use resvg::tiny_skia::{Pixmap, Transform};
-use resvg::usvg::fontdb::{Database, Family, Query};
+use resvg::usvg::fontdb::{Database, Family, Query, Source, Weight};
 use resvg::usvg::{Options, Tree};
 
 use crate::error::{Error, Result};
@@ -32,7 +32,10 @@ impl Renderer {
             |name: &&str| fonts.query(&Query { families: &[Family::Name(name)], ..Query::default() }).is_some();
         let known = JAPANESE_FONTS.into_iter().chain(LATIN_FONTS).find(exists).map(String::from);
         let family = known.or_else(|| fonts.faces().find_map(|face| Some(face.families.first()?.0.clone())));
-        family.iter().for_each(|family| fonts.set_sans_serif_family(family));
+        if let Some(family) = &family {
+            fonts.set_sans_serif_family(family);
+            hold_in_memory(&mut fonts, family);
+        }
         Self { fonts: Arc::new(fonts), family }
     }
 
@@ -59,5 +62,17 @@ impl Renderer {
         let colours: Vec<[u8; 3]> =
             pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
         Ok([pdf, png(colours.as_flattened(), (height as usize, width as usize), Some(DOTS_PER_INCH))])
+    }
+}
+
+/// A font that is left on the disk is mapped into memory again for every glyph.
+fn hold_in_memory(fonts: &mut Database, family: &str) {
+    for weight in [Weight::NORMAL, Weight::BOLD] {
+        let found = fonts.query(&Query { families: &[Family::Name(family)], weight, ..Query::default() });
+        let Some(mut face) = found.and_then(|id| fonts.face(id)).cloned() else { continue };
+        let Some(bytes) = fonts.with_face_data(face.id, |bytes, _| bytes.to_vec()) else { continue };
+        fonts.remove_face(face.id);
+        face.source = Source::Binary(Arc::new(bytes));
+        fonts.push_face_info(face);
     }
 }
