@@ -31,6 +31,9 @@ use crate::study::stage::Stage;
 use maps::Map;
 use options::{Output, RunOptions};
 
+/// How many cells of whole maps may be in memory together, if one map is not larger.
+const CELLS_AT_ONCE: usize = 16 << 20;
+
 /// Hears how a run is getting on.
 pub trait Progress: Sync {
     /// A phase with this much work begins.
@@ -130,12 +133,13 @@ impl<'a> Job<'a> {
     fn run(&self, selected: &[&'a Stage]) -> Result<(Vec<String>, Vec<Reading>, Vec<Exposure>)> {
         let ids = |stages: &[&Stage]| stages.iter().map(|stage| stage.id.to_string()).collect();
         let (stages, mut maps) = maps::of_stages(self, selected);
-        let fields = if self.options.needs_maps() { rasters::compute(self, &maps)? } else { 0 };
+        let rasters::Computed { fields, envelopes } =
+            if self.options.needs_maps() { rasters::compute(self, &maps)? } else { Default::default() };
         if self.options.shard.is_some() {
             return Ok((ids(&stages), Vec::new(), Vec::new()));
         }
         if self.options.needs_maps() {
-            let envelopes = self.phase("envelope", 0, || envelope::compute(self, &stages, &maps))?;
+            let envelopes = self.phase("envelope", 0, || envelope::finish(self, &stages, &maps, envelopes))?;
             maps.splice(0..0, envelopes);
         } else {
             maps.clear();
@@ -183,7 +187,7 @@ impl<'a> Job<'a> {
 
     /// How many whole maps may be in memory together: one for each thread, within about 16 million cells.
     fn maps_at_once(&self) -> usize {
-        ((16 << 20) / self.inputs.study.grid.cells()).clamp(1, 2 * rayon::current_num_threads())
+        (CELLS_AT_ONCE / self.inputs.study.grid.cells()).clamp(1, 2 * rayon::current_num_threads())
     }
 
     /// Does and times one phase.

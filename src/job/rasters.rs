@@ -1,11 +1,13 @@
 //! The stages' rasters.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Job;
+use super::envelope::{self, Highest};
 use super::maps::Map;
 use super::options::Output;
 use crate::error::Result;
@@ -13,9 +15,17 @@ use crate::output::geotiff::Caption;
 use crate::output::shelf::SpillingShelf;
 use crate::study::batch::{Batch, Order};
 use crate::study::emission::emissions;
+use crate::study::metric::Metric;
 
-/// Computes and writes the maps that are not current. Returns the number of fields that this took.
-pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<usize> {
+#[derive(Default)]
+pub(super) struct Computed {
+    /// How many fields it took.
+    pub fields: usize,
+    pub envelopes: BTreeMap<Metric, Highest>,
+}
+
+/// Computes and writes the maps that are not current.
+pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<Computed> {
     let (start, study) = (Instant::now(), &job.inputs.study);
     let missing: Vec<&Map> = maps.iter().filter(|map| !map.is_current(job)).collect();
     let by_stage: Vec<&[&Map]> = missing.chunk_by(|a, b| a.stage_id() == b.stage_id()).collect();
@@ -27,6 +37,7 @@ pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<usize> {
         })
         .collect();
 
+    let mut envelopes = envelope::begin(job, &missing);
     let mut shelf = SpillingShelf::new(job.folder.scratch());
     let mut batch = Batch::new(study, &orders, job.options.exact, &mut shelf);
     let cost_of_writing = batch.cost_of_a_map();
@@ -39,6 +50,9 @@ pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<usize> {
             let levels =
                 maps.iter().map(|map| whole.remove(&map.metric).map_or_else(|| batch.assemble(map.metric), Ok));
             let levels: Vec<Array2<f32>> = levels.collect::<Result<_>>()?;
+            for (map, levels) in maps.iter().zip(&levels) {
+                envelopes.entry(map.metric).and_modify(|highest| highest.include(job, map, levels));
+            }
             maps.par_iter().zip(levels).try_for_each(|(map, levels)| write(map, levels))?;
         }
     }
@@ -48,7 +62,7 @@ pub(super) fn compute(job: &Job, maps: &[Map]) -> Result<usize> {
     }
     job.record_time("engine", batch.time);
     job.record_time("rasters", start.elapsed().saturating_sub(batch.time));
-    Ok(batch.fields_computed)
+    Ok(Computed { fields: batch.fields_computed, envelopes })
 }
 
 /// The chance that one blast exceeds the map's limit.

@@ -127,12 +127,18 @@ impl Reaches {
             let also = (!receivers.is_empty())
                 .then(|| phrase!("; outside {range}: {names}", "範囲 {range} の外の予測地点: {names}"));
             let Phrase { english, japanese } = also.unwrap_or(phrase!("", ""));
-            (share > 0.0 || !receivers.is_empty()).then(|| {
-                phrase!(
-                    "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured{english}",
-                    "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。{japanese}",
-                )
-            })
+            if share == 0.0 {
+                return (!receivers.is_empty()).then(|| {
+                    phrase!(
+                        "outside the distances of {range} that {author} measured: {names}",
+                        "{author} の実測距離 {range} の外の予測地点: {names}"
+                    )
+                });
+            }
+            Some(phrase!(
+                "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured{english}",
+                "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。{japanese}",
+            ))
         })
     }
 }

@@ -96,7 +96,8 @@ fn schedules_in_any_form_give_the_same_levels() {
 #[test]
 fn a_bad_schedule_is_refused_by_row_and_column_before_any_work() {
     let folder = Folder::with(&["schedule = 'plan.csv'", HEAD, MACHINE, BLASTING]);
-    let faults: [(&str, &[&str]); 13] = [
+    let faults: [(&str, &[&str]); 14] = [
+        ("stage,machine.count\na,1\nb,2\n合計,3", &["row 4", "sum up"]),
         ("stage,mashine.count\na,1", &["row 1, column B", "did you mean `machine`"]),
         ("stage,machine.cuont\na,1", &["row 1, column B", "did you mean `count`"]),
         ("stage,count\na,1", &["row 1, column B", "ITEM.KEY"]),

@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 
 use super::files::{Files, LocalFile};
 use super::number::decimal_mark;
+use super::text::fold;
 use super::value::{Data, Value};
 use crate::error::{Error, Place, Result};
 
@@ -15,6 +16,8 @@ pub use delimited::parse as parse_text;
 
 /// How far down the header is looked for.
 const HEADER_WITHIN: usize = 50;
+/// What the first cell of a row of totals or means says.
+const SUMMARIES: [&str; 10] = ["total", "subtotal", "sum", "average", "mean", "計", "合計", "小計", "総計", "平均"];
 
 #[derive(Default)]
 pub struct Options {
@@ -85,8 +88,12 @@ impl Sheet {
         let header = rows.drain(..=index).next_back().expect("the header is among the rows");
         let headings: Vec<String> =
             header.cells.iter().map(|cell| cell.as_ref().and_then(Data::to_text).unwrap_or_default()).collect();
-        // A long table may repeat its header on each printed page.
-        rows.retain(|row| row.cells != header.cells);
+        // A long table may repeat its header on each printed page, and a pasted one may end with Markdown's fence.
+        rows.retain(|row| row.cells != header.cells && row.label() != "```");
+        if let Some(row) = rows.iter().find(|row| SUMMARIES.contains(&row.label().as_str())) {
+            let remedy = "remove the row, or give it another name if it is data";
+            return Err(place.part(format!("row {}", row.number)).error("this row seems to sum up the others", remedy));
+        }
         if rows.is_empty() {
             return Err(place
                 .part(format!("row {}", header.number))
@@ -150,6 +157,10 @@ impl Sheet {
 }
 
 impl Row {
+    /// Its first cell that holds anything, folded.
+    fn label(&self) -> String {
+        self.cells.iter().flatten().next().and_then(Data::to_text).map(|text| fold(&text)).unwrap_or_default()
+    }
     /// None if it is empty.
     pub fn cell(&self, column: usize) -> Option<&Data> {
         self.cells.get(column)?.as_ref()
