@@ -36,14 +36,18 @@ bench:
 	@.ci/install $(TO_BUILD) $(TO_BENCH)
 	cargo bench --locked --bench speed -- $(ARGS)
 
-# Fuzzes one parser: scenario, table or gsi. What fails is left in fuzz/artifacts.
+# Fuzzes one parser: scenario, table, rows or gsi. What fails is left in fuzz/artifacts.
 PARSER ?= scenario
 SECONDS ?= 300
 COVERAGE := -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,level=4 inline-8bit-counters pc-table trace-compares)
+SEEDS_scenario := scenarios
+SEEDS_table := fuzz/seeds/table
+SEEDS_rows := fuzz/seeds/table
+SEEDS_gsi := fuzz/seeds/gsi
 HOST = $(shell rustc --print host-tuple)
 fuzz:
 	@.ci/install $(TO_BUILD)
 	RUSTFLAGS="--cfg fuzzing $(COVERAGE)" cargo build --manifest-path fuzz/Cargo.toml --target $(HOST)
 	mkdir -p fuzz/corpus/$(PARSER) fuzz/artifacts
 	PARSER=$(PARSER) fuzz/target/$(HOST)/debug/parsers -max_total_time=$(SECONDS) -max_len=4096 -timeout=20 \
-		-artifact_prefix=fuzz/artifacts/ fuzz/corpus/$(PARSER) $(or $(wildcard fuzz/seeds/$(PARSER)),scenarios)
+		-artifact_prefix=fuzz/artifacts/ fuzz/corpus/$(PARSER) $(SEEDS_$(PARSER))

@@ -1,8 +1,9 @@
 //! The parsers as the fuzzer in `fuzz/` calls them. Each may refuse its bytes, but must not panic, hang or exhaust memory.
 
 use super::files::Files;
+use super::table::parse_text;
 use super::{Draft, terrain::gsi};
-use crate::error::Place;
+use crate::error::{Place, Result};
 use crate::study::emission::emissions;
 
 const SITE: &str = "crs = 'EPSG:6675'\n[[tunnel]]\nid = 'portal'\nportal = [0, 0]\nazimuth = 180\narea = 75\n\
@@ -10,18 +11,33 @@ const SITE: &str = "crs = 'EPSG:6675'\n[[tunnel]]\nid = 'portal'\nportal = [0, 0
 
 /// A scenario, in a folder that holds no other file.
 pub fn scenario(bytes: &[u8]) {
-    in_folder(bytes, &[]);
+    match in_folder(bytes, &[]).and_then(|draft| draft.finish(&[])) {
+        Ok(inputs) => inputs.study.stages.iter().for_each(|stage| drop(emissions(&inputs.study, stage))),
+        Err(error) => drop(error.to_string()),
+    }
 }
 
-/// A table, in the role that its length chooses.
+/// A table's encoding, header and numbers.
 pub fn table(bytes: &[u8]) {
+    let place = Place::file("table.csv");
+    let text = Files::default().decode(bytes, None, &place);
+    let Ok(sheet) = text.and_then(|text| parse_text(&text, &place, &|heading| heading.len() == 2)) else { return };
+    for row in &sheet.rows {
+        (0..sheet.headings.len())
+            .filter_map(|column| sheet.value(row, column))
+            .for_each(|cell| drop(cell.number("it")));
+    }
+}
+
+/// A table's rows, in the role that its length chooses.
+pub fn rows(bytes: &[u8]) {
     let roles = [
         format!("schedule = 'table.csv'\n{SITE}"),
         format!("catalogue = 'table.csv'\n{SITE}"),
         format!("{SITE}[[receiver]]\nid = 'all'\nfile = 'table.csv'"),
         format!("{SITE}[[building]]\nid = 'all'\nfile = 'table.csv'\nheight = 6"),
     ];
-    in_folder(roles[bytes.len() % roles.len()].as_bytes(), bytes);
+    drop(in_folder(roles[bytes.len() % roles.len()].as_bytes(), bytes).map_err(|error| error.to_string()));
 }
 
 /// One tile of GSI's DEM XML.
@@ -29,13 +45,9 @@ pub fn gsi(bytes: &[u8]) {
     drop(gsi::parse(bytes, &Place::file("tile.xml")).map_err(|error| error.to_string()));
 }
 
-fn in_folder(scenario: &[u8], table: &[u8]) {
+fn in_folder(scenario: &[u8], table: &[u8]) -> Result<Draft> {
     let folder = tempfile::tempdir().expect("a temporary folder");
     std::fs::write(folder.path().join("table.csv"), table).expect("a temporary file");
     let (mut files, place) = (Files { folder: folder.path().into(), ..Files::default() }, Place::file("scenario.toml"));
-    let draft = files.decode(scenario, None, &place).and_then(|text| Draft::parse(&text, &place, files));
-    match draft.and_then(|draft| draft.finish(&[])) {
-        Ok(inputs) => inputs.study.stages.iter().for_each(|stage| drop(emissions(&inputs.study, stage))),
-        Err(error) => drop(error.to_string()),
-    }
+    Draft::parse(&files.decode(scenario, None, &place)?, &place, files)
 }

@@ -57,6 +57,9 @@ pub fn tidy(text: &str) -> String {
 
 /// The form in which keys, choices and column names are compared: narrow, in lower case, and trimmed.
 pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text.trim().to_ascii_lowercase();
+    }
     tidy(text).nfkc().map(narrow).flat_map(char::to_lowercase).collect()
 }
 
