@@ -79,7 +79,10 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     folder.keep(&table.file_name(), &table.to_csv())?;
     folder.keep("plan.xlsx", &crate::output::workbook::encode(std::slice::from_ref(&table), study.language)?)?;
     folder.finish()?.warnings.iter().for_each(|warning| super::tell("warning", warning));
-    Ok(format!("{text}\nEvery face distance is in {}\n", arguments.out.join(table.file_name()).display()))
+    if plan.is_bounded() {
+        text += &format!("\nEvery face distance is in {}\n", arguments.out.join(table.file_name()).display());
+    }
+    Ok(text)
 }
 
 fn summary(schedule: &Schedule) -> String {
@@ -110,7 +113,7 @@ fn summary(schedule: &Schedule) -> String {
             format!("{} at {}", allowance.metric.name(), allowance.receiver),
             if allowance.is_extrapolated { "outside the model's range" } else { "" }.into(),
         ],
-        None => vec![figure(step.face_distance, 1), String::new(), "no limit bounds the charge".into()],
+        None => vec![figure(step.face_distance, 1), String::new(), "no limit bounds the round's charge".into()],
     };
     let (last, stride) = (schedule.steps.len() - 1, schedule.steps.len().div_ceil(ROWS_SHOWN));
     let shown =

@@ -90,9 +90,10 @@ impl<'a> Ground<'a> {
                 format!("{subject} lies off the terrain, which covers {extent}"),
                 "check its coordinates and `crs`, or add terrain that covers it",
             ),
-            false => {
-                (format!("{subject} lies far from the grid, which covers {extent}"), "check its coordinates and `crs`")
-            }
+            false => (
+                format!("{subject} lies far from the site, which is round {extent}"),
+                "check its coordinates and `crs`",
+            ),
         };
         place.error(problem, self.explanation(positions, place).unwrap_or(usual))
     }

@@ -6,9 +6,10 @@ use geo::LinesIter;
 
 use super::Study;
 use super::emission::{Emission, emissions};
-use super::items::{Id, Item, NoiseModel, Position, Tunnel};
+use super::items::{Id, Item, LowFrequencyModel, NoiseModel, Position, Tunnel};
 use super::listeners::foot;
 use super::stage::Stage;
+use super::unjudged::unjudged;
 use crate::acoustics::fujimoto::{DOUBTFUL_ABSORPTION, Model};
 use crate::acoustics::range::Range;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
@@ -37,6 +38,7 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
             let site = study.landscape.site(stage);
             all.extend(stage.tunnels.iter().filter_map(|tunnel| faces_the_hill(&site, tunnel)));
             all.extend(on_a_barrier(&site, stage));
+            all.extend(indoors(&site, stage));
         }
     }
     if !assumed.is_empty() {
@@ -46,7 +48,7 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
             "{units} のΔLは {ASSUMED_DELTA_L} dB と仮定しました。delta_l_db、または character と sigma_db を指定してください。",
         ));
     }
-    all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(idle_limits(study)));
+    all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study)));
     let mut seen = HashSet::new();
     all.retain(|phrase| seen.insert(phrase.clone()));
     all
@@ -154,6 +156,14 @@ fn models(stage: &Stage) -> Vec<Phrase> {
                 "{id}: 船津の式 (騒音) は近年の実測より約 20 dB 低い値になります (宇津木ら 2.3節)。",
             ));
         }
+        if let LowFrequencyModel::Koide { cut_kg, stoping_kg } = blast.lf_model
+            && cut_kg.max(stoping_kg.unwrap_or(0.0)) > blast.charge_kg
+        {
+            all.push(phrase!(
+                "{id}: a charge per delay is greater than charge_kg, that of the whole round",
+                "{id}: 1 段当たりの薬量が総薬量 charge_kg を超えています。",
+            ));
+        }
         let Some(tunnel) = stage.tunnels.find(&blast.tunnel) else { continue };
         let removed = if blast.simple_g { 7.0 } else { end_reflection(tunnel.area, blast.dominant_hz, tunnel.baffled) };
         if let Some(loss) = tunnel.door.map(|door| door.loss_lf_db).filter(|&loss| loss < removed) {
@@ -220,32 +230,14 @@ fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
     points.chain(middles).filter_map(warn).collect()
 }
 
-/// Limits that no stage is judged by, and stages that a limit may have been meant for.
-fn idle_limits(study: &Study) -> Vec<Phrase> {
-    let limits = || study.stages.iter().flat_map(|stage| stage.limits.iter().map(move |limit| (stage, limit)));
-    let used: HashSet<&Id> =
-        limits().filter(|(stage, l)| l.holds_in(stage.period.as_deref())).map(|(_, l)| &l.id).collect();
-    let idle: BTreeSet<&Id> = limits().map(|(_, limit)| &limit.id).filter(|id| !used.contains(id)).collect();
-    let by_period = |stage: &&Stage| stage.limits.iter().any(|limit| limit.period.is_some());
-    let unmatched = study
-        .stages
-        .iter()
-        .filter(by_period)
-        .filter(|s| !s.limits.iter().any(|l| l.period.is_some() && l.period == s.period));
-    let (idle, unmatched) =
-        (idle.into_iter().collect::<Vec<_>>(), unmatched.map(|stage| &stage.id).collect::<Vec<_>>());
-    let (limits, stages) = (some_of(&idle), some_of(&unmatched));
-    let idle = (!idle.is_empty()).then(|| {
+/// An address point often falls inside its house.
+fn indoors(site: &Site, stage: &Stage) -> Option<Phrase> {
+    let inside = stage.receivers.iter().filter(|receiver| !site.obstacles.enclosing(receiver.at).is_empty());
+    let receivers = some_of(&inside.map(|receiver| &receiver.id).collect::<Vec<_>>());
+    (!receivers.is_empty()).then(|| {
         phrase!(
-            "no stage has the period of the limits {limits}, so only a blasting plan uses them",
-            "基準値 {limits} の時間区分に該当するステージがないため、発破計画でのみ使用します。",
+            "a building does not screen the receivers inside it, so these get outdoor levels: {receivers}",
+            "予測地点 {receivers} は建物の内側にあります。その建物の遮蔽は見込まず、屋外のレベルを示します。",
         )
-    });
-    let unmatched = (!unmatched.is_empty()).then(|| {
-        phrase!(
-            "no limit names the period of the stages {stages}, so only the limits without a period judge them",
-            "ステージ {stages} の時間区分を指定した基準値がないため、時間区分のない基準値だけで評価します。",
-        )
-    });
-    idle.into_iter().chain(unmatched).collect()
+    })
 }

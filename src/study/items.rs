@@ -15,6 +15,7 @@ use crate::acoustics::traffic::Flow;
 use crate::digest::Digest;
 use crate::engine::transfer::{Mouth, Shape};
 use crate::error::Place;
+use crate::site::obstacles::Building;
 
 pub type Id = Arc<str>;
 
@@ -215,6 +216,12 @@ pub struct Facade {
     /// Along the wall, and out from it.
     pub spacing: f64,
     pub offset: f64,
+}
+
+impl Facade {
+    pub fn names(&self, building: &Item<Building>) -> bool {
+        self.buildings.as_ref().is_none_or(|ids| ids.contains(&building.id) || ids.contains(&building.table))
+    }
 }
 
 #[derive(Clone, Debug)]

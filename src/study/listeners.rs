@@ -47,17 +47,18 @@ pub fn listeners(study: &Study, stage: &Stage, site: &Site) -> Vec<Listener> {
         stage.sources().iter().flat_map(|source| source.vertices().take(100).collect::<Vec<_>>()).collect();
     let mut all: Vec<Listener> = stage.receivers.iter().map(receiver).collect();
     all.extend(stage.boundaries.iter().map(|boundary| along(boundary, &sources)));
-    let extent = study.grid.extent();
-    for building in stage.buildings.iter().filter(|_| !stage.facades.is_empty()) {
-        let on_the_grid = building.outline.bounding_rect().is_some_and(|bounds| bounds.intersects(&extent));
-        let names = |facade: &&Item<Facade>| {
-            facade.buildings.as_ref().is_none_or(|ids| ids.contains(&building.id) || ids.contains(&building.table))
-        };
-        all.extend(
-            stage.facades.iter().find(names).filter(|_| on_the_grid).and_then(|facade| round(building, facade, site)),
-        );
+    for building in
+        stage.buildings.iter().filter(|building| !stage.facades.is_empty() && is_on_the_grid(study, building))
+    {
+        let facade = stage.facades.iter().find(|facade| facade.names(building));
+        all.extend(facade.and_then(|facade| round(building, facade, site)));
     }
     all
+}
+
+/// Only such buildings get façade receivers: the terrain is not read for the others.
+pub fn is_on_the_grid(study: &Study, building: &Building) -> bool {
+    building.outline.bounding_rect().is_some_and(|bounds| bounds.intersects(&study.grid.extent()))
 }
 
 /// Even samples, and the point nearest to each source close enough to make a peak between two of them.

@@ -20,6 +20,7 @@ pub mod receivers;
 pub mod scatter;
 pub mod stage;
 mod tally;
+mod unjudged;
 pub mod validation;
 pub mod verdict;
 

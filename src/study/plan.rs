@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::Study;
 use super::cautions::OutOfRange;
 use super::emission::{Emission, blast};
-use super::items::{Blast, Door, Id, Item, Tunnel};
+use super::items::{Blast, Door, Id, Item, LowFrequencyModel, Tunnel};
 use super::listeners::listeners;
 use super::metric::Metric;
 use super::receivers::{Meter, Scene};
@@ -128,6 +128,7 @@ pub fn plan(study: &Study, meter: &mut Meter, set_up: Option<&Stage>, confidence
                         "{id}: 時間区分 {period} に適用される基準値がありません。"
                     ));
                 }
+                plan.warnings.extend(planner.fixed_level().filter(|warning| !plan.warnings.contains(warning)));
                 let (blast, charge_kg) = (blast.id.clone(), blast.charge_kg);
                 plan.schedules.push(Schedule {
                     blast,
@@ -233,6 +234,17 @@ impl Planner<'_> {
         let is_extrapolated =
             governing.any(|(emission, _)| emission.inputs.iter().any(|(range, value)| !range.contains(*value)));
         Some(Allowance { charge_kg, metric: bound.metric, receiver: bound.receiver.clone(), is_extrapolated })
+    }
+
+    /// A warning if a limit bears on a model that knows nothing of the round's charge.
+    fn fixed_level(&self) -> Option<Phrase> {
+        let (id, is_limited) = (&self.blast.id, self.bounds.iter().any(|bound| bound.metric == Metric::BlastLf));
+        (is_limited && !matches!(self.blast.lf_model, LowFrequencyModel::Funatsu)).then(|| {
+phrase!(
+"{id}: its lf_model does not depend on the round's charge, so blast_lf allows any charge or none. The plan keeps cut_charge_kg and stoping_charge_kg as written: change those, or the door, to see what they allow",
+"{id}: この lf_model は総薬量によらないため、blast_lf による許容薬量は「制限なし」か 0 になります。cut_charge_kg と stoping_charge_kg は入力値のままとしています。",
+)
+})
     }
 
     /// To the metre. No model gets louder as the face advances.

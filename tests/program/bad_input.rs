@@ -111,3 +111,18 @@ fn each_doubt_gets_one_warning_however_many_stages_share_it() {
     }
     assert_eq!(Folder::with(&[HEAD, MACHINE, BLASTING, HOUSE]).run("check s.toml").err, "");
 }
+
+#[test]
+fn what_goes_unjudged_is_warned_of() {
+    let house = "[[building]]\nid = 'far'\npolygon = [[120, -5], [130, -5], [130, 5], [120, 5]]\nheight = 6\n";
+    let doubts = [
+        ("[[facade]]\nid = 'walls'\nbuildings = ['far']", "no façade levels for far"),
+        ("[[facade]]\nid = 'walls'", "no façade levels for walls"),
+        ("[[limit]]\nid = 'vain'\nmetric = 'blast_lae'\nlevel_db = 50", "metric of the limits vain"),
+        ("[[receiver]]\nid = 'address'\npoint = [125, 0]", "outdoor levels: address"),
+        ("[[stage]]\nid = 'busy'\n[[stage]]\nid = 'idle'\nset.machine.on_time = 0", "noise in the stages idle"),
+    ];
+    for (tables, warning) in doubts {
+        assert_says(&Folder::with(&[HEAD, MACHINE, house, tables]).run("check s.toml").err, &[warning]);
+    }
+}

@@ -76,6 +76,8 @@ fn the_schema_and_the_manual_know_the_same_keys() {
         let keys = value["properties"].as_object().or(value["items"]["properties"].as_object());
         for key in keys.map_or(vec![table], |keys| keys.keys().collect()) {
             assert!(manual.contains(&format!("`{key}`")), "{table}.{key} is not in docs/scenario.md");
+            let Some(default) = keys.and_then(|keys| keys[key]["default"].as_str()) else { continue };
+            assert_says(&manual, &[&format!("| `{key}` | {default} |")]);
         }
     }
 }

@@ -120,3 +120,10 @@ fn the_pasted_offset_removes_the_bias() {
     folder.write("m.csv", "receiver,face_distance,metric,level_db\nhouse,300,blast_lamax,90\n");
     folder.refuses("calibrate s.toml m.csv", &["m.csv, row 2", "charge_kg"]);
 }
+
+#[test]
+fn a_plan_says_when_a_model_ignores_the_rounds_charge() {
+    let koide = "lf_model = 'koide'\ncut_charge_kg = 2\n[[limit]]\nmetric = 'blast_lf'\nlevel_db = 130";
+    let ran = Folder::with(&[HEAD, HOUSE, BLASTING, koide]).run("plan s.toml --out out");
+    assert_says(&ran.err, &["does not depend on the round's charge"]);
+}

@@ -217,7 +217,7 @@ impl Layer {
         let (place, unused) = (&self.place, some_of(&unused.filter(may_be_meant).collect::<Vec<_>>()));
         if !unused.is_empty() {
             files.warn(phrase!(
-                "{place}: the columns {unused} are not used",
+                "{place}: the columns {unused} are not used; if one is meant, head it with its key and give it in that key's unit",
                 "{place}: 列 {unused} は使用していません。"
             ));
         }

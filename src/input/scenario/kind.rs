@@ -87,7 +87,7 @@ impl Kind {
             (Kind::Depth, _) if value.number(name).is_ok() => Data::Number(within(name, value, 0.0, 1e5)?),
             (Kind::Offsets, Data::Table(entries)) => {
                 let offset = |(metric, db): &(String, Value)| {
-                    let metric = choice("metric", &Data::text(metric).at(&db.place), &Metric::NAMES[2..6])?;
+                    let metric = choice(name, &Data::text(metric).at(&db.place), &Metric::NAMES[2..6])?;
                     Ok((metric.to_string(), Kind::Number(-60.0, 60.0).check(name, db)?))
                 };
                 Data::Table(entries.iter().map(offset).collect::<Result<_>>()?)
