@@ -30,8 +30,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
             figure(dem.grid.cell.x, 2)
         )
     });
-    let (least, most) = (grid.extent().min(), grid.extent().max());
-    let extent = [least.x, least.y, most.x, most.y].map(|side| figure(side, 2)).join(", ");
+    let extent = grid.sides().map(|side| figure(side, 2)).join(", ");
     let metrics: BTreeSet<_> = study.stages.iter().flat_map(|stage| metrics(&emissions(study, stage))).collect();
     let all = &study.stages;
     let items = [

@@ -99,7 +99,6 @@ fn locate(arguments: &Arguments, dems: &[LocalFile]) -> Result<(String, Coord, S
     let degrees = if first.abs() > 90.0 { Coord { x: first, y: second } } else { Coord { x: second, y: first } };
     let are_whole = first.fract() == 0.0 && second.fract() == 0.0;
     if degrees.x.abs() > 180.0 || degrees.y.abs() > 90.0 || (are_whole && arguments.crs.is_some()) {
-        offline::start();
         let of_raster = |dem: &LocalFile| {
             georeference(&offline::open_raster(dem, &mut Files::default()).ok()?, dem)
                 .ok()?

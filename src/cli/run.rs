@@ -78,10 +78,8 @@ pub fn answer(arguments: Arguments) -> Result<Answer> {
             [title, exceedances(&outcome), areas(&outcome), levels(&outcome), files(&outcome, &options.out)].concat()
         }
     };
-    let is_selected = |reading: &&Reading| {
-        options.stages.is_empty()
-            || options.stages.iter().any(|id| inputs.study.stage(id).is_ok_and(|stage| stage.id == reading.stage))
-    };
+    let selected = options.select(&inputs.study)?;
+    let is_selected = |reading: &&Reading| selected.iter().any(|stage| stage.id == reading.stage);
     let has_failed = fail_on_exceedance && outcome.readings.iter().filter(is_selected).any(Reading::exceeds);
     Ok(Answer { text, status: if has_failed { EXCEEDED } else { 0 } })
 }

@@ -115,6 +115,7 @@ pub fn take_failure() -> Option<String> {
 }
 
 pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
+    start();
     let options = DatasetOptions {
         open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR,
         allowed_drivers: Some(&VECTOR_READERS),
@@ -126,6 +127,7 @@ pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
 }
 
 pub fn open_raster(file: &LocalFile, files: &mut Files) -> Result<Dataset> {
+    start();
     check_references(file, files, 0)?;
     let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
     let netcdf = NETCDF.lock().expect("nothing panics under this lock");

@@ -8,7 +8,7 @@ use super::crs::Crs;
 use super::files::Files;
 use crate::error::{Place, Result};
 use crate::language::phrase;
-use crate::site::grid::{bounds, grown};
+use crate::site::grid::grown;
 use crate::site::terrain::Dem;
 use crate::study::stage::{Footprint, Stage};
 
@@ -55,7 +55,7 @@ impl<'a> Ground<'a> {
         let mut tables: BTreeMap<&str, Vec<&Footprint>> = BTreeMap::new();
         structures.iter().for_each(|item| tables.entry(item.table).or_default().push(item));
         for (table, items) in tables {
-            if items.iter().any(|item| bounds(item.vertices()).is_some_and(|extent| extent.intersects(&allowed))) {
+            if items.iter().any(|item| item.meets(allowed)) {
                 continue;
             }
             let samples: Vec<Coord> =

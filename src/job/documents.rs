@@ -11,12 +11,18 @@ use crate::output::{tables, workbook};
 pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
     let mut all = tables::of_receivers(&found.readings);
     all.extend((!found.exposures.is_empty()).then(|| tables::of_exposures(&found.exposures)));
-    all.iter().try_for_each(|table| job.folder.keep(&table.file_name(), &table.to_csv()))?;
-    all.extend(found.plan.is_bounded().then(|| tables::of_plan(&found.plan.schedules)));
-    let (contents, language) = (all.iter().map(|table| Digest::of_bytes(&table.to_csv())), job.inputs.study.language);
-    job.folder.produce("results.xlsx", Digest::of(&(contents.collect::<Vec<_>>(), language)), || {
-        workbook::encode(&all, language)
-    })
+    let (mut contents, language) = (Vec::new(), job.inputs.study.language);
+    for table in &all {
+        let csv = table.to_csv();
+        job.folder.keep(&table.file_name(), &csv)?;
+        contents.push(Digest::of_bytes(&csv));
+    }
+    if found.plan.is_bounded() {
+        let plan = tables::of_plan(&found.plan.schedules);
+        contents.push(Digest::of_bytes(&plan.to_csv()));
+        all.push(plan);
+    }
+    job.folder.produce("results.xlsx", Digest::of(&(contents, language)), || workbook::encode(&all, language))
 }
 
 pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {

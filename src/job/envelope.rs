@@ -55,7 +55,7 @@ pub(super) fn finish<'a>(
 
 /// The place of a map's stage in the scenario, counted from 1.
 fn number(job: &Job, map: &Map) -> u16 {
-    job.inputs.study.stages.iter().position(|stage| *stage.id == *map.stage_id()).map_or(0, |index| index as u16 + 1)
+    job.inputs.study.number_of(map.stage_id()) as u16
 }
 
 impl Highest {

@@ -17,9 +17,8 @@ const LARGEST_HASHED: u64 = 256 << 20;
 /// Removes what is stale and writes the manifest, which is the last step of a run.
 pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
     let (study, options) = (&job.inputs.study, job.options);
-    let extent = study.grid.extent();
-    let number = |stage: &Stage| study.stages.iter().position(|other| other.id == stage.id).map(|index| index + 1);
-    let stage = |stage: &&Stage| json!({ "number": number(stage), "id": &*stage.id, "label": stage.label, "period": stage.period });
+
+    let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period });
     let phases = job.phases.lock().expect("nothing panics under this lock").clone();
     let seconds: serde_json::Map<String, Json> =
         phases.into_iter().map(|(phase, time)| (phase.into(), (time.as_micros() as f64 / 1e6).into())).collect();
@@ -36,7 +35,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
         "terrain_blake3": study.landscape.terrain.dem().map(|_| study.landscape.digest.to_string()),
         "settings": {
             "crs": job.inputs.crs.label,
-            "extent": [extent.min().x, extent.min().y, extent.max().x, extent.max().y],
+            "extent": study.grid.sides(),
             "spacing": study.grid.cell.x,
             "height": study.height,
             "cells": study.grid.cells(),

@@ -159,11 +159,12 @@ impl<'a> Job<'a> {
             Plan::default()
         };
         let found = Findings { stages, maps, scales, readings, exposures, plan };
+        let sheet_count = if self.options.wants(Output::Maps) { sheets::chosen(self, &found).len() } else { 0 };
         let steps: [(Output, &str, usize, Step); 5] = [
             (Output::Receivers, "tables", 0, documents::tables),
             (Output::Contours, "contours", found.maps.len(), contours::write),
             (Output::Qgis, "qgis", 0, gis::write),
-            (Output::Maps, "maps", sheets::chosen(self, &found).len(), sheets::write),
+            (Output::Maps, "maps", sheet_count, sheets::write),
             (Output::Report, "report", 0, documents::report),
         ];
         for (_, name, work, step) in steps.into_iter().filter(|(output, ..)| self.options.wants(*output)) {
@@ -185,7 +186,7 @@ impl<'a> Job<'a> {
         Ok(found?.concat())
     }
 
-    /// How many whole maps may be in memory together: one for each thread, within about 16 million cells.
+    /// How many whole maps may be in memory together: two for each thread, within [`CELLS_AT_ONCE`].
     fn maps_at_once(&self) -> usize {
         (CELLS_AT_ONCE / self.inputs.study.grid.cells()).clamp(1, 2 * rayon::current_num_threads())
     }

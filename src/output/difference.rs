@@ -39,7 +39,6 @@ fn open(path: &Path) -> Result<Operand> {
 
 /// Writes `after` less `before` to `out`.
 pub fn write(before: &Path, after: &Path, out: &Path) -> Result<Difference> {
-    offline::start();
     let (before, after) = (open(before)?, open(after)?);
     let is_same_crs = before
         .crs

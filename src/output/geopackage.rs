@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use gdal::vector::OGRwkbGeometryType::{wkbMultiLineString, wkbMultiPolygon, wkbNone, wkbPoint};
-use geo::{Geometry, Intersects};
+use geo::Geometry;
 
 use super::contour::Band;
 use super::tables::Cell;
 use super::vector::{Schema, VectorFile};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::site::grid::{Grid, bounds};
+use crate::site::grid::Grid;
 use crate::study::metric::Metric;
 use crate::study::receivers::Reading;
 use crate::study::stage::{Footprint, Stage};
@@ -125,8 +125,7 @@ impl GeoPackage {
                     items.len() - 1
                 })
             };
-            let is_on_the_grid =
-                |item: &Footprint| bounds(item.vertices()).is_some_and(|bounds| bounds.intersects(&grid.extent()));
+            let is_on_the_grid = |item: &Footprint| item.meets(grid.extent());
             let own = structures.entry(stage.structures_digest());
             let mut present = own
                 .or_insert_with(|| stage.structures().into_iter().filter(is_on_the_grid).map(&mut number).collect())

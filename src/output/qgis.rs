@@ -145,8 +145,7 @@ impl<'a> Project<'a> {
         tree.extend(self.has_terrain().then(|| {
             layers.raster(study.language.pick("Hillshade", "陰影起伏"), TERRAIN, self.style("hillshade", None), true)
         }));
-        let (extent, crs) = (study.grid.extent(), &self.inputs.crs);
-        let extent = [extent.min().x, extent.min().y, extent.max().x, extent.max().y];
+        let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
         let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layers": layers.0 });
         self.templates.render("project.xml", &context)
     }

@@ -37,6 +37,12 @@ impl Grid {
         )
     }
 
+    /// West, south, east and north.
+    pub fn sides(&self) -> [f64; 4] {
+        let (least, most) = (self.extent().min(), self.extent().max());
+        [least.x, least.y, most.x, most.y]
+    }
+
     pub fn cells(&self) -> usize {
         self.rows.saturating_mul(self.columns)
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use geo::LinesIter;
 
 use super::Study;
-use super::emission::{Emission, emissions};
+use super::emission::{Emission, emissions, metrics};
 use super::items::{Id, Item, LowFrequencyModel, NoiseModel, Position, Tunnel};
 use super::listeners::foot;
 use super::stage::Stage;
@@ -21,12 +21,13 @@ use crate::site::segment::{heading, length};
 
 pub fn cautions(study: &Study) -> Vec<Phrase> {
     let (mut all, mut ranges, mut reaches) = (Vec::new(), OutOfRange::default(), Reaches::default());
-    let (mut assumed, mut sites) = (BTreeSet::new(), HashSet::new());
+    let (mut assumed, mut sites, mut given) = (BTreeSet::new(), HashSet::new(), Vec::new());
     for stage in &study.stages {
         let emissions = emissions(study, stage);
         emissions.iter().for_each(|emission| ranges.note(emission));
         emissions.iter().for_each(|emission| reaches.note(stage, emission));
         assumed.extend(stage.units.iter().filter(|unit| unit.delta_l_db.is_none()).map(|unit| unit.id.clone()));
+        given.push(metrics(&emissions));
         all.extend(models(stage));
         let portals: Vec<_> = stage.tunnels.iter().map(|tunnel| tunnel.mouth()).collect();
         if sites.insert(crate::digest::Digest::of(&(
@@ -48,7 +49,7 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
             "{units} のΔLは {ASSUMED_DELTA_L} dB と仮定しました。delta_l_db、または character と sigma_db を指定してください。",
         ));
     }
-    all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study)));
+    all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
     let mut seen = HashSet::new();
     all.retain(|phrase| seen.insert(phrase.clone()));
     all
@@ -126,21 +127,23 @@ impl Reaches {
                 / (SAMPLES * SAMPLES) as f64)
                 .round();
             let (author, most, names) = (range.author, range.most, some_of(&receivers.iter().collect::<Vec<_>>()));
-            let also = (!receivers.is_empty())
-                .then(|| phrase!("; outside {range}: {names}", "範囲 {range} の外の予測地点: {names}"));
-            let Phrase { english, japanese } = also.unwrap_or(phrase!("", ""));
-            if share == 0.0 {
-                return (!receivers.is_empty()).then(|| {
-                    phrase!(
-                        "outside the distances of {range} that {author} measured: {names}",
-                        "{author} の実測距離 {range} の外の予測地点: {names}"
-                    )
-                });
+            let beyond = phrase!(
+                "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured",
+                "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。"
+            );
+            let Phrase { english, japanese } = &beyond;
+            match (share > 0.0, receivers.is_empty()) {
+                (false, true) => None,
+                (true, true) => Some(beyond),
+                (true, false) => Some(phrase!(
+                    "{english}; outside {range}: {names}",
+                    "{japanese}範囲 {range} の外の予測地点: {names}"
+                )),
+                (false, false) => Some(phrase!(
+                    "outside the distances of {range} that {author} measured: {names}",
+                    "{author} の実測距離 {range} の外の予測地点: {names}"
+                )),
             }
-            Some(phrase!(
-                "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured{english}",
-                "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。{japanese}",
-            ))
         })
     }
 }

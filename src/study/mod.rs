@@ -59,6 +59,10 @@ pub struct Study {
 }
 
 impl Study {
+    /// A stage's place in the scenario, counted from 1; 0 for an id that is no stage's.
+    pub fn number_of(&self, id: &str) -> usize {
+        self.stages.iter().position(|stage| *stage.id == *id).map_or(0, |index| index + 1)
+    }
     pub fn stage(&self, id: &str) -> Result<&Stage> {
         let unknown =
             || Error::usage(format!("there is no stage `{id}`"), nearest(id, self.stages.iter().map(|s| &*s.id)));

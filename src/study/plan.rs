@@ -113,8 +113,8 @@ pub fn plan(study: &Study, meter: &mut Meter, set_up: Option<&Stage>, confidence
                 )?;
                 let planner = Planner { blast, tunnel, bounds };
                 let steps = planner.steps(&faces);
-                planner.note_ranges(&steps, &mut ranges);
                 let allowed_from = planner.allowed_from();
+                planner.note_ranges(&steps, allowed_from, &mut ranges);
                 let too_soon =
                     BTreeSet::from([STEP, tunnel.face_distance].map(f64::to_bits)).into_iter().map(f64::from_bits);
                 let doors = too_soon
@@ -265,7 +265,7 @@ phrase!(
     }
 
     /// Notes where the model that governs a step is used beyond its measurements.
-    fn note_ranges(&self, steps: &[Step], ranges: &mut OutOfRange) {
+    fn note_ranges(&self, steps: &[Step], allowed_from: Option<f64>, ranges: &mut OutOfRange) {
         let answers = steps
             .iter()
             .filter_map(|step| Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?)));
@@ -275,7 +275,7 @@ phrase!(
                 .filter(|(emission, _)| emission.metric == allowance.metric)
                 .for_each(|(emission, _)| ranges.note(&emission));
         }
-        if let Some(face_distance) = self.allowed_from() {
+        if let Some(face_distance) = allowed_from {
             self.emissions(self.blast.charge_kg, &self.tunnel.at(face_distance))
                 .for_each(|(emission, _)| ranges.note(&emission));
         }

@@ -73,7 +73,7 @@ impl<'a> Meter<'a> {
     }
 
     /// The product of an emission's factors at each spot.
-    pub fn transfers(&mut self, scene: &Scene, emission: &Emission, spots: &[Spot]) -> Vec<f64> {
+    fn transfers(&mut self, scene: &Scene, emission: &Emission, spots: &[Spot]) -> Vec<f64> {
         if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();
         }
@@ -130,6 +130,7 @@ impl<'a> Meter<'a> {
             let peaks: Vec<_> =
                 listeners.iter().zip(&heard).map(|(l, heard)| self.peak(scene, &emissions, l, heard)).collect();
             let energies = self.energies(scene, &emissions, &peaks.iter().map(|peak| peak.0).collect::<Vec<_>>());
+            let scatter = Scatter::of(&emissions);
             for (index, (listener, (spot, level))) in listeners.iter().zip(peaks).enumerate() {
                 let limit_db = listener.limit(stage, metric);
                 let floors = heard[index].chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
@@ -142,9 +143,7 @@ impl<'a> Meter<'a> {
                         metric,
                         level,
                         limit_db,
-                        probability: Scatter::of(&emissions)
-                            .zip(limit_db)
-                            .map(|(scatter, limit)| scatter.chance(level.0 - limit)),
+                        probability: scatter.zip(limit_db).map(|(scatter, limit)| scatter.chance(level.0 - limit)),
                         contributions: by_source(
                             emissions.iter().zip(&energies).map(|(e, all)| (&e.source, all[index])),
                         ),
@@ -158,7 +157,7 @@ impl<'a> Meter<'a> {
     }
 
     /// The loudest place of a listener, given the levels at its spots.
-    pub fn peak(
+    fn peak(
         &mut self,
         scene: &Scene,
         emissions: &[&Emission],

@@ -1,6 +1,6 @@
 //! One state of the works: every item as it stands then.
 
-use geo::{Coord, CoordsIter};
+use geo::{Coord, CoordsIter, Intersects};
 
 use super::items::*;
 use super::metric::Metric;
@@ -9,6 +9,7 @@ use crate::engine::transfer::Shape;
 use crate::error::Place;
 use crate::site::Spot;
 use crate::site::cover::Zone;
+use crate::site::grid::bounds;
 use crate::site::obstacles::{Barrier, Building};
 use crate::site::terrain::Pad;
 
@@ -45,6 +46,11 @@ pub struct Footprint<'a> {
 impl Footprint<'_> {
     fn of<'a, T>(kind: &'static str, item: &'a Item<T>, geometry: impl Into<geo::Geometry>) -> Footprint<'a> {
         Footprint { kind, id: &item.id, table: &item.table, place: &item.place, geometry: geometry.into() }
+    }
+
+    /// Whether its bounds meet `extent`.
+    pub fn meets(&self, extent: geo::Rect) -> bool {
+        bounds(self.vertices()).is_some_and(|bounds| bounds.intersects(&extent))
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = Coord> {

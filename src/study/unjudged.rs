@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::Study;
-use super::emission::{emissions, metrics};
 use super::items::Id;
 use super::listeners::is_on_the_grid;
+use super::metric::Metric;
 use super::stage::Stage;
 use crate::language::{Phrase, phrase, some_of};
 
-pub fn unjudged(study: &Study) -> Vec<Phrase> {
-    [idle_limits(study), missing_levels(study), missing_facades(study)].concat()
+/// `given` holds the metrics of each stage.
+pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
+    [idle_limits(study), missing_levels(study, given), missing_facades(study)].concat()
 }
 
 /// A warning that names `ids`, if there are any.
@@ -43,9 +44,8 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
 }
 
 /// Stages without a sound, and limits on a metric that no stage has.
-fn missing_levels(study: &Study) -> Vec<Phrase> {
-    let given: Vec<_> = study.stages.iter().map(|stage| metrics(&emissions(study, stage))).collect();
-    let silent = study.stages.iter().zip(&given).filter(|(_, metrics)| metrics.is_empty());
+fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
+    let silent = study.stages.iter().zip(given).filter(|(_, metrics)| metrics.is_empty());
     let silent = about(silent.map(|(stage, _)| &stage.id).collect(), |stages| {
         phrase!(
             "nothing makes a noise in the stages {stages}, so they have no levels",

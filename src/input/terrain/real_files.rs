@@ -8,7 +8,6 @@ use super::*;
 fn tiles(name: &str) -> Option<Vec<(Lattice, Array2<f32>)>> {
     let folder = std::env::var_os("YAMABIKO_GEODATA").map_or("../shared/geodata".into(), PathBuf::from);
     let file = LocalFile::given(&folder.join(name)).inspect_err(|_| eprintln!("skipped: there is no {name}")).ok()?;
-    crate::input::offline::start();
     let read = |piece: Piece| {
         let whole = Window { rows: 0..piece.lattice.rows, columns: 0..piece.lattice.columns };
         let cells = match &piece.store {

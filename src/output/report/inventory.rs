@@ -13,8 +13,7 @@ use crate::study::stage::Stage;
 pub fn of(report: &Report) -> Json {
     let (inputs, study, language) = (report.inputs, &report.inputs.study, report.language());
     let (grid, propagation) = (study.grid, &study.landscape.propagation);
-    let extent = [grid.extent().min().x, grid.extent().min().y, grid.extent().max().x, grid.extent().max().y]
-        .map(|side| figure(side, 2));
+    let extent = grid.sides().map(|side| figure(side, 2));
     let terrain = study
         .landscape
         .terrain

@@ -81,9 +81,9 @@ pub fn data(
         .flat_map(|numbers| numbers.par_iter().map(picture).collect::<Vec<_>>())
         .collect::<Result<_>>()?;
     let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": metric.title(language), "classes": scale.classes(language) });
-    let extent = study.grid.extent();
+
     Ok(json!({
-        "extent": [extent.min().x, extent.min().y, extent.max().x, extent.max().y],
+        "extent": study.grid.sides(),
         "size": [frame.paper.width(), frame.paper.height()],
         "cell": grid.cell.x,
         "opacity": palette::OPACITY,

@@ -10,7 +10,6 @@ use crate::digest::Digest;
 use crate::language::Language;
 use crate::output::palette::EXCEEDED;
 use crate::output::svg::{INK, Svg};
-use crate::site::grid::bounds;
 use crate::site::segment::{heading, left_of, length};
 use crate::study::metric::Metric;
 use crate::study::receivers::Reading;
@@ -136,8 +135,8 @@ const UP: Coord = Coord { x: 0.0, y: -1.0 };
 fn visible<'a>(frame: &Frame, stages: &[&'a Stage], of: fn(&'a Stage) -> Vec<Footprint<'a>>) -> Vec<Footprint<'a>> {
     let mut seen = HashSet::new();
     let is_new = |item: &Footprint| stages.len() == 1 || seen.insert(Digest::of(&(item.kind, &item.geometry)));
-    let is_within = |item: &Footprint| bounds(item.vertices()).is_some_and(|bounds| bounds.intersects(&frame.ground));
-    stages.iter().flat_map(|stage| of(stage)).filter(is_within).filter(is_new).collect()
+
+    stages.iter().flat_map(|stage| of(stage)).filter(|item| item.meets(frame.ground)).filter(is_new).collect()
 }
 
 /// Draws the pads, buildings and barriers, and gives the marks that it used.
