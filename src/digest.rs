@@ -2,6 +2,9 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
+/// A fingerprint of the program's source, from `build.rs`. Results of another build are never current.
+pub const BUILD: &str = env!("YAMABIKO_BUILD");
+
 /// A BLAKE3 hash.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Digest(blake3::Hash);

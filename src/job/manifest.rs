@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::Job;
-use crate::digest::Digest;
+use crate::digest::{BUILD, Digest};
 use crate::error::Result;
 use crate::input::files::LocalFile;
 use crate::study::stage::Stage;
@@ -17,7 +17,6 @@ const LARGEST_HASHED: u64 = 256 << 20;
 /// Removes what is stale and writes the manifest, which is the last step of a run.
 pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
     let (study, options) = (&job.inputs.study, job.options);
-
     let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period });
     let phases = job.phases.lock().expect("nothing panics under this lock").clone();
     let seconds: serde_json::Map<String, Json> =
@@ -30,7 +29,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
     let manifest = json!({
         "format": FORMAT,
         "name": study.name,
-        "versions": { "yamabiko": env!("CARGO_PKG_VERSION"), "gdal": gdal::version::VersionInfo::release_name() },
+        "versions": { "yamabiko": env!("CARGO_PKG_VERSION"), "build": BUILD, "gdal": gdal::version::VersionInfo::release_name() },
         "inputs": job.inputs.files.iter().filter(|file| file.path.is_file()).map(input).collect::<Vec<_>>(),
         "terrain_blake3": study.landscape.terrain.dem().map(|_| study.landscape.digest.to_string()),
         "settings": {

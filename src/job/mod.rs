@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use crate::digest::Digest;
+use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
 use crate::input::Inputs;
 use crate::output::folder::{Access, Folder, Log};
@@ -104,7 +104,7 @@ pub fn scenario_digest(inputs: &Inputs) -> Digest {
 }
 
 fn basis(inputs: &Inputs) -> Digest {
-    Digest::of(&(env!("CARGO_PKG_VERSION"), &inputs.crs.wkt))
+    Digest::of(&(BUILD, &inputs.crs.wkt))
 }
 
 /// `reading_time` is how long the scenario took to load.

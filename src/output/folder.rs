@@ -12,7 +12,7 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use crate::digest::Digest;
+use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
 use crate::input::files::LocalFile;
 
@@ -31,6 +31,9 @@ struct Entry {
     /// Fingerprints of what the file depends on, and of the whole scenario.
     inputs: String,
     scenario: String,
+    /// The build that wrote it; the first release did not say.
+    #[serde(default)]
+    build: String,
     /// Hashes of its content, and of our file that it was to replace.
     content: String,
     replaced: Option<String>,
@@ -112,7 +115,8 @@ impl Folder {
         if self.log().written.contains(name) || self.log().reused.contains(name) {
             return true;
         }
-        let entry = self.entry(name).filter(|entry| !self.force && entry.inputs == inputs.to_string());
+        let entry =
+            self.entry(name).filter(|entry| !self.force && entry.build == BUILD && entry.inputs == inputs.to_string());
         let Some(entry) = entry.filter(|entry| hash(&self.path(name)).as_ref() == Some(&entry.content)) else {
             return false;
         };
@@ -182,6 +186,7 @@ impl Folder {
             name: name.into(),
             inputs: inputs.to_string(),
             scenario: self.scenario.clone(),
+            build: BUILD.into(),
             content,
             replaced,
         })?;
@@ -208,8 +213,10 @@ impl Folder {
     }
 
     /// Removes our files that are out of date: those of another scenario that this run has neither written nor kept.
+    /// Those of another build cannot be made again as they were, so they are only moved out of sight.
     pub fn remove_stale(&self) -> Result<()> {
-        let ledger = self.root.join(PRIVATE).join("ledger");
+        let [ledger, superseded] = ["ledger", "superseded"].map(|name| self.root.join(PRIVATE).join(name));
+        let mut moved = BTreeSet::new();
         for file in fs::read_dir(&ledger).map_err(|cause| Error::writing(&ledger, cause))?.flatten() {
             let Some(entry) = Entry::read(&file.path()).filter(|entry| !self.scenario.starts_with(&entry.scenario))
             else {
@@ -220,6 +227,12 @@ impl Folder {
             match hash(&path) {
                 None => {}
                 Some(_) if self.check_free(&[&entry.name]).is_err() => {}
+                Some(content) if entry.owns(Some(&content)) && entry.build != BUILD => {
+                    let kept = superseded.join(&entry.name);
+                    fs::create_dir_all(kept.parent().unwrap_or(&superseded)).map_err(failed)?;
+                    fs::rename(&path, kept).map_err(failed)?;
+                    moved.insert(entry.name.clone());
+                }
                 Some(content) if entry.owns(Some(&content)) => {
                     fs::remove_file(&path).map_err(failed)?;
                     self.log().removed.insert(entry.name.clone());
@@ -232,6 +245,13 @@ impl Folder {
                 .take(entry.name.matches('/').count())
                 .for_each(|folder| drop(fs::remove_dir(folder)));
             fs::remove_file(file.path()).map_err(failed)?;
+        }
+        if !moved.is_empty() {
+            self.log().warnings.push(format!(
+                "another version of yamabiko wrote {}, and this run did not make them anew; they are now in {}",
+                crate::language::some_of(&Vec::from_iter(moved)),
+                superseded.display()
+            ));
         }
         Ok(())
     }

@@ -112,6 +112,11 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    /// Copies in all that another folder holds.
+    pub fn copy(&self, from: &str) {
+        Ran::of(self.command("cp").args(["-R", &format!("{from}/."), "."])).succeeded();
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }

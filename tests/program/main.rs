@@ -12,6 +12,7 @@ mod laws;
 mod layers;
 mod planning;
 mod real_data;
+mod released;
 mod resuming;
 mod stages;
 mod terrain;
