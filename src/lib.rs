@@ -24,9 +24,13 @@ pub mod cli;
 mod digest;
 mod engine;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod input;
 mod job;
 mod language;
+mod model;
+mod offline;
 mod output;
 mod site;
 mod study;
@@ -35,14 +39,12 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use error::{Error, Result};
-#[cfg(fuzzing)]
-pub use input::fuzz;
 pub use job::options::{Output, RunOptions};
-pub use study::metric::Metric;
+pub use model::metric::Metric;
 
 /// A scenario with every input read and judged.
 pub struct Scenario {
-    inputs: input::Inputs,
+    inputs: model::inputs::Inputs,
     reading_time: Duration,
 }
 
@@ -82,7 +84,7 @@ impl Scenario {
     /// Reads a scenario and all the files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let start = Instant::now();
-        Ok(Self { inputs: input::load(path.as_ref())?, reading_time: start.elapsed() })
+        Ok(Self { inputs: job::reading::load(path.as_ref())?, reading_time: start.elapsed() })
     }
 
     /// What may make the results less sure than they look.
@@ -93,7 +95,7 @@ impl Scenario {
     /// Computes what is not yet current in the output folder, and writes it there.
     pub fn run(&self, options: &RunOptions) -> Result<Results> {
         let outcome = job::run(&self.inputs, self.reading_time, options, &())?;
-        let level = |reading: study::receivers::Reading| ReceiverLevel {
+        let level = |reading: study::levels::meter::Reading| ReceiverLevel {
             stage: reading.stage.to_string(),
             receiver: reading.receiver.to_string(),
             position: reading.spot.at.into(),

@@ -6,8 +6,9 @@ use super::layout::{paragraph, table};
 use crate::error::Result;
 use crate::input::files::LocalFile;
 use crate::input::{Draft, measurements};
+use crate::job::reading;
 use crate::language::figure;
-use crate::study::calibration::{Fit, calibrate};
+use crate::study::answers::calibration::{Fit, calibrate};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +22,7 @@ pub struct Arguments {
 pub fn answer(arguments: &Arguments) -> Result<String> {
     let mut draft = Draft::read(&arguments.scenario)?;
     let measured = measurements::read(&LocalFile::given(&arguments.measurements)?, &mut draft)?;
-    let inputs = draft.finish(&measured.iter().map(|m| (m.spot.at, m.place.clone())).collect::<Vec<_>>())?;
+    let inputs = reading::finish(draft, &measured.iter().map(|m| (m.spot.at, m.place.clone())).collect::<Vec<_>>())?;
     let (fits, warnings) = calibrate(&inputs.study, &measured)?;
     super::warn(inputs.warnings.iter().chain(warnings.iter().filter(|warning| !inputs.warnings.contains(warning))));
 

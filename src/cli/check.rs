@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use super::layout::{columns, counted};
 use crate::error::Result;
 use crate::language::{figure, some_of};
+use crate::model::items::Items;
+use crate::model::stage::Stage;
 use crate::output::contour::range;
 use crate::study::emission::{emissions, metrics};
-use crate::study::items::Items;
-use crate::study::stage::Stage;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,7 +18,7 @@ pub struct Arguments {
 }
 
 pub fn answer(arguments: &Arguments) -> Result<String> {
-    let inputs = crate::input::load(&arguments.scenario)?;
+    let inputs = crate::job::reading::load(&arguments.scenario)?;
     super::warn(&inputs.warnings);
     let (study, grid) = (&inputs.study, inputs.study.grid);
     let terrain = study.landscape.terrain.dem().map_or("flat".into(), |dem| {

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::layout::table;
 use crate::error::Result;
+use crate::job::difference::{self, Difference};
 use crate::output::contour::range;
-use crate::output::difference::{self, Difference};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,13 +7,15 @@ use serde_json::{Value as Json, json};
 use super::layout::columns;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::Draft;
-use crate::output::{folder, section};
+use crate::job::reading;
+use crate::model::metric::Metric;
+use crate::output::drawing::section;
+use crate::output::folder;
 use crate::site::Spot;
+use crate::study::answers::explain::{Account, Explanation, explain};
 use crate::study::emission::Term;
-use crate::study::explain::{Account, Explanation, explain};
-use crate::study::listeners::{Listener, listeners};
-use crate::study::metric::Metric;
-use crate::study::receivers::Meter;
+use crate::study::levels::listeners::{Listener, listeners};
+use crate::study::levels::meter::Meter;
 
 /// The most sections in one drawing.
 const MOST_SECTIONS: usize = 12;
@@ -52,7 +54,7 @@ fn height(text: &str) -> Result<f64, &'static str> {
 
 pub fn answer(arguments: &Arguments) -> Result<String> {
     let point = arguments.at.map(|at| (at.into(), Place::file("--at")));
-    let inputs = Draft::read(&arguments.scenario)?.finish(point.as_slice())?;
+    let inputs = reading::finish(Draft::read(&arguments.scenario)?, point.as_slice())?;
     super::warn(&inputs.warnings);
     let study = &inputs.study;
     let stage = arguments.stage.as_deref().map_or(Ok(&study.stages[0]), |id| study.stage(id))?;

@@ -9,7 +9,7 @@ use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
 use crate::input::scenario::schema::schema;
 use crate::input::terrain::raster::georeference;
-use crate::input::{Draft, offline, zone};
+use crate::input::{Draft, dataset, zone};
 use crate::output::folder::write_whole;
 use crate::site::grid::grown;
 use crate::site::segment::{heading, left_of};
@@ -100,7 +100,7 @@ fn locate(arguments: &Arguments, dems: &[LocalFile]) -> Result<(String, Coord, S
     let are_whole = first.fract() == 0.0 && second.fract() == 0.0;
     if degrees.x.abs() > 180.0 || degrees.y.abs() > 90.0 || (are_whole && arguments.crs.is_some()) {
         let of_raster = |dem: &LocalFile| {
-            georeference(&offline::open_raster(dem, &mut Files::default()).ok()?, dem)
+            georeference(&dataset::open_raster(dem, &mut Files::default()).ok()?, dem)
                 .ok()?
                 .1
                 .filter(|crs| !crs.is_geographic())?

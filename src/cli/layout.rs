@@ -43,7 +43,7 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
 /// Such as "1 stage" or "1,200 cells".
 pub fn counted(count: usize, noun: &str) -> String {
     let plural = noun.strip_suffix('y').map_or(format!("{noun}s"), |stem| format!("{stem}ies"));
-    format!("{} {}", crate::input::capacity::grouped(count as u64), if count == 1 { noun } else { &plural })
+    format!("{} {}", crate::language::grouped(count as u64), if count == 1 { noun } else { &plural })
 }
 
 /// Prose in lines that fit a terminal.

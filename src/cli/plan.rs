@@ -6,13 +6,13 @@ use super::layout::{paragraph, table};
 use crate::error::{Error, Result};
 use crate::job;
 use crate::language::figure;
+use crate::model::stage::Stage;
 use crate::output::folder::{Access, Folder};
 use crate::output::tables;
-use crate::study::hoarding::{self, TALLEST, Verdict};
-use crate::study::plan::{Schedule, Step, plan};
-use crate::study::receivers::Meter;
-use crate::study::scatter::standard_deviations;
-use crate::study::stage::Stage;
+use crate::study::answers::hoarding::{self, TALLEST, Verdict};
+use crate::study::answers::plan::{Schedule, Step, plan};
+use crate::study::levels::meter::Meter;
+use crate::study::levels::scatter::standard_deviations;
 
 /// About how many of a plan's rows the summary shows.
 const ROWS_SHOWN: usize = 6;
@@ -40,7 +40,7 @@ fn confidence(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn answer(arguments: &Arguments) -> Result<String> {
-    let inputs = crate::input::load(&arguments.scenario)?;
+    let inputs = job::reading::load(&arguments.scenario)?;
     super::warn(&inputs.warnings);
     let (study, mut meter) = (&inputs.study, Meter::new(&inputs.study));
     let set_up = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;

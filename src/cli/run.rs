@@ -8,8 +8,8 @@ use super::progress::Bar;
 use super::{Answer, tell, warn};
 use crate::job::{self, Outcome};
 use crate::language::{figure, some_of};
-use crate::study::receivers::Reading;
-use crate::study::verdict;
+use crate::study::answers::verdict;
+use crate::study::levels::meter::Reading;
 use crate::{Metric, Output, Result, RunOptions, Scenario};
 
 /// The exit status for an exceeded limit, when it is asked for.
@@ -114,7 +114,7 @@ fn exceedances(outcome: &Outcome) -> String {
 }
 
 fn areas(outcome: &Outcome) -> String {
-    let row = |e: &crate::study::exposure::Exposure| {
+    let row = |e: &crate::study::answers::exposure::Exposure| {
         vec![
             e.limit.to_string(),
             e.metric.name().into(),

@@ -2,7 +2,6 @@
 
 use geo::Coord;
 
-use super::transfer::Mouth;
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::ratio;
@@ -10,6 +9,7 @@ use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::acoustics::rim::Bearing;
 use crate::site::Spot;
 use crate::site::segment::{dot, heading};
+use crate::site::shape::Mouth;
 use crate::site::terrain::Terrain;
 
 /// A factor on a transfer that takes no search of the terrain.

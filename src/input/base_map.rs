@@ -5,25 +5,28 @@ use geo::{Coord, Intersects, Rect};
 use ndarray::Array2;
 
 use super::crs::Crs;
+use super::dataset;
 use super::files::{Files, LocalFile, unreadable};
-use super::offline;
-use super::terrain::mosaic::{Warp, interpolate};
+use super::terrain::mosaic::Warp;
 use super::terrain::raster::georeference;
 use crate::digest::Digest;
 use crate::error::Result;
+use crate::model::presentation::BaseMap;
 use crate::site::grid::Grid;
+use crate::site::grid::interpolate;
 
-pub struct BaseMap {
+pub struct Picture {
     file: LocalFile,
-    /// Of its pixels and its place.
-    pub digest: Digest,
+    /// The scenario's CRS as WKT, which may pass between threads.
+    target: String,
+    digest: Digest,
 }
 
-impl BaseMap {
+impl Picture {
     /// Checks that it is a picture that shows something of `extent`.
     pub fn open(file: LocalFile, extent: Rect, target: &Crs, files: &mut Files) -> Result<Self> {
         let already_read = files.read.len();
-        let dataset = offline::open_raster(&file, files)?;
+        let dataset = dataset::open_raster(&file, files)?;
         let (lattice, crs) = georeference(&dataset, &file)?;
         if dataset.rasterband(1).is_ok_and(|band| band.band_type() != GdalDataType::UInt8) {
             return Err(file
@@ -40,13 +43,18 @@ impl BaseMap {
         let parts = files.read[already_read..].iter().chain([&file]);
         let content: Vec<_> =
             parts.map(|part| part.open().ok().and_then(|part| Digest::of_reader(part).ok())).collect();
-        Ok(Self { digest: Digest::of(&(content, lattice)), file })
+        Ok(Self { digest: Digest::of(&(content, lattice)), file, target: target.wkt() })
+    }
+}
+
+impl BaseMap for Picture {
+    fn digest(&self) -> Digest {
+        self.digest
     }
 
-    /// The picture's red, green and blue at each cell of `grid`; white where it has none.
-    pub fn resample(&self, grid: Grid, target: &Crs) -> Result<Array2<[u8; 3]>> {
-        let file = &self.file;
-        let dataset = offline::open_raster(file, &mut Files::default())?;
+    fn resample(&self, grid: Grid) -> Result<Array2<[u8; 3]>> {
+        let (file, target) = (&self.file, &Crs::parse(&self.target, &self.file.place)?);
+        let dataset = dataset::open_raster(file, &mut Files::default())?;
         let (lattice, crs) = georeference(&dataset, file)?;
         let projection = target.to(crs.as_ref().unwrap_or(target), &file.place)?;
         let Some(window) = projection.bounds(grid.extent()).and_then(|area| lattice.window(area)) else {

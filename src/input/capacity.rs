@@ -1,6 +1,7 @@
 //! The greatest sizes that are accepted. Each lies well above real needs, and is checked before the memory is taken.
 
 use crate::error::{Place, Result};
+use crate::language::grouped;
 
 /// A limit on one count.
 #[derive(Clone, Copy)]
@@ -45,13 +46,5 @@ impl Capacity {
         }
         Err(place
             .error(format!("{} {} exceed the limit of {}", grouped(count), self.what, grouped(self.most)), self.remedy))
-    }
-}
-
-/// With commas between the thousands.
-pub fn grouped(number: u64) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
     }
 }

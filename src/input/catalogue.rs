@@ -6,7 +6,7 @@ use super::table::{self, Row, Sheet, headings};
 use super::text::fold;
 use super::value::Value;
 use crate::error::{Place, Result, nearest};
-use crate::study::metric::Metric;
+use crate::model::metric::Metric;
 
 const BUILT_IN: [(&str, &str); 2] = [
     ("equipment.csv", include_str!("../../data/equipment.csv")),

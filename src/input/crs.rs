@@ -3,9 +3,9 @@
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use geo::{Coord, Distance, Geodesic, Point, Rect};
 
-use super::offline;
 use super::text::fold;
 use crate::error::{Place, Result};
+use crate::offline;
 use crate::site::grid::bounds;
 
 /// The most by which a metre of the scenario's CRS may differ from a metre on the ground: 0.04 dB of spreading.

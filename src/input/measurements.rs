@@ -10,12 +10,11 @@ use super::scenario::vocabulary::{BLAST, RECEIVER, TUNNEL, Vocabulary};
 use super::value::Value;
 use crate::acoustics::level::Level;
 use crate::error::{Result, nearest};
+use crate::model::items::{Blast, Item, Items, LowFrequencyModel, Measurement};
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
 use crate::site::Spot;
 use crate::site::segment::heading;
-use crate::study::calibration::Measurement;
-use crate::study::items::{Blast, Item, Items, LowFrequencyModel};
-use crate::study::metric::Metric;
-use crate::study::stage::Stage;
 
 const COLUMNS: [&str; 11] = [
     "metric",

@@ -4,19 +4,17 @@
 //! and reads the terrain only where paths can pass.
 
 mod archive;
-pub mod base_map;
+mod base_map;
 pub mod capacity;
 pub mod catalogue;
 pub mod crs;
+pub mod dataset;
 pub mod files;
-#[cfg(fuzzing)]
-pub mod fuzz;
 pub mod layer;
 pub mod measurements;
 mod number;
-pub mod offline;
 mod placement;
-pub mod presentation;
+mod presentation;
 pub mod scenario;
 pub mod table;
 pub mod terrain;
@@ -32,17 +30,17 @@ use geo::{Coord, Rect};
 use crate::acoustics::air::Air;
 use crate::acoustics::ground::Ground;
 use crate::error::{Place, Result, nearest};
-use crate::language::{Language, Phrase, phrase};
+use crate::language::{Language, phrase};
+use crate::model::Study;
+use crate::model::inputs::{CrsText, InputFile, Inputs};
+use crate::model::landscape::{COARSEST_UNDER_PADS, Landscape, Propagation};
+use crate::model::stage::Stage;
 use crate::site::grid::{Grid, bounds, grown};
 use crate::site::holes;
 use crate::site::terrain::Terrain;
-use crate::study::cautions::cautions;
-use crate::study::stage::Stage;
-use crate::study::{COARSEST_UNDER_PADS, Landscape, Propagation, Study};
 use catalogue::Catalogue;
 use crs::Crs;
 use files::{Files, LocalFile};
-use presentation::Presentation;
 use scenario::record::Record;
 use scenario::stages::{self, StagePlan};
 use scenario::tables::{Sources, Tables};
@@ -55,24 +53,6 @@ const DEFAULT_REACH: f64 = 500.0;
 /// Terrain is read this far beyond the paths, for the buildings and holes that straddle the edge, m.
 const TERRAIN_MARGIN: f64 = 100.0;
 
-/// A scenario, read whole.
-pub struct Inputs {
-    pub study: Study,
-    pub presentation: Presentation,
-    pub crs: CrsText,
-    /// The scenario first.
-    pub files: Vec<LocalFile>,
-    pub warnings: Vec<Phrase>,
-}
-
-/// The scenario's CRS in the forms that outputs need. Unlike GDAL's own, it may pass between threads.
-#[derive(Clone, Debug)]
-pub struct CrsText {
-    pub wkt: String,
-    pub label: String,
-    pub code: Option<String>,
-}
-
 /// A scenario without its terrain.
 pub struct Draft {
     pub crs: Crs,
@@ -81,10 +61,6 @@ pub struct Draft {
     base: Stage,
     stages: Vec<Stage>,
     survey: Option<Survey>,
-}
-
-pub fn load(path: &Path) -> Result<Inputs> {
-    Draft::read(path)?.finish(&[])
 }
 
 impl Draft {
@@ -190,10 +166,10 @@ impl Draft {
             stages: self.stages,
         };
         let is_from_gsi = self.survey.as_ref().is_some_and(Survey::is_from_gsi);
-        let presentation = Presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;
+        let presentation = presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;
         let crs = CrsText { wkt: self.crs.wkt(), label: self.crs.label(), code: self.crs.code() };
-        let warnings = [self.files.warnings, cautions(&study)].concat();
-        Ok(Inputs { study, presentation, crs, files: self.files.read, warnings })
+        let files = self.files.read.into_iter().map(|LocalFile { path, place }| InputFile { path, place }).collect();
+        Ok(Inputs { study, presentation, crs, files, warnings: self.files.warnings })
     }
 }
 

@@ -8,9 +8,9 @@ use super::crs::Crs;
 use super::files::Files;
 use crate::error::{Place, Result};
 use crate::language::phrase;
+use crate::model::stage::{Footprint, Stage};
 use crate::site::grid::grown;
 use crate::site::terrain::Dem;
-use crate::study::stage::{Footprint, Stage};
 
 /// Without terrain, items farther than this from the grid are taken for mistakes, m.
 const FARTHEST_FROM_THE_GRID: f64 = 20_000.0;

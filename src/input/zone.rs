@@ -10,7 +10,7 @@ const PLANE_ZONES: std::ops::RangeInclusive<u32> = 6669..=6687;
 ///
 /// Japan's zones follow prefectures, of which we know only the bounds; so near a border there are several.
 pub fn proposals(at: Coord) -> Vec<(u32, String)> {
-    super::offline::start();
+    crate::offline::start();
     let zone = |code: u32| {
         let crs = SpatialRef::from_epsg(code).ok()?;
         let area = crs.area_of_use()?;

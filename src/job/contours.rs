@@ -9,11 +9,11 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::language::figure;
 use crate::output::contour::{self, Band};
-use crate::output::geopackage::{self, BANDS, GeoPackage, LINES};
+use crate::output::gis::geopackage::{self, BANDS, GeoPackage, LINES};
+use crate::output::gis::vector::{Schema, VectorFile};
 use crate::output::tables::Cell;
-use crate::output::vector::{Schema, VectorFile};
 
-use crate::study::verdict;
+use crate::study::answers::verdict;
 
 /// A drawing has no attributes, so each level gets a layer.
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };

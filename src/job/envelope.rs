@@ -10,9 +10,9 @@ use super::options::Output;
 use super::{CELLS_AT_ONCE, Job};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::output::geotiff::Caption;
-use crate::study::metric::Metric;
-use crate::study::stage::Stage;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::gis::geotiff::Caption;
 
 /// One metric's envelope over some of the stages, which may come in any order.
 pub(super) struct Highest {

@@ -4,8 +4,8 @@ use super::maps::Map;
 use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::output::geotiff::{self, Caption};
-use crate::output::qgis::{self, Project, View};
+use crate::output::gis::geotiff::{self, Caption};
+use crate::output::gis::qgis::{self, Project, View};
 
 pub(super) fn project<'a>(job: &Job<'a>, found: &'a Findings) -> Project<'a> {
     let view = |map: &'a Map| View {

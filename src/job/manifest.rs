@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 use super::Job;
 use crate::digest::{BUILD, Digest};
 use crate::error::Result;
-use crate::input::files::LocalFile;
-use crate::study::stage::Stage;
+use crate::model::inputs::InputFile;
+use crate::model::stage::Stage;
 
 const NAME: &str = "run.json";
 /// The version of the output folder's layout.
@@ -53,8 +53,11 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
     job.folder.remove_stale()
 }
 
-fn input(file: &LocalFile) -> Json {
+fn input(file: &InputFile) -> Json {
     let bytes = file.path.metadata().map_or(0, |file| file.len());
-    let hash = file.open().ok().filter(|_| bytes <= LARGEST_HASHED).and_then(|file| Digest::of_reader(file).ok());
+    let hash = std::fs::File::open(&file.path)
+        .ok()
+        .filter(|_| bytes <= LARGEST_HASHED)
+        .and_then(|file| Digest::of_reader(file).ok());
     json!({ "file": file.place.to_string(), "bytes": bytes, "blake3": hash.map(|hash| hash.to_string()) })
 }

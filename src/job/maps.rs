@@ -9,14 +9,14 @@ use super::options::Output;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::language::Language;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::palette::Scale;
 use crate::output::folder::PRIVATE;
-use crate::output::geotiff::{self, Caption};
-use crate::output::palette::Scale;
-use crate::study::batch::map_digest;
+use crate::output::gis::geotiff::{self, Caption};
 use crate::study::emission::{Emission, emissions, metrics};
-use crate::study::metric::Metric;
-use crate::study::scatter::Scatter;
-use crate::study::stage::Stage;
+use crate::study::levels::batch::map_digest;
+use crate::study::levels::scatter::Scatter;
 
 /// The name that stands for a stage where all stages are meant.
 pub const ENVELOPE: &str = "envelope";

@@ -4,6 +4,7 @@
 //! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one.
 
 mod contours;
+pub mod difference;
 mod documents;
 mod envelope;
 mod gis;
@@ -11,6 +12,7 @@ mod manifest;
 mod maps;
 pub mod options;
 mod rasters;
+pub mod reading;
 mod sheets;
 
 use std::collections::BTreeMap;
@@ -20,14 +22,14 @@ use rayon::prelude::*;
 
 use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
-use crate::input::Inputs;
+use crate::model::inputs::Inputs;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::palette::Scale;
 use crate::output::folder::{Access, Folder, Log};
-use crate::output::palette::Scale;
-use crate::study::exposure::{Exposure, exposures};
-use crate::study::metric::Metric;
-use crate::study::plan::{Plan, plan};
-use crate::study::receivers::{Meter, Reading};
-use crate::study::stage::Stage;
+use crate::study::answers::exposure::{Exposure, exposures};
+use crate::study::answers::plan::{Plan, plan};
+use crate::study::levels::meter::{Meter, Reading};
 use maps::Map;
 use options::{Output, RunOptions};
 
@@ -88,7 +90,7 @@ impl<'a> Findings<'a> {
     fn readings_of(&self, map: &Map) -> Vec<&Reading> {
         let mut readings = match map.stage {
             Some(stage) => self.readings.iter().filter(|reading| reading.stage == stage.id).collect(),
-            None => crate::study::verdict::loudest(&self.readings),
+            None => crate::study::answers::verdict::loudest(&self.readings),
         };
         readings.retain(|reading| reading.metric == map.metric);
         readings

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
-use crate::study::Study;
-use crate::study::stage::Stage;
+use crate::model::Study;
+use crate::model::stage::Stage;
 
 /// A group of output files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -11,11 +11,11 @@ use super::envelope::{self, Highest};
 use super::maps::Map;
 use super::options::Output;
 use crate::error::Result;
-use crate::output::geotiff::Caption;
-use crate::output::shelf::SpillingShelf;
-use crate::study::batch::{Batch, Order};
+use crate::model::metric::Metric;
+use crate::output::folder::shelf::SpillingShelf;
+use crate::output::gis::geotiff::Caption;
 use crate::study::emission::emissions;
-use crate::study::metric::Metric;
+use crate::study::levels::batch::{Batch, Order};
 
 #[derive(Default)]
 pub(super) struct Computed {

@@ -12,7 +12,7 @@ use crate::language::Language;
 use crate::output::sheet::frame::Frame;
 use crate::output::sheet::render::Renderer;
 use crate::output::sheet::{Sheet, backdrop};
-use crate::study::verdict;
+use crate::study::answers::verdict;
 
 /// With more stages than this, only the envelope and the governing stages are drawn.
 const FEW_STAGES: usize = 3;

@@ -1,8 +1,8 @@
 //! The tables of results, and their form as CSV.
 
-use crate::study::exposure::Exposure;
-use crate::study::plan::Schedule;
-use crate::study::receivers::Reading;
+use crate::study::answers::exposure::Exposure;
+use crate::study::answers::plan::Schedule;
+use crate::study::levels::meter::Reading;
 
 #[derive(Clone, Debug)]
 pub enum Cell {

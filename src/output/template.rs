@@ -3,7 +3,7 @@
 use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 
-use super::svg::escaped;
+use super::drawing::svg::escaped;
 use crate::language::{Language, figure};
 
 const TEMPLATES: [(&str, &str); 4] = [
@@ -32,7 +32,7 @@ impl Templates {
         environment.add_function("t", move |english: Value, japanese: Value| language.pick(english, japanese));
         environment.add_filter("figure", |number: f64| figure(number, 2));
         environment.add_filter("fixed", |number: f64, decimals: usize| {
-            format!("{:.decimals$}", super::tables::Cell::rounded(number, decimals))
+            format!("{:.decimals$}", crate::output::tables::Cell::rounded(number, decimals))
         });
         Self(environment)
     }

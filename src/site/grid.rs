@@ -1,6 +1,7 @@
 //! The grid of cells at whose centres levels are computed.
 
 use geo::{Contains, Coord, Polygon, Rect, coord};
+use ndarray::Array2;
 
 /// A north-up lattice of rectangular cells; rows run from the north.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,4 +142,26 @@ pub fn bounds(positions: impl IntoIterator<Item = Coord>) -> Option<Rect> {
         let least = coord! { x: a.min().x.min(b.min().x), y: a.min().y.min(b.min().y) };
         Rect::new(least, coord! { x: a.max().x.max(b.max().x), y: a.max().y.max(b.max().y) })
     })
+}
+
+/// Bilinear among those of the four nearest cells that have a value; NaN if the very nearest has none.
+pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
+    let at = |x: f64, y: f64| {
+        if x >= 0.0 && y >= 0.0 { values.get((y as usize, x as usize)).copied().filter(|z| !z.is_nan()) } else { None }
+    };
+    let (x, y) = (index.x.round(), index.y.round());
+    let Some(nearest) = at(x, y) else { return f32::NAN };
+    if (index.x - x).abs().max((index.y - y).abs()) < 1e-4 {
+        return nearest;
+    }
+    let (mut sum, mut total) = (0.0, 0.0);
+    for (x, y) in
+        [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(x, y)| (index.x.floor() + x, index.y.floor() + y))
+    {
+        if let Some(z) = at(x, y) {
+            let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
+            (sum, total) = (sum + weight * f64::from(z), total + weight);
+        }
+    }
+    (sum / total) as f32
 }

@@ -7,6 +7,7 @@ pub mod grid;
 pub mod holes;
 pub mod obstacles;
 pub mod segment;
+pub mod shape;
 pub mod terrain;
 
 use std::sync::Arc;

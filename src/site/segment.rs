@@ -26,6 +26,11 @@ pub fn heading(azimuth: f64) -> Coord {
     Coord { x, y }
 }
 
+/// The fraction of `segment` that is nearest to `point`.
+pub fn foot(segment: Line, point: Coord) -> f64 {
+    (dot(point - segment.start, segment.delta()) / dot(segment.delta(), segment.delta())).clamp(0.0, 1.0)
+}
+
 /// Where a segment cuts an endless line.
 #[derive(Clone, Copy, Debug)]
 pub struct Cut {

@@ -9,9 +9,10 @@ use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon};
 
 use super::path::trace;
 use super::quadrature::{Piece, integrate};
-use crate::engine::transfer::{Law, Mouth, Shape, Transfer};
+use crate::engine::transfer::{Law, Transfer};
 use crate::site::grid::bounds;
 use crate::site::segment::{cross, cut, dot, left_of, length};
+use crate::site::shape::{Mouth, Shape};
 use crate::site::{Site, Spot};
 
 /// The pieces of a source, each with its path to `receiver`. Their energies add up to the transfer.

@@ -3,9 +3,9 @@
 use geo::orient::{Direction, Orient};
 use geo::{Coord, Line, LinesIter, MinimumRotatedRect, Rect};
 
-use crate::engine::transfer::{Mouth, Shape};
 use crate::site::grid::{bounds, grown};
 use crate::site::segment::{cross, dot, left_of, length};
+use crate::site::shape::{Mouth, Shape};
 use crate::site::{Site, Spot};
 
 /// The point that stands for a piece.

@@ -15,7 +15,7 @@ use crate::input::scenario::vocabulary::{FILE_OPTIONS, Vocabulary};
 use crate::input::text::fold;
 use crate::input::value::Data;
 use crate::language::phrase;
-use crate::study::items::Id;
+use crate::model::items::Id;
 
 /// One item of a table, before any stage changes it.
 #[derive(Clone)]

@@ -12,8 +12,9 @@ use crate::input::capacity::{FEATURES, VERTICES};
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::value::Data;
-use crate::input::{offline, text};
+use crate::input::{dataset, text};
 use crate::language::phrase;
+use crate::offline;
 
 /// Makes GDAL pass text on byte for byte, so that we can decode it.
 const RAW: &str = "ISO-8859-1";
@@ -28,7 +29,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
     };
     gdal::config::set_thread_local_config_option("DXF_ENCODING", RAW)
         .map_err(|cause| unreadable(&file.place, cause))?;
-    let dataset = offline::open_vector(file, &[options.as_str()][..usize::from(!options.is_empty())])?;
+    let dataset = dataset::open_vector(file, &[options.as_str()][..usize::from(!options.is_empty())])?;
     let driver = dataset.driver().short_name();
     let mut layers: Vec<_> = dataset.layers().filter(|layer| layer.name() != "layer_styles").collect();
     let names: Vec<String> = layers.iter().map(LayerAccess::name).collect();

@@ -12,16 +12,16 @@ use crate::acoustics::ground::Ground;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::acoustics::traffic::{self, Flow};
 use crate::acoustics::unit::{fluctuating_delta_l, impulsive_delta_l};
-use crate::engine::transfer::Shape;
 use crate::error::Result;
 use crate::input::catalogue::Catalogue;
 use crate::input::value::Value;
+use crate::model::items::*;
+use crate::model::metric::Metric;
 use crate::site::Spot;
 use crate::site::cover::Zone;
 use crate::site::obstacles::{Barrier, Building};
+use crate::site::shape::Shape;
 use crate::site::terrain::Pad;
-use crate::study::items::*;
-use crate::study::metric::Metric;
 
 fn needed<T: TryFrom<geo::Geometry>>(record: &Record, name: &str) -> Result<T> {
     record.shape(name).ok_or_else(|| record.missing(&[name, "file"]))

@@ -10,7 +10,7 @@ use super::vocabulary::Vocabulary;
 use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::study::metric::Metric;
+use crate::model::metric::Metric;
 
 /// No coordinate on Earth is larger, m.
 pub const FARTHEST: f64 = 1e8;

@@ -2,8 +2,8 @@
 
 use super::tables::Tables;
 use crate::error::Result;
-use crate::study::items::{Depth, Id, Item, Position};
-use crate::study::stage::Stage;
+use crate::model::items::{Depth, Id, Item, Position};
+use crate::model::stage::Stage;
 
 pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
     for blast in stage.blasts.iter() {

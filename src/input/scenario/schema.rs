@@ -4,7 +4,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::kind::Kind;
 use super::vocabulary::{ITEMS, Key, SCENARIO, STAGE, Vocabulary};
-use crate::study::metric::Metric;
+use crate::model::metric::Metric;
 
 pub fn schema() -> Json {
     let mut schema = table(&SCENARIO);

@@ -11,7 +11,7 @@ use crate::input::files::{Files, LocalFile};
 use crate::input::table::{self, Sheet, headings};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::study::items::Id;
+use crate::model::items::Id;
 
 /// Names that the output folder uses itself, and names that Windows keeps for devices.
 const RESERVED: [&str; 4] = ["envelope", "maps", "contours", "report"];

@@ -17,8 +17,8 @@ use crate::input::files::Files;
 use crate::input::layer::features::{Member, members};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::study::items::{Id, Item, Items, Table};
-use crate::study::stage::Stage;
+use crate::model::items::{Id, Item, Items, Table};
+use crate::model::stage::Stage;
 
 /// Every table of items, as written.
 pub struct Tables {
@@ -126,7 +126,7 @@ impl Tables {
         let mut builder = Builder { tables: self, changes: &plan.changes, sources };
         let unit = |member: &Member| {
             let unit = items::unit(&member.record, catalogue)?;
-            Ok(crate::study::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
+            Ok(crate::model::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
         };
         let stage = Stage {
             id: plan.id.clone(),

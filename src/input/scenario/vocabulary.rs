@@ -3,7 +3,7 @@
 use super::kind::Kind::{self, *};
 use crate::acoustics::fujimoto::GREATEST_ABSORPTION;
 use crate::acoustics::ground::Ground;
-use crate::study::metric::Metric;
+use crate::model::metric::Metric;
 
 /// The keys of one kind of table.
 pub struct Vocabulary {

@@ -9,7 +9,7 @@ use crate::input::capacity::SOURCE_CELLS;
 use crate::input::crs::{Crs, Projection};
 use crate::input::files::Files;
 use crate::language::phrase;
-use crate::site::grid::{Grid, Window, grown};
+use crate::site::grid::{Grid, Window, grown, interpolate};
 use crate::site::segment::length;
 
 /// The column and row of an array's first cell on a shared lattice, and the array.
@@ -153,26 +153,4 @@ impl Warp {
             |row: usize| mix(self.0[[row, column / Self::STEP]], self.0[[row, column / Self::STEP + 1]], column);
         mix(along(row / Self::STEP), along(row / Self::STEP + 1), row)
     }
-}
-
-/// Bilinear among those of the four nearest cells that have a value; NaN if the very nearest has none.
-pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
-    let at = |x: f64, y: f64| {
-        if x >= 0.0 && y >= 0.0 { values.get((y as usize, x as usize)).copied().filter(|z| !z.is_nan()) } else { None }
-    };
-    let (x, y) = (index.x.round(), index.y.round());
-    let Some(nearest) = at(x, y) else { return f32::NAN };
-    if (index.x - x).abs().max((index.y - y).abs()) < 1e-4 {
-        return nearest;
-    }
-    let (mut sum, mut total) = (0.0, 0.0);
-    for (x, y) in
-        [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(x, y)| (index.x.floor() + x, index.y.floor() + y))
-    {
-        if let Some(z) = at(x, y) {
-            let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
-            (sum, total) = (sum + weight * f64::from(z), total + weight);
-        }
-    }
-    (sum / total) as f32
 }

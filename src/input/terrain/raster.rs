@@ -8,8 +8,9 @@ use super::lattice::Lattice;
 use super::{Piece, Store};
 use crate::error::Result;
 use crate::input::crs::Crs;
+use crate::input::dataset;
 use crate::input::files::{Files, LocalFile, unreadable};
-use crate::input::offline;
+use crate::offline;
 use crate::site::grid::Window;
 
 /// The cells of a raster, and its CRS if it states one.
@@ -30,7 +31,7 @@ pub fn georeference(dataset: &Dataset, file: &LocalFile) -> Result<(Lattice, Opt
 }
 
 pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
-    let dataset = offline::open_raster(file, files)?;
+    let dataset = dataset::open_raster(file, files)?;
     let (lattice, crs) = georeference(&dataset, file)?;
     let band = dataset.rasterband(1).map_err(|cause| unreadable(&file.place, cause))?;
     if band.band_type() == GdalDataType::UInt8 && (dataset.raster_count() >= 3 || band.color_table().is_some()) {
@@ -44,7 +45,7 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
 
 /// The first band in metres, with NaN for no data.
 pub fn load(file: &LocalFile, window: &Window, files: &mut Files) -> Result<Array2<f32>> {
-    let dataset = offline::open_raster(file, files)?;
+    let dataset = dataset::open_raster(file, files)?;
     let (corner, size) =
         ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));
     let read = || {

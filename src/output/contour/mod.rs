@@ -10,7 +10,7 @@ mod square;
 use geo::{Coord, LineString, MultiLineString, MultiPolygon};
 use ndarray::Array2;
 
-use crate::input::presentation::ContourLevels;
+use crate::model::presentation::ContourLevels;
 use crate::site::grid::Grid;
 use rings::{Chain, chain, polygons};
 use square::{Edge, Squares};

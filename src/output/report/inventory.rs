@@ -7,8 +7,8 @@ use serde_json::{Value as Json, json};
 use super::{MOST_ROWS, Report};
 use crate::acoustics::ground::Ground;
 use crate::language::{Language, figure, period_name, some_of};
-use crate::study::items::{Depth, Position};
-use crate::study::stage::Stage;
+use crate::model::items::{Depth, Position};
+use crate::model::stage::Stage;
 
 pub fn of(report: &Report) -> Json {
     let (inputs, study, language) = (report.inputs, &report.inputs.study, report.language());

@@ -7,18 +7,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value as Json, json};
 
-use super::template::Templates;
-use super::{charts, section};
-use crate::input::Inputs;
 use crate::language::{Language, period_name, some_of};
+use crate::model::inputs::Inputs;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::{charts, section};
+use crate::output::template::Templates;
+use crate::study::answers::explain::of_reading;
+use crate::study::answers::exposure::Exposure;
+use crate::study::answers::plan::{Plan, Schedule};
+use crate::study::answers::verdict::{self, Breach};
 use crate::study::emission::{Reference, Term, emissions};
-use crate::study::explain::of_reading;
-use crate::study::exposure::Exposure;
-use crate::study::metric::Metric;
-use crate::study::plan::{Plan, Schedule};
-use crate::study::receivers::Reading;
-use crate::study::stage::Stage;
-use crate::study::verdict::{self, Breach};
+use crate::study::levels::meter::Reading;
 
 pub const NAME: &str = "report.html";
 /// The most rows of a table; the CSV files hold the rest.

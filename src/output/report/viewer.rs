@@ -11,19 +11,19 @@ use serde_json::{Value as Json, json};
 
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::input::Inputs;
-use crate::output::palette::{self, Scale};
-use crate::output::picture::{data_uri, resample};
+use crate::model::inputs::Inputs;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::palette::{self, Scale};
+use crate::output::drawing::picture::{data_uri, resample};
+use crate::output::drawing::svg::Svg;
 use crate::output::sheet::frame::Frame;
 use crate::output::sheet::{backdrop, marks};
-use crate::output::svg::Svg;
 use crate::site::grid::Grid;
-use crate::study::batch::map_digest;
+use crate::study::answers::verdict::severity;
 use crate::study::emission::emissions;
-use crate::study::metric::Metric;
-use crate::study::receivers::Reading;
-use crate::study::stage::Stage;
-use crate::study::verdict::severity;
+use crate::study::levels::batch::map_digest;
+use crate::study::levels::meter::Reading;
 
 /// Pixels in all the pictures together, and along the longer side of one.
 const MOST_PIXELS: usize = 12_000_000;

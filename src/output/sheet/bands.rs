@@ -6,12 +6,12 @@ use ndarray::Array2;
 use super::Sheet;
 use super::frame::Frame;
 use super::labels::Labels;
-use crate::input::presentation::ContourLevels;
 use crate::language::figure;
+use crate::model::presentation::ContourLevels;
 use crate::output::contour;
-use crate::output::palette::{LIMIT, OPACITY};
-use crate::output::picture::{resample, spread};
-use crate::output::svg::{Svg, width};
+use crate::output::drawing::palette::{LIMIT, OPACITY};
+use crate::output::drawing::picture::{resample, spread};
+use crate::output::drawing::svg::{Svg, width};
 use crate::site::grid::Grid;
 use crate::site::segment::{left_of, length};
 

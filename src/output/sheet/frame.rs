@@ -2,9 +2,9 @@
 
 use geo::{Coord, Rect};
 
-use crate::input::presentation::Presentation;
 use crate::language::figure;
-use crate::output::svg::{INK, Svg, round_step, ticks};
+use crate::model::presentation::Presentation;
+use crate::output::drawing::svg::{INK, Svg, round_step, ticks};
 use crate::site::grid::Grid;
 
 /// The paper's margin, the room for the coordinates, and the panel's width with its gap, mm.

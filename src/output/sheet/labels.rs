@@ -2,7 +2,7 @@
 
 use geo::{Contains, Coord, Intersects, Rect};
 
-use crate::output::svg::{INK, Svg, width};
+use crate::output::drawing::svg::{INK, Svg, width};
 use crate::site::grid::grown;
 
 /// The gap that labels keep, mm.

@@ -8,12 +8,12 @@ use super::frame::Frame;
 use super::labels::Labels;
 use crate::digest::Digest;
 use crate::language::Language;
-use crate::output::palette::EXCEEDED;
-use crate::output::svg::{INK, Svg};
+use crate::model::metric::Metric;
+use crate::model::stage::{Footprint, Stage};
+use crate::output::drawing::palette::EXCEEDED;
+use crate::output::drawing::svg::{INK, Svg};
 use crate::site::segment::{heading, left_of, length};
-use crate::study::metric::Metric;
-use crate::study::receivers::Reading;
-use crate::study::stage::{Footprint, Stage};
+use crate::study::levels::meter::Reading;
 
 const SOURCE: &str = "#00d0e0";
 /// With more receivers than this, their symbols are small and only the worst are named.

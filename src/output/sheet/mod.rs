@@ -12,16 +12,15 @@ pub mod render;
 
 use ndarray::Array2;
 
-use super::palette::Scale;
-use super::picture::{data_uri, hillshade};
-use super::svg::Svg;
-use crate::error::{Place, Result};
-use crate::input::Inputs;
-use crate::input::crs::Crs;
+use crate::error::Result;
+use crate::model::inputs::Inputs;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::palette::Scale;
+use crate::output::drawing::picture::{data_uri, hillshade};
+use crate::output::drawing::svg::Svg;
 use crate::site::grid::Grid;
-use crate::study::metric::Metric;
-use crate::study::receivers::Reading;
-use crate::study::stage::Stage;
+use crate::study::levels::meter::Reading;
 use frame::Frame;
 use labels::Labels;
 
@@ -42,8 +41,7 @@ pub struct Sheet<'a> {
 /// `grid` gives the picture's cells for a fineness: a base map has small print, and gets twice as many.
 pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> Result<Option<String>> {
     if let Some(base_map) = &inputs.presentation.base_map {
-        let crs = Crs::parse(&inputs.crs.wkt, &Place::file("the scenario"))?;
-        return Ok(Some(data_uri(&base_map.resample(grid(2.0), &crs)?)));
+        return Ok(Some(data_uri(&base_map.resample(grid(2.0))?)));
     }
     let terrain = &inputs.study.landscape.site(stage).terrain;
     Ok(inputs.study.landscape.terrain.dem().map(|_| data_uri(&hillshade(terrain, grid(1.0)))))

@@ -7,11 +7,11 @@ use geo::Coord;
 use super::Sheet;
 use super::frame::{Frame, MARGIN, PANEL};
 use super::marks::Mark;
-use crate::input::capacity::grouped;
+use crate::language::grouped;
 use crate::language::{Language, figure, period_name};
-use crate::output::palette::{LIMIT, OPACITY};
-use crate::output::svg::{INK, Svg, round_step, wrapped};
-use crate::study::models::models;
+use crate::output::drawing::palette::{LIMIT, OPACITY};
+use crate::output::drawing::svg::{INK, Svg, round_step, wrapped};
+use crate::study::answers::models::models;
 
 const BOLD: &str = r#"font-weight="bold""#;
 const RULE: &str = r##"fill="none" stroke="#1b1b1b" stroke-width="0.2""##;

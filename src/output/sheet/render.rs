@@ -7,8 +7,8 @@ use resvg::usvg::fontdb::{Database, Family, Query, Source, Weight};
 use resvg::usvg::{Options, Tree};
 
 use crate::error::{Error, Result};
-use crate::output::picture::png;
-use crate::output::svg::JAPANESE_FONTS;
+use crate::output::drawing::picture::png;
+use crate::output::drawing::svg::JAPANESE_FONTS;
 
 const DOTS_PER_INCH: f64 = 200.0;
 /// Fonts for Latin text, if there is no Japanese one.

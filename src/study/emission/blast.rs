@@ -5,10 +5,11 @@ use crate::acoustics::diffraction::Curve;
 use crate::acoustics::level::decibels;
 use crate::acoustics::range::Range;
 use crate::acoustics::{funatsu, koide, utsugi};
-use crate::engine::transfer::{Law, Shape};
+use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
-use crate::study::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
-use crate::study::metric::Metric;
+use crate::model::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
+use crate::model::metric::Metric;
+use crate::site::shape::Shape;
 
 /// A model's level 1 m from the mouth, before the door.
 #[derive(Clone)]

@@ -3,10 +3,11 @@
 use super::{Emission, Reference, Route, Term};
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::kobayashi::{self, Cover};
-use crate::engine::transfer::{Law, Shape};
+use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
-use crate::study::items::{Charge, Item};
-use crate::study::metric::Metric;
+use crate::model::items::{Charge, Item};
+use crate::model::metric::Metric;
+use crate::site::shape::Shape;
 
 pub fn emissions(charge: &Item<Charge>) -> [Emission; 2] {
     let (cover, grams) = (charge.cover, 1000.0 * charge.charge_kg);

@@ -5,9 +5,10 @@ use crate::acoustics::air::Air;
 use crate::acoustics::level::decibels;
 use crate::engine::Factor;
 use crate::engine::pattern::{Beam, Pattern};
-use crate::engine::transfer::{Law, Shape};
+use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
-use crate::study::items::{Depth, Tunnel};
+use crate::model::items::{Depth, Tunnel};
+use crate::site::shape::Shape;
 
 /// The terms from the source's power to the power of each stand-in outside, with its route.
 pub fn ways_out(tunnel: &Tunnel, depth: Depth, air: Option<&Air>) -> Vec<(Vec<Term>, Route)> {

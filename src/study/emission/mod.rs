@@ -9,18 +9,19 @@ mod works;
 
 use std::sync::Arc;
 
-use super::Study;
-use super::items::Id;
-use super::metric::Metric;
-use super::stage::Stage;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::Level;
 use crate::acoustics::range::Range;
 use crate::digest::Digest;
 use crate::engine::Factor;
 use crate::engine::pattern::Pattern;
-use crate::engine::transfer::{Law, Shape, Transfer};
+use crate::engine::transfer::{Law, Transfer};
 use crate::language::{Phrase, phrase};
+use crate::model::Study;
+use crate::model::items::Id;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::site::shape::Shape;
 
 /// One source's part in one metric.
 #[derive(Clone, Debug)]

@@ -7,11 +7,12 @@ use crate::acoustics::air::Air;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::decibels;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
-use crate::engine::transfer::{Law, Shape};
+use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
-use crate::study::items::{Item, Position, Traffic, Unit};
-use crate::study::metric::Metric;
-use crate::study::stage::Stage;
+use crate::model::items::{Item, Position, Traffic, Unit};
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::site::shape::Shape;
 
 const FORMULA: Reference = Reference::Yoshinaga("eq. 4");
 

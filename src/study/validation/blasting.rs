@@ -4,9 +4,9 @@ use super::{Figure, Section, Test, open_field, rms, rows, spot};
 use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::error::Place;
+use crate::model::items::{Blast, Charge, Door, Item, LowFrequencyModel, NoiseModel, Tunnel};
+use crate::model::metric::Metric;
 use crate::study::emission::{Emission, blast, charge};
-use crate::study::items::{Blast, Charge, Door, Item, LowFrequencyModel, NoiseModel, Tunnel};
-use crate::study::metric::Metric;
 
 /// The level of some emissions' metric at a distance, on open ground.
 fn level_at(emissions: impl IntoIterator<Item = Emission>, metric: Metric, distance: f64) -> f64 {

@@ -10,7 +10,8 @@ use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::{spectrum, unit};
 use crate::engine::Factor;
-use crate::engine::transfer::{Law, Shape, Transfer};
+use crate::engine::transfer::{Law, Transfer};
+use crate::site::shape::Shape;
 
 pub fn sigmas() -> Section {
     let figure = |(work, la5, la95, measured, printed): (String, f64, f64, f64, f64)| {

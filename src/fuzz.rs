@@ -1,0 +1,54 @@
+//! The parsers as the fuzzer in `fuzz/` calls them. Each may refuse its bytes, but must not panic, hang or exhaust memory.
+
+use crate::error::{Place, Result};
+use crate::input::Draft;
+use crate::input::files::Files;
+use crate::input::table::parse_text;
+use crate::input::terrain::gsi;
+use crate::study::emission::emissions;
+
+const SITE: &str = "crs = 'EPSG:6675'\n[[tunnel]]\nid = 'portal'\nportal = [0, 0]\nazimuth = 180\narea = 75\n\
+                    face_distance = 100\n[[blast]]\nid = 'round'\ntunnel = 'portal'\ncharge_kg = 60\n";
+
+/// A scenario, in a folder that holds no other file.
+pub fn scenario(bytes: &[u8]) {
+    match in_folder(bytes, &[]).and_then(|draft| crate::job::reading::finish(draft, &[])) {
+        Ok(inputs) => inputs.study.stages.iter().for_each(|stage| drop(emissions(&inputs.study, stage))),
+        Err(error) => drop(error.to_string()),
+    }
+}
+
+/// A table's encoding, header and numbers.
+pub fn table(bytes: &[u8]) {
+    let place = Place::file("table.csv");
+    let text = Files::default().decode(bytes, None, &place);
+    let Ok(sheet) = text.and_then(|text| parse_text(&text, &place, &|heading| heading.len() == 2)) else { return };
+    for row in &sheet.rows {
+        (0..sheet.headings.len())
+            .filter_map(|column| sheet.value(row, column))
+            .for_each(|cell| drop(cell.number("it")));
+    }
+}
+
+/// A table's rows, in the role that its length chooses.
+pub fn rows(bytes: &[u8]) {
+    let roles = [
+        format!("schedule = 'table.csv'\n{SITE}"),
+        format!("catalogue = 'table.csv'\n{SITE}"),
+        format!("{SITE}[[receiver]]\nid = 'all'\nfile = 'table.csv'"),
+        format!("{SITE}[[building]]\nid = 'all'\nfile = 'table.csv'\nheight = 6"),
+    ];
+    drop(in_folder(roles[bytes.len() % roles.len()].as_bytes(), bytes).map_err(|error| error.to_string()));
+}
+
+/// One tile of GSI's DEM XML.
+pub fn gsi(bytes: &[u8]) {
+    drop(gsi::parse(bytes, &Place::file("tile.xml")).map_err(|error| error.to_string()));
+}
+
+fn in_folder(scenario: &[u8], table: &[u8]) -> Result<Draft> {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    std::fs::write(folder.path().join("table.csv"), table).expect("a temporary file");
+    let (mut files, place) = (Files { folder: folder.path().into(), ..Files::default() }, Place::file("scenario.toml"));
+    Draft::parse(&files.decode(scenario, None, &place)?, &place, files)
+}

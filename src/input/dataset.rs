@@ -1,0 +1,64 @@
+//! Opening the user's files through GDAL. What a VRT names is checked first, so that a refusal is clear.
+
+use std::path::Path;
+
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+
+use super::capacity::{FILE_BYTES, NESTING};
+use super::files::{Files, LocalFile, unreadable};
+use super::xml;
+use crate::error::Result;
+use crate::offline::{VECTOR_READERS, start, take_failure, with_netcdf};
+
+pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
+    start();
+    let options = DatasetOptions {
+        open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR,
+        allowed_drivers: Some(&VECTOR_READERS),
+        open_options: Some(options),
+        sibling_files: None,
+    };
+    let remedy = "give a GeoPackage, shapefile, GeoJSON, FlatGeobuf, DXF, GSI GML, CityGML, CSV or Excel file";
+    Dataset::open_ex(&file.path, options).map_err(|_| file.place.error(cannot_open(), remedy))
+}
+
+pub fn open_raster(file: &LocalFile, files: &mut Files) -> Result<Dataset> {
+    start();
+    check_references(file, files, 0)?;
+    let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
+    let is_netcdf = file.head().is_ok_and(|head| head.starts_with(b"CDF") || head.starts_with(b"\x89HDF"));
+    let options = DatasetOptions { open_flags, ..DatasetOptions::default() };
+    let dataset = with_netcdf(is_netcdf, || Dataset::open_ex(&file.path, options));
+    let remedy = "give a local raster that QGIS can open, such as a GeoTIFF; services and databases are not read";
+    dataset.map_err(|_| file.place.error(cannot_open(), remedy))
+}
+
+fn cannot_open() -> String {
+    format!("cannot open the file: {}", take_failure().unwrap_or_else(|| "its format is unknown".into()))
+}
+
+/// Makes sure that everything which a VRT names is a local file, and notes those files as inputs.
+fn check_references(file: &LocalFile, files: &mut Files, depth: u64) -> Result<()> {
+    if file.path.is_dir() || !String::from_utf8_lossy(&file.head()?).contains("<VRTDataset") {
+        return Ok(());
+    }
+    NESTING.check(depth + 1, &file.place)?;
+    let is_reference = |name: &str| ["sourcefilename", "sourcedataset"].contains(&name.to_lowercase().as_str());
+    xml::read(&xml::decode(&file.bytes(FILE_BYTES)?, &file.place)?, &file.place, |_, element| {
+        if element.attributes.iter().any(|(name, _)| is_reference(name)) {
+            return Err(unreadable(&file.place, "it names a source in an attribute"));
+        }
+        if !is_reference(&element.name) {
+            return Ok(());
+        }
+        let folder = file.path.parent().filter(|_| element.attribute("relativeToVRT").is_some_and(|flag| flag != "0"));
+        let source = LocalFile::named(folder.unwrap_or(Path::new("")), element.text.trim(), &file.place)?;
+        if files.read.iter().any(|known| known.path == source.path)
+            && !String::from_utf8_lossy(&source.head()?).contains("<VRTDataset")
+        {
+            return Ok(());
+        }
+        files.note(&source);
+        check_references(&source, files, depth + 1)
+    })
+}

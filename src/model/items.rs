@@ -1,0 +1,255 @@
+//! The things of a scenario, checked. Those that make up the site are in [`crate::site`].
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use geo::{Coord, MultiLineString};
+
+use super::metric::Metric;
+use crate::acoustics::directivity::Directivity;
+use crate::acoustics::fujimoto::Bore;
+use crate::acoustics::funatsu::Detonator;
+use crate::acoustics::half_disc_radius;
+use crate::acoustics::kobayashi::{Cover, Response};
+use crate::acoustics::level::Level;
+use crate::acoustics::traffic::Flow;
+use crate::digest::Digest;
+use crate::error::Place;
+use crate::site::Spot;
+use crate::site::obstacles::Building;
+use crate::site::shape::{Mouth, Shape};
+
+pub type Id = Arc<str>;
+
+/// Something with an id.
+#[derive(Clone, Debug)]
+pub struct Item<T> {
+    pub id: Id,
+    /// The id of the scenario's table: the item's own, unless it is one feature of a file.
+    pub table: Id,
+    pub place: Place,
+    pub value: T,
+}
+
+impl<T> std::ops::Deref for Item<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+/// The enabled items of one kind, table by table. Stages share the tables that they do not change.
+#[derive(Debug)]
+pub struct Items<T>(pub Vec<Arc<Table<T>>>);
+
+#[derive(Debug)]
+pub struct Table<T> {
+    items: Vec<Item<T>>,
+    digest: Digest,
+}
+
+impl<T: Debug> Table<T> {
+    pub fn new(items: Vec<Item<T>>) -> Arc<Self> {
+        let digests: Vec<Digest> = items.iter().map(|item| Digest::of(&(&item.id, &item.table, &item.value))).collect();
+        Arc::new(Self { digest: Digest::of(&digests), items })
+    }
+}
+
+impl<T> Items<T> {
+    pub fn iter(&self) -> impl Iterator<Item = &Item<T>> + Clone {
+        self.0.iter().flat_map(|table| &table.items)
+    }
+
+    pub fn find(&self, id: &str) -> Option<&Item<T>> {
+        self.iter().find(|item| *item.id == *id)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.iter().next().is_none()
+    }
+
+    pub fn digest(&self) -> Digest {
+        Digest::of(&self.0.iter().filter(|table| !table.items.is_empty()).map(|table| table.digest).collect::<Vec<_>>())
+    }
+}
+
+impl<T: Clone + Debug> Items<T> {
+    /// The same items, with `change` made to those of the given item or table id.
+    pub fn with(&self, id: &str, change: impl Fn(&mut T)) -> Self {
+        let mut items: Vec<Item<T>> = self.iter().cloned().collect();
+        items.iter_mut().filter(|item| *item.id == *id || *item.table == *id).for_each(|item| change(&mut item.value));
+        Self(vec![Table::new(items)])
+    }
+}
+
+impl<T> Clone for Items<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Tunnel {
+    pub portal: Coord,
+    pub azimuth: f64,
+    pub area: f64,
+    pub face_distance: f64,
+    pub lined_length: f64,
+    pub door: Option<Door>,
+    pub directivity: Option<Directivity>,
+    pub directivity_lf: Option<Directivity>,
+    pub baffled: bool,
+    /// None unless the scenario gives the absorption.
+    pub bore: Option<Bore>,
+}
+
+impl Tunnel {
+    pub fn mouth(&self) -> Mouth {
+        Mouth { portal: self.portal, azimuth: self.azimuth, radius: half_disc_radius(self.area) }
+    }
+
+    /// The same tunnel when its face stands at another distance. The lining cannot be ahead of the face.
+    pub fn at(&self, face_distance: f64) -> Tunnel {
+        Tunnel { face_distance, lined_length: self.lined_length.min(face_distance), ..self.clone() }
+    }
+}
+
+/// A soundproof door's losses for audible and for low-frequency sound.
+#[derive(Clone, Copy, Debug)]
+pub struct Door {
+    pub loss_db: f64,
+    pub loss_lf_db: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Blast {
+    pub tunnel: Id,
+    pub charge_kg: f64,
+    pub noise_model: NoiseModel,
+    /// Whether the G-weighted level follows Utsugi's simple form.
+    pub simple_g: bool,
+    pub lf_model: LowFrequencyModel,
+    pub detonator: Detonator,
+    pub dominant_hz: f64,
+    pub offsets_db: Vec<(Metric, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NoiseModel {
+    Utsugi,
+    Asj,
+    Funatsu,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LowFrequencyModel {
+    Funatsu,
+    Koide { cut_kg: f64, stoping_kg: Option<f64> },
+    Nawaoka,
+}
+
+/// A machine, or a group of them.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub position: Position,
+    pub lwa_db: f64,
+    /// The catalogue entry that gave the power, and that entry's source.
+    pub equipment: Option<(String, String)>,
+    pub count: f64,
+    pub on_time: f64,
+    /// None if it has to be assumed.
+    pub delta_l_db: Option<f64>,
+    pub enclosure_loss_db: f64,
+    pub directivity: Option<Directivity>,
+}
+
+/// Where a machine or a road is.
+#[derive(Clone, Debug)]
+pub enum Position {
+    Outside(Shape),
+    Inside { tunnel: Id, depth: Depth },
+}
+
+/// How far from the mouth.
+#[derive(Clone, Copy, Debug)]
+pub enum Depth {
+    At(f64),
+    Face,
+    /// Everywhere from mouth to face.
+    Throughout,
+}
+
+#[derive(Clone, Debug)]
+pub struct Traffic {
+    pub position: Position,
+    pub heavy_per_hour: f64,
+    pub light_per_hour: f64,
+    pub speed_kmh: f64,
+    pub flow: Flow,
+}
+
+/// An open charge under sand.
+#[derive(Clone, Debug)]
+pub struct Charge {
+    pub spot: Spot,
+    pub charge_kg: f64,
+    pub cover: Cover,
+    pub delay: usize,
+    pub response: Response,
+    pub response_db: Option<f64>,
+    pub dominant_hz: f64,
+}
+
+/// A line whose loudest point is reported.
+#[derive(Clone, Debug)]
+pub struct Boundary {
+    pub line: MultiLineString,
+    pub height: f64,
+}
+
+/// Receivers round buildings, floor by floor.
+#[derive(Clone, Debug)]
+pub struct Facade {
+    /// Ids of buildings or of their tables; None for all on the grid.
+    pub buildings: Option<Vec<Id>>,
+    /// Height of the lowest receivers, and from one floor to the next.
+    pub height: f64,
+    pub floor_height: f64,
+    /// Along the wall, and out from it.
+    pub spacing: f64,
+    pub offset: f64,
+}
+
+impl Facade {
+    pub fn names(&self, building: &Item<Building>) -> bool {
+        self.buildings.as_ref().is_none_or(|ids| ids.contains(&building.id) || ids.contains(&building.table))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub metric: Metric,
+    pub level_db: f64,
+    /// Ids of receivers or of their tables; None for all.
+    pub receivers: Option<Vec<Id>>,
+    /// None for all.
+    pub period: Option<String>,
+}
+
+impl Limit {
+    pub fn holds_in(&self, period: Option<&str>) -> bool {
+        self.period.is_none() || self.period.as_deref() == period
+    }
+}
+
+/// One measured level, with the round as it was fired.
+pub struct Measurement {
+    pub place: Place,
+    /// The number of the stage whose site it was; None for the scenario as written.
+    pub stage: Option<usize>,
+    pub blast: (Id, Blast),
+    pub tunnel: Tunnel,
+    pub spot: Spot,
+    pub metric: Metric,
+    pub level: Level,
+}

@@ -1,0 +1,54 @@
+//! The scenario's wishes for contours and map sheets.
+
+use geo::Rect;
+use ndarray::Array2;
+
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::site::grid::Grid;
+
+/// A georeferenced picture for the sheets to be drawn on.
+pub trait BaseMap: Send + Sync {
+    /// A fingerprint of its pixels and its place.
+    fn digest(&self) -> Digest;
+    /// Its red, green and blue at each cell of `grid`; white where it has none.
+    fn resample(&self, grid: Grid) -> Result<Array2<[u8; 3]>>;
+}
+
+pub struct Presentation {
+    pub levels: ContourLevels,
+    /// Formats of contours beside the GeoPackage.
+    pub formats: Vec<String>,
+    /// Width and height, mm.
+    pub paper: (f64, f64),
+    /// What the sheets show.
+    pub extent: Rect,
+    pub scale: Option<f64>,
+    pub base_map: Option<Box<dyn BaseMap>>,
+    pub credits: Vec<String>,
+    /// The stages to draw; None leaves the choice to us.
+    pub stages: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ContourLevels {
+    Every(f64),
+    /// Rising.
+    At(Vec<f64>),
+}
+
+impl Presentation {
+    pub fn digest(&self) -> Digest {
+        let base_map = self.base_map.as_ref().map(|base_map| base_map.digest());
+        Digest::of(&(
+            &self.levels,
+            &self.formats,
+            self.paper,
+            self.extent,
+            self.scale,
+            base_map,
+            &self.credits,
+            &self.stages,
+        ))
+    }
+}

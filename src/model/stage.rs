@@ -1,0 +1,123 @@
+//! One state of the works: every item as it stands then.
+
+use geo::{Coord, CoordsIter, Intersects};
+
+use super::items::*;
+use super::metric::Metric;
+use crate::digest::Digest;
+use crate::error::Place;
+use crate::site::Spot;
+use crate::site::cover::Zone;
+use crate::site::grid::bounds;
+use crate::site::obstacles::{Barrier, Building};
+use crate::site::shape::Shape;
+use crate::site::terrain::Pad;
+
+#[derive(Clone, Debug)]
+pub struct Stage {
+    pub id: Id,
+    pub label: Option<String>,
+    pub period: Option<String>,
+    pub tunnels: Items<Tunnel>,
+    pub blasts: Items<Blast>,
+    pub units: Items<Unit>,
+    pub traffic: Items<Traffic>,
+    pub charges: Items<Charge>,
+    pub pads: Items<Pad>,
+    pub zones: Items<Zone>,
+    pub barriers: Items<Barrier>,
+    pub buildings: Items<Building>,
+    pub receivers: Items<Spot>,
+    pub boundaries: Items<Boundary>,
+    pub facades: Items<Facade>,
+    pub limits: Items<Limit>,
+}
+
+/// Where an item lies.
+pub struct Footprint<'a> {
+    /// The name of its table in a scenario, such as `unit`.
+    pub kind: &'static str,
+    pub id: &'a Id,
+    pub table: &'a Id,
+    pub place: &'a Place,
+    pub geometry: geo::Geometry,
+}
+
+impl Footprint<'_> {
+    fn of<'a, T>(kind: &'static str, item: &'a Item<T>, geometry: impl Into<geo::Geometry>) -> Footprint<'a> {
+        Footprint { kind, id: &item.id, table: &item.table, place: &item.place, geometry: geometry.into() }
+    }
+
+    /// Whether its bounds meet `extent`.
+    pub fn meets(&self, extent: geo::Rect) -> bool {
+        bounds(self.vertices()).is_some_and(|bounds| bounds.intersects(&extent))
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = Coord> {
+        self.geometry.coords_iter()
+    }
+}
+
+impl Stage {
+    /// The id, with the label if there is one.
+    pub fn title(&self) -> String {
+        self.label.as_ref().map_or_else(|| self.id.to_string(), |label| format!("{} ({label})", self.id))
+    }
+
+    /// The limits on `metric` that hold in this stage's period.
+    pub fn limits_on(&self, metric: Metric) -> impl Iterator<Item = &Item<Limit>> {
+        self.limits.iter().filter(move |limit| limit.metric == metric && limit.holds_in(self.period.as_deref()))
+    }
+
+    /// The limit that a map of `metric` is judged by: the lowest of those for all receivers, or else the lowest.
+    pub fn map_limit(&self, metric: Metric) -> Option<f64> {
+        let rank = |limit: &&Item<Limit>| (limit.receivers.is_some(), limit.level_db);
+        let lowest = self.limits_on(metric).min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("limits are finite"));
+        lowest.map(|limit| limit.level_db)
+    }
+
+    /// The portals, and the sources in the open.
+    pub fn sources(&self) -> Vec<Footprint<'_>> {
+        let outside = |position: &Position| match position {
+            Position::Outside(Shape::Line { line, .. }) => Some(geo::Geometry::from(line.clone())),
+            Position::Outside(Shape::Area { outline, .. }) => Some(outline.clone().into()),
+            Position::Outside(shape) => Some(geo::Point(shape.centre().at).into()),
+            Position::Inside { .. } => None,
+        };
+        let mut all: Vec<_> = self.tunnels.iter().map(|t| Footprint::of("tunnel", t, geo::Point(t.portal))).collect();
+        all.extend(self.units.iter().filter_map(|unit| Some(Footprint::of("unit", unit, outside(&unit.position)?))));
+        all.extend(
+            self.traffic.iter().filter_map(|road| Some(Footprint::of("traffic", road, outside(&road.position)?))),
+        );
+        all.extend(self.charges.iter().map(|charge| Footprint::of("charge", charge, geo::Point(charge.spot.at))));
+        all
+    }
+
+    /// The named receivers and the boundaries.
+    pub fn listening_places(&self) -> Vec<Footprint<'_>> {
+        let points = self.receivers.iter().map(|receiver| Footprint::of("receiver", receiver, geo::Point(receiver.at)));
+        points.chain(self.boundaries.iter().map(|edge| Footprint::of("boundary", edge, edge.line.clone()))).collect()
+    }
+
+    /// Pads, ground zones, buildings and barriers.
+    pub fn structures(&self) -> Vec<Footprint<'_>> {
+        let mut all: Vec<_> = self.pads.iter().map(|pad| Footprint::of("pad", pad, pad.outline.clone())).collect();
+        all.extend(self.zones.iter().map(|zone| Footprint::of("ground", zone, zone.outline.clone())));
+        all.extend(self.buildings.iter().map(|house| Footprint::of("building", house, house.outline.clone())));
+        all.extend(self.barriers.iter().map(|barrier| Footprint::of("barrier", barrier, barrier.line.clone())));
+        all
+    }
+
+    /// A fingerprint of the pads, ground zones, buildings and barriers.
+    pub fn structures_digest(&self) -> Digest {
+        Digest::of(&[self.pads.digest(), self.zones.digest(), self.barriers.digest(), self.buildings.digest()])
+    }
+
+    /// A fingerprint of everything in the stage.
+    pub fn digest(&self) -> Digest {
+        let sources = [self.tunnels.digest(), self.blasts.digest(), self.units.digest(), self.traffic.digest()];
+        let others = [self.charges.digest(), self.receivers.digest(), self.boundaries.digest(), self.facades.digest()];
+        let names = (&self.id, &self.label, &self.period);
+        Digest::of(&(names, sources, others, self.limits.digest(), self.structures_digest()))
+    }
+}

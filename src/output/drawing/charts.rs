@@ -1,0 +1,212 @@
+//! The report's charts: level against face distance, and the blasting plan.
+
+use std::collections::BTreeSet;
+
+use super::plot::Plot;
+use super::svg::Svg;
+use crate::acoustics::utsugi::CHARGES;
+use crate::language::{Language, figure, period_name};
+use crate::model::items::{Position, Tunnel};
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::study::answers::plan::Schedule;
+use crate::study::answers::verdict;
+use crate::study::emission::blast;
+use crate::study::levels::meter::Reading;
+
+const SIZE: (f64, f64) = (900.0, 330.0);
+/// Okabe and Ito's colours, which colour-blind people tell apart; each with its own dashes, for print in grey.
+const PENS: [(&str, &str); 6] = [
+    ("#0072b2", "none"),
+    ("#d55e00", "8 3"),
+    ("#009e73", "2 3"),
+    ("#cc79a7", "10 3 2 3"),
+    ("#e69f00", "5 5"),
+    ("#000000", "14 4"),
+];
+
+struct Series {
+    name: String,
+    points: Vec<(f64, f64)>,
+    has_markers: bool,
+}
+
+struct Chart {
+    title: String,
+    y_title: &'static str,
+    series: Vec<Series>,
+    /// Level lines with their labels.
+    rules: Vec<(f64, String)>,
+    /// A shaded span of y, with its label.
+    shaded: Option<(f64, f64, &'static str)>,
+    is_logarithmic: bool,
+}
+
+/// The tunnel of a reading's loudest source, or else the stage's first.
+fn tunnel<'a>(stage: &'a Stage, reading: &Reading) -> Option<&'a Tunnel> {
+    let source = &reading.contributions.first()?.0;
+    let inside = stage.units.find(source).and_then(|unit| match &unit.position {
+        Position::Inside { tunnel, .. } => Some(tunnel),
+        Position::Outside(_) => None,
+    });
+    let named = stage.blasts.find(source).map(|blast| &blast.tunnel).or(inside).and_then(|id| stage.tunnels.find(id));
+    named.or(stage.tunnels.iter().next()).map(|tunnel| &tunnel.value)
+}
+
+/// One metric at the most exposed receivers: stage by stage if the face moves, and else as the model predicts it for
+/// the one round at other face distances. None if there is nothing to draw.
+pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language: Language) -> Option<String> {
+    let stage_of = |reading: &Reading| stages.iter().copied().find(|stage| stage.id == reading.stage);
+    let mut chosen: Vec<&Reading> =
+        verdict::worst(readings).into_iter().filter(|reading| reading.metric == metric).collect();
+    chosen.sort_by(|a, b| verdict::severity(b).total_cmp(&verdict::severity(a)));
+    let are_limited = chosen.first()?.limit_db.is_some();
+    chosen.retain(|reading| reading.limit_db.is_some() == are_limited);
+    let periods: BTreeSet<Option<&str>> = stages.iter().map(|stage| stage.period.as_deref()).collect();
+    chosen.truncate((PENS.len() / periods.len()).max(1));
+    let own = |worst: &Reading| {
+        readings.iter().filter(|r| r.metric == metric && r.receiver == worst.receiver).collect::<Vec<_>>()
+    };
+    let point = |reading: &Reading| Some((tunnel(stage_of(reading)?, reading)?.face_distance, reading.level.0));
+    let faces: BTreeSet<u64> = own(chosen[0]).into_iter().filter_map(point).map(|(face, _)| face.to_bits()).collect();
+
+    let predicted = |reading: &Reading| {
+        let stage = stage_of(reading)?;
+        let (round, tunnel) = (stage.blasts.find(&reading.contributions.first()?.0)?, tunnel(stage, reading)?);
+        let level = |face: f64| {
+            Some(blast::emissions(&round.id, round, &tunnel.at(face), 0).iter().find(|e| e.metric == metric)?.level())
+        };
+        let faces = (0..=60).map(|step| 10.0 + f64::from(step) / 60.0 * (2.0 * tunnel.face_distance).max(200.0));
+        faces
+            .map(|face| Some((face, reading.level.0 + (level(face)? - level(tunnel.face_distance)?))))
+            .collect::<Option<Vec<_>>>()
+    };
+    let predicted = |worst: &&Reading| {
+        Some(Series { name: worst.receiver.to_string(), points: predicted(worst)?, has_markers: false })
+    };
+    let by_stage = |worst: &Reading, period: Option<&str>| {
+        let in_the_period =
+            own(worst).into_iter().filter(|r| stage_of(r).is_some_and(|stage| stage.period.as_deref() == period));
+        let name = period
+            .map_or(worst.receiver.to_string(), |_| format!("{} ({})", worst.receiver, period_name(period, language)));
+        Some(Series { name, points: in_the_period.filter_map(point).collect(), has_markers: true })
+            .filter(|series| !series.points.is_empty())
+    };
+    let series = match faces.len() {
+        0 | 1 => chosen.iter().map(predicted).collect::<Option<_>>()?,
+        _ => chosen.iter().flat_map(|worst| periods.iter().filter_map(|period| by_stage(worst, *period))).collect(),
+    };
+    let mut rules = Vec::new();
+    for reading in chosen.iter().flat_map(|worst| own(worst)) {
+        let Some(limit_db) = reading.limit_db.filter(|limit_db| rules.iter().all(|(known, _)| known != limit_db))
+        else {
+            continue;
+        };
+        let period = stage_of(reading)?.limits_on(metric).find(|limit| limit.level_db == limit_db)?.period.as_deref();
+        rules.push((
+            limit_db,
+            format!(
+                "{} {} dB ({})",
+                language.pick("Limit", "基準値"),
+                figure(limit_db, 2),
+                period_name(period, language)
+            ),
+        ));
+    }
+    let title = format!(
+        "{}: {}",
+        metric.title(language),
+        if faces.len() > 1 {
+            language.pick("stage by stage", "ステージ別")
+        } else {
+            language.pick("the same round at other face distances", "同じ薬量で切羽距離を変えた場合")
+        }
+    );
+
+    Chart {
+        title,
+        y_title: language.pick("Level, dB", "レベル (dB)"),
+        series,
+        rules,
+        shaded: None,
+        is_logarithmic: false,
+    }
+    .draw(language)
+}
+
+/// The plans of one blast, one line for each period.
+pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
+    let series = |schedule: &Schedule| Series {
+        name: period_name(schedule.period.as_deref(), language).into(),
+        points: schedule
+            .steps
+            .iter()
+            .filter_map(|step| {
+                Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?.charge_kg))
+            })
+            .collect(),
+        has_markers: schedule.steps.len() < 4,
+    };
+    let Schedule { blast, charge_kg, .. } = schedules.first()?;
+    let chart = Chart {
+        title: language.pick(
+            format!("{blast}: the largest charge that keeps every limit"),
+            format!("{blast}: 基準値を満たす最大の総薬量"),
+        ),
+        y_title: language.pick("Charge, kg", "総薬量 (kg)"),
+        series: schedules.iter().map(series).filter(|series| !series.points.is_empty()).collect(),
+        rules: vec![(
+            *charge_kg,
+            language.pick(format!("Scenario: {charge_kg} kg"), format!("計画薬量 {charge_kg} kg")),
+        )],
+        shaded: Some((CHARGES.least, CHARGES.most, language.pick("Measured range", "実測の範囲"))),
+        is_logarithmic: true,
+    };
+    chart.draw(language)
+}
+
+impl Chart {
+    fn draw(&self, language: Language) -> Option<String> {
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let farthest = points().map(|point| point.0).reduce(f64::max)?;
+        let heights = points()
+            .map(|point| point.1)
+            .chain(self.rules.iter().map(|rule| rule.0))
+            .chain(self.shaded.into_iter().flat_map(|span| [span.0, span.1]));
+        let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
+        let y = if self.is_logarithmic { (low / 1.5, high * 1.5) } else { (low - 3.0, high + 4.0) };
+        let plot = Plot {
+            corner: (64.0, 34.0),
+            size: (SIZE.0 - 230.0, SIZE.1 - 80.0),
+            x: (0.0, farthest * 1.03),
+            y,
+            is_logarithmic: self.is_logarithmic,
+        };
+        let (mut svg, right) = (Svg::default(), plot.corner.0 + plot.size.0);
+        svg.text((plot.corner.0, 20.0), 15.0, &self.title, r#"font-weight="bold""#);
+        let key = |svg: &mut Svg, row: usize, name: &str| {
+            svg.text((right + 50.0, 48.0 + 22.0 * row as f64), 12.0, &name.chars().take(16).collect::<String>(), "")
+        };
+        if let Some((least, most, name)) = self.shaded {
+            let (top, bottom, fill) = (plot.at(0.0, most), plot.at(0.0, least), r##"fill="#eef3e6""##);
+            svg.rectangle(top.x_y(), (plot.size.0, bottom.y - top.y), fill);
+            svg.rectangle((right + 14.0, 37.0 + 22.0 * self.series.len() as f64), (30.0, 14.0), fill);
+            key(&mut svg, self.series.len(), name);
+        }
+        plot.axes(&mut svg, language.pick("Face distance, m", "坑口から切羽までの距離 (m)"), self.y_title);
+        for (y, label) in &self.rules {
+            let start = plot.at(0.0, *y);
+            svg.line(start.x_y(), (right, start.y), r##"stroke="#444" stroke-width="1.5""##);
+            svg.text((right - 6.0, start.y - 5.0), 12.0, label, r#"text-anchor="end" font-weight="bold""#);
+        }
+        for (row, (series, (colour, dashes))) in self.series.iter().zip(PENS.into_iter().cycle()).enumerate() {
+            let pen = format!(r#"fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#);
+            let points = || series.points.iter().map(|&(x, y)| plot.at(x, y));
+            svg.path([points()], &pen);
+            points().filter(|_| series.has_markers).for_each(|at| svg.circle(at, 3.0, &format!(r#"fill="{colour}""#)));
+            svg.line((right + 14.0, 44.0 + 22.0 * row as f64), (right + 44.0, 44.0 + 22.0 * row as f64), &pen);
+            key(&mut svg, row, &series.name);
+        }
+        Some(svg.finish(SIZE, ""))
+    }
+}

@@ -1,0 +1,87 @@
+//! Rasters as pictures: shaded relief, resampling, and PNG.
+
+use base64::Engine;
+use geo::Coord;
+use ndarray::{Array2, Zip};
+
+use crate::site::grid::{Grid, interpolate};
+use crate::site::terrain::Terrain;
+
+/// The grey of level ground, and of no terrain at all.
+const LEVEL_GREY: f32 = 244.0;
+
+/// The terrain lit from the north-west, pale enough to draw on.
+pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
+    let mut picture = Array2::from_elem(grid.shape(), 255);
+    let Some(dem) = terrain.dem() else { return picture };
+    let shade = |(row, column): (usize, usize)| {
+        let at = |down: f64, across: f64| dem.at_index(row as f64 + down, column as f64 + across);
+        let (east, north) =
+            ((at(0.0, 0.5) - at(0.0, -0.5)) / dem.grid.cell.x, (at(-0.5, 0.0) - at(0.5, 0.0)) / dem.grid.cell.y);
+        let light =
+            (1.0 + (east - north) * std::f64::consts::FRAC_1_SQRT_2) / (1.0 + east * east + north * north).sqrt();
+        (LEVEL_GREY + (light as f32 - 1.0) * if light > 1.0 { 26.0 } else { 58.0 }).clamp(165.0, 255.0)
+    };
+    let shaded = Zip::indexed(&dem.elevations).par_map_collect(|cell, _| shade(cell));
+    Zip::from(&mut picture).and(&resample(&shaded, dem.grid, grid)).for_each(|grey, &shade| {
+        *grey = if shade.is_nan() { LEVEL_GREY } else { shade } as u8;
+    });
+    picture
+}
+
+/// Values on other cells: interpolated, and averaged where the new cells are wider. NaN where there are none.
+pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
+    let samples = (to.cell.x / from.cell.x).round().clamp(1.0, 4.0) as usize;
+    let offset = |index: usize| (index as f64 + 0.5) / samples as f64 - 0.5;
+    let mut resampled = Array2::zeros(to.shape());
+    Zip::indexed(&mut resampled).par_for_each(|(row, column), value| {
+        let sample = |n: usize| {
+            let (y, x) = from.index(to.position(row as f64 + offset(n / samples), column as f64 + offset(n % samples)));
+            interpolate(values, Coord { x, y })
+        };
+        let (sum, count) = (0..samples * samples)
+            .map(sample)
+            .filter(|v| !v.is_nan())
+            .fold((0.0, 0.0), |(sum, n), v| (sum + v, n + 1.0));
+        *value = sum / count;
+    });
+    resampled
+}
+
+/// Gives each empty cell beside a full one the mean of its full neighbours, so that colour reaches under a building's edge.
+pub fn spread(values: &mut Array2<f32>) {
+    let round = |(row, column): (usize, usize)| {
+        (0..9).map(move |n| ((row + n / 3).wrapping_sub(1), (column + n % 3).wrapping_sub(1)))
+    };
+    let mean = |cell| {
+        let full = round(cell).filter_map(|cell| values.get(cell)).filter(|value| !value.is_nan());
+        let (sum, count) = full.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+        (cell, sum / count)
+    };
+    let filled: Vec<_> =
+        values.indexed_iter().filter(|(_, value)| value.is_nan()).map(|(cell, _)| mean(cell)).collect();
+    filled.into_iter().for_each(|(cell, value)| values[cell] = value);
+}
+
+/// A PNG of one or three bytes a pixel. With `dots_per_inch` it states its size on paper.
+pub fn png(pixels: &[u8], (rows, columns): (usize, usize), dots_per_inch: Option<f64>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, columns as u32, rows as u32);
+    encoder.set_color(if pixels.len() == rows * columns { png::ColorType::Grayscale } else { png::ColorType::Rgb });
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::Up);
+    let per_metre = dots_per_inch.map(|dots| (dots / 0.0254).round() as u32);
+    encoder.set_pixel_dims(per_metre.map(|dots| png::PixelDimensions {
+        xppu: dots,
+        yppu: dots,
+        unit: png::Unit::Meter,
+    }));
+    encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels)).expect("the pixels fit the shape");
+    bytes
+}
+
+/// A picture as an address, to be embedded in a page or a drawing.
+pub fn data_uri<T: bytemuck::Pod>(picture: &Array2<T>) -> String {
+    let png = png(bytemuck::cast_slice(picture.as_slice().expect("pictures are contiguous")), picture.dim(), None);
+    format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
+}

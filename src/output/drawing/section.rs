@@ -1,0 +1,114 @@
+//! A drawing of the vertical plane through a source and a receiver: the terrain, the obstacles and the path.
+
+use geo::Line;
+
+use super::plot::Plot;
+use super::svg::{INK, Svg};
+use crate::engine::exact::path::crossings;
+use crate::language::{Language, figure};
+use crate::site::Site;
+use crate::study::answers::explain::Account;
+use crate::study::levels::meter::Reading;
+
+/// The size of one section.
+const WIDTH: f64 = 900.0;
+const HEIGHT: f64 = 300.0;
+const SAMPLES: u16 = 300;
+const PATH: &str = "#c2410c";
+
+/// The sections of some accounts, one below the other.
+pub fn draw(site: &Site, accounts: &[(&Reading, &Account)], language: Language) -> String {
+    let mut svg = Svg::default();
+    for (index, (reading, account)) in accounts.iter().enumerate() {
+        section(&mut svg, index as f64 * HEIGHT, site, reading, account, language);
+    }
+    svg.finish((WIDTH, HEIGHT * accounts.len() as f64), "")
+}
+
+fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
+    let (plan, sight) = (Line::new(account.start.at, reading.spot.at), account.path.sight);
+    let ground = |t: f64| site.terrain.elevation(plan.start + plan.delta() * t);
+    let profile: Vec<(f64, f64)> =
+        (0..=SAMPLES).map(|step| f64::from(step) / f64::from(SAMPLES)).map(|t| (t, ground(t))).collect();
+    let mut walls: Vec<(usize, f64, f64)> = crossings(site, plan).collect();
+    walls.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+
+    let elevations =
+        profile.iter().map(|point| point.1).chain(walls.iter().map(|wall| wall.2)).chain([sight.start, sight.end]);
+    let (low, high) = elevations.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
+    let (run, room) = (sight.run.max(1.0), (high - low).max(4.0));
+    let plot = Plot {
+        corner: (64.0, top + 52.0),
+        size: (WIDTH - 84.0, HEIGHT - 100.0),
+        x: (-0.02 * run, 1.02 * run),
+        y: (low - 0.1 * room, low + 1.2 * room),
+        is_logarithmic: false,
+    };
+    let at = |t: f64, elevation: f64| plot.at(t * sight.run, elevation);
+    let stretch = figure(plot.size.1 / (plot.y.1 - plot.y.0) / (plot.size.0 / (plot.x.1 - plot.x.0)), 1);
+    let x_title = language.pick(
+        format!("Distance from the source, m (heights stretched {stretch} times)"),
+        format!("音源からの水平距離 (m)　鉛直方向 {stretch} 倍"),
+    );
+    plot.axes(svg, &x_title, language.pick("Elevation, m", "標高 (m)"));
+
+    for own in walls.chunk_by(|a, b| a.0 == b.0) {
+        let is_a_building = site.obstacles.get(own[0].0).outline.is_some();
+        for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
+            let ((_, near, roof), (_, far, _)) = (pair[0], pair[pair.len() - 1]);
+            let style = if is_a_building {
+                r##"fill="#9aa0a6" stroke="#555""##
+            } else {
+                r##"stroke="#0b5394" stroke-width="3""##
+            };
+            let foot = ground(near).min(ground(far));
+            svg.path([[at(near, foot), at(near, roof), at(far, roof), at(far, foot)]], style);
+        }
+    }
+    let surface = || profile.iter().map(|&(t, elevation)| at(t, elevation));
+    svg.path([surface().chain([at(1.0, plot.y.0), at(0.0, plot.y.0)])], r##"fill="#e4dcc8""##);
+    svg.path([surface()], r##"fill="none" stroke="#7a6a45" stroke-width="1.5""##);
+    svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
+    let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
+    svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
+    if let Some(edge) = account.path.edge {
+        svg.path(
+            [[source, at(edge.t, edge.elevation), receiver]],
+            &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#),
+        );
+        svg.circle(at(edge.t, edge.elevation), 3.5, &format!(r#"fill="white" stroke="{PATH}" stroke-width="2""#));
+    }
+    svg.circle(source, 5.0, &format!(r#"fill="{PATH}""#));
+    svg.circle(receiver, 5.0, "");
+
+    let title = format!(
+        "{} → {}: {}, {:.1} dB ({})",
+        account.source,
+        reading.receiver,
+        reading.metric.title(language),
+        account.level.0,
+        reading.stage
+    );
+    svg.text((plot.corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
+    svg.text((plot.corner.0, top + 42.0), 12.0, &caption(account, language), "");
+}
+
+fn caption(account: &Account, language: Language) -> String {
+    let screening = account.path.edge.map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
+        let obstacle = account.obstacle.as_deref().unwrap_or(language.pick("the terrain", "地形"));
+        let (delta, loss) = (edge.path_difference, account.path.losses.screening);
+        language.pick(
+            format!("Over {obstacle}: δ = {delta:.3} m, {loss:.1} dB."),
+            format!("{obstacle}による回折: 行路差 {delta:.3} m、{loss:.1} dB。"),
+        )
+    });
+    let pieces = match account.pieces {
+        1 => String::new(),
+        count => language
+            .pick(format!(" The loudest of {count} pieces is drawn."), format!("{count} 要素のうち寄与最大の経路。")),
+    };
+    format!(
+        "{screening}{pieces}{}",
+        language.pick(" Dashes: sight line. Dots: base line.", "破線は見通し線、点線は基準線。")
+    )
+}

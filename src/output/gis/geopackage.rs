@@ -1,0 +1,158 @@
+//! `contours.gpkg`: every map's contours, with the site, the sources and the receivers.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use gdal::vector::OGRwkbGeometryType::{wkbMultiLineString, wkbMultiPolygon, wkbNone, wkbPoint};
+use geo::Geometry;
+
+use super::vector::{Schema, VectorFile};
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::model::metric::Metric;
+use crate::model::stage::{Footprint, Stage};
+use crate::output::contour::Band;
+use crate::output::tables::Cell;
+use crate::site::grid::Grid;
+use crate::study::levels::meter::Reading;
+
+pub const NAME: &str = "contours.gpkg";
+
+/// `stages` is empty for what stands in every stage, and else lists them as `/a/b/`.
+const SITE_TEXTS: &[&str] = &["id", "kind", "stages"];
+
+pub const LINES: Schema =
+    Schema { name: "lines", geometry: wkbMultiLineString, texts: &["stage", "metric"], numbers: &["level_db"] };
+pub const BANDS: Schema =
+    Schema { name: "bands", geometry: wkbMultiPolygon, texts: &["stage", "metric"], numbers: &["min_db", "max_db"] };
+
+const LAYERS: [&Schema; 12] = [
+    &LINES,
+    &BANDS,
+    &Schema { name: "limits", ..LINES },
+    &Schema {
+        name: "receivers",
+        geometry: wkbPoint,
+        texts: &["stage", "metric", "receiver"],
+        numbers: &["height", "level_db", "limit_db", "margin_db"],
+    },
+    &site("source_points", wkbPoint),
+    &site("source_lines", wkbMultiLineString),
+    &site("source_areas", wkbMultiPolygon),
+    &site("barriers", wkbMultiLineString),
+    &site("boundaries", wkbMultiLineString),
+    &site("buildings", wkbMultiPolygon),
+    &site("site", wkbMultiPolygon),
+    // Where QGIS looks for a layer's default style.
+    &Schema {
+        name: "layer_styles",
+        geometry: wkbNone,
+        texts: &[
+            "f_table_catalog",
+            "f_table_schema",
+            "f_table_name",
+            "f_geometry_column",
+            "styleName",
+            "styleQML",
+            "styleSLD",
+            "description",
+            "owner",
+            "ui",
+            "update_time",
+        ],
+        numbers: &["useAsDefault"],
+    },
+];
+
+const fn site(name: &'static str, geometry: u32) -> Schema {
+    Schema { name, geometry, texts: SITE_TEXTS, numbers: &[] }
+}
+
+/// The layer that holds an item; None for a receiver, which is written with its levels.
+pub fn layer_of(item: &Footprint) -> Option<&'static str> {
+    Some(match (item.kind, &item.geometry) {
+        ("receiver", _) => return None,
+        ("barrier", _) => "barriers",
+        ("boundary", _) => "boundaries",
+        ("building", _) => "buildings",
+        ("pad" | "ground", _) => "site",
+        (_, Geometry::Point(_)) => "source_points",
+        (_, Geometry::MultiLineString(_)) => "source_lines",
+        _ => "source_areas",
+    })
+}
+
+pub struct GeoPackage(VectorFile);
+
+impl GeoPackage {
+    pub fn create(draft: &Path, destination: PathBuf, wkt: &str) -> Result<Self> {
+        VectorFile::create("GPKG", draft, destination, wkt, &LAYERS, &["SPATIAL_INDEX=NO"]).map(Self)
+    }
+
+    fn add(&self, layer: &str, geometry: Option<&Geometry>, cells: &[Cell]) -> Result<()> {
+        self.0.add(LAYERS.iter().position(|schema| schema.name == layer).expect("the layer exists"), geometry, cells)
+    }
+
+    pub fn add_band(&self, stage: &str, metric: Metric, Band { min_db, max_db, area, line }: Band) -> Result<()> {
+        let cells = [stage.into(), metric.name().into(), Cell::Number(min_db, 6), Cell::Number(max_db, 6)];
+        if !line.0.is_empty() {
+            self.add("lines", Some(&line.into()), &cells[..3])?;
+        }
+        if area.0.is_empty() { Ok(()) } else { self.add("bands", Some(&area.into()), &cells) }
+    }
+
+    pub fn add_limit(&self, stage: &str, metric: Metric, level_db: f64, line: geo::MultiLineString) -> Result<()> {
+        let cells = [stage.into(), metric.name().into(), Cell::Number(level_db, 6)];
+        if line.0.is_empty() { Ok(()) } else { self.add("limits", Some(&line.into()), &cells) }
+    }
+
+    pub fn add_reading(&self, stage: &str, reading: &Reading) -> Result<()> {
+        let texts = [stage, reading.metric.name(), &reading.receiver].map(Cell::from);
+        let numbers = [Some(reading.spot.height), Some(reading.level.0), reading.limit_db, reading.margin_db()]
+            .map(Cell::hundredths);
+        self.add("receivers", Some(&geo::Point(reading.spot.at).into()), &[&texts[..], &numbers].concat())
+    }
+
+    /// Adds each item once, with the stages in which it stands. Of the structures, only those on the grid.
+    pub fn add_site(&self, stages: &[&Stage], grid: Grid) -> Result<()> {
+        let (mut items, mut numbers) = (Vec::<(Footprint, Vec<&str>)>::new(), HashMap::new());
+        let mut structures: HashMap<Digest, Vec<usize>> = HashMap::new();
+        for stage in stages {
+            let mut number = |item| {
+                let Footprint { id, geometry, .. } = &item;
+                *numbers.entry(Digest::of(&(id, geometry))).or_insert_with(|| {
+                    items.push((item, Vec::new()));
+                    items.len() - 1
+                })
+            };
+            let is_on_the_grid = |item: &Footprint| item.meets(grid.extent());
+            let own = structures.entry(stage.structures_digest());
+            let mut present = own
+                .or_insert_with(|| stage.structures().into_iter().filter(is_on_the_grid).map(&mut number).collect())
+                .clone();
+            present.extend(stage.sources().into_iter().chain(stage.listening_places()).map(number));
+            present.into_iter().for_each(|number| items[number].1.push(&stage.id));
+        }
+        for (item, present) in items {
+            let present = if present.len() == stages.len() {
+                Cell::Empty
+            } else {
+                Cell::Text(format!("/{}/", present.join("/")))
+            };
+            if let Some(layer) = layer_of(&item) {
+                self.add(layer, Some(&item.geometry), &[(**item.id).into(), item.kind.into(), present])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a QML document the default style of a layer.
+    pub fn add_style(&self, layer: &str, qml: &str) -> Result<()> {
+        let texts = ["", "", layer, "geom", layer, qml, "", "", "", "", ""].map(Cell::from);
+        self.add("layer_styles", None, &[&texts[..], &[Cell::Number(1.0, 0)]].concat())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.0.finish()
+    }
+}

@@ -1,0 +1,67 @@
+//! Cloud-optimised GeoTIFFs. They are made in memory, since GDAL may not notice that a disk is full.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use gdal::raster::{Buffer, RasterCreationOptions};
+use gdal::{Dataset, DriverManager, Metadata, vsi};
+use ndarray::Array2;
+
+use crate::error::{Error, Result};
+use crate::offline;
+use crate::site::grid::Grid;
+
+const NO_DATA: f32 = -9999.0;
+
+/// What a raster says about itself.
+pub struct Caption<'a> {
+    pub description: String,
+    pub unit: &'a str,
+    pub metadata: Vec<(String, String)>,
+}
+
+/// A Float32 raster with one band. NaN becomes the no-data value.
+pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption) -> Result<Vec<u8>> {
+    static NUMBER: AtomicUsize = AtomicUsize::new(0);
+    let path = format!("/vsimem/yamabiko-{}.tif", NUMBER.fetch_add(1, Ordering::Relaxed));
+    values.mapv_inplace(|value| if value.is_nan() { NO_DATA } else { value });
+    let encode = || {
+        let mut source = DriverManager::get_driver_by_name("MEM")?.create_with_band_type::<f32, _>(
+            "",
+            grid.columns,
+            grid.rows,
+            1,
+        )?;
+        source.set_geo_transform(&grid.geo_transform())?;
+        source.set_projection(wkt)?;
+        caption.metadata.iter().try_for_each(|(key, value)| source.set_metadata_item(key, value, ""))?;
+        let mut band = source.rasterband(1)?;
+        let size = (grid.columns, grid.rows);
+        band.write((0, 0), size, &mut Buffer::new(size, values.into_raw_vec_and_offset().0))?;
+        band.set_no_data_value(Some(NO_DATA.into()))?;
+        band.set_description(&caption.description)?;
+        let unit = std::ffi::CString::new(caption.unit)?;
+        // SAFETY: the band and the text outlive the call, which copies the text. The gdal crate cannot set a unit.
+        unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), unit.as_ptr()) };
+        let options = ["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=STANDARD", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"];
+        // The overviews pass through a temporary file, which is not worth compressing.
+        gdal::config::set_thread_local_config_option("COG_TMP_COMPRESSION", "NONE")?;
+        source
+            .create_copy(&DriverManager::get_driver_by_name("COG")?, &path, &RasterCreationOptions::from_iter(options))?
+            .close()?;
+        vsi::get_vsi_mem_file_bytes_owned(&path)
+    };
+    encode().map_err(|cause| {
+        Error::failure(format!("GDAL cannot make a GeoTIFF: {cause}"), "check that GDAL is version 3.6 or later")
+    })
+}
+
+/// One of our own rasters, with NaN for no data.
+pub fn decode(path: &Path) -> Result<Array2<f32>> {
+    offline::start();
+    let read = || Dataset::open(std::path::absolute(path).unwrap_or(path.into()))?.rasterband(1)?.read_band_as::<f32>();
+    let failed = |cause| Error::failure(format!("cannot read {}: {cause}", path.display()), "run again with --force");
+    let ((columns, rows), values) = read().map_err(failed)?.into_shape_and_vec();
+    let values = Array2::from_shape_vec((rows, columns), values).expect("one value a cell");
+    Ok(values.mapv_into(|value| if value == NO_DATA { f32::NAN } else { value }))
+}

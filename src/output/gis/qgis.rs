@@ -1,0 +1,243 @@
+//! The QGIS project, and the styles of single rasters and layers. `templates/styles.xml` holds what they look like.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value as Json, json};
+
+use super::geopackage::{self, layer_of};
+use crate::language::figure;
+use crate::model::inputs::Inputs;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::output::drawing::palette::{self, Scale};
+use crate::output::template::Templates;
+
+pub const NAME: &str = "project.qgs";
+pub const TERRAIN: &str = "terrain.tif";
+
+/// The layers of the site, from the top: name, geometry, and titles.
+const SITE: [(&str, &str, [&str; 2]); 7] = [
+    ("source_points", "Point", ["Portals and machines", "坑口・点音源"]),
+    ("barriers", "Line", ["Barriers", "遮音壁・仮囲い"]),
+    ("source_lines", "Line", ["Line sources", "線音源"]),
+    ("source_areas", "Polygon", ["Area sources", "面音源"]),
+    ("boundaries", "Line", ["Site boundary", "敷地境界"]),
+    ("buildings", "Polygon", ["Buildings", "建物"]),
+    ("site", "Polygon", ["Pads and ground zones", "造成面・地表面区分"]),
+];
+
+/// One map of the project.
+pub struct View<'a> {
+    /// None for the envelope.
+    pub stage: Option<&'a Stage>,
+    pub id: &'a str,
+    pub title: String,
+    pub metric: Metric,
+    pub limit_db: Option<f64>,
+    pub has_probabilities: bool,
+    pub has_receivers: bool,
+}
+
+pub struct Project<'a> {
+    inputs: &'a Inputs,
+    stages: &'a [&'a Stage],
+    pub views: Vec<View<'a>>,
+    scales: &'a BTreeMap<Metric, Scale>,
+    templates: Templates,
+}
+
+/// A text as a literal of SQL, or of QGIS's expressions.
+fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
+}
+
+impl View<'_> {
+    fn filter(&self) -> String {
+        format!("\"stage\" = {} AND \"metric\" = {}", quoted(self.id), quoted(self.metric.name()))
+    }
+
+    /// The name of one of its rasters, without the extension.
+    pub fn raster(&self, suffix: &str) -> String {
+        format!("{}/{}{suffix}", self.id, self.metric.name())
+    }
+}
+
+impl<'a> Project<'a> {
+    pub fn new(
+        inputs: &'a Inputs,
+        stages: &'a [&'a Stage],
+        views: Vec<View<'a>>,
+        scales: &'a BTreeMap<Metric, Scale>,
+    ) -> Self {
+        Self { inputs, stages, views, scales, templates: Templates::new(inputs.study.language) }
+    }
+
+    /// A style's settings. `kind` names its macro in the template.
+    fn style(&self, kind: &str, view: Option<&View>) -> Json {
+        let classes = view.map(|view| self.scales[&view.metric].classes(self.inputs.study.language));
+        json!({ "kind": kind, "classes": classes, "opacity": palette::OPACITY, "limit": palette::LIMIT, "exceeded": palette::EXCEEDED })
+    }
+
+    /// The `.qml` files by name, one beside each raster.
+    pub fn raster_styles(&self) -> Vec<(String, String)> {
+        let mut styles = Vec::new();
+        for view in &self.views {
+            styles.push((view.raster(""), self.style("levels", Some(view))));
+            styles.extend(
+                view.has_probabilities.then(|| (view.raster("_probability"), self.style("probabilities", None))),
+            );
+            styles.extend(view.stage.is_none().then(|| (view.raster("_stage"), self.stage_numbers())));
+        }
+        styles.extend(self.has_terrain().then(|| ("terrain".into(), self.style("hillshade", None))));
+        styles
+            .into_iter()
+            .map(|(name, style)| {
+                (format!("{name}.qml"), self.templates.render("style.xml", &json!({ "style": style })))
+            })
+            .collect()
+    }
+
+    fn stage_numbers(&self) -> Json {
+        let all = &self.inputs.study.stages;
+        let class = |(index, stage): (usize, &Stage)| json!({ "number": index + 1, "label": stage.title(), "colour": palette::colour(index, all.len()) });
+        json!({ "kind": "stages", "classes": all.iter().enumerate().map(class).collect::<Vec<_>>(), "opacity": palette::OPACITY })
+    }
+
+    pub fn has_terrain(&self) -> bool {
+        self.inputs.study.landscape.terrain.dem().is_some()
+    }
+
+    /// The default style of each layer of the GeoPackage. A layer that holds every map shows the first.
+    pub fn default_styles(&self) -> Vec<(&'static str, String)> {
+        let language = self.inputs.study.language;
+        let map = |view: &View| {
+            let title = format!("{}: {}", view.title, view.metric.title(language));
+            json!({ "filter": view.filter(), "title": title, "classes": self.scales[&view.metric].classes(language) })
+        };
+        let maps: Vec<Json> = self.views.iter().map(map).collect();
+        let style = |layer: &'static str| {
+            let mut style = self.style(layer, None);
+            style["maps"] = maps.clone().into();
+            (layer, self.templates.render("style.xml", &json!({ "style": style })))
+        };
+        ["lines", "bands", "limits", "receivers"].into_iter().chain(SITE.map(|(layer, ..)| layer)).map(style).collect()
+    }
+
+    pub fn to_xml(&self) -> String {
+        let (study, mut layers) = (&self.inputs.study, Layers::default());
+        let differ = self.stages.iter().any(|stage| stage.buildings.digest() != self.stages[0].buildings.digest());
+        let is_shared = |layer: &str| layer == "site" || (layer == "buildings" && !differ);
+        let mut tree = Vec::new();
+        for (number, views) in self.views.chunk_by(|a, b| a.id == b.id).enumerate() {
+            let stages = views[0].stage.as_ref().map_or(self.stages, std::slice::from_ref);
+            let mut children = self.site(&mut layers, stages, views[0].stage, &|layer| !is_shared(layer));
+            for (index, view) in views.iter().enumerate() {
+                children.push(group(
+                    view.metric.title(study.language),
+                    number + index == 0,
+                    self.map(&mut layers, view),
+                ));
+            }
+            tree.push(group(&views[0].title, number == 0, children));
+        }
+        let shared = self.site(&mut layers, self.stages, None, &is_shared);
+        tree.extend((!shared.is_empty()).then(|| group(study.language.pick("Site", "現場"), true, shared)));
+        tree.extend(self.has_terrain().then(|| {
+            layers.raster(study.language.pick("Hillshade", "陰影起伏"), TERRAIN, self.style("hillshade", None), true)
+        }));
+        let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
+        let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layers": layers.0 });
+        self.templates.render("project.xml", &context)
+    }
+
+    /// The wanted layers of the site in which some stages have anything; filtered to `only`, if given.
+    fn site(
+        &self,
+        layers: &mut Layers,
+        stages: &[&Stage],
+        only: Option<&Stage>,
+        is_wanted: &dyn Fn(&str) -> bool,
+    ) -> Vec<Json> {
+        let mut present = BTreeSet::new();
+        for stage in stages {
+            present.extend(stage.sources().iter().chain(&stage.listening_places()).filter_map(layer_of));
+            let structures = [
+                ("barriers", stage.barriers.is_empty()),
+                ("buildings", stage.buildings.is_empty()),
+                ("site", stage.pads.is_empty() && stage.zones.is_empty()),
+            ];
+            present.extend(structures.into_iter().filter(|(_, is_empty)| !is_empty).map(|(layer, _)| layer));
+        }
+        let filter = only.map(|stage| {
+            format!("\"stages\" IS NULL OR instr(\"stages\", {}) > 0", quoted(&format!("/{}/", stage.id)))
+        });
+        let layer = |(layer, geometry, [english, japanese]): (&str, &str, [&str; 2])| {
+            layers.vector(
+                self.inputs.study.language.pick(english, japanese),
+                (layer, geometry),
+                filter.as_deref(),
+                self.style(layer, None),
+            )
+        };
+        SITE.into_iter().filter(|(layer, ..)| is_wanted(layer) && present.contains(layer)).map(layer).collect()
+    }
+
+    fn map(&self, layers: &mut Layers, view: &View) -> Vec<Json> {
+        let (language, filter) = (self.inputs.study.language, view.filter());
+        let mut vector = |title: &str, layer, geometry| {
+            layers.vector(title, (layer, geometry), Some(&filter), self.style(layer, Some(view)))
+        };
+        let mut children = Vec::new();
+        children
+            .extend(view.has_receivers.then(|| vector(language.pick("Receivers", "予測地点"), "receivers", "Point")));
+        children.extend(view.limit_db.map(|limit| {
+            vector(&format!("{} {} dB", language.pick("Limit", "基準値"), figure(limit, 2)), "limits", "Line")
+        }));
+        children.push(vector(language.pick("Contours", "等値線"), "lines", "Line"));
+        let mut raster = |title: &str, suffix: &str, style| {
+            layers.raster(title, &format!("{}.tif", view.raster(suffix)), style, suffix.is_empty())
+        };
+        children.extend(view.has_probabilities.then(|| {
+            raster(language.pick("Chance of exceeding", "超過確率"), "_probability", self.style("probabilities", None))
+        }));
+        children.extend(
+            view.stage
+                .is_none()
+                .then(|| raster(language.pick("Loudest stage", "最大となるステージ"), "_stage", self.stage_numbers())),
+        );
+        children.push(raster(language.pick("Level, dB", "レベル (dB)"), "", self.style("levels", Some(view))));
+        children
+    }
+}
+
+fn group(title: &str, is_on: bool, children: Vec<Json>) -> Json {
+    json!({ "title": title, "on": is_on, "children": children })
+}
+
+/// The project's layers. Adding one gives its node for the tree.
+#[derive(Default)]
+struct Layers(Vec<Json>);
+
+impl Layers {
+    fn raster(&mut self, title: &str, file: &str, style: Json, is_on: bool) -> Json {
+        self.add(json!({ "title": title, "source": format!("./{file}"), "provider": "gdal", "on": is_on }), style)
+    }
+
+    fn vector(&mut self, title: &str, (layer, geometry): (&str, &str), filter: Option<&str>, style: Json) -> Json {
+        let source = format!(
+            "./{}|layername={layer}{}",
+            geopackage::NAME,
+            filter.map_or(String::new(), |filter| format!("|subset={filter}"))
+        );
+        self.add(
+            json!({ "title": title, "source": source, "provider": "ogr", "geometry": geometry, "on": true }),
+            style,
+        )
+    }
+
+    fn add(&mut self, mut node: Json, style: Json) -> Json {
+        node["id"] = format!("yamabiko_layer_{:06}", self.0.len()).into();
+        self.0.push(json!({ "node": node, "style": style }));
+        node
+    }
+}

@@ -1,0 +1,94 @@
+//! The lowest barrier that keeps works noise within its limits.
+
+use std::collections::HashSet;
+
+use crate::digest::Digest;
+use crate::error::{Error, Result, nearest};
+use crate::model::Study;
+use crate::model::items::Id;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::site::Spot;
+use crate::study::emission::{Emission, emissions, metrics};
+use crate::study::levels::listeners::listeners;
+use crate::study::levels::meter::{Meter, Reading, Scene};
+
+/// Heights are tried in tenths of a metre up to this.
+pub const TALLEST: f64 = 20.0;
+
+pub enum Verdict {
+    /// The lowest height that meets every limit.
+    Height(f64),
+    /// No height does; this is the worst reading with the tallest.
+    NoneMeets(Reading),
+}
+
+/// Tries every height from 0 upwards, in the stages in which the barrier stands. On soft ground a taller barrier can make
+/// a distant level slightly higher, so no height is skipped.
+pub fn lowest(study: &Study, meter: &mut Meter, stages: &[&Stage], barrier: &str) -> Result<Verdict> {
+    let stands_in = |stage: &&&Stage| stage.barriers.iter().any(|item| *item.id == *barrier || *item.table == *barrier);
+    let mut seen = HashSet::new();
+    let mut cases: Vec<(&Stage, Vec<Emission>)> =
+        stages.iter().filter(stands_in).map(|&stage| (stage, limited(study, stage))).collect();
+    if cases.is_empty() {
+        let ids: HashSet<&Id> = stages.iter().flat_map(|stage| stage.barriers.iter().map(|item| &item.table)).collect();
+        return Err(Error::usage(
+            format!("there is no barrier `{barrier}`"),
+            nearest(barrier, ids.into_iter().map(|id| &**id)),
+        ));
+    }
+    cases.retain(|(stage, emissions)| {
+        let sources: Vec<_> = emissions
+            .iter()
+            .map(|e| (e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>()))
+            .collect();
+        let judges =
+            [stage.limits.digest(), stage.receivers.digest(), stage.boundaries.digest(), stage.facades.digest()];
+        !emissions.is_empty() && seen.insert(Digest::of(&(sources, judges, &stage.period, stage.structures_digest())))
+    });
+    if cases.is_empty() {
+        return Err(Error::usage(
+            format!("no limit on laeq or la5 holds where `{barrier}` stands"),
+            "add a [[limit]] for works noise",
+        ));
+    }
+
+    let with = |stage: &Stage, height: f64| Stage {
+        barriers: stage.barriers.with(barrier, |barrier| barrier.height = height),
+        ..stage.clone()
+    };
+    let worst = |meter: &mut Meter, case: usize, height: f64| {
+        let stage = with(cases[case].0, height);
+        let scene = Scene::of(study, &stage);
+        let readings = meter.read(&stage, &scene, &cases[case].1, &listeners(study, &stage, &scene.site));
+        readings
+            .into_iter()
+            .filter(Reading::exceeds)
+            .min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"))
+    };
+    // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
+    let mut witness: Option<(usize, Spot, Metric, f64)> = None;
+    for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
+        let still_fails = witness.is_some_and(|(case, spot, metric, limit_db)| {
+            let emissions: Vec<&Emission> = cases[case].1.iter().filter(|emission| emission.metric == metric).collect();
+            meter.levels(&Scene::of(study, &with(cases[case].0, height)), &emissions, &[spot])[0].0 > limit_db + 0.005
+        });
+        if !still_fails {
+            let failure = (0..cases.len()).find_map(|case| worst(meter, case, height).map(|reading| (case, reading)));
+            let Some((case, reading)) = failure else { return Ok(Verdict::Height(height)) };
+            witness = reading.limit_db.map(|limit_db| (case, reading.spot, reading.metric, limit_db));
+        }
+    }
+    let failures = (0..cases.len()).filter_map(|case| worst(meter, case, TALLEST));
+    let reading = failures.min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"));
+    Ok(reading.map_or(Verdict::Height(TALLEST), Verdict::NoneMeets))
+}
+
+/// The emissions of works noise whose metric has a limit in the stage.
+fn limited(study: &Study, stage: &Stage) -> Vec<Emission> {
+    let mut emissions = emissions(study, stage);
+    let mut judged = metrics(&emissions);
+    judged.retain(|&metric| metric.is_works_noise() && stage.limits_on(metric).next().is_some());
+    emissions.retain(|emission| judged.contains(&emission.metric));
+    emissions
+}

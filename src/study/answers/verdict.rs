@@ -1,0 +1,84 @@
+//! The readings of all stages, reduced to what a reader wants first.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::exposure::Exposure;
+use crate::model::items::Id;
+use crate::study::levels::meter::Reading;
+
+/// One limit exceeded at one receiver.
+pub struct Breach<'a> {
+    pub limit_db: f64,
+    pub worst: &'a Reading,
+    /// Every stage in which it is exceeded.
+    pub stages: Vec<&'a Id>,
+}
+
+/// The largest excess first.
+pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
+    let mut breaches: BTreeMap<_, Breach> = BTreeMap::new();
+    for (reading, limit_db) in
+        readings.iter().filter(|reading| reading.exceeds()).filter_map(|r| Some((r, r.limit_db?)))
+    {
+        let key = (&reading.receiver, reading.metric, limit_db.to_bits());
+        let breach = breaches.entry(key).or_insert(Breach { limit_db, worst: reading, stages: Vec::new() });
+        breach.stages.push(&reading.stage);
+        if reading.level > breach.worst.level {
+            breach.worst = reading;
+        }
+    }
+    let mut breaches: Vec<Breach> = breaches.into_values().collect();
+    breaches.sort_by(|a, b| severity(b.worst).total_cmp(&severity(a.worst)));
+    breaches
+}
+
+/// How far a reading lies above its limit; one without a limit ranks below all that have one, by its level.
+pub fn severity(reading: &Reading) -> f64 {
+    reading.level.0 - reading.limit_db.unwrap_or(1000.0)
+}
+
+/// The first of the readings with the least margin or, if none has a limit, with the highest level.
+pub fn governing<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Option<&'a Reading> {
+    readings.into_iter().reduce(|worst, reading| if severity(reading) > severity(worst) { reading } else { worst })
+}
+
+/// The reading with the least margin; None if none has a limit.
+pub fn tightest(readings: &[Reading]) -> Option<&Reading> {
+    governing(readings).filter(|reading| reading.limit_db.is_some())
+}
+
+/// For each receiver and metric, in their order, the reading of the highest level.
+pub fn loudest(readings: &[Reading]) -> Vec<&Reading> {
+    best_of_each(readings, |reading| reading.level.0)
+}
+
+/// For each receiver and metric, in their order, the [`governing`] reading.
+pub fn worst(readings: &[Reading]) -> Vec<&Reading> {
+    best_of_each(readings, severity)
+}
+
+fn best_of_each(readings: &[Reading], rank: fn(&Reading) -> f64) -> Vec<&Reading> {
+    let (mut order, mut best) = (HashMap::new(), BTreeMap::new());
+    for reading in readings {
+        let count = order.len();
+        let known: &mut &Reading =
+            best.entry((*order.entry(&reading.receiver).or_insert(count), reading.metric)).or_insert(reading);
+        if rank(reading) > rank(known) {
+            *known = reading;
+        }
+    }
+    best.into_values().collect()
+}
+
+/// For each limit, the stage with the largest area above it.
+pub fn widest(exposures: &[Exposure]) -> Vec<&Exposure> {
+    let mut widest: Vec<&Exposure> = Vec::new();
+    for exposure in exposures {
+        match widest.iter_mut().find(|known| known.limit == exposure.limit) {
+            Some(known) if exposure.area_m2 > known.area_m2 => *known = exposure,
+            Some(_) => {}
+            None => widest.push(exposure),
+        }
+    }
+    widest
+}

@@ -1,0 +1,48 @@
+//! Warnings about a study that can be computed but may mislead. Each is given once, however many stages it concerns.
+
+mod models;
+mod places;
+pub mod ranges;
+mod unjudged;
+
+use std::collections::{BTreeSet, HashSet};
+
+use crate::acoustics::unit::ASSUMED_DELTA_L;
+use crate::language::{Phrase, phrase, some_of};
+use crate::model::Study;
+use crate::study::emission::{emissions, metrics};
+use ranges::{OutOfRange, Reaches};
+use unjudged::unjudged;
+
+pub fn cautions(study: &Study) -> Vec<Phrase> {
+    let (mut all, mut ranges, mut reaches) = (Vec::new(), OutOfRange::default(), Reaches::default());
+    let (mut assumed, mut sites, mut given) = (BTreeSet::new(), HashSet::new(), Vec::new());
+    for stage in &study.stages {
+        let emissions = emissions(study, stage);
+        emissions.iter().for_each(|emission| ranges.note(emission));
+        emissions.iter().for_each(|emission| reaches.note(stage, emission));
+        assumed.extend(stage.units.iter().filter(|unit| unit.delta_l_db.is_none()).map(|unit| unit.id.clone()));
+        given.push(metrics(&emissions));
+        all.extend(models::doubts(stage));
+        let portals: Vec<_> = stage.tunnels.iter().map(|tunnel| tunnel.mouth()).collect();
+        if sites.insert(crate::digest::Digest::of(&(
+            stage.structures_digest(),
+            portals,
+            stage.receivers.digest(),
+            stage.boundaries.digest(),
+        ))) {
+            all.extend(places::doubts(&study.landscape.site(stage), stage));
+        }
+    }
+    if !assumed.is_empty() {
+        let units = some_of(&assumed.into_iter().collect::<Vec<_>>());
+        all.push(phrase!(
+            "ΔL is assumed to be {ASSUMED_DELTA_L} dB for {units}: give delta_l_db, or character and sigma_db",
+            "{units} のΔLは {ASSUMED_DELTA_L} dB と仮定しました。delta_l_db、または character と sigma_db を指定してください。",
+        ));
+    }
+    all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
+    let mut seen = HashSet::new();
+    all.retain(|phrase| seen.insert(phrase.clone()));
+    all
+}

@@ -1,0 +1,62 @@
+//! Warnings about things that may not stand where they were meant to.
+
+use geo::LinesIter;
+
+use crate::language::{Phrase, phrase, some_of};
+use crate::model::items::{Id, Item, Tunnel};
+use crate::model::stage::Stage;
+use crate::site::Site;
+use crate::site::grid::grown;
+use crate::site::segment::{foot, heading, length};
+
+pub fn doubts(site: &Site, stage: &Stage) -> Vec<Phrase> {
+    let portals = stage.tunnels.iter().filter_map(|tunnel| faces_the_hill(site, tunnel));
+    portals.chain(on_a_barrier(site, stage)).chain(indoors(site, stage)).collect()
+}
+
+/// Our test: from 10 to 40 m ahead the ground stands well above the portal, and higher than it does behind.
+fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
+    let mean = |sign: f64| {
+        let ahead = |distance: f64| tunnel.portal + heading(tunnel.azimuth) * sign * distance;
+        site.terrain.mean_along([geo::Line::new(ahead(10.0), ahead(40.0))].into_iter())
+            - site.terrain.elevation(tunnel.portal)
+    };
+    let (id, ahead, opposite) = (&tunnel.id, mean(1.0), (tunnel.azimuth + 180.0).rem_euclid(360.0));
+    (ahead > 2.0 && ahead > mean(-1.0)).then(|| {
+        phrase!(
+            "{id}: the portal faces into the hill: the ground ahead stands {ahead:.0} m above it. The azimuth is the way that the mouth faces, outwards (is it {opposite}?); or level the cutting with a [[pad]]",
+            "{id}: 坑口が山側を向いています (前方の地盤が {ahead:.0} m 高い)。azimuth は坑口が開く向きです ({opposite} ではありませんか)。切土は [[pad]] で指定できます。",
+        )
+    })
+}
+
+/// A receiver on a barrier's own line is on neither side of it.
+fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
+    let points = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.at));
+    let middles = stage
+        .boundaries
+        .iter()
+        .flat_map(|b| b.line.lines_iter().map(move |line| (&b.id, (line.start + line.end) / 2.0)));
+    let warn = |(id, at): (&Id, geo::Coord)| {
+        let mut walls = site.obstacles.walls_in(grown(geo::Rect::new(at, at), 0.01));
+        let wall = walls.find(|wall| length(wall.line.start + wall.line.delta() * foot(wall.line, at) - at) < 0.01)?;
+        let obstacle = &site.obstacles.get(wall.obstacle).id;
+        Some(phrase!(
+            "{id} lies on the line of {obstacle}, which therefore does not screen it; move it to the side that you mean",
+            "{id} は {obstacle} の線上にあるため、その遮蔽効果は見込まれません。評価する側へずらしてください。",
+        ))
+    };
+    points.chain(middles).filter_map(warn).collect()
+}
+
+/// An address point often falls inside its house.
+fn indoors(site: &Site, stage: &Stage) -> Option<Phrase> {
+    let inside = stage.receivers.iter().filter(|receiver| !site.obstacles.enclosing(receiver.at).is_empty());
+    let receivers = some_of(&inside.map(|receiver| &receiver.id).collect::<Vec<_>>());
+    (!receivers.is_empty()).then(|| {
+        phrase!(
+            "a building does not screen the receivers inside it, so these get outdoor levels: {receivers}",
+            "予測地点 {receivers} は建物の内側にあります。その建物の遮蔽は見込まず、屋外のレベルを示します。",
+        )
+    })
+}

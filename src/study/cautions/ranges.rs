@@ -1,0 +1,104 @@
+//! Warnings about inputs and distances beyond those that a model was measured at.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::acoustics::range::Range;
+use crate::language::{Phrase, figure, phrase, some_of};
+use crate::model::Study;
+use crate::model::items::Id;
+use crate::model::stage::Stage;
+use crate::site::segment::length;
+use crate::study::emission::Emission;
+
+/// The values that lie outside a measured range, by range.
+#[derive(Default)]
+pub struct OutOfRange(BTreeMap<(&'static str, &'static str), Strays>);
+
+/// A range, the sources that leave it, and their values.
+type Strays = (Range, BTreeSet<Id>, Vec<f64>);
+
+impl OutOfRange {
+    pub fn note(&mut self, emission: &Emission) {
+        for &(range, value) in emission.inputs.iter().filter(|(range, value)| !range.contains(*value)) {
+            let entry = self.0.entry((range.author, range.key)).or_insert((range, BTreeSet::new(), Vec::new()));
+            entry.1.insert(emission.source.clone());
+            entry.2.push(value);
+        }
+    }
+
+    /// For the answers of a plan, which are too many to list.
+    pub fn spans(self) -> impl Iterator<Item = Phrase> {
+        self.0.into_values().map(|(range, sources, values)| {
+            let (Range { author, key, .. }, sources) = (range, some_of(&sources.into_iter().collect::<Vec<_>>()));
+            let ends = [values.iter().copied().reduce(f64::min), values.iter().copied().reduce(f64::max)];
+            let mut ends: Vec<String> = ends.into_iter().flatten().map(|end| figure(end, 3)).collect();
+            ends.dedup();
+            let ends = ends.join(" - ");
+            phrase!(
+                "{sources}: the plan's answers with {key} outside {author}'s range of {range} are extrapolations (they span {ends})",
+                "{sources}: 発破計画のうち {key} が {author} の適用範囲 {range} を外れる値は外挿です ({ends})。",
+            )
+        })
+    }
+
+    pub fn phrases(self) -> impl Iterator<Item = Phrase> {
+        self.0.into_values().map(|(range, sources, mut values)| {
+            values.sort_by(f64::total_cmp);
+            let mut values: Vec<String> = values.into_iter().map(|value| figure(value, 3)).collect();
+            values.dedup();
+            let (sources, values) = (some_of(&sources.into_iter().collect::<Vec<_>>()), some_of(&values));
+            let Range { author, key, .. } = range;
+            phrase!(
+                "{sources}: {key} = {values} lies outside {author}'s range of {range}; the result is an extrapolation",
+                "{sources}: {key} = {values} は {author} の適用範囲 {range} の外です。結果は外挿値です。",
+            )
+        })
+    }
+}
+
+/// For each model with a measured range of distances: its sources' positions, and the receivers outside the range.
+#[derive(Default)]
+pub struct Reaches(BTreeMap<&'static str, (Range, Vec<geo::Coord>, BTreeSet<Id>)>);
+
+impl Reaches {
+    pub fn note(&mut self, stage: &Stage, emission: &Emission) {
+        let Some(range) = emission.distances else { return };
+        let (_, centres, receivers) = self.0.entry(range.author).or_insert((range, Vec::new(), BTreeSet::new()));
+        let centre = emission.route.transfer().shape.centre().at;
+        centres.extend((!centres.contains(&centre)).then_some(centre));
+        receivers
+            .extend(stage.receivers.iter().filter(|r| !range.contains(length(r.at - centre))).map(|r| r.id.clone()));
+    }
+
+    pub fn phrases(self, study: &Study) -> impl Iterator<Item = Phrase> {
+        const SAMPLES: usize = 200;
+        self.0.into_values().filter_map(|(range, centres, receivers)| {
+            let place = |index: usize, count: usize| (index as f64 + 0.5) / SAMPLES as f64 * count as f64 - 0.5;
+            let samples = (0..SAMPLES * SAMPLES).map(|n| {
+                study.grid.position(place(n / SAMPLES, study.grid.rows), place(n % SAMPLES, study.grid.columns))
+            });
+            let nearest = |at| centres.iter().map(|&centre| length(centre - at)).fold(f64::INFINITY, f64::min);
+            let share = (100.0 * samples.filter(|&at| nearest(at) > range.most).count() as f64
+                / (SAMPLES * SAMPLES) as f64)
+                .round();
+            let (author, most, names) = (range.author, range.most, some_of(&receivers.iter().collect::<Vec<_>>()));
+            let beyond = phrase!(
+                "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured",
+                "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。"
+            );
+            let Phrase { english, japanese } = &beyond;
+            match (share > 0.0, receivers.is_empty()) {
+                (false, true) => None,
+                (true, true) => Some(beyond),
+                (true, false) => Some(phrase!(
+                    "{english}; outside {range}: {names}",
+                    "{japanese}範囲 {range} の外の予測地点: {names}"
+                )),
+                (false, false) => Some(phrase!(
+                    "outside the distances of {range} that {author} measured: {names}",
+                    "{author} の実測距離 {range} の外の予測地点: {names}"
+                )),
+            }
+        })
+    }
+}
