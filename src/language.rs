@@ -2,12 +2,16 @@
 
 use std::borrow::Cow;
 
+use crate::choice::choices;
+
 /// The language of sheets, report and legends. Messages on the terminal are English.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     English,
     Japanese,
 }
+
+choices!(Language { English = "en", Japanese = "ja" });
 
 impl Language {
     pub fn pick<T>(self, english: T, japanese: T) -> T {

@@ -20,6 +20,7 @@
 #![warn(missing_docs)]
 
 mod acoustics;
+mod choice;
 pub mod cli;
 mod digest;
 mod engine;

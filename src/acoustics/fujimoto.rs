@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use super::air::Air;
 use super::half_disc_radius;
+use crate::choice::choices;
 
 /// Mean absorption above which the diffuse field is doubtful, and above which the method fails (section 4.4).
 pub const DOUBTFUL_ABSORPTION: f64 = 0.5;
@@ -21,6 +22,8 @@ pub enum Model {
     /// The ASJ approximations (eq. 2 and 4).
     Asj,
 }
+
+choices!(Model { Diffusion = "diffusion", DiffusionExact = "diffusion-exact", Images = "images", Asj = "asj" });
 
 /// The outline of the cross-section.
 #[derive(Clone, Copy, Debug, PartialEq)]

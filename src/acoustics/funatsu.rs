@@ -2,6 +2,7 @@
 //! Both give the level 1 m from the mouth, for the round's total charge in kg.
 
 use super::level::Level;
+use crate::choice::choices;
 
 /// Standard deviations that Utsugi et al. found about the two formulas, dB (section 2.3).
 pub const NOISE_SIGMA: f64 = 7.016;
@@ -13,6 +14,8 @@ pub enum Detonator {
     Decisecond,
     Millisecond,
 }
+
+choices!(Detonator { Decisecond = "ds", Millisecond = "ms" });
 
 /// Greatest A-weighted level (eq. 1). Today's blasts measure about 20 dB more.
 pub fn noise(detonator: Detonator, charge_kg: f64, face_distance: f64) -> Level {

@@ -1,5 +1,7 @@
 //! Attenuation over soft ground (Yoshinaga et al., eq. 7 and tables 5 to 7).
 
+use crate::choice::choices;
+
 /// The surface that a path passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ground {
@@ -8,6 +10,8 @@ pub enum Ground {
     Grass,
     Soft,
 }
+
+choices!(Ground { Paved = "paved", Bare = "bare", Grass = "grass", Soft = "soft" });
 
 /// Source heights of the tables' rows. The node at 10 m, where the attenuation is 0, is ours.
 pub const SOURCE_HEIGHTS: [f64; 5] = [0.0, 1.5, 3.0, 5.0, 10.0];
@@ -40,8 +44,6 @@ const SOFT: Table = [
 impl Ground {
     /// Every class, in the order of its discriminant.
     pub const ALL: [Ground; 4] = [Ground::Paved, Ground::Bare, Ground::Grass, Ground::Soft];
-    /// The classes' names in a scenario, in the same order.
-    pub const NAMES: [&str; 4] = ["paved", "bare", "grass", "soft"];
 
     /// K and r_c at a node of [`SOURCE_HEIGHTS`] and [`RECEIVER_HEIGHTS`].
     pub fn node(self, row: usize, column: usize) -> (f64, f64) {

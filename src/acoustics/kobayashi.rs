@@ -3,6 +3,7 @@
 use super::interpolate;
 use super::level::Level;
 use super::range::Range;
+use crate::choice::choices;
 
 /// The covers of table 1, and the charges and distances of the works in tables 2 and 3.
 pub const THICKNESSES: Range = Range::new("Kobayashi", "sand_thickness", 0.05, 0.25, "m");
@@ -24,6 +25,8 @@ pub enum Response {
     Impulse,
     Fast,
 }
+
+choices!(Response { Impulse = "impulse", Fast = "fast" });
 
 impl Cover {
     pub fn thickness(self) -> f64 {

@@ -2,6 +2,7 @@
 
 use super::level::{Energy, Level};
 use super::range::Range;
+use crate::choice::choices;
 
 /// Height of the source line above the road.
 pub const HEIGHT: f64 = 0.5;
@@ -12,6 +13,8 @@ pub enum Flow {
     Unsteady,
     Steady,
 }
+
+choices!(Flow { Unsteady = "unsteady", Steady = "steady" });
 
 impl Flow {
     /// The speeds for which the model gives a power.

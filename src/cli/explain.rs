@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value as Json, json};
 
 use super::layout::columns;
+use crate::choice::Choice;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::Draft;
 use crate::job::reading;
@@ -38,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "ID")]
     stage: Option<String>,
     /// Only this metric
-    #[arg(long, value_parser = Metric::NAMES)]
+    #[arg(long, value_parser = Metric::WORDS.to_vec())]
     metric: Option<String>,
     /// Print JSON in place of text
     #[arg(long)]

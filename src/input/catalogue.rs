@@ -1,7 +1,8 @@
 //! The catalogues of machines and limits: the built-in ones, and the user's own, which take precedence.
 
 use super::files::{Files, LocalFile};
-use super::scenario::kind::Kind;
+use super::scenario::check::choice;
+use super::scenario::key::Kind;
 use super::table::{self, Row, Sheet, headings};
 use super::text::fold;
 use super::value::Value;
@@ -78,8 +79,7 @@ impl Catalogue {
                 .unwrap_or_else(|| sheet.place.to_string());
             let level = |name: &str| needed(row, name, Kind::Number(0.0, 200.0))?.number(name);
             if sheet.column("metric")?.is_some() {
-                let metric = needed(row, "metric", Kind::Choice(&Metric::NAMES))?.text("metric")?;
-                let metric = Metric::named(&metric).expect("the name has been checked");
+                let metric = choice("metric", &needed(row, "metric", Kind::Text)?, &Metric::ALL, Metric::name)?;
                 self.standards.retain(|known| fold(&known.id) != fold(&id));
                 self.standards.push(Standard {
                     id,

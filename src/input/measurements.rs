@@ -5,8 +5,9 @@ use geo::Coord;
 use super::Draft;
 use super::files::LocalFile;
 use super::layer::{self, Feature, Layer, Request};
-use super::scenario::kind::Kind;
-use super::scenario::vocabulary::{BLAST, RECEIVER, TUNNEL, Vocabulary};
+use super::scenario::check::choice;
+use super::scenario::key::{Key, Kind};
+use super::scenario::vocabulary::{blast, receiver, tunnel};
 use super::value::Value;
 use crate::acoustics::level::Level;
 use crate::error::{Result, nearest};
@@ -62,9 +63,8 @@ impl Row<'_> {
     }
 
     /// A number, checked like the scenario's key of the same name.
-    fn number(&self, vocabulary: &Vocabulary, name: &str) -> Result<Option<f64>> {
-        let kind = vocabulary.find(name, &self.feature.place)?.kind;
-        self.get(name).map(|value| kind.check(name, &value)?.number(name)).transpose()
+    fn number(&self, key: Key<f64>) -> Result<Option<f64>> {
+        self.get(key.name).map(|value| key.kind.check(key.name, &value)?.number(key.name)).transpose()
     }
 
     fn named<'a, T>(&self, name: &str, items: &'a Items<T>) -> Result<Option<&'a Item<T>>> {
@@ -96,13 +96,12 @@ impl Row<'_> {
         };
         let blast = self.named("blast", &stage.blasts)?.or(only).ok_or_else(unclear)?;
         let tunnel = stage.tunnels.find(&blast.tunnel).ok_or_else(unclear)?;
-        let metric = Kind::Choice(&Metric::NAMES[2..6]).check("metric", &self.needed("metric")?)?.text("metric")?;
-        let metric = Metric::named(&metric).expect("the name has been checked");
+        let metric = choice("metric", &self.needed("metric")?, &Metric::OF_BLASTS, Metric::name)?;
 
         let lf_model = match blast.lf_model {
             LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
                 // A row that gives its own cut and no stoping is a cut fired alone.
-                let (cut, stoping) = (self.number(&BLAST, "cut_charge_kg")?, self.number(&BLAST, "stoping_charge_kg")?);
+                let (cut, stoping) = (self.number(blast::CUT_CHARGE_KG)?, self.number(blast::STOPING_CHARGE_KG)?);
                 let stoping_kg = if cut.is_some() { stoping } else { stoping.or(stoping_kg) };
                 LowFrequencyModel::Koide {
                     cut_kg: cut.unwrap_or(cut_kg),
@@ -118,12 +117,12 @@ impl Row<'_> {
         if number.is_none() && metric != Metric::BlastLf {
             self.needed("face_distance")?;
         }
-        let charge_kg = self.number(&BLAST, "charge_kg")?.unwrap_or(blast.charge_kg);
+        let charge_kg = self.number(blast::CHARGE_KG)?.unwrap_or(blast.charge_kg);
         Ok(Measurement {
             place: place.clone(),
             stage: number,
             blast: (blast.id.clone(), Blast { charge_kg, lf_model, ..blast.value.clone() }),
-            tunnel: tunnel.at(self.number(&TUNNEL, "face_distance")?.unwrap_or(tunnel.face_distance)),
+            tunnel: tunnel.at(self.number(tunnel::FACE_DISTANCE)?.unwrap_or(tunnel.face_distance)),
             spot: self.spot(stage, |distance| tunnel.portal + heading(tunnel.azimuth) * distance)?,
             metric,
             level: Level(Kind::Number(0.0, 200.0).check("level_db", &self.needed("level_db")?)?.number("level_db")?),
@@ -149,6 +148,6 @@ impl Row<'_> {
                 return Err(self.feature.place.error("the row does not say where it was measured", remedy));
             }
         };
-        Ok(Spot { height: self.number(&RECEIVER, "height")?.unwrap_or(spot.height), ..spot })
+        Ok(Spot { height: self.number(receiver::HEIGHT)?.unwrap_or(spot.height), ..spot })
     }
 }

@@ -28,9 +28,8 @@ use std::path::Path;
 use geo::{Coord, Rect};
 
 use crate::acoustics::air::Air;
-use crate::acoustics::ground::Ground;
 use crate::error::{Place, Result, nearest};
-use crate::language::{Language, phrase};
+use crate::language::phrase;
 use crate::model::Study;
 use crate::model::inputs::{CrsText, InputFile, Inputs};
 use crate::model::landscape::{COARSEST_UNDER_PADS, Landscape, Propagation};
@@ -41,13 +40,16 @@ use crate::site::terrain::Terrain;
 use catalogue::Catalogue;
 use crs::Crs;
 use files::{Files, LocalFile};
+use scenario::changes::StagePlan;
 use scenario::record::Record;
-use scenario::stages::{self, StagePlan};
 use scenario::tables::{Sources, Tables};
-use scenario::vocabulary::{FORMAT, ITEMS, SCENARIO, STAGE};
+use scenario::vocabulary::{self, air, grid, propagation, scenario as keys};
+use scenario::{links, stages};
 use terrain::Survey;
 use value::Value;
 
+/// The version of the scenario format.
+const FORMAT: f64 = 1.0;
 /// How far the default grid reaches round the sources, m.
 const DEFAULT_REACH: f64 = 500.0;
 /// Terrain is read this far beyond the paths, for the buildings and holes that straddle the edge, m.
@@ -75,17 +77,21 @@ impl Draft {
     pub fn parse(text: &str, place: &Place, mut files: Files) -> Result<Self> {
         let document = scenario::document::parse(text, place)?;
         let record = top_level(&document)?;
-        let crs = Crs::parse_plane(&record.text("crs")?, record.place_of("crs"))?;
-        let own = record.get("catalogue").map_or(&[][..], Value::items).iter().map(|name| files.find(name));
+        let crs = Crs::parse_plane(&record.needed(keys::CRS)?, record.place_of(keys::CRS))?;
+        let own = record.written(keys::CATALOGUE).map_or(&[][..], Value::items).iter().map(|name| files.find(name));
         let catalogue = Catalogue::read(&own.collect::<Result<Vec<_>>>()?, &mut files)?;
 
         let mut sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
         let mut tables = Tables::read(&document, &mut sources)?;
-        let base = tables.stage(&StagePlan::base(place), &mut sources)?;
+        let build = |plan: &StagePlan, tables: &mut Tables, sources: &mut Sources| {
+            let stage = tables.stage(plan, sources)?;
+            links::check(&stage, tables).map(|()| stage)
+        };
+        let base = build(&StagePlan::base(place), &mut tables, &mut sources)?;
         let mut stages = Vec::new();
-        for plan in stages::read(&document, record.get("schedule"), &tables, sources.files)? {
+        for plan in stages::read(&document, record.written(keys::SCHEDULE), &tables, sources.files)? {
             let in_this_stage = |error: crate::Error| error.when(format!("in stage `{}`: {}", plan.id, plan.place));
-            stages.push(tables.stage(&plan, &mut sources).map_err(in_this_stage)?);
+            stages.push(build(&plan, &mut tables, &mut sources).map_err(in_this_stage)?);
         }
         if stages.is_empty() {
             stages.push(base.clone());
@@ -99,23 +105,23 @@ impl Draft {
                 "add or enable a [[unit]], [[blast]], [[traffic]] or [[charge]]",
             ));
         }
-        let survey = Survey::open(&record.table("terrain"), &crs, &mut files)?;
+        let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
         Ok(Self { crs, files, record, base, stages, survey })
     }
 
     /// Reads the terrain, also as far as the places `also`.
     pub fn finish(mut self, also: &[(Coord, Place)]) -> Result<Inputs> {
         let all: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
-        let (grid_table, scenario) = (self.record.table("grid"), &self.record.place);
+        let (grid_table, scenario) = (self.record.section(keys::GRID), &self.record.place);
         let sources = bounds(
             all.iter().flat_map(|stage| stage.sources()).flat_map(|source| source.vertices().collect::<Vec<_>>()),
         );
         let sources = sources
             .ok_or_else(|| scenario.error("every tunnel is disabled, so nothing makes a noise", "enable one"))?;
-        let given: Option<Rect> = grid_table.shape("extent");
+        let given: Option<Rect> = grid_table.optional(grid::EXTENT);
         self.crs.check_scale(
             self.survey.as_ref().map_or(given.unwrap_or(sources), |survey| survey.extent).center(),
-            self.record.place_of("crs"),
+            self.record.place_of(keys::CRS),
         )?;
 
         let ground = match &self.survey {
@@ -124,12 +130,12 @@ impl Draft {
         };
         ground.check(&all, &mut self.files)?;
         let grid = match given {
-            Some(extent) => Grid::covering(extent, grid_table.number("spacing")?),
-            None => default_grid(sources, grid_table.number("spacing")?, self.survey.as_ref(), &mut self.files),
+            Some(extent) => Grid::covering(extent, grid_table.needed(grid::SPACING)?),
+            None => default_grid(sources, grid_table.needed(grid::SPACING)?, self.survey.as_ref(), &mut self.files),
         };
-        capacity::CELLS.check(grid.cells(), grid_table.place_of("spacing"))?;
+        capacity::CELLS.check(grid.cells(), grid_table.place_of(grid::SPACING))?;
         let centres = Rect::new(grid.centre(0, 0), grid.centre(grid.rows - 1, grid.columns - 1));
-        ground.check_rectangle("the grid", centres, grid_table.place_of("extent"))?;
+        ground.check_rectangle("the grid", centres, grid_table.place_of(grid::EXTENT))?;
         also.iter().try_for_each(|(at, place)| ground.check_rectangle("the point", Rect::new(*at, *at), place))?;
 
         let listeners = all
@@ -138,7 +144,7 @@ impl Draft {
             .flat_map(|place| place.vertices().collect::<Vec<_>>());
         let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
         let extent = bounds(listeners.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
-        capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of("extent"))?;
+        capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of(grid::EXTENT))?;
         let terrain = match &self.survey {
             None => Terrain::Flat,
             Some(survey) => {
@@ -147,7 +153,7 @@ impl Draft {
                     let parts = |size: f64| (size / COARSEST_UNDER_PADS - 1e-6).ceil() as usize;
                     let cells =
                         dem.grid.cells().saturating_mul(parts(dem.grid.cell.x)).saturating_mul(parts(dem.grid.cell.y));
-                    capacity::TERRAIN_CELLS.check(cells, self.record.place_of("terrain"))?;
+                    capacity::TERRAIN_CELLS.check(cells, self.record.place_of(keys::TERRAIN))?;
                 }
                 placement::check_holes(&dem, &all, &mut self.files)?;
                 holes::fill(&mut dem.elevations);
@@ -157,11 +163,11 @@ impl Draft {
 
         let file_name = self.files.read.first().and_then(|file| file.path.file_stem()).unwrap_or_default();
         let study = Study {
-            name: self.record.optional_text("name").unwrap_or_else(|| file_name.to_string_lossy().into()),
-            language: self.record.choice("language", &[Language::English, Language::Japanese])?,
+            name: self.record.optional(keys::NAME).unwrap_or_else(|| file_name.to_string_lossy().into()),
+            language: self.record.needed(keys::LANGUAGE)?,
             grid,
-            height: grid_table.number("height")?,
-            landscape: Landscape::new(terrain, propagation(&self.record.table("propagation"))?),
+            height: grid_table.needed(grid::HEIGHT)?,
+            landscape: Landscape::new(terrain, propagation(&self.record.section(keys::PROPAGATION))?),
             base: self.base,
             stages: self.stages,
         };
@@ -175,30 +181,32 @@ impl Draft {
 
 /// The scenario's own keys and settings, without its items and stages.
 fn top_level(document: &Value) -> Result<Record> {
-    if let Some((name, format)) = document.entries().iter().find(|(name, _)| name == "format")
+    if let Some((name, format)) = document.entries().iter().find(|(name, _)| name == keys::FORMAT.name)
         && format.number(name)? > FORMAT
     {
         let problem =
             format!("the scenario is of format {}, and this version reads format {FORMAT}", format.number(name)?);
         return Err(format.place.error(problem, "install a newer yamabiko"));
     }
-    let lists = || ITEMS.into_iter().chain([&STAGE]).map(|vocabulary| vocabulary.name);
+    let lists = || vocabulary::lists().map(|vocabulary| vocabulary.name);
     let own = || document.entries().iter().filter(|(name, _)| !lists().any(|list| list == name));
-    if let Some((name, value)) = own().find(|(name, _)| SCENARIO.key(name).is_none()) {
+    if let Some((name, value)) = own().find(|(name, _)| keys::TABLE.key(name).is_none()) {
         return Err(value.place.error(
             format!("unknown key `{name}`"),
-            nearest(name, SCENARIO.keys().map(|key| key.name).chain(lists())),
+            nearest(name, keys::TABLE.keys().map(|key| key.name).chain(lists())),
         ));
     }
-    Record::read_entries(&SCENARIO, &document.place, own())
+    Record::read_entries(&keys::TABLE, &document.place, own())
 }
 
 fn propagation(record: &Record) -> Result<Propagation> {
-    let air = record.table("air");
-    let air = record.get("air").map(|_| Ok(Air::new(air.number("temperature_c")?, air.number("humidity_percent")?)));
+    let air = record.section(propagation::AIR);
+    let air = record
+        .written(propagation::AIR)
+        .map(|_| Ok(Air::new(air.needed(air::TEMPERATURE_C)?, air.needed(air::HUMIDITY_PERCENT)?)));
     Ok(Propagation {
-        ground: record.choice("ground", &Ground::ALL)?,
-        cap_db: record.number("max_attenuation_db")?,
+        ground: record.needed(propagation::GROUND)?,
+        cap_db: record.needed(propagation::MAX_ATTENUATION_DB)?,
         air: air.transpose()?,
     })
 }

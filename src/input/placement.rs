@@ -6,6 +6,7 @@ use geo::{Coord, Intersects, Rect};
 
 use super::crs::Crs;
 use super::files::Files;
+use crate::choice::Choice;
 use crate::error::{Place, Result};
 use crate::language::phrase;
 use crate::model::stage::{Footprint, Stage};
@@ -40,7 +41,7 @@ impl<'a> Ground<'a> {
         for stage in stages {
             for item in stage.sources().iter().chain(&stage.listening_places()) {
                 if let Some(at) = item.vertices().find(|at| !allowed.intersects(at)) {
-                    let subject = format!("{} `{}` at [{:.2}, {:.2}]", item.kind, item.id, at.x, at.y);
+                    let subject = format!("{} `{}` at [{:.2}, {:.2}]", item.role.word(), item.id, at.x, at.y);
                     return Err(self.miss(&subject, item.place, &item.vertices().collect::<Vec<_>>()));
                 }
             }
@@ -60,7 +61,7 @@ impl<'a> Ground<'a> {
             }
             let samples: Vec<Coord> =
                 items.iter().step_by(items.len() / 1000 + 1).filter_map(|item| item.vertices().next()).collect();
-            let kind = items[0].kind;
+            let kind = items[0].role.word();
             if self.explanation(&samples, items[0].place).is_some() {
                 return Err(self.miss(&format!("{kind} `{table}`"), items[0].place, &samples));
             }
@@ -146,7 +147,10 @@ pub fn check_holes(dem: &Dem, stages: &[&Stage], files: &mut Files) -> Result<()
             if let Some(at) = item.vertices().find(|at| !has_ground(*at) && !is_on_a_pad(at)) {
                 let problem = format!(
                     "{} `{}` lies off the terrain: there is no elevation within {reach} m of [{:.2}, {:.2}]",
-                    item.kind, item.id, at.x, at.y
+                    item.role.word(),
+                    item.id,
+                    at.x,
+                    at.y
                 );
                 return Err(item.place.error(
                     problem,

@@ -8,6 +8,7 @@ use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::language::figure;
+use crate::model::presentation::ContourFormat;
 use crate::output::contour::{self, Band};
 use crate::output::gis::geopackage::{self, BANDS, GeoPackage, LINES};
 use crate::output::gis::vector::{Schema, VectorFile};
@@ -43,7 +44,7 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
         job.folder.adopt(name, digest, &draft)?;
     }
     let formats = &job.inputs.presentation.formats;
-    let export = |map: &Map| formats.iter().try_for_each(|format| export(job, map, format));
+    let export = |map: &Map| formats.iter().try_for_each(|&format| export(job, map, format));
     maps.chunks(job.maps_at_once()).try_for_each(|maps| maps.par_iter().try_for_each(export))
 }
 
@@ -68,16 +69,18 @@ fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map])
 }
 
 /// One map's lines in another format; and its bands, except in a drawing.
-fn export(job: &Job, map: &Map, format: &str) -> Result<()> {
+fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
     let (driver, extensions, options, schemas): (_, &[&str], &[&str], &[(&str, &Schema)]) = match format {
-        "dxf" => ("DXF", &["dxf"], &[], &[("", &DRAWING)]),
-        "shapefile" => (
+        ContourFormat::Dxf => ("DXF", &["dxf"], &[], &[("", &DRAWING)]),
+        ContourFormat::Shapefile => (
             "ESRI Shapefile",
             &["shp", "shx", "dbf", "prj", "cpg"],
             &["ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=2000-01-01"],
             &[("", &LINES), ("_bands", &BANDS)],
         ),
-        _ => ("GeoJSON", &["geojson"], &["COORDINATE_PRECISION=6"], &[("", &LINES), ("_bands", &BANDS)]),
+        ContourFormat::GeoJson => {
+            ("GeoJSON", &["geojson"], &["COORDINATE_PRECISION=6"], &[("", &LINES), ("_bands", &BANDS)])
+        }
     };
     let digest = Digest::of(&(map.digest, &job.inputs.presentation.levels));
     for &(suffix, schema) in schemas {
@@ -105,7 +108,9 @@ fn export(job: &Job, map: &Map, format: &str) -> Result<()> {
         }
         file.finish()?;
         // The drawing's last lines are copied in without any check, so a full disk shows only here.
-        if format == "dxf" && !std::fs::read(&draft).is_ok_and(|bytes| bytes.trim_ascii_end().ends_with(b"EOF")) {
+        if format == ContourFormat::Dxf
+            && !std::fs::read(&draft).is_ok_and(|bytes| bytes.trim_ascii_end().ends_with(b"EOF"))
+        {
             return Err(Error::writing(&destination, "the drawing is cut short"));
         }
         extensions

@@ -13,6 +13,7 @@ use crate::acoustics::half_disc_radius;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::acoustics::level::Level;
 use crate::acoustics::traffic::Flow;
+use crate::choice::choices;
 use crate::digest::Digest;
 use crate::error::Place;
 use crate::site::Spot;
@@ -20,6 +21,30 @@ use crate::site::obstacles::Building;
 use crate::site::shape::{Mouth, Shape};
 
 pub type Id = Arc<str>;
+
+/// The kinds of item.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Tunnel,
+    Blast,
+    Unit,
+    Traffic,
+    Charge,
+    Pad,
+    Ground,
+    Barrier,
+    Building,
+    Receiver,
+    Boundary,
+    Facade,
+    Limit,
+}
+
+choices!(Role {
+    Tunnel = "tunnel", Blast = "blast", Unit = "unit", Traffic = "traffic", Charge = "charge", Pad = "pad",
+    Ground = "ground", Barrier = "barrier", Building = "building", Receiver = "receiver", Boundary = "boundary",
+    Facade = "facade", Limit = "limit",
+});
 
 /// Something with an id.
 #[derive(Clone, Debug)]
@@ -140,6 +165,8 @@ pub enum NoiseModel {
     Asj,
     Funatsu,
 }
+
+choices!(NoiseModel { Utsugi = "utsugi", Asj = "asj", Funatsu = "funatsu" });
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LowFrequencyModel {

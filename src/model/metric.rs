@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::acoustics::level::{Energy, Level};
+use crate::choice::{Choice, choices};
 use crate::language::Language;
 
 /// A quantity that is mapped.
@@ -27,20 +28,20 @@ pub enum Metric {
     ChargeLa,
 }
 
+choices!(Metric {
+    Laeq = "laeq", La5 = "la5", BlastLae = "blast_lae", BlastLamax = "blast_lamax", BlastLg = "blast_lg",
+    BlastLf = "blast_lf", ChargeLp = "charge_lp", ChargeLa = "charge_la",
+});
+
 use Metric::*;
 
 impl Metric {
     pub(crate) const ALL: [Metric; 8] = [Laeq, La5, BlastLae, BlastLamax, BlastLg, BlastLf, ChargeLp, ChargeLa];
-    pub(crate) const NAMES: [&str; 8] =
-        ["laeq", "la5", "blast_lae", "blast_lamax", "blast_lg", "blast_lf", "charge_lp", "charge_la"];
+    pub(crate) const OF_BLASTS: [Metric; 4] = [BlastLae, BlastLamax, BlastLg, BlastLf];
 
     /// The name in scenarios, tables and file names, such as `laeq`.
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
-    }
-
-    pub(crate) fn named(name: &str) -> Option<Metric> {
-        Self::ALL.into_iter().find(|metric| metric.name() == name)
+        self.word()
     }
 
     pub(crate) fn title(self, language: Language) -> &'static str {
@@ -63,7 +64,7 @@ impl Metric {
     }
 
     pub(crate) fn is_blast(self) -> bool {
-        matches!(self, BlastLae | BlastLamax | BlastLg | BlastLf)
+        Self::OF_BLASTS.contains(&self)
     }
 
     /// Whether the sources of one event add as pressures (Kobayashi et al., eq. 11) and not as energies.

@@ -3,6 +3,7 @@
 use geo::Rect;
 use ndarray::Array2;
 
+use crate::choice::choices;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::site::grid::Grid;
@@ -18,7 +19,7 @@ pub trait BaseMap: Send + Sync {
 pub struct Presentation {
     pub levels: ContourLevels,
     /// Formats of contours beside the GeoPackage.
-    pub formats: Vec<String>,
+    pub formats: Vec<ContourFormat>,
     /// Width and height, mm.
     pub paper: (f64, f64),
     /// What the sheets show.
@@ -36,6 +37,15 @@ pub enum ContourLevels {
     /// Rising.
     At(Vec<f64>),
 }
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ContourFormat {
+    Dxf,
+    Shapefile,
+    GeoJson,
+}
+
+choices!(ContourFormat { Dxf = "dxf", Shapefile = "shapefile", GeoJson = "geojson" });
 
 impl Presentation {
     pub fn digest(&self) -> Digest {

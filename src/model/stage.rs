@@ -35,8 +35,7 @@ pub struct Stage {
 
 /// Where an item lies.
 pub struct Footprint<'a> {
-    /// The name of its table in a scenario, such as `unit`.
-    pub kind: &'static str,
+    pub role: Role,
     pub id: &'a Id,
     pub table: &'a Id,
     pub place: &'a Place,
@@ -44,8 +43,8 @@ pub struct Footprint<'a> {
 }
 
 impl Footprint<'_> {
-    fn of<'a, T>(kind: &'static str, item: &'a Item<T>, geometry: impl Into<geo::Geometry>) -> Footprint<'a> {
-        Footprint { kind, id: &item.id, table: &item.table, place: &item.place, geometry: geometry.into() }
+    fn of<'a, T>(role: Role, item: &'a Item<T>, geometry: impl Into<geo::Geometry>) -> Footprint<'a> {
+        Footprint { role, id: &item.id, table: &item.table, place: &item.place, geometry: geometry.into() }
     }
 
     /// Whether its bounds meet `extent`.
@@ -84,27 +83,33 @@ impl Stage {
             Position::Outside(shape) => Some(geo::Point(shape.centre().at).into()),
             Position::Inside { .. } => None,
         };
-        let mut all: Vec<_> = self.tunnels.iter().map(|t| Footprint::of("tunnel", t, geo::Point(t.portal))).collect();
-        all.extend(self.units.iter().filter_map(|unit| Some(Footprint::of("unit", unit, outside(&unit.position)?))));
+        let mut all: Vec<_> =
+            self.tunnels.iter().map(|t| Footprint::of(Role::Tunnel, t, geo::Point(t.portal))).collect();
         all.extend(
-            self.traffic.iter().filter_map(|road| Some(Footprint::of("traffic", road, outside(&road.position)?))),
+            self.units.iter().filter_map(|unit| Some(Footprint::of(Role::Unit, unit, outside(&unit.position)?))),
         );
-        all.extend(self.charges.iter().map(|charge| Footprint::of("charge", charge, geo::Point(charge.spot.at))));
+        all.extend(
+            self.traffic.iter().filter_map(|road| Some(Footprint::of(Role::Traffic, road, outside(&road.position)?))),
+        );
+        all.extend(self.charges.iter().map(|charge| Footprint::of(Role::Charge, charge, geo::Point(charge.spot.at))));
         all
     }
 
     /// The named receivers and the boundaries.
     pub fn listening_places(&self) -> Vec<Footprint<'_>> {
-        let points = self.receivers.iter().map(|receiver| Footprint::of("receiver", receiver, geo::Point(receiver.at)));
-        points.chain(self.boundaries.iter().map(|edge| Footprint::of("boundary", edge, edge.line.clone()))).collect()
+        let points =
+            self.receivers.iter().map(|receiver| Footprint::of(Role::Receiver, receiver, geo::Point(receiver.at)));
+        points
+            .chain(self.boundaries.iter().map(|edge| Footprint::of(Role::Boundary, edge, edge.line.clone())))
+            .collect()
     }
 
     /// Pads, ground zones, buildings and barriers.
     pub fn structures(&self) -> Vec<Footprint<'_>> {
-        let mut all: Vec<_> = self.pads.iter().map(|pad| Footprint::of("pad", pad, pad.outline.clone())).collect();
-        all.extend(self.zones.iter().map(|zone| Footprint::of("ground", zone, zone.outline.clone())));
-        all.extend(self.buildings.iter().map(|house| Footprint::of("building", house, house.outline.clone())));
-        all.extend(self.barriers.iter().map(|barrier| Footprint::of("barrier", barrier, barrier.line.clone())));
+        let mut all: Vec<_> = self.pads.iter().map(|pad| Footprint::of(Role::Pad, pad, pad.outline.clone())).collect();
+        all.extend(self.zones.iter().map(|zone| Footprint::of(Role::Ground, zone, zone.outline.clone())));
+        all.extend(self.buildings.iter().map(|house| Footprint::of(Role::Building, house, house.outline.clone())));
+        all.extend(self.barriers.iter().map(|barrier| Footprint::of(Role::Barrier, barrier, barrier.line.clone())));
         all
     }
 

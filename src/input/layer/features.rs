@@ -9,13 +9,13 @@ use super::{Feature, Figure, Layer, Request, repair};
 use crate::error::Result;
 use crate::input::crs::Crs;
 use crate::input::files::Files;
-use crate::input::scenario::kind::Kind;
+use crate::input::scenario::key::{Kind, Vocabulary};
 use crate::input::scenario::record::Record;
-use crate::input::scenario::vocabulary::{FILE_OPTIONS, Vocabulary};
+use crate::input::scenario::vocabulary::{is_about_the_file, item};
 use crate::input::text::fold;
 use crate::input::value::Data;
 use crate::language::phrase;
-use crate::model::items::Id;
+use crate::model::items::{Id, Role};
 
 /// One item of a table, before any stage changes it.
 #[derive(Clone)]
@@ -40,19 +40,18 @@ struct Counts {
     repaired: usize,
 }
 
-pub fn members(table: &Id, record: &Record, crs: &Crs, files: &mut Files) -> Result<Vec<Member>> {
+pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut Files) -> Result<Vec<Member>> {
     let vocabulary = record.vocabulary;
-    let is_for_columns = |name: &&str| *name != "file" && !FILE_OPTIONS.iter().any(|key| key.name == *name);
     let request = Request::new(
         record,
-        vocabulary.keys().map(|key| key.name).filter(is_for_columns).collect(),
+        vocabulary.keys().map(|key| key.name).filter(|name| !is_about_the_file(name)).collect(),
         &["BldA", "Building"],
         crs,
     )?;
-    let file = files.find(record.get("file").expect("the table names a file"))?;
+    let file = files.find(record.written(item::FILE).expect("the table names a file"))?;
     let mut layer = super::read(&file, &request, files)?;
     let shapes = Shapes::of(vocabulary);
-    let columns = key_columns(&layer, &request, vocabulary)?;
+    let columns = key_columns(&layer, &request, role)?;
     if shapes.point.is_none() && layer.position_columns.is_some() {
         let id_column = request.column(&layer.columns, "id", &layer.place)?;
         join_vertices(&mut layer, id_column, &columns, shapes.line.is_none())?;
@@ -75,7 +74,7 @@ pub fn members(table: &Id, record: &Record, crs: &Crs, files: &mut Files) -> Res
             counts.skipped.push(feature.place.to_string());
             continue;
         }
-        if found.len() > 1 && !matches!(vocabulary.name, "unit" | "receiver") {
+        if found.len() > 1 && !matches!(role, Role::Unit | Role::Receiver) {
             return Err(feature.place.error(
                 format!("one {} cannot be {} points", vocabulary.name, found.len()),
                 "split the feature into single parts",
@@ -100,15 +99,15 @@ pub fn members(table: &Id, record: &Record, crs: &Crs, files: &mut Files) -> Res
 }
 
 /// The keys that columns give. Structures are numbered unless `fields` names an id, as are items whose names repeat.
-fn key_columns(layer: &Layer, request: &Request, vocabulary: &Vocabulary) -> Result<Vec<(&'static str, usize)>> {
+fn key_columns(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'static str, usize)>> {
     let mut columns = Vec::new();
     for &key in &request.keys {
         let Some(column) = request.column(&layer.columns, key, &layer.place)? else { continue };
         if key == "id" && !request.names(key) {
             let mut seen = HashSet::new();
             let mut names = layer.features.iter().filter_map(|feature| feature.cells.get(column)?.as_ref()?.to_text());
-            let is_a_structure = matches!(vocabulary.name, "building" | "ground")
-                || (vocabulary.name == "barrier" && layer.position_columns.is_none());
+            let is_a_structure = matches!(role, Role::Building | Role::Ground)
+                || (role == Role::Barrier && layer.position_columns.is_none());
             if is_a_structure || (fold(&layer.columns[column]) != "id" && !names.all(|name| seen.insert(name))) {
                 continue;
             }
@@ -192,7 +191,7 @@ fn warn_about_columns(layer: &Layer, request: &Request, record: &Record, columns
     let place = &layer.place;
     layer.warn_about_unused(&columns.iter().map(|&(_, column)| column).collect::<Vec<_>>(), &request.keys, files);
     for &(key, column) in
-        columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.get(key).is_some())
+        columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.named(key).is_some())
     {
         let column = &layer.columns[column];
         files.warn(phrase!(

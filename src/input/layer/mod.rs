@@ -15,8 +15,9 @@ use geo::Coord;
 use super::archive;
 use super::crs::Crs;
 use super::files::{Files, LocalFile};
-use super::scenario::kind::FARTHEST;
+use super::scenario::check::FARTHEST;
 use super::scenario::record::Record;
+use super::scenario::vocabulary::file;
 use super::table::{self, headings};
 use super::text::{self, fold};
 use super::value::{Data, Value};
@@ -88,20 +89,20 @@ impl<'a> Request<'a> {
         gsi_kinds: &'static [&'static str],
         target: &'a Crs,
     ) -> Result<Self> {
-        let crs = record.get("crs").map(|crs| Crs::parse(&crs.text("crs")?, &crs.place)).transpose()?;
+        let crs = record.written(file::CRS).map(|crs| Crs::parse(&crs.text("crs")?, &crs.place)).transpose()?;
         let encoding = |name: &Value| {
             text::encoding(&name.text("encoding")?)
                 .ok_or_else(|| name.is_not("encoding", "a name such as utf-8 or cp932"))
         };
-        let fields = record.get("fields").map_or(&[][..], Value::entries);
+        let fields = record.written(file::FIELDS).map_or(&[][..], Value::entries);
         let known = || keys.iter().copied().chain(rows::POSITION_KEYS);
         if let Some((key, column)) = fields.iter().find(|(key, _)| !known().any(|known| known == key)) {
             return Err(column.place.error(format!("unknown key `{key}` in fields"), nearest(key, known())));
         }
         Ok(Self {
-            layer: record.get("layer"),
+            layer: record.written(file::LAYER),
             crs,
-            encoding: record.get("encoding").map(encoding).transpose()?,
+            encoding: record.written(file::ENCODING).map(encoding).transpose()?,
             fields,
             keys,
             gsi_kinds,

@@ -1,44 +1,63 @@
 //! Whether the items of a stage fit together.
 
+use super::key::Key;
 use super::tables::Tables;
+use super::vocabulary::{blast, facade, limit, traffic, unit};
+use crate::choice::Choice;
 use crate::error::Result;
-use crate::model::items::{Depth, Id, Item, Position};
+use crate::model::items::{Depth, Id, Item, Position, Role};
 use crate::model::stage::Stage;
+
+/// An item, with the key by which it names a tunnel.
+type Naming<'a, T> = (&'a Item<T>, Key<String>);
 
 pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
     for blast in stage.blasts.iter() {
-        tunnel(stage, tables, blast, &blast.tunnel)?;
+        tunnel(stage, tables, (blast, blast::TUNNEL), &blast.tunnel)?;
     }
-    stage.units.iter().try_for_each(|unit| inside(stage, tables, unit, &unit.position))?;
-    stage.traffic.iter().try_for_each(|traffic| inside(stage, tables, traffic, &traffic.position))?;
+    stage.units.iter().try_for_each(|unit| inside(stage, tables, (unit, unit::TUNNEL), &unit.position))?;
+    stage
+        .traffic
+        .iter()
+        .try_for_each(|traffic| inside(stage, tables, (traffic, traffic::TUNNEL), &traffic.position))?;
     for limit in stage.limits.iter() {
         for id in limit.receivers.iter().flatten() {
-            refer(tables, limit, "receivers", id, &["receiver", "boundary", "facade", "building"])?;
-            if tables.has(id, &["building"]) && stage.facades.is_empty() {
+            refer(
+                tables,
+                limit,
+                limit::RECEIVERS,
+                id,
+                &[Role::Receiver, Role::Boundary, Role::Facade, Role::Building],
+            )?;
+            if tables.has(id, &[Role::Building]) && stage.facades.is_empty() {
                 let problem = format!("limit `{}` names the building `{id}`, which has no receivers", limit.id);
                 return Err(limit.place.error(problem, "add a [[facade]] table for it"));
             }
         }
     }
     for facade in stage.facades.iter() {
-        facade.buildings.iter().flatten().try_for_each(|id| refer(tables, facade, "buildings", id, &["building"]))?;
+        facade
+            .buildings
+            .iter()
+            .flatten()
+            .try_for_each(|id| refer(tables, facade, facade::BUILDINGS, id, &[Role::Building]))?;
     }
     Ok(())
 }
 
-/// Checks that the value `id` of an item's `key` names something of one of the `kinds`.
-fn refer<T>(tables: &Tables, item: &Item<T>, key: &str, id: &Id, kinds: &[&str]) -> Result<()> {
-    if tables.has(id, kinds) {
+/// Checks that the value `id` of an item's `key` names something of one of the `roles`.
+fn refer<T, K>(tables: &Tables, item: &Item<T>, key: Key<K>, id: &Id, roles: &[Role]) -> Result<()> {
+    if tables.has(id, roles) {
         return Ok(());
     }
     let place = tables.place_of(&item.id, key).unwrap_or(&item.place);
-    let problem = format!("`{}` names the {} `{id}`, and there is none", item.id, kinds[0]);
-    Err(place.error(problem, tables.nearest(id, |kind| kinds.contains(&kind))))
+    let problem = format!("`{}` names the {} `{id}`, and there is none", item.id, roles[0].word());
+    Err(place.error(problem, tables.nearest(id, roles)))
 }
 
 /// A disabled tunnel silences what is in it, but the id must be that of one tunnel.
-fn tunnel<T>(stage: &Stage, tables: &Tables, item: &Item<T>, id: &Id) -> Result<()> {
-    refer(tables, item, "tunnel", id, &["tunnel"])?;
+fn tunnel<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, id: &Id) -> Result<()> {
+    refer(tables, item, key, id, &[Role::Tunnel])?;
     match stage.tunnels.iter().find(|tunnel| tunnel.table == *id && tunnel.id != *id) {
         Some(feature) => {
             let problem = format!("`{}` names `{id}`, which is a file of tunnels", item.id);
@@ -48,9 +67,9 @@ fn tunnel<T>(stage: &Stage, tables: &Tables, item: &Item<T>, id: &Id) -> Result<
     }
 }
 
-fn inside<T>(stage: &Stage, tables: &Tables, item: &Item<T>, position: &Position) -> Result<()> {
+fn inside<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, position: &Position) -> Result<()> {
     let Position::Inside { tunnel: id, depth } = position else { return Ok(()) };
-    tunnel(stage, tables, item, id)?;
+    tunnel(stage, tables, (item, key), id)?;
     let Some(tunnel) = stage.tunnels.find(id) else { return Ok(()) };
     if tunnel.bore.is_none() {
         let problem = format!("tunnel `{id}` has no `absorption`, which `{}` inside it needs", item.id);
@@ -60,7 +79,7 @@ fn inside<T>(stage: &Stage, tables: &Tables, item: &Item<T>, position: &Position
         Depth::At(depth) if depth > tunnel.face_distance => {
             let problem =
                 format!("`{}` at a depth of {depth} m lies beyond the face, at {} m", item.id, tunnel.face_distance);
-            let place = tables.place_of(&item.id, "depth").unwrap_or(&item.place);
+            let place = tables.place_of(&item.id, unit::DEPTH).unwrap_or(&item.place);
             Err(place.error(problem, "keep `depth` within `face_distance`, or write depth = \"face\""))
         }
         _ => Ok(()),

@@ -1,11 +1,8 @@
 //! One table, with every value checked against its key.
 
-use std::sync::Arc;
-
-use geo::Geometry;
-
-use super::kind::{Kind, word};
-use super::vocabulary::{Key, Vocabulary};
+use super::check::word;
+use super::key::{Declaration, Key, Kind, Vocabulary};
+use super::typed::Typed;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
@@ -17,6 +14,9 @@ pub struct Record {
     values: Vec<(&'static str, Value)>,
 }
 
+/// The type of a key that holds a table of its own.
+pub struct Section;
+
 /// A checked value for a key, or for one entry of a key that holds a table; None takes the key away.
 #[derive(Clone, PartialEq)]
 pub struct Setting {
@@ -27,7 +27,7 @@ pub struct Setting {
 
 impl Vocabulary {
     /// The key that `name` stands for.
-    pub fn find(&self, name: &str, place: &Place) -> Result<&'static Key> {
+    pub fn find(&self, name: &str, place: &Place) -> Result<&'static Declaration> {
         let unknown = || {
             place
                 .error(format!("unknown key `{name}` in {}", self.name), nearest(name, self.keys().map(|key| key.name)))
@@ -51,9 +51,9 @@ impl Vocabulary {
 
     /// The keys that cannot stand beside `name`.
     fn rivals_of(&self, name: &str) -> impl Iterator<Item = &'static str> {
-        let holds = move |alternative: &&str| alternative.split(' ').any(|key| key == name);
+        let holds = move |alternative: &&[&str]| alternative.contains(&name);
         let sets = self.rivals.iter().filter(move |set| set.iter().any(holds));
-        sets.flat_map(move |set| set.iter().filter(move |other| !holds(other))).flat_map(|other| other.split(' '))
+        sets.flat_map(move |set| set.iter().filter(move |other| !holds(other))).flat_map(|keys| keys.iter().copied())
     }
 }
 
@@ -73,7 +73,11 @@ impl Record {
     ) -> Result<Self> {
         let setting = |(name, value): &(String, Value)| {
             let key = vocabulary.find(name, &value.place)?;
-            Ok(Setting { key: key.name, entry: false, value: Some(key.kind.check(name, value)?) })
+            let mut value = key.kind.check(name, value)?;
+            if let Kind::Table(section) = key.kind {
+                value.data = Self::read(section, &value)?.into_data();
+            }
+            Ok(Setting { key: key.name, entry: false, value: Some(value) })
         };
         let mut record = Self::empty(vocabulary, place);
         record.apply(&entries.map(setting).collect::<Result<Vec<_>>>()?)?;
@@ -102,92 +106,65 @@ impl Record {
         Ok(())
     }
 
-    pub fn into_data(self) -> Data {
+    fn into_data(self) -> Data {
         Data::Table(self.values.into_iter().map(|(name, value)| (name.into(), value)).collect())
     }
 
-    /// The value as it was given, without its default.
-    pub fn get(&self, name: &str) -> Option<&Value> {
-        debug_assert!(self.vocabulary.key(name).is_some(), "{name} is not a key of {}", self.vocabulary.name);
+    /// The value of any key by its name, as it was given.
+    pub fn named(&self, name: &str) -> Option<&Value> {
         self.values.iter().find(|(key, _)| *key == name).map(|(_, value)| value)
     }
 
-    /// Where a key was given; else where the table starts.
-    pub fn place_of(&self, name: &str) -> &Place {
-        self.get(name).map_or(&self.place, |value| &value.place)
+    /// The value as it was given, without its default.
+    pub fn written<T>(&self, key: Key<T>) -> Option<&Value> {
+        let is_own = self.vocabulary.key(key.name).is_some_and(|own| own.meaning == key.meaning);
+        debug_assert!(is_own, "this {} is not a key of {}", key.name, self.vocabulary.name);
+        self.named(key.name)
     }
 
-    /// The error for a key that is needed. `names` may offer alternatives.
-    pub fn missing(&self, names: &[&str]) -> Error {
-        let id = self.values.iter().find(|(key, _)| *key == "id").and_then(|(_, id)| id.data.to_text());
+    pub fn has<T>(&self, key: Key<T>) -> bool {
+        self.written(key).is_some()
+    }
+
+    /// Where a key was given; else where the table starts.
+    pub fn place_of<T>(&self, key: Key<T>) -> &Place {
+        self.written(key).map_or(&self.place, |value| &value.place)
+    }
+
+    /// The error for a key that is needed. `keys` may offer alternatives.
+    pub fn missing(&self, keys: &[&Declaration]) -> Error {
+        let id = self.named("id").and_then(String::of);
         let subject = id.map_or(self.vocabulary.name.into(), |id| format!("{} `{id}`", self.vocabulary.name));
-        let key = self.vocabulary.key(names[0]).expect("the key is in the vocabulary");
+        let Declaration { name, kind, meaning, .. } = keys[0];
         let remedy = match !self.place.is_a_line() && self.vocabulary.key("fields").is_some() {
-            true => format!(
-                "fill it in, name its column in `fields`, or give `{}` in the scenario as the default",
-                key.name
-            ),
-            false => format!("add `{}`: {} ({})", key.name, key.kind.example(key.name), key.meaning),
+            true => format!("fill it in, name its column in `fields`, or give `{name}` in the scenario as the default"),
+            false => format!("add `{name}`: {} ({meaning})", kind.example(name)),
         };
+        let names: Vec<&str> = keys.iter().map(|key| key.name).collect();
         self.place.error(format!("{subject} has no `{}`", names.join("` or `")), remedy)
     }
 
-    /// The given value or the default, as text.
-    pub fn optional_text(&self, name: &str) -> Option<String> {
-        let default = || self.vocabulary.key(name).map(|key| key.default.to_string());
-        self.get(name).and_then(|value| value.data.to_text()).or_else(default).filter(|text| !text.is_empty())
-    }
-
-    pub fn text(&self, name: &str) -> Result<String> {
-        self.optional_text(name).ok_or_else(|| self.missing(&[name]))
-    }
-
-    pub fn texts(&self, name: &str) -> Option<Vec<String>> {
-        Some(self.get(name)?.items().iter().filter_map(|item| item.data.to_text()).collect())
-    }
-
-    pub fn optional_number(&self, name: &str) -> Option<f64> {
-        match self.get(name) {
-            Some(value) => value.number(name).ok(),
-            None => self.vocabulary.key(name)?.default.parse().ok(),
+    /// The given value, or else the default.
+    pub fn optional<T: Typed>(&self, key: Key<T>) -> Option<T> {
+        match self.written(key) {
+            Some(value) => T::of(value),
+            None if key.default.is_empty() => None,
+            None => T::of(&Data::text(key.default).at(&self.place)),
         }
     }
 
-    pub fn number(&self, name: &str) -> Result<f64> {
-        self.optional_number(name).ok_or_else(|| self.missing(&[name]))
-    }
-
-    pub fn flag(&self, name: &str) -> bool {
-        self.optional_text(name).as_deref() == Some("true")
-    }
-
-    /// The option that stands at the place of the chosen word in the key's list.
-    pub fn choice<T: Copy>(&self, name: &str, options: &[T]) -> Result<T> {
-        let (word, key) = (self.text(name)?, self.vocabulary.key(name));
-        let Some(Kind::Choice(words)) = key.map(|key| key.kind) else { unreachable!("{name} is a choice") };
-        Ok(options[words.iter().position(|known| *known == word).expect("the word has been checked")])
-    }
-
-    /// The shape of a key, as the type that its kind gives.
-    pub fn shape<T: TryFrom<Geometry>>(&self, name: &str) -> Option<T> {
-        let Data::Shape(shape) = &self.get(name)?.data else { return None };
-        Arc::as_ref(shape).clone().try_into().ok()
+    pub fn needed<T: Typed>(&self, key: Key<T>) -> Result<T> {
+        self.optional(key).ok_or_else(|| self.missing(&[&key]))
     }
 
     /// A table within this one; empty if it is absent.
-    pub fn table(&self, name: &str) -> Record {
-        let Some(Kind::Table(vocabulary)) = self.vocabulary.key(name).map(|key| key.kind) else {
-            unreachable!("{name} is a table")
-        };
-        let entries = self.get(name).map_or(&[][..], Value::entries);
+    pub fn section(&self, key: Key<Section>) -> Record {
+        let Kind::Table(vocabulary) = key.kind else { unreachable!("{} is declared as a table", key.name) };
+        let written = self.written(key);
+        let entries = written.map_or(&[][..], Value::entries);
         let values =
             entries.iter().filter_map(|(name, value)| Some((vocabulary.key(name)?.name, value.clone()))).collect();
-        Record { vocabulary, place: self.place_of(name).clone(), values }
-    }
-
-    /// The period, with the Japanese words for day and night as the English ones.
-    pub fn period(&self) -> Option<String> {
-        self.optional_text("period").and_then(|text| period(&text))
+        Record { vocabulary, place: written.map_or(&self.place, |value| &value.place).clone(), values }
     }
 }
 

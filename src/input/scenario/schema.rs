@@ -2,13 +2,13 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::kind::Kind;
-use super::vocabulary::{ITEMS, Key, SCENARIO, STAGE, Vocabulary};
+use super::key::{Declaration, Kind, Vocabulary};
+use super::vocabulary::{lists, scenario};
 use crate::model::metric::Metric;
 
 pub fn schema() -> Json {
-    let mut schema = table(&SCENARIO);
-    for vocabulary in ITEMS.into_iter().chain([&STAGE]) {
+    let mut schema = table(&scenario::TABLE);
+    for vocabulary in lists() {
         schema["properties"][vocabulary.name] = json!({ "type": "array", "items": table(vocabulary) });
     }
     schema["properties"]["stage"]["items"]["properties"]["set"] = json!({
@@ -27,7 +27,7 @@ fn table(vocabulary: &Vocabulary) -> Json {
     json!({ "type": "object", "properties": properties, "additionalProperties": false })
 }
 
-fn property(key: &Key) -> Json {
+fn property(key: &Declaration) -> Json {
     let mut property = of_kind(key.kind);
     property["description"] = key.meaning.into();
     if !key.default.is_empty() {
@@ -56,7 +56,7 @@ fn of_kind(kind: Kind) -> Json {
         Kind::Polygon => pairs(3),
         Kind::Depth => json!({ "anyOf": [{ "type": "number", "minimum": 0 }, { "const": "face" }] }),
         Kind::Offsets => {
-            let metrics = Metric::ALL.into_iter().filter(|metric| metric.is_blast());
+            let metrics = Metric::OF_BLASTS.into_iter();
             let properties: Map<String, Json> =
                 metrics.map(|metric| (metric.name().into(), json!({ "type": "number" }))).collect();
             json!({ "type": "object", "properties": properties, "additionalProperties": false })

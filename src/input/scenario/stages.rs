@@ -2,54 +2,33 @@
 
 use std::collections::HashMap;
 
-use super::record::{Record, Setting};
+use super::changes::{Change, StagePlan};
+use super::record::{Record, period};
 use super::tables::{Tables, list_of_tables};
-use super::vocabulary::STAGE;
+use super::vocabulary::stage;
 use crate::error::{Place, Result};
 use crate::input::capacity::STAGES;
 use crate::input::files::{Files, LocalFile};
 use crate::input::table::{self, Sheet, headings};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::model::items::Id;
 
 /// Names that the output folder uses itself, and names that Windows keeps for devices.
 const RESERVED: [&str; 4] = ["envelope", "maps", "contours", "report"];
 const DEVICES: [&str; 4] = ["con", "prn", "aux", "nul"];
 const OUTPUT_EXTENSIONS: [&str; 8] = ["csv", "gpkg", "json", "html", "qgs", "qml", "xlsx", "txt"];
 
-/// A stage before its items are built.
-pub struct StagePlan {
-    pub id: Id,
-    pub label: Option<String>,
-    pub period: Option<String>,
-    pub changes: Vec<Change>,
-    pub place: Place,
-}
-
-#[derive(Clone, PartialEq)]
-pub struct Change {
-    pub item: Id,
-    pub setting: Setting,
-}
-
-impl StagePlan {
-    /// The scenario as written.
-    pub fn base(scenario: &Place) -> Self {
-        Self { id: "base".into(), label: None, period: None, changes: Vec::new(), place: scenario.clone() }
-    }
-
-    fn new(record: &Record, changes: Vec<Change>) -> Result<Self> {
-        let (id, place) = (record.text("id")?, record.place_of("id").clone());
-        check_folder_name(&id, &place)?;
-        Ok(Self { id: id.into(), label: record.optional_text("label"), period: record.period(), changes, place })
-    }
+fn plan(record: &Record, changes: Vec<Change>) -> Result<StagePlan> {
+    let (id, place) = (record.needed(stage::ID)?, record.place_of(stage::ID).clone());
+    check_folder_name(&id, &place)?;
+    let period = record.optional(stage::PERIOD).and_then(|text| period(&text));
+    Ok(StagePlan { id: id.into(), label: record.optional(stage::LABEL), period, changes, place })
 }
 
 /// The `[[stage]]` tables, and then the rows of the schedule.
 pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: &mut Files) -> Result<Vec<StagePlan>> {
     let mut plans = Vec::new();
-    if let Some((name, list)) = document.entries().iter().find(|(name, _)| name == STAGE.name) {
+    if let Some((name, list)) = document.entries().iter().find(|(name, _)| name == stage::TABLE.name) {
         STAGES.check(list.items().len(), &list.place)?;
         for table in list_of_tables(name, list)? {
             plans.push(from_table(table, tables)?);
@@ -85,8 +64,8 @@ fn from_table(table: &Value, tables: &Tables) -> Result<StagePlan> {
             }
         }
     }
-    StagePlan::new(
-        &Record::read_entries(&STAGE, &table.place, table.entries().iter().filter(|(name, _)| name != "set"))?,
+    plan(
+        &Record::read_entries(&stage::TABLE, &table.place, table.entries().iter().filter(|(name, _)| name != "set"))?,
         changes,
     )
 }
@@ -138,7 +117,7 @@ fn from_schedule(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result
         targets.push((column, item, key, vocabulary));
     }
     let named = [("id", Some(stage_column)), ("label", sheet.column("label")?), ("period", sheet.column("period")?)];
-    let plan = |row: &table::Row| {
+    let of_row = |row: &table::Row| {
         let mut changes = Vec::new();
         for (column, item, key, vocabulary) in &targets {
             let setting = sheet.value(row, *column).map(|value| vocabulary.setting(key, &value)).transpose()?;
@@ -147,9 +126,9 @@ fn from_schedule(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result
         let entries: Vec<_> =
             named.iter().filter_map(|(key, column)| Some((key.to_string(), sheet.value(row, (*column)?)?))).collect();
         require_id(&sheet, row, stage_column)?;
-        StagePlan::new(&Record::read_entries(&STAGE, &sheet.row_place(row), entries.iter())?, changes)
+        plan(&Record::read_entries(&stage::TABLE, &sheet.row_place(row), entries.iter())?, changes)
     };
-    sheet.rows.iter().map(plan).collect()
+    sheet.rows.iter().map(of_row).collect()
 }
 
 fn require_id(sheet: &Sheet, row: &table::Row, column: usize) -> Result<()> {

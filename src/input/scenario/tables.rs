@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::changes::{Change, StagePlan};
+use super::items;
+use super::key::{Key, Vocabulary};
 use super::record::{Record, Setting};
-use super::stages::{Change, StagePlan};
-use super::vocabulary::{self as keys, FILE_OPTIONS, ITEMS, Vocabulary};
-use super::{items, links};
+use super::vocabulary::{self, item};
 use crate::acoustics::level::decibels;
+use crate::choice::Choice;
 use crate::error::{Place, Result, nearest};
 use crate::input::catalogue::Catalogue;
 use crate::input::crs::Crs;
@@ -17,7 +19,7 @@ use crate::input::files::Files;
 use crate::input::layer::features::{Member, members};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::model::items::{Id, Item, Items, Table};
+use crate::model::items::{Id, Item, Items, Role, Table};
 use crate::model::stage::Stage;
 
 /// Every table of items, as written.
@@ -29,6 +31,7 @@ pub struct Tables {
 
 struct Written {
     id: Id,
+    role: Role,
     record: Record,
     /// One for each feature of its file, or the record itself.
     members: Vec<Member>,
@@ -47,15 +50,15 @@ impl Tables {
     pub fn read(document: &Value, sources: &mut Sources) -> Result<Self> {
         let (mut tables, mut owners, mut places) = (Vec::new(), HashMap::new(), HashMap::<Id, Place>::new());
         for (name, list) in document.entries() {
-            let Some(vocabulary) = ITEMS.into_iter().find(|vocabulary| vocabulary.name == name) else { continue };
+            let Some(role) = Role::named(name) else { continue };
             for (index, table) in list_of_tables(name, list)?.iter().enumerate() {
-                let record = Record::read(vocabulary, table)?;
-                let unnamed = (vocabulary.name == "limit").then(|| format!("limit-{}", index + 1));
-                let id: Id = record.text("id").or_else(|error| unnamed.ok_or(error))?.into();
-                let members = members_of(&id, &record, sources)?;
+                let record = Record::read(vocabulary::of(role), table)?;
+                let unnamed = (role == Role::Limit).then(|| format!("limit-{}", index + 1));
+                let id: Id = record.needed(item::ID).or_else(|error| unnamed.ok_or(error))?.into();
+                let members = members_of(&id, role, &record, sources)?;
                 let own =
                     members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
-                for (id, place) in [(&id, record.place_of("id"))].into_iter().chain(own) {
+                for (id, place) in [(&id, record.place_of(item::ID))].into_iter().chain(own) {
                     if id.chars().any(char::is_control) {
                         return Err(
                             place.error(format!("the id {id:?} holds a control character"), "write it on one line")
@@ -69,7 +72,7 @@ impl Tables {
                     }
                     owners.insert(id.clone(), tables.len());
                 }
-                tables.push(Written { id, record, members, built: Vec::new() });
+                tables.push(Written { id, role, record, members, built: Vec::new() });
             }
         }
         Ok(Self { tables, owners })
@@ -94,20 +97,20 @@ impl Tables {
                 );
             };
             return Err(
-                place.error(format!("`{path}` names no item: there is no `{item}`"), self.nearest(item, |_| true))
+                place.error(format!("`{path}` names no item: there is no `{item}`"), self.nearest(item, Role::OPTIONS))
             );
         };
         Ok((id.clone(), key, self.tables[table].record.vocabulary))
     }
 
-    /// Whether an item of one of the `kinds` has this id, enabled or not.
-    pub fn has(&self, id: &str, kinds: &[&str]) -> bool {
-        self.owners.get(id).is_some_and(|&table| kinds.contains(&self.tables[table].record.vocabulary.name))
+    /// Whether an item of one of the `roles` has this id, enabled or not.
+    pub fn has(&self, id: &str, roles: &[Role]) -> bool {
+        self.owners.get(id).is_some_and(|&table| roles.contains(&self.tables[table].role))
     }
 
     /// A remedy for an unknown id.
-    pub fn nearest(&self, id: &str, is_of_kind: impl Fn(&str) -> bool) -> String {
-        let tables = self.tables.iter().filter(|table| is_of_kind(table.record.vocabulary.name));
+    pub fn nearest(&self, id: &str, roles: &[Role]) -> String {
+        let tables = self.tables.iter().filter(|table| roles.contains(&table.role));
         let members = |table: &'_ Written| {
             table
                 .members
@@ -128,32 +131,30 @@ impl Tables {
             let unit = items::unit(&member.record, catalogue)?;
             Ok(crate::model::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
         };
-        let stage = Stage {
+        Ok(Stage {
             id: plan.id.clone(),
             label: plan.label.clone(),
             period: plan.period.clone(),
-            tunnels: builder.items(&keys::TUNNEL, |member| items::tunnel(&member.record))?,
-            blasts: builder.items(&keys::BLAST, |member| items::blast(&member.record))?,
-            units: builder.items(&keys::UNIT, unit)?,
-            traffic: builder.items(&keys::TRAFFIC, |member| items::traffic(&member.record))?,
-            charges: builder.items(&keys::OPEN_CHARGE, |member| items::charge(&member.record))?,
-            pads: builder.items(&keys::PAD, |member| items::pad(&member.record))?,
-            zones: builder.items(&keys::GROUND, |member| items::zone(&member.record))?,
-            barriers: builder.items(&keys::BARRIER, |member| items::barrier(&member.record))?,
-            buildings: builder.items(&keys::BUILDING, |member| items::building(&member.record))?,
-            receivers: builder.items(&keys::RECEIVER, |member| items::spot(&member.record))?,
-            boundaries: builder.items(&keys::BOUNDARY, |member| items::boundary(&member.record))?,
-            facades: builder.items(&keys::FACADE, |member| items::facade(&member.record))?,
-            limits: builder.items(&keys::LIMIT, |member| items::limit(&member.record, catalogue))?,
-        };
-        links::check(&stage, self)?;
-        Ok(stage)
+            tunnels: builder.items(Role::Tunnel, |member| items::tunnel(&member.record))?,
+            blasts: builder.items(Role::Blast, |member| items::blast(&member.record))?,
+            units: builder.items(Role::Unit, unit)?,
+            traffic: builder.items(Role::Traffic, |member| items::traffic(&member.record))?,
+            charges: builder.items(Role::Charge, |member| items::charge(&member.record))?,
+            pads: builder.items(Role::Pad, |member| items::pad(&member.record))?,
+            zones: builder.items(Role::Ground, |member| items::zone(&member.record))?,
+            barriers: builder.items(Role::Barrier, |member| items::barrier(&member.record))?,
+            buildings: builder.items(Role::Building, |member| items::building(&member.record))?,
+            receivers: builder.items(Role::Receiver, |member| items::receiver(&member.record))?,
+            boundaries: builder.items(Role::Boundary, |member| items::boundary(&member.record))?,
+            facades: builder.items(Role::Facade, |member| items::facade(&member.record))?,
+            limits: builder.items(Role::Limit, |member| items::limit(&member.record, catalogue))?,
+        })
     }
 
     /// Where an item gives a key, as the scenario is written.
-    pub fn place_of(&self, id: &str, key: &str) -> Option<&Place> {
+    pub fn place_of<T>(&self, id: &str, key: Key<T>) -> Option<&Place> {
         let members = &self.tables[*self.owners.get(id)?].members;
-        Some(&members.iter().find(|member| *member.id == *id)?.record.get(key)?.place)
+        Some(&members.iter().find(|member| *member.id == *id)?.record.written(key)?.place)
     }
 }
 
@@ -167,9 +168,9 @@ pub fn list_of_tables<'a>(name: &str, list: &'a Value) -> Result<&'a [Value]> {
     }
 }
 
-fn members_of(id: &Id, record: &Record, sources: &mut Sources) -> Result<Vec<Member>> {
-    if record.get("file").is_some() {
-        return members(id, record, sources.crs, sources.files);
+fn members_of(id: &Id, role: Role, record: &Record, sources: &mut Sources) -> Result<Vec<Member>> {
+    if record.has(item::FILE) {
+        return members(id, role, record, sources.crs, sources.files);
     }
     Ok(vec![Member { id: id.clone(), record: record.clone(), parts: 1 }])
 }
@@ -184,14 +185,12 @@ impl Builder<'_, '_> {
     /// The enabled items of one kind, with the stage's changes.
     fn items<T: Debug + Send + Sync + 'static>(
         &mut self,
-        kind: &Vocabulary,
+        role: Role,
         build: impl Fn(&Member) -> Result<T>,
     ) -> Result<Items<T>> {
         let Tables { tables, owners } = self.tables;
         let mut all = Vec::new();
-        for (number, table) in
-            tables.iter_mut().enumerate().filter(|(_, table)| table.record.vocabulary.name == kind.name)
-        {
+        for (number, table) in tables.iter_mut().enumerate().filter(|(_, table)| table.role == role) {
             let changes: Vec<Change> =
                 self.changes.iter().filter(|change| owners[&change.item] == number).cloned().collect();
             let known = table
@@ -224,10 +223,9 @@ impl Written {
         let mut for_all = settings(&self.id);
         let mut record = self.record.clone();
         record.apply(&for_all)?;
-        let is_about_the_file =
-            |setting: &Setting| setting.key == "file" || FILE_OPTIONS.iter().any(|key| key.name == setting.key);
-        let reread = for_all.iter().any(is_about_the_file) || record.get("file").is_none();
-        let reread = reread.then(|| members_of(&self.id, &record, sources)).transpose()?;
+        let is_about_the_file = |setting: &Setting| vocabulary::is_about_the_file(setting.key);
+        let reread = for_all.iter().any(is_about_the_file) || !record.has(item::FILE);
+        let reread = reread.then(|| members_of(&self.id, self.role, &record, sources)).transpose()?;
         for_all.retain(|setting| !is_about_the_file(setting));
 
         let mut items = Vec::new();
@@ -236,7 +234,7 @@ impl Written {
             member.record.apply(&for_all)?;
             member.record.apply(&settings(&member.id))?;
             // What is disabled may be incomplete until a stage enables it.
-            if member.record.flag("enabled") {
+            if member.record.needed(item::ENABLED)? {
                 items.push(Item {
                     value: build(&member)?,
                     id: member.id,

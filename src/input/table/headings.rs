@@ -1,7 +1,7 @@
 //! What a column's heading means, in either language and any letter case.
 
 use crate::error::{Place, Result};
-use crate::input::scenario::vocabulary::Vocabulary;
+use crate::input::scenario::key::Vocabulary;
 use crate::input::text::fold;
 
 /// Other headings for a name, with spaces between them, the likeliest first.

@@ -19,6 +19,7 @@ use super::crs::Crs;
 use super::files::{Files, LocalFile};
 use super::layer::{self, Request};
 use super::scenario::record::Record;
+use super::scenario::vocabulary::terrain;
 use super::{archive, table};
 use crate::error::{Place, Result};
 use crate::language::phrase;
@@ -72,10 +73,10 @@ pub struct Survey {
 impl Survey {
     /// Finds what the `[terrain]` table names; None if it names nothing.
     pub fn open(record: &Record, target: &Crs, files: &mut Files) -> Result<Option<Self>> {
-        let Some(names) = record.get("file") else { return Ok(None) };
+        let Some(names) = record.written(terrain::FILE) else { return Ok(None) };
         let request = Request::new(record, vec!["elevation"], &["Cntr", "ElevPt"], target)?;
         let named: Vec<LocalFile> = names.items().iter().map(|name| files.find(name)).collect::<Result<_>>()?;
-        Self::of_files(&named, &request, record.optional_number("resolution"), &names.place, files).map(Some)
+        Self::of_files(&named, &request, record.optional(terrain::RESOLUTION), &names.place, files).map(Some)
     }
 
     pub fn of_files(

@@ -7,8 +7,10 @@ use gdal::vector::OGRwkbGeometryType::{wkbMultiLineString, wkbMultiPolygon, wkbN
 use geo::Geometry;
 
 use super::vector::{Schema, VectorFile};
+use crate::choice::Choice;
 use crate::digest::Digest;
 use crate::error::Result;
+use crate::model::items::Role;
 use crate::model::metric::Metric;
 use crate::model::stage::{Footprint, Stage};
 use crate::output::contour::Band;
@@ -70,12 +72,12 @@ const fn site(name: &'static str, geometry: u32) -> Schema {
 
 /// The layer that holds an item; None for a receiver, which is written with its levels.
 pub fn layer_of(item: &Footprint) -> Option<&'static str> {
-    Some(match (item.kind, &item.geometry) {
-        ("receiver", _) => return None,
-        ("barrier", _) => "barriers",
-        ("boundary", _) => "boundaries",
-        ("building", _) => "buildings",
-        ("pad" | "ground", _) => "site",
+    Some(match (item.role, &item.geometry) {
+        (Role::Receiver, _) => return None,
+        (Role::Barrier, _) => "barriers",
+        (Role::Boundary, _) => "boundaries",
+        (Role::Building, _) => "buildings",
+        (Role::Pad | Role::Ground, _) => "site",
         (_, Geometry::Point(_)) => "source_points",
         (_, Geometry::MultiLineString(_)) => "source_lines",
         _ => "source_areas",
@@ -140,7 +142,7 @@ impl GeoPackage {
                 Cell::Text(format!("/{}/", present.join("/")))
             };
             if let Some(layer) = layer_of(&item) {
-                self.add(layer, Some(&item.geometry), &[(**item.id).into(), item.kind.into(), present])?;
+                self.add(layer, Some(&item.geometry), &[(**item.id).into(), item.role.word().into(), present])?;
             }
         }
         Ok(())

@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::{MOST_ROWS, Report};
 use crate::acoustics::ground::Ground;
+use crate::choice::Choice;
 use crate::language::{Language, figure, period_name, some_of};
 use crate::model::items::{Depth, Position};
 use crate::model::stage::Stage;
@@ -74,7 +75,13 @@ pub fn of(report: &Report) -> Json {
 }
 
 fn ground(class: Ground, language: Language) -> &'static str {
-    language.pick(Ground::NAMES, ["舗装面", "裸地", "草地", "柔らかい畑地"])[class as usize]
+    let japanese = match class {
+        Ground::Paved => "舗装面",
+        Ground::Bare => "裸地",
+        Ground::Grass => "草地",
+        Ground::Soft => "柔らかい畑地",
+    };
+    language.pick(class.word(), japanese)
 }
 
 /// Each item's kind, id and main figures. Buildings and ground zones are counted by table.

@@ -8,6 +8,7 @@ use super::frame::Frame;
 use super::labels::Labels;
 use crate::digest::Digest;
 use crate::language::Language;
+use crate::model::items::Role;
 use crate::model::metric::Metric;
 use crate::model::stage::{Footprint, Stage};
 use crate::output::drawing::palette::EXCEEDED;
@@ -36,13 +37,13 @@ pub enum Mark {
 
 impl Mark {
     fn of(item: &Footprint) -> Option<Self> {
-        Some(match (item.kind, &item.geometry) {
-            ("ground" | "receiver", _) => return None,
-            ("pad", _) => Mark::Pad,
-            ("building", _) => Mark::Building,
-            ("boundary", _) => Mark::Boundary,
-            ("barrier", _) => Mark::Barrier,
-            ("tunnel", _) => Mark::Portal,
+        Some(match (item.role, &item.geometry) {
+            (Role::Ground | Role::Receiver, _) => return None,
+            (Role::Pad, _) => Mark::Pad,
+            (Role::Building, _) => Mark::Building,
+            (Role::Boundary, _) => Mark::Boundary,
+            (Role::Barrier, _) => Mark::Barrier,
+            (Role::Tunnel, _) => Mark::Portal,
             (_, Geometry::Point(_)) => Mark::Point,
             (_, Geometry::MultiLineString(_)) => Mark::Line,
             _ => Mark::Area,
@@ -134,7 +135,7 @@ const UP: Coord = Coord { x: 0.0, y: -1.0 };
 /// What stands within the frame in any of the stages, each thing once.
 fn visible<'a>(frame: &Frame, stages: &[&'a Stage], of: fn(&'a Stage) -> Vec<Footprint<'a>>) -> Vec<Footprint<'a>> {
     let mut seen = HashSet::new();
-    let is_new = |item: &Footprint| stages.len() == 1 || seen.insert(Digest::of(&(item.kind, &item.geometry)));
+    let is_new = |item: &Footprint| stages.len() == 1 || seen.insert(Digest::of(&(item.role, &item.geometry)));
 
     stages.iter().flat_map(|stage| of(stage)).filter(|item| item.meets(frame.ground)).filter(is_new).collect()
 }
@@ -149,10 +150,10 @@ pub fn structures(svg: &mut Svg, frame: &Frame, stages: &[&Stage]) -> BTreeSet<M
 
 /// The portals, and the sources that give `metric`; all of them if it is None.
 pub fn sources_of<'a>(frame: &Frame, stages: &[&'a Stage], metric: Option<Metric>) -> Vec<Footprint<'a>> {
-    let gives = |source: &Footprint, metric: Metric| match source.kind {
-        "unit" => metric.is_works_noise(),
-        "traffic" => metric == Metric::Laeq,
-        "charge" => metric.adds_pressures(),
+    let gives = |source: &Footprint, metric: Metric| match source.role {
+        Role::Unit => metric.is_works_noise(),
+        Role::Traffic => metric == Metric::Laeq,
+        Role::Charge => metric.adds_pressures(),
         _ => true,
     };
     let mut sources = visible(frame, stages, Stage::sources);
@@ -200,7 +201,7 @@ pub fn reserve_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels
     for source in sources.iter().filter(|source| matches!(source.geometry, Geometry::Point(_))) {
         source
             .vertices()
-            .for_each(|at| labels.reserve(frame.on_paper(at), if source.kind == "tunnel" { 2.0 } else { 0.8 }));
+            .for_each(|at| labels.reserve(frame.on_paper(at), if source.role == Role::Tunnel { 2.0 } else { 0.8 }));
     }
 }
 
@@ -215,9 +216,10 @@ pub fn name_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
     for (source, at) in sources
         .iter()
         .zip(places)
-        .filter(|(source, _)| (source.kind == "tunnel" || !is_crowded) && seen.insert(source.id))
+        .filter(|(source, _)| (source.role == Role::Tunnel || !is_crowded) && seen.insert(source.id))
     {
-        let nearest = if source.kind != "tunnel" && matches!(source.geometry, Geometry::Point(_)) { 1.2 } else { 2.4 };
+        let nearest =
+            if source.role != Role::Tunnel && matches!(source.geometry, Geometry::Point(_)) { 1.2 } else { 2.4 };
         labels.beside(at, source.id, 2.1, None, &[nearest, 4.5]);
     }
 }

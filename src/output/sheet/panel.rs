@@ -9,6 +9,7 @@ use super::frame::{Frame, MARGIN, PANEL};
 use super::marks::Mark;
 use crate::language::grouped;
 use crate::language::{Language, figure, period_name};
+use crate::model::metric::Metric;
 use crate::output::drawing::palette::{LIMIT, OPACITY};
 use crate::output::drawing::svg::{INK, Svg, round_step, wrapped};
 use crate::study::answers::models::models;
@@ -111,8 +112,8 @@ impl Column<'_> {
     fn legend(&mut self, sheet: &Sheet, marks: &BTreeSet<Mark>, shows_the_limit: bool) {
         const ROW: f64 = 4.8;
         let (top, right, language) = (self.y + 8.5, self.left + 33.0, self.language);
-        let heading = match sheet.metric.name() {
-            "blast_lg" | "blast_lf" | "charge_lp" => language.pick("Level, dB", "音圧レベル (dB)"),
+        let heading = match sheet.metric {
+            Metric::BlastLg | Metric::BlastLf | Metric::ChargeLp => language.pick("Level, dB", "音圧レベル (dB)"),
             _ => language.pick("Level, dB", "騒音レベル (dB)"),
         };
         self.svg.text((self.left, top - 2.5), 2.7, heading, BOLD);

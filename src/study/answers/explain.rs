@@ -4,6 +4,7 @@ use crate::acoustics::diffraction::Curve;
 use crate::acoustics::ground::Ground;
 use crate::acoustics::level::{Level, decibels};
 use crate::acoustics::losses::Losses;
+use crate::choice::Choice;
 use crate::engine::exact::path::{Path, trace};
 use crate::engine::exact::pieces;
 use crate::engine::pattern::Pattern;
@@ -178,7 +179,7 @@ fn spreading(site: &Site, emission: &Emission, receiver: Spot, loss: f64) -> Vec
 }
 
 fn ground(path: &Path, source: Spot, receiver: Spot) -> String {
-    let met = Ground::NAMES.iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
+    let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
     let shares: Vec<String> = met.map(|(name, share)| format!("{name} {} %", figure(100.0 * share, 1))).collect();
     format!("{}, h_s = {:.2}, h_r = {:.2}", shares.join(", "), source.height + path.lift, receiver.height + path.lift)
 }

@@ -1,12 +1,11 @@
-//! The kinds of value that a key may take, and how a written value is checked and put in its one form.
+//! How a written value is checked against its kind, and put in its one form.
 
 use std::sync::Arc;
 
 use geo::{Area, Coord, Geometry, LineString, MultiLineString, MultiPolygon, Point, Polygon, Validation};
 
 use super::document::parse_cell;
-use super::record::Record;
-use super::vocabulary::Vocabulary;
+use super::key::Kind;
 use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
@@ -14,32 +13,6 @@ use crate::model::metric::Metric;
 
 /// No coordinate on Earth is larger, m.
 pub const FARTHEST: f64 = 1e8;
-
-#[derive(Clone, Copy)]
-pub enum Kind {
-    /// From the least to the greatest.
-    Number(f64, f64),
-    Whole(f64, f64),
-    Flag,
-    Text,
-    Choice(&'static [&'static str]),
-    /// One value of the kind, or a list.
-    Several(&'static Kind),
-    Point,
-    Line,
-    Polygon,
-    /// West, south, east and north.
-    Extent,
-    /// Pairs of degrees and decibels.
-    Directivity,
-    /// A length, or `face`.
-    Depth,
-    /// Decibels by metric.
-    Offsets,
-    /// Column names by key.
-    Fields,
-    Table(&'static Vocabulary),
-}
 
 /// Japanese words for choices.
 #[rustfmt::skip]
@@ -73,7 +46,7 @@ impl Kind {
             },
             (Kind::Flag, _) => Data::Flag(flag(name, value)?),
             (Kind::Text, _) => Data::text(value.text(name)?),
-            (Kind::Choice(choices), _) => Data::text(choice(name, value, choices)?),
+            (Kind::Choice(choices), _) => Data::text(choice(name, value, choices, |word| word)?),
             (Kind::Several(kind), _) if !value.items().is_empty() => {
                 Data::List(value.items().iter().map(|item| kind.check(name, item)).collect::<Result<_>>()?)
             }
@@ -87,8 +60,8 @@ impl Kind {
             (Kind::Depth, _) if value.number(name).is_ok() => Data::Number(within(name, value, 0.0, 1e5)?),
             (Kind::Offsets, Data::Table(entries)) => {
                 let offset = |(metric, db): &(String, Value)| {
-                    let metric = choice(name, &Data::text(metric).at(&db.place), &Metric::NAMES[2..6])?;
-                    Ok((metric.to_string(), Kind::Number(-60.0, 60.0).check(name, db)?))
+                    let metric = choice(name, &Data::text(metric).at(&db.place), &Metric::OF_BLASTS, Metric::name)?;
+                    Ok((metric.name().into(), Kind::Number(-60.0, 60.0).check(name, db)?))
                 };
                 Data::Table(entries.iter().map(offset).collect::<Result<_>>()?)
             }
@@ -98,7 +71,8 @@ impl Kind {
                     .map(|(key, column)| Ok((key.clone(), Kind::Text.check(key, column)?)))
                     .collect::<Result<_>>()?,
             ),
-            (Kind::Table(vocabulary), Data::Table(_)) => Record::read(vocabulary, value)?.into_data(),
+            // Its own keys are for a record to check.
+            (Kind::Table(_), Data::Table(_)) => value.data.clone(),
             _ => return Err(value.is_not(name, &self.example(name))),
         };
         Ok(data.at(&value.place))
@@ -149,10 +123,12 @@ fn flag(name: &str, value: &Value) -> Result<bool> {
     }
 }
 
-fn choice(name: &str, value: &Value, choices: &[&'static str]) -> Result<&'static str> {
-    let word = word(value).ok_or_else(|| value.is_not(name, &format!("one of {}", choices.join(", "))))?;
-    let unknown = || value.place.error(format!("`{name}` cannot be `{word}`"), nearest(&word, choices.iter().copied()));
-    choices.iter().copied().find(|choice| *choice == word).ok_or_else(unknown)
+/// The one of `options` whose word a value is.
+pub fn choice<T: Copy>(name: &str, value: &Value, options: &[T], word_of: fn(T) -> &'static str) -> Result<T> {
+    let words: Vec<&str> = options.iter().copied().map(word_of).collect();
+    let word = word(value).ok_or_else(|| value.is_not(name, &format!("one of {}", words.join(", "))))?;
+    let unknown = || value.place.error(format!("`{name}` cannot be `{word}`"), nearest(&word, words));
+    options.iter().copied().find(|&option| word_of(option) == word).ok_or_else(unknown)
 }
 
 fn position(name: &str, value: &Value) -> Result<Coord> {

@@ -1,0 +1,64 @@
+//! Every key of a scenario: its type, its kind, its default and its meaning.
+//!
+//! The ranges only keep out what cannot be physical.
+
+mod common;
+mod listening;
+mod settings;
+mod site;
+mod sources;
+
+pub use common::{file, item};
+pub use listening::*;
+pub use settings::*;
+pub use site::*;
+pub use sources::*;
+
+use super::key::Vocabulary;
+use crate::choice::Choice;
+use crate::model::items::Role;
+
+/// The keys of a kind of item, whose tables are written with double brackets.
+pub fn of(role: Role) -> &'static Vocabulary {
+    match role {
+        Role::Tunnel => &tunnel::TABLE,
+        Role::Blast => &blast::TABLE,
+        Role::Unit => &unit::TABLE,
+        Role::Traffic => &traffic::TABLE,
+        Role::Charge => &charge::TABLE,
+        Role::Pad => &pad::TABLE,
+        Role::Ground => &ground::TABLE,
+        Role::Barrier => &barrier::TABLE,
+        Role::Building => &building::TABLE,
+        Role::Receiver => &receiver::TABLE,
+        Role::Boundary => &boundary::TABLE,
+        Role::Facade => &facade::TABLE,
+        Role::Limit => &limit::TABLE,
+    }
+}
+
+/// Whether an item's key names its file, or says how that is read.
+pub fn is_about_the_file(name: &str) -> bool {
+    name == item::FILE.name || file::KEYS.iter().any(|key| key.name == name)
+}
+
+/// The tables that are written with double brackets: the items and the stages.
+pub fn lists() -> impl Iterator<Item = &'static Vocabulary> {
+    Role::OPTIONS.iter().map(|&role| of(role)).chain([&stage::TABLE])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Place;
+    use crate::input::value::Data;
+
+    #[test]
+    fn every_table_has_its_roles_name_and_every_default_is_of_its_kind() {
+        Role::OPTIONS.iter().for_each(|&role| assert_eq!(of(role).name, role.word()));
+        let settings = [&scenario::TABLE, &grid::TABLE, &propagation::TABLE, &contours::TABLE, &maps::TABLE];
+        for key in lists().chain(settings).flat_map(Vocabulary::keys).filter(|key| !key.default.is_empty()) {
+            key.kind.check(key.name, &Data::text(key.default).at(&Place::file("the default"))).unwrap();
+        }
+    }
+}
