@@ -96,7 +96,11 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
         // Metrics that share a source's path and its screening share a section.
         let mut seen = std::collections::HashSet::new();
         sections.retain(|(_, _, account)| {
-            seen.insert((&account.source, account.path.sight.length.to_bits(), account.path.losses.screening.to_bits()))
+            seen.insert((
+                &account.source,
+                account.path.sight.length.to_bits(),
+                account.price.losses.screening.to_bits(),
+            ))
         });
         let sections: Vec<_> =
             sections.into_iter().take(MOST_SECTIONS).map(|(_, reading, account)| (reading, account)).collect();
@@ -171,7 +175,7 @@ fn to_text(Explanation { reading, accounts }: &Explanation) -> String {
 fn to_json(Explanation { reading, accounts }: &Explanation) -> Json {
     let term = |term: &Term| json!({ "name": term.name.english, "db": term.db, "formula": term.working, "reference": term.reference.phrase().english });
     let source = |account: &Account| {
-        let obstacle = account.path.edge.map(|edge| {
+        let obstacle = account.price.edge.map(|edge| {
             json!({
                 "id": account.obstacle.as_deref().unwrap_or("terrain"),
                 "distance_from_source": edge.t * account.path.sight.run,

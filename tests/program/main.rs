@@ -10,6 +10,7 @@ mod folder;
 mod guards;
 mod laws;
 mod layers;
+mod layout;
 mod planning;
 mod real_data;
 mod released;

@@ -1,8 +1,9 @@
 //! The reference engine: the method as written, one receiver at a time.
 //!
-//! [`path`] walks the terrain finely between two points, [`split`] lays pieces over a source as one receiver sees it, and
-//! [`quadrature`] decides where more of them are needed.
+//! [`path`] walks the terrain finely between two points, and [`papers`] prices what it finds. [`split`] lays pieces
+//! over a source as one receiver sees it, and [`quadrature`] decides where more of them are needed.
 
+pub mod papers;
 pub mod path;
 mod quadrature;
 mod split;

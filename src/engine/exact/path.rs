@@ -1,25 +1,24 @@
-//! One path from a point source to a receiver.
+//! Finding one path from a point source to a receiver: what it meets, whatever that costs.
 
 use geo::Line;
 
-use crate::acoustics::diffraction::{SightLine, with_transmission};
-use crate::acoustics::ground::{self, Ground};
-use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
-use crate::engine::transfer::Law;
+use crate::acoustics::diffraction::SightLine;
 use crate::site::obstacles::{STAND_OFF, Top};
 use crate::site::segment::{cut, length};
 use crate::site::terrain::Dem;
 use crate::site::{Site, Spot};
 
-/// What a path meets, and what it loses.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub sight: SightLine,
-    pub losses: Losses,
-    /// The edge with the largest insertion loss, if any has one.
-    pub edge: Option<Edge>,
-    /// How much both heights are raised for the ground effect.
-    pub lift: f64,
+    /// Of the source and of the receiver, above the ground.
+    pub heights: (f64, f64),
+    /// The terrain's highest edge, and each wall that is crossed.
+    pub edges: Vec<Edge>,
+    /// The greatest height of any of them above the sight line, or 0.
+    pub rise: f64,
+    /// The mean of base line minus terrain.
+    pub depth: f64,
     /// Each ground class's share of the length.
     pub shares: [f64; 4],
 }
@@ -46,43 +45,24 @@ struct Section {
 }
 
 /// Follows the path from `source` to `receiver`.
-pub fn trace(site: &Site, law: Law, source: Spot, receiver: Spot) -> Path {
+pub fn trace(site: &Site, source: Spot, receiver: Spot) -> Path {
     let plan = Line::new(source.at, receiver.at);
     let base = (site.terrain.elevation(source.at), site.terrain.elevation(receiver.at));
     let sight = SightLine::new(length(plan.delta()), base.0 + source.height, base.1 + receiver.height);
     let section = Section { plan, sight, base };
 
-    let (mut screening, mut governing, mut rise, mut depth) = (0.0, None, 0f64, 0.0);
-    let mut consider = |edge: Edge, leak: f64| {
-        let loss = with_transmission(law.curve.insertion_loss(edge.path_difference, edge.levelled), leak);
-        // Rounding alone leaves up to a millionth of a decibel on a plane.
-        if loss > f64::max(screening, 1e-6) {
-            (screening, governing) = (loss, Some(edge));
-        }
-    };
+    let (mut edges, mut rise, mut depth) = (Vec::new(), 0f64, 0.0);
     if let Some(dem) = site.terrain.dem() {
         let relief = section.relief(dem, sight.reflection(source.height, receiver.height));
         (rise, depth) = (relief.rise, relief.depth);
-        consider(relief.edge, 0.0);
+        edges.push(relief.edge);
     }
     for (obstacle, t, elevation) in crossings(site, plan) {
         let (path_difference, levelled) = (sight.path_difference(t, elevation), section.levelled(t));
-        let edge = Edge { obstacle: Some(obstacle), t, elevation, path_difference, levelled };
-        consider(edge, site.obstacles.get(obstacle).leak);
+        edges.push(Edge { obstacle: Some(obstacle), t, elevation, path_difference, levelled });
         rise = rise.max(sight.clearance(t, elevation));
     }
-
-    let distance = sight.length.max(LEAST_DISTANCE);
-    let (lift, shares) = (ground::lift(depth, rise), site.cover.shares(plan));
-    let mut losses = Losses { spreading: law.spreading_db * distance.log10(), screening, ..Losses::default() };
-    if law.is_works_noise {
-        let over = |class: Ground| class.attenuation(distance, source.height + lift, receiver.height + lift);
-        let met = Ground::ALL.into_iter().zip(shares).filter(|&(_, share)| share > 0.0);
-        losses.ground = met.map(|(class, share)| share * over(class)).sum();
-        losses.air = site.air.as_ref().map_or(0.0, |air| air.attenuation(distance));
-    }
-    losses.beyond_cap = (site.cap_db - losses.screening - losses.ground).min(0.0);
-    Path { sight, losses, edge: governing, lift, shares }
+    Path { sight, heights: (source.height, receiver.height), edges, rise, depth, shares: site.cover.shares(plan) }
 }
 
 /// Each wall that `plan` crosses: its obstacle, the fraction of the way, and the elevation of its top there.

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 
 use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon};
 
+use super::papers::price;
 use super::path::trace;
 use super::quadrature::{Piece, integrate};
 use crate::engine::transfer::{Law, Transfer};
@@ -34,7 +35,7 @@ struct View<'a> {
 
 impl View<'_> {
     fn piece(&self, spot: Spot, share: f64) -> Piece {
-        Piece { spot, share, losses: trace(self.site, self.law, spot, self.receiver).losses }
+        Piece { spot, share, losses: price(self.site, self.law, &trace(self.site, spot, self.receiver)).losses }
     }
 
     /// The longest interval: with three pieces in it, about one stands on each cell of the terrain.

@@ -63,8 +63,8 @@ struct Crossings<S: Simd> {
 #[derive(Clone, Copy)]
 pub struct Course<'a, S: Simd> {
     origin: Origin<'a>,
-    columns: Lanes<S>,
-    rows: Lanes<S>,
+    pub columns: Lanes<S>,
+    pub rows: Lanes<S>,
     major: Crossings<S>,
     minor: Crossings<S>,
 }

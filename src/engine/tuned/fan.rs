@@ -128,9 +128,9 @@ impl Fan {
         }
     }
 
-    /// Finds the rays beside paths that end `columns` and `rows` from the source.
+    /// Finds the rays beside some courses.
     #[inline(always)]
-    pub fn rays<S: Simd>(&self, columns: Lanes<S>, rows: Lanes<S>) -> Rays<'_, S> {
+    pub fn rays<S: Simd>(&self, &Course { columns, rows, .. }: &Course<S>) -> Rays<'_, S> {
         let slope = if self.spread.by_columns { rows / columns.abs() } else { columns / rows.abs() };
         let place = ((slope - self.spread.least_slope) * self.spread.rays_per_slope()).max(0.0);
         let (ray, weight) = (place.to_int::<Indices<S>>(), place - place.floor());

@@ -11,7 +11,6 @@ use crate::site::cover::Cover;
 
 /// The classes that attenuate on a site.
 pub struct GroundTables {
-    default: Ground,
     classes: Vec<Class>,
 }
 
@@ -32,7 +31,13 @@ impl GroundTables {
             Class { ground, slopes: table(|(k, _)| k * 2f64.log10()), criticals: table(|(_, r)| r.log2()) }
         };
         let soft = Ground::ALL.into_iter().filter(|&ground| ground != Ground::Paved && cover.present[ground as usize]);
-        Self { default: cover.default, classes: soft.map(class).collect() }
+        Self { classes: soft.map(class).collect() }
+    }
+
+    /// Whether any path runs low enough for the ground to take something.
+    #[inline(always)]
+    pub fn is_felt<S: Simd>(sight: &Sight<S>, lift: Lanes<S>) -> bool {
+        (lift + sight.heights.0).simd_lt(SOURCE_HEIGHTS[4] as f32).any_true()
     }
 
     /// The attenuation in dB with both heights raised by `lift`; `doublings` is log₂ of the distance.
@@ -42,16 +47,12 @@ impl GroundTables {
         sight: &Sight<S>,
         doublings: Lanes<S>,
         lift: Lanes<S>,
-        (borders, wedge): (&Segments<Ground>, Wedge),
+        shares: &[Lanes<S>; 4],
     ) -> Lanes<S> {
         let mut sum = splat(lift.simd, 0.0);
-        if (lift + sight.heights.0).simd_ge(SOURCE_HEIGHTS[4] as f32).all_true() {
-            return sum;
-        }
         let (row, down) = locate(&SOURCE_HEIGHTS, lift + sight.heights.0);
         let (column, across) = locate(&RECEIVER_HEIGHTS, lift + sight.heights.1);
         let square: Indices<S> = (row * 4.0 + column).to_int();
-        let shares = self.shares(sight, borders, wedge);
         for class in &self.classes {
             let mut nodes = gather_records(&class.slopes, square);
             for (node, critical) in nodes.iter_mut().zip(gather_records(&class.criticals, square)) {
@@ -62,20 +63,20 @@ impl GroundTables {
         }
         sum
     }
+}
 
-    /// The lane form of [`Cover::shares`].
-    #[inline(always)]
-    fn shares<S: Simd>(&self, sight: &Sight<S>, borders: &Segments<Ground>, wedge: Wedge) -> [Lanes<S>; 4] {
-        let zero = splat(sight.run.simd, 0.0);
-        let (mut shares, mut picker) = ([zero; 4], borders.picker(wedge.endless()));
-        while let Some(&(ends, class)) = picker.next(zero.simd) {
-            let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
-            let crosses = side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0);
-            shares[class as usize] += crosses.select(t.max(0.0).min(1.0).copysign(side_b - side_a), zero);
-        }
-        shares[self.default as usize] = zero + 1.0 - (shares[0] + shares[1] + shares[2] + shares[3]);
-        shares
+/// The lane form of [`Cover::shares`].
+#[inline(always)]
+pub fn shares<S: Simd>(sight: &Sight<S>, default: Ground, borders: &Segments<Ground>, wedge: Wedge) -> [Lanes<S>; 4] {
+    let zero = splat(sight.run.simd, 0.0);
+    let (mut shares, mut picker) = ([zero; 4], borders.picker(wedge.endless()));
+    while let Some(&(ends, class)) = picker.next(zero.simd) {
+        let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
+        let crosses = side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0);
+        shares[class as usize] += crosses.select(t.max(0.0).min(1.0).copysign(side_b - side_a), zero);
     }
+    shares[default as usize] = zero + 1.0 - (shares[0] + shares[1] + shares[2] + shares[3]);
+    shares
 }
 
 /// The interval that holds each height, and how far along it lies.

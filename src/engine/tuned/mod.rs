@@ -3,7 +3,8 @@
 //! The grid is cut into [`blocks`] of eight cells, one to each vector lane. [`split`] descends a tree of ever smaller
 //! [`piece`]s of a source, taking along only the blocks that need the finer piece. For one piece, [`sweep`] sorts those
 //! blocks into sectors. In each sector a [`fan`] of rays notes where the terrain may screen, and [`paths`] then follows
-//! eight paths at once: their [`relief`], the [`walls`] that they cross and the [`ground`] beneath them.
+//! eight paths at once: their [`relief`], the [`walls`] that they cross and the [`ground`] beneath them. [`papers`] prices
+//! what it finds.
 //!
 //! No operation is fused or approximated by the processor, so every instruction set gives the same bits.
 
@@ -12,6 +13,7 @@ mod course;
 mod fan;
 mod ground;
 pub mod lanes;
+mod papers;
 mod paths;
 mod patterns;
 mod piece;

@@ -23,6 +23,15 @@ pub struct Relief<S: Simd> {
     pub depth: Lanes<S>,
 }
 
+impl<S: Simd> Relief<S> {
+    /// That of flat ground.
+    #[inline(always)]
+    pub fn none(simd: S) -> Self {
+        let zero = splat(simd, 0.0);
+        Self { path_difference: zero, levelled: zero, rise: zero, depth: zero }
+    }
+}
+
 /// Working space for a batch of places along the paths.
 ///
 /// One sample is a long chain of steps that each wait for the last. Taking a whole batch through one step at a time

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Tile;
 use super::blocks::Block;
 use super::lanes::{LANES, Row};
-use super::paths::Estimate;
+use super::papers::Estimate;
 use super::piece::{Piece, Probe};
 use super::sweep::sweep;
 use crate::acoustics::SPEED_OF_SOUND;

@@ -10,7 +10,8 @@ use super::Tile;
 use super::blocks::Block;
 use super::fan::Spread;
 use super::lanes;
-use super::paths::{Estimate, follow};
+use super::papers::{self, Estimate};
+use super::paths::Sector;
 use super::piece::Probe;
 use crate::engine::transfer::Law;
 
@@ -60,7 +61,10 @@ fn follow_at_the_widest(
     spread: Option<Spread>,
     blocks: &[&Block],
 ) -> Vec<Estimate> {
-    dispatch!(lanes::level(), simd => follow(simd, tile, (law, probe), spread, blocks))
+    dispatch!(lanes::level(), simd => {
+        let sector = Sector::new(simd, tile, probe, (spread, blocks), law.is_works_noise);
+        papers::price(simd, &sector, law, blocks)
+    })
 }
 
 /// Directions from the source, in the terrain's cells.

@@ -1,13 +1,13 @@
-//! What barriers and buildings do to eight paths, and how far one path may stand for a whole piece of a source.
+//! Where eight paths meet walls, and where the edges of the walls' shadows fall on the piece that they start from.
 
 use fearless_simd::prelude::*;
 use geo::Rect;
 
 use super::course::Course;
-use super::lanes::{DB_PER_DOUBLING, Lanes, Mask, left_after, log2, splat};
+use super::lanes::{Lanes, Mask, splat};
 use super::piece::Probe;
-use super::sight::{Chart, Sight};
-use super::wedge::{Segments, Wedge, cut};
+use super::sight::Sight;
+use super::wedge::{Picker, Segments, Wedge, cut};
 use crate::site::Site;
 use crate::site::obstacles::{STAND_OFF, Top};
 
@@ -29,15 +29,25 @@ struct Wall {
     leak: f32,
 }
 
-/// Insertion losses in dB.
-pub struct Screening<S: Simd> {
-    /// Of the path itself.
-    pub loss: Lanes<S>,
-    /// The least and the most that a path from another part of the piece may have, where a shadow's edge falls on it.
-    pub least: Lanes<S>,
-    pub most: Lanes<S>,
-    /// The greatest height of an obstacle above the sight line.
-    pub rise: Lanes<S>,
+/// A wall that some of eight paths meet.
+pub struct Meeting<S: Simd> {
+    pub obstacle: usize,
+    pub leak: f32,
+    /// The paths that cross it, and those for which an edge of its shadow falls on the piece.
+    pub crosses: Mask<S>,
+    pub has_edge: Mask<S>,
+    /// How far along each path it is met, and how far its top stands above the sight line there.
+    pub t: Lanes<S>,
+    pub clearance: Lanes<S>,
+}
+
+/// Goes through the walls that eight paths meet, obstacle by obstacle.
+pub struct Meetings<'a, S: Simd> {
+    picker: Picker<'a, Wall>,
+    course: Option<&'a Course<'a, S>>,
+    sight: &'a Sight<S>,
+    stand_off: Lanes<S>,
+    beam: Option<Beam<S>>,
 }
 
 impl Walls {
@@ -62,69 +72,45 @@ impl Walls {
         self.segments.is_empty()
     }
 
-    /// Adds the walls in `wedge` to `screening`, which starts as the terrain's. Stops once every path has `cap`.
     #[inline(always)]
-    pub fn screen<S: Simd>(
-        &self,
+    pub fn meetings<'a, S: Simd>(
+        &'a self,
         wedge: Wedge,
-        (course, sight): (Option<&Course<S>>, &Sight<S>),
-        (chart, cap): (&Chart, f32),
-        screening: &mut Screening<S>,
-    ) {
-        let simd = sight.run.simd;
-        let (zero, never) = (splat(simd, 0.0), Mask::splat(simd, false));
-        let stand_off = splat(simd, STAND_OFF as f32) / sight.run;
+        course: Option<&'a Course<S>>,
+        sight: &'a Sight<S>,
+    ) -> Meetings<'a, S> {
+        let stand_off = splat(sight.run.simd, STAND_OFF as f32) / sight.run;
         let beam = self.half_sides.map(|sides| Beam::new(sight, sides));
-        // An obstacle screens all of the piece unless one of its shadow's edges falls on it.
-        let (mut obstacle, mut its_loss, mut has_edge) = (usize::MAX, zero, never);
-        let (mut picker, mut harmless) = (self.segments.picker(wedge), None);
-        while let Some(&(ends, wall)) = picker.next(simd) {
-            if wall.obstacle != obstacle {
-                if its_loss.simd_gt(screening.least).any_true() {
-                    (screening.least, harmless) = (screening.least.max(has_edge.select(zero, its_loss)), None);
-                    if screening.least.simd_ge(cap).all_true() {
-                        return;
-                    }
-                }
-                (obstacle, its_loss, has_edge) = (wall.obstacle, zero, never);
-            }
+        Meetings { picker: self.segments.picker(wedge), course, sight, stand_off, beam }
+    }
+}
+
+impl<S: Simd> Meetings<'_, S> {
+    #[inline(always)]
+    pub fn next(&mut self) -> Option<Meeting<S>> {
+        let (sight, simd) = (self.sight, self.sight.run.simd);
+        let (zero, never) = (splat(simd, 0.0), Mask::splat(simd, false));
+        loop {
+            let &(ends, wall) = self.picker.next(simd)?;
             let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
-            let between = t.simd_gt(stand_off) & (t + stand_off).simd_lt(1.0);
+            let between = t.simd_gt(self.stand_off) & (t + self.stand_off).simd_lt(1.0);
             let crosses = (side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0)) & between;
-            let (edge, edge_t) = match &beam {
+            let (has_edge, edge_t) = match &self.beam {
                 Some(beam) => beam.shadow_edge(sight, ends, &wall, [side_a, side_b]),
                 None => (never, zero),
             };
-            has_edge |= edge;
-            if !(crosses | edge).any_true() {
+            if !(crosses | has_edge).any_true() {
                 continue;
             }
-            let t = crosses.select(t, edge.select(edge_t, zero));
-            let foot = match (wall.follows_ground, course) {
+            let t = crosses.select(t, has_edge.select(edge_t, zero));
+            let foot = match (wall.follows_ground, self.course) {
                 (false, _) => zero,
                 (true, Some(course)) => course.ground(t),
                 (true, None) => sight.base_line(t),
             };
             let clearance = sight.clearance(t, foot + wall.top);
-            screening.rise = screening.rise.max(crosses.select(clearance, zero));
-            // δ ≤ c² / (2 t (1 - t) run), which spares most walls of a town the roots and the curves.
-            let threshold = match harmless {
-                Some(threshold) => threshold,
-                None => *harmless.insert(chart.harmless(screening.least) * sight.run * 2.0),
-            };
-            if !((clearance.max(0.0) * clearance).simd_gt(threshold * (t - t * t)) & (crosses | edge)).any_true() {
-                continue;
-            }
-            let over = chart.attenuation(sight.path_difference(t, clearance));
-            let mut loss = (over - chart.attenuation(sight.levelled(t))).max(0.0);
-            if wall.leak > 0.0 {
-                loss = log2(left_after(loss) * (1.0 - wall.leak) + wall.leak) * -DB_PER_DOUBLING;
-            }
-            its_loss = its_loss.max(crosses.select(loss, zero));
-            screening.loss = screening.loss.max(its_loss);
-            screening.most = screening.most.max((crosses | edge).select(loss, zero));
+            return Some(Meeting { obstacle: wall.obstacle, leak: wall.leak, crosses, has_edge, t, clearance });
         }
-        screening.least = screening.least.max(has_edge.select(zero, its_loss));
     }
 }
 

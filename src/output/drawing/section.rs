@@ -71,7 +71,7 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
     svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
     let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
-    if let Some(edge) = account.path.edge {
+    if let Some(edge) = account.price.edge {
         svg.path(
             [[source, at(edge.t, edge.elevation), receiver]],
             &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#),
@@ -94,9 +94,9 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
 }
 
 fn caption(account: &Account, language: Language) -> String {
-    let screening = account.path.edge.map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
+    let screening = account.price.edge.map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
         let obstacle = account.obstacle.as_deref().unwrap_or(language.pick("the terrain", "地形"));
-        let (delta, loss) = (edge.path_difference, account.path.losses.screening);
+        let (delta, loss) = (edge.path_difference, account.price.losses.screening);
         language.pick(
             format!("Over {obstacle}: δ = {delta:.3} m, {loss:.1} dB."),
             format!("{obstacle}による回折: 行路差 {delta:.3} m、{loss:.1} dB。"),

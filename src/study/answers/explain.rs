@@ -5,6 +5,7 @@ use crate::acoustics::ground::Ground;
 use crate::acoustics::level::{Level, decibels};
 use crate::acoustics::losses::Losses;
 use crate::choice::Choice;
+use crate::engine::exact::papers::{Price, price};
 use crate::engine::exact::path::{Path, trace};
 use crate::engine::exact::pieces;
 use crate::engine::pattern::Pattern;
@@ -37,6 +38,7 @@ pub struct Account {
     /// The piece whose path is loudest, and that path.
     pub start: Spot,
     pub path: Path,
+    pub price: Price,
     /// The id of the barrier or building that governs it.
     pub obstacle: Option<Id>,
     /// An open charge's peak overpressure without screening, Pa.
@@ -66,8 +68,9 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
         .iter()
         .max_by(|a, b| a.energy().total_cmp(&b.energy()))
         .map_or(transfer.shape.centre(), |piece| piece.spot);
-    let path = trace(site, transfer.law, loudest, receiver);
-    let obstacle = path.edge.and_then(|edge| edge.obstacle).map(|index| site.obstacles.get(index));
+    let path = trace(site, loudest, receiver);
+    let price = price(site, transfer.law, &path);
+    let obstacle = price.edge.and_then(|edge| edge.obstacle).map(|index| site.obstacles.get(index));
 
     let mut terms = emission.terms.clone();
     terms.extend(spreading(site, emission, receiver, losses.spreading));
@@ -75,7 +78,7 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
         Curve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
         Curve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
     };
-    let (name, mut working) = match (path.edge, obstacle.map(|obstacle| &obstacle.id)) {
+    let (name, mut working) = match (price.edge, obstacle.map(|obstacle| &obstacle.id)) {
         (None, _) => (phrase!("screening", "回折減衰"), String::new()),
         (Some(edge), id) => {
             let name = id.map_or(phrase!("screening by the terrain", "回折減衰 (地形)"), |id| {
@@ -96,7 +99,7 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
     if transfer.law.is_works_noise {
         terms.push(Term::new(
             phrase!("ground", "地表面効果"),
-            ground(&path, loudest, receiver),
+            ground(&path, price.lift),
             -losses.ground,
             Reference::Yoshinaga("eq. 7"),
         ));
@@ -125,6 +128,7 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
         peak_pa: charge
             .map(|charge| charge.cover.peak_overpressure(1000.0 * charge.charge_kg) / path.sight.length.max(1.0)),
         path,
+        price,
     }
 }
 
@@ -178,8 +182,8 @@ fn spreading(site: &Site, emission: &Emission, receiver: Spot, loss: f64) -> Vec
     }
 }
 
-fn ground(path: &Path, source: Spot, receiver: Spot) -> String {
+fn ground(path: &Path, lift: f64) -> String {
     let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
     let shares: Vec<String> = met.map(|(name, share)| format!("{name} {} %", figure(100.0 * share, 1))).collect();
-    format!("{}, h_s = {:.2}, h_r = {:.2}", shares.join(", "), source.height + path.lift, receiver.height + path.lift)
+    format!("{}, h_s = {:.2}, h_r = {:.2}", shares.join(", "), path.heights.0 + lift, path.heights.1 + lift)
 }
