@@ -6,6 +6,7 @@
 pub mod air;
 pub mod diffraction;
 pub mod directivity;
+pub mod enclosure;
 pub mod fujimoto;
 pub mod funatsu;
 pub mod ground;

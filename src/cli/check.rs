@@ -21,7 +21,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     let inputs = crate::job::reading::load(&arguments.scenario)?;
     super::warn(&inputs.warnings);
     let (study, grid) = (&inputs.study, inputs.study.grid);
-    let terrain = study.landscape.terrain.dem().map_or("flat".into(), |dem| {
+    let terrain = study.landscape.natural.dem().map_or("flat".into(), |dem| {
         let (least, most) = range(&dem.elevations).unwrap_or_default();
         format!(
             "{} by {} cells of {} m, from {least:.1} to {most:.1} m",
@@ -43,6 +43,8 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
         count(all, "ground zone", |stage| &stage.zones),
         count(all, "barrier", |stage| &stage.barriers),
         count(all, "building", |stage| &stage.buildings),
+        count(all, "enclosure", |stage| &stage.enclosures),
+        count(all, "opening", |stage| &stage.openings),
         count(all, "receiver", |stage| &stage.receivers),
         count(all, "boundary", |stage| &stage.boundaries),
         count(all, "limit", |stage| &stage.limits),

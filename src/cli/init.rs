@@ -64,15 +64,15 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     let probe = Draft::parse(&start.probe(), &Place::file("the new scenario"), Files::default())?.finish(&[])?;
     let study = &probe.study;
     start.room = grown(study.grid.extent(), -study.grid.cell.x);
-    if study.landscape.terrain.dem().is_some() {
+    if study.landscape.natural.dem().is_some() {
         let ahead = |azimuth: &f64| {
-            study.landscape.terrain.mean_along([geo::Line::new(portal, portal + heading(*azimuth) * 40.0)].into_iter())
+            study.landscape.natural.mean_along([geo::Line::new(portal, portal + heading(*azimuth) * 40.0)].into_iter())
         };
         start.azimuth = (0..72)
             .map(|step| f64::from(step) * 5.0)
             .min_by(|a, b| ahead(a).total_cmp(&ahead(b)))
             .unwrap_or(start.azimuth);
-        let (elevation, azimuth) = (study.landscape.terrain.elevation(portal), start.azimuth);
+        let (elevation, azimuth) = (study.landscape.natural.elevation(portal), start.azimuth);
         text += &format!(
             "The portal stands at {elevation:.1} m. It is set to face downhill, at an azimuth of {azimuth}°.\n"
         );

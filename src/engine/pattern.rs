@@ -54,7 +54,7 @@ impl Beam {
 
     pub fn bearing(&self, terrain: &Terrain, receiver: Spot) -> Bearing {
         let way = receiver.at - self.mouth.portal;
-        let above = terrain.elevation(receiver.at) + receiver.height - terrain.elevation(self.mouth.portal);
+        let above = receiver.elevation(terrain) - self.mouth.floor(terrain, 0.0);
         Bearing { ahead: dot(way, heading(self.mouth.azimuth)), aside: dot(way, self.mouth.across()), above }
     }
 
@@ -71,14 +71,15 @@ impl Beam {
     pub fn mouth_spreading(&self, terrain: &Terrain, receiver: Spot) -> f64 {
         let Mouth { portal, radius, .. } = self.mouth;
         let (across, way) = (self.mouth.across(), receiver.at - portal);
-        let elevation = terrain.elevation(receiver.at) + receiver.height;
+        let elevation = receiver.elevation(terrain);
         let steps = if dot(way, way) < 9.0 * radius * radius { 32 } else { 8 };
         let middles = (0..steps).map(|step| (f64::from(step) + 0.5) / f64::from(steps));
         let (mut sum, mut area) = (0.0, 0.0);
         for middle in middles.clone() {
             let (aside, tall) = ((middle - 0.5) * std::f64::consts::PI).sin_cos();
             let foot = across * (aside * radius);
-            let (run_squared, above) = (dot(way - foot, way - foot), elevation - terrain.elevation(portal + foot));
+            let (run_squared, above) =
+                (dot(way - foot, way - foot), elevation - self.mouth.floor(terrain, aside * radius));
             let square = |up: f64| (run_squared + (above - up * tall * radius).powi(2)).max(LEAST_DISTANCE.powi(2));
             sum += tall * tall * middles.clone().map(|up| square(up).recip()).sum::<f64>();
             area += tall * tall * f64::from(steps);

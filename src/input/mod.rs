@@ -32,11 +32,11 @@ use crate::error::{Place, Result, nearest};
 use crate::language::phrase;
 use crate::model::Study;
 use crate::model::inputs::{CrsText, InputFile, Inputs};
-use crate::model::landscape::{COARSEST_UNDER_PADS, Landscape, Propagation};
+use crate::model::landscape::{Landscape, Propagation};
 use crate::model::stage::Stage;
 use crate::site::grid::{Grid, bounds, grown};
-use crate::site::holes;
-use crate::site::terrain::Terrain;
+use crate::site::terrain::holes;
+use crate::site::terrain::{COARSEST_UNDER_PADS, Terrain};
 use catalogue::Catalogue;
 use crs::Crs;
 use files::{Files, LocalFile};
@@ -146,7 +146,7 @@ impl Draft {
         let extent = bounds(listeners.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
         capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of(grid::EXTENT))?;
         let terrain = match &self.survey {
-            None => Terrain::Flat,
+            None => Terrain::default(),
             Some(survey) => {
                 let mut dem = survey.read(grown(extent, TERRAIN_MARGIN), &self.crs, &mut self.files)?;
                 if all.iter().any(|stage| !stage.pads.is_empty()) {
@@ -157,7 +157,7 @@ impl Draft {
                 }
                 placement::check_holes(&dem, &all, &mut self.files)?;
                 holes::fill(&mut dem.elevations);
-                Terrain::Dem(dem)
+                Terrain::natural(dem)
             }
         };
 

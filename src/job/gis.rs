@@ -27,8 +27,7 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
             qgis::TERRAIN,
             Digest::of(&(job.basis, landscape.site_digest(found.stages[0]).terrain)),
             || {
-                let site = landscape.site(found.stages[0]);
-                let dem = site.terrain.dem().expect("the project has terrain");
+                let dem = landscape.terrain(found.stages[0]).raster().expect("the project has terrain");
                 let caption = Caption {
                     description: "The terrain as it was used, with the first stage's pads".into(),
                     unit: "m",

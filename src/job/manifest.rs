@@ -31,7 +31,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
         "name": study.name,
         "versions": { "yamabiko": env!("CARGO_PKG_VERSION"), "build": BUILD, "gdal": gdal::version::VersionInfo::release_name() },
         "inputs": job.inputs.files.iter().filter(|file| file.path.is_file()).map(input).collect::<Vec<_>>(),
-        "terrain_blake3": study.landscape.terrain.dem().map(|_| study.landscape.digest.to_string()),
+        "terrain_blake3": study.landscape.natural.dem().map(|_| study.landscape.digest.to_string()),
         "settings": {
             "crs": job.inputs.crs.label,
             "extent": study.grid.sides(),

@@ -16,6 +16,6 @@ pub fn load(path: &Path) -> Result<Inputs> {
 /// Reads a draft's terrain, also as far as the places `also`.
 pub fn finish(draft: Draft, also: &[(Coord, Place)]) -> Result<Inputs> {
     let mut inputs = draft.finish(also)?;
-    inputs.warnings.extend(cautions(&inputs.study));
+    inputs.warnings.extend(cautions(&inputs.study)?);
     Ok(inputs)
 }

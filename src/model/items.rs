@@ -17,8 +17,8 @@ use crate::choice::choices;
 use crate::digest::Digest;
 use crate::error::Place;
 use crate::site::Spot;
-use crate::site::obstacles::Building;
 use crate::site::shape::{Mouth, Shape};
+use crate::site::structures::Building;
 
 pub type Id = Arc<str>;
 
@@ -34,6 +34,8 @@ pub enum Role {
     Ground,
     Barrier,
     Building,
+    Enclosure,
+    Opening,
     Receiver,
     Boundary,
     Facade,
@@ -43,7 +45,7 @@ pub enum Role {
 choices!(Role {
     Tunnel = "tunnel", Blast = "blast", Unit = "unit", Traffic = "traffic", Charge = "charge", Pad = "pad",
     Ground = "ground", Barrier = "barrier", Building = "building", Receiver = "receiver", Boundary = "boundary",
-    Facade = "facade", Limit = "limit",
+    Enclosure = "enclosure", Opening = "opening", Facade = "facade", Limit = "limit",
 });
 
 /// Something with an id.
@@ -116,6 +118,8 @@ impl<T> Clone for Items<T> {
 #[derive(Clone, Debug)]
 pub struct Tunnel {
     pub portal: Coord,
+    /// That of the mouth's floor; None for the ground's.
+    pub elevation: Option<f64>,
     pub azimuth: f64,
     pub area: f64,
     pub face_distance: f64,
@@ -130,7 +134,12 @@ pub struct Tunnel {
 
 impl Tunnel {
     pub fn mouth(&self) -> Mouth {
-        Mouth { portal: self.portal, azimuth: self.azimuth, radius: half_disc_radius(self.area) }
+        Mouth {
+            portal: self.portal,
+            azimuth: self.azimuth,
+            radius: half_disc_radius(self.area),
+            elevation: self.elevation,
+        }
     }
 
     /// The same tunnel when its face stands at another distance. The lining cannot be ahead of the face.

@@ -3,6 +3,7 @@
 //! A [`Study`] holds [`stage::Stage`]s, each a full set of [`items`]. The [`landscape`] builds each stage's site.
 //! [`inputs`] adds the [`presentation`], and where it all came from.
 
+pub mod enclosure;
 pub mod inputs;
 pub mod items;
 pub mod landscape;

@@ -2,6 +2,7 @@
 
 use geo::{Coord, CoordsIter, Intersects};
 
+use super::enclosure::{Enclosure, Opening};
 use super::items::*;
 use super::metric::Metric;
 use crate::digest::Digest;
@@ -9,8 +10,8 @@ use crate::error::Place;
 use crate::site::Spot;
 use crate::site::cover::Zone;
 use crate::site::grid::bounds;
-use crate::site::obstacles::{Barrier, Building};
 use crate::site::shape::Shape;
+use crate::site::structures::{Barrier, Building};
 use crate::site::terrain::Pad;
 
 #[derive(Clone, Debug)]
@@ -27,6 +28,8 @@ pub struct Stage {
     pub zones: Items<Zone>,
     pub barriers: Items<Barrier>,
     pub buildings: Items<Building>,
+    pub enclosures: Items<Enclosure>,
+    pub openings: Items<Opening>,
     pub receivers: Items<Spot>,
     pub boundaries: Items<Boundary>,
     pub facades: Items<Facade>,
@@ -80,7 +83,7 @@ impl Stage {
         let outside = |position: &Position| match position {
             Position::Outside(Shape::Line { line, .. }) => Some(geo::Geometry::from(line.clone())),
             Position::Outside(Shape::Area { outline, .. }) => Some(outline.clone().into()),
-            Position::Outside(shape) => Some(geo::Point(shape.centre().at).into()),
+            Position::Outside(shape) => Some(geo::Point(shape.centre()).into()),
             Position::Inside { .. } => None,
         };
         let mut all: Vec<_> =
@@ -104,18 +107,34 @@ impl Stage {
             .collect()
     }
 
-    /// Pads, ground zones, buildings and barriers.
+    /// Pads, ground zones, buildings, enclosures with their openings, and barriers.
     pub fn structures(&self) -> Vec<Footprint<'_>> {
         let mut all: Vec<_> = self.pads.iter().map(|pad| Footprint::of(Role::Pad, pad, pad.outline.clone())).collect();
         all.extend(self.zones.iter().map(|zone| Footprint::of(Role::Ground, zone, zone.outline.clone())));
         all.extend(self.buildings.iter().map(|house| Footprint::of(Role::Building, house, house.outline.clone())));
+        all.extend(
+            self.enclosures.iter().map(|house| Footprint::of(Role::Enclosure, house, house.building.outline.clone())),
+        );
+        all.extend(self.openings_in_use().map(|opening| Footprint::of(Role::Opening, opening, opening.line.clone())));
         all.extend(self.barriers.iter().map(|barrier| Footprint::of(Role::Barrier, barrier, barrier.line.clone())));
         all
     }
 
-    /// A fingerprint of the pads, ground zones, buildings and barriers.
+    /// The openings whose enclosure stands.
+    pub fn openings_in_use(&self) -> impl Iterator<Item = &Item<Opening>> {
+        self.openings.iter().filter(|opening| self.enclosures.find(&opening.enclosure).is_some())
+    }
+
+    /// A fingerprint of what paths meet. What an enclosure is made of is no part of it.
+    pub fn site_digest(&self) -> Digest {
+        let enclosures: Vec<_> = self.enclosures.iter().map(|house| (&house.id, &house.building)).collect();
+        let others = [self.pads.digest(), self.zones.digest(), self.barriers.digest(), self.buildings.digest()];
+        Digest::of(&(others, enclosures))
+    }
+
+    /// A fingerprint of all the [`Self::structures`].
     pub fn structures_digest(&self) -> Digest {
-        Digest::of(&[self.pads.digest(), self.zones.digest(), self.barriers.digest(), self.buildings.digest()])
+        Digest::of(&[self.site_digest(), self.enclosures.digest(), self.openings.digest()])
     }
 
     /// A fingerprint of everything in the stage.

@@ -4,10 +4,11 @@
 
 pub mod cover;
 pub mod grid;
-pub mod holes;
+mod index;
 pub mod obstacles;
 pub mod segment;
 pub mod shape;
+pub mod structures;
 pub mod terrain;
 
 use std::sync::Arc;
@@ -27,9 +28,39 @@ pub struct Site {
     pub cap_db: f64,
 }
 
+impl Site {
+    /// The buildings and enclosures that a spot is inside.
+    pub fn enclosing(&self, spot: Spot) -> Vec<usize> {
+        self.obstacles.enclosing(&self.terrain, spot)
+    }
+}
+
 /// A position with its height above the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spot {
     pub at: geo::Coord,
     pub height: f64,
+}
+
+/// How high something is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Altitude {
+    AboveGround(f64),
+    Elevation(f64),
+}
+
+impl Spot {
+    pub fn elevation(self, terrain: &Terrain) -> f64 {
+        terrain.elevation(self.at) + self.height
+    }
+}
+
+impl Altitude {
+    /// The spot at this altitude over a position. What would be buried lies on the ground, which is the louder (ours).
+    pub fn over(self, terrain: &Terrain, at: geo::Coord) -> Spot {
+        match self {
+            Altitude::AboveGround(height) => Spot { at, height },
+            Altitude::Elevation(elevation) => Spot { at, height: (elevation - terrain.elevation(at)).max(0.0) },
+        }
+    }
 }

@@ -2,61 +2,66 @@
 
 use std::sync::Arc;
 
-use geo::{BoundingRect, Contains, Coord, Line, LineString, LinesIter, MultiLineString, MultiPolygon, Point, Rect};
+use geo::{BoundingRect, Contains, Coord, Line, MultiPolygon, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, RTree};
 
-use super::segment::cross;
+use super::Spot;
+use super::index::LineIndex;
+use super::segment::{cross, segments};
+use super::structures::{Barrier, Building, Coping};
 use super::terrain::Terrain;
 use crate::acoustics::level::ratio;
 
 /// A wall screens only if it stands at least this far from both ends of a path, m.
 pub const STAND_OFF: f64 = 0.001;
 
-/// A thin screen whose top follows the ground.
-#[derive(Clone, Debug)]
-pub struct Barrier {
-    pub line: MultiLineString,
-    pub height: f64,
-    /// None for an opaque one.
-    pub transmission_loss_db: Option<f64>,
-}
-
-/// A block with a level roof, `height` above the mean ground of its outline.
-#[derive(Clone, Debug)]
-pub struct Building {
-    pub outline: MultiPolygon,
-    pub height: f64,
-}
-
-/// The upper edge of an obstacle.
-#[derive(Clone, Copy, Debug)]
-pub enum Top {
-    AboveGround(f64),
-    Elevation(f64),
-}
-
 /// What the walls of one barrier or building share.
 #[derive(Debug)]
 pub struct Obstacle {
     pub id: Arc<str>,
-    pub top: Top,
     /// The share of the energy that passes through.
     pub leak: f64,
-    /// A building's outline.
-    pub outline: Option<MultiPolygon>,
+    /// None for a barrier.
+    pub block: Option<Block>,
+}
+
+/// The room that a building takes up.
+#[derive(Debug)]
+pub struct Block {
+    pub outline: MultiPolygon,
+    /// The roof's elevation.
+    pub roof: f64,
+}
+
+impl Block {
+    /// Whether an elevation is under the roof. What is given the roof's own height stands on it, whatever the rounding.
+    pub fn is_above(&self, elevation: f64) -> bool {
+        elevation < self.roof - 0.001
+    }
+
+    pub fn holds(&self, terrain: &Terrain, spot: Spot) -> bool {
+        self.outline.contains(&spot.at) && self.is_above(spot.elevation(terrain))
+    }
 }
 
 /// One straight piece of an obstacle.
 #[derive(Clone, Copy, Debug)]
 pub struct Wall {
-    pub line: Line,
+    pub coping: Coping,
     /// The vertex before `line.start`; `line.end` if the obstacle starts here.
     pub before: Coord,
     /// Whether the obstacle stops at `line.end`.
     pub is_last: bool,
     /// The index of its [`Obstacle`].
     pub obstacle: usize,
+}
+
+impl std::ops::Deref for Wall {
+    type Target = Coping;
+    fn deref(&self) -> &Coping {
+        &self.coping
+    }
 }
 
 impl Wall {
@@ -71,7 +76,7 @@ impl Wall {
 /// All barriers and buildings, indexed by position.
 pub struct Obstacles {
     all: Vec<Obstacle>,
-    walls: RTree<GeomWithData<Line, Wall>>,
+    walls: LineIndex<Wall>,
     buildings: RTree<GeomWithData<Rectangle<Coord>, usize>>,
 }
 
@@ -82,22 +87,23 @@ impl Obstacles {
         buildings: impl Iterator<Item = (&'a Arc<str>, &'a Building)>,
     ) -> Self {
         let (mut all, mut walls, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
-        for (id, barrier) in barriers.filter(|(_, barrier)| barrier.height > 0.0) {
-            walls.extend(barrier.line.iter().flat_map(|line| walls_of(line, all.len())));
+        for (id, barrier) in barriers {
+            walls.extend(barrier.copings(terrain).iter().flat_map(|run| walls_of(run, all.len())));
             let leak = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
-            all.push(Obstacle { id: id.clone(), top: Top::AboveGround(barrier.height), leak, outline: None });
+            all.push(Obstacle { id: id.clone(), leak, block: None });
         }
-        for (id, Building { outline, height }) in buildings {
-            let rings = outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
-            walls.extend(rings.flat_map(|ring| walls_of(ring, all.len())));
+        for (id, building) in buildings {
+            let (outline, roof) = (building.outline.clone(), building.roof_elevation(terrain));
+            for ring in outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()])) {
+                let coping = |line| Coping { line, tops: [roof; 2], follows_ground: false };
+                walls.extend(walls_of(&segments(ring).map(coping).collect::<Vec<_>>(), all.len()));
+            }
             let extent = outline.bounding_rect().map(|extent| Rectangle::from_corners(extent.min(), extent.max()));
             boxes.extend(extent.map(|extent| GeomWithData::new(extent, all.len())));
-            let ground = terrain.mean_along(outline.iter().flat_map(|part| part.exterior().lines_iter()));
-            let top = Top::Elevation(ground + height);
-            all.push(Obstacle { id: id.clone(), top, leak: 0.0, outline: Some(outline.clone()) });
+            all.push(Obstacle { id: id.clone(), leak: 0.0, block: Some(Block { outline, roof }) });
         }
-        let walls = walls.into_iter().map(|wall| GeomWithData::new(wall.line, wall)).collect();
-        Self { all, walls: RTree::bulk_load(walls), buildings: RTree::bulk_load(boxes) }
+        let walls = LineIndex::new(walls.into_iter().map(|wall| (wall.line, wall)));
+        Self { all, walls, buildings: RTree::bulk_load(boxes) }
     }
 
     pub fn get(&self, index: usize) -> &Obstacle {
@@ -106,48 +112,39 @@ impl Obstacles {
 
     /// The walls whose bounds meet `extent`.
     pub fn walls_in(&self, extent: Rect) -> impl Iterator<Item = &Wall> {
-        let extent = AABB::from_corners(extent.min().into(), extent.max().into());
-        self.walls.locate_in_envelope_intersecting(&extent).map(|entry| &entry.data)
+        self.walls.within(extent)
     }
 
     /// The walls that `path` may cross.
     pub fn walls_along(&self, path: Line) -> impl Iterator<Item = &Wall> {
-        self.walls.locate_with_selection_function(Along(path)).map(|entry| &entry.data)
+        self.walls.along(path)
     }
 
-    /// The outlines of the buildings whose bounds meet `extent`, each with its index.
-    pub fn buildings_in(&self, extent: Rect) -> impl Iterator<Item = (usize, &MultiPolygon)> {
+    /// The buildings whose bounds meet `extent`, each with its index.
+    pub fn blocks_in(&self, extent: Rect) -> impl Iterator<Item = (usize, &Block)> {
         let found = self.buildings.locate_in_envelope_intersecting(&AABB::from_corners(extent.min(), extent.max()));
-        found.filter_map(|entry| Some((entry.data, self.all[entry.data].outline.as_ref()?)))
+        found.filter_map(|entry| Some((entry.data, self.all[entry.data].block.as_ref()?)))
     }
 
-    /// The buildings that a position stands inside. They do not screen it.
-    pub fn enclosing(&self, at: Coord) -> Vec<usize> {
-        self.buildings_in(Rect::new(at, at))
-            .filter(|(_, outline)| outline.contains(&at))
-            .map(|(index, _)| index)
-            .collect()
+    /// The buildings that a spot is inside: within the outline, and under the roof. They do not screen it.
+    pub fn enclosing(&self, terrain: &Terrain, spot: Spot) -> Vec<usize> {
+        let near = self.blocks_in(Rect::new(spot.at, spot.at));
+        near.filter(|(_, block)| block.holds(terrain, spot)).map(|(index, _)| index).collect()
     }
-}
 
-/// Selects the branches of an index that a segment passes through.
-struct Along(Line);
-
-impl SelectionFunction<GeomWithData<Line, Wall>> for Along {
-    fn should_unpack_parent(&self, bounds: &AABB<Point>) -> bool {
-        let (way, half) = (self.0.delta(), (bounds.upper().0 - bounds.lower().0) / 2.0);
-        let aside = cross(way, bounds.center().0 - self.0.start).abs();
-        self.0.envelope().intersects(bounds) && aside <= way.x.abs() * half.y + way.y.abs() * half.x + 1e-6
+    /// The index of the obstacle with this id.
+    pub fn named(&self, id: &str) -> Option<usize> {
+        // Enclosures, which are the ones asked for, come last.
+        self.all.iter().rposition(|obstacle| *obstacle.id == *id)
     }
 }
 
-fn walls_of(line: &LineString, obstacle: usize) -> Vec<Wall> {
-    let segments: Vec<Line> = line.lines().filter(|segment| segment.start != segment.end).collect();
-    let closed = line.is_closed();
-    let wall = |(index, &line): (usize, &Line)| {
-        let previous = index.checked_sub(1).or(closed.then_some(segments.len() - 1));
-        let before = previous.map_or(line.end, |previous| segments[previous].start);
-        Wall { line, before, is_last: !closed && index + 1 == segments.len(), obstacle }
+fn walls_of(run: &[Coping], obstacle: usize) -> Vec<Wall> {
+    let closed = run.first().zip(run.last()).is_some_and(|(first, last)| first.line.start == last.line.end);
+    let wall = |(index, &coping): (usize, &Coping)| {
+        let previous = index.checked_sub(1).or(closed.then_some(run.len() - 1));
+        let before = previous.map_or(coping.line.end, |previous| run[previous].line.start);
+        Wall { coping, before, is_last: !closed && index + 1 == run.len(), obstacle }
     };
-    segments.iter().enumerate().map(wall).collect()
+    run.iter().enumerate().map(wall).collect()
 }

@@ -1,6 +1,6 @@
 //! Plane geometry of straight segments.
 
-use geo::{Coord, Line};
+use geo::{Coord, Line, LineString};
 
 /// The cross product: positive when `b` points to the left of `a`.
 pub fn cross(a: Coord, b: Coord) -> f64 {
@@ -24,6 +24,28 @@ pub fn left_of(a: Coord) -> Coord {
 pub fn heading(azimuth: f64) -> Coord {
     let (x, y) = azimuth.to_radians().sin_cos();
     Coord { x, y }
+}
+
+/// The segments of a line that have a length.
+pub fn segments(line: &LineString) -> impl Iterator<Item = Line> {
+    line.lines().filter(|segment| segment.start != segment.end)
+}
+
+/// A line on which vertices within a millimetre of the one before are that one again; None if it has no length.
+///
+/// They are kept, since each may have a height of its own.
+pub fn snapped(mut vertices: Vec<Coord>) -> Option<LineString> {
+    for index in 1..vertices.len() {
+        if length(vertices[index] - vertices[index - 1]) < 0.001 {
+            vertices[index] = vertices[index - 1];
+        }
+    }
+    vertices.iter().any(|&vertex| vertex != vertices[0]).then(|| vertices.into())
+}
+
+/// The distance of `point` from `segment`.
+pub fn distance(segment: Line, point: Coord) -> f64 {
+    length(segment.start + segment.delta() * foot(segment, point) - point)
 }
 
 /// The fraction of `segment` that is nearest to `point`.

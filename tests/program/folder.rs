@@ -43,6 +43,17 @@ pub fn geodata() -> Option<String> {
     })
 }
 
+/// Receivers 1.2 m high at some places.
+pub fn receivers_at(places: impl IntoIterator<Item = (f64, f64)>) -> String {
+    let receiver = |(n, (x, y)): (usize, (f64, f64))| format!("[[receiver]]\nid = 'r{n}'\npoint = [{x}, {y}]\n");
+    places.into_iter().enumerate().map(receiver).collect()
+}
+
+/// A rectangle as the value of `polygon`.
+pub fn rectangle([west, south, east, north]: [f64; 4]) -> String {
+    format!("{:?}", [[west, south], [east, south], [east, north], [west, north]])
+}
+
 pub fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap_or_else(|_| panic!("{column} of {row:?}"))
 }
@@ -157,6 +168,35 @@ impl Folder {
     #[track_caller]
     pub fn level(&self, metric: &str) -> f64 {
         number(self.receivers().iter().find(|row| row["metric"] == metric).unwrap(), "level_db")
+    }
+
+    /// Runs `s.toml`, and gives every receiver's level of a metric.
+    #[track_caller]
+    pub fn levels(&self, metric: &str) -> Vec<f64> {
+        self.receivers().iter().filter(|row| row["metric"] == metric).map(|row| number(row, "level_db")).collect()
+    }
+
+    /// What `explain` says of `s.toml`, as JSON.
+    #[track_caller]
+    pub fn explained(&self, options: &str) -> serde_json::Value {
+        serde_json::from_str(&self.run(&format!("explain s.toml --json {options}")).out).unwrap()
+    }
+
+    /// The warnings about `s.toml`.
+    #[track_caller]
+    pub fn warnings(&self) -> String {
+        self.run("check s.toml").err
+    }
+
+    /// Holds the default grid of `s.toml` to the method's tolerances, against the exact engine.
+    #[track_caller]
+    pub fn assert_engines_agree(&self, metrics: &[&str]) {
+        self.run("run s.toml --out tuned --outputs rasters");
+        self.run("run s.toml --out exact --outputs rasters --exact");
+        for metric in metrics {
+            let [tuned, exact] = ["tuned", "exact"].map(|name| self.raster(&format!("{name}/base/{metric}.tif")));
+            assert_within_tolerances(&tuned, &exact, &format!("{metric} of\n{}", self.read("s.toml")));
+        }
     }
 
     /// Runs `s.toml`, and gives its map of a metric.

@@ -1,10 +1,11 @@
 //! The reference engine: the method as written, one receiver at a time.
 //!
-//! [`path`] walks the terrain finely between two points, and [`papers`] prices what it finds. [`split`] lays pieces
+//! [`path`] finds the walls and the terrain's [`profile`] between two points, and [`papers`] prices what it finds. [`split`] lays pieces
 //! over a source as one receiver sees it, and [`quadrature`] decides where more of them are needed.
 
 pub mod papers;
 pub mod path;
+mod profile;
 mod quadrature;
 mod split;
 

@@ -1,4 +1,4 @@
-//! Lines, areas and mouths as pieces, laid out anew for each receiver (Yoshinaga et al., eq. 4).
+//! Lines, areas, mouths and walls as pieces, laid out anew for each receiver (Yoshinaga et al., eq. 4).
 //!
 //! The level jumps where a wall's shadow begins and where a wall passes through the source. Those places are found
 //! geometrically and made the ends of intervals, so that no gap is missed however narrow it is.
@@ -13,29 +13,35 @@ use super::quadrature::{Piece, integrate};
 use crate::engine::transfer::{Law, Transfer};
 use crate::site::grid::bounds;
 use crate::site::segment::{cross, cut, dot, left_of, length};
-use crate::site::shape::{Mouth, Shape};
-use crate::site::{Site, Spot};
+use crate::site::shape::{Mouth, Panel, Shape};
+use crate::site::{Altitude, Site, Spot};
 
 /// The pieces of a source, each with its path to `receiver`. Their energies add up to the transfer.
 pub fn pieces(site: &Site, transfer: &Transfer, receiver: Spot) -> Vec<Piece> {
-    let view = View { site, law: transfer.law, receiver };
+    let view = View { site, law: transfer.law, ignored: transfer.ignored(site), receiver };
     match &transfer.shape {
         Shape::Point(spot) => vec![view.piece(*spot, 1.0)],
         Shape::Line { line, height } => view.line(line, *height),
-        Shape::Area { outline, height } => view.area(outline, *height, &transfer.shape.vertices()),
+        Shape::Area { outline, altitude } => view.area(outline, *altitude, &transfer.shape.vertices()),
         Shape::Mouth(mouth) => view.mouth(mouth),
+        Shape::Panel(panel) => view.panel(panel),
     }
 }
 
 struct View<'a> {
     site: &'a Site,
     law: Law,
+    ignored: Option<usize>,
     receiver: Spot,
 }
 
 impl View<'_> {
     fn piece(&self, spot: Spot, share: f64) -> Piece {
-        Piece { spot, share, losses: price(self.site, self.law, &trace(self.site, spot, self.receiver)).losses }
+        Piece {
+            spot,
+            share,
+            losses: price(self.site, self.law, &trace(self.site, spot, self.receiver, self.ignored)).losses,
+        }
     }
 
     /// The longest interval: with three pieces in it, about one stands on each cell of the terrain.
@@ -50,10 +56,13 @@ impl View<'_> {
         walls.flat_map(|wall| wall.shadow_edges(self.receiver.at))
     }
 
-    /// The fractions of `segment` at which walls pass through it, with 0 and 1.
+    /// The fractions of `segment` at which walls and the edges of pads pass through it, with 0 and 1.
     fn wall_breaks(&self, segment: Line) -> Vec<f64> {
         let cuts = self.site.obstacles.walls_along(segment).filter_map(|wall| cut(segment, wall.line));
-        cuts.map(|cut| cut.t.clamp(0.0, 1.0)).chain([0.0, 1.0]).collect()
+        cuts.map(|cut| cut.t.clamp(0.0, 1.0))
+            .chain(self.site.terrain.creases().crossings(segment))
+            .chain([0.0, 1.0])
+            .collect()
     }
 
     /// The fractions of `segment` at which the level jumps or peaks, with 0 and 1.
@@ -83,18 +92,33 @@ impl View<'_> {
 
     /// In upright strips, placed by the angle round the arc. There are at least 18 pieces; Utsugi asks for about 10.
     fn mouth(&self, mouth: &Mouth) -> Vec<Piece> {
-        let foot = Line::new(mouth.spot(-mouth.radius, 0.0).at, mouth.spot(mouth.radius, 0.0).at);
-        let angles = self.breaks(foot).into_iter().map(|fraction| (2.0 * fraction - 1.0).asin());
+        let angles = self.breaks(mouth.foot()).into_iter().map(|fraction| (2.0 * fraction - 1.0).asin());
         integrate(angles.collect(), PI / 2.0, |angle| {
             let (aside, tall) = angle.sin_cos();
             integrate(vec![0.0, 1.0], 1.0, |up| {
-                vec![self.piece(mouth.spot(aside * mouth.radius, up * tall * mouth.radius), tall * tall * 2.0 / PI)]
+                let spot = mouth.spot(&self.site.terrain, aside * mouth.radius, up * tall * mouth.radius);
+                vec![self.piece(spot, tall * tall * 2.0 / PI)]
             })
         })
     }
 
+    /// In upright strips.
+    fn panel(&self, panel: &Panel) -> Vec<Piece> {
+        let of_part = |part: &geo::Rect| {
+            let foot = Line::new(panel.before(part.min().x), panel.before(part.max().x));
+            let share = part.width() * part.height() / panel.measure();
+            integrate(self.breaks(foot), self.longest() / part.width(), |along| {
+                integrate(vec![0.0, 1.0], 1.0, |up| {
+                    let at = part.min() + Coord { x: along * part.width(), y: up * part.height() };
+                    vec![self.piece(panel.spot(&self.site.terrain, at), share)]
+                })
+            })
+        };
+        panel.parts.iter().flat_map(of_part).collect()
+    }
+
     /// In polar coordinates about the receiver, in which the edges of shadows are lines of one angle.
-    fn area(&self, outline: &MultiPolygon, height: f64, vertices: &[Coord]) -> Vec<Piece> {
+    fn area(&self, outline: &MultiPolygon, altitude: Altitude, vertices: &[Coord]) -> Vec<Piece> {
         let eye = self.receiver.at;
         let farthest = vertices.iter().map(|&vertex| vertex - eye).max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
         let Some(farthest) = farthest else { return Vec::new() };
@@ -118,7 +142,7 @@ impl View<'_> {
                 let breaks = self.wall_breaks(Line::new(eye + way * near, eye + way * (near + size)));
                 integrate(breaks, self.longest() / size, |fraction| {
                     let range = near + size * fraction;
-                    vec![self.piece(Spot { at: eye + way * range, height }, range * size / area)]
+                    vec![self.piece(altitude.over(&self.site.terrain, eye + way * range), range * size / area)]
                 })
             };
             ranges.chunks_exact(2).filter(|ends| ends[1] > ends[0].max(0.0)).flat_map(chord).collect()

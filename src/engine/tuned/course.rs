@@ -9,44 +9,27 @@
 use fearless_simd::prelude::*;
 use geo::Coord;
 
-use super::lanes::{Indices, Lanes, Mask, gather_records, splat};
-use crate::site::grid::Grid;
-use crate::site::terrain::Dem;
+use super::lanes::{Lanes, Mask, splat};
+use super::patches::{Foot, Patches, Sample};
 
-/// For each square between four cell centres: its corner's elevation, its slopes across and down, and its twist.
-pub struct Patches {
-    pub grid: Grid,
-    table: Vec<[f32; 4]>,
-    /// The column and row of the last patch.
-    last: (f32, f32),
-}
+/// A greater rise from one knot to the next may be a step, m.
+const STEP: f32 = 0.7;
 
-impl Patches {
-    pub fn new(dem: &Dem) -> Self {
-        let patch = |z: ndarray::ArrayView2<f32>| {
-            let (across, down) = (z[[0, 1]] - z[[0, 0]], z[[1, 0]] - z[[0, 0]]);
-            [z[[0, 0]], across, down, z[[1, 1]] - z[[1, 0]] - across]
-        };
-        Self {
-            grid: dem.grid,
-            last: (dem.grid.columns as f32 - 2.0, dem.grid.rows as f32 - 2.0),
-            table: dem.elevations.windows((2, 2)).into_iter().map(patch).collect(),
-        }
-    }
-
-    /// A place to start courses from; elevations along them count from `datum`.
-    pub fn origin(&self, at: Coord, datum: f64) -> Origin<'_> {
-        let (row, column) = self.grid.index(at);
-        Origin { patches: self, column: column as f32, row: row as f32, datum: datum as f32 }
-    }
-}
-
+/// A place to start courses from.
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {
     pub patches: &'a Patches,
     column: f32,
     row: f32,
     datum: f32,
+}
+
+impl<'a> Origin<'a> {
+    /// Elevations along the courses count from `datum`.
+    pub fn new(patches: &'a Patches, at: Coord, datum: f64) -> Self {
+        let (row, column) = patches.grid.index(at);
+        Self { patches, column: column as f32, row: row as f32, datum: datum as f32 }
+    }
 }
 
 /// How a course meets one family of lines.
@@ -126,37 +109,34 @@ impl<'a, S: Simd> Course<'a, S> {
     #[inline(always)]
     pub fn locate(&self, t: Lanes<S>) -> Foot<S> {
         let Origin { patches, column, row, .. } = self.origin;
-        let (column, row) = (self.columns * t + column, self.rows * t + row);
-        let left = column.floor().max(0.0).min(patches.last.0);
-        let top = row.floor().max(0.0).min(patches.last.1);
-        let patch = top.to_int::<Indices<S>>() * (patches.grid.columns as i32 - 1) + left.to_int::<Indices<S>>();
-        Foot { patch, x: column - left, y: row - top }
+        patches.locate(self.columns * t + column, self.rows * t + row)
     }
 
-    /// The ground's elevation above the origin's datum.
+    /// The ground, above the origin's datum.
     #[inline(always)]
-    pub fn elevation(&self, Foot { patch, x, y }: Foot<S>) -> Lanes<S> {
-        let [corner, across, down, twist] = gather_records(&self.origin.patches.table, patch);
-        (corner - self.origin.datum + across * x) + (down + twist * x) * y
+    pub fn sample(&self, foot: Foot<S>) -> Sample<S> {
+        self.origin.patches.sample(foot, self.origin.datum)
     }
 
     #[inline(always)]
-    pub fn ground(&self, t: Lanes<S>) -> Lanes<S> {
-        self.elevation(self.locate(t))
+    pub fn ground(&self, t: Lanes<S>) -> Sample<S> {
+        self.sample(self.locate(t))
     }
-}
 
-/// Places on the terrain: a patch, and how far across and down it.
-#[derive(Clone, Copy)]
-pub struct Foot<S: Simd> {
-    patch: Indices<S>,
-    x: Lanes<S>,
-    y: Lanes<S>,
-}
-
-impl<S: Simd> Foot<S> {
+    /// The mean of the ground between two neighbouring knots. A step between them is looked for, since the ground effect
+    /// changes by a decibel for a mean that is out by 0.15 m.
     #[inline(always)]
-    pub fn anywhere(simd: S) -> Self {
-        Self { patch: Indices::splat(simd, 0), x: splat(simd, 0.0), y: splat(simd, 0.0) }
+    pub fn mean(&self, [from, to]: [Lanes<S>; 2], [first, last]: [Sample<S>; 2]) -> Lanes<S> {
+        const PARTS: u8 = 4;
+        let is_steep = (last.elevation - first.elevation).abs().simd_gt(STEP);
+        let even = (first.elevation + last.elevation) * 0.5;
+        if !((first.is_detailed || last.is_detailed) && is_steep.any_true()) {
+            return even;
+        }
+        let mut sum = even;
+        for part in 1..PARTS {
+            sum += self.ground(from + (to - from) * (f32::from(part) / f32::from(PARTS))).elevation;
+        }
+        sum * f32::from(PARTS).recip()
     }
 }

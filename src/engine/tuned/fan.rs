@@ -8,6 +8,7 @@ use fearless_simd::prelude::*;
 
 use super::course::{Course, Origin};
 use super::lanes::{Indices, LANES, Lanes, Mask, Row, gather, gather_records, records, splat};
+use super::patches::Sample;
 
 /// Rays to each terrain cell at the far end of a fan.
 const RAYS_PER_CELL: f32 = 0.75;
@@ -80,36 +81,39 @@ impl Fan {
         fan
     }
 
-    /// `profile` and `hull` are working space: each knot's position and elevation; and those again with the slope that
-    /// leads up to it and its link.
+    /// `profile` and `hull` are working space: each knot's fraction of the way and its ground; and its position and
+    /// elevation with the slope that leads up to it and its link.
     #[inline(always)]
     fn cast_bundle<S: Simd>(
         &mut self,
         simd: S,
         course: &Course<S>,
-        profile: &mut Vec<[Lanes<S>; 2]>,
+        profile: &mut Vec<(Lanes<S>, Sample<S>)>,
         hull: &mut Vec<[f32; 4]>,
     ) {
         let (zero, lanes) = (splat(simd, 0.0), Indices::from_fn(simd, |lane| lane as i32));
-        let mut last = [zero, course.ground(zero), splat(simd, f32::INFINITY), zero];
+        let start = course.ground(zero);
+        let (mut last, mut passed) = ([zero, start.elevation, splat(simd, f32::INFINITY), zero], (zero, start));
         let (mut area, mut horizon, mut steepest) = (zero, zero, splat(simd, f32::NEG_INFINITY));
         hull.clear();
         // Sampling first, apart from the hull's unpredictable branches, lets the processor overlap the samples.
         profile.clear();
         for span in 0..=self.spread.knots() / 2 {
             let [_, inner, end] = course.span(splat(simd, span as f32));
-            profile.extend([[inner, zero], [end, zero]]);
+            profile.extend([(inner, start), (end, start)]);
         }
-        for [t, z] in profile.iter_mut() {
-            (*t, *z) = (*t * course.cells(), course.ground(*t));
+        for knot in profile.iter_mut() {
+            knot.1 = course.ground(knot.0);
         }
-        for (knot, &[x, z]) in (1..=self.spread.knots()).zip(profile.iter()) {
+        for (knot, &(t, ground)) in (1..=self.spread.knots()).zip(profile.iter()) {
+            let (x, z) = (t * course.cells(), ground.elevation);
             hull.extend_from_slice(&records(last));
             self.links.push(last[3].to_array());
             self.horizons.push(horizon.to_array());
             self.areas.push(area.to_array());
 
-            area += (z + last[1]) * (x - last[0]) * 0.5;
+            area += course.mean([passed.0, t], [passed.1, ground]) * (x - last[0]);
+            passed = (t, ground);
             horizon = (z / x).simd_gt(steepest).select(splat(simd, knot as f32), horizon);
             steepest = steepest.max(z / x);
 

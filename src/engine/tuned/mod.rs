@@ -3,17 +3,19 @@
 //! The grid is cut into [`blocks`] of eight cells, one to each vector lane. [`split`] descends a tree of ever smaller
 //! [`piece`]s of a source, taking along only the blocks that need the finer piece. For one piece, [`sweep`] sorts those
 //! blocks into sectors. In each sector a [`fan`] of rays notes where the terrain may screen, and [`paths`] then follows
-//! eight paths at once: their [`relief`], the [`walls`] that they cross and the [`ground`] beneath them. [`papers`] prices
+//! eight paths at once: their [`relief`] and [`crests`], the [`walls`] that they cross and the [`ground`] beneath them. [`papers`] prices
 //! what it finds.
 //!
 //! No operation is fused or approximated by the processor, so every instruction set gives the same bits.
 
 mod blocks;
 mod course;
+mod crests;
 mod fan;
 mod ground;
 pub mod lanes;
 mod papers;
+mod patches;
 mod paths;
 mod patterns;
 mod piece;
@@ -33,7 +35,7 @@ use blocks::Blocks;
 
 /// A site's terrain and formulas, laid out for vector loads.
 pub struct Tables {
-    patches: Option<course::Patches>,
+    patches: Option<patches::Patches>,
     ground: ground::GroundTables,
     air: Option<ground::AirTable>,
 }
@@ -41,7 +43,7 @@ pub struct Tables {
 impl Tables {
     pub fn new(site: &Site) -> Self {
         Self {
-            patches: site.terrain.dem().map(course::Patches::new),
+            patches: patches::Patches::new(&site.terrain),
             ground: ground::GroundTables::new(&site.cover),
             air: site.air.as_ref().map(ground::AirTable::new),
         }

@@ -6,7 +6,7 @@ use super::blocks::Block;
 use super::ground::GroundTables;
 use super::lanes::{DB_PER_DOUBLING, LANES, Lanes, Mask, Row, left_after, log2, splat};
 use super::paths::{Paths, Sector};
-use super::relief::Batch;
+use super::relief::{Batch, Relief};
 use super::sight::{Chart, Sight};
 use super::walls::Meetings;
 use crate::acoustics::losses::LEAST_DISTANCE;
@@ -76,6 +76,7 @@ impl Tariff<'_> {
             terrain = loss.max(0.0);
         }
 
+        let bend = self.bend(&relief, terrain);
         let mut screening = Screening { loss: terrain, least: terrain, most: terrain, rise: relief.rise };
         if let Some(wedge) = paths.wedge() {
             self.screen(paths.walls(wedge), sight, &mut screening);
@@ -95,7 +96,18 @@ impl Tariff<'_> {
         } else {
             zero
         };
-        Estimate { value: value.to_array(), doubt: doubt.to_array(), is_capped: false }
+        Estimate { value: value.to_array(), doubt: (doubt + value * bend).to_array(), is_capped: false }
+    }
+
+    /// How far the mean of an upright piece's top and foot lies from its middle, as a share of that. A crest close by
+    /// casts so sharp a shadow that it can fall between the middles of two pieces.
+    #[inline(always)]
+    fn bend<S: Simd>(&self, relief: &Relief<S>, loss: Lanes<S>) -> Lanes<S> {
+        let Some([top, foot]) = relief.extremes else { return splat(loss.simd, 0.0) };
+        let (levelled, middle) = (self.chart.attenuation(relief.levelled), loss.min(self.cap));
+        let top = (self.chart.attenuation(top) - levelled).max(0.0).min(self.cap);
+        let foot = (self.chart.attenuation(foot) - levelled).max(0.0).min(self.cap);
+        ((left_after(top - middle) + left_after(foot - middle)) * 0.5 - 1.0).abs()
     }
 
     /// Adds the walls to `screening`, which starts as the terrain's. Stops once every path has the cap.

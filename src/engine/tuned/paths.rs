@@ -7,6 +7,7 @@ use geo::Rect;
 use super::Tile;
 use super::blocks::Block;
 use super::course::{Course, Origin};
+use super::crests::Crests;
 use super::fan::{Fan, Spread};
 use super::ground::shares;
 use super::lanes::{Lanes, Mask, load};
@@ -26,6 +27,7 @@ pub struct Sector<'a> {
     datum: f32,
     origin: Option<Origin<'a>>,
     fan: Option<Fan>,
+    crests: Crests,
     walls: Walls,
     /// None if the ground's class is of no account.
     borders: Option<Segments<Ground>>,
@@ -46,13 +48,13 @@ impl<'a> Sector<'a> {
     pub fn new<S: Simd>(
         simd: S,
         tile: &'a Tile,
-        probe: &'a Probe,
+        (probe, ignored): (&'a Probe, Option<usize>),
         (spread, blocks): (Option<Spread>, &[&Block]),
         wants_ground: bool,
     ) -> Self {
         let (site, source, radius) = (tile.site, probe.spot.at, tile.blocks.radius);
-        let datum = site.terrain.elevation(source) + probe.spot.height;
-        let origin = tile.tables.patches.as_ref().map(|patches| patches.origin(source, datum));
+        let datum = probe.spot.elevation(&site.terrain);
+        let origin = tile.tables.patches.as_ref().map(|patches| Origin::new(patches, source, datum));
         let fan = match (origin, spread) {
             (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
             _ => None,
@@ -62,14 +64,15 @@ impl<'a> Sector<'a> {
         let wedge = Wedge::holding(middles.clone().map(|middle| middle - source), radius, probe.radius());
         let extent = bounds(middles.chain([source])).unwrap_or(Rect::new(source, source));
         let extent = grown(extent, radius + probe.radius());
-        let walls = Walls::new(simd, site, probe, datum, extent, wedge);
+        let crests = Crests::new(simd, &site.terrain, (source, datum), extent, wedge.narrow());
+        let walls = Walls::new(simd, site, (probe, ignored), datum, extent, wedge);
         let borders = if wants_ground && site.cover.is_soft_anywhere() {
             let borders = site.cover.borders_in(grown(extent, site.cover.reach(extent)));
             Some(Segments::within(simd, wedge.endless(), source, borders.map(|border| (*border.geom(), border.data))))
         } else {
             None
         };
-        Self { tile, probe, datum: datum as f32, origin, fan, walls, borders }
+        Self { tile, probe, datum: datum as f32, origin, fan, crests, walls, borders }
     }
 
     #[inline(always)]
@@ -96,21 +99,32 @@ impl<S: Simd> Paths<'_, S> {
     /// What the terrain does to them. None if every path difference reaches `enough`, where the search stops.
     #[inline(always)]
     pub fn relief(&self, enough: f32, batch: &mut Batch<S>) -> Option<Relief<S>> {
-        match (&self.course, &self.sector.fan) {
+        let mut relief = match (&self.course, &self.sector.fan) {
             (None, _) => Some(Relief::none(self.sight.run.simd)),
             (Some(course), None) => relief::survey(course, &self.sight, None, enough, batch),
             (Some(course), Some(fan)) => relief::survey(course, &self.sight, Some(fan.rays(course)), enough, batch),
+        }?;
+        if !self.sector.crests.is_empty() {
+            let half_height = self.sector.probe.half_height as f32;
+            self.sector.crests.raise(self.wedge_with(0.0), &self.sight, half_height, &mut relief);
         }
+        Some(relief)
     }
 
     /// The wedge that holds them; None if the sector has nothing to pick with it.
     #[inline(always)]
     pub fn wedge(&self) -> Option<Wedge> {
-        let Sector { tile, probe, walls, borders, .. } = self.sector;
+        let Sector { probe, walls, borders, .. } = self.sector;
         if walls.is_empty() && borders.is_none() {
             return None;
         }
-        Some(Wedge::holding([self.block.middle - probe.spot.at].into_iter(), tile.blocks.radius, probe.radius()))
+        Some(self.wedge_with(probe.radius()))
+    }
+
+    #[inline(always)]
+    fn wedge_with(&self, margin: f64) -> Wedge {
+        let Sector { tile, probe, .. } = self.sector;
+        Wedge::holding([self.block.middle - probe.spot.at].into_iter(), tile.blocks.radius, margin)
     }
 
     #[inline(always)]

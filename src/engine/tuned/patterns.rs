@@ -29,7 +29,10 @@ fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, blocks: &[Block], gain
         Pattern::Directivity { centre, table } => (*centre, heading(table.azimuth)),
         Pattern::Beam(beam) => (beam.mouth.portal, heading(beam.mouth.azimuth)),
     };
-    let floor = (tile.site.terrain.elevation(centre) - tile.blocks.height) as f32;
+    let floor = match pattern {
+        Pattern::Beam(beam) => (beam.mouth.floor(&tile.site.terrain, 0.0) - tile.blocks.height) as f32,
+        Pattern::Directivity { .. } => 0.0,
+    };
     for (block, gain) in blocks.iter().zip(gains) {
         let (east, north) = tile.blocks.seen_from(simd, block, centre);
         let (x, y) = (ahead.x as f32, ahead.y as f32);
@@ -90,6 +93,6 @@ fn mouth_spreading<S: Simd>(tile: &Tile, beam: &Beam, block: &Block, [ahead, asi
         let at = |lane| beam.mouth_spreading(&tile.site.terrain, tile.blocks.receiver(block, lane)) as f32;
         return load(ahead.simd, &std::array::from_fn(at));
     }
-    let above = above - beam.mouth.centre().height as f32;
+    let above = above - beam.mouth.centre_height() as f32;
     (ahead * ahead + aside * aside + above * above).recip()
 }

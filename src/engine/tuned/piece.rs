@@ -1,25 +1,27 @@
-//! A line, area or mouth as a tree of ever smaller pieces, each of which one point can stand for.
+//! A line, area, mouth or wall as a tree of ever smaller pieces, each of which one point can stand for.
 
 use geo::orient::{Direction, Orient};
 use geo::{Coord, Line, LinesIter, MinimumRotatedRect, Rect};
 
 use crate::site::grid::{bounds, grown};
 use crate::site::segment::{cross, dot, left_of, length};
-use crate::site::shape::{Mouth, Shape};
-use crate::site::{Site, Spot};
+use crate::site::shape::{Mouth, Panel, Shape};
+use crate::site::{Altitude, Site, Spot};
 
 /// The point that stands for a piece.
 pub struct Probe {
     pub spot: Spot,
     /// Half the sides of a rectangle in plan, about the point, that holds the piece. None for a point source.
     pub half_sides: Option<[Coord; 2]>,
+    /// Half its height, if it is upright.
+    pub half_height: f64,
     /// Whether a wall passes through that rectangle.
     pub straddles_a_wall: bool,
 }
 
 impl Probe {
     pub fn point(spot: Spot) -> Self {
-        Self { spot, half_sides: None, straddles_a_wall: false }
+        Self { spot, half_sides: None, half_height: 0.0, straddles_a_wall: false }
     }
 
     #[inline]
@@ -51,12 +53,14 @@ enum Body {
     },
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Plane {
-    /// Following the ground, with x along `axis`.
-    Lying { origin: Coord, axis: Coord, height: f64 },
+    /// With x along `axis`.
+    Lying { origin: Coord, axis: Coord, altitude: Altitude },
     /// With x across the mouth and y up.
-    Upright(Mouth),
+    Mouth(Mouth),
+    /// With x along the wall and y up.
+    Panel(Panel),
 }
 
 impl Piece {
@@ -65,20 +69,25 @@ impl Piece {
         let body = match shape {
             Shape::Point(_) => return None,
             Shape::Line { line, height } => Body::Line { segments: line.lines_iter().collect(), height: *height },
-            Shape::Area { outline, height } => {
-                let origin = shape.centre().at;
+            Shape::Area { outline, altitude } => {
+                let origin = shape.centre();
                 let side = outline.minimum_rotated_rect()?.exterior().lines().next()?.delta();
                 let axis = side / length(side);
                 let local = |at: &Coord| Coord { x: dot(axis, *at - origin), y: cross(axis, *at - origin) };
                 let outline = outline.orient(Direction::Default);
                 let rings = outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
                 let rings = rings.map(|ring| ring.coords().map(local).collect()).collect();
-                Body::Patch { rings, plane: Plane::Lying { origin, axis, height: *height } }
+                Body::Patch { rings, plane: Plane::Lying { origin, axis, altitude: *altitude } }
             }
             Shape::Mouth(mouth) => {
                 let arc = (0..=64).map(|step| (f64::from(step) * std::f64::consts::PI / 64.0).sin_cos());
                 let ring = arc.map(|(y, x)| Coord { x, y } * mouth.radius).collect();
-                Body::Patch { rings: vec![ring], plane: Plane::Upright(*mouth) }
+                Body::Patch { rings: vec![ring], plane: Plane::Mouth(*mouth) }
+            }
+            Shape::Panel(panel) => {
+                let in_metres = |at: &Coord| Coord { y: at.y * panel.height, ..*at };
+                let ring = |part: &Rect| part.to_polygon().exterior().coords().map(in_metres).collect();
+                Body::Patch { rings: panel.parts.iter().map(ring).collect(), plane: Plane::Panel(panel.clone()) }
             }
         };
         Self::new(site, body)
@@ -86,6 +95,7 @@ impl Piece {
 
     /// None for a body with nothing in it.
     fn new(site: &Site, body: Body) -> Option<Self> {
+        let mut half_height = 0.0;
         let (measure, size, spot, axis, half) = match &body {
             Body::Line { segments, height } => {
                 let measure: f64 = segments.iter().map(|segment| length(segment.delta())).sum();
@@ -100,10 +110,15 @@ impl Piece {
             Body::Patch { rings, plane } => {
                 let ((measure, centre), extent) = (area_and_centre(rings), bounds(rings.concat())?);
                 let half = reach(extent, centre);
-                let (spot, axis, half) = match *plane {
-                    Plane::Upright(mouth) => (mouth.spot(centre.x, centre.y), mouth.across(), Coord { y: 0.0, ..half }),
-                    Plane::Lying { origin, axis, height } => {
-                        (Spot { at: origin + axis * centre.x + left_of(axis) * centre.y, height }, axis, half)
+                half_height = if matches!(plane, Plane::Lying { .. }) { 0.0 } else { extent.height() / 2.0 };
+                let (terrain, upright) = (&site.terrain, Coord { y: 0.0, ..half });
+                let (spot, axis, half) = match plane {
+                    Plane::Mouth(mouth) => (mouth.spot(terrain, centre.x, centre.y), mouth.across(), upright),
+                    Plane::Panel(panel) => {
+                        (panel.spot(terrain, Coord { y: centre.y / panel.height, ..centre }), panel.along(), upright)
+                    }
+                    &Plane::Lying { origin, axis, altitude } => {
+                        (altitude.over(terrain, origin + axis * centre.x + left_of(axis) * centre.y), axis, half)
                     }
                 };
                 (measure, longest_side(extent), spot, axis, half)
@@ -111,7 +126,8 @@ impl Piece {
         };
         (measure > 1e-8).then(|| {
             let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
-            let probe = Probe { spot, half_sides, straddles_a_wall: meets_a_wall(site, spot.at, axis, half) };
+            let probe =
+                Probe { spot, half_sides, half_height, straddles_a_wall: meets_a_wall(site, spot.at, axis, half) };
             let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
             let (a, b) = (axis * half.x, left_of(axis) * half.y);
             let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
@@ -133,7 +149,10 @@ impl Piece {
             Body::Patch { rings, plane } => bounds(rings.concat())
                 .into_iter()
                 .flat_map(quarters)
-                .map(|part| Body::Patch { rings: rings.iter().map(|ring| clip(ring, part)).collect(), plane: *plane })
+                .map(|part| Body::Patch {
+                    rings: rings.iter().map(|ring| clip(ring, part)).collect(),
+                    plane: plane.clone(),
+                })
                 .collect(),
         };
         bodies.into_iter().filter_map(|body| Self::new(site, body)).collect()

@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::course::{Course, Foot};
+use super::course::Course;
 use super::fan::Rays;
 use super::lanes::{Lanes, splat};
+use super::patches::{Foot, Sample};
 use super::sight::Sight;
 
 /// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
@@ -21,6 +22,8 @@ pub struct Relief<S: Simd> {
     pub rise: Lanes<S>,
     /// The mean of base line minus terrain.
     pub depth: Lanes<S>,
+    /// The greatest path difference from the top of an upright piece and from its foot, if it passes a crest.
+    pub extremes: Option<[Lanes<S>; 2]>,
 }
 
 impl<S: Simd> Relief<S> {
@@ -28,7 +31,7 @@ impl<S: Simd> Relief<S> {
     #[inline(always)]
     pub fn none(simd: S) -> Self {
         let zero = splat(simd, 0.0);
-        Self { path_difference: zero, levelled: zero, rise: zero, depth: zero }
+        Self { path_difference: zero, levelled: zero, rise: zero, depth: zero, extremes: None }
     }
 }
 
@@ -40,14 +43,19 @@ pub struct Batch<S: Simd> {
     knots: [Lanes<S>; BATCH],
     places: [Lanes<S>; BATCH],
     feet: [Foot<S>; BATCH],
-    elevations: [Lanes<S>; BATCH],
+    samples: [Sample<S>; BATCH],
 }
 
 impl<S: Simd> Batch<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         let zeros = [splat(simd, 0.0); BATCH];
-        Self { knots: zeros, places: zeros, feet: [Foot::anywhere(simd); BATCH], elevations: zeros }
+        Self {
+            knots: zeros,
+            places: zeros,
+            feet: [Foot::anywhere(simd); BATCH],
+            samples: [Sample { elevation: zeros[0], is_detailed: false }; BATCH],
+        }
     }
 }
 
@@ -66,15 +74,15 @@ impl<S: Simd> Search<'_, S> {
     /// Samples the ground at the first `count` of the batch's places.
     #[inline(always)]
     fn visit(&mut self, count: usize) {
-        let Batch { knots, places, feet, elevations } = self.batch;
+        let Batch { knots, places, feet, samples } = self.batch;
         for (foot, t) in feet.iter_mut().zip(&places[..count]) {
             *foot = self.course.locate(*t);
         }
-        for (elevation, foot) in elevations.iter_mut().zip(&feet[..count]) {
-            *elevation = self.course.elevation(*foot);
+        for (sample, foot) in samples.iter_mut().zip(&feet[..count]) {
+            *sample = self.course.sample(*foot);
         }
         for index in 0..count {
-            let clearance = self.sight.clearance(places[index], elevations[index]);
+            let clearance = self.sight.clearance(places[index], samples[index].elevation);
             let path_difference = self.sight.path_difference(places[index], clearance);
             self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
             self.greatest = self.greatest.max(path_difference);
@@ -97,9 +105,9 @@ impl<S: Simd> Search<'_, S> {
     }
 
     /// Visits the hull from `last` back to the source, then the neighbours of its best knot, since the crest of this
-    /// course may lie a little before or after that of the ray. Returns the elevation at `last`, or None at `enough`.
+    /// course may lie a little before or after that of the ray. Returns the ground at `last`, or None at `enough`.
     #[inline(always)]
-    fn follow_hull(&mut self, rays: &Rays<S>, last: Lanes<S>, enough: f32) -> Option<Lanes<S>> {
+    fn follow_hull(&mut self, rays: &Rays<S>, last: Lanes<S>, enough: f32) -> Option<Sample<S>> {
         let horizon = rays.horizon(last);
         self.batch.knots[0] = horizon;
         self.visit_knots(1);
@@ -113,7 +121,7 @@ impl<S: Simd> Search<'_, S> {
                 (count, has_ended) = (count + 1, knot.simd_le(end).all_true());
             }
             self.visit_knots(count);
-            at_last = at_last.or(Some(self.batch.elevations[0]));
+            at_last = at_last.or(Some(self.batch.samples[0]));
         }
         if self.exceeds(enough) {
             return None;
@@ -124,9 +132,9 @@ impl<S: Simd> Search<'_, S> {
         at_last
     }
 
-    /// Visits every knot from span `first` on, where the ground is at `elevation`. Returns that part of the mean elevation.
+    /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.
     #[inline(always)]
-    fn march(&mut self, first: Lanes<S>, mut elevation: Lanes<S>) -> Lanes<S> {
+    fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
         let spans = (self.course.last_span() - first).reduce_max() as usize + 1;
         let (mut sum, [mut passed, ..]) = (splat(first.simd, 0.0), self.course.span(first));
         for start in (0..spans).step_by(BATCH / 2) {
@@ -138,12 +146,14 @@ impl<S: Simd> Search<'_, S> {
             // The last knot of all is under the receiver, whose ground is known.
             let count = 2 * count - usize::from(start + count == spans);
             self.visit(count);
-            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.elevations) {
-                sum += (elevation + here) * (t - passed);
-                (passed, elevation) = (t, here);
+            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
+                sum += self.course.mean([passed, t], [ground, here]) * (t - passed);
+                (passed, ground) = (t, here);
             }
         }
-        (sum + (elevation + self.sight.base_line(splat(first.simd, 1.0))) * (-passed + 1.0)) * 0.5
+        let end = splat(first.simd, 1.0);
+        let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
+        sum + self.course.mean([passed, end], [ground, last]) * (end - passed)
     }
 }
 
@@ -159,11 +169,11 @@ pub fn survey<S: Simd>(
     let zero = splat(sight.run.simd, 0.0);
     let mut search = Search { course, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
     let mean = match rays {
-        None => search.march(zero, sight.base_line(zero)),
+        None => search.march(zero, Sample { elevation: sight.base_line(zero), is_detailed: false }),
         Some(rays) => {
             let first = (course.last_span() - OWN_SPANS).max(0.0);
-            let elevation = search.follow_hull(&rays, first * 2.0, enough)?;
-            rays.area(first * 2.0) / course.cells() + search.march(first, elevation)
+            let ground = search.follow_hull(&rays, first * 2.0, enough)?;
+            rays.area(first * 2.0) / course.cells() + search.march(first, ground)
         }
     };
     // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
@@ -173,5 +183,11 @@ pub fn survey<S: Simd>(
         search.visit(1);
     }
     let (levelled, depth) = (sight.levelled(reflection), sight.base_line(zero + 0.5) - mean);
-    (!search.exceeds(enough)).then_some(Relief { path_difference: search.greatest, levelled, rise: search.rise, depth })
+    (!search.exceeds(enough)).then_some(Relief {
+        path_difference: search.greatest,
+        levelled,
+        rise: search.rise,
+        depth,
+        extremes: None,
+    })
 }

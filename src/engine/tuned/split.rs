@@ -14,7 +14,7 @@ use super::piece::{Piece, Probe};
 use super::sweep::sweep;
 use crate::acoustics::SPEED_OF_SOUND;
 use crate::acoustics::diffraction::Curve;
-use crate::engine::transfer::{Law, Transfer};
+use crate::engine::transfer::Transfer;
 use crate::site::segment::dot;
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
@@ -40,9 +40,11 @@ const UNEVENNESS: f32 = 0.2;
 pub fn integrate(tile: &Tile, transfer: &Transfer) -> Vec<Row> {
     let blocks: Vec<&Block> = tile.blocks.all.iter().collect();
     let Some(whole) = Piece::whole(tile.site, &transfer.shape) else {
-        return sweep(tile, transfer.law, &Probe::point(transfer.shape.centre()), &blocks, |estimate| estimate.value);
+        return sweep(tile, transfer, &Probe::point(transfer.shape.middle(&tile.site.terrain)), &blocks, |estimate| {
+            estimate.value
+        });
     };
-    let descent = Descent { tile, law: transfer.law, measure: whole.measure };
+    let descent = Descent { tile, transfer, measure: whole.measure };
     let part = descent.part(&whole, &blocks);
     let needs_more = |&index: &usize| !descent.is_a_point(&whole, &part.estimates[index], blocks[index]);
     let chosen = (0..blocks.len()).filter(needs_more).map(|index| Chosen { index, rest: [0.0; LANES] }).collect();
@@ -51,7 +53,7 @@ pub fn integrate(tile: &Tile, transfer: &Transfer) -> Vec<Row> {
 
 struct Descent<'a> {
     tile: &'a Tile<'a>,
-    law: Law,
+    transfer: &'a Transfer,
     /// The length or area of the whole source.
     measure: f64,
 }
@@ -75,7 +77,7 @@ impl Descent<'_> {
         let weight = (piece.measure / self.measure) as f32;
         let weighted =
             |e: Estimate| Estimate { value: e.value.map(|v| v * weight), doubt: e.doubt.map(|v| v * weight), ..e };
-        Part { piece, estimates: sweep(self.tile, self.law, &piece.probe, blocks, weighted) }
+        Part { piece, estimates: sweep(self.tile, self.transfer, &piece.probe, blocks, weighted) }
     }
 
     /// A part's values, with those of the `chosen` blocks found from smaller pieces.
@@ -146,7 +148,8 @@ impl Descent<'_> {
 
     /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
     fn is_a_point(&self, piece: &Piece, Estimate { value, doubt, is_capped }: &Estimate, block: &Block) -> bool {
-        let is_small = matches!(self.law.curve, Curve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
+        let is_small =
+            matches!(self.transfer.law.curve, Curve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
         let is_clear = || value.iter().zip(doubt).all(|(value, doubt)| DOUBT * doubt <= ALLOWANCE * value);
         (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, block)
     }

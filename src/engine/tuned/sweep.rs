@@ -13,7 +13,7 @@ use super::lanes;
 use super::papers::{self, Estimate};
 use super::paths::Sector;
 use super::piece::Probe;
-use crate::engine::transfer::Law;
+use crate::engine::transfer::Transfer;
 
 /// Within this many terrain cells of the source, walking a path is cheaper than asking a fan.
 const NEAR: f32 = 8.0;
@@ -26,7 +26,7 @@ const SAMPLES_FOR_A_KNOT: f32 = 2.5;
 /// What `keep` makes of the estimate for each of `blocks`, in their order.
 pub fn sweep<T: Copy + Default + Send>(
     tile: &Tile,
-    law: Law,
+    transfer: &Transfer,
     probe: &Probe,
     blocks: &[&Block],
     keep: impl Fn(Estimate) -> T + Sync,
@@ -45,7 +45,7 @@ pub fn sweep<T: Copy + Default + Send>(
         |(sector, members)| {
             let blocks: Vec<&Block> = members.iter().map(|&index| blocks[index as usize]).collect();
             let spread = (sector > 0 && tile.tables.patches.is_some()).then(|| compass.spread(&blocks)).flatten();
-            let found = follow_at_the_widest(tile, law, probe, spread, &blocks);
+            let found = follow_at_the_widest(tile, transfer, probe, spread, &blocks);
             let mut estimates = estimates.lock().expect("nothing panics under this lock");
             members.iter().zip(found).for_each(|(&index, estimate)| estimates[index as usize] = keep(estimate));
         },
@@ -56,13 +56,14 @@ pub fn sweep<T: Copy + Default + Send>(
 /// Not generic, so that it is compiled once for each instruction set.
 fn follow_at_the_widest(
     tile: &Tile,
-    law: Law,
+    transfer: &Transfer,
     probe: &Probe,
     spread: Option<Spread>,
     blocks: &[&Block],
 ) -> Vec<Estimate> {
+    let (law, ignored) = (transfer.law, transfer.ignored(tile.site));
     dispatch!(lanes::level(), simd => {
-        let sector = Sector::new(simd, tile, probe, (spread, blocks), law.is_works_noise);
+        let sector = Sector::new(simd, tile, (probe, ignored), (spread, blocks), law.is_works_noise);
         papers::price(simd, &sector, law, blocks)
     })
 }

@@ -9,7 +9,7 @@ use super::piece::Probe;
 use super::sight::Sight;
 use super::wedge::{Picker, Segments, Wedge, cut};
 use crate::site::Site;
-use crate::site::obstacles::{STAND_OFF, Top};
+use crate::site::obstacles::STAND_OFF;
 
 /// The walls of one sector, obstacle by obstacle.
 pub struct Walls {
@@ -23,8 +23,8 @@ struct Wall {
     obstacle: usize,
     before: [f32; 2],
     is_last: bool,
-    /// Above the ground if `follows_ground`, else above the source.
-    top: f32,
+    /// At its ends: above the ground if `follows_ground`, else above the source.
+    tops: [f32; 2],
     follows_ground: bool,
     leak: f32,
 }
@@ -53,16 +53,21 @@ pub struct Meetings<'a, S: Simd> {
 impl Walls {
     /// The walls in `extent` that may meet `wedge`. `datum` is the source's elevation.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, site: &Site, probe: &Probe, datum: f64, extent: Rect, wedge: Wedge) -> Self {
-        let own = site.obstacles.enclosing(probe.spot.at);
+    pub fn new<S: Simd>(
+        simd: S,
+        site: &Site,
+        (probe, ignored): (&Probe, Option<usize>),
+        datum: f64,
+        extent: Rect,
+        wedge: Wedge,
+    ) -> Self {
+        let own = [site.enclosing(probe.spot), Vec::from_iter(ignored)].concat();
         let walls = site.obstacles.walls_in(extent).filter(|wall| !own.contains(&wall.obstacle)).map(|wall| {
             let (obstacle, before) = (site.obstacles.get(wall.obstacle), wall.before - probe.spot.at);
-            let (top, follows_ground) = match obstacle.top {
-                Top::AboveGround(height) => (height as f32, true),
-                Top::Elevation(elevation) => ((elevation - datum) as f32, false),
-            };
+            let follows_ground = wall.follows_ground;
+            let tops = wall.tops.map(|top| if follows_ground { top } else { top - datum } as f32);
             let (before, leak) = ([before.x as f32, before.y as f32], obstacle.leak as f32);
-            (wall.line, Wall { obstacle: wall.obstacle, before, is_last: wall.is_last, top, follows_ground, leak })
+            (wall.line, Wall { obstacle: wall.obstacle, before, is_last: wall.is_last, tops, follows_ground, leak })
         });
         let segments = Segments::within(simd, wedge, probe.spot.at, walls).sorted_by_key(|wall| wall.obstacle);
         Self { segments, half_sides: probe.half_sides.map(|sides| sides.map(|side| [side.x as f32, side.y as f32])) }
@@ -105,10 +110,14 @@ impl<S: Simd> Meetings<'_, S> {
             let t = crosses.select(t, has_edge.select(edge_t, zero));
             let foot = match (wall.follows_ground, self.course) {
                 (false, _) => zero,
-                (true, Some(course)) => course.ground(t),
+                (true, Some(course)) => course.ground(t).elevation,
                 (true, None) => sight.base_line(t),
             };
-            let clearance = sight.clearance(t, foot + wall.top);
+            let mut top = foot + wall.tops[0];
+            if wall.tops[1] != wall.tops[0] {
+                top += (side_a / (side_a - side_b)).max(0.0).min(1.0) * (wall.tops[1] - wall.tops[0]);
+            }
+            let clearance = sight.clearance(t, top);
             return Some(Meeting { obstacle: wall.obstacle, leak: wall.leak, crosses, has_edge, t, clearance });
         }
     }

@@ -36,6 +36,11 @@ impl Wedge {
         Self { axis: [axis.x as f32, axis.y as f32], flare: flare as f32, margin: margin as f32, reach: reach as f32 }
     }
 
+    /// The same wedge, for the paths themselves and not the piece round their start.
+    pub fn narrow(self) -> Self {
+        Self { margin: 0.01 * (1.0 + self.flare), ..self }
+    }
+
     /// The same wedge, going on past its targets.
     pub fn endless(self) -> Self {
         Self { reach: f32::INFINITY, ..self }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use geo::{Geometry, Point};
 
 use super::{Feature, Figure, Layer, Request, repair};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::input::crs::Crs;
 use crate::input::files::Files;
 use crate::input::scenario::key::{Kind, Vocabulary};
 use crate::input::scenario::record::Record;
-use crate::input::scenario::vocabulary::{is_about_the_file, item};
+use crate::input::scenario::vocabulary::{barrier, is_about_the_file, item, tunnel};
 use crate::input::text::fold;
 use crate::input::value::Data;
 use crate::language::phrase;
@@ -38,6 +38,8 @@ struct Shapes {
 struct Counts {
     skipped: Vec<String>,
     repaired: usize,
+    /// The features whose `top` gave way to a height.
+    with_both: usize,
 }
 
 pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut Files) -> Result<Vec<Member>> {
@@ -54,7 +56,7 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     let columns = key_columns(&layer, &request, role)?;
     if shapes.point.is_none() && layer.position_columns.is_some() {
         let id_column = request.column(&layer.columns, "id", &layer.place)?;
-        join_vertices(&mut layer, id_column, &columns, shapes.line.is_none())?;
+        join_vertices(&mut layer, id_column, &columns, vocabulary)?;
     }
     warn_about_columns(&layer, &request, record, &columns, files);
 
@@ -63,6 +65,14 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
         let mut settings = Vec::new();
         for &(key, column) in &columns {
             settings.extend(layer.value(feature, column).map(|value| vocabulary.setting(key, &value)).transpose()?);
+        }
+        // A `top` among a layer's columns often means something else, so a height comes first unless `fields` asks.
+        let has_a_height = record.named(barrier::HEIGHT.name).is_some()
+            || settings.iter().any(|setting| setting.key == barrier::HEIGHT.name);
+        let overruled = if request.names(barrier::TOP.name) { barrier::HEIGHT.name } else { barrier::TOP.name };
+        if has_a_height && settings.iter().any(|setting| setting.key == barrier::TOP.name) {
+            counts.with_both += usize::from(overruled == barrier::TOP.name);
+            settings.retain(|setting| setting.key != overruled);
         }
         let own_id =
             settings.iter().find(|setting| setting.key == "id").and_then(|id| id.value.as_ref()?.data.to_text());
@@ -112,7 +122,11 @@ fn key_columns(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'st
                 continue;
             }
         }
-        columns.push((key, column));
+        // Beside a portal, a column such as Z or 標高 may be that of the hill above it.
+        let is_a_floor = role == Role::Tunnel && key == tunnel::ELEVATION.name;
+        if !is_a_floor || request.names(key) || fold(&layer.columns[column]).starts_with(key) {
+            columns.push((key, column));
+        }
     }
     Ok(columns)
 }
@@ -122,8 +136,10 @@ fn join_vertices(
     layer: &mut Layer,
     id_column: Option<usize>,
     columns: &[(&str, usize)],
-    as_outlines: bool,
+    vocabulary: &Vocabulary,
 ) -> Result<()> {
+    let takes_a_list = |key: &str| vocabulary.key(key).is_some_and(|key| key.is_by_vertex());
+    let (by_vertex, constant): (Vec<_>, Vec<_>) = columns.iter().copied().partition(|(key, _)| takes_a_list(key));
     let mut joined: Vec<Feature> = Vec::new();
     for row in std::mem::take(&mut layer.features) {
         let agrees =
@@ -134,18 +150,44 @@ fn join_vertices(
             joined.push(row);
             continue;
         };
-        if let Some((key, _)) = columns.iter().find(|&&(_, column)| !agrees(last, column)) {
+        if let Some((key, _)) = constant.iter().find(|&&(_, column)| !agrees(last, column)) {
             let remedy = "give it in the first row of each id; where it changes, start a new id";
             return Err(row.place.error(format!("`{key}` changes from one vertex to the next"), remedy));
+        }
+        for &(_, column) in &by_vertex {
+            let cell = &mut last.cells[column];
+            *cell = one_more(cell.take(), last.figure.points.len(), row.cells[column].clone(), &row.place)?;
         }
         last.figure.points.extend(row.figure.points);
     }
     for figure in joined.iter_mut().map(|feature| &mut feature.figure).filter(|figure| !figure.points.is_empty()) {
         let vertices = std::mem::take(&mut figure.points);
-        if as_outlines { figure.polygons.push(vec![vertices]) } else { figure.lines.push(vertices) }
+        if Shapes::of(vocabulary).line.is_none() {
+            figure.polygons.push(vec![vertices])
+        } else {
+            figure.lines.push(vertices)
+        }
     }
     layer.features = joined;
     Ok(())
+}
+
+/// The value of a line of `count` vertices when another is added. It becomes a list where the rows differ, and an empty
+/// cell repeats the one above.
+fn one_more(so_far: Option<Data>, count: usize, next: Option<Data>, row: &Place) -> Result<Option<Data>> {
+    Ok(match (so_far, next) {
+        (Some(Data::List(mut values)), next) => {
+            values.push(next.map_or_else(|| values[values.len() - 1].clone(), |next| next.at(row)));
+            Some(Data::List(values))
+        }
+        (Some(same), Some(next)) if same != next => {
+            Some(Data::List([vec![same.at(row); count], vec![next.at(row)]].concat()))
+        }
+        (None, Some(_)) => {
+            return Err(row.error("the first vertex of this line lacks a value that this one has", "fill it in"));
+        }
+        (same, _) => same,
+    })
 }
 
 impl Shapes {
@@ -202,7 +244,7 @@ fn warn_about_columns(layer: &Layer, request: &Request, record: &Record, columns
 }
 
 fn report(layer: &Layer, shapes: Shapes, counts: Counts, is_empty: bool, files: &mut Files) -> Result<()> {
-    let (place, wanted, Counts { skipped, repaired }) = (&layer.place, shapes.names().join(" or "), counts);
+    let (place, wanted, Counts { skipped, repaired, with_both }) = (&layer.place, shapes.names().join(" or "), counts);
     if is_empty {
         let remedy = match layer.position_columns {
             Some(_) => {
@@ -216,6 +258,12 @@ fn report(layer: &Layer, shapes: Shapes, counts: Counts, is_empty: bool, files: 
         files.warn(phrase!(
             "{place}: skipped {count} features that are empty or have no {wanted}; the first is {first}",
             "{place}: 図形が空、または種類の違う地物 {count} 件を除きました (最初は {first})。"
+        ));
+    }
+    if with_both > 0 {
+        files.warn(phrase!(
+            "{place}: {with_both} features have a `height`, so their `top` is not used; to use it, name its column in `fields`",
+            "{place}: 地物 {with_both} 件は height があるため、top は使用していません。使用する場合は fields で列を指定してください。"
         ));
     }
     if repaired > 0 {

@@ -8,7 +8,7 @@ use geo::{
 };
 
 use super::Vertex;
-use crate::site::segment::{cross, dot, length};
+use crate::site::segment::{cross, dot, length, snapped};
 
 /// Anything thinner is a needle, m.
 const THINNEST: f64 = 0.01;
@@ -23,7 +23,7 @@ fn positions(vertices: &[Vertex]) -> Vec<Coord> {
 
 /// The lines that have a length.
 pub fn lines<'a>(lines: impl Iterator<Item = &'a Vec<Vertex>>) -> MultiLineString {
-    lines.map(|line| positions(line)).filter(|line| line.len() > 1).map(LineString::from).collect()
+    lines.filter_map(|line| snapped(line.iter().map(|vertex| vertex.0).collect())).collect()
 }
 
 /// A valid outline, which may be empty, and whether it needed mending.

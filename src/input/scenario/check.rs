@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use geo::{Area, Coord, Geometry, LineString, MultiLineString, MultiPolygon, Point, Polygon, Validation};
+use geo::{Area, Coord, Geometry, MultiLineString, MultiPolygon, Point, Polygon, Validation};
 
 use super::document::parse_cell;
 use super::key::Kind;
@@ -10,6 +10,7 @@ use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
 use crate::model::metric::Metric;
+use crate::site::segment::{length, snapped};
 
 /// No coordinate on Earth is larger, m.
 pub const FARTHEST: f64 = 1e8;
@@ -136,19 +137,19 @@ fn position(name: &str, value: &Value) -> Result<Coord> {
     Ok(Coord { x: within(name, x, -FARTHEST, FARTHEST)?, y: within(name, y, -FARTHEST, FARTHEST)? })
 }
 
-fn positions(name: &str, value: &Value) -> Result<LineString> {
-    let mut positions: Vec<Coord> = value.items().iter().map(|item| position(name, item)).collect::<Result<_>>()?;
-    positions.dedup_by(|a, b| crate::site::segment::length(*a - *b) < 0.001);
-    Ok(positions.into())
+fn positions(name: &str, value: &Value) -> Result<Vec<Coord>> {
+    value.items().iter().map(|item| position(name, item)).collect()
 }
 
 fn line(name: &str, value: &Value) -> Result<MultiLineString> {
-    let line = Some(positions(name, value)?).filter(|line| line.0.len() > 1);
+    let line = snapped(positions(name, value)?);
     line.map(MultiLineString::from).ok_or_else(|| value.is_not(name, &Kind::Line.example(name)))
 }
 
 fn polygon(name: &str, value: &Value) -> Result<MultiPolygon> {
-    let polygon = Polygon::new(positions(name, value)?, Vec::new());
+    let mut corners = positions(name, value)?;
+    corners.dedup_by(|a, b| length(*a - *b) < 0.001);
+    let polygon = Polygon::new(corners.into(), Vec::new());
     if geo::ConvexHull::convex_hull(&polygon).unsigned_area() < 1e-4 {
         return Err(value.is_not(name, &Kind::Polygon.example(name)));
     }

@@ -1,4 +1,4 @@
-//! Checked records to the items of the model.
+//! Checked records to the sources, listeners and limits of the model.
 
 use std::f64::consts::PI;
 
@@ -7,7 +7,7 @@ use geo::{MultiLineString, MultiPolygon};
 use super::key::Key;
 use super::record::{Record, period};
 use super::typed::Typed;
-use super::vocabulary::{self, Character, GModel, LfModel, item};
+use super::vocabulary::{self, Character, GModel, LfModel};
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::kobayashi::Cover;
@@ -19,15 +19,8 @@ use crate::input::catalogue::Catalogue;
 use crate::input::value::Value;
 use crate::model::items::*;
 use crate::model::metric::Metric;
-use crate::site::Spot;
-use crate::site::cover::Zone;
-use crate::site::obstacles::{Barrier, Building};
 use crate::site::shape::Shape;
-use crate::site::terrain::Pad;
-
-fn shape<T: Typed>(record: &Record, key: Key<T>) -> Result<T> {
-    record.optional(key).ok_or_else(|| record.missing(&[&key, &item::FILE]))
-}
+use crate::site::{Altitude, Spot};
 
 fn ids(record: &Record, key: Key<Vec<String>>) -> Option<Vec<Id>> {
     Some(record.optional(key)?.into_iter().map(Id::from).collect())
@@ -82,7 +75,8 @@ pub fn tunnel(record: &Record) -> Result<Tunnel> {
         return Err(record.place_of(ABSORPTION).error(problem, "lower `absorption`, or choose the model `diffusion`"));
     }
     Ok(Tunnel {
-        portal: shape(record, PORTAL)?,
+        portal: record.shape(PORTAL)?,
+        elevation: record.optional(ELEVATION),
         azimuth: record.needed(AZIMUTH)?,
         area,
         face_distance,
@@ -123,7 +117,9 @@ pub fn unit(record: &Record, catalogue: &Catalogue) -> Result<Unit> {
     let height = record.needed(HEIGHT)?;
     let shape = (record.optional(POINT).map(|at| Shape::Point(Spot { at, height })))
         .or_else(|| record.optional(LINE).map(|line| Shape::Line { line, height }))
-        .or_else(|| record.optional(POLYGON).map(|outline| Shape::Area { outline, height }));
+        .or_else(|| {
+            record.optional(POLYGON).map(|outline| Shape::Area { outline, altitude: Altitude::AboveGround(height) })
+        });
     let position = match (shape, record.optional(TUNNEL)) {
         (Some(shape), _) => Position::Outside(shape),
         (None, None) => return Err(record.missing(&[&POINT, &LINE, &POLYGON, &TUNNEL])),
@@ -178,7 +174,7 @@ pub fn charge(record: &Record) -> Result<Charge> {
     let cover = record.optional(SAND_THICKNESS).map(Cover::Thickness);
     let cover = cover.or(record.optional(SAND_VOLUME).map(Cover::Volume));
     Ok(Charge {
-        spot: Spot { at: shape(record, POINT)?, height: record.needed(HEIGHT)? },
+        spot: Spot { at: record.shape(POINT)?, height: record.needed(HEIGHT)? },
         charge_kg: record.needed(CHARGE_KG)?,
         cover: cover.ok_or_else(|| record.missing(&[&SAND_THICKNESS, &SAND_VOLUME]))?,
         delay: record.needed(DELAY)? as usize,
@@ -188,30 +184,9 @@ pub fn charge(record: &Record) -> Result<Charge> {
     })
 }
 
-pub fn pad(record: &Record) -> Result<Pad> {
-    use vocabulary::pad::*;
-    Ok(Pad { outline: shape(record, POLYGON)?, elevation: record.needed(ELEVATION)? })
-}
-
-pub fn zone(record: &Record) -> Result<Zone> {
-    use vocabulary::ground::*;
-    Ok(Zone { outline: shape(record, POLYGON)?, class: record.needed(CLASS)? })
-}
-
-pub fn barrier(record: &Record) -> Result<Barrier> {
-    use vocabulary::barrier::*;
-    let transmission_loss_db = record.optional(TRANSMISSION_LOSS_DB);
-    Ok(Barrier { line: shape(record, LINE)?, height: record.needed(HEIGHT)?, transmission_loss_db })
-}
-
-pub fn building(record: &Record) -> Result<Building> {
-    use vocabulary::building::*;
-    Ok(Building { outline: shape(record, POLYGON)?, height: record.needed(HEIGHT)? })
-}
-
 pub fn receiver(record: &Record) -> Result<Spot> {
     use vocabulary::receiver::*;
-    Ok(Spot { at: shape(record, POINT)?, height: record.needed(HEIGHT)? })
+    Ok(Spot { at: record.shape(POINT)?, height: record.needed(HEIGHT)? })
 }
 
 pub fn boundary(record: &Record) -> Result<Boundary> {
@@ -222,7 +197,7 @@ pub fn boundary(record: &Record) -> Result<Boundary> {
     };
     let line = record.optional(LINE).or_else(|| record.optional(POLYGON).map(rings));
     Ok(Boundary {
-        line: line.ok_or_else(|| record.missing(&[&LINE, &POLYGON, &item::FILE]))?,
+        line: line.ok_or_else(|| record.missing(&[&LINE, &POLYGON, &vocabulary::item::FILE]))?,
         height: record.needed(HEIGHT)?,
     })
 }

@@ -40,6 +40,13 @@ pub struct Declaration {
     pub meaning: &'static str,
 }
 
+impl Declaration {
+    /// Whether it takes one number for each vertex of a line.
+    pub fn is_by_vertex(&self) -> bool {
+        matches!(self.kind, Kind::Several(Kind::Number(..)))
+    }
+}
+
 /// A key whose value is read as a `T`.
 pub struct Key<T> {
     pub declaration: Declaration,
@@ -66,6 +73,9 @@ impl<T> Key<T> {
         Self { declaration: Declaration { name, kind, default, meaning }, value: PhantomData }
     }
 }
+
+/// The type of a key that holds a table of its own.
+pub struct Section;
 
 /// The kind of a key that takes the words of `T`.
 pub const fn one_of<T: Choice>() -> Kind {

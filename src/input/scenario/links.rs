@@ -1,19 +1,22 @@
 //! Whether the items of a stage fit together.
 
+use geo::{Area, BooleanOps};
+
 use super::key::Key;
 use super::tables::Tables;
-use super::vocabulary::{blast, facade, limit, traffic, unit};
+use super::vocabulary::{blast, facade, limit, opening, traffic, unit};
 use crate::choice::Choice;
 use crate::error::Result;
-use crate::model::items::{Depth, Id, Item, Position, Role};
+use crate::model::enclosure::{Enclosure, surfaces};
+use crate::model::items::{Depth, Id, Item, Items, Position, Role};
 use crate::model::stage::Stage;
 
-/// An item, with the key by which it names a tunnel.
+/// An item, with the key by which it names its tunnel or its enclosure.
 type Naming<'a, T> = (&'a Item<T>, Key<String>);
 
 pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
     for blast in stage.blasts.iter() {
-        tunnel(stage, tables, (blast, blast::TUNNEL), &blast.tunnel)?;
+        belongs(tables, (blast, blast::TUNNEL), &blast.tunnel, (Role::Tunnel, &stage.tunnels))?;
     }
     stage.units.iter().try_for_each(|unit| inside(stage, tables, (unit, unit::TUNNEL), &unit.position))?;
     stage
@@ -42,7 +45,7 @@ pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
             .flatten()
             .try_for_each(|id| refer(tables, facade, facade::BUILDINGS, id, &[Role::Building]))?;
     }
-    Ok(())
+    enclosures(stage, tables)
 }
 
 /// Checks that the value `id` of an item's `key` names something of one of the `roles`.
@@ -55,21 +58,40 @@ fn refer<T, K>(tables: &Tables, item: &Item<T>, key: Key<K>, id: &Id, roles: &[R
     Err(place.error(problem, tables.nearest(id, roles)))
 }
 
-/// A disabled tunnel silences what is in it, but the id must be that of one tunnel.
-fn tunnel<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, id: &Id) -> Result<()> {
-    refer(tables, item, key, id, &[Role::Tunnel])?;
-    match stage.tunnels.iter().find(|tunnel| tunnel.table == *id && tunnel.id != *id) {
+/// What belongs to a disabled tunnel or enclosure is not there, but the id must be that of one item.
+fn belongs<T, O>(tables: &Tables, (item, key): Naming<T>, id: &Id, (role, owners): (Role, &Items<O>)) -> Result<()> {
+    refer(tables, item, key, id, &[role])?;
+    match owners.iter().find(|owner| owner.table == *id && owner.id != *id) {
         Some(feature) => {
-            let problem = format!("`{}` names `{id}`, which is a file of tunnels", item.id);
+            let problem = format!("`{}` names `{id}`, which is a file of {}s", item.id, role.word());
             Err(item.place.error(problem, format!("name one of them, such as `{}`", feature.id)))
         }
         None => Ok(()),
     }
 }
 
+fn enclosures(stage: &Stage, tables: &Tables) -> Result<()> {
+    for item in stage.openings.iter() {
+        belongs(tables, (item, opening::ENCLOSURE), &item.enclosure, (Role::Enclosure, &stage.enclosures))?;
+    }
+    for (index, house) in stage.enclosures.iter().enumerate() {
+        surfaces(house, stage.openings.iter())?;
+        // Two that were drawn wall to wall may share a sliver.
+        let overlaps = |other: &&Item<Enclosure>| {
+            let [own, other] = [house, other].map(|house| &house.building.outline);
+            own.intersection(other).unsigned_area() > 0.01 * own.unsigned_area().min(other.unsigned_area())
+        };
+        if let Some(other) = stage.enclosures.iter().take(index).find(overlaps) {
+            let remedy = "draw the two as one outline; for a casing within a house, give its unit `enclosure_loss_db`";
+            return Err(house.place.error(format!("the enclosures `{}` and `{}` overlap", other.id, house.id), remedy));
+        }
+    }
+    Ok(())
+}
+
 fn inside<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, position: &Position) -> Result<()> {
     let Position::Inside { tunnel: id, depth } = position else { return Ok(()) };
-    tunnel(stage, tables, (item, key), id)?;
+    belongs(tables, (item, key), id, (Role::Tunnel, &stage.tunnels))?;
     let Some(tunnel) = stage.tunnels.find(id) else { return Ok(()) };
     if tunnel.bore.is_none() {
         let problem = format!("tunnel `{id}` has no `absorption`, which `{}` inside it needs", item.id);

@@ -2,8 +2,8 @@
 //!
 //! [`document`] parses the text into values. [`vocabulary`] declares every [`key`], and [`schema`] is the same list for
 //! editors. A [`record`] is a table whose values have passed their [`check`], and gives them [`typed`]. [`tables`] expands
-//! the tables that name a file and applies a stage's [`changes`], which [`stages`] reads. [`items`] turns records into the
-//! model, and [`links`] checks that they fit together.
+//! the tables that name a file and applies a stage's [`changes`], which [`stages`] reads. [`items`] and [`structures`] turn
+//! records into the model, and [`links`] checks that they fit together.
 
 pub mod changes;
 pub mod check;
@@ -14,6 +14,7 @@ pub mod links;
 pub mod record;
 pub mod schema;
 pub mod stages;
+mod structures;
 pub mod tables;
 mod typed;
 pub mod vocabulary;

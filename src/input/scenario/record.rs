@@ -1,8 +1,9 @@
 //! One table, with every value checked against its key.
 
 use super::check::word;
-use super::key::{Declaration, Key, Kind, Vocabulary};
+use super::key::{Declaration, Key, Kind, Section, Vocabulary};
 use super::typed::Typed;
+use super::vocabulary::item;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
@@ -13,9 +14,6 @@ pub struct Record {
     pub place: Place,
     values: Vec<(&'static str, Value)>,
 }
-
-/// The type of a key that holds a table of its own.
-pub struct Section;
 
 /// A checked value for a key, or for one entry of a key that holds a table; None takes the key away.
 #[derive(Clone, PartialEq)]
@@ -155,6 +153,11 @@ impl Record {
 
     pub fn needed<T: Typed>(&self, key: Key<T>) -> Result<T> {
         self.optional(key).ok_or_else(|| self.missing(&[&key]))
+    }
+
+    /// An item's shape, which may also come from a file.
+    pub fn shape<T: Typed>(&self, key: Key<T>) -> Result<T> {
+        self.optional(key).ok_or_else(|| self.missing(&[&key, &item::FILE]))
     }
 
     /// A table within this one; empty if it is absent.

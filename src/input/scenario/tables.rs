@@ -6,10 +6,10 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::changes::{Change, StagePlan};
-use super::items;
 use super::key::{Key, Vocabulary};
 use super::record::{Record, Setting};
 use super::vocabulary::{self, item};
+use super::{items, structures};
 use crate::acoustics::level::decibels;
 use crate::choice::Choice;
 use crate::error::{Place, Result, nearest};
@@ -140,10 +140,12 @@ impl Tables {
             units: builder.items(Role::Unit, unit)?,
             traffic: builder.items(Role::Traffic, |member| items::traffic(&member.record))?,
             charges: builder.items(Role::Charge, |member| items::charge(&member.record))?,
-            pads: builder.items(Role::Pad, |member| items::pad(&member.record))?,
-            zones: builder.items(Role::Ground, |member| items::zone(&member.record))?,
-            barriers: builder.items(Role::Barrier, |member| items::barrier(&member.record))?,
-            buildings: builder.items(Role::Building, |member| items::building(&member.record))?,
+            pads: builder.items(Role::Pad, |member| structures::pad(&member.record))?,
+            zones: builder.items(Role::Ground, |member| structures::zone(&member.record))?,
+            barriers: builder.items(Role::Barrier, |member| structures::barrier(&member.record))?,
+            buildings: builder.items(Role::Building, |member| structures::building(&member.record))?,
+            enclosures: builder.items(Role::Enclosure, |member| structures::enclosure(&member.record))?,
+            openings: builder.items(Role::Opening, |member| structures::opening(&member.record))?,
             receivers: builder.items(Role::Receiver, |member| items::receiver(&member.record))?,
             boundaries: builder.items(Role::Boundary, |member| items::boundary(&member.record))?,
             facades: builder.items(Role::Facade, |member| items::facade(&member.record))?,

@@ -13,7 +13,7 @@ const LEVEL_GREY: f32 = 244.0;
 /// The terrain lit from the north-west, pale enough to draw on.
 pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
     let mut picture = Array2::from_elem(grid.shape(), 255);
-    let Some(dem) = terrain.dem() else { return picture };
+    let Some(dem) = terrain.raster() else { return picture };
     let shade = |(row, column): (usize, usize)| {
         let at = |down: f64, across: f64| dem.at_index(row as f64 + down, column as f64 + across);
         let (east, north) =

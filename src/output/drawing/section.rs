@@ -1,10 +1,9 @@
 //! A drawing of the vertical plane through a source and a receiver: the terrain, the obstacles and the path.
 
-use geo::Line;
+use geo::{Contains, Line};
 
 use super::plot::Plot;
 use super::svg::{INK, Svg};
-use crate::engine::exact::path::crossings;
 use crate::language::{Language, figure};
 use crate::site::Site;
 use crate::study::answers::explain::Account;
@@ -28,10 +27,12 @@ pub fn draw(site: &Site, accounts: &[(&Reading, &Account)], language: Language) 
 fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
     let (plan, sight) = (Line::new(account.start.at, reading.spot.at), account.path.sight);
     let ground = |t: f64| site.terrain.elevation(plan.start + plan.delta() * t);
-    let profile: Vec<(f64, f64)> =
-        (0..=SAMPLES).map(|step| f64::from(step) / f64::from(SAMPLES)).map(|t| (t, ground(t))).collect();
-    let mut walls: Vec<(usize, f64, f64)> = crossings(site, plan).collect();
-    walls.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    // Each crease is sampled too, so that a step is drawn upright.
+    let even = (0..=SAMPLES).map(|step| f64::from(step) / f64::from(SAMPLES));
+    let mut profile: Vec<(f64, f64)> =
+        even.chain(site.terrain.creases().crossings(plan)).map(|t| (t, ground(t))).collect();
+    profile.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let walls = walls(site, account, plan);
 
     let elevations =
         profile.iter().map(|point| point.1).chain(walls.iter().map(|wall| wall.2)).chain([sight.start, sight.end]);
@@ -47,13 +48,13 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
     let at = |t: f64, elevation: f64| plot.at(t * sight.run, elevation);
     let stretch = figure(plot.size.1 / (plot.y.1 - plot.y.0) / (plot.size.0 / (plot.x.1 - plot.x.0)), 1);
     let x_title = language.pick(
-        format!("Distance from the source, m (heights stretched {stretch} times)"),
+        format!("Distance from the source, m (heights drawn {stretch} times as large)"),
         format!("音源からの水平距離 (m)　鉛直方向 {stretch} 倍"),
     );
     plot.axes(svg, &x_title, language.pick("Elevation, m", "標高 (m)"));
 
     for own in walls.chunk_by(|a, b| a.0 == b.0) {
-        let is_a_building = site.obstacles.get(own[0].0).outline.is_some();
+        let is_a_building = site.obstacles.get(own[0].0).block.is_some();
         for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
             let ((_, near, roof), (_, far, _)) = (pair[0], pair[pair.len() - 1]);
             let style = if is_a_building {
@@ -61,7 +62,7 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
             } else {
                 r##"stroke="#0b5394" stroke-width="3""##
             };
-            let foot = ground(near).min(ground(far));
+            let foot = plot.y.0 + 0.05 * room;
             svg.path([[at(near, foot), at(near, roof), at(far, roof), at(far, foot)]], style);
         }
     }
@@ -83,7 +84,7 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
 
     let title = format!(
         "{} → {}: {}, {:.1} dB ({})",
-        account.source,
+        account.title().get(language),
         reading.receiver,
         reading.metric.title(language),
         account.level.0,
@@ -91,6 +92,20 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
     );
     svg.text((plot.corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
     svg.text((plot.corner.0, top + 42.0), 12.0, &caption(account, language), "");
+}
+
+/// Each wall on the way: its obstacle, the fraction of the way, and its top. Obstacle by obstacle, in order.
+fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
+    let crossed = account.path.edges.iter().filter_map(|edge| Some((edge.obstacle?, edge.t, edge.elevation)));
+    let mut walls: Vec<_> = crossed.collect();
+    // A roof that an end stands on is drawn from there.
+    for (t, end) in [(0.0, plan.start), (1.0, plan.end)] {
+        let under =
+            site.obstacles.blocks_in(geo::Rect::new(end, end)).filter(|(_, block)| block.outline.contains(&end));
+        walls.extend(under.map(|(index, block)| (index, t, block.roof)));
+    }
+    walls.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    walls
 }
 
 fn caption(account: &Account, language: Language) -> String {

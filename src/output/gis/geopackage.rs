@@ -28,7 +28,7 @@ pub const LINES: Schema =
 pub const BANDS: Schema =
     Schema { name: "bands", geometry: wkbMultiPolygon, texts: &["stage", "metric"], numbers: &["min_db", "max_db"] };
 
-const LAYERS: [&Schema; 12] = [
+const LAYERS: [&Schema; 14] = [
     &LINES,
     &BANDS,
     &Schema { name: "limits", ..LINES },
@@ -44,6 +44,8 @@ const LAYERS: [&Schema; 12] = [
     &site("barriers", wkbMultiLineString),
     &site("boundaries", wkbMultiLineString),
     &site("buildings", wkbMultiPolygon),
+    &site("enclosures", wkbMultiPolygon),
+    &site("openings", wkbMultiLineString),
     &site("site", wkbMultiPolygon),
     // Where QGIS looks for a layer's default style.
     &Schema {
@@ -77,6 +79,8 @@ pub fn layer_of(item: &Footprint) -> Option<&'static str> {
         (Role::Barrier, _) => "barriers",
         (Role::Boundary, _) => "boundaries",
         (Role::Building, _) => "buildings",
+        (Role::Enclosure, _) => "enclosures",
+        (Role::Opening, _) => "openings",
         (Role::Pad | Role::Ground, _) => "site",
         (_, Geometry::Point(_)) => "source_points",
         (_, Geometry::MultiLineString(_)) => "source_lines",

@@ -16,12 +16,14 @@ pub const NAME: &str = "project.qgs";
 pub const TERRAIN: &str = "terrain.tif";
 
 /// The layers of the site, from the top: name, geometry, and titles.
-const SITE: [(&str, &str, [&str; 2]); 7] = [
+const SITE: [(&str, &str, [&str; 2]); 9] = [
     ("source_points", "Point", ["Portals and machines", "坑口・点音源"]),
     ("barriers", "Line", ["Barriers", "遮音壁・仮囲い"]),
     ("source_lines", "Line", ["Line sources", "線音源"]),
     ("source_areas", "Polygon", ["Area sources", "面音源"]),
     ("boundaries", "Line", ["Site boundary", "敷地境界"]),
+    ("openings", "Line", ["Openings and shutters", "開口・シャッター"]),
+    ("enclosures", "Polygon", ["Enclosures", "防音ハウス"]),
     ("buildings", "Polygon", ["Buildings", "建物"]),
     ("site", "Polygon", ["Pads and ground zones", "造成面・地表面区分"]),
 ];
@@ -104,7 +106,7 @@ impl<'a> Project<'a> {
     }
 
     pub fn has_terrain(&self) -> bool {
-        self.inputs.study.landscape.terrain.dem().is_some()
+        self.inputs.study.landscape.natural.dem().is_some()
     }
 
     /// The default style of each layer of the GeoPackage. A layer that holds every map shows the first.
@@ -164,6 +166,8 @@ impl<'a> Project<'a> {
             let structures = [
                 ("barriers", stage.barriers.is_empty()),
                 ("buildings", stage.buildings.is_empty()),
+                ("enclosures", stage.enclosures.is_empty()),
+                ("openings", stage.openings_in_use().next().is_none()),
                 ("site", stage.pads.is_empty() && stage.zones.is_empty()),
             ];
             present.extend(structures.into_iter().filter(|(_, is_empty)| !is_empty).map(|(layer, _)| layer));

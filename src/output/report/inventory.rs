@@ -2,14 +2,18 @@
 
 use std::collections::HashSet;
 
+use geo::{Coord, CoordsIter};
 use serde_json::{Value as Json, json};
 
 use super::{MOST_ROWS, Report};
 use crate::acoustics::ground::Ground;
 use crate::choice::Choice;
 use crate::language::{Language, figure, period_name, some_of};
+use crate::model::Study;
 use crate::model::items::{Depth, Position};
 use crate::model::stage::Stage;
+use crate::site::shape::Shape;
+use crate::site::structures::{Top, footing};
 
 pub fn of(report: &Report) -> Json {
     let (inputs, study, language) = (report.inputs, &report.inputs.study, report.language());
@@ -17,7 +21,7 @@ pub fn of(report: &Report) -> Json {
     let extent = grid.sides().map(|side| figure(side, 2));
     let terrain = study
         .landscape
-        .terrain
+        .natural
         .dem()
         .map_or(language.pick("flat", "平坦").into(), |dem| format!("{} m", figure(dem.grid.cell.x, 2)));
     let files: Vec<String> =
@@ -51,10 +55,10 @@ pub fn of(report: &Report) -> Json {
     ];
 
     // Each stage lists only what differs from the scenario as written.
-    let written = items(&study.base, language);
+    let written = items(study, &study.base);
     let known: HashSet<&[String; 3]> = written.iter().collect();
     let stage = |stage: &&Stage| {
-        let own = items(stage, language);
+        let own = items(study, stage);
         let ids: HashSet<&String> = own.iter().map(|item| &item[1]).collect();
         let changed: Vec<String> = own
             .iter()
@@ -85,7 +89,8 @@ fn ground(class: Ground, language: Language) -> &'static str {
 }
 
 /// Each item's kind, id and main figures. Buildings and ground zones are counted by table.
-fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
+fn items(study: &Study, stage: &Stage) -> Vec<[String; 3]> {
+    let (language, terrain) = (study.language, study.landscape.terrain(stage));
     let t = |english: &'static str, japanese: &'static str| language.pick(english, japanese);
     let mut rows = Vec::new();
     let mut add = |kind: &str, id: &str, facts: Vec<Option<String>>| {
@@ -94,10 +99,22 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
     let fact =
         |name: &str, value: f64, unit: &str| Some(format!("{name} {} {unit}", figure(value, 3)).trim().to_string());
     let at = |at: geo::Coord| Some(format!("[{}, {}]", figure(at.x, 1), figure(at.y, 1)));
+    let span = |name: &str, values: &mut dyn Iterator<Item = f64>, decimals: usize| {
+        let (least, most) =
+            values.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
+        let mut ends = vec![figure(least, decimals), figure(most, decimals)];
+        ends.dedup();
+        Some(format!("{name} {} m", ends.join(t(" to ", "～"))))
+    };
+    let on_ground =
+        |places: &[Coord]| span(t("ground", "地盤高"), &mut places.iter().map(|&at| terrain.elevation(at)), 1);
+    let outside = |shape: &Shape| {
+        let middle = shape.middle(&terrain);
+        let facts = [at(middle.at), on_ground(&shape.vertices()), fact(t("height", "高さ"), middle.height, "m")];
+        Some(facts.into_iter().flatten().collect::<Vec<_>>().join(t(", ", "、")))
+    };
     let position = |position: &Position| match position {
-        Position::Outside(shape) => at(shape.centre().at)
-            .zip(fact(t("height", "高さ"), shape.centre().height, "m"))
-            .map(|(at, height)| format!("{at} {height}")),
+        Position::Outside(shape) => outside(shape),
         Position::Inside { depth: Depth::At(depth), .. } => fact(t("inside at", "坑内"), *depth, "m"),
         Position::Inside { depth: Depth::Face, .. } => Some(t("at the face", "切羽").into()),
         Position::Inside { depth: Depth::Throughout, .. } => Some(t("in the tunnel", "坑内").into()),
@@ -108,7 +125,13 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
         });
         let lined = fact(t("lined", "覆工"), tunnel.lined_length, "m").filter(|_| tunnel.lined_length > 0.0);
         let absorption = tunnel.bore.and_then(|bore| fact(t("absorption", "吸音率"), bore.absorption, ""));
-        let place = [at(tunnel.portal), fact(t("azimuth", "方位角"), tunnel.azimuth, "°"), fact("", tunnel.area, "m²")];
+        let place = [
+            at(tunnel.portal),
+            on_ground(&[tunnel.portal]),
+            tunnel.elevation.and_then(|z| fact(t("floor", "路面高"), z, "m")),
+            fact(t("azimuth", "方位角"), tunnel.azimuth, "°"),
+            fact("", tunnel.area, "m²"),
+        ];
         add(
             t("Tunnel", "坑口"),
             &tunnel.id,
@@ -141,11 +164,15 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
             fact(t("heavy", "大型車"), road.heavy_per_hour, t("/h", "台/時")),
             fact(t("light", "小型車"), road.light_per_hour, t("/h", "台/時")),
         ];
-        add(t("Traffic", "工事用車両"), &road.id, [counts.into(), vec![fact("", road.speed_kmh, "km/h")]].concat());
+        add(
+            t("Traffic", "工事用車両"),
+            &road.id,
+            [vec![position(&road.position)], counts.into(), vec![fact("", road.speed_kmh, "km/h")]].concat(),
+        );
     }
     for charge in stage.charges.iter() {
         let facts = vec![
-            at(charge.spot.at),
+            outside(&Shape::Point(charge.spot)),
             fact("", charge.charge_kg, "kg"),
             fact(t("sand", "砂被覆厚"), charge.cover.thickness(), "m"),
             fact(t("delay", "段"), charge.delay as f64, ""),
@@ -164,12 +191,37 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
     }
     for barrier in stage.barriers.iter() {
         let loss = barrier.transmission_loss_db.and_then(|db| fact(t("transmission loss", "透過損失"), db, "dB"));
-        add(t("Barrier", "遮音壁"), &barrier.id, vec![fact(t("height", "高さ"), barrier.height, "m"), loss]);
+        let name = if matches!(barrier.top, Top::Heights(_)) { t("height", "高さ") } else { t("top", "天端高") };
+        let ground = span(t("ground", "地盤高"), &mut barrier.line.coords_iter().map(|at| footing(&terrain, at)), 1);
+        add(
+            t("Barrier", "遮音壁"),
+            &barrier.id,
+            vec![span(name, &mut barrier.top.values().iter().copied(), 2), ground, loss],
+        );
     }
-    stage
-        .pads
-        .iter()
-        .for_each(|pad| add(t("Pad", "造成面"), &pad.id, vec![fact(t("elevation", "標高"), pad.elevation, "m")]));
+    for house in stage.enclosures.iter() {
+        let facts = vec![
+            span(t("ground", "地盤高"), &mut [house.building.ground(&terrain)].into_iter(), 1),
+            fact(t("height", "高さ"), house.height, "m"),
+            fact(t("transmission loss", "透過損失"), house.transmission_loss_db, "dB"),
+            fact(t("absorption", "吸音率"), house.absorption, ""),
+            fact(t("low-frequency loss", "低周波音の低減量"), house.loss_lf_db, "dB"),
+        ];
+        add(t("Enclosure", "防音ハウス"), &house.id, facts);
+    }
+    for opening in stage.openings_in_use() {
+        let facts = vec![
+            Some(opening.enclosure.to_string()),
+            span(t("width", "幅"), &mut [geo::Length::length(&geo::Euclidean, &opening.line)].into_iter(), 1),
+            fact(t("height", "高さ"), opening.height, "m"),
+            fact(t("transmission loss", "透過損失"), opening.transmission_loss_db, "dB"),
+        ];
+        add(t("Opening", "開口"), &opening.id, facts);
+    }
+    for pad in stage.pads.iter() {
+        let slope = pad.slope.map(|slope| format!("{} 1:{slope}", t("slope", "法勾配")));
+        add(t("Pad", "造成面"), &pad.id, vec![fact(t("elevation", "標高"), pad.elevation, "m"), slope]);
+    }
     for zones in stage.zones.iter().collect::<Vec<_>>().chunk_by(|a, b| a.table == b.table) {
         let classes = Ground::ALL.into_iter().filter(|class| zones.iter().any(|zone| zone.class == *class));
         add(
@@ -179,7 +231,7 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
         );
     }
     for houses in stage.buildings.iter().collect::<Vec<_>>().chunk_by(|a, b| a.table == b.table) {
-        let mean = houses.iter().map(|house| house.height).sum::<f64>() / houses.len() as f64;
+        let mean = houses.iter().map(|house| house.height(&terrain)).sum::<f64>() / houses.len() as f64;
         add(
             t("Buildings", "建物"),
             &houses[0].table,
@@ -189,8 +241,13 @@ fn items(stage: &Stage, language: Language) -> Vec<[String; 3]> {
             ],
         );
     }
-    stage.receivers.iter().for_each(|spot| {
-        add(t("Receiver", "予測地点"), &spot.id, vec![at(spot.at), fact(t("height", "高さ"), spot.height, "m")])
-    });
+    stage
+        .receivers
+        .iter()
+        .for_each(|spot| add(t("Receiver", "予測地点"), &spot.id, vec![outside(&Shape::Point(spot.value))]));
+    for boundary in stage.boundaries.iter() {
+        let ground = on_ground(&boundary.line.coords_iter().collect::<Vec<_>>());
+        add(t("Boundary", "敷地境界"), &boundary.id, vec![ground, fact(t("height", "高さ"), boundary.height, "m")]);
+    }
     rows
 }

@@ -76,6 +76,8 @@ impl Report<'_> {
             "sections": self.sections(&metrics),
             "inputs": inventory::of(self),
             "formulas": self.formulas(),
+            "has_pads": self.stages.iter().any(|stage| !stage.pads.is_empty()),
+            "has_enclosures": self.stages.iter().any(|stage| !stage.enclosures.is_empty()),
             "cap_db": study.landscape.propagation.cap_db,
             "warnings": warnings.map(|warning| warning.get(language)).collect::<Vec<_>>(),
         });
@@ -156,6 +158,7 @@ impl Report<'_> {
                 "drawing": section::draw(&site, &[(reading, account)], language),
                 "terms": account.terms.iter().map(term).collect::<Vec<_>>(),
                 "level": account.level.0,
+                "source": account.title().get(language),
                 "total": reading.level.0,
             })
         };

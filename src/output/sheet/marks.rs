@@ -25,6 +25,8 @@ const MANY: usize = 30;
 pub enum Mark {
     Pad,
     Building,
+    Enclosure,
+    Opening,
     Boundary,
     Area,
     Line,
@@ -41,6 +43,8 @@ impl Mark {
             (Role::Ground | Role::Receiver, _) => return None,
             (Role::Pad, _) => Mark::Pad,
             (Role::Building, _) => Mark::Building,
+            (Role::Enclosure, _) => Mark::Enclosure,
+            (Role::Opening, _) => Mark::Opening,
             (Role::Boundary, _) => Mark::Boundary,
             (Role::Barrier, _) => Mark::Barrier,
             (Role::Tunnel, _) => Mark::Portal,
@@ -54,6 +58,8 @@ impl Mark {
         let (english, japanese) = match self {
             Mark::Pad => ("Levelled yard", "造成面"),
             Mark::Building => ("Building", "建物"),
+            Mark::Enclosure => ("Enclosure", "防音ハウス"),
+            Mark::Opening => ("Opening, shutter", "開口・シャッター"),
             Mark::Boundary => ("Site boundary", "敷地境界"),
             Mark::Area => ("Area source", "面音源"),
             Mark::Line => ("Line source", "線音源"),
@@ -73,6 +79,8 @@ impl Mark {
         match self {
             Mark::Pad => path(&(stroke("#444", 0.15) + r#" stroke-dasharray="0.4 0.5""#)),
             Mark::Building => path(r##"fill="#8d9096" fill-rule="evenodd" stroke="#333" stroke-width="0.1""##),
+            Mark::Enclosure => path(r##"fill="#3f6fb5" fill-rule="evenodd" stroke="#10264a" stroke-width="0.25""##),
+            Mark::Opening => [stroke("#10264a", 0.9), stroke("white", 0.5)].iter().for_each(|style| path(style)),
             Mark::Boundary => path(&(stroke(INK, 0.25) + r#" stroke-dasharray="2 0.6 0.4 0.6""#)),
             Mark::Area => path(&format!(
                 r#"fill="{SOURCE}" fill-opacity="0.55" fill-rule="evenodd" stroke="{INK}" stroke-width="0.2""#
@@ -120,10 +128,12 @@ impl Mark {
     pub fn sample(self, svg: &mut Svg, at: Coord) {
         let from = |corners: &[(f64, f64)]| vec![corners.iter().map(|&corner| at + corner.into()).collect()];
         match self {
-            Mark::Pad | Mark::Building | Mark::Area => {
+            Mark::Pad | Mark::Building | Mark::Enclosure | Mark::Area => {
                 self.trace(svg, &from(&[(-2.2, -1.2), (2.2, -1.2), (2.2, 1.2), (-2.2, 1.2), (-2.2, -1.2)]))
             }
-            Mark::Boundary | Mark::Line | Mark::Barrier => self.trace(svg, &from(&[(-2.8, 0.0), (2.8, 0.0)])),
+            Mark::Opening | Mark::Boundary | Mark::Line | Mark::Barrier => {
+                self.trace(svg, &from(&[(-2.8, 0.0), (2.8, 0.0)]))
+            }
             Mark::Portal => self.stamp(svg, at + (0.0, 0.6).into(), -UP, 0.8),
             _ => self.stamp(svg, at, UP, 1.0),
         }
@@ -140,7 +150,7 @@ fn visible<'a>(frame: &Frame, stages: &[&'a Stage], of: fn(&'a Stage) -> Vec<Foo
     stages.iter().flat_map(|stage| of(stage)).filter(|item| item.meets(frame.ground)).filter(is_new).collect()
 }
 
-/// Draws the pads, buildings and barriers, and gives the marks that it used.
+/// Draws the pads, buildings, enclosures and barriers, and gives the marks that it used.
 pub fn structures(svg: &mut Svg, frame: &Frame, stages: &[&Stage]) -> BTreeSet<Mark> {
     let mut seen = HashSet::new();
     let differing: Vec<&Stage> =

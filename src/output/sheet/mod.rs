@@ -43,8 +43,8 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
     if let Some(base_map) = &inputs.presentation.base_map {
         return Ok(Some(data_uri(&base_map.resample(grid(2.0))?)));
     }
-    let terrain = &inputs.study.landscape.site(stage).terrain;
-    Ok(inputs.study.landscape.terrain.dem().map(|_| data_uri(&hillshade(terrain, grid(1.0)))))
+    let terrain = &inputs.study.landscape.terrain(stage);
+    Ok(inputs.study.landscape.natural.dem().map(|_| data_uri(&hillshade(terrain, grid(1.0)))))
 }
 
 impl Sheet<'_> {

@@ -126,6 +126,10 @@
   {%- call single() %}<symbol type="line" name="0">{{ stroke("#1b1b1b", 0.3, "dash dot") }}</symbol>{% endcall %}
 {%- elif style.kind == "buildings" %}
   {%- call single() %}{{ fill("0", "#8d9096", "solid", "#333333") }}{% endcall %}
+{%- elif style.kind == "enclosures" %}
+  {%- call single() %}{{ fill("0", "#3f6fb5", "solid", "#10264a") }}{% endcall %}
+{%- elif style.kind == "openings" %}
+  {%- call single() %}<symbol type="line" name="0">{{ stroke("#10264a", 1.1) }}{{ stroke("#ffffff", 0.6) }}</symbol>{% endcall %}
 {%- elif style.kind == "site" %}
   {%- call single() %}{{ fill("0", "#000000", "no", "#555555", "dot") }}{% endcall %}
 {%- endif %}

@@ -10,7 +10,9 @@ use crate::model::Study;
 use crate::model::items::{Id, Measurement};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::study::cautions::enclosures::refuse_inside;
 use crate::study::cautions::ranges::OutOfRange;
+use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
 use crate::study::levels::meter::{Meter, Scene};
 
@@ -41,11 +43,12 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit
                 "choose another `noise_model`",
             )
         };
-        let emissions = blast::emissions(id, blast, &measured.tunnel, 0);
-        let emission: &Emission =
-            emissions.iter().find(|emission| emission.metric == measured.metric).ok_or_else(absent)?;
-        ranges.note(emission);
-        let residual = measured.level - meter.levels(&Scene::of(study, stage), &[emission], &[measured.spot])[0];
+        let houses = Houses::of(study, stage);
+        refuse_inside(&houses, measured.spot, "the measurement", &measured.place)?;
+        let ways = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
+        let ways: Vec<&Emission> = ways.iter().filter(|emission| emission.metric == measured.metric).collect();
+        ranges.note(ways.first().ok_or_else(absent)?);
+        let residual = measured.level - meter.levels(&Scene::of(study, stage), &ways, &[measured.spot])[0];
         let present = blast.offsets_db.iter().find(|offset| offset.0 == measured.metric).map_or(0.0, |offset| offset.1);
         residuals.entry((id.clone(), measured.metric)).or_default().push((residual, residual + present));
     }

@@ -15,7 +15,7 @@ use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::{Site, Spot};
-use crate::study::emission::{Emission, Reference, Term, emissions};
+use crate::study::emission::{Emission, Outlet, Reference, Term, emissions};
 use crate::study::levels::listeners::Listener;
 use crate::study::levels::meter::{Meter, Reading, Scene};
 
@@ -30,11 +30,15 @@ pub struct Account {
     pub source: Id,
     /// Whether it is the virtual point source of something in a tunnel.
     pub is_beam: bool,
+    /// None for a source in the open.
+    pub outlet: Option<Outlet>,
     /// The delay of an open charge.
     pub delay: Option<usize>,
     pub terms: Vec<Term>,
     pub level: Level,
     pub pieces: usize,
+    /// Of all the pieces, weighted by energy.
+    pub losses: Losses,
     /// The piece whose path is loudest, and that path.
     pub start: Spot,
     pub path: Path,
@@ -43,6 +47,27 @@ pub struct Account {
     pub obstacle: Option<Id>,
     /// An open charge's peak overpressure without screening, Pa.
     pub peak_pa: Option<f64>,
+}
+
+impl Account {
+    /// The part of its enclosure that it leaves by.
+    pub fn way(&self) -> Phrase {
+        self.outlet.as_ref().map_or(phrase!("", ""), |outlet| outlet.part.phrase())
+    }
+
+    /// Its source, and by which way the sound comes.
+    pub fn title(&self) -> Phrase {
+        let source = &self.source;
+        match (&self.outlet, self.delay) {
+            (Some(Outlet { house, part, .. }), _) => {
+                let Phrase { english, japanese } = part.phrase();
+                phrase!("{source}, by {house}: {english}", "{source} ({house} の{japanese})")
+            }
+            (None, Some(delay)) => phrase!("{source}, delay {delay}", "{source} (第{delay}段)"),
+            (None, None) if self.is_beam => phrase!("{source}, virtual point source", "{source} (仮想点音源)"),
+            (None, None) => phrase!("{source}", "{source}"),
+        }
+    }
 }
 
 /// Every metric of a stage at a listener's loudest place.
@@ -67,8 +92,8 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
     let loudest = pieces
         .iter()
         .max_by(|a, b| a.energy().total_cmp(&b.energy()))
-        .map_or(transfer.shape.centre(), |piece| piece.spot);
-    let path = trace(site, loudest, receiver);
+        .map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
+    let path = trace(site, loudest, receiver, transfer.ignored(site));
     let price = price(site, transfer.law, &path);
     let obstacle = price.edge.and_then(|edge| edge.obstacle).map(|index| site.obstacles.get(index));
 
@@ -119,10 +144,12 @@ fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> A
     Account {
         source: emission.source.clone(),
         is_beam: matches!(emission.route.pattern(), Some(Pattern::Beam(_))),
+        outlet: emission.outlet.clone(),
         delay: emission.metric.adds_pressures().then_some(emission.event),
         level: Level(terms.iter().map(|term| term.db).sum()),
         terms,
         pieces: pieces.len(),
+        losses,
         start: loudest,
         obstacle: obstacle.map(|obstacle| obstacle.id.clone()),
         peak_pa: charge

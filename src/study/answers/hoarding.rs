@@ -9,6 +9,7 @@ use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::Spot;
+use crate::site::structures::Top;
 use crate::study::emission::{Emission, emissions, metrics};
 use crate::study::levels::listeners::listeners;
 use crate::study::levels::meter::{Meter, Reading, Scene};
@@ -54,7 +55,7 @@ pub fn lowest(study: &Study, meter: &mut Meter, stages: &[&Stage], barrier: &str
     }
 
     let with = |stage: &Stage, height: f64| Stage {
-        barriers: stage.barriers.with(barrier, |barrier| barrier.height = height),
+        barriers: stage.barriers.with(barrier, |barrier| barrier.top = Top::Heights(vec![height])),
         ..stage.clone()
     };
     let worst = |meter: &mut Meter, case: usize, height: f64| {

@@ -13,6 +13,7 @@ use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel, Tunnel};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
+use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
 use crate::study::levels::listeners::listeners;
 use crate::study::levels::meter::{Meter, Scene};
@@ -165,7 +166,8 @@ fn bounds(
 ) -> Result<Vec<Bound>> {
     let scene = Scene::of(study, stage);
     let emissions = blast::emissions(&item.id, item, tunnel, 0);
-    let readings = meter.read(stage, &scene, &emissions, &listeners(study, stage, &scene.site));
+    let ways = Houses::of(study, stage).let_out(emissions.clone());
+    let readings = meter.read(stage, &scene, &ways, &listeners(study, stage, &scene.site));
     let mut bounds = Vec::new();
     for emission in &emissions {
         let margins = readings

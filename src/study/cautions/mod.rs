@@ -1,5 +1,7 @@
 //! Warnings about a study that can be computed but may mislead. Each is given once, however many stages it concerns.
 
+pub mod enclosures;
+mod footings;
 mod models;
 mod places;
 pub mod ranges;
@@ -8,13 +10,17 @@ mod unjudged;
 use std::collections::{BTreeSet, HashSet};
 
 use crate::acoustics::unit::ASSUMED_DELTA_L;
+use crate::digest::Digest;
+use crate::error::Result;
 use crate::language::{Phrase, phrase, some_of};
 use crate::model::Study;
+use crate::study::emission::housing::Houses;
 use crate::study::emission::{emissions, metrics};
 use ranges::{OutOfRange, Reaches};
 use unjudged::unjudged;
 
-pub fn cautions(study: &Study) -> Vec<Phrase> {
+/// It fails only for what no warning can make good.
+pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
     let (mut all, mut ranges, mut reaches) = (Vec::new(), OutOfRange::default(), Reaches::default());
     let (mut assumed, mut sites, mut given) = (BTreeSet::new(), HashSet::new(), Vec::new());
     for stage in &study.stages {
@@ -25,13 +31,18 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
         given.push(metrics(&emissions));
         all.extend(models::doubts(stage));
         let portals: Vec<_> = stage.tunnels.iter().map(|tunnel| tunnel.mouth()).collect();
-        if sites.insert(crate::digest::Digest::of(&(
-            stage.structures_digest(),
-            portals,
-            stage.receivers.digest(),
-            stage.boundaries.digest(),
-        ))) {
-            all.extend(places::doubts(&study.landscape.site(stage), stage));
+        let units: Vec<_> = stage.units.iter().map(|unit| (&unit.id, &unit.position, unit.enclosure_loss_db)).collect();
+        let others =
+            [stage.traffic.digest(), stage.charges.digest(), stage.receivers.digest(), stage.boundaries.digest()];
+        if sites.insert(Digest::of(&(stage.structures_digest(), portals, units, others))) {
+            let (site, houses) = (study.landscape.site(stage), Houses::of(study, stage));
+            enclosures::refuse_listeners_inside(&houses, stage).map_err(|error| match study.stages.len() {
+                1 => error,
+                _ => error.when(format!("in stage `{}`", stage.id)),
+            })?;
+            all.extend(places::doubts(&site, stage));
+            all.extend(footings::doubts(&site.terrain, stage));
+            all.extend(enclosures::doubts(&houses, &site, stage));
         }
     }
     if !assumed.is_empty() {
@@ -44,5 +55,5 @@ pub fn cautions(study: &Study) -> Vec<Phrase> {
     all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
     let mut seen = HashSet::new();
     all.retain(|phrase| seen.insert(phrase.clone()));
-    all
+    Ok(all)
 }

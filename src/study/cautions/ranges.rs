@@ -64,7 +64,7 @@ impl Reaches {
     pub fn note(&mut self, stage: &Stage, emission: &Emission) {
         let Some(range) = emission.distances else { return };
         let (_, centres, receivers) = self.0.entry(range.author).or_insert((range, Vec::new(), BTreeSet::new()));
-        let centre = emission.route.transfer().shape.centre().at;
+        let centre = emission.centre;
         centres.extend((!centres.contains(&centre)).then_some(centre));
         receivers
             .extend(stage.receivers.iter().filter(|r| !range.contains(length(r.at - centre))).map(|r| r.id.clone()));

@@ -1,7 +1,6 @@
 //! Machines and traffic inside a tunnel, as the mouth and a virtual point source (Fujimoto, section 4).
 
-use super::{Keyed, Reference, Route, Term};
-use crate::acoustics::air::Air;
+use super::{Keyed, Reference, Route, Setting, Term};
 use crate::acoustics::level::decibels;
 use crate::engine::Factor;
 use crate::engine::pattern::{Beam, Pattern};
@@ -11,7 +10,7 @@ use crate::model::items::{Depth, Tunnel};
 use crate::site::shape::Shape;
 
 /// The terms from the source's power to the power of each stand-in outside, with its route.
-pub fn ways_out(tunnel: &Tunnel, depth: Depth, air: Option<&Air>) -> Vec<(Vec<Term>, Route)> {
+pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: Depth) -> Vec<(Vec<Term>, Route)> {
     let Some(bore) = tunnel.bore else { return Vec::new() };
     let (points, place) = match depth {
         Depth::At(depth) => (vec![(depth, 1.0)], figure(depth, 1)),
@@ -24,8 +23,10 @@ pub fn ways_out(tunnel: &Tunnel, depth: Depth, air: Option<&Air>) -> Vec<(Vec<Te
     let working = format!("10 lg(P_T / P), x = {place}, α = {}", bore.absorption);
     let through = Term::new(phrase!("along the tunnel", "坑内の減衰"), working, decibels(total), reference);
     let mouth = Route::new(Shape::Mouth(tunnel.mouth()), Law::WORKS, tunnel.directivity.as_ref());
-    if let Some(door) = tunnel.door {
-        return vec![(vec![through, Term::door("door_loss_db", door.loss_db)], mouth)];
+    // No beam passes a door, or crosses an enclosure.
+    if tunnel.door.is_some() || houses.round(&tunnel.mouth()).is_some() {
+        let door = tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db));
+        return vec![([through].into_iter().chain(door).collect(), mouth)];
     }
 
     let reflected =

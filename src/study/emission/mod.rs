@@ -4,11 +4,13 @@
 
 pub mod blast;
 pub mod charge;
+pub mod housing;
 mod inside;
 mod works;
 
 use std::sync::Arc;
 
+use crate::acoustics::air::Air;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::Level;
 use crate::acoustics::range::Range;
@@ -18,10 +20,12 @@ use crate::engine::pattern::Pattern;
 use crate::engine::transfer::{Law, Transfer};
 use crate::language::{Phrase, phrase};
 use crate::model::Study;
+use crate::model::enclosure::Part;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::shape::Shape;
+use housing::Houses;
 
 /// One source's part in one metric.
 #[derive(Clone, Debug)]
@@ -33,6 +37,10 @@ pub struct Emission {
     /// They add up to the level at 1 m.
     pub terms: Vec<Term>,
     pub route: Route,
+    /// Where the source itself is.
+    pub centre: geo::Coord,
+    /// None for a source in the open.
+    pub outlet: Option<Outlet>,
     /// The equation that takes it to a receiver.
     pub formula: Reference,
     /// The published scatter of measured about predicted levels, dB.
@@ -41,6 +49,15 @@ pub struct Emission {
     pub inputs: Vec<(Range, f64)>,
     /// The distances at which the model was measured.
     pub distances: Option<Range>,
+}
+
+/// The part of an enclosure by which a source's sound leaves it.
+#[derive(Clone, Debug)]
+pub struct Outlet {
+    pub house: Id,
+    pub part: Part,
+    /// How many of the terms all parts share.
+    pub shared_terms: usize,
 }
 
 /// One line of a calculation.
@@ -82,16 +99,24 @@ pub struct Keyed {
     pub digest: Digest,
 }
 
+/// What a source's emission may depend on beside the source.
+struct Setting<'a> {
+    stage: &'a Stage,
+    air: Option<&'a Air>,
+    houses: &'a Houses<'a>,
+}
+
 /// Every emission of a stage, source by source.
 pub fn emissions(study: &Study, stage: &Stage) -> Vec<Emission> {
-    let air = study.landscape.propagation.air.as_ref();
+    let setting = Setting { stage, air: study.landscape.propagation.air.as_ref(), houses: &Houses::of(study, stage) };
     let mut all = Vec::new();
-    all.extend(stage.units.iter().flat_map(|unit| works::unit(stage, unit, air)));
-    all.extend(stage.traffic.iter().flat_map(|traffic| works::traffic(stage, traffic, air)));
+    all.extend(stage.units.iter().flat_map(|unit| works::unit(&setting, unit)));
+    all.extend(stage.traffic.iter().flat_map(|traffic| works::traffic(&setting, traffic)));
     for (event, item) in stage.blasts.iter().enumerate() {
         let tunnel = stage.tunnels.find(&item.tunnel);
         all.extend(tunnel.into_iter().flat_map(|tunnel| blast::emissions(&item.id, item, tunnel, event)));
     }
+    all = setting.houses.let_out(all);
     all.extend(stage.charges.iter().flat_map(charge::emissions));
     // A machine that is switched off, or a road without traffic, emits nothing.
     all.retain(|emission| emission.level().0.is_finite());
@@ -110,7 +135,9 @@ impl Emission {
             metric,
             event: 0,
             terms,
+            centre: route.transfer().shape.centre(),
             route,
+            outlet: None,
             formula,
             sigma_db: None,
             inputs: vec![],
@@ -172,9 +199,9 @@ impl Keyed {
 
 impl Route {
     fn new(shape: Shape, law: Law, directivity: Option<&Directivity>) -> Self {
-        let centre = shape.centre().at;
+        let centre = shape.centre();
         let pattern = directivity.map(|table| Factor::Pattern(Pattern::Directivity { centre, table: table.clone() }));
-        Self { transfer: Keyed::new(Factor::Transfer(Transfer { shape, law })), pattern: pattern.map(Keyed::new) }
+        Self { transfer: Keyed::new(Factor::Transfer(Transfer::new(shape, law))), pattern: pattern.map(Keyed::new) }
     }
 
     pub fn factors(&self) -> impl Iterator<Item = &Arc<Keyed>> {

@@ -2,8 +2,7 @@
 
 use geo::{Euclidean, Length};
 
-use super::{Emission, Reference, Route, Term, inside};
-use crate::acoustics::air::Air;
+use super::{Emission, Reference, Route, Setting, Term, inside};
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::decibels;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
@@ -11,12 +10,11 @@ use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
 use crate::model::items::{Item, Position, Traffic, Unit};
 use crate::model::metric::Metric;
-use crate::model::stage::Stage;
 use crate::site::shape::Shape;
 
 const FORMULA: Reference = Reference::Yoshinaga("eq. 4");
 
-pub fn unit(stage: &Stage, unit: &Item<Unit>, air: Option<&Air>) -> Vec<Emission> {
+pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     if unit.on_time == 0.0 {
         return Vec::new();
     }
@@ -36,7 +34,7 @@ pub fn unit(stage: &Stage, unit: &Item<Unit>, air: Option<&Air>) -> Vec<Emission
     };
     let to_la5 = Term::new(phrase!("from the mean to LA5", "LA5への補正"), "ΔL", delta_l, reference);
 
-    let ways = ways_out(stage, &unit.position, unit.directivity.as_ref(), air);
+    let ways = ways_out(setting, &unit.position, unit.directivity.as_ref());
     let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
     let mut emissions = Vec::new();
     for (metric, own) in own_terms {
@@ -48,12 +46,14 @@ pub fn unit(stage: &Stage, unit: &Item<Unit>, air: Option<&Air>) -> Vec<Emission
     emissions
 }
 
-pub fn traffic(stage: &Stage, traffic: &Item<Traffic>, air: Option<&Air>) -> Vec<Emission> {
+pub fn traffic(setting: &Setting, traffic: &Item<Traffic>) -> Vec<Emission> {
     let Traffic { light_per_hour: light, heavy_per_hour: heavy, speed_kmh: speed, flow, .. } = traffic.value;
     let length = match &traffic.position {
         Position::Outside(Shape::Line { line, .. }) => Euclidean.length(line),
         Position::Outside(_) => 0.0,
-        Position::Inside { tunnel, .. } => stage.tunnels.find(tunnel).map_or(0.0, |tunnel| tunnel.face_distance),
+        Position::Inside { tunnel, .. } => {
+            setting.stage.tunnels.find(tunnel).map_or(0.0, |tunnel| tunnel.face_distance)
+        }
     };
     let power = [
         Term::new(
@@ -73,20 +73,15 @@ pub fn traffic(stage: &Stage, traffic: &Item<Traffic>, air: Option<&Air>) -> Vec
         inputs: vec![(flow.speeds(), speed)],
         ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, FORMULA)
     };
-    ways_out(stage, &traffic.position, None, air).into_iter().map(emission).collect()
+    ways_out(setting, &traffic.position, None).into_iter().map(emission).collect()
 }
 
 /// The ways by which a source's power reaches the open: the terms from the power to the level at 1 m, and the route on.
-fn ways_out(
-    stage: &Stage,
-    position: &Position,
-    directivity: Option<&Directivity>,
-    air: Option<&Air>,
-) -> Vec<(Vec<Term>, Route)> {
+fn ways_out(setting: &Setting, position: &Position, directivity: Option<&Directivity>) -> Vec<(Vec<Term>, Route)> {
     let mut ways = match position {
         Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), Law::WORKS, directivity))],
         Position::Inside { tunnel, depth } => {
-            stage.tunnels.find(tunnel).map_or_else(Vec::new, |tunnel| inside::ways_out(tunnel, *depth, air))
+            setting.stage.tunnels.find(tunnel).map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth))
         }
     };
     ways.iter_mut().for_each(|(terms, _)| terms.push(Term::half_space(FORMULA)));

@@ -44,7 +44,7 @@ pub fn map_digest(study: &Study, stage: &Stage, emissions: &[Emission], metric: 
 /// What the stages on one site share.
 struct Prepared {
     engine: Engine,
-    /// For each tile, the cells that lie inside buildings.
+    /// For each tile, the cells that lie inside buildings and enclosures.
     indoors: Vec<Vec<(usize, usize)>>,
 }
 
@@ -173,8 +173,14 @@ impl<'a> Batch<'a> {
         let site = self.study.landscape.site(stage);
         let indoors = |window: &Window| {
             let grid = self.study.grid.part(window);
-            let outlines = site.obstacles.buildings_in(grid.extent()).flat_map(|(_, outline)| outline);
-            outlines.flat_map(|outline| grid.cells_inside(outline)).collect()
+            let mut cells = Vec::new();
+            for (_, block) in site.obstacles.blocks_in(grid.extent()) {
+                let is_under_the_roof = |&(row, column): &(usize, usize)| {
+                    block.is_above(site.terrain.elevation(grid.centre(row, column)) + self.study.height)
+                };
+                cells.extend(block.outline.iter().flat_map(|part| grid.cells_inside(part)).filter(is_under_the_roof));
+            }
+            cells
         };
         let indoors = self.tiles.par_iter().map(indoors).collect();
         self.latest.insert((digest, Arc::new(Prepared { engine: Engine::new(site, self.exact), indoors }))).1.clone()

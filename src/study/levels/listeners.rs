@@ -7,8 +7,8 @@ use crate::model::Study;
 use crate::model::items::{Boundary, Facade, Id, Item, Limit};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::obstacles::Building;
 use crate::site::segment::{foot, left_of, length};
+use crate::site::structures::Building;
 use crate::site::{Site, Spot};
 
 /// Distance between the first samples of a boundary, and the most of them.
@@ -99,10 +99,12 @@ fn round(building: &Item<Building>, facade: &Item<Facade>, site: &Site) -> Optio
             (0..parts as usize).map(|part| wall.start + wall.delta() * ((part as f64 + 0.5) / parts) + outwards),
         );
     }
-    places.retain(|&at| site.obstacles.enclosing(at).is_empty());
-    let floors = ((building.height - HEADROOM - facade.height) / facade.floor_height + 1e-9).max(0.0) as usize + 1;
+    let floors = ((building.height(&site.terrain) - HEADROOM - facade.height) / facade.floor_height + 1e-9).max(0.0)
+        as usize
+        + 1;
     let heights = (0..floors).map(|floor| facade.height + floor as f64 * facade.floor_height);
-    let spots: Vec<Spot> = heights.flat_map(|height| places.iter().map(move |&at| Spot { at, height })).collect();
+    let spots = heights.flat_map(|height| places.iter().map(move |&at| Spot { at, height }));
+    let spots: Vec<Spot> = spots.filter(|&spot| site.enclosing(spot).is_empty()).collect();
     let tables = vec![building.table.clone(), facade.id.clone()];
     (!spots.is_empty()).then(|| Listener { id: building.id.clone(), tables, kind: Kind::Facade, spots })
 }

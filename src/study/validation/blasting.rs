@@ -19,6 +19,7 @@ fn level_at(emissions: impl IntoIterator<Item = Emission>, metric: Metric, dista
 fn round(area: f64, lf_model: LowFrequencyModel, door: Option<Door>) -> Vec<Emission> {
     let tunnel = Tunnel {
         portal: spot(0.0, 0.0).at,
+        elevation: None,
         azimuth: 90.0,
         area,
         face_distance: 1.0,

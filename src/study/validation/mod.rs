@@ -76,8 +76,14 @@ fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
 
 /// Level, hard, empty ground.
 fn open_field() -> Site {
-    let obstacles = Obstacles::new(&Terrain::Flat, std::iter::empty(), std::iter::empty());
-    Site { terrain: Arc::new(Terrain::Flat), cover: Cover::new(Ground::Paved, &[]), obstacles, air: None, cap_db: 25.0 }
+    let obstacles = Obstacles::new(&Terrain::default(), std::iter::empty(), std::iter::empty());
+    Site {
+        terrain: Arc::new(Terrain::default()),
+        cover: Cover::new(Ground::Paved, &[]),
+        obstacles,
+        air: None,
+        cap_db: 25.0,
+    }
 }
 
 fn spot(x: f64, y: f64) -> Spot {

@@ -11,6 +11,7 @@ use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::{spectrum, unit};
 use crate::engine::Factor;
 use crate::engine::transfer::{Law, Transfer};
+use crate::site::Altitude;
 use crate::site::shape::Shape;
 
 pub fn sigmas() -> Section {
@@ -31,7 +32,8 @@ pub fn point_source_errors() -> Section {
     let error = |short_side: f64, distance: f64, angle: f64| {
         let outline =
             Rect::new((-LONG_SIDE / 2.0, -short_side / 2.0), (LONG_SIDE / 2.0, short_side / 2.0)).to_polygon().into();
-        let area = Factor::Transfer(Transfer { shape: Shape::Area { outline, height: 1.2 }, law: Law::WORKS });
+        let area =
+            Factor::Transfer(Transfer::new(Shape::Area { outline, altitude: Altitude::AboveGround(1.2) }, Law::WORKS));
         decibels(area.at(&open_field(), spot(distance * angle.cos(), distance * angle.sin())) * distance * distance)
             .abs()
     };

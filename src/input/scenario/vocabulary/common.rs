@@ -9,6 +9,7 @@ pub use crate::input::value::Value;
 pub use item::FILE;
 
 pub const HEIGHTS: Kind = Number(0.0, 1000.0);
+pub const ELEVATIONS: Kind = Number(-500.0, 9000.0);
 pub const LOSSES: Kind = Number(0.0, 100.0);
 pub const LEVELS: Kind = Number(0.0, 200.0);
 pub const NAMES: Kind = Several(&Text);

@@ -30,6 +30,8 @@ pub fn of(role: Role) -> &'static Vocabulary {
         Role::Ground => &ground::TABLE,
         Role::Barrier => &barrier::TABLE,
         Role::Building => &building::TABLE,
+        Role::Enclosure => &enclosure::TABLE,
+        Role::Opening => &opening::TABLE,
         Role::Receiver => &receiver::TABLE,
         Role::Boundary => &boundary::TABLE,
         Role::Facade => &facade::TABLE,

@@ -3,7 +3,7 @@
 use super::common::*;
 use crate::acoustics::ground::Ground;
 use crate::choice::choices;
-use crate::input::scenario::record::Section;
+use crate::input::scenario::key::Section;
 use crate::language::Language;
 use crate::model::presentation::ContourFormat;
 

@@ -39,6 +39,7 @@ choices!(Character { Steady = "steady", Fluctuating = "fluctuating", Impulsive =
 table! {
     mod tunnel = "tunnel" + item + file;
     PORTAL: Coord = ("portal", Point, "", "The middle of the mouth's floor");
+    ELEVATION: f64 = ("elevation", ELEVATIONS, "", "Elevation of the mouth's floor, m; the ground's if absent");
     AZIMUTH: f64 = ("azimuth", AZIMUTHS, "", "The way the mouth faces, degrees clockwise from grid north");
     AREA: f64 = ("area", Number(1.0, 1000.0), "", "Cross-section, m²");
     FACE_DISTANCE: f64 = ("face_distance", Number(1.0, 1e5), "", "From the mouth to the face, m");
@@ -87,7 +88,7 @@ table! {
     DELTA_L_DB: f64 = ("delta_l_db", Number(0.0, 40.0), "", "LA5 less the mean level while it runs");
     CHARACTER: Character = ("character", one_of::<Character>(), "", "With sigma_db, it gives delta_l_db");
     SIGMA_DB: f64 = ("sigma_db", Number(0.0, 40.0), "", "Standard deviation of its level: (LA5 - LA95) / 3.29");
-    ENCLOSURE_LOSS_DB: f64 = ("enclosure_loss_db", LOSSES, "0", "What its enclosure takes");
+    ENCLOSURE_LOSS_DB: f64 = ("enclosure_loss_db", LOSSES, "0", "What a casing of its own takes; for a house, use [[enclosure]]");
     AZIMUTH: f64 = ("azimuth", AZIMUTHS, "", "The way it faces, degrees clockwise from grid north");
     DIRECTIVITY: Vec<(f64, f64)> = ("directivity", Directivity, "", "Gain by angle from the azimuth: [[degrees, dB], ...]");
     [POINT | LINE | POLYGON | TUNNEL & DEPTH];

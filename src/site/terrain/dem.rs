@@ -1,17 +1,9 @@
-//! The ground's elevation: bilinear between the centres of a raster's cells.
+//! The natural ground: bilinear between the centres of a raster's cells.
 
-use geo::{Coord, Line, MultiPolygon};
+use geo::{Coord, Line};
 use ndarray::Array2;
 
-use super::grid::Grid;
-
-/// The ground everywhere.
-#[derive(Clone)]
-pub enum Terrain {
-    /// Level, at elevation 0.
-    Flat,
-    Dem(Dem),
-}
+use crate::site::grid::Grid;
 
 /// A raster of elevations without holes.
 #[derive(Clone)]
@@ -19,39 +11,6 @@ pub struct Dem {
     /// At least two cells each way.
     pub grid: Grid,
     pub elevations: Array2<f32>,
-}
-
-/// Ground levelled to one elevation.
-#[derive(Clone, Debug)]
-pub struct Pad {
-    pub outline: MultiPolygon,
-    pub elevation: f64,
-}
-
-impl Terrain {
-    pub fn dem(&self) -> Option<&Dem> {
-        match self {
-            Terrain::Flat => None,
-            Terrain::Dem(dem) => Some(dem),
-        }
-    }
-
-    pub fn elevation(&self, at: Coord) -> f64 {
-        self.dem().map_or(0.0, |dem| dem.elevation(at))
-    }
-
-    /// The mean elevation along some segments.
-    pub fn mean_along(&self, segments: impl Iterator<Item = Line>) -> f64 {
-        let (mut sum, mut total) = (0.0, 0.0);
-        for segment in segments {
-            let length = super::segment::length(segment.delta());
-            let steps = length.ceil().clamp(1.0, 1000.0);
-            let at = |step: usize| self.elevation(segment.start + segment.delta() * ((step as f64 + 0.5) / steps));
-            sum += (0..steps as usize).map(at).sum::<f64>() * length / steps;
-            total += length;
-        }
-        sum / total.max(f64::MIN_POSITIVE)
-    }
 }
 
 impl Dem {
@@ -73,16 +32,14 @@ impl Dem {
         upper + (lower - upper) * down
     }
 
-    /// The fractions of `path` at which it passes from one bilinear patch to the next, with 0 and 1, rising.
+    /// The fractions of `path` at which it passes from one bilinear patch to the next.
     pub fn creases(&self, path: Line) -> Vec<f64> {
         let (from, to) = (self.grid.index(path.start), self.grid.index(path.end));
-        let mut creases = vec![0.0];
+        let mut creases = Vec::new();
         for (a, b) in [(from.0, to.0), (from.1, to.1)] {
             let lines = a.min(b).floor() as i64 + 1..a.max(b).ceil() as i64;
             creases.extend(lines.map(|line| (line as f64 - a) / (b - a)));
         }
-        creases.push(1.0);
-        creases.sort_by(f64::total_cmp);
         creases
     }
 
@@ -106,13 +63,6 @@ impl Dem {
             self.at_index(row, column) as f32
         });
         Dem { grid, elevations }
-    }
-
-    /// Sets the cells whose centres lie inside the pad.
-    pub fn level(&mut self, pad: &Pad) {
-        for cell in pad.outline.iter().flat_map(|polygon| self.grid.cells_inside(polygon)) {
-            self.elevations[cell] = pad.elevation as f32;
-        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! `yamabiko explain`.
 
+mod json;
+mod text;
+
 use std::path::PathBuf;
 
-use serde_json::{Value as Json, json};
-
-use super::layout::columns;
 use crate::choice::Choice;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::Draft;
@@ -13,8 +13,9 @@ use crate::model::metric::Metric;
 use crate::output::drawing::section;
 use crate::output::folder;
 use crate::site::Spot;
-use crate::study::answers::explain::{Account, Explanation, explain};
-use crate::study::emission::Term;
+use crate::study::answers::explain::explain;
+use crate::study::cautions::enclosures::refuse_inside;
+use crate::study::emission::housing::Houses;
 use crate::study::levels::listeners::{Listener, listeners};
 use crate::study::levels::meter::Meter;
 
@@ -79,6 +80,10 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
             },
         ),
     };
+    let houses = Houses::of(study, stage);
+    if arguments.at.is_some() {
+        refuse_inside(&houses, listener.spots[0], "the point", &Place::file("--at"))?;
+    }
     let mut explanations = explain(study, &mut Meter::new(study), stage, &listener);
     explanations
         .retain(|explanation| arguments.metric.as_ref().is_none_or(|name| name == explanation.reading.metric.name()));
@@ -106,102 +111,18 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
             sections.into_iter().take(MOST_SECTIONS).map(|(_, reading, account)| (reading, account)).collect();
         folder::write_whole(path, section::draw(&site, &sections, study.language).as_bytes())?;
     }
+    let outlets = || explanations.iter().flat_map(|e| &e.accounts).filter_map(|account| account.outlet.as_ref());
+    let houses: Vec<_> =
+        houses.iter().filter(|house| outlets().any(|outlet| outlet.house == house.enclosure.id)).collect();
     if arguments.json {
-        let metrics: Vec<Json> = explanations.iter().map(to_json).collect();
-        return Ok(format!("{:#}\n", json!({ "stage": &*stage.id, "receiver": &*listener.id, "metrics": metrics })));
+        return Ok(json::of(&stage.id, &listener.id, &houses, &explanations));
     }
     let choice = if study.stages.len() > 1 && arguments.stage.is_none() { "; --stage chooses another" } else { "" };
     Ok(format!(
-        "{} in stage {}{choice}\n{}",
+        "{} in stage {}{choice}\n{}{}",
         listener.id,
         stage.title(),
-        explanations.iter().map(to_text).collect::<String>()
+        houses.into_iter().map(text::of_balance).collect::<String>(),
+        explanations.iter().map(text::of_level).collect::<String>()
     ))
-}
-
-fn name(account: &Account) -> String {
-    let beam = if account.is_beam { ", virtual point source" } else { "" };
-    format!("{}{beam}{}", account.source, account.delay.map_or(String::new(), |delay| format!(", delay {delay}")))
-}
-
-fn to_text(Explanation { reading, accounts }: &Explanation) -> String {
-    let (at, metric) = (reading.spot.at, reading.metric);
-    let limit = reading
-        .limit_db
-        .zip(reading.margin_db())
-        .map(|(limit, margin)| format!("; limit {limit} dB, margin {margin:.2} dB"));
-    let mut text = format!(
-        "\n{} = {:.2} dB at [{:.2}, {:.2}], {} m high{}\n",
-        metric.name(),
-        reading.level.0,
-        at.x,
-        at.y,
-        reading.spot.height,
-        limit.unwrap_or_default()
-    );
-    for account in accounts {
-        let row = |term: &Term| {
-            let db = format!("{:.2}", term.db).replace("-0.00", "0.00");
-            vec![format!("  {}", term.name.english), db, term.reference.phrase().english.into(), term.working.clone()]
-        };
-        let total = vec!["  level".into(), format!("{:.2}", account.level.0)];
-        let pieces = (account.pieces > 1).then(|| {
-            format!(": {} pieces, weighted by energy; δ and the heights are the loudest piece's", account.pieces)
-        });
-        text += &format!(
-            "  {}{}\n{}",
-            name(account),
-            pieces.unwrap_or_default(),
-            columns(&account.terms.iter().map(row).chain([total]).collect::<Vec<_>>())
-        );
-        text.extend(
-            account
-                .peak_pa
-                .map(|peak| format!("    peak overpressure without screening: {peak:.1} Pa (Kobayashi eq. 1)\n")),
-        );
-    }
-    let rule = match metric {
-        _ if metric.is_works_noise() => "energy sum, 10 lg Σ 10^(L/10),",
-        _ if metric.is_blast() => "greatest",
-        _ => "greatest delay's pressure sum, 20 lg Σ 10^(L/20) (Kobayashi eq. 11),",
-    };
-    let levels: Vec<String> = accounts.iter().map(|account| format!("{:.2}", account.level.0)).collect();
-    text.extend(
-        (accounts.len() > 1).then(|| format!("  The {rule} of {} is {:.2}\n", levels.join(", "), reading.level.0)),
-    );
-    text
-}
-
-fn to_json(Explanation { reading, accounts }: &Explanation) -> Json {
-    let term = |term: &Term| json!({ "name": term.name.english, "db": term.db, "formula": term.working, "reference": term.reference.phrase().english });
-    let source = |account: &Account| {
-        let obstacle = account.price.edge.map(|edge| {
-            json!({
-                "id": account.obstacle.as_deref().unwrap_or("terrain"),
-                "distance_from_source": edge.t * account.path.sight.run,
-                "elevation": edge.elevation,
-                "path_difference": edge.path_difference,
-                "levelled_path_difference": edge.levelled,
-            })
-        });
-        json!({
-            "source": &*account.source,
-            "virtual_point_source": account.is_beam,
-            "delay": account.delay,
-            "level_db": account.level.0,
-            "pieces": account.pieces,
-            "terms": account.terms.iter().map(term).collect::<Vec<_>>(),
-            "obstacle": obstacle,
-            "peak_overpressure_pa": account.peak_pa,
-        })
-    };
-    json!({
-        "metric": reading.metric.name(),
-        "level_db": reading.level.0,
-        "limit_db": reading.limit_db,
-        "easting": reading.spot.at.x,
-        "northing": reading.spot.at.y,
-        "height": reading.spot.height,
-        "sources": accounts.iter().map(source).collect::<Vec<_>>(),
-    })
 }

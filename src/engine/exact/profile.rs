@@ -1,0 +1,128 @@
+//! The terrain along one path.
+
+use geo::{BoundingRect, Line};
+
+use crate::acoustics::diffraction::SightLine;
+use crate::site::terrain::Terrain;
+
+/// The vertical plane through a source and a receiver.
+pub struct Section {
+    pub plan: Line,
+    pub sight: SightLine,
+    /// The ground under the source and under the receiver, which the base line joins.
+    pub base: (f64, f64),
+}
+
+/// What the terrain does to a path.
+pub struct Relief {
+    /// Where the path difference is greatest.
+    pub crest: Crest,
+    /// The greatest path difference of the base line.
+    pub levelled: f64,
+    pub rise: f64,
+    pub depth: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Crest {
+    pub t: f64,
+    pub elevation: f64,
+    pub path_difference: f64,
+}
+
+impl Section {
+    fn base_line(&self, t: f64) -> f64 {
+        self.base.0 + t * (self.base.1 - self.base.0)
+    }
+
+    /// The path difference of the base line.
+    pub fn levelled(&self, t: f64) -> f64 {
+        self.sight.path_difference(t, self.base_line(t))
+    }
+
+    /// Samples the profile at every crease, and between creases the more finely the nearer an end is.
+    pub fn relief(&self, terrain: &Terrain) -> Relief {
+        let sight = self.sight;
+        let reflection = sight.reflection(sight.start - self.base.0, sight.end - self.base.1);
+        let levelled = self.levelled(reflection);
+        let (mut crest, mut rise) = (Crest { t: reflection, elevation: 0.0, path_difference: levelled }, 0f64);
+        let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
+            if elevation > self.base_line(t) {
+                let path_difference = sight.path_difference(t, elevation);
+                if path_difference > crest.path_difference {
+                    *crest = Crest { t, elevation, path_difference };
+                }
+                rise = rise.max(sight.clearance(t, elevation));
+            }
+        };
+
+        let profile = Profile::new(terrain, self.plan);
+        let (mut mean, mut first) = (0.0, profile.sample(0.0));
+        for span in profile.creases().windows(2) {
+            let (start, width) = (span[0], span[1] - span[0]);
+            let (middle, last) = (profile.sample(start + width / 2.0), profile.sample(span[1]));
+            let [a, b, c] = [first, middle, last].map(|sample| sample.elevation);
+            mean += width * (a + 4.0 * b + c) / 6.0;
+            // Within a patch of natural ground the profile is a parabola, which three points fix.
+            let is_a_parabola = !(first.is_worked || middle.is_worked || last.is_worked) || (a == b && b == c);
+            let bulge = 4.0 * b - 2.0 * (a + c);
+            let from_an_end = start.min(1.0 - span[1]);
+            let steps = ((16.0 * width / from_an_end) as usize).clamp(2, 32);
+            for s in (1..=steps).map(|step| step as f64 / steps as f64) {
+                let t = start + s * width;
+                let z = if is_a_parabola { a + s * (c - a + bulge * (1.0 - s)) } else { profile.sample(t).elevation };
+                visit(&mut crest, t, z);
+            }
+            first = last;
+        }
+        let best = crest.t;
+        for t in (-8..=8).map(|step| (best + profile.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
+            visit(&mut crest, t, profile.sample(t).elevation);
+        }
+        Relief { crest, levelled, rise, depth: self.base_line(0.5) - mean }
+    }
+}
+
+/// The ground along a line, by the fraction of the way.
+struct Profile<'a> {
+    terrain: &'a Terrain,
+    plan: Line,
+    /// The fractional row and column of its ends in the natural ground's raster.
+    ends: [(f64, f64); 2],
+    meets_earthworks: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    elevation: f64,
+    is_worked: bool,
+}
+
+impl<'a> Profile<'a> {
+    fn new(terrain: &'a Terrain, plan: Line) -> Self {
+        let ends = [plan.start, plan.end].map(|end| terrain.dem().map_or((0.0, 0.0), |dem| dem.grid.index(end)));
+        Self { terrain, plan, ends, meets_earthworks: terrain.earthworks().meet(plan.bounding_rect()) }
+    }
+
+    fn sample(&self, t: f64) -> Sample {
+        let [from, to] = self.ends;
+        let natural = (self.terrain.dem())
+            .map_or(0.0, |dem| dem.at_index(from.0 + t * (to.0 - from.0), from.1 + t * (to.1 - from.1)));
+        let at = self.plan.start + self.plan.delta() * t;
+        let elevation = if self.meets_earthworks { self.terrain.earthworks().elevation(at, natural) } else { natural };
+        Sample { elevation, is_worked: elevation != natural }
+    }
+
+    /// Where the ground may fold, with 0 and 1, rising.
+    fn creases(&self) -> Vec<f64> {
+        let mut creases = self.terrain.dem().map_or_else(Vec::new, |dem| dem.creases(self.plan));
+        creases.extend(self.terrain.creases().crossings(self.plan).chain([0.0, 1.0]));
+        creases.sort_by(f64::total_cmp);
+        creases
+    }
+
+    fn half_cell(&self) -> f64 {
+        let [from, to] = self.ends;
+        0.5 / (to.0 - from.0).abs().max((to.1 - from.1).abs()).max(1.0)
+    }
+}

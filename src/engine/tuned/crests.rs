@@ -1,0 +1,49 @@
+//! Where eight paths cross the crests that the terrain's patches cannot hold, such as the edge of a pad.
+
+use fearless_simd::prelude::*;
+use geo::{Coord, Rect};
+
+use super::relief::Relief;
+use super::sight::Sight;
+use super::wedge::{Segments, Wedge, cut};
+use crate::site::terrain::Terrain;
+
+/// The crests of one sector, each with the elevations of its ends above the source.
+pub struct Crests(Segments<[f32; 2]>);
+
+impl Crests {
+    /// Those in `extent` that may meet `wedge`. `datum` is the source's elevation.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, terrain: &Terrain, (source, datum): (Coord, f64), extent: Rect, wedge: Wedge) -> Self {
+        let crests = terrain.creases().crests_in(extent);
+        let crests = crests.map(|crest| (crest.line, crest.elevations.map(|elevation| (elevation - datum) as f32)));
+        Self(Segments::within(simd, wedge, source, crests))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Adds those in `wedge` to what has been found of the terrain.
+    #[inline(always)]
+    pub fn raise<S: Simd>(&self, wedge: Wedge, sight: &Sight<S>, half_height: f32, relief: &mut Relief<S>) {
+        let without = relief.path_difference;
+        let mut picker = self.0.picker(wedge);
+        while let Some(&(ends, [first, last])) = picker.next(sight.run.simd) {
+            let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
+            let crosses = (side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0)) & t.simd_gt(0.0) & t.simd_lt(1.0);
+            if crosses.any_true() {
+                let clearance = sight.clearance(t, side_a / (side_a - side_b) * (last - first) + first);
+                let over = crosses.select(sight.path_difference(t, clearance), relief.path_difference);
+                relief.path_difference = relief.path_difference.max(over);
+                relief.rise = relief.rise.max(crosses.select(clearance, relief.rise));
+                if half_height > 0.0 {
+                    let shift = (-t + 1.0) * half_height;
+                    for (most, shift) in relief.extremes.get_or_insert([without; 2]).iter_mut().zip([-shift, shift]) {
+                        *most = most.max(crosses.select(sight.path_difference(t, clearance + shift), *most));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Checked records to the ground of the model, and what stands on it.
+
+use geo::CoordsIter;
+
+use super::record::Record;
+use super::vocabulary;
+use crate::error::Result;
+use crate::model::enclosure::{Enclosure, Opening};
+use crate::site::Altitude;
+use crate::site::cover::Zone;
+use crate::site::structures::{Barrier, Building, Top};
+use crate::site::terrain::Pad;
+
+pub fn pad(record: &Record) -> Result<Pad> {
+    use vocabulary::pad::*;
+    let slope = record.optional(SLOPE).filter(|&slope| slope > 0.0);
+    Ok(Pad { outline: record.shape(POLYGON)?, elevation: record.needed(ELEVATION)?, slope })
+}
+
+pub fn zone(record: &Record) -> Result<Zone> {
+    use vocabulary::ground::*;
+    Ok(Zone { outline: record.shape(POLYGON)?, class: record.needed(CLASS)? })
+}
+
+pub fn barrier(record: &Record) -> Result<Barrier> {
+    use vocabulary::barrier::*;
+    let line = record.shape(LINE)?;
+    let (key, top) = match (record.optional(HEIGHT), record.optional(TOP)) {
+        (Some(heights), _) => (HEIGHT, Top::Heights(heights)),
+        (None, Some(elevations)) => (TOP, Top::Elevations(elevations)),
+        (None, None) => return Err(record.missing(&[&HEIGHT, &TOP])),
+    };
+    let (values, vertices) = (top.values().len(), line.coords_count());
+    if values != 1 && values != vertices {
+        let problem = format!("`{}` has {values} values, and the line {vertices} vertices", key.name);
+        return Err(record.place_of(key).error(problem, "give one value, or one for each vertex"));
+    }
+    Ok(Barrier { line, top, transmission_loss_db: record.optional(TRANSMISSION_LOSS_DB) })
+}
+
+pub fn building(record: &Record) -> Result<Building> {
+    use vocabulary::building::*;
+    let outline = record.shape(POLYGON)?;
+    let roof = record.optional(HEIGHT).map(Altitude::AboveGround).or(record.optional(TOP).map(Altitude::Elevation));
+    Ok(Building { outline, roof: roof.ok_or_else(|| record.missing(&[&HEIGHT, &TOP]))? })
+}
+
+pub fn enclosure(record: &Record) -> Result<Enclosure> {
+    use vocabulary::enclosure::*;
+    let (outline, height) = (record.shape(POLYGON)?, record.needed(HEIGHT)?);
+    Ok(Enclosure {
+        building: Building { outline, roof: Altitude::AboveGround(height) },
+        height,
+        transmission_loss_db: record.needed(TRANSMISSION_LOSS_DB)?,
+        absorption: record.needed(ABSORPTION)?,
+        loss_lf_db: record.needed(LOSS_LF_DB)?,
+    })
+}
+
+pub fn opening(record: &Record) -> Result<Opening> {
+    use vocabulary::opening::*;
+    Ok(Opening {
+        enclosure: record.needed(ENCLOSURE)?.into(),
+        line: record.shape(LINE)?,
+        height: record.needed(HEIGHT)?,
+        transmission_loss_db: record.needed(TRANSMISSION_LOSS_DB)?,
+    })
+}

@@ -1,0 +1,119 @@
+//! Barriers and buildings as the scenario gives them, and their tops on the ground where they stand.
+
+use geo::{BoundingRect, Coord, Line, LinesIter, MultiLineString, MultiPolygon};
+
+use super::Altitude;
+use super::grid::grown;
+use super::segment::foot;
+use super::terrain::Terrain;
+use super::terrain::drape::{Span, drape};
+
+/// A barrier this near to a pad stands on it, since no two drawings of one edge agree better (ours), m.
+pub const ON_THE_EDGE: f64 = 0.1;
+
+/// A thin screen.
+#[derive(Clone, Debug)]
+pub struct Barrier {
+    pub line: MultiLineString,
+    pub top: Top,
+    /// None for an opaque one.
+    pub transmission_loss_db: Option<f64>,
+}
+
+/// A barrier's upper edge, with one value for all vertices or one for each.
+#[derive(Clone, Debug)]
+pub enum Top {
+    /// It follows the ground.
+    Heights(Vec<f64>),
+    /// It runs straight from vertex to vertex.
+    Elevations(Vec<f64>),
+}
+
+/// A block with a level roof. A height counts from the mean ground of its outline.
+#[derive(Clone, Debug)]
+pub struct Building {
+    pub outline: MultiPolygon,
+    pub roof: Altitude,
+}
+
+/// A straight stretch of an upper edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Coping {
+    pub line: Line,
+    /// At its start and at its end: heights if it follows the ground, and else elevations.
+    pub tops: [f64; 2],
+    pub follows_ground: bool,
+}
+
+impl Coping {
+    /// Its elevation at a place on its line.
+    pub fn elevation(&self, terrain: &Terrain, at: Coord) -> f64 {
+        let top = self.tops[0] + (self.tops[1] - self.tops[0]) * foot(self.line, at);
+        if self.follows_ground { terrain.elevation(at) + top } else { top }
+    }
+}
+
+impl Top {
+    pub fn values(&self) -> &[f64] {
+        let (Top::Heights(values) | Top::Elevations(values)) = self;
+        values
+    }
+}
+
+impl Barrier {
+    /// Its upper edge, in runs that each go on without a break. Where its height is 0 there is none.
+    pub fn copings(&self, terrain: &Terrain) -> Vec<Vec<Coping>> {
+        let (mut tops, follows_ground) = (self.top.values().iter().cycle(), matches!(self.top, Top::Heights(_)));
+        let mut runs = Vec::new();
+        for part in &self.line {
+            let vertices: Vec<(Coord, f64)> = part.coords().copied().zip(tops.by_ref().copied()).collect();
+            let coping = |pair: &[(Coord, f64)]| Coping {
+                line: Line::new(pair[0].0, pair[1].0),
+                tops: [pair[0].1, pair[1].1],
+                follows_ground,
+            };
+            let all: Vec<Coping> = vertices.windows(2).map(coping).filter(|c| c.line.start != c.line.end).collect();
+            let standing = all.split(|coping| follows_ground && coping.tops == [0.0; 2]).filter(|run| !run.is_empty());
+            runs.extend(standing.map(|run| run.iter().flat_map(|&coping| on_earthworks(coping, terrain)).collect()));
+        }
+        runs
+    }
+}
+
+/// The ground under a barrier.
+pub fn footing(terrain: &Terrain, at: Coord) -> f64 {
+    let is_beside_a_pad = terrain.earthworks().level_under(at).is_none();
+    let edge = terrain.earthworks().level_near(at, ON_THE_EDGE).filter(|_| is_beside_a_pad);
+    edge.unwrap_or_else(|| terrain.elevation(at))
+}
+
+/// On earthworks a top is settled here, as elevations: a path that crosses an edge cannot tell on which side it is.
+fn on_earthworks(coping: Coping, terrain: &Terrain) -> Vec<Coping> {
+    if !coping.follows_ground || !terrain.earthworks().meet(grown(coping.line.bounding_rect(), ON_THE_EDGE)) {
+        return vec![coping];
+    }
+    let above = Coping { follows_ground: false, ..coping };
+    let spans = drape(coping.line, &|at| footing(terrain, at) + above.elevation(terrain, at));
+    spans.into_iter().map(|Span { line, elevations }| Coping { line, tops: elevations, ..above }).collect()
+}
+
+impl Building {
+    /// The mean elevation of the ground along its outline.
+    pub fn ground(&self, terrain: &Terrain) -> f64 {
+        terrain.mean_along(self.outline.iter().flat_map(|part| part.exterior().lines_iter()))
+    }
+
+    pub fn roof_elevation(&self, terrain: &Terrain) -> f64 {
+        match self.roof {
+            Altitude::AboveGround(height) => self.ground(terrain) + height,
+            Altitude::Elevation(elevation) => elevation,
+        }
+    }
+
+    pub fn height(&self, terrain: &Terrain) -> f64 {
+        match self.roof {
+            Altitude::AboveGround(height) => height,
+            Altitude::Elevation(elevation) => elevation - self.ground(terrain),
+        }
+    }
+}

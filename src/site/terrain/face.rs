@@ -1,0 +1,108 @@
+//! The sloping face round a pad. It runs outward, up or down, until it first meets the ground.
+
+use geo::{Coord, Line, LineString, Point, Simplify};
+use rstar::RTree;
+
+use crate::site::segment::{cross, dot, left_of, length, segments};
+
+/// The face is followed along rays: this far apart on an edge, m, and round a corner, radians.
+const SPACING: f64 = 1.0;
+const TURN: f64 = 0.15;
+/// Where the ground is steeper than the face they never meet, so the face ends here, m.
+const LONGEST: f64 = 500.0;
+
+pub struct Face {
+    level: f64,
+    slope: f64,
+    /// From the outline to where the face ends, ring by ring; and all of them by position.
+    rays: Vec<Vec<Ray>>,
+    index: RTree<Line>,
+}
+
+struct Ray {
+    line: Line,
+    /// Whether it runs down the cone at a corner of a fill, which a path may graze without crossing an edge.
+    is_a_rib: bool,
+}
+
+impl Face {
+    /// `rings` have the pad on their left, and `distance` is that from the nearest of their edges.
+    pub fn new(
+        rings: &[Vec<Line>],
+        (level, slope): (f64, f64),
+        distance: &dyn Fn(Coord) -> f64,
+        ground: &dyn Fn(Coord) -> f64,
+    ) -> Self {
+        let ray = |(foot, way, is_at_a_corner): (Coord, Coord, bool)| {
+            let sign = (ground(foot + way * 0.01) - level).signum();
+            // In a nook it ends sooner, where the face of another edge takes over.
+            let goes_on = |run: f64| {
+                let at = foot + way * run;
+                sign * (ground(at) - level) > run / slope && distance(at) > run - 0.002
+            };
+            Ray { line: Line::new(foot, foot + way * end(goes_on)), is_a_rib: is_at_a_corner && sign < 0.0 }
+        };
+        let rays: Vec<Vec<Ray>> = rings.iter().map(|ring| outward_ways(ring).into_iter().map(ray).collect()).collect();
+        let lines = rays.iter().flatten().map(|ray| ray.line).collect();
+        Self { level, slope, index: RTree::bulk_load(lines), rays }
+    }
+
+    /// The elevation at a place `distance` outside the outline, where it was `ground` before.
+    pub fn elevation(&self, at: Coord, distance: f64, ground: f64) -> f64 {
+        let worked = ground.clamp(self.level - distance / self.slope, self.level + distance / self.slope);
+        let is_reached = || self.index.locate_within_distance(Point(at), beside(distance).powi(2)).next().is_some();
+        if worked != ground && is_reached() { worked } else { ground }
+    }
+
+    pub fn longest(&self) -> f64 {
+        self.rays.iter().flatten().map(|ray| length(ray.line.delta())).fold(0.0, f64::max)
+    }
+
+    /// No place farther from the outline is changed.
+    pub fn reach(&self) -> f64 {
+        self.longest() + 2.0 * beside(self.longest())
+    }
+
+    /// The line along which it ends, and its ribs.
+    pub fn folds(&self) -> Vec<Line> {
+        let rim = |rays: &Vec<Ray>| -> Vec<Line> {
+            let ends: LineString = rays.iter().chain(rays.first()).map(|ray| ray.line.end).collect();
+            segments(&ends.simplify(0.01)).collect()
+        };
+        let ribs = self.rays.iter().flatten().filter(|ray| ray.is_a_rib).map(|ray| ray.line);
+        self.rays.iter().flat_map(rim).chain(ribs).collect()
+    }
+}
+
+/// How far from the nearest ray a place on the face may lie.
+fn beside(distance: f64) -> f64 {
+    SPACING + TURN * distance / 2.0
+}
+
+/// Places round a ring, each with a way outward, and whether that is one of several from a corner.
+fn outward_ways(ring: &[Line]) -> Vec<(Coord, Coord, bool)> {
+    let outwards = |edge: &Line| -left_of(edge.delta()) / length(edge.delta());
+    let mut ways = Vec::new();
+    for (edge, next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+        let (way, steps) = (outwards(edge), (length(edge.delta()) / SPACING).ceil());
+        ways.extend((1..steps as usize).map(|step| (edge.start + edge.delta() * (step as f64 / steps), way, false)));
+        let turn = cross(way, outwards(next)).atan2(dot(way, outwards(next)));
+        let steps = (turn / TURN).ceil().max(1.0);
+        let turned = (0..=steps as usize).map(|step| (turn * step as f64 / steps).sin_cos());
+        ways.extend(turned.map(|(sine, cosine)| (edge.end, way * cosine + left_of(way) * sine, turn > 0.0)));
+    }
+    ways
+}
+
+/// The first run at which a face no longer goes on, to a millimetre.
+fn end(goes_on: impl Fn(f64) -> bool) -> f64 {
+    let (mut near, mut far) = (0.0, 0.25);
+    while far < LONGEST && goes_on(far) {
+        (near, far) = (far, far * 1.02 + 0.25);
+    }
+    while far - near > 0.001 {
+        let middle = f64::midpoint(near, far);
+        (near, far) = if goes_on(middle) { (middle, far) } else { (near, middle) };
+    }
+    far
+}

@@ -1,0 +1,102 @@
+//! The ground's elevation: a raster of the natural ground, and the earthworks laid over it.
+//!
+//! A raster cannot hold the edge of a pad, so [`earthworks`] stay outlines, and [`Terrain::elevation`] is exact. Where the
+//! ground folds off the raster's own lines, [`creases`] tell a path where to look.
+
+pub mod creases;
+mod dem;
+pub mod drape;
+mod earthworks;
+mod face;
+pub mod holes;
+
+use std::sync::{Arc, OnceLock};
+
+use geo::{Coord, Line, Rect};
+use ndarray::{Array2, Zip};
+
+use super::grid::{Grid, bounds, grown};
+use creases::Creases;
+pub use dem::Dem;
+use earthworks::Earthworks;
+pub use earthworks::Pad;
+
+/// A raster of ground with pads has cells no wider than this, m.
+pub const COARSEST_UNDER_PADS: f64 = 5.0;
+
+/// The ground everywhere.
+#[derive(Default)]
+pub struct Terrain {
+    /// None for ground that is level at 0.
+    dem: Option<Arc<Dem>>,
+    earthworks: Earthworks,
+    creases: OnceLock<Creases>,
+}
+
+impl Terrain {
+    pub fn natural(dem: Dem) -> Self {
+        Self { dem: Some(Arc::new(dem)), ..Self::default() }
+    }
+
+    /// The natural ground with these pads. A later one lies over an earlier.
+    pub fn with_pads<'a>(&self, pads: impl Iterator<Item = &'a Pad>) -> Self {
+        let earthworks = Earthworks::new(pads, &|at| self.natural_elevation(at));
+        Self { dem: self.dem.clone(), earthworks, creases: OnceLock::new() }
+    }
+
+    /// The natural ground's raster.
+    pub fn dem(&self) -> Option<&Dem> {
+        self.dem.as_deref()
+    }
+
+    pub fn earthworks(&self) -> &Earthworks {
+        &self.earthworks
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.dem.is_none() && self.earthworks.is_empty()
+    }
+
+    pub fn natural_elevation(&self, at: Coord) -> f64 {
+        self.dem().map_or(0.0, |dem| dem.elevation(at))
+    }
+
+    pub fn elevation(&self, at: Coord) -> f64 {
+        self.earthworks.elevation(at, self.natural_elevation(at))
+    }
+
+    pub fn creases(&self) -> &Creases {
+        self.creases.get_or_init(|| Creases::new(self.earthworks.folds(), &|at| self.elevation(at)))
+    }
+
+    /// The ground at the centres of a raster's cells, as finely as its pads ask; None if it is flat.
+    pub fn raster(&self) -> Option<Arc<Dem>> {
+        let corners = self.earthworks.extents().flat_map(|extent| [extent.min(), extent.max()]);
+        let Some(worked) = bounds(corners) else { return self.dem.clone() };
+        let mut dem = self.dem().map_or_else(|| level_round(worked), |dem| dem.refined(COARSEST_UNDER_PADS));
+        Zip::indexed(&mut dem.elevations).for_each(|(row, column), z| {
+            *z = self.earthworks.elevation(dem.grid.centre(row, column), f64::from(*z)) as f32;
+        });
+        Some(Arc::new(dem))
+    }
+
+    /// The mean elevation along some segments.
+    pub fn mean_along(&self, segments: impl Iterator<Item = Line>) -> f64 {
+        let (mut sum, mut total) = (0.0, 0.0);
+        for segment in segments {
+            let length = super::segment::length(segment.delta());
+            let steps = length.ceil().clamp(1.0, 1000.0);
+            let at = |step: usize| self.elevation(segment.start + segment.delta() * ((step as f64 + 0.5) / steps));
+            sum += (0..steps as usize).map(at).sum::<f64>() * length / steps;
+            total += length;
+        }
+        sum / total.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// The ground beyond a raster goes on at its edge's elevation, so on flat ground a raster round the pads is enough.
+fn level_round(worked: Rect) -> Dem {
+    let cell = (worked.width().max(worked.height()) / 2000.0).max(COARSEST_UNDER_PADS / 2.0);
+    let grid = Grid::snapped(grown(worked, 4.0 * cell), cell);
+    Dem { grid, elevations: Array2::zeros(grid.shape()) }
+}

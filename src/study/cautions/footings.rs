@@ -1,0 +1,132 @@
+//! Warnings about things that may stand on the wrong ground. A step of a few metres changes a level by many decibels.
+
+use geo::{Coord, CoordsIter, InteriorPoint, Intersects};
+
+use crate::language::{Phrase, figure, phrase, some_of};
+use crate::model::items::{Id, Item, Role, Tunnel};
+use crate::model::stage::Stage;
+use crate::site::segment::{heading, length, segments};
+use crate::site::structures::{Barrier, ON_THE_EDGE, Top, footing};
+use crate::site::terrain::Terrain;
+
+/// What stands this near to a pad may have been meant to stand on it, and a step this high matters, m.
+const BESIDE: f64 = 1.0;
+const STEP: f64 = 0.5;
+/// The same for a barrier that does not even reach up to the pad, m.
+const BELOW: f64 = 5.0;
+/// A portal's floor may lie this far from the ground without comment, m.
+const FLOOR: f64 = 1.0;
+/// A longer face is hardly what was meant, m.
+const LONG_FACE: f64 = 100.0;
+
+pub fn doubts(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
+    let mut all: Vec<Phrase> = stage.tunnels.iter().filter_map(|tunnel| floor(terrain, tunnel)).collect();
+    let has_no_floor = |id: &Id| stage.tunnels.find(id).is_none_or(|tunnel| tunnel.elevation.is_none());
+    for source in stage.sources().iter().filter(|source| source.role != Role::Tunnel || has_no_floor(source.id)) {
+        if let geo::Geometry::Point(at) = source.geometry {
+            all.extend(beside_a_pad(terrain, stage, source.id, (at.0, terrain.elevation(at.0)), f64::INFINITY));
+        }
+    }
+    for barrier in stage.barriers.iter().filter(|barrier| matches!(barrier.top, Top::Heights(_))) {
+        all.extend(along_a_pad(terrain, stage, barrier));
+    }
+    all.extend(buried(terrain, stage));
+    all.extend(pads(terrain, stage));
+    all
+}
+
+fn floor(terrain: &Terrain, tunnel: &Item<Tunnel>) -> Option<Phrase> {
+    let (id, above) = (&tunnel.id, tunnel.elevation? - terrain.elevation(tunnel.portal));
+    let ahead = tunnel.portal + heading(tunnel.azimuth) * BESIDE;
+    let size = figure(above.abs(), 1);
+    if above.abs() <= FLOOR || (tunnel.elevation? - terrain.elevation(ahead)).abs() <= FLOOR {
+        None
+    } else if above > 0.0 {
+        Some(phrase!(
+            "{id}: its elevation lies {size} m above the ground; check it, or add a [[pad]] for the fill",
+            "{id}: 坑口の標高が地盤より {size} m 高くなっています。標高を確認するか、盛土を [[pad]] で指定してください。",
+        ))
+    } else {
+        Some(phrase!(
+            "{id}: its elevation lies {size} m under the ground, so what is buried of the mouth is put on the surface; check it, or add a [[pad]] for the cutting",
+            "{id}: 坑口の標高が地盤より {size} m 低いため、地中となる部分は地表に置きました。標高を確認するか、切土を [[pad]] で指定してください。",
+        ))
+    }
+}
+
+/// A warning if something stands at a place just off a pad, on ground of another elevation.
+fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, (at, ground): (Coord, f64), height: f64) -> Option<Phrase> {
+    let near = |reach: f64| stage.pads.iter().nth(terrain.earthworks().number_near(at, reach)?);
+    let is_on_it = near(ON_THE_EDGE).is_some();
+    let pad = near(BESIDE).or_else(|| near(BELOW).filter(|pad| ground + height <= pad.elevation));
+    let pad = pad.filter(|pad| pad.slope.is_none() && !(is_on_it && ground != terrain.natural_elevation(at)))?;
+    let (name, level, shown) = (&pad.id, pad.elevation, figure(ground, 1));
+    ((ground - level).abs() > STEP).then(|| {
+        phrase!(
+            "{id} stands just outside the pad {name}, on ground at {shown} m and not at {level} m; move it if it belongs on the pad",
+            "{id} は造成面 {name} のすぐ外側にあり、地盤高は {level} m ではなく {shown} m です。造成面上に置く場合は位置を修正してください。",
+        )
+    })
+}
+
+/// The same for a barrier that runs along the edge, and does not merely cross it.
+fn along_a_pad(terrain: &Terrain, stage: &Stage, barrier: &Item<Barrier>) -> Option<Phrase> {
+    const STRETCH: usize = 6;
+    let places = |segment: geo::Line| {
+        let steps = length(segment.delta()).ceil().min(1e4);
+        (0..steps as usize).map(move |step| segment.start + segment.delta() * ((step as f64 + 0.5) / steps))
+    };
+    let height = barrier.top.values().iter().copied().fold(0.0, f64::max);
+    let warning = |at: Coord| beside_a_pad(terrain, stage, &barrier.id, (at, footing(terrain, at)), height);
+    barrier
+        .line
+        .iter()
+        .filter(|_| !stage.pads.is_empty())
+        .flat_map(segments)
+        .flat_map(places)
+        .filter_map(warning)
+        .nth(STRETCH - 1)
+}
+
+/// A `top` that was meant for a height lies under the ground.
+fn buried(terrain: &Terrain, stage: &Stage) -> Option<Phrase> {
+    let is_buried = |barrier: &&Item<Barrier>| match &barrier.top {
+        Top::Elevations(tops) => {
+            barrier.line.coords_iter().zip(tops.iter().cycle()).all(|(at, &top)| top <= footing(terrain, at))
+        }
+        Top::Heights(_) => false,
+    };
+    let barriers = stage.barriers.iter().filter(is_buried).map(|barrier| &barrier.id);
+    let buildings = stage.buildings.iter().filter(|house| house.height(terrain) <= 0.0).map(|house| &house.id);
+    let ids = some_of(&barriers.chain(buildings).collect::<Vec<_>>());
+    (!ids.is_empty()).then(|| {
+        phrase!(
+            "the `top` of {ids} lies under the ground, so it screens nothing; `top` is an elevation, and `height` counts from the ground",
+            "{ids} の top は地盤より低いため、遮蔽効果はありません。top は標高、height は地盤からの高さです。",
+        )
+    })
+}
+
+fn pads(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
+    let (works, pads, mut all) = (terrain.earthworks(), Vec::from_iter(stage.pads.iter()), Vec::new());
+    for (number, pad) in pads.iter().enumerate() {
+        let upper = pad.outline.interior_point().and_then(|at| works.number_near(at.0, 0.0)).filter(|&n| n > number);
+        if let Some(upper) =
+            upper.map(|n| pads[n]).filter(|upper| pad.outline.coords_iter().all(|at| upper.outline.intersects(&at)))
+        {
+            let (id, upper) = (&pad.id, &upper.id);
+            all.push(phrase!(
+                "the pad {id} changes nothing, since {upper} comes later and lies over it; put it after that one",
+                "造成面 {id} は、後に記述された {upper} に覆われているため無効です。{upper} の後に記述してください。",
+            ));
+        }
+    }
+    for face in works.face_lengths().filter(|face| face.longest > LONG_FACE) {
+        let id = &pads[face.pad].id;
+        all.push(phrase!(
+            "the face of the pad {id} runs for more than {LONG_FACE} m before it meets the ground; check its slope and elevation",
+            "造成面 {id} の法面は、地盤に達するまでの長さが {LONG_FACE} m を超えます。slope と elevation を確認してください。",
+        ));
+    }
+    all
+}

@@ -1,0 +1,191 @@
+//! Sources inside enclosures, whose sound reaches the open through the surfaces.
+
+use std::sync::Arc;
+
+use geo::{Area, BooleanOps, Contains, Coord, Euclidean, InteriorPoint, Length};
+
+use super::{Emission, Keyed, Outlet, Reference, Route, Term, blast};
+use crate::acoustics::enclosure::{ONE_SIDE_DB, absorption_area};
+use crate::acoustics::level::decibels;
+use crate::engine::Factor;
+use crate::engine::transfer::Transfer;
+use crate::language::{Phrase, figure, phrase};
+use crate::model::Study;
+use crate::model::enclosure::{Enclosure, Surface, surfaces};
+use crate::model::items::Item;
+use crate::model::stage::Stage;
+use crate::site::obstacles::Block;
+use crate::site::segment::heading;
+use crate::site::shape::{Mouth, Panel, Shape};
+use crate::site::terrain::Terrain;
+use crate::site::{Altitude, Spot};
+
+/// A house is built against its portal, so a mouth that opens into one from this far is inside (ours), m.
+const AGAINST: f64 = 0.5;
+/// A smaller share of a line or area is only a rounding of the outlines.
+const SLIVER: f64 = 1e-6;
+
+/// The enclosures of a stage.
+pub struct Houses<'a>(Vec<House<'a>>);
+
+/// An enclosure on its ground, with its balance.
+pub struct House<'a> {
+    pub enclosure: &'a Item<Enclosure>,
+    pub block: Block,
+    pub surfaces: Vec<Surface>,
+    /// A, m².
+    pub absorption_area: f64,
+    terrain: Arc<Terrain>,
+}
+
+impl<'a> Houses<'a> {
+    pub fn of(study: &Study, stage: &'a Stage) -> Self {
+        let house = |enclosure: &'a Item<Enclosure>| {
+            let (terrain, building) = (study.landscape.terrain(stage), &enclosure.building);
+            let surfaces = surfaces(enclosure, stage.openings.iter()).expect("the openings have been checked");
+            House {
+                enclosure,
+                block: Block { outline: building.outline.clone(), roof: building.roof_elevation(&terrain) },
+                absorption_area: absorption_area(
+                    enclosure.absorption,
+                    surfaces.iter().map(|surface| surface.partition),
+                ),
+                surfaces,
+                terrain,
+            }
+        };
+        Self(stage.enclosures.iter().map(house).collect())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &House<'a>> {
+        self.0.iter()
+    }
+
+    /// The one that a mouth opens into.
+    pub fn round(&self, mouth: &Mouth) -> Option<&House<'a>> {
+        self.iter().find(|house| house.holds_mouth(mouth))
+    }
+
+    /// The ways by which some emissions reach the open: as they are where nothing houses them, and else by each surface.
+    pub fn let_out(&self, emissions: Vec<Emission>) -> Vec<Emission> {
+        if self.0.is_empty() { emissions } else { emissions.into_iter().flat_map(|one| self.ways_of(one)).collect() }
+    }
+
+    fn ways_of(&self, emission: Emission) -> Vec<Emission> {
+        let whole = &emission.route.transfer().shape;
+        if blast::is_low_frequency(emission.metric) {
+            let house = self.iter().find(|house| house.divide(whole).0 > 0.0);
+            return vec![house.map_or_else(|| emission.clone(), |house| house.muffled(&emission))];
+        }
+        let (mut ways, mut outside, mut left) = (Vec::new(), Some(whole.clone()), 1.0);
+        for house in self.iter() {
+            let Some((share, rest)) = outside.as_ref().map(|shape| house.divide(shape)) else { break };
+            if share > 0.0 {
+                ways.extend(house.radiated(&emission, share * left));
+                (outside, left) = (rest, left * (1.0 - share));
+            }
+        }
+        match outside {
+            _ if ways.is_empty() => ways.push(emission),
+            Some(shape) => {
+                let mut way = rerouted(&emission, Transfer::new(shape, emission.route.transfer().law));
+                way.terms.push(share_term(phrase!("part in the open", "防音ハウス外の部分"), left));
+                ways.push(way);
+            }
+            None => {}
+        }
+        ways
+    }
+}
+
+impl House<'_> {
+    pub fn holds(&self, spot: Spot) -> bool {
+        self.block.holds(&self.terrain, spot)
+    }
+
+    fn holds_mouth(&self, mouth: &Mouth) -> bool {
+        let is_within = |ahead: f64| self.block.outline.contains(&(mouth.portal + heading(mouth.azimuth) * ahead));
+        (is_within(0.01) || is_within(AGAINST))
+            && self.block.is_above(mouth.floor(&self.terrain, 0.0) + mouth.centre_height())
+    }
+
+    /// The share of a shape that is inside; and if there is one, what is left outside.
+    pub fn divide(&self, shape: &Shape) -> (f64, Option<Shape>) {
+        let outline = &self.block.outline;
+        let is_under_the_roof = |at: Option<geo::Point>, spot: &dyn Fn(Coord) -> Spot| {
+            at.is_some_and(|at| self.block.is_above(spot(at.0).elevation(&self.terrain)))
+        };
+        let (share, rest) = match shape {
+            Shape::Point(spot) => (f64::from(self.holds(*spot)), None),
+            Shape::Mouth(mouth) => (f64::from(self.holds_mouth(mouth)), None),
+            &Shape::Line { ref line, height } => {
+                let (inside, outside) = (outline.clip(line, false), outline.clip(line, true));
+                let is_inside = is_under_the_roof(inside.interior_point(), &|at| Spot { at, height });
+                let share = 1.0 - Euclidean.length(&outside) / Euclidean.length(line);
+                (if is_inside { share } else { 0.0 }, Some(Shape::Line { line: outside, height }))
+            }
+            &Shape::Area { outline: ref area, altitude } => {
+                let (inside, outside) = (area.intersection(outline), area.difference(outline));
+                let is_inside = is_under_the_roof(inside.interior_point(), &|at| altitude.over(&self.terrain, at));
+                let share = 1.0 - outside.unsigned_area() / area.unsigned_area();
+                (if is_inside { share } else { 0.0 }, Some(Shape::Area { outline: outside, altitude }))
+            }
+            Shape::Panel(_) => (0.0, None),
+        };
+        match share {
+            ..SLIVER => (0.0, None),
+            _ if share > 1.0 - SLIVER => (1.0, None),
+            _ => (share, rest),
+        }
+    }
+
+    /// One emission from each surface, for a `share` of a source's power. A diffuse field knows no directivity.
+    fn radiated(&self, emission: &Emission, share: f64) -> impl Iterator<Item = Emission> {
+        self.surfaces.iter().map(move |surface| {
+            let mut way = emission.clone();
+            way.route = Route::new(self.shape_of(surface), emission.route.transfer().law, None);
+            way.terms.extend((share < 1.0).then(|| share_term(phrase!("part inside", "防音ハウス内の部分"), share)));
+            let (house, part) = (self.enclosure.id.clone(), surface.part.clone());
+            way.outlet = Some(Outlet { house, part, shared_terms: way.terms.len() });
+            let (area, room) = (figure(surface.partition.area, 1), figure(self.absorption_area, 1));
+            let working = format!("10 lg({area} / {room}) - {}", surface.partition.transmission_loss_db);
+            let through = decibels(surface.partition.share(self.absorption_area));
+            way.terms.push(Term::new(
+                phrase!("through the surface", "透過する割合"),
+                working,
+                through,
+                Reference::Ours,
+            ));
+            let one_side = || Term::new(phrase!("to one side", "片側への放射"), "+3", ONE_SIDE_DB, Reference::Ours);
+            way.terms.extend(surface.upright.is_some().then(one_side));
+            way
+        })
+    }
+
+    fn shape_of(&self, surface: &Surface) -> Shape {
+        let Block { outline, roof } = &self.block;
+        match surface.upright.clone() {
+            None => Shape::Area { outline: outline.clone(), altitude: Altitude::Elevation(*roof) },
+            Some((foot, parts)) => Shape::Panel(Panel { foot, parts, roof: *roof, height: self.enclosure.height }),
+        }
+    }
+
+    /// At a few hertz there is no diffuse field: the sound comes from the mouth as before, less a loss.
+    fn muffled(&self, emission: &Emission) -> Emission {
+        let ignores = Some(self.enclosure.id.clone());
+        let mut way = rerouted(emission, Transfer { ignores, ..emission.route.transfer().clone() });
+        let name = phrase!("enclosure", "防音ハウス");
+        way.terms.push(Term::new(name, "loss_lf_db", -self.enclosure.loss_lf_db, Reference::Given));
+        way
+    }
+}
+
+/// With another transfer, and the same directivity.
+fn rerouted(emission: &Emission, transfer: Transfer) -> Emission {
+    let route = Route { transfer: Keyed::new(Factor::Transfer(transfer)), ..emission.route.clone() };
+    Emission { route, ..emission.clone() }
+}
+
+fn share_term(name: Phrase, share: f64) -> Term {
+    Term::new(name, format!("10 lg {}", figure(share, 3)), decibels(share), Reference::Given)
+}
