@@ -37,7 +37,7 @@ struct Options {
     #[arg(long, default_value = "scenarios/demo/valley.tif")]
     town_terrain: PathBuf,
     /// Which parts to run. `huge` computes 100 million cells, and takes minutes
-    #[arg(long, value_delimiter = ',', default_value = "rates,threads,growth,stages,errors", value_parser = ["rates", "threads", "growth", "stages", "errors", "huge"])]
+    #[arg(long, value_delimiter = ',', default_value = "rates,threads,growth,stages,paths,errors", value_parser = ["rates", "threads", "growth", "stages", "paths", "errors", "huge"])]
     parts: Vec<String>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
@@ -60,7 +60,14 @@ fn main() -> Result<()> {
             "threads" => threads(&program, &scenes[..2])?,
             "growth" => growth(&program, &points)?,
             "stages" => stages(&program, &site)?,
-            "errors" => errors(&program, &scenes)?,
+            "paths" => paths(&program, &site, &town)?,
+            "errors" => {
+                errors(&program, &scenes)?;
+                errors(
+                    &program,
+                    &[("site with both", &site.with_both()), ("town with side paths", &town.with_side_paths())],
+                )?;
+            }
             _ => {
                 let Run { seconds, megabytes, .. } = program.run(&points.finer(10.0), "--outputs rasters,contours")?;
                 println!(
@@ -137,6 +144,24 @@ fn stages(program: &Program, scene: &Scene) -> Result<()> {
     println!(
         "40 stages: {engine:.2} times the engine time of one; the rest is {rest:.2} times 40 writings of one; {many_megabytes:.0} MiB against {one_megabytes:.0}"
     );
+    Ok(())
+}
+
+/// What side paths and reflections cost. A reflecting town is slow, so it gets two of its sources and one round.
+fn paths(program: &Program, site: &Scene, town: &Scene) -> Result<()> {
+    let few = town.with_units(2);
+    for (name, without, with, rounds) in [
+        ("site with side paths", site, site.with_side_paths(), 3),
+        ("site with side paths and reflections", site, site.with_both(), 3),
+        ("town with side paths", town, town.with_side_paths(), 3),
+        ("town with side paths and reflections", &few, few.with_both(), 1),
+    ] {
+        let [whole, engine, megabytes] = medians(rounds, || {
+            let (before, run) = (program.run(without, ONE_THREAD)?, program.run(&with, ONE_THREAD)?);
+            Ok([run.seconds / before.seconds, run.engine / before.engine, run.megabytes])
+        })?;
+        println!("{name}: {whole:.2} times the time as a whole process, {engine:.2} in the engine; {megabytes:.0} MiB");
+    }
     Ok(())
 }
 

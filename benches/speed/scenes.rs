@@ -150,6 +150,31 @@ impl Scene {
         self.items("unit").iter().filter_map(|unit| unit.get("point")).map(numbers).collect()
     }
 
+    pub fn with_side_paths(&self) -> Self {
+        let mut scene = self.clone();
+        let propagation = scene.0.entry("propagation").or_insert(Table::new().into());
+        propagation.as_table_mut().expect("a table").insert("side_paths".into(), true.into());
+        scene
+    }
+
+    /// With side paths, and with every barrier and building reflecting.
+    pub fn with_both(&self) -> Self {
+        let mut scene = self.with_side_paths();
+        for (_, items) in scene.0.iter_mut().filter(|(kind, _)| ["barrier", "building"].contains(&kind.as_str())) {
+            for item in items.as_array_mut().into_iter().flatten().filter_map(Value::as_table_mut) {
+                item.insert("absorption".into(), 0.1.into());
+            }
+        }
+        scene
+    }
+
+    /// With only the first of its units.
+    pub fn with_units(&self, count: usize) -> Self {
+        let mut scene = self.clone();
+        scene.0["unit"] = self.items("unit").iter().take(count).cloned().collect::<Vec<_>>().into();
+        scene
+    }
+
     /// With cells `times` narrower.
     pub fn finer(&self, times: f64) -> Self {
         let mut scene = self.clone();

@@ -52,16 +52,21 @@ impl Curve {
         }
     }
 
+    /// The share of the energy that passes an edge.
+    pub fn share(self, delta: f64) -> f64 {
+        ratio(-self.attenuation(delta))
+    }
+
+    /// By what path difference the sight line must miss an edge to lose nothing.
+    pub fn reach(self) -> f64 {
+        let form = self.form();
+        (GRAZING_DB / form.gain()).sinh().powf(form.power.recip()) / form.per_metre
+    }
+
     /// What an obstacle takes, dB: the curve with it less the curve with it levelled, never below 0 (ours).
     pub fn insertion_loss(self, delta: f64, levelled: f64) -> f64 {
         (self.attenuation(delta) - self.attenuation(levelled)).max(0.0)
     }
-}
-
-/// The loss that remains, dB, when a share `leak` of the sound that does not pass over a barrier passes through it.
-pub fn with_transmission(insertion_loss: f64, leak: f64) -> f64 {
-    let over = ratio(-insertion_loss);
-    -decibels(over + (1.0 - over) * leak)
 }
 
 /// The straight line from a source to a receiver, in the vertical plane through both.
@@ -120,16 +125,17 @@ mod tests {
     }
 
     #[test]
+    fn a_curve_ends_at_its_reach() {
+        for curve in [Curve::Works, Curve::Tone { hz: 63.0 }] {
+            assert!(curve.attenuation(-curve.reach()) < 1e-9 && curve.attenuation(-0.99 * curve.reach()) > 0.01);
+        }
+    }
+
+    #[test]
     fn path_difference_of_a_three_four_five_triangle() {
         let sight = SightLine::new(8.0, 0.0, 0.0);
         assert_eq!(sight.path_difference(0.5, 3.0), 2.0);
         assert_eq!(sight.path_difference(0.5, -3.0), -2.0);
-    }
-
-    #[test]
-    fn a_sheet_never_takes_more_than_its_transmission_loss() {
-        assert!((with_transmission(100.0, 0.1) - 10.0).abs() < 1e-6);
-        assert!((with_transmission(10.0, 0.1) - 7.2125).abs() < 1e-4); // 0.1 + 0.9 x 0.1 = 0.19
     }
 
     #[test]

@@ -5,21 +5,24 @@ use super::level::ratio;
 /// Distances count as at least this, so that a receiver on a source gets a finite level.
 pub const LEAST_DISTANCE: f64 = 1.0;
 
-/// The terms of one path: L = L(1 m) - n lg r - min(cap, screening + ground) - air. Each is a loss in dB.
+/// The terms of one path: L = L(1 m) - n lg r - reflection - min(cap, screening + ground) - air. Each is a loss in dB.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Losses {
     pub spreading: f64,
+    /// 0 on a direct path.
+    pub reflection: f64,
     pub screening: f64,
     pub ground: f64,
-    /// What the cap gives back of screening and ground together; 0 or negative.
+    /// What the cap gives back of screening and ground together, which is negative; or what a faint reflection
+    /// loses by fading out.
     pub beyond_cap: f64,
     pub air: f64,
 }
 
 impl Losses {
     /// The terms in the order in which they are taken.
-    pub fn in_order(&self) -> [f64; 5] {
-        [self.spreading, self.screening, self.ground, self.beyond_cap, self.air]
+    pub fn in_order(&self) -> [f64; 6] {
+        [self.spreading, self.reflection, self.screening, self.ground, self.beyond_cap, self.air]
     }
 
     /// The share of the energy at 1 m that arrives.
@@ -31,14 +34,14 @@ impl Losses {
     ///
     /// Every term is weighted by the energy that the terms before it leave, so the terms add up to the whole loss.
     pub fn weighted(pieces: impl Iterator<Item = (f64, Losses)>) -> Losses {
-        let mut left = [0.0; 5];
+        let mut left = [0.0; 6];
         for (mut energy, losses) in pieces {
             for (left, loss) in left.iter_mut().zip(losses.in_order()) {
                 energy *= ratio(-loss);
                 *left += energy;
             }
         }
-        let [a, b, c, d, e] = left.map(|energy| -super::level::decibels(energy));
-        Losses { spreading: a, screening: b - a, ground: c - b, beyond_cap: d - c, air: e - d }
+        let [a, b, c, d, e, f] = left.map(|energy| -super::level::decibels(energy));
+        Losses { spreading: a, reflection: b - a, screening: c - b, ground: d - c, beyond_cap: e - d, air: f - e }
     }
 }

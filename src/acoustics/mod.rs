@@ -15,7 +15,9 @@ pub mod koide;
 pub mod level;
 pub mod losses;
 pub mod range;
+pub mod reflection;
 pub mod rim;
+pub mod screen;
 pub mod spectrum;
 pub mod traffic;
 pub mod unit;
@@ -33,7 +35,7 @@ pub fn half_disc_radius(area: f64) -> f64 {
 }
 
 /// Linear interpolation in a table of rising `(x, y)` entries, held at its ends.
-fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
+pub fn interpolate(table: &[(f64, f64)], x: f64) -> f64 {
     let above = table.partition_point(|entry| entry.0 <= x);
     match (table[..above].last(), table.get(above)) {
         (Some((x0, y0)), Some((x1, y1))) => y0 + (y1 - y0) * (x - x0) / (x1 - x0),

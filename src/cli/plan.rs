@@ -58,11 +58,15 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     let stages: Vec<&Stage> = set_up.map_or_else(|| study.stages.iter().collect(), |stage| vec![stage]);
     for barrier in &arguments.barriers {
         text += &match hoarding::lowest(study, &mut meter, &stages, barrier)? {
-            Verdict::Height(0.0) => {
+            Verdict::Height(0.0, _) => {
                 format!("\nWorks noise meets its limits without `{barrier}`.\n")
             }
-            Verdict::Height(height) => format!(
-                "\nThe lowest height of `{barrier}` that keeps works noise within its limits is {height:.1} m.\n"
+            Verdict::Height(height, doubt) => format!(
+                "\nThe lowest height of `{barrier}` that keeps works noise within its limits is {height:.1} m.\n{}",
+                doubt.map_or(String::new(), |doubt| paragraph(
+                    &format!("That may not be enough: {}.", doubt.english),
+                    ""
+                ))
             ),
             Verdict::NoneMeets(worst) => format!(
                 "\nNo height of `{barrier}` up to {TALLEST} m keeps works noise within its limits: {} at {} in {} is still {:.2} dB over.\n",

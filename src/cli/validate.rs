@@ -20,7 +20,7 @@ pub fn answer() -> Answer {
     };
     let (sections, mut text) = (sections(), String::new());
     for section in &sections {
-        let figures = table(&["", "published", "ours", "difference", ""], section.figures.iter().map(row));
+        let figures = table(&["", section.origin, "ours", "difference", ""], section.figures.iter().map(row));
         text += &format!("{}\n{}{figures}\n", section.title, paragraph(section.remark, "  "));
     }
     let tested = || {

@@ -1,11 +1,12 @@
 //! How much of a source's energy reaches each place. The engine knows geometry alone, never emissions.
 //!
 //! A [`Transfer`] is the costly part: distance, screening, ground and air, integrated over the source. A [`Pattern`] is a
-//! cheap gain by direction that multiplies it. [`exact`] computes both for one receiver, plainly; [`tuned`] computes them
-//! for a tile of the grid, quickly. [`Engine`] gives fields by either.
+//! cheap gain by direction that multiplies it, and [`Reflections`] are added to their product. [`exact`] computes them
+//! for one receiver, plainly, and [`tuned`] for a tile of the grid, quickly. [`Engine`] gives fields by either.
 
 pub mod exact;
 pub mod pattern;
+pub mod reflections;
 pub mod transfer;
 pub mod tuned;
 
@@ -16,6 +17,7 @@ use ndarray::{Array2, Zip};
 use crate::site::grid::Grid;
 use crate::site::{Site, Spot};
 use pattern::Pattern;
+use reflections::Reflections;
 use transfer::Transfer;
 
 /// One factor of the energy that arrives from a source.
@@ -23,16 +25,18 @@ use transfer::Transfer;
 pub enum Factor {
     Transfer(Transfer),
     Pattern(Pattern),
+    Reflections(Reflections),
 }
 
 impl Factor {
-    /// The factor at one receiver, by the exact method.
-    pub fn at(&self, site: &Site, receiver: Spot) -> f64 {
+    /// The factor at one receiver, by the exact method. `facade` is the id of the building that it stands for.
+    pub fn at(&self, site: &Site, receiver: Spot, facade: Option<&str>) -> f64 {
         match self {
             Factor::Transfer(transfer) => {
-                exact::pieces(site, transfer, receiver).iter().map(exact::Piece::energy).sum()
+                exact::pieces(site, transfer, None, receiver).iter().map(exact::Piece::energy).sum()
             }
             Factor::Pattern(pattern) => pattern.gain(&site.terrain, receiver),
+            Factor::Reflections(reflections) => reflections.at(site, receiver, facade),
         }
     }
 }
@@ -72,7 +76,7 @@ impl Tile<'_> {
         }
         let mut field = Array2::zeros(self.grid.shape());
         Zip::indexed(&mut field).par_for_each(|(row, column), value| {
-            *value = factor.at(self.site, Spot { at: self.grid.centre(row, column), height: self.height }) as f32;
+            *value = factor.at(self.site, Spot { at: self.grid.centre(row, column), height: self.height }, None) as f32;
         });
         field
     }

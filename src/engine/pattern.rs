@@ -8,6 +8,7 @@ use crate::acoustics::level::ratio;
 use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::acoustics::rim::Bearing;
 use crate::site::Spot;
+use crate::site::mirror::Mirror;
 use crate::site::segment::{dot, heading};
 use crate::site::shape::Mouth;
 use crate::site::terrain::Terrain;
@@ -33,6 +34,21 @@ pub struct Beam {
 }
 
 impl Pattern {
+    /// That of the source's image, which sends a receiver what the source sends the wall.
+    pub fn mirrored(&self, terrain: &Terrain, mirror: &Mirror) -> Self {
+        match self {
+            Pattern::Directivity { centre, table } => Pattern::Directivity {
+                centre: mirror.image(*centre),
+                table: Directivity { azimuth: mirror.turned(table.azimuth), ..table.clone() },
+            },
+            Pattern::Beam(beam @ Beam { mouth, .. }) => {
+                let (portal, azimuth) = (mirror.image(mouth.portal), mirror.turned(mouth.azimuth));
+                let mouth = Mouth { portal, azimuth, elevation: Some(mouth.floor(terrain, 0.0)), ..*mouth };
+                Pattern::Beam(Beam { mouth, ..beam.clone() })
+            }
+        }
+    }
+
     /// The energy ratio at a receiver.
     pub fn gain(&self, terrain: &Terrain, receiver: Spot) -> f64 {
         match self {

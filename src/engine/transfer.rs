@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use geo::Coord;
+
 use crate::acoustics::diffraction::Curve;
-use crate::site::Site;
+use crate::site::mirror::Mirror;
 use crate::site::shape::Shape;
+use crate::site::{Site, Spot};
 
 /// The mean over a source of the share of its energy at 1 m that reaches a receiver.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,9 +23,37 @@ impl Transfer {
         Self { shape, law, ignores: None }
     }
 
-    /// The index of the obstacle that it ignores.
-    pub fn ignored(&self, site: &Site) -> Option<usize> {
-        site.obstacles.named(self.ignores.as_ref()?)
+    /// Its paths by way of a mirror, or else its direct ones.
+    pub fn journey<'a>(&self, site: &Site, mirror: Option<&'a Mirror>) -> Journey<'a> {
+        Journey { law: self.law, ignored: self.ignores.as_ref().and_then(|id| site.obstacles.named(id)), mirror }
+    }
+}
+
+/// What the paths from all the points of a source share.
+#[derive(Clone, Copy)]
+pub struct Journey<'a> {
+    pub law: Law,
+    /// The index of the obstacle that is ignored.
+    pub ignored: Option<usize>,
+    pub mirror: Option<&'a Mirror>,
+}
+
+impl Journey<'_> {
+    /// Where a path from `source` starts once it is unfolded.
+    pub fn origin(&self, source: Coord) -> Coord {
+        self.mirror.map_or(source, |mirror| mirror.image(source))
+    }
+
+    /// The obstacles that do not screen a source.
+    pub fn own(&self, site: &Site, source: Spot) -> Vec<usize> {
+        [site.enclosing(source), Vec::from_iter(self.ignored)].concat()
+    }
+
+    /// Whether a source with these obstacles of its own has such paths at all.
+    pub fn is_open_to(&self, source: Coord, own: &[usize]) -> bool {
+        let faces_it =
+            |mirror: &Mirror| mirror.before(source) > 0.0 && !mirror.obstacles.iter().any(|o| own.contains(o));
+        self.mirror.is_none_or(faces_it)
     }
 }
 

@@ -208,6 +208,7 @@ fn propagation(record: &Record) -> Result<Propagation> {
         ground: record.needed(propagation::GROUND)?,
         cap_db: record.needed(propagation::MAX_ATTENUATION_DB)?,
         air: air.transpose()?,
+        side_paths: record.needed(propagation::SIDE_PATHS)?,
     })
 }
 

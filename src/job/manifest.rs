@@ -39,6 +39,8 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
             "height": study.height,
             "cells": study.grid.cells(),
             "max_attenuation_db": study.landscape.propagation.cap_db,
+            "side_paths": study.landscape.propagation.side_paths,
+            "reflections": stages.iter().any(|stage| stage.reflects()),
             "engine": options.engine(),
             "threads": rayon::current_num_threads(),
             "outputs": outputs.map(|output: &super::Output| format!("{output:?}").to_lowercase()).collect::<Vec<_>>(),

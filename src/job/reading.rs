@@ -7,10 +7,13 @@ use geo::Coord;
 use crate::error::{Place, Result};
 use crate::input::Draft;
 use crate::model::inputs::Inputs;
-use crate::study::cautions::cautions;
+use crate::study::cautions::{cautions, side_paths};
 
+/// With every warning, also the one that takes levels to be computed.
 pub fn load(path: &Path) -> Result<Inputs> {
-    finish(Draft::read(path)?, &[])
+    let mut inputs = finish(Draft::read(path)?, &[])?;
+    inputs.warnings.extend(side_paths::at_receivers(&inputs.study));
+    Ok(inputs)
 }
 
 /// Reads a draft's terrain, also as far as the places `also`.

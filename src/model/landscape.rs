@@ -17,6 +17,7 @@ pub struct Propagation {
     pub ground: Ground,
     pub cap_db: f64,
     pub air: Option<Air>,
+    pub side_paths: bool,
 }
 
 /// What all stages share of the site. It builds each stage's own site, and remembers the last.
@@ -61,19 +62,26 @@ impl Landscape {
         self.last_terrain.get(stage.pads.digest(), || self.natural.with_pads(pads()))
     }
 
+    /// The same landscape with side paths, whatever the scenario says.
+    pub fn with_side_paths(&self) -> Self {
+        Self {
+            natural: self.natural.with_pads(std::iter::empty()),
+            propagation: Propagation { side_paths: true, ..self.propagation.clone() },
+            digest: self.digest,
+            last_terrain: Last(Mutex::default()),
+            last_site: Last(Mutex::default()),
+        }
+    }
+
     pub fn site(&self, stage: &Stage) -> Arc<Site> {
         self.last_site.get(self.site_digest(stage).whole, || {
             let (terrain, zones) = (self.terrain(stage), stage.zones.iter().map(|zone| &zone.value));
             let barriers = stage.barriers.iter().map(|barrier| (&barrier.id, &barrier.value));
             let buildings = stage.buildings.iter().map(|building| (&building.id, &building.value));
             let enclosures = stage.enclosures.iter().map(|enclosure| (&enclosure.id, &enclosure.building));
-            Site {
-                cover: Cover::new(self.propagation.ground, &zones.collect::<Vec<_>>()),
-                obstacles: Obstacles::new(&terrain, barriers, buildings.chain(enclosures)),
-                terrain,
-                air: self.propagation.air.clone(),
-                cap_db: self.propagation.cap_db,
-            }
+            let Propagation { ground, cap_db, ref air, side_paths } = self.propagation;
+            let obstacles = Obstacles::new(&terrain, barriers, buildings.chain(enclosures), side_paths);
+            Site::new(terrain, Cover::new(ground, &zones.collect::<Vec<_>>()), obstacles, air.clone(), cap_db)
         })
     }
 }

@@ -120,6 +120,12 @@ impl Stage {
         all
     }
 
+    /// Whether anything in it reflects.
+    pub fn reflects(&self) -> bool {
+        self.barriers.iter().any(|barrier| barrier.absorption.is_some())
+            || self.buildings.iter().any(|building| building.absorption.is_some())
+    }
+
     /// The openings whose enclosure stands.
     pub fn openings_in_use(&self) -> impl Iterator<Item = &Item<Opening>> {
         self.openings.iter().filter(|opening| self.enclosures.find(&opening.enclosure).is_some())

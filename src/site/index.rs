@@ -1,10 +1,11 @@
 //! Segments by position, each with a value.
 
-use geo::{Intersects, Line, Point, Rect};
+use geo::{BoundingRect, Intersects, Line, Point, Rect};
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, RTree, SelectionFunction};
 
-use super::segment::cross;
+use super::grid::grown;
+use super::segment::{cross, length};
 
 pub struct LineIndex<T>(RTree<GeomWithData<Line, T>>);
 
@@ -18,6 +19,11 @@ impl<T> LineIndex<T> {
         self.entries_within(extent).map(|entry| &entry.data)
     }
 
+    /// The values of the segments in those branches whose bounds are wanted.
+    pub fn wherever(&self, is_wanted: impl Fn(Rect) -> bool) -> impl Iterator<Item = &T> {
+        self.0.locate_with_selection_function(Wherever(is_wanted)).map(|entry| &entry.data)
+    }
+
     /// Whether a segment passes through `extent`.
     pub fn meets(&self, extent: Rect) -> bool {
         self.entries_within(extent).any(|entry| extent.intersects(entry.geom()))
@@ -25,12 +31,17 @@ impl<T> LineIndex<T> {
 
     /// The values of the segments that `path` may cross.
     pub fn along(&self, path: Line) -> impl Iterator<Item = &T> {
-        self.0.locate_with_selection_function(Along(path)).map(|entry| &entry.data)
+        self.near(path, 0.0)
     }
 
-    /// Those segments themselves.
+    /// The values of the segments that may come within `margin` of `path`.
+    pub fn near(&self, path: Line, margin: f64) -> impl Iterator<Item = &T> {
+        self.wherever(corridor(path, margin))
+    }
+
+    /// The segments that `path` may cross.
     pub fn lines_along(&self, path: Line) -> impl Iterator<Item = Line> {
-        self.0.locate_with_selection_function(Along(path)).map(|entry| *entry.geom())
+        self.0.locate_with_selection_function(Wherever(corridor(path, 0.0))).map(|entry| *entry.geom())
     }
 
     fn entries_within(&self, extent: Rect) -> impl Iterator<Item = &GeomWithData<Line, T>> {
@@ -38,13 +49,25 @@ impl<T> LineIndex<T> {
     }
 }
 
-/// Selects the branches of an index that a segment passes through.
-struct Along(Line);
+/// Tells whether a rectangle may come within `margin` of a segment.
+fn corridor(path: Line, margin: f64) -> impl Fn(Rect) -> bool {
+    let (way, extent) = (path.delta(), grown(path.bounding_rect(), margin));
+    let slack = margin * length(way) + 1e-6;
+    move |bounds| {
+        let half = (bounds.max() - bounds.min()) / 2.0;
+        let aside = cross(way, bounds.center() - path.start).abs();
+        extent.intersects(&bounds) && aside <= way.x.abs() * half.y + way.y.abs() * half.x + slack
+    }
+}
 
-impl<T> SelectionFunction<GeomWithData<Line, T>> for Along {
+struct Wherever<F>(F);
+
+impl<T, F: Fn(Rect) -> bool> SelectionFunction<GeomWithData<Line, T>> for Wherever<F> {
     fn should_unpack_parent(&self, bounds: &AABB<Point>) -> bool {
-        let (way, half) = (self.0.delta(), (bounds.upper().0 - bounds.lower().0) / 2.0);
-        let aside = cross(way, bounds.center().0 - self.0.start).abs();
-        self.0.envelope().intersects(bounds) && aside <= way.x.abs() * half.y + way.y.abs() * half.x + 1e-6
+        self.0(Rect::new(bounds.lower(), bounds.upper()))
+    }
+
+    fn should_unpack_leaf(&self, leaf: &GeomWithData<Line, T>) -> bool {
+        self.0(leaf.geom().bounding_rect())
     }
 }

@@ -3,9 +3,13 @@
 //! Positions are `Coord`s of easting and northing in the scenario's CRS.
 
 pub mod cover;
+mod faces;
 pub mod grid;
 mod index;
+mod joints;
+pub mod mirror;
 pub mod obstacles;
+pub mod screens;
 pub mod segment;
 pub mod shape;
 pub mod structures;
@@ -15,7 +19,10 @@ use std::sync::Arc;
 
 use crate::acoustics::air::Air;
 use cover::Cover;
+use grid::Grid;
+use mirror::Mirror;
 use obstacles::Obstacles;
+use screens::Screens;
 use terrain::Terrain;
 
 /// Everything that a transfer depends on but the source and the receiver.
@@ -23,15 +30,36 @@ pub struct Site {
     pub terrain: Arc<Terrain>,
     pub cover: Cover,
     pub obstacles: Obstacles,
+    /// None if sound passes over the obstacles only.
+    pub screens: Option<Screens>,
+    pub mirrors: Vec<Mirror>,
     pub air: Option<Air>,
     /// The most that screening and ground take together, dB.
     pub cap_db: f64,
 }
 
 impl Site {
+    pub fn new(terrain: Arc<Terrain>, cover: Cover, obstacles: Obstacles, air: Option<Air>, cap_db: f64) -> Self {
+        let screens = obstacles.are_joined.then(|| Screens::new(&obstacles.walls(), &terrain));
+        let mirrors = faces::mirrors(&obstacles, screens.as_ref(), &terrain);
+        Self { terrain, cover, obstacles, screens, mirrors, air, cap_db }
+    }
+
     /// The buildings and enclosures that a spot is inside.
     pub fn enclosing(&self, spot: Spot) -> Vec<usize> {
         self.obstacles.enclosing(&self.terrain, spot)
+    }
+
+    /// The rows and columns of the cells that lie inside one, `height` above the ground.
+    pub fn indoors(&self, grid: Grid, height: f64) -> Vec<(usize, usize)> {
+        let mut cells = Vec::new();
+        for (_, block) in self.obstacles.blocks_in(grid.extent()) {
+            let is_under_the_roof = |&(row, column): &(usize, usize)| {
+                block.is_above(self.terrain.elevation(grid.centre(row, column)) + height)
+            };
+            cells.extend(block.outline.iter().flat_map(|part| grid.cells_inside(part)).filter(is_under_the_roof));
+        }
+        cells
     }
 }
 

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
+use geo::orient::{Direction, Orient};
 use geo::{BoundingRect, Contains, Coord, Line, MultiPolygon, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::Spot;
 use super::index::LineIndex;
+use super::joints::join;
 use super::segment::{cross, segments};
-use super::structures::{Barrier, Building, Coping};
+use super::structures::{Barrier, Building, Coping, Run};
 use super::terrain::Terrain;
 use crate::acoustics::level::ratio;
+use crate::acoustics::reflection::Absorption;
 
 /// A wall screens only if it stands at least this far from both ends of a path, m.
 pub const STAND_OFF: f64 = 0.001;
@@ -22,6 +25,8 @@ pub struct Obstacle {
     pub id: Arc<str>,
     /// The share of the energy that passes through.
     pub leak: f64,
+    /// None if it does not reflect.
+    pub absorption: Option<Absorption>,
     /// None for a barrier.
     pub block: Option<Block>,
 }
@@ -55,6 +60,10 @@ pub struct Wall {
     pub is_last: bool,
     /// The index of its [`Obstacle`].
     pub obstacle: usize,
+    /// Its own index.
+    pub number: usize,
+    /// Whether it only closes a gap between two that touch.
+    pub is_a_bridge: bool,
 }
 
 impl std::ops::Deref for Wall {
@@ -78,6 +87,8 @@ pub struct Obstacles {
     all: Vec<Obstacle>,
     walls: LineIndex<Wall>,
     buildings: RTree<GeomWithData<Rectangle<Coord>, usize>>,
+    /// Whether walls that touch have been made to meet, as side paths need.
+    pub are_joined: bool,
 }
 
 impl Obstacles {
@@ -85,25 +96,45 @@ impl Obstacles {
         terrain: &Terrain,
         barriers: impl Iterator<Item = (&'a Arc<str>, &'a Barrier)>,
         buildings: impl Iterator<Item = (&'a Arc<str>, &'a Building)>,
+        side_paths: bool,
     ) -> Self {
-        let (mut all, mut walls, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut all, mut runs, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         for (id, barrier) in barriers {
-            walls.extend(barrier.copings(terrain).iter().flat_map(|run| walls_of(run, all.len())));
+            runs.extend(barrier.copings(terrain).into_iter().map(|copings| Run { obstacle: all.len(), copings }));
             let leak = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
-            all.push(Obstacle { id: id.clone(), leak, block: None });
+            all.push(Obstacle { id: id.clone(), leak, absorption: barrier.absorption, block: None });
         }
         for (id, building) in buildings {
-            let (outline, roof) = (building.outline.clone(), building.roof_elevation(terrain));
+            let (outline, roof) = (building.outline.orient(Direction::Default), building.roof_elevation(terrain));
             for ring in outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()])) {
                 let coping = |line| Coping { line, tops: [roof; 2], follows_ground: false };
-                walls.extend(walls_of(&segments(ring).map(coping).collect::<Vec<_>>(), all.len()));
+                runs.push(Run { obstacle: all.len(), copings: segments(ring).map(coping).collect() });
             }
             let extent = outline.bounding_rect().map(|extent| Rectangle::from_corners(extent.min(), extent.max()));
             boxes.extend(extent.map(|extent| GeomWithData::new(extent, all.len())));
-            all.push(Obstacle { id: id.clone(), leak: 0.0, block: Some(Block { outline, roof }) });
+            all.push(Obstacle {
+                id: id.clone(),
+                leak: 0.0,
+                absorption: building.absorption,
+                block: Some(Block { outline, roof }),
+            });
         }
-        let walls = LineIndex::new(walls.into_iter().map(|wall| (wall.line, wall)));
-        Self { all, walls, buildings: RTree::bulk_load(boxes) }
+        let bridges = if side_paths { join(&mut runs, terrain) } else { Vec::new() };
+        let walls = runs.iter().flat_map(|run| walls_of(run, false));
+        let walls = walls.chain(bridges.iter().flat_map(|run| walls_of(run, true))).enumerate();
+        let walls = LineIndex::new(walls.map(|(number, wall)| (wall.line, Wall { number, ..wall })));
+        Self { all, walls, buildings: RTree::bulk_load(boxes), are_joined: side_paths }
+    }
+
+    pub fn any_reflects(&self) -> bool {
+        self.all.iter().any(|obstacle| obstacle.absorption.is_some())
+    }
+
+    /// All the walls, by their numbers.
+    pub fn walls(&self) -> Vec<&Wall> {
+        let mut walls: Vec<&Wall> = self.walls.wherever(|_| true).collect();
+        walls.sort_by_key(|wall| wall.number);
+        walls
     }
 
     pub fn get(&self, index: usize) -> &Obstacle {
@@ -118,6 +149,16 @@ impl Obstacles {
     /// The walls that `path` may cross.
     pub fn walls_along(&self, path: Line) -> impl Iterator<Item = &Wall> {
         self.walls.along(path)
+    }
+
+    /// The walls that may come within `margin` of `path`.
+    pub fn walls_near(&self, path: Line, margin: f64) -> impl Iterator<Item = &Wall> {
+        self.walls.near(path, margin)
+    }
+
+    /// The walls whose bounds are wanted. Bounds that hold wanted ones must be wanted too.
+    pub fn walls_wherever(&self, is_wanted: impl Fn(Rect) -> bool) -> impl Iterator<Item = &Wall> {
+        self.walls.wherever(is_wanted)
     }
 
     /// The buildings whose bounds meet `extent`, each with its index.
@@ -139,12 +180,13 @@ impl Obstacles {
     }
 }
 
-fn walls_of(run: &[Coping], obstacle: usize) -> Vec<Wall> {
-    let closed = run.first().zip(run.last()).is_some_and(|(first, last)| first.line.start == last.line.end);
-    let wall = |(index, &coping): (usize, &Coping)| {
-        let previous = index.checked_sub(1).or(closed.then_some(run.len() - 1));
-        let before = previous.map_or(coping.line.end, |previous| run[previous].line.start);
-        Wall { coping, before, is_last: !closed && index + 1 == run.len(), obstacle }
-    };
-    run.iter().enumerate().map(wall).collect()
+fn walls_of(run: &Run, is_a_bridge: bool) -> impl Iterator<Item = Wall> {
+    run.copings.iter().enumerate().map(move |(index, &coping)| Wall {
+        coping,
+        before: run.before(index).map_or(coping.line.end, |previous| previous.line.start),
+        is_last: !run.is_closed() && index + 1 == run.copings.len(),
+        obstacle: run.obstacle,
+        number: 0,
+        is_a_bridge,
+    })
 }

@@ -6,7 +6,8 @@ use super::Altitude;
 use super::grid::grown;
 use super::segment::foot;
 use super::terrain::Terrain;
-use super::terrain::drape::{Span, drape};
+use super::terrain::drape::{CLOSELY, Span, drape};
+use crate::acoustics::reflection::Absorption;
 
 /// A barrier this near to a pad stands on it, since no two drawings of one edge agree better (ours), m.
 pub const ON_THE_EDGE: f64 = 0.1;
@@ -18,6 +19,8 @@ pub struct Barrier {
     pub top: Top,
     /// None for an opaque one.
     pub transmission_loss_db: Option<f64>,
+    /// Of both faces; None if it is not to reflect.
+    pub absorption: Option<Absorption>,
 }
 
 /// A barrier's upper edge, with one value for all vertices or one for each.
@@ -34,6 +37,8 @@ pub enum Top {
 pub struct Building {
     pub outline: MultiPolygon,
     pub roof: Altitude,
+    /// Of its walls; None if they are not to reflect.
+    pub absorption: Option<Absorption>,
 }
 
 /// A straight stretch of an upper edge.
@@ -45,11 +50,46 @@ pub struct Coping {
     pub follows_ground: bool,
 }
 
+/// Copings that go on without a break. A building is on their left.
+pub struct Run {
+    /// The index of what they belong to.
+    pub obstacle: usize,
+    pub copings: Vec<Coping>,
+}
+
+impl Run {
+    pub fn is_closed(&self) -> bool {
+        self.copings.first().zip(self.copings.last()).is_some_and(|(first, last)| first.line.start == last.line.end)
+    }
+
+    /// The coping before the one at `index`.
+    pub fn before(&self, index: usize) -> Option<&Coping> {
+        index.checked_sub(1).or(self.is_closed().then(|| self.copings.len() - 1)).map(|index| &self.copings[index])
+    }
+}
+
 impl Coping {
     /// Its elevation at a place on its line.
     pub fn elevation(&self, terrain: &Terrain, at: Coord) -> f64 {
-        let top = self.tops[0] + (self.tops[1] - self.tops[0]) * foot(self.line, at);
-        if self.follows_ground { terrain.elevation(at) + top } else { top }
+        if self.follows_ground { terrain.elevation(at) + self.top(at) } else { self.top(at) }
+    }
+
+    fn top(&self, at: Coord) -> f64 {
+        self.tops[0] + (self.tops[1] - self.tops[0]) * foot(self.line, at)
+    }
+
+    /// The stretch between two places on its line.
+    pub fn part(&self, line: Line) -> Self {
+        Self { line, tops: [self.top(line.start), self.top(line.end)], ..*self }
+    }
+
+    /// As straight lines in space, which stray from it by no more than `tolerance`.
+    pub fn spans(&self, terrain: &Terrain, tolerance: f64) -> Vec<Span> {
+        if self.follows_ground {
+            drape(self.line, tolerance, &|at| self.elevation(terrain, at))
+        } else {
+            vec![Span { line: self.line, elevations: self.tops }]
+        }
     }
 }
 
@@ -93,7 +133,7 @@ fn on_earthworks(coping: Coping, terrain: &Terrain) -> Vec<Coping> {
         return vec![coping];
     }
     let above = Coping { follows_ground: false, ..coping };
-    let spans = drape(coping.line, &|at| footing(terrain, at) + above.elevation(terrain, at));
+    let spans = drape(coping.line, CLOSELY, &|at| footing(terrain, at) + above.elevation(terrain, at));
     spans.into_iter().map(|Span { line, elevations }| Coping { line, tops: elevations, ..above }).collect()
 }
 

@@ -15,6 +15,8 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_yamabiko");
 pub const HEAD: &str = "crs = 'EPSG:6674'\n[grid]\nextent = [-100, -100, 100, 100]\nspacing = 5\n";
 /// A source that gives 60 dB at 100 m over hard ground, and a receiver there.
 pub const MACHINE: &str = "[[unit]]\nid = 'machine'\npoint = [0, 0]\nheight = 1.2\nlwa_db = 108\ndelta_l_db = 5\n";
+/// More keys of `[propagation]` may follow.
+pub const SIDE_PATHS: &str = "[propagation]\nside_paths = true";
 pub const HOUSE: &str = "[[receiver]]\nid = 'house'\npoint = [100, 0]\n";
 pub const BLASTING: &str = "[[tunnel]]\nid = 'portal'\nportal = [0, 0]\nazimuth = 90\narea = 75\nface_distance = 300\nabsorption = 0.1\n\
                             [[blast]]\nid = 'round'\ntunnel = 'portal'\ncharge_kg = 60\n";
@@ -47,6 +49,11 @@ pub fn geodata() -> Option<String> {
 pub fn receivers_at(places: impl IntoIterator<Item = (f64, f64)>) -> String {
     let receiver = |(n, (x, y)): (usize, (f64, f64))| format!("[[receiver]]\nid = 'r{n}'\npoint = [{x}, {y}]\n");
     places.into_iter().enumerate().map(receiver).collect()
+}
+
+/// A barrier with some more keys.
+pub fn barrier(id: &str, line: &[[f64; 2]], keys: &str) -> String {
+    format!("[[barrier]]\nid = '{id}'\nline = {line:?}\n{keys}\n")
 }
 
 /// A rectangle as the value of `polygon`.

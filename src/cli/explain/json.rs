@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use crate::model::enclosure::Surface;
-use crate::study::answers::explain::{Account, Explanation};
+use crate::study::answers::explain::{Account, Explanation, Share};
 use crate::study::emission::Term;
 use crate::study::emission::housing::House;
 
@@ -31,10 +31,21 @@ fn of_balance(house: &House) -> Json {
     })
 }
 
-fn of_level(Explanation { reading, accounts }: &Explanation) -> Json {
+fn of_level(explanation: &Explanation) -> Json {
+    let Explanation { reading, accounts } = explanation;
+    let path = |path: &Share| {
+        json!({
+            "source": &*path.account.source,
+            "path": path.title().english,
+            "reflected_by": path.account.reflector.as_deref(),
+            "level_db": path.level.0,
+            "share": path.share,
+        })
+    };
+    let paths = reading.contributions.iter().flat_map(|(source, _)| explanation.paths(source));
     let term = |term: &Term| json!({ "name": term.name.english, "db": term.db, "formula": term.working, "reference": term.reference.phrase().english });
     let source = |account: &Account| {
-        let obstacle = account.price.edge.map(|edge| {
+        let obstacle = account.price.edge.as_ref().map(|edge| {
             json!({
                 "id": account.obstacle.as_deref().unwrap_or("terrain"),
                 "distance_from_source": edge.t * account.path.sight.run,
@@ -48,6 +59,7 @@ fn of_level(Explanation { reading, accounts }: &Explanation) -> Json {
             "virtual_point_source": account.is_beam,
             "enclosure": account.outlet.as_ref().map(|outlet| &*outlet.house),
             "surface": account.outlet.as_ref().map(|outlet| outlet.part.phrase().english),
+            "reflected_by": account.reflector.as_deref(),
             "delay": account.delay,
             "level_db": account.level.0,
             "pieces": account.pieces,
@@ -64,5 +76,6 @@ fn of_level(Explanation { reading, accounts }: &Explanation) -> Json {
         "northing": reading.spot.at.y,
         "height": reading.spot.height,
         "sources": accounts.iter().map(source).collect::<Vec<_>>(),
+        "paths": paths.map(|share| path(&share)).collect::<Vec<_>>(),
     })
 }

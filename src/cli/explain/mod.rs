@@ -10,7 +10,7 @@ use crate::error::{Error, Place, Result, nearest};
 use crate::input::Draft;
 use crate::job::reading;
 use crate::model::metric::Metric;
-use crate::output::drawing::section;
+use crate::output::drawing::paths;
 use crate::output::folder;
 use crate::site::Spot;
 use crate::study::answers::explain::explain;
@@ -45,7 +45,7 @@ pub struct Arguments {
     /// Print JSON in place of text
     #[arg(long)]
     json: bool,
-    /// Also draw the sections from the loudest sources into this file
+    /// Also draw the paths from the loudest sources, in section and in plan, into this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 }
@@ -95,7 +95,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     if let Some(path) = &arguments.svg {
         let mut sections: Vec<_> = explanations
             .iter()
-            .flat_map(|e| e.accounts.iter().enumerate().map(|(rank, account)| (rank, &e.reading, account)))
+            .flat_map(|e| e.accounts.iter().enumerate().map(move |(rank, account)| (rank, e, account)))
             .collect();
         sections.sort_by_key(|(rank, ..)| *rank);
         // Metrics that share a source's path and its screening share a section.
@@ -108,8 +108,8 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
             ))
         });
         let sections: Vec<_> =
-            sections.into_iter().take(MOST_SECTIONS).map(|(_, reading, account)| (reading, account)).collect();
-        folder::write_whole(path, section::draw(&site, &sections, study.language).as_bytes())?;
+            sections.into_iter().take(MOST_SECTIONS).map(|(_, explanation, account)| (explanation, account)).collect();
+        folder::write_whole(path, paths::draw(&site, &sections, study.language).as_bytes())?;
     }
     let outlets = || explanations.iter().flat_map(|e| &e.accounts).filter_map(|account| account.outlet.as_ref());
     let houses: Vec<_> =
@@ -117,12 +117,13 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     if arguments.json {
         return Ok(json::of(&stage.id, &listener.id, &houses, &explanations));
     }
+    let lists_paths = site.screens.is_some() || !site.mirrors.is_empty();
     let choice = if study.stages.len() > 1 && arguments.stage.is_none() { "; --stage chooses another" } else { "" };
     Ok(format!(
         "{} in stage {}{choice}\n{}{}",
         listener.id,
         stage.title(),
         houses.into_iter().map(text::of_balance).collect::<String>(),
-        explanations.iter().map(text::of_level).collect::<String>()
+        explanations.iter().map(|explanation| text::of_level(explanation, lists_paths)).collect::<String>()
     ))
 }

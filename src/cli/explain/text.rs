@@ -1,12 +1,15 @@
 //! An explanation for people.
 
 use crate::acoustics::level::{Energy, decibels};
-use crate::cli::layout::{columns, table};
+use crate::cli::layout::{columns, counted, table};
 use crate::language::figure;
 use crate::model::enclosure::Surface;
-use crate::study::answers::explain::{Account, Explanation};
+use crate::study::answers::explain::{Account, Explanation, Share, joined};
 use crate::study::emission::housing::House;
 use crate::study::emission::{Outlet, Term};
+
+/// A path with a smaller share of its source is only counted.
+const SLIGHT: f64 = 0.005;
 
 fn db(db: f64) -> String {
     format!("{db:.2}").replace("-0.00", "0.00")
@@ -29,7 +32,9 @@ pub fn of_balance(house: &House) -> String {
     )
 }
 
-pub fn of_level(Explanation { reading, accounts }: &Explanation) -> String {
+/// `lists_paths` says whether each source's paths are listed.
+pub fn of_level(explanation: &Explanation, lists_paths: bool) -> String {
+    let Explanation { reading, accounts } = explanation;
     let (at, metric) = (reading.spot.at, reading.metric);
     let limit = reading
         .limit_db
@@ -44,20 +49,18 @@ pub fn of_level(Explanation { reading, accounts }: &Explanation) -> String {
         reading.spot.height,
         limit.unwrap_or_default()
     );
-    // The surfaces by which one source leaves one enclosure stand together.
-    let house =
-        |account: &Account| account.outlet.as_ref().map(|outlet| (account.source.clone(), outlet.house.clone()));
+    // All the ways of one source stand together.
     let mut groups: Vec<Vec<&Account>> = Vec::new();
     for account in accounts {
-        match groups.iter_mut().find(|group| house(account).is_some() && house(group[0]) == house(account)) {
+        match groups.iter_mut().find(|group| group[0].source == account.source) {
             Some(group) => group.push(account),
             None => groups.push(vec![account]),
         }
     }
-    text.extend(groups.iter().map(|group| match &group[0].outlet {
-        Some(outlet) => of_surfaces(outlet, group),
-        None => of_account(group[0]),
-    }));
+    for group in &groups {
+        text += &of_source(group);
+        text.extend(lists_paths.then(|| of_paths(&explanation.paths(&group[0].source))));
+    }
     let rule = match metric {
         _ if metric.is_works_noise() => "energy sum, 10 lg Σ 10^(L/10),",
         _ if metric.is_blast() => "greatest",
@@ -68,6 +71,43 @@ pub fn of_level(Explanation { reading, accounts }: &Explanation) -> String {
         (groups.len() > 1).then(|| format!("  The {rule} of {} is {:.2}\n", levels.join(", "), reading.level.0)),
     );
     text
+}
+
+fn of_source(accounts: &[&Account]) -> String {
+    let least = sum(accounts) + decibels(SLIGHT);
+    let (housed, open): (Vec<&Account>, Vec<&Account>) = accounts.iter().partition(|account| account.outlet.is_some());
+    let (shown, slight): (Vec<&Account>, Vec<&Account>) =
+        open.into_iter().partition(|account| account.reflector.is_none() || account.level.0 >= least);
+    let mut parts: Vec<(String, f64)> = shown.iter().map(|account| (of_account(account), account.level.0)).collect();
+    let mut houses: Vec<&Outlet> = housed.iter().flat_map(|account| &account.outlet).collect();
+    houses.sort_by_key(|outlet| &outlet.house);
+    houses.dedup_by_key(|outlet| &outlet.house);
+    for outlet in houses {
+        let is_its = |account: &&Account| account.outlet.as_ref().is_some_and(|other| other.house == outlet.house);
+        let surfaces: Vec<&Account> = housed.iter().copied().filter(is_its).collect();
+        parts.push((of_surfaces(outlet, &surfaces), sum(&surfaces)));
+    }
+    let (source, level) = (&accounts[0].source, sum(&slight));
+    parts.extend(
+        (!slight.is_empty())
+            .then(|| (format!("  {source}, {} fainter: {}\n", counted(slight.len(), "reflection"), db(level)), level)),
+    );
+    let levels: Vec<String> = parts.iter().map(|part| db(part.1)).collect();
+    let total = (parts.len() > 1)
+        .then(|| format!("  {source} in all: the energy sum of {} is {}\n", levels.join(", "), db(sum(accounts))));
+    parts.into_iter().map(|part| part.0).chain(total).collect()
+}
+
+fn of_paths(paths: &[Share]) -> String {
+    let (shown, slight) = paths.split_at(paths.partition_point(|path| path.share >= SLIGHT / 10.0));
+    let row =
+        |name: String, level: f64, share: f64| vec![format!("  {name}"), db(level), format!("{:.1} %", 100.0 * share)];
+    let (energy, share) =
+        (slight.iter().map(|path| path.level.energy()).sum::<Energy>(), slight.iter().map(|path| path.share));
+    let rest = (!slight.is_empty()).then(|| row(format!("{} more", slight.len()), energy.level().0, share.sum()));
+    let header = vec![format!("paths of {}", paths[0].account.source), "level".into(), "share".into()];
+    let rows = shown.iter().map(|path| row(path.title().english.into(), path.level.0, path.share));
+    columns(&[header].into_iter().chain(rows).chain(rest).collect::<Vec<_>>())
 }
 
 fn sum(accounts: &[&Account]) -> f64 {
@@ -101,10 +141,10 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
         let lost: f64 = losses.in_order().iter().sum();
         let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];
-        let edge = account.price.edge.map(|edge| {
+        let edge = account.price.edge.as_ref().map(|edge| {
             format!("{}, δ = {:.3}", account.obstacle.as_deref().unwrap_or("the terrain"), edge.path_difference)
         });
-        let name = format!("  {}", account.way().english);
+        let name = format!("  {}", joined(&account.way()).english);
         [vec![name], figures.map(db).into(), vec![db(account.level.0), edge.unwrap_or_default()]].concat()
     };
     let header =

@@ -1,39 +1,97 @@
 //! What a path costs by the papers' method.
 
-use super::path::{Edge, Path};
-use crate::acoustics::diffraction::with_transmission;
+use super::edges::Edge;
+use super::path::Path;
+use crate::acoustics::diffraction::Curve;
 use crate::acoustics::ground::{self, Ground};
+use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
-use crate::engine::transfer::Law;
+use crate::acoustics::reflection::{audible, exposed, height_at_the_wall};
+use crate::acoustics::screen::{Passing, fade};
+use crate::engine::transfer::Journey;
 use crate::site::Site;
+use crate::site::screens::ways::Way;
 
 #[derive(Clone, Debug)]
 pub struct Price {
     pub losses: Losses,
     /// The edge with the largest insertion loss, if any has one.
     pub edge: Option<Edge>,
-    /// How much both heights are raised for the ground effect.
-    pub lift: f64,
+    pub lift: Lift,
+    /// How much of the mirror the other screens leave exposed.
+    pub exposed: f64,
 }
 
-pub fn price(site: &Site, law: Law, path: &Path) -> Price {
+/// How much both heights are raised for the ground effect.
+#[derive(Clone, Copy, Debug)]
+pub struct Lift {
+    /// For the sound that crosses the screens, and for that which goes round them.
+    pub over: f64,
+    pub round: f64,
+    /// The share of the first.
+    pub crossing: f64,
+}
+
+/// What passes an edge, and how much of its loss counts.
+pub fn passing(site: &Site, curve: Curve, edge: &Edge) -> (Passing, f64) {
+    let miss = edge.miss.map_or(0.0, |miss| miss.path_difference);
+    let [left, right] = edge.ways.each_ref().map(|way| match way {
+        Way::Open => curve.share(-miss),
+        Way::Round { path_difference, .. } => curve.share(*path_difference),
+        Way::Closed => 0.0,
+    });
+    let over = ratio(-curve.insertion_loss(edge.path_difference, edge.levelled));
+    let through = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).leak);
+    let is_crossed_elsewhere = edge.miss.is_some_and(|miss| !matches!(edge.ways[miss.side], Way::Open));
+    (Passing { over, left, right, through }, if is_crossed_elsewhere { fade(curve, miss) } else { 1.0 })
+}
+
+pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> Price {
     let (mut screening, mut governing) = (0.0, None);
+    // The rise of the highest screen, and the same weighted by the share that has to cross it.
+    let (mut rise, mut felt, mut at_the_wall) = (path.rise, path.rise, 0f64);
     for edge in &path.edges {
-        let leak = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).leak);
-        let loss = with_transmission(law.curve.insertion_loss(edge.path_difference, edge.levelled), leak);
+        let (passing, weight) = passing(site, law.curve, edge);
         // Rounding alone leaves up to a millionth of a decibel on a plane.
-        if loss > f64::max(screening, 1e-6) {
-            (screening, governing) = (loss, Some(*edge));
+        if weight * passing.loss() > f64::max(screening, 1e-6) {
+            (screening, governing) = (weight * passing.loss(), Some(edge));
+        }
+        if edge.obstacle.is_some() {
+            let own = path.sight.clearance(edge.t, edge.elevation) * weight * (1.0 - passing.round());
+            (rise, felt) = (rise.max(own), felt.max(own * passing.crossing()));
+            at_the_wall =
+                at_the_wall.max(path.bounce.as_ref().map_or(0.0, |bounce| height_at_the_wall(bounce.t, edge.t, own)));
         }
     }
-    let (distance, lift) = (path.sight.length.max(LEAST_DISTANCE), ground::lift(path.depth, path.rise));
-    let mut losses = Losses { spreading: law.spreading_db * distance.log10(), screening, ..Losses::default() };
+    let crossing = if rise > path.rise { (felt - path.rise) / (rise - path.rise) } else { 1.0 };
+    let lift = Lift { over: ground::lift(path.depth, rise), round: ground::lift(path.depth, path.rise), crossing };
+
+    let spreading = |distance: f64| law.spreading_db * distance.max(LEAST_DISTANCE).log10();
+    let mut losses = Losses { spreading: spreading(path.sight.length), screening, ..Losses::default() };
     if law.is_works_noise {
-        let over = |class: Ground| class.attenuation(distance, path.heights.0 + lift, path.heights.1 + lift);
-        let met = Ground::ALL.into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0);
-        losses.ground = met.map(|(class, share)| share * over(class)).sum();
-        losses.air = site.air.as_ref().map_or(0.0, |air| air.attenuation(distance));
+        losses.ground = ground_effect(path, lift);
+        losses.air = site.air.as_ref().map_or(0.0, |air| air.attenuation(path.sight.length.max(LEAST_DISTANCE)));
     }
     losses.beyond_cap = (site.cap_db - losses.screening - losses.ground).min(0.0);
-    Price { losses, edge: governing, lift }
+    let clearance = |edge: &Edge| path.sight.clearance(edge.t, edge.elevation);
+    let exposed = path.bounce.as_ref().map_or(1.0, |bounce| exposed(clearance(&bounce.edge), at_the_wall));
+    if let Some((mirror, bounce)) = mirror.zip(path.bounce.as_ref()) {
+        let stopped = passing(site, law.curve, &bounce.edge).0.stopped();
+        losses.reflection = -decibels(mirror.reflectance(law.curve) * bounce.weight * exposed * stopped);
+        let below = losses.spreading - spreading(path.direct) + losses.reflection + screening + losses.ground;
+        losses.beyond_cap = -decibels(audible(below, site.cap_db));
+    }
+    Price { losses, edge: governing.cloned(), lift, exposed }
+}
+
+fn ground_effect(path: &Path, Lift { over, round, crossing }: Lift) -> f64 {
+    let raised = |lift: f64| -> f64 {
+        let (distance, source, receiver) = (path.sight.length.max(LEAST_DISTANCE), path.heights.0, path.heights.1);
+        let met = Ground::ALL.into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0);
+        met.map(|(class, share)| share * class.attenuation(distance, source + lift, receiver + lift)).sum()
+    };
+    if crossing >= 1.0 {
+        return raised(over);
+    }
+    -decibels(crossing * ratio(-raised(over)) + (1.0 - crossing) * ratio(-raised(round)))
 }

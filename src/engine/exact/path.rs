@@ -2,20 +2,29 @@
 
 use geo::Line;
 
+use super::edges::{self, Bounce, Edge};
 use super::profile::{Crest, Section};
 use crate::acoustics::diffraction::SightLine;
-use crate::site::obstacles::STAND_OFF;
-use crate::site::segment::{cut, length};
+use crate::acoustics::screen::fringe;
+use crate::engine::transfer::Journey;
+use crate::site::mirror::Leg;
+use crate::site::screens::Scope;
+use crate::site::screens::ways::Way;
+use crate::site::segment::length;
 use crate::site::{Site, Spot};
 
 #[derive(Clone, Debug)]
 pub struct Path {
+    /// Unfolded, if there is a bounce.
     pub sight: SightLine,
+    pub bounce: Option<Bounce>,
+    /// The distance from the source itself to the receiver.
+    pub direct: f64,
     /// Of the source and of the receiver, above the ground.
     pub heights: (f64, f64),
-    /// The terrain's highest edge, and each wall that is crossed.
+    /// The terrain's highest edge, and each wall that is crossed or just missed.
     pub edges: Vec<Edge>,
-    /// The greatest height of any of them above the sight line, or 0.
+    /// The greatest height of the terrain above the sight line, or 0.
     pub rise: f64,
     /// The mean of base line minus terrain.
     pub depth: f64,
@@ -23,47 +32,35 @@ pub struct Path {
     pub shares: [f64; 4],
 }
 
-/// The top of an obstacle where a path passes it.
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    /// The barrier or building; None for the terrain.
-    pub obstacle: Option<usize>,
-    /// The fraction of the way from the source.
-    pub t: f64,
-    pub elevation: f64,
-    pub path_difference: f64,
-    /// The path difference with the obstacle lowered to the base line.
-    pub levelled: f64,
-}
-
-/// Follows the path from `source` to `receiver`, on which the obstacle `ignored` is not there.
-pub fn trace(site: &Site, source: Spot, receiver: Spot, ignored: Option<usize>) -> Path {
-    let plan = Line::new(source.at, receiver.at);
+/// Follows the path from `source` to `receiver`. None if the journey's mirror does not face them both.
+pub fn trace(site: &Site, journey: Journey, source: Spot, receiver: Spot) -> Option<Path> {
+    let (own, mirror) = ([journey.own(site, source), site.enclosing(receiver)].concat(), journey.mirror);
+    if !(journey.is_open_to(source.at, &own) && journey.is_open_to(receiver.at, &own)) {
+        return None;
+    }
+    let plan = Line::new(journey.origin(source.at), receiver.at);
     let base = (site.terrain.elevation(source.at), site.terrain.elevation(receiver.at));
     let sight = SightLine::new(length(plan.delta()), base.0 + source.height, base.1 + receiver.height);
     let section = Section { plan, sight, base };
+    let bounce = mirror.map(|mirror| edges::bounce(&section, mirror));
 
-    let (mut edges, mut rise, mut depth) = (Vec::new(), 0f64, 0.0);
+    let (mut edges, mut rise, mut depth) = (Vec::new(), 0.0, 0.0);
     if !site.terrain.is_flat() {
-        let relief = section.relief(&site.terrain);
-        let Crest { t, elevation, path_difference } = relief.crest;
-        edges.push(Edge { obstacle: None, t, elevation, path_difference, levelled: relief.levelled });
+        let relief = section.relief(&site.terrain, mirror.zip(bounce.as_ref().map(|bounce| bounce.t)));
+        let (Crest { t, elevation, path_difference }, ways) = (relief.crest, [Way::Closed, Way::Closed]);
+        edges.push(Edge { obstacle: None, t, elevation, path_difference, levelled: relief.levelled, ways, miss: None });
         (rise, depth) = (relief.rise, relief.depth);
     }
-    let own = [site.enclosing(source), site.enclosing(receiver), Vec::from_iter(ignored)].concat();
-    for (obstacle, t, elevation) in crossings(site, plan).filter(|(obstacle, ..)| !own.contains(obstacle)) {
-        let (path_difference, levelled) = (sight.path_difference(t, elevation), section.levelled(t));
-        edges.push(Edge { obstacle: Some(obstacle), t, elevation, path_difference, levelled });
-        rise = rise.max(sight.clearance(t, elevation));
+    for leg in Leg::all(mirror) {
+        edges.extend(edges::of_leg(site, &section, Scope { own: &own, leg }, fringe(journey.law.curve)));
     }
-    Path { sight, heights: (source.height, receiver.height), edges, rise, depth, shares: site.cover.shares(plan) }
-}
-
-/// Each wall that `plan` crosses: its obstacle, the fraction of the way, and the elevation of its top there.
-fn crossings(site: &Site, plan: Line) -> impl Iterator<Item = (usize, f64, f64)> {
-    let margin = STAND_OFF / length(plan.delta());
-    site.obstacles.walls_along(plan).filter_map(move |wall| {
-        let t = cut(plan, wall.line).map(|cut| cut.t).filter(|&t| t > margin && t < 1.0 - margin)?;
-        Some((wall.obstacle, t, wall.elevation(&site.terrain, plan.start + plan.delta() * t)))
-    })
+    let shares = match &bounce {
+        None => site.cover.shares(plan),
+        Some(Bounce { at, t, .. }) => {
+            let [first, last] = [source.at, receiver.at].map(|end| site.cover.shares(Line::new(end, *at)));
+            std::array::from_fn(|class| t * first[class] + (1.0 - t) * last[class])
+        }
+    };
+    let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
+    Some(Path { sight, bounce, direct, heights: (source.height, receiver.height), edges, rise, depth, shares })
 }

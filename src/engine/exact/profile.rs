@@ -3,6 +3,7 @@
 use geo::{BoundingRect, Line};
 
 use crate::acoustics::diffraction::SightLine;
+use crate::site::mirror::{Leg, Mirror};
 use crate::site::terrain::Terrain;
 
 /// The vertical plane through a source and a receiver.
@@ -41,7 +42,9 @@ impl Section {
     }
 
     /// Samples the profile at every crease, and between creases the more finely the nearer an end is.
-    pub fn relief(&self, terrain: &Terrain) -> Relief {
+    ///
+    /// `fold` is the mirror of an unfolded path, and the fraction of the way at which it stands.
+    pub fn relief(&self, terrain: &Terrain, fold: Option<(&Mirror, f64)>) -> Relief {
         let sight = self.sight;
         let reflection = sight.reflection(sight.start - self.base.0, sight.end - self.base.1);
         let levelled = self.levelled(reflection);
@@ -56,7 +59,10 @@ impl Section {
             }
         };
 
-        let profile = Profile::new(terrain, self.plan);
+        let profile = Folded {
+            first: fold.map(|(mirror, t)| (Profile::new(terrain, Leg::Incident(mirror).unfold_line(self.plan)), t)),
+            last: Profile::new(terrain, self.plan),
+        };
         let (mut mean, mut first) = (0.0, profile.sample(0.0));
         for span in profile.creases().windows(2) {
             let (start, width) = (span[0], span[1] - span[0]);
@@ -76,10 +82,29 @@ impl Section {
             first = last;
         }
         let best = crest.t;
-        for t in (-8..=8).map(|step| (best + profile.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
+        for t in (-8..=8).map(|step| (best + profile.last.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
             visit(&mut crest, t, profile.sample(t).elevation);
         }
         Relief { crest, levelled, rise, depth: self.base_line(0.5) - mean }
+    }
+}
+
+/// The ground along a path that may have two legs.
+struct Folded<'a> {
+    /// With the fraction of the way at which it ends.
+    first: Option<(Profile<'a>, f64)>,
+    last: Profile<'a>,
+}
+
+impl Folded<'_> {
+    fn sample(&self, t: f64) -> Sample {
+        self.first.as_ref().filter(|(_, end)| t < *end).map_or(&self.last, |(first, _)| first).sample(t)
+    }
+
+    fn creases(&self) -> Vec<f64> {
+        let Some((first, end)) = &self.first else { return self.last.creases() };
+        let (before, after) = (first.creases().into_iter(), self.last.creases().into_iter());
+        before.filter(|t| t < end).chain([*end]).chain(after.filter(|t| t > end)).collect()
     }
 }
 

@@ -5,22 +5,25 @@
 
 use std::f64::consts::PI;
 
-use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon};
+use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon, Rect};
 
 use super::papers::price;
 use super::path::trace;
 use super::quadrature::{Piece, integrate};
-use crate::engine::transfer::{Law, Transfer};
+use crate::engine::transfer::{Journey, Transfer};
 use crate::site::grid::bounds;
+use crate::site::mirror::{Leg, Mirror};
 use crate::site::segment::{cross, cut, dot, left_of, length};
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::{Altitude, Site, Spot};
 
-/// The pieces of a source, each with its path to `receiver`. Their energies add up to the transfer.
-pub fn pieces(site: &Site, transfer: &Transfer, receiver: Spot) -> Vec<Piece> {
-    let view = View { site, law: transfer.law, ignored: transfer.ignored(site), receiver };
+/// The pieces of a source, each with its path to `receiver`, by way of a mirror or direct. Their energies add up to the
+/// transfer, and those that send none are left out.
+pub fn pieces(site: &Site, transfer: &Transfer, mirror: Option<&Mirror>, receiver: Spot) -> Vec<Piece> {
+    let journey = transfer.journey(site, mirror);
+    let view = View { site, journey, receiver, eye: journey.origin(receiver.at) };
     match &transfer.shape {
-        Shape::Point(spot) => vec![view.piece(*spot, 1.0)],
+        Shape::Point(spot) => view.piece(*spot, 1.0),
         Shape::Line { line, height } => view.line(line, *height),
         Shape::Area { outline, altitude } => view.area(outline, *altitude, &transfer.shape.vertices()),
         Shape::Mouth(mouth) => view.mouth(mouth),
@@ -30,18 +33,19 @@ pub fn pieces(site: &Site, transfer: &Transfer, receiver: Spot) -> Vec<Piece> {
 
 struct View<'a> {
     site: &'a Site,
-    law: Law,
-    ignored: Option<usize>,
+    journey: Journey<'a>,
     receiver: Spot,
+    /// Where the paths head for as they leave the source: the receiver, or its image.
+    eye: Coord,
 }
 
-impl View<'_> {
-    fn piece(&self, spot: Spot, share: f64) -> Piece {
-        Piece {
-            spot,
-            share,
-            losses: price(self.site, self.law, &trace(self.site, spot, self.receiver, self.ignored)).losses,
-        }
+impl<'a> View<'a> {
+    /// One piece, or none.
+    fn piece(&self, spot: Spot, share: f64) -> Vec<Piece> {
+        let path = trace(self.site, self.journey, spot, self.receiver);
+        let losses = path.map(|path| price(self.site, self.journey, &path).losses);
+        let heard = losses.filter(|losses| (losses.reflection + losses.beyond_cap).is_finite());
+        Vec::from_iter(heard.map(|losses| Piece { spot, share, losses }))
     }
 
     /// The longest interval: with three pieces in it, about one stands on each cell of the terrain.
@@ -51,15 +55,23 @@ impl View<'_> {
 
     /// The corners that may cast the edge of a shadow on a source with these vertices.
     fn shadow_edges(&self, vertices: &[Coord]) -> impl Iterator<Item = Coord> {
-        let extent = bounds(vertices.iter().copied().chain([self.receiver.at]));
-        let walls = extent.into_iter().flat_map(|extent| self.site.obstacles.walls_in(extent));
-        walls.flat_map(|wall| wall.shadow_edges(self.receiver.at))
+        let extent = bounds(vertices.iter().copied().chain([self.eye]));
+        // The source sees the second leg in the mirror, as the receiver sees the first.
+        let of_leg = move |(leg, extent): (Leg<'a>, Rect)| {
+            let walls = self.site.obstacles.walls_in(leg.unfold_extent(extent));
+            let edges = walls.flat_map(move |wall| wall.shadow_edges(leg.unfold(self.eye)));
+            edges.filter(move |&edge| leg.holds(edge)).map(move |edge| leg.unfold(edge))
+        };
+        let ends = self.journey.mirror.into_iter().flat_map(|mirror| [mirror.start, mirror.line().end]);
+        Leg::all(self.journey.mirror).filter_map(move |leg| Some((leg, extent?))).flat_map(of_leg).chain(ends)
     }
 
-    /// The fractions of `segment` at which walls and the edges of pads pass through it, with 0 and 1.
+    /// The fractions of `segment` at which walls, the edges of pads and the mirror's plane pass through it, with 0 and 1.
     fn wall_breaks(&self, segment: Line) -> Vec<f64> {
         let cuts = self.site.obstacles.walls_along(segment).filter_map(|wall| cut(segment, wall.line));
+        let plane = self.journey.mirror.map(|mirror| [segment.start, segment.end].map(|end| mirror.before(end)));
         cuts.map(|cut| cut.t.clamp(0.0, 1.0))
+            .chain(plane.filter(|[first, last]| first * last < 0.0).map(|[first, last]| first / (first - last)))
             .chain(self.site.terrain.creases().crossings(segment))
             .chain([0.0, 1.0])
             .collect()
@@ -67,9 +79,9 @@ impl View<'_> {
 
     /// The fractions of `segment` at which the level jumps or peaks, with 0 and 1.
     fn breaks(&self, segment: Line) -> Vec<f64> {
-        let (start, way) = (segment.start - self.receiver.at, segment.delta());
+        let (start, way) = (segment.start - self.eye, segment.delta());
         let shadow = |corner: Coord| {
-            let sight = corner - self.receiver.at;
+            let sight = corner - self.eye;
             let fraction = cross(start, sight) / cross(sight, way);
             (dot(start + way * fraction, sight) >= dot(sight, sight)).then_some(fraction)
         };
@@ -84,7 +96,7 @@ impl View<'_> {
         let along = |segment: Line| {
             let size = length(segment.delta());
             integrate(self.breaks(segment), self.longest().min(total / 2.0) / size, |fraction| {
-                vec![self.piece(Spot { at: segment.start + segment.delta() * fraction, height }, size / total)]
+                self.piece(Spot { at: segment.start + segment.delta() * fraction, height }, size / total)
             })
         };
         line.lines_iter().filter(|segment| segment.start != segment.end).flat_map(along).collect()
@@ -97,7 +109,7 @@ impl View<'_> {
             let (aside, tall) = angle.sin_cos();
             integrate(vec![0.0, 1.0], 1.0, |up| {
                 let spot = mouth.spot(&self.site.terrain, aside * mouth.radius, up * tall * mouth.radius);
-                vec![self.piece(spot, tall * tall * 2.0 / PI)]
+                self.piece(spot, tall * tall * 2.0 / PI)
             })
         })
     }
@@ -110,7 +122,7 @@ impl View<'_> {
             integrate(self.breaks(foot), self.longest() / part.width(), |along| {
                 integrate(vec![0.0, 1.0], 1.0, |up| {
                     let at = part.min() + Coord { x: along * part.width(), y: up * part.height() };
-                    vec![self.piece(panel.spot(&self.site.terrain, at), share)]
+                    self.piece(panel.spot(&self.site.terrain, at), share)
                 })
             })
         };
@@ -119,7 +131,7 @@ impl View<'_> {
 
     /// In polar coordinates about the receiver, in which the edges of shadows are lines of one angle.
     fn area(&self, outline: &MultiPolygon, altitude: Altitude, vertices: &[Coord]) -> Vec<Piece> {
-        let eye = self.receiver.at;
+        let eye = self.eye;
         let farthest = vertices.iter().map(|&vertex| vertex - eye).max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
         let Some(farthest) = farthest else { return Vec::new() };
         let (reach, area) = (length(farthest), outline.unsigned_area());
@@ -142,7 +154,7 @@ impl View<'_> {
                 let breaks = self.wall_breaks(Line::new(eye + way * near, eye + way * (near + size)));
                 integrate(breaks, self.longest() / size, |fraction| {
                     let range = near + size * fraction;
-                    vec![self.piece(altitude.over(&self.site.terrain, eye + way * range), range * size / area)]
+                    self.piece(altitude.over(&self.site.terrain, eye + way * range), range * size / area)
                 })
             };
             ranges.chunks_exact(2).filter(|ends| ends[1] > ends[0].max(0.0)).flat_map(chord).collect()

@@ -5,10 +5,9 @@ use geo::Coord;
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
-use super::lanes::{Lanes, Row, load};
-use crate::site::Spot;
+use super::lanes::{Indices, Lanes, Mask, Row, load};
 use crate::site::grid::Grid;
-use crate::site::terrain::Terrain;
+use crate::site::{Site, Spot};
 
 const WIDE: usize = 4;
 const HIGH: usize = 2;
@@ -20,6 +19,19 @@ pub struct Block {
     pub middle: Coord,
     /// The ground's elevation at each cell.
     pub ground: Row,
+    /// A bit for each cell that is known to lie inside a building, and so needs no level.
+    indoors: u8,
+}
+
+impl Block {
+    #[inline(always)]
+    pub fn outdoors<S: Simd>(&self, simd: S) -> Mask<S> {
+        (Indices::from_fn(simd, |lane| 1 << lane) & i32::from(self.indoors)).simd_eq(0)
+    }
+
+    pub fn is_indoors(&self) -> bool {
+        self.indoors == u8::MAX
+    }
 }
 
 /// Blocks, row by row. Those at the east and south edges may reach past the grid.
@@ -33,18 +45,41 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    pub fn new(terrain: &Terrain, grid: Grid, height: f64) -> Self {
+    pub fn new(site: &Site, grid: Grid, height: f64) -> Self {
         let across = grid.columns.div_ceil(WIDE);
         let block = |index: usize| {
             let middle = grid.position((index / across * HIGH) as f64 + 0.5, (index % across * WIDE) as f64 + 1.5);
-            Block { middle, ground: std::array::from_fn(|lane| terrain.elevation(middle + offset(grid, lane)) as f32) }
+            let ground = std::array::from_fn(|lane| site.terrain.elevation(middle + offset(grid, lane)) as f32);
+            Block { middle, ground, indoors: 0 }
         };
-        Self {
-            grid,
-            height,
-            radius: crate::site::segment::length(offset(grid, 0)),
-            all: (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(block).collect(),
+        let mut all: Vec<Block> = (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(block).collect();
+        // Only side paths and reflections cost enough for it to pay.
+        if site.screens.is_some() || !site.mirrors.is_empty() {
+            for (row, column) in site.indoors(grid, height) {
+                all[row / HIGH * across + column / WIDE].indoors |= 1 << (row % HIGH * WIDE + column % WIDE);
+            }
         }
+        Self { grid, height, radius: crate::site::segment::length(offset(grid, 0)), all }
+    }
+
+    /// The indices of those that may reach into all of some half planes: each a place on its border, and the unit vector
+    /// inwards.
+    pub fn within(&self, sides: &[(Coord, Coord)]) -> Vec<usize> {
+        let (across, stride) = (self.grid.columns.div_ceil(WIDE), WIDE as f64 * self.grid.cell.x);
+        let mut indices = Vec::new();
+        for first in (0..self.all.len()).step_by(across) {
+            let (mut from, mut to) = (0.0, across as f64);
+            for &(border, inwards) in sides {
+                let depth = crate::site::segment::dot(self.all[first].middle - border, inwards) + self.radius;
+                match inwards.x * stride {
+                    step if step > 0.0 => from = f64::max(from, (-depth / step).ceil()),
+                    step if step < 0.0 => to = f64::min(to, (-depth / step).ceil()),
+                    _ => to = if depth < 0.0 { 0.0 } else { to },
+                }
+            }
+            indices.extend((from.min(to) as usize..to as usize).map(|column| first + column));
+        }
+        indices
     }
 
     pub fn receiver(&self, block: &Block, lane: usize) -> Spot {

@@ -11,6 +11,7 @@ use geo::Coord;
 
 use super::lanes::{Lanes, Mask, splat};
 use super::patches::{Foot, Patches, Sample};
+use crate::site::mirror::Mirror;
 
 /// A greater rise from one knot to the next may be a step, m.
 const STEP: f32 = 0.7;
@@ -22,13 +23,28 @@ pub struct Origin<'a> {
     column: f32,
     row: f32,
     datum: f32,
+    fold: Option<Fold>,
+}
+
+/// A mirror's plane, in columns and rows from the origin.
+#[derive(Clone, Copy)]
+struct Fold {
+    /// Metres in front of it: at the origin, and more for each column and row.
+    before: [f32; 3],
+    /// The columns and rows to the image, for each such metre.
+    back: [f32; 2],
 }
 
 impl<'a> Origin<'a> {
-    /// Elevations along the courses count from `datum`.
-    pub fn new(patches: &'a Patches, at: Coord, datum: f64) -> Self {
-        let (row, column) = patches.grid.index(at);
-        Self { patches, column: column as f32, row: row as f32, datum: datum as f32 }
+    /// Elevations along the courses count from `datum`. Behind a `mirror` they meet the image of the ground before it.
+    pub fn new(patches: &'a Patches, at: Coord, datum: f64, mirror: Option<&Mirror>) -> Self {
+        let ((row, column), cell) = (patches.grid.index(at), patches.grid.cell);
+        let fold = mirror.map(|mirror| {
+            let Coord { x, y } = mirror.normal();
+            let before = [mirror.before(at), x * cell.x, -y * cell.y].map(|value| value as f32);
+            Fold { before, back: [-2.0 * x / cell.x, 2.0 * y / cell.y].map(|value| value as f32) }
+        });
+        Self { patches, column: column as f32, row: row as f32, datum: datum as f32, fold }
     }
 }
 
@@ -108,8 +124,13 @@ impl<'a, S: Simd> Course<'a, S> {
     /// Finds the patch under `t`.
     #[inline(always)]
     pub fn locate(&self, t: Lanes<S>) -> Foot<S> {
-        let Origin { patches, column, row, .. } = self.origin;
-        patches.locate(self.columns * t + column, self.rows * t + row)
+        let Origin { patches, column, row, fold, .. } = self.origin;
+        let (mut columns, mut rows) = (self.columns * t, self.rows * t);
+        if let Some(Fold { before, back }) = fold {
+            let behind = (columns * before[1] + rows * before[2] + before[0]).min(0.0);
+            (columns, rows) = (columns + behind * back[0], rows + behind * back[1]);
+        }
+        patches.locate(columns + column, rows + row)
     }
 
     /// The ground, above the origin's datum.

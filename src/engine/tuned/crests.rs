@@ -1,25 +1,15 @@
 //! Where eight paths cross the crests that the terrain's patches cannot hold, such as the edge of a pad.
 
 use fearless_simd::prelude::*;
-use geo::{Coord, Rect};
 
 use super::relief::Relief;
 use super::sight::Sight;
 use super::wedge::{Segments, Wedge, cut};
-use crate::site::terrain::Terrain;
 
 /// The crests of one sector, each with the elevations of its ends above the source.
-pub struct Crests(Segments<[f32; 2]>);
+pub struct Crests(pub Segments<[f32; 2]>);
 
 impl Crests {
-    /// Those in `extent` that may meet `wedge`. `datum` is the source's elevation.
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, terrain: &Terrain, (source, datum): (Coord, f64), extent: Rect, wedge: Wedge) -> Self {
-        let crests = terrain.creases().crests_in(extent);
-        let crests = crests.map(|crest| (crest.line, crest.elevations.map(|elevation| (elevation - datum) as f32)));
-        Self(Segments::within(simd, wedge, source, crests))
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -72,6 +72,12 @@ pub fn left_after<S: Simd>(loss_db: Lanes<S>) -> Lanes<S> {
     exp2(loss_db * (-1.0 / DB_PER_DOUBLING))
 }
 
+/// The loss in dB that leaves an energy ratio.
+#[inline(always)]
+pub fn loss_to<S: Simd>(share: Lanes<S>) -> Lanes<S> {
+    log2(share) * -DB_PER_DOUBLING
+}
+
 /// The indices, each held within a table of `length` entries.
 #[inline(always)]
 fn held<S: Simd>(indices: Indices<S>, length: usize) -> [u32; LANES] {

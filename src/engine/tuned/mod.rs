@@ -6,25 +6,37 @@
 //! eight paths at once: their [`relief`] and [`crests`], the [`walls`] that they cross and the [`ground`] beneath them. [`papers`] prices
 //! what it finds.
 //!
+//! With side paths, [`sides`] takes the place of plain [`screening`]: it looks at the [`corners`] too, and finds the [`ways`]
+//! round each screen's [`outline`]. For [`reflections`] all of this is done again from the source's image in each mirror,
+//! through a [`window`] that unfolds the site, and [`bounce`] prices the mirror.
+//!
 //! No operation is fused or approximated by the processor, so every instruction set gives the same bits.
 
 mod blocks;
+mod bounce;
+mod corners;
 mod course;
 mod crests;
 mod fan;
 mod ground;
 pub mod lanes;
+mod outline;
 mod papers;
 mod patches;
 mod paths;
 mod patterns;
 mod piece;
+mod reflections;
 mod relief;
+mod screening;
+mod sides;
 mod sight;
 mod split;
 mod sweep;
 mod walls;
+mod ways;
 mod wedge;
+mod window;
 
 use ndarray::Array2;
 
@@ -38,6 +50,7 @@ pub struct Tables {
     patches: Option<patches::Patches>,
     ground: ground::GroundTables,
     air: Option<ground::AirTable>,
+    outlines: Option<outline::Outlines>,
 }
 
 impl Tables {
@@ -46,6 +59,7 @@ impl Tables {
             patches: patches::Patches::new(&site.terrain),
             ground: ground::GroundTables::new(&site.cover),
             air: site.air.as_ref().map(ground::AirTable::new),
+            outlines: site.screens.as_ref().map(outline::Outlines::of_all),
         }
     }
 }
@@ -59,13 +73,15 @@ pub struct Tile<'a> {
 
 impl<'a> Tile<'a> {
     pub fn new(site: &'a Site, tables: &'a Tables, grid: Grid, height: f64) -> Self {
-        Self { site, tables, blocks: Blocks::new(&site.terrain, grid, height) }
+        Self { site, tables, blocks: Blocks::new(site, grid, height) }
     }
 
     pub fn field(&self, factor: &Factor) -> Array2<f32> {
+        let blocks: Vec<_> = self.blocks.all.iter().collect();
         self.blocks.to_raster(&match factor {
-            Factor::Transfer(transfer) => split::integrate(self, transfer),
-            Factor::Pattern(pattern) => patterns::gains(self, pattern),
+            Factor::Transfer(transfer) => split::integrate(self, transfer, None, &blocks, &|_| Default::default()),
+            Factor::Pattern(pattern) => patterns::gains(self, pattern, &blocks),
+            Factor::Reflections(reflections) => reflections::sum(self, reflections, &blocks),
         })
     }
 }

@@ -3,13 +3,17 @@
 use fearless_simd::prelude::*;
 
 use super::blocks::Block;
+use super::bounce::{Bounce, Cover};
 use super::ground::GroundTables;
-use super::lanes::{DB_PER_DOUBLING, LANES, Lanes, Mask, Row, left_after, log2, splat};
+use super::lanes::{LANES, Lanes, Row, left_after, log2, loss_to, splat};
 use super::paths::{Paths, Sector};
 use super::relief::{Batch, Relief};
-use super::sight::{Chart, Sight};
-use super::walls::Meetings;
+use super::screening::Screening;
+use super::sides::{Context, Detours};
+use super::sight::Chart;
+use super::wedge::Wedge;
 use crate::acoustics::losses::LEAST_DISTANCE;
+use crate::acoustics::reflection::{FADING_DB, FAINT_DB};
 use crate::engine::transfer::Law;
 
 /// By how much the path difference may fall across a piece, for each metre of its radius (ours).
@@ -21,82 +25,175 @@ pub struct Estimate {
     pub value: Row,
     /// How much the transfer may differ across the piece that the point stands for, because of the edges of shadows.
     pub doubt: Row,
-    /// Whether the terrain takes the cap from every part of the piece.
+    /// Whether the terrain takes the cap from every part of the piece, or the whole of a reflection.
     pub is_capped: bool,
-}
-
-/// Insertion losses in dB.
-struct Screening<S: Simd> {
-    /// Of the path itself.
-    loss: Lanes<S>,
-    /// The least and the most that a path from another part of the piece may have, where a shadow's edge falls on it.
-    least: Lanes<S>,
-    most: Lanes<S>,
-    /// The greatest height of an obstacle above the sight line.
-    rise: Lanes<S>,
 }
 
 struct Tariff<'a> {
     sector: &'a Sector<'a>,
     law: Law,
     chart: Chart,
+    /// The most that screening and ground take; for a reflection, the loss at which it has faded out.
     cap: f32,
-    /// The path difference from which terrain alone reaches the cap, with room for the piece's extent.
+    /// The path difference from which terrain alone reaches that, with room for the piece's extent.
     enough: f32,
+    reflectance: f32,
+}
+
+/// The losses of eight paths but for screening and ground, dB.
+#[derive(Clone, Copy)]
+struct Open<S: Simd> {
+    loss: Lanes<S>,
+    /// What screening and ground may take before the cap is reached.
+    spare: Lanes<S>,
+    is_reflected: bool,
+}
+
+impl<S: Simd> Open<S> {
+    /// With a further loss at the mirror.
+    #[inline(always)]
+    fn after(self, loss: Lanes<S>) -> Self {
+        Self { loss: self.loss + loss, spare: self.spare - loss, ..self }
+    }
+
+    /// The transfer with these losses by screening and ground.
+    #[inline(always)]
+    fn less(&self, loss: Lanes<S>) -> Lanes<S> {
+        let capped = left_after(self.loss + loss.min(self.spare.max(0.0)));
+        if self.is_reflected {
+            capped * ((self.spare - loss) * (FADING_DB as f32).recip()).max(0.0).min(1.0)
+        } else {
+            capped
+        }
+    }
 }
 
 #[inline(always)]
 pub fn price<S: Simd>(simd: S, sector: &Sector, law: Law, blocks: &[&Block]) -> Vec<Estimate> {
-    let (chart, cap) = (Chart::new(law.curve), sector.tile.site.cap_db as f32);
+    let (chart, cap, mirror) = (Chart::new(law.curve), sector.tile.site.cap_db, sector.window.mirror);
+    let cap = if mirror.is_some() { cap.max(FAINT_DB) + FADING_DB } else { cap } as f32;
     let enough = chart.reaching(cap) + ROOM_FOR_EXTENT * sector.probe.radius() as f32;
-    let tariff = Tariff { sector, law, chart, cap, enough };
-    let (mut estimates, mut batch) = (Vec::with_capacity(blocks.len()), Batch::new(simd));
+    let reflectance = mirror.map_or(0.0, |mirror| mirror.reflectance(law.curve) as f32);
+    let tariff = Tariff { sector, law, chart, cap, enough, reflectance };
+    let (mut estimates, mut batch, mut detours) = (Vec::with_capacity(blocks.len()), Batch::new(simd), Detours::new());
     for block in blocks {
-        estimates.push(tariff.estimate(&sector.paths(simd, block), &mut batch));
+        estimates.push(match block.is_indoors() {
+            true => Estimate { is_capped: true, ..Estimate::default() },
+            false => tariff.estimate(&sector.paths(simd, block), &mut batch, &mut detours),
+        });
     }
     estimates
 }
 
 impl Tariff<'_> {
     #[inline(always)]
-    fn estimate<S: Simd>(&self, paths: &Paths<S>, batch: &mut Batch<S>) -> Estimate {
-        let (tables, sight, zero) = (self.sector.tile.tables, &paths.sight, splat(paths.sight.run.simd, 0.0));
-        let doublings = log2(sight.length.max(LEAST_DISTANCE as f32));
-        let mut open = doublings * (self.law.spreading_db * 2f64.log10()) as f32;
-        if let Some(air) = tables.air.as_ref().filter(|_| self.law.is_works_noise) {
-            open += air.attenuation(doublings);
-        }
-
-        let Some(relief) = paths.relief(self.enough, batch) else {
-            return Estimate { value: left_after(open + self.cap).to_array(), doubt: [0.0; LANES], is_capped: true };
-        };
-        let mut terrain = zero;
-        if relief.path_difference.simd_gt(relief.levelled).any_true() {
-            let loss = self.chart.attenuation(relief.path_difference) - self.chart.attenuation(relief.levelled);
-            terrain = loss.max(0.0);
-        }
-
-        let bend = self.bend(&relief, terrain);
-        let mut screening = Screening { loss: terrain, least: terrain, most: terrain, rise: relief.rise };
-        if let Some(wedge) = paths.wedge() {
-            self.screen(paths.walls(wedge), sight, &mut screening);
-            let lift = (relief.depth + screening.rise * 0.5).max(0.0);
-            if paths.has_soft_ground() && GroundTables::is_felt(sight, lift) {
-                let ground = tables.ground.attenuation(sight, doublings, lift, &paths.shares(wedge));
-                (screening.loss, screening.least) = (screening.loss + ground, screening.least + ground);
-                (screening.most, terrain) = (screening.most + ground, terrain + ground);
+    fn estimate<S: Simd>(&self, paths: &Paths<S>, batch: &mut Batch<S>, detours: &mut Detours<S>) -> Estimate {
+        let (sight, zero) = (&paths.sight, splat(paths.sight.run.simd, 0.0));
+        let (doublings, outdoors) = (log2(sight.length.max(LEAST_DISTANCE as f32)), paths.block.outdoors(zero.simd));
+        let (mut open, mut best, cover) = self.open(paths, doublings);
+        let (mut screening, wedge) = (Screening::none(outdoors.select(best.spare, zero), cover), paths.wedge());
+        let (mut relief, mut terrain) = (Relief::none(zero.simd), zero);
+        // What more often ends the search comes first: the terrain, or for a reflection the walls.
+        for is_terrain in [!open.is_reflected, open.is_reflected] {
+            if open.is_reflected && !screening.open().any_true() {
+                // Another part of the piece may see the mirror that this one does not.
+                return Estimate {
+                    doubt: outdoors.select(best.less(screening.least), zero).to_array(),
+                    ..Estimate::default()
+                };
+            } else if is_terrain {
+                let Some(found) = paths.relief(self.enough, batch) else {
+                    let value = outdoors.select(open.less(zero + self.cap), zero);
+                    return Estimate { value: value.to_array(), doubt: [0.0; LANES], is_capped: true };
+                };
+                relief = found;
+                if relief.path_difference.simd_gt(relief.levelled).any_true() {
+                    let loss = self.chart.attenuation(relief.path_difference) - self.chart.attenuation(relief.levelled);
+                    terrain = loss.max(0.0);
+                }
+                screening.add_terrain(terrain, relief.rise);
+            } else if let Some(wedge) = wedge {
+                self.screen(paths, wedge, detours, &mut screening);
             }
         }
-
-        let value = left_after(open + screening.loss.min(self.cap));
-        let doubt = if self.sector.probe.straddles_a_wall {
-            left_after(open + terrain.min(self.cap)) - left_after(open + self.cap)
-        } else if screening.most.simd_gt(screening.least).any_true() {
-            left_after(open + screening.least.min(self.cap)) - left_after(open + screening.most.min(self.cap))
-        } else {
-            zero
+        let ground = match wedge {
+            Some(wedge) if paths.has_soft_ground() => self.ground(paths, wedge, doublings, &relief, &screening),
+            _ => zero,
         };
-        Estimate { value: value.to_array(), doubt: (doubt + value * bend).to_array(), is_capped: false }
+        if let Some(cover) = &screening.cover {
+            let hidden = loss_to(cover.exposed().max(1e-6));
+            (open, best) =
+                (open.after(hidden), best.after(screening.most.simd_gt(screening.least).select(zero, hidden)));
+        }
+
+        let value = open.less(screening.loss + ground);
+        let mut doubt = value * self.bend(&relief, terrain);
+        if self.sector.probe.straddles_a_wall {
+            doubt += best.less(terrain + ground) - open.less(zero + self.cap);
+        } else if (screening.most.simd_gt(screening.least) | best.loss.simd_lt(open.loss)).any_true() {
+            doubt += best.less(screening.least + ground) - open.less(screening.most + ground);
+        }
+        let (value, doubt) = (outdoors.select(value, zero), outdoors.select(doubt, zero));
+        Estimate { value: value.to_array(), doubt: doubt.to_array(), is_capped: false }
+    }
+
+    #[inline(always)]
+    fn screen<S: Simd>(&self, paths: &Paths<S>, wedge: Wedge, detours: &mut Detours<S>, screening: &mut Screening<S>) {
+        let (chart, sight, walls) = (&self.chart, &paths.sight, paths.walls(wedge));
+        let Some(sides) = &self.sector.sides else { return screening.add_endless(chart, sight, walls) };
+        let context = Context { sides, window: &self.sector.window, chart, sight, wants_rise: paths.has_soft_ground() };
+        detours.screen(&context, walls, sides.corners.misses(wedge, sight), screening);
+    }
+
+    /// For the point itself, and for the part of its piece that a mirror reflects best.
+    #[inline(always)]
+    fn open<S: Simd>(&self, paths: &Paths<S>, doublings: Lanes<S>) -> (Open<S>, Open<S>, Option<Cover<S>>) {
+        let (window, per_doubling) = (&self.sector.window, (self.law.spreading_db * 2f64.log10()) as f32);
+        let mut loss = doublings * per_doubling;
+        if let Some(air) = self.sector.tile.tables.air.as_ref().filter(|_| self.law.is_works_noise) {
+            loss += air.attenuation(doublings);
+        }
+        let Some(mirror) = window.mirror else {
+            let open = Open { loss, spare: splat(loss.simd, self.cap), is_reflected: false };
+            return (open, open, None);
+        };
+        let bounce = Bounce::new(
+            (window, self.sector.probe),
+            (mirror, self.reflectance),
+            &self.chart,
+            &paths.sight,
+            paths.beam(),
+        );
+        let spare = (log2(bounce.direct.max(LEAST_DISTANCE as f32)) - doublings) * per_doubling + self.cap;
+        let open = Open { loss, spare, is_reflected: true };
+        (open.after(bounce.loss), open.after(bounce.least), Some(bounce.cover))
+    }
+
+    /// The sound that crosses the screens is lifted by them, and that which goes round is not.
+    #[inline(always)]
+    fn ground<S: Simd>(
+        &self,
+        paths: &Paths<S>,
+        wedge: Wedge,
+        doublings: Lanes<S>,
+        relief: &Relief<S>,
+        screening: &Screening<S>,
+    ) -> Lanes<S> {
+        let (tables, sight) = (&self.sector.tile.tables.ground, &paths.sight);
+        let (over, round) =
+            ((relief.depth + screening.rise * 0.5).max(0.0), (relief.depth + relief.rise * 0.5).max(0.0));
+        let is_mixed = screening.felt.simd_lt(screening.rise);
+        if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
+            return splat(over.simd, 0.0);
+        }
+        let shares = paths.shares(wedge);
+        let lifted = tables.attenuation(sight, doublings, over, &shares);
+        if !is_mixed.any_true() {
+            return lifted;
+        }
+        let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
+        let (high, low) = (left_after(lifted), left_after(tables.attenuation(sight, doublings, round, &shares)));
+        is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
     }
 
     /// How far the mean of an upright piece's top and foot lies from its middle, as a share of that. A crest close by
@@ -108,44 +205,5 @@ impl Tariff<'_> {
         let top = (self.chart.attenuation(top) - levelled).max(0.0).min(self.cap);
         let foot = (self.chart.attenuation(foot) - levelled).max(0.0).min(self.cap);
         ((left_after(top - middle) + left_after(foot - middle)) * 0.5 - 1.0).abs()
-    }
-
-    /// Adds the walls to `screening`, which starts as the terrain's. Stops once every path has the cap.
-    #[inline(always)]
-    fn screen<S: Simd>(&self, mut walls: Meetings<S>, sight: &Sight<S>, screening: &mut Screening<S>) {
-        let (zero, never) = (splat(sight.run.simd, 0.0), Mask::splat(sight.run.simd, false));
-        // An obstacle screens all of the piece unless one of its shadow's edges falls on it.
-        let (mut obstacle, mut its_loss, mut has_edge, mut harmless) = (usize::MAX, zero, never, None);
-        while let Some(wall) = walls.next() {
-            if wall.obstacle != obstacle {
-                if its_loss.simd_gt(screening.least).any_true() {
-                    (screening.least, harmless) = (screening.least.max(has_edge.select(zero, its_loss)), None);
-                    if screening.least.simd_ge(self.cap).all_true() {
-                        return;
-                    }
-                }
-                (obstacle, its_loss, has_edge) = (wall.obstacle, zero, never);
-            }
-            has_edge |= wall.has_edge;
-            let (t, clearance, matters) = (wall.t, wall.clearance, wall.crosses | wall.has_edge);
-            screening.rise = screening.rise.max(wall.crosses.select(clearance, zero));
-            // δ ≤ c² / (2 t (1 - t) run), which spares most walls of a town the roots and the curves.
-            let threshold = match harmless {
-                Some(threshold) => threshold,
-                None => *harmless.insert(self.chart.harmless(screening.least) * sight.run * 2.0),
-            };
-            if !((clearance.max(0.0) * clearance).simd_gt(threshold * (t - t * t)) & matters).any_true() {
-                continue;
-            }
-            let over = self.chart.attenuation(sight.path_difference(t, clearance));
-            let mut loss = (over - self.chart.attenuation(sight.levelled(t))).max(0.0);
-            if wall.leak > 0.0 {
-                loss = log2(left_after(loss) * (1.0 - wall.leak) + wall.leak) * -DB_PER_DOUBLING;
-            }
-            its_loss = its_loss.max(wall.crosses.select(loss, zero));
-            screening.loss = screening.loss.max(its_loss);
-            screening.most = screening.most.max(matters.select(loss, zero));
-        }
-        screening.least = screening.least.max(has_edge.select(zero, its_loss));
     }
 }

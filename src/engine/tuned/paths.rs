@@ -2,10 +2,11 @@
 //! [`crate::engine::exact::path`].
 
 use fearless_simd::prelude::*;
-use geo::Rect;
+use geo::{Coord, Rect};
 
 use super::Tile;
 use super::blocks::Block;
+use super::corners::Corners;
 use super::course::{Course, Origin};
 use super::crests::Crests;
 use super::fan::{Fan, Spread};
@@ -13,22 +14,39 @@ use super::ground::shares;
 use super::lanes::{Lanes, Mask, load};
 use super::piece::Probe;
 use super::relief::{self, Batch, Relief};
+use super::sides::Sides;
 use super::sight::Sight;
-use super::walls::{Meetings, Walls};
+use super::walls::{Beam, Meetings, Walls};
 use super::wedge::{Segments, Wedge};
+use super::window::Window;
 use crate::acoustics::ground::Ground;
+use crate::acoustics::screen::fringe;
+use crate::engine::exact::edges::width_of;
+use crate::engine::transfer::Journey;
 use crate::site::grid::{bounds, grown};
+use crate::site::segment::length;
+
+/// One point of a source, and the way that its paths take.
+pub struct Departure<'a> {
+    pub journey: Journey<'a>,
+    pub probe: &'a Probe,
+    /// The obstacles that do not screen it.
+    pub own: Vec<usize>,
+}
 
 /// What the paths of one sector share.
 pub struct Sector<'a> {
     pub tile: &'a Tile<'a>,
     pub probe: &'a Probe,
-    /// The source's elevation.
-    datum: f32,
+    pub window: Window<'a>,
+    /// The half sides of the piece, unfolded; None for a point.
+    half_sides: Option<[[f32; 2]; 2]>,
     origin: Option<Origin<'a>>,
     fan: Option<Fan>,
     crests: Crests,
     walls: Walls,
+    /// None without side paths.
+    pub sides: Option<Sides<'a>>,
     /// None if the ground's class is of no account.
     borders: Option<Segments<Ground>>,
 }
@@ -36,7 +54,7 @@ pub struct Sector<'a> {
 /// The eight paths to one block.
 pub struct Paths<'a, S: Simd> {
     sector: &'a Sector<'a>,
-    block: &'a Block,
+    pub block: &'a Block,
     pub sight: Sight<S>,
     /// None on flat ground.
     course: Option<Course<'a, S>>,
@@ -48,13 +66,14 @@ impl<'a> Sector<'a> {
     pub fn new<S: Simd>(
         simd: S,
         tile: &'a Tile,
-        (probe, ignored): (&'a Probe, Option<usize>),
-        (spread, blocks): (Option<Spread>, &[&Block]),
-        wants_ground: bool,
+        departure: &'a Departure,
+        spread: Option<Spread>,
+        blocks: &[&Block],
     ) -> Self {
-        let (site, source, radius) = (tile.site, probe.spot.at, tile.blocks.radius);
-        let datum = probe.spot.elevation(&site.terrain);
-        let origin = tile.tables.patches.as_ref().map(|patches| Origin::new(patches, source, datum));
+        let (&Departure { journey, probe, ref own }, site, radius) = (departure, tile.site, tile.blocks.radius);
+        let (source, datum, mirror) =
+            (journey.origin(probe.spot.at), probe.spot.elevation(&site.terrain), journey.mirror);
+        let origin = tile.tables.patches.as_ref().map(|patches| Origin::new(patches, source, datum, mirror));
         let fan = match (origin, spread) {
             (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
             _ => None,
@@ -64,23 +83,28 @@ impl<'a> Sector<'a> {
         let wedge = Wedge::holding(middles.clone().map(|middle| middle - source), radius, probe.radius());
         let extent = bounds(middles.chain([source])).unwrap_or(Rect::new(source, source));
         let extent = grown(extent, radius + probe.radius());
-        let crests = Crests::new(simd, &site.terrain, (source, datum), extent, wedge.narrow());
-        let walls = Walls::new(simd, site, (probe, ignored), datum, extent, wedge);
-        let borders = if wants_ground && site.cover.is_soft_anywhere() {
-            let borders = site.cover.borders_in(grown(extent, site.cover.reach(extent)));
-            Some(Segments::within(simd, wedge.endless(), source, borders.map(|border| (*border.geom(), border.data))))
-        } else {
-            None
-        };
-        Self { tile, probe, datum: datum as f32, origin, fan, crests, walls, borders }
+        let window = Window { site, origin: source, datum, mirror, own, extent, wedge };
+
+        let fringe = if site.screens.is_some() { fringe(journey.law.curve) } else { 0.0 };
+        let near = window.walls(1.2 * width_of(fringe, length(extent.max() - extent.min())));
+        let (crests, walls, mut sides) = (Crests(window.crests(simd)), Walls::new(simd, &window, &near), None);
+        if let Some((screens, outlines)) = site.screens.as_ref().zip(tile.tables.outlines.as_ref()) {
+            let corners = Corners::new(simd, &window, screens, &near, fringe);
+            sides = Some(Sides::new(&window, screens, outlines, &walls, corners));
+        }
+        let borders =
+            if journey.law.is_works_noise && site.cover.is_soft_anywhere() { Some(window.borders(simd)) } else { None };
+        let unfolded = |side: Coord| journey.origin(probe.spot.at + side) - source;
+        let half_sides = probe.half_sides.map(|sides| sides.map(unfolded).map(|side| [side.x as f32, side.y as f32]));
+        Self { tile, probe, window, half_sides, origin, fan, crests, walls, sides, borders }
     }
 
     #[inline(always)]
     pub fn paths<S: Simd>(&'a self, simd: S, block: &'a Block) -> Paths<'a, S> {
         let blocks = &self.tile.blocks;
         let heights = (self.probe.spot.height as f32, blocks.height as f32);
-        let (east, north) = blocks.seen_from(simd, block, self.probe.spot.at);
-        let sight = Sight::new(east, north, load(simd, &block.ground) - self.datum + heights.1, heights);
+        let (east, north) = blocks.seen_from(simd, block, self.window.origin);
+        let sight = Sight::new(east, north, load(simd, &block.ground) - self.window.datum as f32 + heights.1, heights);
         let mut course = None;
         if let Some(origin) = self.origin {
             let cell = origin.patches.grid.cell;
@@ -114,8 +138,8 @@ impl<S: Simd> Paths<'_, S> {
     /// The wedge that holds them; None if the sector has nothing to pick with it.
     #[inline(always)]
     pub fn wedge(&self) -> Option<Wedge> {
-        let Sector { probe, walls, borders, .. } = self.sector;
-        if walls.is_empty() && borders.is_none() {
+        let Sector { probe, walls, sides, borders, .. } = self.sector;
+        if walls.is_empty() && borders.is_none() && sides.as_ref().is_none_or(|sides| sides.corners.is_empty()) {
             return None;
         }
         Some(self.wedge_with(probe.radius()))
@@ -123,13 +147,19 @@ impl<S: Simd> Paths<'_, S> {
 
     #[inline(always)]
     fn wedge_with(&self, margin: f64) -> Wedge {
-        let Sector { tile, probe, .. } = self.sector;
-        Wedge::holding([self.block.middle - probe.spot.at].into_iter(), tile.blocks.radius, margin)
+        let Sector { tile, window, .. } = self.sector;
+        Wedge::holding([self.block.middle - window.origin].into_iter(), tile.blocks.radius, margin)
     }
 
     #[inline(always)]
     pub fn walls(&self, wedge: Wedge) -> Meetings<'_, S> {
-        self.sector.walls.meetings(wedge, self.course.as_ref(), &self.sight)
+        self.sector.walls.meetings((wedge, self.beam()), self.course.as_ref(), &self.sight)
+    }
+
+    /// All the paths from the piece; None for a point.
+    #[inline(always)]
+    pub fn beam(&self) -> Option<Beam<S>> {
+        Some(Beam::new(&self.sight, self.sector.half_sides?))
     }
 
     pub fn has_soft_ground(&self) -> bool {

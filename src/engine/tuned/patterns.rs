@@ -14,17 +14,17 @@ use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::engine::pattern::{Beam, Pattern};
 use crate::site::segment::{heading, length};
 
-/// The gain for each block of the tile.
-pub fn gains(tile: &Tile, pattern: &Pattern) -> Vec<Row> {
-    let mut gains = vec![Row::default(); tile.blocks.all.len()];
-    gains.par_chunks_mut(1024).zip(tile.blocks.all.par_chunks(1024)).for_each(|(gains, blocks)| {
+/// The gain for each of some blocks.
+pub fn gains(tile: &Tile, pattern: &Pattern, blocks: &[&Block]) -> Vec<Row> {
+    let mut gains = vec![Row::default(); blocks.len()];
+    gains.par_chunks_mut(1024).zip(blocks.par_chunks(1024)).for_each(|(gains, blocks)| {
         dispatch!(lanes::level(), simd => fill(simd, tile, pattern, blocks, gains));
     });
     gains
 }
 
 #[inline(always)]
-fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, blocks: &[Block], gains: &mut [Row]) {
+fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, blocks: &[&Block], gains: &mut [Row]) {
     let (centre, ahead) = match pattern {
         Pattern::Directivity { centre, table } => (*centre, heading(table.azimuth)),
         Pattern::Beam(beam) => (beam.mouth.portal, heading(beam.mouth.azimuth)),

@@ -4,6 +4,7 @@ use geo::orient::{Direction, Orient};
 use geo::{Coord, Line, LinesIter, MinimumRotatedRect, Rect};
 
 use crate::site::grid::{bounds, grown};
+use crate::site::mirror::{Leg, Mirror};
 use crate::site::segment::{cross, dot, left_of, length};
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::{Altitude, Site, Spot};
@@ -63,6 +64,17 @@ enum Plane {
     Panel(Panel),
 }
 
+impl Plane {
+    /// Where a place in it lies in plan.
+    fn position(&self, Coord { x, y }: Coord) -> Coord {
+        match self {
+            &Plane::Lying { origin, axis, .. } => origin + axis * x + left_of(axis) * y,
+            Plane::Mouth(mouth) => mouth.portal + mouth.across() * x,
+            Plane::Panel(panel) => panel.before(x),
+        }
+    }
+}
+
 impl Piece {
     /// The whole of a shape; None for a point.
     pub fn whole(site: &Site, shape: &Shape) -> Option<Self> {
@@ -117,8 +129,8 @@ impl Piece {
                     Plane::Panel(panel) => {
                         (panel.spot(terrain, Coord { y: centre.y / panel.height, ..centre }), panel.along(), upright)
                     }
-                    &Plane::Lying { origin, axis, altitude } => {
-                        (altitude.over(terrain, origin + axis * centre.x + left_of(axis) * centre.y), axis, half)
+                    &Plane::Lying { axis, altitude, .. } => {
+                        (altitude.over(terrain, plane.position(centre)), axis, half)
                     }
                 };
                 (measure, longest_side(extent), spot, axis, half)
@@ -137,6 +149,21 @@ impl Piece {
                 .fold(0.0, f64::max);
             Self { body, probe, measure, size, unevenness }
         })
+    }
+
+    /// The part of it that lies in front of a mirror.
+    pub fn before(&self, site: &Site, mirror: &Mirror) -> Option<Self> {
+        let body = match &self.body {
+            Body::Line { segments, height } => {
+                let parts = segments.iter().filter_map(|&segment| Leg::Reflected(mirror).part(segment, 0.0));
+                Body::Line { segments: parts.map(|part| part.0).collect(), height: *height }
+            }
+            Body::Patch { rings, plane } => {
+                let depth = |at: Coord| mirror.before(plane.position(at));
+                Body::Patch { rings: rings.iter().map(|ring| cut_off(ring, depth)).collect(), plane: plane.clone() }
+            }
+        };
+        Self::new(site, body)
     }
 
     /// Up to four pieces that make up this one.
@@ -213,15 +240,19 @@ fn clip(ring: &[Coord], window: Rect) -> Vec<Coord> {
         ((-1.0, 0.0), window.max()),
         ((0.0, -1.0), window.max()),
     ];
-    sides.into_iter().fold(ring.to_vec(), |ring, (inwards, corner)| {
-        let depth = |at: Coord| dot(inwards.into(), at - corner);
-        let mut kept = Vec::new();
-        for (a, b) in edges(&ring) {
-            kept.extend((depth(a) >= 0.0).then_some(a));
-            kept.extend((depth(a) * depth(b) < 0.0).then(|| a + (b - a) * (depth(a) / (depth(a) - depth(b)))));
-        }
-        kept
-    })
+    sides
+        .into_iter()
+        .fold(ring.to_vec(), |ring, (inwards, corner)| cut_off(&ring, |at| dot(inwards.into(), at - corner)))
+}
+
+/// The part of a ring where `depth`, which changes evenly, is not negative.
+fn cut_off(ring: &[Coord], depth: impl Fn(Coord) -> f64) -> Vec<Coord> {
+    let mut kept = Vec::new();
+    for (a, b) in edges(ring) {
+        kept.extend((depth(a) >= 0.0).then_some(a));
+        kept.extend((depth(a) * depth(b) < 0.0).then(|| a + (b - a) * (depth(a) / (depth(a) - depth(b)))));
+    }
+    kept
 }
 
 fn edges(ring: &[Coord]) -> impl Iterator<Item = (Coord, Coord)> {

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, log2, polynomial, splat};
+use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, left_after, log2, polynomial, splat};
 use crate::acoustics::diffraction::{Curve, GRAZING_DB};
 
 /// The lane form of [`crate::acoustics::diffraction::SightLine`]. Elevations count from the source.
@@ -13,7 +13,7 @@ pub struct Sight<S: Simd> {
     pub run: Lanes<S>,
     pub length: Lanes<S>,
     /// The receiver's elevation.
-    climb: Lanes<S>,
+    pub climb: Lanes<S>,
     cosine: Lanes<S>,
     sine: Lanes<S>,
     /// The heights of source and receiver above the ground.
@@ -43,7 +43,22 @@ impl<S: Simd> Sight<S> {
     /// long lengths would drown in the rounding of `f32`.
     #[inline(always)]
     pub fn path_difference(&self, t: Lanes<S>, clearance: Lanes<S>) -> Lanes<S> {
-        let (off, before) = (clearance * self.cosine, self.length * t + clearance * self.sine);
+        self.bent(self.length * t + clearance * self.sine, clearance * self.cosine)
+    }
+
+    /// The path difference round an upright edge at a place that counts from the source, with the fraction of the way at
+    /// which it is passed, and how far to the left it stands.
+    #[inline(always)]
+    pub fn detour(&self, x: Lanes<S>, y: Lanes<S>) -> [Lanes<S>; 3] {
+        let per_run = self.run.recip();
+        let (t, left) =
+            ((self.east * x + self.north * y) * per_run * per_run, (self.east * y - self.north * x) * per_run);
+        [self.bent(self.length * t, left.abs()), t, left]
+    }
+
+    /// The path difference by way of a place `off` the line, `before` metres along it.
+    #[inline(always)]
+    fn bent(&self, before: Lanes<S>, off: Lanes<S>) -> Lanes<S> {
         let (after, square) = (self.length - before, off * off);
         let near = (before * before + square).sqrt() + before;
         let far = (after * after + square).sqrt() + after;
@@ -94,6 +109,18 @@ impl Chart {
         let below_one = log2(((loss_db - GRAZING_DB as f32) / self.gain).max(0.0)) / self.power;
         let doublings = loss_db.simd_ge(self.at_one).select((loss_db - self.at_one) / DB_PER_DOUBLING, below_one);
         loss_db.simd_ge(GRAZING_DB as f32).select(exp2(doublings) * (0.999 / self.per_metre), splat(loss_db.simd, -1.0))
+    }
+
+    /// The loss by an edge `clearance` above the sight lines, at `t`.
+    #[inline(always)]
+    pub fn insertion_loss<S: Simd>(&self, sight: &Sight<S>, t: Lanes<S>, clearance: Lanes<S>) -> Lanes<S> {
+        (self.attenuation(sight.path_difference(t, clearance)) - self.attenuation(sight.levelled(t))).max(0.0)
+    }
+
+    /// The share of the energy that passes an edge.
+    #[inline(always)]
+    pub fn share<S: Simd>(&self, path_difference: Lanes<S>) -> Lanes<S> {
+        left_after(self.attenuation(path_difference))
     }
 
     #[inline(always)]

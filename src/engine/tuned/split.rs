@@ -14,7 +14,8 @@ use super::piece::{Piece, Probe};
 use super::sweep::sweep;
 use crate::acoustics::SPEED_OF_SOUND;
 use crate::acoustics::diffraction::Curve;
-use crate::engine::transfer::Transfer;
+use crate::engine::transfer::{Journey, Transfer};
+use crate::site::mirror::Mirror;
 use crate::site::segment::dot;
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
@@ -29,6 +30,8 @@ const WAVELENGTHS: f64 = 0.25;
 
 /// The error that one piece may have, as a share of the whole source's energy.
 const ALLOWANCE: f32 = 0.016;
+/// A reflection may have this many times as much, since it is set against a low guess at the direct sound alone.
+const REFLECTED: f32 = 2.5;
 /// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
 /// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
 const BEND: f32 = 0.6;
@@ -36,24 +39,53 @@ const SPREAD: f32 = 0.1;
 const DOUBT: f32 = 0.2;
 const UNEVENNESS: f32 = 0.2;
 
-/// The transfer for each block of the tile.
-pub fn integrate(tile: &Tile, transfer: &Transfer) -> Vec<Row> {
-    let blocks: Vec<&Block> = tile.blocks.all.iter().collect();
-    let Some(whole) = Piece::whole(tile.site, &transfer.shape) else {
-        return sweep(tile, transfer, &Probe::point(transfer.shape.middle(&tile.site.terrain)), &blocks, |estimate| {
+/// A source that gives less than this share of what else is heard of it is not split at all.
+const SLIGHT: f32 = 0.05;
+
+/// The transfer to some blocks, by way of a mirror or direct. `rest` gives, by a block's index, a low guess at what
+/// arrives there by other ways.
+pub fn integrate(
+    tile: &Tile,
+    transfer: &Transfer,
+    mirror: Option<&Mirror>,
+    blocks: &[&Block],
+    rest: &dyn Fn(usize) -> Row,
+) -> Vec<Row> {
+    let (site, journey) = (tile.site, transfer.journey(tile.site, mirror));
+    let Some(whole) = Piece::whole(site, &transfer.shape) else {
+        return sweep(tile, journey, &Probe::point(transfer.shape.middle(&site.terrain)), blocks, |estimate| {
             estimate.value
         });
     };
-    let descent = Descent { tile, transfer, measure: whole.measure };
-    let part = descent.part(&whole, &blocks);
-    let needs_more = |&index: &usize| !descent.is_a_point(&whole, &part.estimates[index], blocks[index]);
-    let chosen = (0..blocks.len()).filter(needs_more).map(|index| Chosen { index, rest: [0.0; LANES] }).collect();
-    descent.improved(&part, &blocks, chosen)
+    let descent = Descent { tile, journey, measure: whole.measure };
+    let Some(whole) = (if let Some(mirror) = mirror { whole.before(site, mirror) } else { Some(whole) }) else {
+        return vec![Row::default(); blocks.len()];
+    };
+    let part = descent.part(&whole, blocks);
+    let needs_more = |Chosen { index, rest }: &Chosen| {
+        let (Estimate { value, doubt, .. }, block) = (&part.estimates[*index], blocks[*index]);
+        let is_slight = || (0..LANES).all(|lane| value[lane] + doubt[lane] <= SLIGHT * rest[lane]);
+        let may_stay = mirror.is_some() && is_slight() && !descent.is_within(POINT_BEYOND, &whole, block);
+        !(may_stay || descent.is_a_point(&whole, &part.estimates[*index], block))
+    };
+    let chosen = (0..blocks.len()).map(|index| Chosen { index, rest: rest(index) }).filter(needs_more).collect();
+    descent.improved(&part, blocks, chosen)
+}
+
+/// A low guess at the direct transfer to some blocks, from one path; None for a point, which needs none.
+pub fn guess(tile: &Tile, transfer: &Transfer, blocks: &[&Block]) -> Option<Vec<Row>> {
+    let whole = Piece::whole(tile.site, &transfer.shape)?;
+    let descent = Descent { tile, journey: transfer.journey(tile.site, None), measure: whole.measure };
+    let low = |(Estimate { value, doubt, .. }, block): (&Estimate, &&Block)| {
+        let trust = if descent.is_within(0.75, &whole, block) { 0.0 } else { 0.5 };
+        std::array::from_fn(|lane| trust * (value[lane] - doubt[lane]).max(0.1 * value[lane]))
+    };
+    Some(descent.part(&whole, blocks).estimates.iter().zip(blocks).map(low).collect())
 }
 
 struct Descent<'a> {
     tile: &'a Tile<'a>,
-    transfer: &'a Transfer,
+    journey: Journey<'a>,
     /// The length or area of the whole source.
     measure: f64,
 }
@@ -77,7 +109,7 @@ impl Descent<'_> {
         let weight = (piece.measure / self.measure) as f32;
         let weighted =
             |e: Estimate| Estimate { value: e.value.map(|v| v * weight), doubt: e.doubt.map(|v| v * weight), ..e };
-        Part { piece, estimates: sweep(self.tile, self.transfer, &piece.probe, blocks, weighted) }
+        Part { piece, estimates: sweep(self.tile, self.journey, &piece.probe, blocks, weighted) }
     }
 
     /// A part's values, with those of the `chosen` blocks found from smaller pieces.
@@ -121,7 +153,8 @@ impl Descent<'_> {
         let fine = sum(quarters.iter().map(|part| &part.estimates[index].value));
         let total =
             sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
-        let mut any = false;
+        let (mut any, allowance) =
+            (false, if self.journey.mirror.is_some() { REFLECTED * ALLOWANCE } else { ALLOWANCE });
         for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
             let (piece, own) = (part.piece, &part.estimates[index]);
             let (share, unevenness) = ((piece.measure / whole.measure) as f32, piece.unevenness.min(2.0) as f32);
@@ -134,7 +167,7 @@ impl Descent<'_> {
             };
             let is_too_long = self.tile.tables.patches.is_some() && piece.size > LONGEST;
             let may_stray =
-                || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > ALLOWANCE * total[lane]));
+                || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > allowance * total[lane]));
             let rest = match is_trusted(part) {
                 false => total,
                 true if self.is_a_point(piece, own, block) || !may_stray() => continue,
@@ -149,14 +182,14 @@ impl Descent<'_> {
     /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
     fn is_a_point(&self, piece: &Piece, Estimate { value, doubt, is_capped }: &Estimate, block: &Block) -> bool {
         let is_small =
-            matches!(self.transfer.law.curve, Curve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
+            matches!(self.journey.law.curve, Curve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
         let is_clear = || value.iter().zip(doubt).all(|(value, doubt)| DOUBT * doubt <= ALLOWANCE * value);
         (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, block)
     }
 
     /// Whether a block comes within `sizes` times a piece's longest side.
     fn is_within(&self, sizes: f64, piece: &Piece, block: &Block) -> bool {
-        let way = block.middle - piece.probe.spot.at;
+        let way = block.middle - self.journey.origin(piece.probe.spot.at);
         dot(way, way) < (sizes * piece.size + self.tile.blocks.radius).powi(2)
     }
 }

@@ -11,9 +11,9 @@ use super::blocks::Block;
 use super::fan::Spread;
 use super::lanes;
 use super::papers::{self, Estimate};
-use super::paths::Sector;
+use super::paths::{Departure, Sector};
 use super::piece::Probe;
-use crate::engine::transfer::Transfer;
+use crate::engine::transfer::Journey;
 
 /// Within this many terrain cells of the source, walking a path is cheaper than asking a fan.
 const NEAR: f32 = 8.0;
@@ -26,12 +26,16 @@ const SAMPLES_FOR_A_KNOT: f32 = 2.5;
 /// What `keep` makes of the estimate for each of `blocks`, in their order.
 pub fn sweep<T: Copy + Default + Send>(
     tile: &Tile,
-    transfer: &Transfer,
+    journey: Journey,
     probe: &Probe,
     blocks: &[&Block],
     keep: impl Fn(Estimate) -> T + Sync,
 ) -> Vec<T> {
-    let compass = Compass::new(tile, probe.spot.at);
+    let departure = Departure { journey, probe, own: journey.own(tile.site, probe.spot) };
+    if !journey.is_open_to(probe.spot.at, &departure.own) {
+        return vec![T::default(); blocks.len()];
+    }
+    let compass = Compass::new(tile, journey.origin(probe.spot.at));
     let mut sectors: Vec<Vec<u32>> = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let sector = compass.sector(block);
@@ -45,7 +49,7 @@ pub fn sweep<T: Copy + Default + Send>(
         |(sector, members)| {
             let blocks: Vec<&Block> = members.iter().map(|&index| blocks[index as usize]).collect();
             let spread = (sector > 0 && tile.tables.patches.is_some()).then(|| compass.spread(&blocks)).flatten();
-            let found = follow_at_the_widest(tile, transfer, probe, spread, &blocks);
+            let found = follow_at_the_widest(tile, &departure, spread, &blocks);
             let mut estimates = estimates.lock().expect("nothing panics under this lock");
             members.iter().zip(found).for_each(|(&index, estimate)| estimates[index as usize] = keep(estimate));
         },
@@ -56,15 +60,12 @@ pub fn sweep<T: Copy + Default + Send>(
 /// Not generic, so that it is compiled once for each instruction set.
 fn follow_at_the_widest(
     tile: &Tile,
-    transfer: &Transfer,
-    probe: &Probe,
+    departure: &Departure,
     spread: Option<Spread>,
     blocks: &[&Block],
 ) -> Vec<Estimate> {
-    let (law, ignored) = (transfer.law, transfer.ignored(tile.site));
     dispatch!(lanes::level(), simd => {
-        let sector = Sector::new(simd, tile, (probe, ignored), (spread, blocks), law.is_works_noise);
-        papers::price(simd, &sector, law, blocks)
+        papers::price(simd, &Sector::new(simd, tile, departure, spread, blocks), departure.journey.law, blocks)
     })
 }
 

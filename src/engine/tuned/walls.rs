@@ -1,38 +1,43 @@
 //! Where eight paths meet walls, and where the edges of the walls' shadows fall on the piece that they start from.
 
 use fearless_simd::prelude::*;
-use geo::Rect;
+use geo::Coord;
 
 use super::course::Course;
 use super::lanes::{Lanes, Mask, splat};
-use super::piece::Probe;
 use super::sight::Sight;
 use super::wedge::{Picker, Segments, Wedge, cut};
-use crate::site::Site;
-use crate::site::obstacles::STAND_OFF;
+use super::window::{Window, between};
+use crate::site::mirror::{CLEAR, Leg};
+use crate::site::obstacles::{self, STAND_OFF};
 
-/// The walls of one sector, obstacle by obstacle.
-pub struct Walls {
-    segments: Segments<Wall>,
-    /// The half sides of the piece; None for a point.
-    half_sides: Option<[[f32; 2]; 2]>,
+/// The walls of one sector: obstacle by obstacle, or with side paths by their distance from the source or the mirror.
+pub struct Walls(Segments<Wall>);
+
+/// Which wall is meant, and on which leg.
+#[derive(Clone, Copy)]
+pub struct Label {
+    pub obstacle: usize,
+    pub number: usize,
+    /// 0 without side paths.
+    pub screen: usize,
+    pub is_incident: bool,
+    pub leak: f32,
 }
 
 #[derive(Clone, Copy)]
 struct Wall {
-    obstacle: usize,
+    label: Label,
     before: [f32; 2],
     is_last: bool,
     /// At its ends: above the ground if `follows_ground`, else above the source.
     tops: [f32; 2],
     follows_ground: bool,
-    leak: f32,
 }
 
 /// A wall that some of eight paths meet.
 pub struct Meeting<S: Simd> {
-    pub obstacle: usize,
-    pub leak: f32,
+    pub label: Label,
     /// The paths that cross it, and those for which an edge of its shadow falls on the piece.
     pub crosses: Mask<S>,
     pub has_edge: Mask<S>,
@@ -41,7 +46,7 @@ pub struct Meeting<S: Simd> {
     pub clearance: Lanes<S>,
 }
 
-/// Goes through the walls that eight paths meet, obstacle by obstacle.
+/// Goes through the walls that eight paths meet.
 pub struct Meetings<'a, S: Simd> {
     picker: Picker<'a, Wall>,
     course: Option<&'a Course<'a, S>>,
@@ -50,43 +55,55 @@ pub struct Meetings<'a, S: Simd> {
     beam: Option<Beam<S>>,
 }
 
+impl Label {
+    pub fn new(window: &Window, leg: Leg, wall: &obstacles::Wall) -> Self {
+        let leak = window.site.obstacles.get(wall.obstacle).leak as f32;
+        let screen = window.site.screens.as_ref().map_or(0, |screens| screens.screen_of(wall));
+        Self { obstacle: wall.obstacle, number: wall.number, screen, is_incident: leg.is_incident(), leak }
+    }
+}
+
 impl Walls {
-    /// The walls in `extent` that may meet `wedge`. `datum` is the source's elevation.
+    /// Those of some walls that may meet the window's wedge.
     #[inline(always)]
-    pub fn new<S: Simd>(
-        simd: S,
-        site: &Site,
-        (probe, ignored): (&Probe, Option<usize>),
-        datum: f64,
-        extent: Rect,
-        wedge: Wedge,
-    ) -> Self {
-        let own = [site.enclosing(probe.spot), Vec::from_iter(ignored)].concat();
-        let walls = site.obstacles.walls_in(extent).filter(|wall| !own.contains(&wall.obstacle)).map(|wall| {
-            let (obstacle, before) = (site.obstacles.get(wall.obstacle), wall.before - probe.spot.at);
-            let follows_ground = wall.follows_ground;
-            let tops = wall.tops.map(|top| if follows_ground { top } else { top - datum } as f32);
-            let (before, leak) = ([before.x as f32, before.y as f32], obstacle.leak as f32);
-            (wall.line, Wall { obstacle: wall.obstacle, before, is_last: wall.is_last, tops, follows_ground, leak })
+    pub fn new<S: Simd>(simd: S, window: &Window, near: &[(Leg, &obstacles::Wall)]) -> Self {
+        let walls = near.iter().filter_map(|&(leg, wall)| {
+            let (line, fractions) = leg.part(wall.line, CLEAR)?;
+            let (before, follows_ground) = (leg.unfold(wall.before) - window.origin, wall.follows_ground);
+            let datum = if follows_ground { 0.0 } else { window.datum };
+            let (before, tops) = ([before.x, before.y], between(wall.tops, fractions).map(|top| (top - datum) as f32));
+            let label = Label::new(window, leg, wall);
+            Some((line, Wall { label, before: before.map(|x| x as f32), is_last: wall.is_last, tops, follows_ground }))
         });
-        let segments = Segments::within(simd, wedge, probe.spot.at, walls).sorted_by_key(|wall| wall.obstacle);
-        Self { segments, half_sides: probe.half_sides.map(|sides| sides.map(|side| [side.x as f32, side.y as f32])) }
+        let segments = Segments::within(simd, window.wedge, window.origin, walls);
+        let centre =
+            window.mirror.map_or(Coord::zero(), |mirror| mirror.line().start + mirror.line().end - window.origin * 2.0);
+        let distance =
+            |[ax, ay, bx, by]: [f32; 4]| (ax + bx - centre.x as f32).powi(2) + (ay + by - centre.y as f32).powi(2);
+        Self(match window.site.screens {
+            None => segments.sorted_by_key(|(_, wall)| 2 * wall.label.obstacle + usize::from(wall.label.is_incident)),
+            Some(_) => segments.sorted_by_key(|&(ends, _)| distance(ends) as usize),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.segments.is_empty()
+        self.0.is_empty()
     }
 
+    pub fn labels(&self) -> impl Iterator<Item = Label> {
+        self.0.values().map(|wall| wall.label)
+    }
+
+    /// `beam` is None for a point.
     #[inline(always)]
     pub fn meetings<'a, S: Simd>(
         &'a self,
-        wedge: Wedge,
+        (wedge, beam): (Wedge, Option<Beam<S>>),
         course: Option<&'a Course<S>>,
         sight: &'a Sight<S>,
     ) -> Meetings<'a, S> {
         let stand_off = splat(sight.run.simd, STAND_OFF as f32) / sight.run;
-        let beam = self.half_sides.map(|sides| Beam::new(sight, sides));
-        Meetings { picker: self.segments.picker(wedge), course, sight, stand_off, beam }
+        Meetings { picker: self.0.picker(wedge), course, sight, stand_off, beam }
     }
 }
 
@@ -118,13 +135,13 @@ impl<S: Simd> Meetings<'_, S> {
                 top += (side_a / (side_a - side_b)).max(0.0).min(1.0) * (wall.tops[1] - wall.tops[0]);
             }
             let clearance = sight.clearance(t, top);
-            return Some(Meeting { obstacle: wall.obstacle, leak: wall.leak, crosses, has_edge, t, clearance });
+            return Some(Meeting { label: wall.label, crosses, has_edge, t, clearance });
         }
     }
 }
 
 /// All the paths from a piece to each receiver: a triangle, as wide as the piece at one end.
-struct Beam<S: Simd> {
+pub struct Beam<S: Simd> {
     /// The piece's half width across each path, times the path's run.
     width: Lanes<S>,
     per_run_squared: Lanes<S>,
@@ -132,14 +149,14 @@ struct Beam<S: Simd> {
 
 impl<S: Simd> Beam<S> {
     #[inline(always)]
-    fn new(sight: &Sight<S>, [a, b]: [[f32; 2]; 2]) -> Self {
+    pub fn new(sight: &Sight<S>, [a, b]: [[f32; 2]; 2]) -> Self {
         let width = (sight.east * a[1] - sight.north * a[0]).abs() + (sight.east * b[1] - sight.north * b[0]).abs();
         Self { width, per_run_squared: (sight.run * sight.run).recip() }
     }
 
     /// Whether a corner lies in the beam, and how far along the path.
     #[inline(always)]
-    fn holds(&self, sight: &Sight<S>, [x, y]: [f32; 2], side: Lanes<S>) -> (Mask<S>, Lanes<S>) {
+    pub fn holds(&self, sight: &Sight<S>, [x, y]: [f32; 2], side: Lanes<S>) -> (Mask<S>, Lanes<S>) {
         let t = (sight.east * x + sight.north * y) * self.per_run_squared;
         (side.abs().simd_lt(self.width - self.width * t), t.max(0.0))
     }

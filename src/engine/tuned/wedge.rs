@@ -46,6 +46,14 @@ impl Wedge {
         Self { reach: f32::INFINITY, ..self }
     }
 
+    /// Whether a disc about a place, which counts from the source, may meet it.
+    #[inline(always)]
+    pub fn may_meet(&self, place: Coord, radius: f64) -> bool {
+        let (x, y, room) = (place.x as f32, place.y as f32, self.margin + radius as f32 * (1.0 + self.flare));
+        let (along, aside) = (x * self.axis[0] + y * self.axis[1], y * self.axis[0] - x * self.axis[1]);
+        (aside.abs() - along * self.flare).max(along - self.reach).max(-along) <= room
+    }
+
     /// How far a point lies beyond the left, right, far and near side.
     #[inline(always)]
     fn beyond<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> [Lanes<S>; 4] {
@@ -89,9 +97,13 @@ impl<T: Copy> Segments<T> {
         self.values.is_empty()
     }
 
-    /// Orders the segments by a key of their values.
-    pub fn sorted_by_key(mut self, key: impl Fn(&T) -> usize) -> Self {
-        self.values.sort_by_key(|(_, value)| key(value));
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.values.iter().map(|(_, value)| value)
+    }
+
+    /// Orders the segments by a key of their ends and values.
+    pub fn sorted_by_key(mut self, key: impl Fn(&([f32; 4], T)) -> usize) -> Self {
+        self.values.sort_by_key(key);
         Self::new(self.values)
     }
 

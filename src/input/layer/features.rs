@@ -138,7 +138,8 @@ fn join_vertices(
     columns: &[(&str, usize)],
     vocabulary: &Vocabulary,
 ) -> Result<()> {
-    let takes_a_list = |key: &str| vocabulary.key(key).is_some_and(|key| key.is_by_vertex());
+    let takes_a_list =
+        |key: &str| vocabulary.name == barrier::TABLE.name && [barrier::HEIGHT.name, barrier::TOP.name].contains(&key);
     let (by_vertex, constant): (Vec<_>, Vec<_>) = columns.iter().copied().partition(|(key, _)| takes_a_list(key));
     let mut joined: Vec<Feature> = Vec::new();
     for row in std::mem::take(&mut layer.features) {

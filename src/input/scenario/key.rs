@@ -40,13 +40,6 @@ pub struct Declaration {
     pub meaning: &'static str,
 }
 
-impl Declaration {
-    /// Whether it takes one number for each vertex of a line.
-    pub fn is_by_vertex(&self) -> bool {
-        matches!(self.kind, Kind::Several(Kind::Number(..)))
-    }
-}
-
 /// A key whose value is read as a `T`.
 pub struct Key<T> {
     pub declaration: Declaration,

@@ -2,8 +2,10 @@
 
 use geo::CoordsIter;
 
+use super::key::Key;
 use super::record::Record;
 use super::vocabulary;
+use crate::acoustics::reflection::{Absorption, OCTAVES};
 use crate::error::Result;
 use crate::model::enclosure::{Enclosure, Opening};
 use crate::site::Altitude;
@@ -35,21 +37,34 @@ pub fn barrier(record: &Record) -> Result<Barrier> {
         let problem = format!("`{}` has {values} values, and the line {vertices} vertices", key.name);
         return Err(record.place_of(key).error(problem, "give one value, or one for each vertex"));
     }
-    Ok(Barrier { line, top, transmission_loss_db: record.optional(TRANSMISSION_LOSS_DB) })
+    let transmission_loss_db = record.optional(TRANSMISSION_LOSS_DB);
+    Ok(Barrier { line, top, transmission_loss_db, absorption: absorption(record, ABSORPTION)? })
+}
+
+fn absorption(record: &Record, key: Key<Vec<f64>>) -> Result<Option<Absorption>> {
+    let octaves = |values: Vec<f64>| match values[..] {
+        [value] => Ok([value; OCTAVES]),
+        _ => values[..].try_into().map_err(|_| {
+            let remedy = "give one value, or eight for the octaves from 63 Hz to 8 kHz";
+            record.place_of(key).error(format!("`{}` has {} values", key.name, values.len()), remedy)
+        }),
+    };
+    record.optional(key).map(|values| octaves(values).map(Absorption)).transpose()
 }
 
 pub fn building(record: &Record) -> Result<Building> {
     use vocabulary::building::*;
     let outline = record.shape(POLYGON)?;
     let roof = record.optional(HEIGHT).map(Altitude::AboveGround).or(record.optional(TOP).map(Altitude::Elevation));
-    Ok(Building { outline, roof: roof.ok_or_else(|| record.missing(&[&HEIGHT, &TOP]))? })
+    let roof = roof.ok_or_else(|| record.missing(&[&HEIGHT, &TOP]))?;
+    Ok(Building { outline, roof, absorption: absorption(record, ABSORPTION)? })
 }
 
 pub fn enclosure(record: &Record) -> Result<Enclosure> {
     use vocabulary::enclosure::*;
     let (outline, height) = (record.shape(POLYGON)?, record.needed(HEIGHT)?);
     Ok(Enclosure {
-        building: Building { outline, roof: Altitude::AboveGround(height) },
+        building: Building { outline, roof: Altitude::AboveGround(height), absorption: None },
         height,
         transmission_loss_db: record.needed(TRANSMISSION_LOSS_DB)?,
         absorption: record.needed(ABSORPTION)?,

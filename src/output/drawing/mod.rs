@@ -1,8 +1,11 @@
-//! Drawing: [`svg`], [`picture`] and [`palette`] serve every figure, and [`plot`] the [`charts`] and the [`section`]s.
+//! Drawing: [`svg`], [`picture`] and [`palette`] serve every figure, and [`plot`] the [`charts`]. [`paths`] sets each
+//! [`section`] above its [`plan`].
 
 pub mod charts;
 pub mod palette;
+pub mod paths;
 pub mod picture;
+mod plan;
 mod plot;
-pub mod section;
+mod section;
 pub mod svg;

@@ -4,38 +4,51 @@ use geo::{Contains, Line};
 
 use super::plot::Plot;
 use super::svg::{INK, Svg};
+use crate::engine::exact::edges::Miss;
 use crate::language::{Language, figure};
 use crate::site::Site;
+use crate::site::screens::ways::Way;
 use crate::study::answers::explain::Account;
 use crate::study::levels::meter::Reading;
 
 /// The size of one section.
-const WIDTH: f64 = 900.0;
-const HEIGHT: f64 = 300.0;
+pub const WIDTH: f64 = 900.0;
+pub const HEIGHT: f64 = 300.0;
 const SAMPLES: u16 = 300;
-const PATH: &str = "#c2410c";
+pub const PATH: &str = "#c2410c";
+pub const REFLECTED: &str = "#7e22ce";
+pub const BUILDING: &str = r##"fill="#9aa0a6" stroke="#555""##;
+pub const BARRIER: &str = r##"stroke="#0b5394" stroke-width="3""##;
 
-/// The sections of some accounts, one below the other.
-pub fn draw(site: &Site, accounts: &[(&Reading, &Account)], language: Language) -> String {
-    let mut svg = Svg::default();
-    for (index, (reading, account)) in accounts.iter().enumerate() {
-        section(&mut svg, index as f64 * HEIGHT, site, reading, account, language);
-    }
-    svg.finish((WIDTH, HEIGHT * accounts.len() as f64), "")
-}
-
-fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
+/// A reflected path is drawn unfolded.
+pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
     let (plan, sight) = (Line::new(account.start.at, reading.spot.at), account.path.sight);
-    let ground = |t: f64| site.terrain.elevation(plan.start + plan.delta() * t);
+    // Each leg, with the fractions of the way at which it starts and ends.
+    let legs = match &account.path.bounce {
+        None => vec![(plan, 0.0, 1.0)],
+        Some(bounce) => {
+            vec![(Line::new(plan.start, bounce.at), 0.0, bounce.t), (Line::new(bounce.at, plan.end), bounce.t, 1.0)]
+        }
+    };
+    let ground = |t: f64| {
+        let (leg, from, to) = if t < legs[0].2 { legs[0] } else { legs[legs.len() - 1] };
+        site.terrain.elevation(leg.start + leg.delta() * ((t - from) / (to - from)))
+    };
     // Each crease is sampled too, so that a step is drawn upright.
     let even = (0..=SAMPLES).map(|step| f64::from(step) / f64::from(SAMPLES));
-    let mut profile: Vec<(f64, f64)> =
-        even.chain(site.terrain.creases().crossings(plan)).map(|t| (t, ground(t))).collect();
+    let creases = |&(leg, from, to): &(Line, f64, f64)| {
+        site.terrain.creases().crossings(leg).map(move |t| from + t * (to - from))
+    };
+    let mut profile: Vec<(f64, f64)> = even.chain(legs.iter().flat_map(creases)).map(|t| (t, ground(t))).collect();
     profile.sort_by(|a, b| a.0.total_cmp(&b.0));
     let walls = walls(site, account, plan);
 
-    let elevations =
-        profile.iter().map(|point| point.1).chain(walls.iter().map(|wall| wall.2)).chain([sight.start, sight.end]);
+    let elevations = profile
+        .iter()
+        .map(|point| point.1)
+        .chain(walls.iter().map(|wall| wall.2))
+        .chain([sight.start, sight.end])
+        .chain(account.path.bounce.as_ref().map(|bounce| bounce.edge.elevation));
     let (low, high) = elevations.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
     let (run, room) = (sight.run.max(1.0), (high - low).max(4.0));
     let plot = Plot {
@@ -57,14 +70,14 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
         let is_a_building = site.obstacles.get(own[0].0).block.is_some();
         for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
             let ((_, near, roof), (_, far, _)) = (pair[0], pair[pair.len() - 1]);
-            let style = if is_a_building {
-                r##"fill="#9aa0a6" stroke="#555""##
-            } else {
-                r##"stroke="#0b5394" stroke-width="3""##
-            };
+            let style = if is_a_building { BUILDING } else { BARRIER };
             let foot = plot.y.0 + 0.05 * room;
             svg.path([[at(near, foot), at(near, roof), at(far, roof), at(far, foot)]], style);
         }
+    }
+    if let Some(bounce) = &account.path.bounce {
+        let line = [plot.y.0 + 0.05 * room, bounce.edge.elevation].map(|elevation| at(bounce.t, elevation));
+        svg.path([line], &format!(r#"stroke="{REFLECTED}" stroke-width="3""#));
     }
     let surface = || profile.iter().map(|&(t, elevation)| at(t, elevation));
     svg.path([surface().chain([at(1.0, plot.y.0), at(0.0, plot.y.0)])], r##"fill="#e4dcc8""##);
@@ -72,7 +85,7 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
     svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
     let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
-    if let Some(edge) = account.price.edge {
+    if let Some(edge) = &account.price.edge {
         svg.path(
             [[source, at(edge.t, edge.elevation), receiver]],
             &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#),
@@ -96,7 +109,12 @@ fn section(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Ac
 
 /// Each wall on the way: its obstacle, the fraction of the way, and its top. Obstacle by obstacle, in order.
 fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
-    let crossed = account.path.edges.iter().filter_map(|edge| Some((edge.obstacle?, edge.t, edge.elevation)));
+    let crossed = account
+        .path
+        .edges
+        .iter()
+        .filter(|edge| edge.miss.is_none())
+        .filter_map(|edge| Some((edge.obstacle?, edge.t, edge.elevation)));
     let mut walls: Vec<_> = crossed.collect();
     // A roof that an end stands on is drawn from there.
     for (t, end) in [(0.0, plan.start), (1.0, plan.end)] {
@@ -109,14 +127,26 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
 }
 
 fn caption(account: &Account, language: Language) -> String {
-    let screening = account.price.edge.map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
-        let obstacle = account.obstacle.as_deref().unwrap_or(language.pick("the terrain", "地形"));
-        let (delta, loss) = (edge.path_difference, account.price.losses.screening);
-        language.pick(
-            format!("Over {obstacle}: δ = {delta:.3} m, {loss:.1} dB."),
-            format!("{obstacle}による回折: 行路差 {delta:.3} m、{loss:.1} dB。"),
-        )
-    });
+    let screening =
+        account.price.edge.as_ref().map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
+            let obstacle = account.obstacle.as_deref().unwrap_or(language.pick("the terrain", "地形"));
+            let (delta, loss) = (edge.path_difference, account.price.losses.screening);
+            let is_endless = edge.ways.iter().all(|way| matches!(way, Way::Closed));
+            match edge.miss {
+                Some(Miss { path_difference, .. }) => language.pick(
+                    format!("Close by a corner of {obstacle}: δ = -{path_difference:.3} m, {loss:.1} dB."),
+                    format!("{obstacle}の端部をかすめる経路: 行路差 -{path_difference:.3} m、{loss:.1} dB。"),
+                ),
+                None if is_endless => language.pick(
+                    format!("Over {obstacle}: δ = {delta:.3} m, {loss:.1} dB."),
+                    format!("{obstacle}による回折: 行路差 {delta:.3} m、{loss:.1} dB。"),
+                ),
+                None => language.pick(
+                    format!("Over {obstacle}: δ = {delta:.3} m; with the ways round it, {loss:.1} dB."),
+                    format!("{obstacle}による回折: 上方の行路差 {delta:.3} m、側方を含めて {loss:.1} dB。"),
+                ),
+            }
+        });
     let pieces = match account.pieces {
         1 => String::new(),
         count => language

@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::{MOST_ROWS, Report};
 use crate::acoustics::ground::Ground;
+use crate::acoustics::reflection::Absorption;
 use crate::choice::Choice;
 use crate::language::{Language, figure, period_name, some_of};
 use crate::model::Study;
@@ -14,6 +15,7 @@ use crate::model::items::{Depth, Position};
 use crate::model::stage::Stage;
 use crate::site::shape::Shape;
 use crate::site::structures::{Top, footing};
+use crate::study::answers::models::paths;
 
 pub fn of(report: &Report) -> Json {
     let (inputs, study, language) = (report.inputs, &report.inputs.study, report.language());
@@ -31,6 +33,7 @@ pub fn of(report: &Report) -> Json {
         (language.pick("Extent (west, south, east, north)", "計算範囲 (西, 南, 東, 北)"), extent.join(", ")),
         (language.pick("Grid spacing; height", "格子間隔、予測高さ"), format!("{} m; {} m", grid.cell.x, study.height)),
         (language.pick("Terrain", "地形"), terrain),
+        (language.pick("Paths", "伝搬経路"), paths(study, report.stages).get(language).into()),
         (language.pick("Ground", "地表面"), ground(propagation.ground, language).into()),
         (
             language.pick("Air absorption", "空気吸収"),
@@ -189,6 +192,13 @@ fn items(study: &Study, stage: &Stage) -> Vec<[String; 3]> {
                 .concat(),
         );
     }
+    let absorption = |given: &mut dyn Iterator<Item = Absorption>| {
+        let values: Vec<f64> = given.flat_map(|absorption| absorption.0).collect();
+        let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
+        let range =
+            if least == most { figure(least?, 2) } else { format!("{} – {}", figure(least?, 2), figure(most?, 2)) };
+        Some(format!("{} {range}", t("absorption", "吸音率")))
+    };
     for barrier in stage.barriers.iter() {
         let loss = barrier.transmission_loss_db.and_then(|db| fact(t("transmission loss", "透過損失"), db, "dB"));
         let name = if matches!(barrier.top, Top::Heights(_)) { t("height", "高さ") } else { t("top", "天端高") };
@@ -196,7 +206,12 @@ fn items(study: &Study, stage: &Stage) -> Vec<[String; 3]> {
         add(
             t("Barrier", "遮音壁"),
             &barrier.id,
-            vec![span(name, &mut barrier.top.values().iter().copied(), 2), ground, loss],
+            vec![
+                span(name, &mut barrier.top.values().iter().copied(), 2),
+                ground,
+                loss,
+                absorption(&mut barrier.absorption.into_iter()),
+            ],
         );
     }
     for house in stage.enclosures.iter() {
@@ -238,6 +253,7 @@ fn items(study: &Study, stage: &Stage) -> Vec<[String; 3]> {
             vec![
                 fact(t("count", "棟数"), houses.len() as f64, ""),
                 fact(t("mean height", "平均高さ"), (mean * 10.0).round() / 10.0, "m"),
+                absorption(&mut houses.iter().filter_map(|house| house.absorption)),
             ],
         );
     }

@@ -11,7 +11,7 @@ use crate::language::{Language, period_name, some_of};
 use crate::model::inputs::Inputs;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::output::drawing::{charts, section};
+use crate::output::drawing::{charts, paths};
 use crate::output::template::Templates;
 use crate::study::answers::explain::of_reading;
 use crate::study::answers::exposure::Exposure;
@@ -78,6 +78,8 @@ impl Report<'_> {
             "formulas": self.formulas(),
             "has_pads": self.stages.iter().any(|stage| !stage.pads.is_empty()),
             "has_enclosures": self.stages.iter().any(|stage| !stage.enclosures.is_empty()),
+            "has_side_paths": study.landscape.propagation.side_paths,
+            "has_reflections": self.stages.iter().any(|stage| stage.reflects()),
             "cap_db": study.landscape.propagation.cap_db,
             "warnings": warnings.map(|warning| warning.get(language)).collect::<Vec<_>>(),
         });
@@ -155,7 +157,7 @@ impl Report<'_> {
                 json!([term.name.get(language), term.db, term.working, term.reference.phrase().get(language)])
             };
             json!({
-                "drawing": section::draw(&site, &[(reading, account)], language),
+                "drawing": paths::draw(&site, &[(&explanation, account)], language),
                 "terms": account.terms.iter().map(term).collect::<Vec<_>>(),
                 "level": account.level.0,
                 "source": account.title().get(language),

@@ -12,7 +12,7 @@ use crate::language::{Language, figure, period_name};
 use crate::model::metric::Metric;
 use crate::output::drawing::palette::{LIMIT, OPACITY};
 use crate::output::drawing::svg::{INK, Svg, round_step, wrapped};
-use crate::study::answers::models::models;
+use crate::study::answers::models::{models, paths};
 
 const BOLD: &str = r#"font-weight="bold""#;
 const RULE: &str = r##"fill="none" stroke="#1b1b1b" stroke-width="0.2""##;
@@ -91,6 +91,7 @@ fn facts(sheet: &Sheet, frame: &Frame) -> Vec<(&'static str, String)> {
             ),
         ),
         (language.pick("Model", "予測式"), models.join(language.pick("; ", "、"))),
+        (language.pick("Paths", "伝搬経路"), paths(&inputs.study, &sheet.stages).get(language).into()),
         (language.pick("CRS", "座標系"), inputs.crs.label.clone()),
         (language.pick("Scale", "縮尺"), format!("1:{} ({paper})", grouped(frame.scale as u64))),
         (language.pick("Data", "出典"), inputs.presentation.credits.join(language.pick(". ", "。"))),

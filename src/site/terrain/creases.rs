@@ -4,7 +4,7 @@
 
 use geo::{Coord, Line, Rect};
 
-use super::drape::{Span, drape};
+use super::drape::{CLOSELY, Span, drape};
 use crate::site::index::LineIndex;
 use crate::site::segment::{cut, left_of, length};
 
@@ -26,7 +26,7 @@ impl Creases {
             let stands_out = |at: Coord| ground(at) > ground(at + aside).midpoint(ground(at - aside)) + 0.001;
             places.into_iter().any(stands_out)
         };
-        let crests = folds.iter().flat_map(|&fold| drape(fold, ground)).filter(is_a_crest);
+        let crests = folds.iter().flat_map(|&fold| drape(fold, CLOSELY, ground)).filter(is_a_crest);
         Self {
             crests: LineIndex::new(crests.map(|span| (span.line, span))),
             folds: LineIndex::new(folds.into_iter().map(|fold| (fold, ()))),

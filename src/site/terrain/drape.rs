@@ -4,8 +4,9 @@ use geo::{Coord, Line};
 
 use crate::site::segment::length;
 
-/// How far a piece may stray from the surface, how closely that is looked at, and the shortest piece, m.
-const TOLERANCE: f64 = 0.01;
+/// A tolerance that changes no level, m.
+pub const CLOSELY: f64 = 0.01;
+/// How closely the surface is looked at, and the shortest piece, m.
 const STEP: f64 = 0.5;
 const SHORTEST: f64 = 0.002;
 
@@ -17,8 +18,8 @@ pub struct Span {
     pub elevations: [f64; 2],
 }
 
-/// Pieces in order that follow `surface` along `line`. Across a step there is one of a millimetre or two.
-pub fn drape(line: Line, surface: &dyn Fn(Coord) -> f64) -> Vec<Span> {
+/// Pieces in order that follow `surface` along `line` within `tolerance`. Across a step there is one of a millimetre or two.
+pub fn drape(line: Line, tolerance: f64, surface: &dyn Fn(Coord) -> f64) -> Vec<Span> {
     let (mut done, mut pending) = (Vec::new(), vec![Span { line, elevations: [line.start, line.end].map(surface) }]);
     while let Some(span) = pending.pop() {
         let (Span { line, elevations: [first, last] }, size) = (span, length(span.line.delta()));
@@ -29,7 +30,7 @@ pub fn drape(line: Line, surface: &dyn Fn(Coord) -> f64) -> Vec<Span> {
         };
         let strays = (1..steps as usize).map(|step| stray(step as f64 / steps));
         match strays.max_by(|a, b| (a.1 - a.2).abs().total_cmp(&(b.1 - b.2).abs())) {
-            Some((at, elevation, chord)) if (elevation - chord).abs() > TOLERANCE && size > SHORTEST => {
+            Some((at, elevation, chord)) if (elevation - chord).abs() > tolerance && size > SHORTEST => {
                 pending.push(Span { line: Line::new(at, line.end), elevations: [elevation, last] });
                 pending.push(Span { line: Line::new(line.start, at), elevations: [first, elevation] });
             }

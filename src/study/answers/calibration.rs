@@ -14,7 +14,7 @@ use crate::study::cautions::enclosures::refuse_inside;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
-use crate::study::levels::meter::{Meter, Scene};
+use crate::study::levels::meter::{Ear, Meter, Scene};
 
 /// The fit for one blast and metric. All in dB.
 #[derive(Debug)]
@@ -48,7 +48,8 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit
         let ways = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
         let ways: Vec<&Emission> = ways.iter().filter(|emission| emission.metric == measured.metric).collect();
         ranges.note(ways.first().ok_or_else(absent)?);
-        let residual = measured.level - meter.levels(&Scene::of(study, stage), &ways, &[measured.spot])[0];
+        let residual = measured.level
+            - meter.levels(&Scene::of(study, stage), &ways, &[Ear { spot: measured.spot, facade: None }])[0];
         let present = blast.offsets_db.iter().find(|offset| offset.0 == measured.metric).map_or(0.0, |offset| offset.1);
         residuals.entry((id.clone(), measured.metric)).or_default().push((residual, residual + present));
     }

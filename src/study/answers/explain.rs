@@ -1,21 +1,22 @@
 //! A level taken apart, term by term, for a reader with a calculator.
 
-use crate::acoustics::diffraction::Curve;
-use crate::acoustics::ground::Ground;
-use crate::acoustics::level::{Level, decibels};
+use super::strands::{self, Strand};
+use super::terms::{Passage, on_the_way};
+use crate::acoustics::level::{Energy, Level};
 use crate::acoustics::losses::Losses;
-use crate::choice::Choice;
 use crate::engine::exact::papers::{Price, price};
 use crate::engine::exact::path::{Path, trace};
-use crate::engine::exact::pieces;
+use crate::engine::exact::{Piece, pieces};
 use crate::engine::pattern::Pattern;
-use crate::language::{Phrase, figure, phrase};
+use crate::engine::reflections::Echo;
+use crate::language::{Phrase, phrase};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::site::mirror::Mirror;
 use crate::site::{Site, Spot};
-use crate::study::emission::{Emission, Outlet, Reference, Term, emissions};
+use crate::study::emission::{Emission, Outlet, Term, emissions};
 use crate::study::levels::listeners::Listener;
 use crate::study::levels::meter::{Meter, Reading, Scene};
 
@@ -25,13 +26,15 @@ pub struct Explanation {
     pub accounts: Vec<Account>,
 }
 
-/// One emission's way to the receiver. Its terms add up to its level.
+/// One emission's way to the receiver, direct or by one mirror. Its terms add up to its level.
 pub struct Account {
     pub source: Id,
     /// Whether it is the virtual point source of something in a tunnel.
     pub is_beam: bool,
     /// None for a source in the open.
     pub outlet: Option<Outlet>,
+    /// The id of the barrier or building that reflects it.
+    pub reflector: Option<Id>,
     /// The delay of an open charge.
     pub delay: Option<usize>,
     pub terms: Vec<Term>,
@@ -39,6 +42,8 @@ pub struct Account {
     pub pieces: usize,
     /// Of all the pieces, weighted by energy.
     pub losses: Losses,
+    /// The ways that it takes past the screen, each with its share of its level.
+    pub strands: Vec<(Strand, f64)>,
     /// The piece whose path is loudest, and that path.
     pub start: Spot,
     pub path: Path,
@@ -49,25 +54,66 @@ pub struct Account {
     pub peak_pa: Option<f64>,
 }
 
+/// One path of a source's sound.
+pub struct Share<'a> {
+    pub account: &'a Account,
+    pub strand: Strand,
+    pub level: Level,
+    /// Of all that arrives from the source.
+    pub share: f64,
+}
+
+impl Explanation {
+    /// The paths of one source, loudest first.
+    pub fn paths(&self, source: &Id) -> Vec<Share<'_>> {
+        let own = || self.accounts.iter().filter(|account| account.source == *source);
+        let total: Energy = own().map(|account| account.level.energy()).sum();
+        let mut paths = Vec::new();
+        for (account, &(strand, share)) in own().flat_map(|a| a.strands.iter().map(move |strand| (a, strand))) {
+            let energy = account.level.energy() * share;
+            paths.push(Share { account, strand, level: energy.level(), share: energy.0 / total.0 });
+        }
+        paths.sort_by(|a, b| b.share.total_cmp(&a.share));
+        paths
+    }
+}
+
 impl Account {
-    /// The part of its enclosure that it leaves by.
-    pub fn way(&self) -> Phrase {
-        self.outlet.as_ref().map_or(phrase!("", ""), |outlet| outlet.part.phrase())
+    /// The part of its enclosure that it leaves by, or that it is a beam, and the wall that reflects it.
+    pub fn way(&self) -> Vec<Phrase> {
+        let outlet = self.outlet.as_ref().map(|outlet| outlet.part.phrase());
+        let beam = self.is_beam.then(|| phrase!("virtual point source", "仮想点音源"));
+        let reflector = self.reflector.as_ref().map(|id| phrase!("reflected by {id}", "{id} で反射"));
+        [outlet, beam, reflector].into_iter().flatten().collect()
     }
 
     /// Its source, and by which way the sound comes.
     pub fn title(&self) -> Phrase {
-        let source = &self.source;
+        let (source, Phrase { english, japanese }) = (&self.source, joined(&self.way()));
         match (&self.outlet, self.delay) {
-            (Some(Outlet { house, part, .. }), _) => {
-                let Phrase { english, japanese } = part.phrase();
+            (Some(Outlet { house, .. }), _) => {
                 phrase!("{source}, by {house}: {english}", "{source} ({house} の{japanese})")
             }
-            (None, Some(delay)) => phrase!("{source}, delay {delay}", "{source} (第{delay}段)"),
-            (None, None) if self.is_beam => phrase!("{source}, virtual point source", "{source} (仮想点音源)"),
-            (None, None) => phrase!("{source}", "{source}"),
+            (None, Some(delay)) if english.is_empty() => phrase!("{source}, delay {delay}", "{source} (第{delay}段)"),
+            (None, Some(delay)) => phrase!("{source}, delay {delay}, {english}", "{source} (第{delay}段、{japanese})"),
+            (None, None) if english.is_empty() => phrase!("{source}", "{source}"),
+            (None, None) => phrase!("{source}, {english}", "{source} ({japanese})"),
         }
     }
+}
+
+impl Share<'_> {
+    pub fn title(&self) -> Phrase {
+        let mut parts = self.account.way();
+        parts.extend((self.strand != Strand::Straight || parts.is_empty()).then(|| self.strand.phrase()));
+        joined(&parts)
+    }
+}
+
+pub fn joined(parts: &[Phrase]) -> Phrase {
+    let english = parts.iter().map(|part| &*part.english).collect::<Vec<_>>().join(", ");
+    let japanese = parts.iter().map(|part| &*part.japanese).collect::<Vec<_>>().join("、");
+    phrase!("{english}", "{japanese}")
 }
 
 /// Every metric of a stage at a listener's loudest place.
@@ -79,138 +125,54 @@ pub fn explain(study: &Study, meter: &mut Meter, stage: &Stage, listener: &Liste
 
 /// The accounts of a reading, loudest first.
 pub fn of_reading(stage: &Stage, site: &Site, emissions: &[Emission], reading: Reading) -> Explanation {
-    let own = emissions.iter().filter(|emission| emission.metric == reading.metric);
-    let mut accounts: Vec<Account> = own.map(|emission| account(stage, site, emission, reading.spot)).collect();
+    let mut accounts = Vec::new();
+    for emission in emissions.iter().filter(|emission| emission.metric == reading.metric) {
+        let (route, receiver) = (&emission.route, reading.spot);
+        let direct = pieces(site, route.transfer(), None, receiver);
+        accounts.push(account(stage, site, emission, (None, route.pattern(), &direct), receiver));
+        for Echo { mirror, pieces, pattern } in route.reflections().echoes(site, receiver, reading.ear().facade) {
+            accounts.push(account(stage, site, emission, (Some(mirror), pattern.as_ref(), &pieces), receiver));
+        }
+    }
     accounts.sort_by(|a, b| b.level.0.total_cmp(&a.level.0));
     Explanation { reading, accounts }
 }
 
-fn account(stage: &Stage, site: &Site, emission: &Emission, receiver: Spot) -> Account {
+fn account(
+    stage: &Stage,
+    site: &Site,
+    emission: &Emission,
+    (mirror, pattern, pieces): (Option<&Mirror>, Option<&Pattern>, &[Piece]),
+    receiver: Spot,
+) -> Account {
     let transfer = emission.route.transfer();
-    let pieces = pieces(site, transfer, receiver);
-    let losses = Losses::weighted(pieces.iter().map(|piece| (piece.share, piece.losses)));
-    let loudest = pieces
-        .iter()
-        .max_by(|a, b| a.energy().total_cmp(&b.energy()))
-        .map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
-    let path = trace(site, loudest, receiver, transfer.ignored(site));
-    let price = price(site, transfer.law, &path);
-    let obstacle = price.edge.and_then(|edge| edge.obstacle).map(|index| site.obstacles.get(index));
-
-    let mut terms = emission.terms.clone();
-    terms.extend(spreading(site, emission, receiver, losses.spreading));
-    let (curve, reference) = match transfer.law.curve {
-        Curve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
-        Curve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
-    };
-    let (name, mut working) = match (price.edge, obstacle.map(|obstacle| &obstacle.id)) {
-        (None, _) => (phrase!("screening", "回折減衰"), String::new()),
-        (Some(edge), id) => {
-            let name = id.map_or(phrase!("screening by the terrain", "回折減衰 (地形)"), |id| {
-                phrase!("screening by {id}", "回折減衰 ({id})")
-            });
-            let [over, levelled] =
-                [edge.path_difference, edge.levelled].map(|delta| transfer.law.curve.attenuation(delta));
-            (
-                name,
-                format!("δ = {:.4}: {over:.2}, δ₀ = {:.4}: {levelled:.2}{curve}", edge.path_difference, edge.levelled),
-            )
-        }
-    };
-    if let Some(leak) = obstacle.map(|obstacle| obstacle.leak).filter(|&leak| leak > 0.0) {
-        working += &format!(", T = {}", figure(-decibels(leak), 1));
-    }
-    terms.push(Term::new(name, working, -losses.screening, reference));
-    if transfer.law.is_works_noise {
-        terms.push(Term::new(
-            phrase!("ground", "地表面効果"),
-            ground(&path, price.lift),
-            -losses.ground,
-            Reference::Yoshinaga("eq. 7"),
-        ));
-    }
-    if losses.beyond_cap < -1e-9 {
-        terms.push(Term::new(
-            phrase!("beyond the cap", "減衰量の上限"),
-            format!("max_attenuation_db = {}", site.cap_db),
-            -losses.beyond_cap,
-            Reference::Ours,
-        ));
-    }
-    if transfer.law.is_works_noise && site.air.is_some() {
-        terms.push(Term::new(phrase!("air", "空気吸収"), "", -losses.air, Reference::Other("ISO 9613-1")));
-    }
-    let charge = stage.charges.find(&emission.source).filter(|_| emission.metric == Metric::ChargeLp);
+    let (journey, losses) =
+        (transfer.journey(site, mirror), Losses::weighted(pieces.iter().map(|p| (p.share, p.losses))));
+    let loudest = pieces.iter().max_by(|a, b| a.energy().total_cmp(&b.energy()));
+    let start = loudest.map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
+    let path = trace(site, journey, start, receiver).expect("a piece has a path");
+    let price = price(site, journey, &path);
+    let passage = Passage { emission, mirror, pattern, losses, path: &path, price: &price };
+    let terms = [emission.terms.clone(), on_the_way(site, &passage, receiver)].concat();
+    let id = |obstacle: usize| site.obstacles.get(obstacle).id.clone();
+    let charge =
+        stage.charges.find(&emission.source).filter(|_| emission.metric == Metric::ChargeLp && mirror.is_none());
     Account {
         source: emission.source.clone(),
-        is_beam: matches!(emission.route.pattern(), Some(Pattern::Beam(_))),
+        is_beam: matches!(pattern, Some(Pattern::Beam(_))),
         outlet: emission.outlet.clone(),
+        reflector: mirror.map(|mirror| id(mirror.obstacles[0])),
         delay: emission.metric.adds_pressures().then_some(emission.event),
         level: Level(terms.iter().map(|term| term.db).sum()),
         terms,
         pieces: pieces.len(),
         losses,
-        start: loudest,
-        obstacle: obstacle.map(|obstacle| obstacle.id.clone()),
+        strands: strands::shares(site, journey, pieces, receiver),
+        start,
+        obstacle: price.edge.as_ref().and_then(|edge| edge.obstacle).map(id),
         peak_pa: charge
             .map(|charge| charge.cover.peak_overpressure(1000.0 * charge.charge_kg) / path.sight.length.max(1.0)),
         path,
         price,
     }
-}
-
-/// The distance, and the directivity or the rim. `loss` is the spreading of the source's own shape.
-fn spreading(site: &Site, emission: &Emission, receiver: Spot, loss: f64) -> Vec<Term> {
-    let per_decade = emission.route.transfer().law.spreading_db;
-    let distance = |name: Phrase, loss: f64, reference| {
-        Term::new(name, format!("-{per_decade} lg {:.2}", 10f64.powf(loss / per_decade)), -loss, reference)
-    };
-    let plain = distance(phrase!("distance", "距離減衰"), loss, emission.formula);
-    match emission.route.pattern() {
-        None => vec![plain],
-        Some(Pattern::Directivity { centre, table }) => {
-            let angle = table.angle(receiver.at.x - centre.x, receiver.at.y - centre.y);
-            vec![
-                plain,
-                Term::new(
-                    phrase!("directivity", "指向性"),
-                    format!("θ = {angle:.1}°"),
-                    table.gain(angle),
-                    Reference::Given,
-                ),
-            ]
-        }
-        Some(Pattern::Beam(beam)) => {
-            let bearing = beam.bearing(&site.terrain, receiver);
-            let (free, screened) = beam.arriving(bearing);
-            let working = match beam.points[..] {
-                [(depth, _)] => format!(
-                    "x' = {depth:.2}, r = {:.2}, δ = {:.4}",
-                    beam.radius,
-                    bearing.path_difference(beam.radius, depth)
-                ),
-                _ => format!("r = {:.2}, n = {}", beam.radius, beam.points.len()),
-            };
-            let loss = loss - decibels(free / beam.mouth_spreading(&site.terrain, receiver));
-            vec![
-                distance(
-                    phrase!("distance from the virtual source", "仮想点音源からの距離減衰"),
-                    loss,
-                    Reference::Fujimoto("eq. 19"),
-                ),
-                Term::new(
-                    phrase!("rim of the mouth", "坑口の縁での回折"),
-                    working,
-                    decibels(screened / free),
-                    Reference::Yoshinaga("eq. 8"),
-                ),
-            ]
-        }
-    }
-}
-
-fn ground(path: &Path, lift: f64) -> String {
-    let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
-    let shares: Vec<String> = met.map(|(name, share)| format!("{name} {} %", figure(100.0 * share, 1))).collect();
-    format!("{}, h_s = {:.2}, h_r = {:.2}", shares.join(", "), path.heights.0 + lift, path.heights.1 + lift)
 }

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use crate::digest::Digest;
 use crate::error::{Error, Result, nearest};
+use crate::language::Phrase;
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::Spot;
 use crate::site::structures::Top;
+use crate::study::cautions::side_paths;
 use crate::study::emission::{Emission, emissions, metrics};
 use crate::study::levels::listeners::listeners;
 use crate::study::levels::meter::{Meter, Reading, Scene};
@@ -18,8 +18,8 @@ use crate::study::levels::meter::{Meter, Reading, Scene};
 pub const TALLEST: f64 = 20.0;
 
 pub enum Verdict {
-    /// The lowest height that meets every limit.
-    Height(f64),
+    /// The lowest height that meets every limit, and a warning if side paths are left out and would matter then.
+    Height(f64, Option<Phrase>),
     /// No height does; this is the worst reading with the tallest.
     NoneMeets(Reading),
 }
@@ -68,21 +68,27 @@ pub fn lowest(study: &Study, meter: &mut Meter, stages: &[&Stage], barrier: &str
             .min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"))
     };
     // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
-    let mut witness: Option<(usize, Spot, Metric, f64)> = None;
+    let mut witness: Option<(usize, Reading)> = None;
     for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
-        let still_fails = witness.is_some_and(|(case, spot, metric, limit_db)| {
-            let emissions: Vec<&Emission> = cases[case].1.iter().filter(|emission| emission.metric == metric).collect();
-            meter.levels(&Scene::of(study, &with(cases[case].0, height)), &emissions, &[spot])[0].0 > limit_db + 0.005
+        let still_fails = witness.as_ref().is_some_and(|&(case, ref reading)| {
+            let emissions: Vec<&Emission> =
+                cases[case].1.iter().filter(|emission| emission.metric == reading.metric).collect();
+            let level = meter.levels(&Scene::of(study, &with(cases[case].0, height)), &emissions, &[reading.ear()])[0];
+            reading.limit_db.is_some_and(|limit_db| level.0 > limit_db + 0.005)
         });
         if !still_fails {
             let failure = (0..cases.len()).find_map(|case| worst(meter, case, height).map(|reading| (case, reading)));
-            let Some((case, reading)) = failure else { return Ok(Verdict::Height(height)) };
-            witness = reading.limit_db.map(|limit_db| (case, reading.spot, reading.metric, limit_db));
+            if failure.is_none() {
+                let built: Vec<Stage> = cases.iter().map(|case| with(case.0, height)).collect();
+                let heard = built.iter().zip(&cases).map(|(stage, case)| (stage, case.1.clone()));
+                return Ok(Verdict::Height(height, side_paths::doubt(study, heard, listeners)));
+            }
+            witness = failure;
         }
     }
     let failures = (0..cases.len()).filter_map(|case| worst(meter, case, TALLEST));
     let reading = failures.min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"));
-    Ok(reading.map_or(Verdict::Height(TALLEST), Verdict::NoneMeets))
+    Ok(reading.map_or(Verdict::Height(TALLEST, None), Verdict::NoneMeets))
 }
 
 /// The emissions of works noise whose metric has a limit in the stage.

@@ -6,4 +6,6 @@ pub mod exposure;
 pub mod hoarding;
 pub mod models;
 pub mod plan;
+pub mod strands;
+mod terms;
 pub mod verdict;

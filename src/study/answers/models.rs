@@ -1,6 +1,7 @@
 //! The names of the models behind a map, for its title block.
 
 use crate::language::{Phrase, phrase};
+use crate::model::Study;
 use crate::model::items::{Blast, LowFrequencyModel, NoiseModel, Position};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
@@ -47,4 +48,18 @@ fn of_blast(blast: &Blast, metric: Metric) -> Option<Phrase> {
         (Metric::BlastLae, NoiseModel::Funatsu, _) => return None,
         (_, NoiseModel::Funatsu, _) => funatsu,
     })
+}
+
+/// The paths that are counted in some stages.
+pub fn paths(study: &Study, stages: &[&Stage]) -> Phrase {
+    match (study.landscape.propagation.side_paths, stages.iter().any(|stage| stage.reflects())) {
+        (false, false) => {
+            phrase!("Over obstacles only; no side paths, no reflections", "上方回折のみ (側方回折・反射音なし)")
+        }
+        (true, false) => phrase!("Over and round obstacles; no reflections", "上方回折・側方回折 (反射音なし)"),
+        (false, true) => {
+            phrase!("Over obstacles, and first reflections; no side paths", "上方回折・1次反射 (側方回折なし)")
+        }
+        (true, true) => phrase!("Over and round obstacles, and first reflections", "上方回折・側方回折・1次反射"),
+    }
 }

@@ -5,6 +5,7 @@ mod footings;
 mod models;
 mod places;
 pub mod ranges;
+pub mod side_paths;
 mod unjudged;
 
 use std::collections::{BTreeSet, HashSet};

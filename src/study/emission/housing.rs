@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use geo::{Area, BooleanOps, Contains, Coord, Euclidean, InteriorPoint, Length};
 
-use super::{Emission, Keyed, Outlet, Reference, Route, Term, blast};
+use super::{Emission, Outlet, Reference, Route, Term, blast};
 use crate::acoustics::enclosure::{ONE_SIDE_DB, absorption_area};
 use crate::acoustics::level::decibels;
-use crate::engine::Factor;
 use crate::engine::transfer::Transfer;
 use crate::language::{Phrase, figure, phrase};
 use crate::model::Study;
@@ -182,8 +181,7 @@ impl House<'_> {
 
 /// With another transfer, and the same directivity.
 fn rerouted(emission: &Emission, transfer: Transfer) -> Emission {
-    let route = Route { transfer: Keyed::new(Factor::Transfer(transfer)), ..emission.route.clone() };
-    Emission { route, ..emission.clone() }
+    Emission { route: Route::of(transfer, emission.route.pattern().cloned()), ..emission.clone() }
 }
 
 fn share_term(name: Phrase, share: f64) -> Term {

@@ -1,8 +1,7 @@
 //! Machines and traffic inside a tunnel, as the mouth and a virtual point source (Fujimoto, section 4).
 
-use super::{Keyed, Reference, Route, Setting, Term};
+use super::{Reference, Route, Setting, Term};
 use crate::acoustics::level::decibels;
-use crate::engine::Factor;
 use crate::engine::pattern::{Beam, Pattern};
 use crate::engine::transfer::Law;
 use crate::language::{figure, phrase};
@@ -37,7 +36,7 @@ pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: 
         Term::new(name, "10 lg(1 - P_D / P_T)", decibels(reflected / total), Reference::Fujimoto("eq. 14"));
     let points = points.iter().zip(&shares).map(|((_, weight), &share)| (bore.virtual_depth(share), *weight)).collect();
     let beam = Pattern::Beam(Beam { mouth: tunnel.mouth(), radius: bore.equivalent_radius(), points });
-    let beam = Route { transfer: mouth.transfer.clone(), pattern: Some(Keyed::new(Factor::Pattern(beam))) };
+    let beam = Route::of(mouth.transfer().clone(), Some(beam));
     // A source in the mouth itself has no reflected sound, but rounding would leave it a trace.
     let mouth = (reflected > 1e-6 * total).then(|| (vec![through, less_direct], mouth));
     mouth.into_iter().chain([(Vec::new(), beam)]).collect()

@@ -17,6 +17,7 @@ use crate::acoustics::range::Range;
 use crate::digest::Digest;
 use crate::engine::Factor;
 use crate::engine::pattern::Pattern;
+use crate::engine::reflections::Reflections;
 use crate::engine::transfer::{Law, Transfer};
 use crate::language::{Phrase, phrase};
 use crate::model::Study;
@@ -85,11 +86,12 @@ pub enum Reference {
     Ours,
 }
 
-/// The factors between a source and a receiver.
+/// The factors between a source and a receiver: the transfer times the pattern, plus the reflections.
 #[derive(Clone, Debug)]
 pub struct Route {
     pub transfer: Arc<Keyed>,
     pub pattern: Option<Arc<Keyed>>,
+    pub reflections: Arc<Keyed>,
 }
 
 /// A factor with its fingerprint, which leaves out the site.
@@ -200,25 +202,42 @@ impl Keyed {
 impl Route {
     fn new(shape: Shape, law: Law, directivity: Option<&Directivity>) -> Self {
         let centre = shape.centre();
-        let pattern = directivity.map(|table| Factor::Pattern(Pattern::Directivity { centre, table: table.clone() }));
-        Self { transfer: Keyed::new(Factor::Transfer(Transfer::new(shape, law))), pattern: pattern.map(Keyed::new) }
+        Self::of(
+            Transfer::new(shape, law),
+            directivity.map(|table| Pattern::Directivity { centre, table: table.clone() }),
+        )
     }
 
+    fn of(transfer: Transfer, pattern: Option<Pattern>) -> Self {
+        let reflections = Factor::Reflections(Reflections { transfer: transfer.clone(), pattern: pattern.clone() });
+        let (transfer, pattern) =
+            (Keyed::new(Factor::Transfer(transfer)), pattern.map(Factor::Pattern).map(Keyed::new));
+        let digest = Digest::of(&(transfer.digest, pattern.as_ref().map(|pattern| pattern.digest)));
+        Self { transfer, pattern, reflections: Arc::new(Keyed { factor: reflections, digest }) }
+    }
+
+    /// Those of the direct path.
     pub fn factors(&self) -> impl Iterator<Item = &Arc<Keyed>> {
         std::iter::once(&self.transfer).chain(&self.pattern)
     }
 
-    pub fn transfer(&self) -> &Transfer {
-        match &self.transfer.factor {
-            Factor::Transfer(transfer) => transfer,
-            Factor::Pattern(_) => unreachable!("a route is made with a transfer"),
+    /// Those that are needed in a stage.
+    pub fn factors_in(&self, reflects: bool) -> impl Iterator<Item = &Arc<Keyed>> {
+        self.factors().chain(reflects.then_some(&self.reflections))
+    }
+
+    pub fn reflections(&self) -> &Reflections {
+        match &self.reflections.factor {
+            Factor::Reflections(reflections) => reflections,
+            _ => unreachable!("a route is made with reflections"),
         }
     }
 
+    pub fn transfer(&self) -> &Transfer {
+        &self.reflections().transfer
+    }
+
     pub fn pattern(&self) -> Option<&Pattern> {
-        match &self.pattern.as_ref()?.factor {
-            Factor::Pattern(pattern) => Some(pattern),
-            Factor::Transfer(_) => unreachable!("a route is made with a pattern"),
-        }
+        self.reflections().pattern.as_ref()
     }
 }

@@ -67,9 +67,11 @@ impl<'a> Batch<'a> {
     pub fn new(study: &'a Study, orders: &'a [Order<'a>], exact: bool, shelf: &'a mut dyn Shelf) -> Self {
         let mut needs = HashMap::new();
         for (number, order) in orders.iter().enumerate() {
-            let site = study.landscape.site_digest(order.stage);
+            let (site, reflects) = (study.landscape.site_digest(order.stage), order.stage.reflects());
             for (index, emission) in order.emissions.iter().enumerate() {
-                needs.extend(emission.route.factors().map(|keyed| (key(site, keyed), ((number, index), cost(keyed)))));
+                needs.extend(
+                    emission.route.factors_in(reflects).map(|keyed| (key(site, keyed), ((number, index), cost(keyed)))),
+                );
             }
         }
         // The exact engine is slow: small tiles let its progress show.
@@ -128,14 +130,14 @@ impl<'a> Batch<'a> {
         let (site, grid) = (self.study.landscape.site_digest(stage), self.study.grid.part(&self.tiles[tile]));
         let prepared = self.prepare(stage, site);
         let Prepared { engine, indoors } = &*prepared;
-        let mut ready: Option<Tile> = None;
+        let (mut ready, reflects) = (None::<Tile>, stage.reflects());
         let mut tallies: BTreeMap<Metric, Tally> =
             metrics(emissions).into_iter().map(|metric| (metric, Tally::new(metric, grid.shape()))).collect();
 
         for (chunk, emissions) in emissions.chunks(AT_ONCE).enumerate() {
             let factors: HashMap<Digest, &Arc<Keyed>> = emissions
                 .iter()
-                .flat_map(|emission| emission.route.factors())
+                .flat_map(|emission| emission.route.factors_in(reflects))
                 .map(|keyed| (keyed.digest, keyed))
                 .collect();
             let slot = |keyed: &Keyed| Digest::of(&(key(site, keyed), tile));
@@ -171,17 +173,7 @@ impl<'a> Batch<'a> {
         }
         self.latest = None;
         let site = self.study.landscape.site(stage);
-        let indoors = |window: &Window| {
-            let grid = self.study.grid.part(window);
-            let mut cells = Vec::new();
-            for (_, block) in site.obstacles.blocks_in(grid.extent()) {
-                let is_under_the_roof = |&(row, column): &(usize, usize)| {
-                    block.is_above(site.terrain.elevation(grid.centre(row, column)) + self.study.height)
-                };
-                cells.extend(block.outline.iter().flat_map(|part| grid.cells_inside(part)).filter(is_under_the_roof));
-            }
-            cells
-        };
+        let indoors = |window: &Window| site.indoors(self.study.grid.part(window), self.study.height);
         let indoors = self.tiles.par_iter().map(indoors).collect();
         self.latest.insert((digest, Arc::new(Prepared { engine: Engine::new(site, self.exact), indoors }))).1.clone()
     }
@@ -192,6 +184,6 @@ fn cost(keyed: &Keyed) -> u64 {
     match &keyed.factor {
         Factor::Pattern(_) => 1,
         Factor::Transfer(transfer) if matches!(transfer.shape, Shape::Point(_)) => 4,
-        Factor::Transfer(_) => 30,
+        Factor::Transfer(_) | Factor::Reflections(_) => 30,
     }
 }

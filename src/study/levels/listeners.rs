@@ -37,15 +37,9 @@ pub enum Kind {
 
 /// Everyone who listens in a stage.
 pub fn listeners(study: &Study, stage: &Stage, site: &Site) -> Vec<Listener> {
-    let receiver = |r: &Item<Spot>| Listener {
-        id: r.id.clone(),
-        tables: vec![r.table.clone()],
-        kind: Kind::Receiver,
-        spots: vec![r.value],
-    };
     let sources: Vec<Coord> =
         stage.sources().iter().flat_map(|source| source.vertices().take(100).collect::<Vec<_>>()).collect();
-    let mut all: Vec<Listener> = stage.receivers.iter().map(receiver).collect();
+    let mut all = receivers(stage);
     all.extend(stage.boundaries.iter().map(|boundary| along(boundary, &sources)));
     for building in
         stage.buildings.iter().filter(|building| !stage.facades.is_empty() && is_on_the_grid(study, building))
@@ -54,6 +48,12 @@ pub fn listeners(study: &Study, stage: &Stage, site: &Site) -> Vec<Listener> {
         all.extend(facade.and_then(|facade| round(building, facade, site)));
     }
     all
+}
+
+/// The named receivers alone.
+pub fn receivers(stage: &Stage) -> Vec<Listener> {
+    let receiver = |r: &Item<Spot>| Listener { tables: vec![r.table.clone()], ..Listener::at(&r.id, r.value) };
+    stage.receivers.iter().map(receiver).collect()
 }
 
 /// Only such buildings get façade receivers: the terrain is not read for the others.

@@ -1,9 +1,11 @@
 //! Levels at receivers, by the exact engine, with their limits.
 
 use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 
 use super::fields::key;
 use super::listeners::{Kind, Listener, listeners};
@@ -12,11 +14,11 @@ use crate::acoustics::level::{Energy, Level};
 use crate::digest::Digest;
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::landscape::SiteDigest;
+use crate::model::landscape::{Landscape, SiteDigest};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::{Site, Spot};
-use crate::study::emission::{Emission, emissions, metrics};
+use crate::study::emission::{Emission, Keyed, emissions, metrics};
 
 /// The most factors that are remembered; beyond it they are forgotten and computed again as needed.
 const MOST_REMEMBERED: usize = 4_000_000;
@@ -39,7 +41,30 @@ pub struct Reading {
     pub floors: Vec<(Spot, Level)>,
 }
 
+/// A place to listen at.
+#[derive(Clone, Copy)]
+pub struct Ear<'a> {
+    pub spot: Spot,
+    /// The building whose façade it stands for.
+    pub facade: Option<&'a str>,
+}
+
+impl Ear<'_> {
+    fn of(listener: &Listener, spot: Spot) -> Ear<'_> {
+        Ear { spot, facade: matches!(listener.kind, Kind::Facade).then_some(&listener.id) }
+    }
+
+    fn bits(&self) -> [u64; 4] {
+        let [x, y, height] = [self.spot.at.x, self.spot.at.y, self.spot.height].map(f64::to_bits);
+        [x, y, height, FxBuildHasher.hash_one(self.facade)]
+    }
+}
+
 impl Reading {
+    pub fn ear(&self) -> Ear<'_> {
+        Ear { spot: self.spot, facade: (!self.floors.is_empty()).then_some(&self.receiver) }
+    }
+
     /// The limit less the level as it is printed, so a table never shows an exceedance of 0.00 dB.
     pub fn margin_db(&self) -> Option<f64> {
         self.limit_db.map(|limit| ((limit - (self.level.0 * 100.0).round() / 100.0) * 100.0).round() / 100.0)
@@ -53,7 +78,7 @@ impl Reading {
 /// Computes levels at points, and remembers each factor at each point for the stages that follow.
 pub struct Meter<'a> {
     study: &'a Study,
-    known: HashMap<Digest, HashMap<[u64; 3], f64>>,
+    known: HashMap<Digest, HashMap<[u64; 4], f64>>,
 }
 
 /// A stage's site, with its fingerprint.
@@ -64,7 +89,11 @@ pub struct Scene {
 
 impl Scene {
     pub fn of(study: &Study, stage: &Stage) -> Self {
-        Self { site: study.landscape.site(stage), digest: study.landscape.site_digest(stage) }
+        Self::in_landscape(&study.landscape, stage)
+    }
+
+    pub fn in_landscape(landscape: &Landscape, stage: &Stage) -> Self {
+        Self { site: landscape.site(stage), digest: landscape.site_digest(stage) }
     }
 }
 
@@ -73,37 +102,43 @@ impl<'a> Meter<'a> {
         Self { study, known: HashMap::new() }
     }
 
-    /// The product of an emission's factors at each spot.
-    fn transfers(&mut self, scene: &Scene, emission: &Emission, spots: &[Spot]) -> Vec<f64> {
+    /// The share of an emission's energy that reaches each ear.
+    fn transfers(&mut self, scene: &Scene, emission: &Emission, ears: &[Ear]) -> Vec<f64> {
         if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();
         }
-        let bits = |spot: &Spot| [spot.at.x, spot.at.y, spot.height].map(f64::to_bits);
-        let mut products = vec![1.0; spots.len()];
+        let mut shares = vec![1.0; ears.len()];
         for keyed in emission.route.factors() {
-            let known = self.known.entry(key(scene.digest, keyed)).or_default();
-            let missing: Vec<&Spot> = spots.iter().filter(|spot| !known.contains_key(&bits(spot))).collect();
-            known.extend(
-                missing.par_iter().map(|spot| (bits(spot), keyed.factor.at(&scene.site, **spot))).collect::<Vec<_>>(),
-            );
-            products.iter_mut().zip(spots).for_each(|(product, spot)| *product *= known[&bits(spot)]);
+            shares.iter_mut().zip(self.factors(scene, keyed, ears)).for_each(|(share, factor)| *share *= factor);
         }
-        products
+        if !scene.site.mirrors.is_empty() {
+            let echoes = self.factors(scene, &emission.route.reflections, ears);
+            shares.iter_mut().zip(echoes).for_each(|(share, echo)| *share += echo);
+        }
+        shares
+    }
+
+    fn factors(&mut self, scene: &Scene, keyed: &Keyed, ears: &[Ear]) -> Vec<f64> {
+        let known = self.known.entry(key(scene.digest, keyed)).or_default();
+        let missing: Vec<&Ear> = ears.iter().filter(|ear| !known.contains_key(&ear.bits())).collect();
+        let found = missing.par_iter().map(|ear| (ear.bits(), keyed.factor.at(&scene.site, ear.spot, ear.facade)));
+        known.extend(found.collect::<Vec<_>>());
+        ears.iter().map(|ear| known[&ear.bits()]).collect()
     }
 
     /// The level of some emissions of one metric at each spot.
-    pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], spots: &[Spot]) -> Vec<Level> {
-        let energies = self.energies(scene, emissions, spots);
+    pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], ears: &[Ear]) -> Vec<Level> {
+        let energies = self.energies(scene, emissions, ears);
         let at = |spot: usize| {
             emissions[0].metric.combine(emissions.iter().zip(&energies).map(|(e, all)| (e.event, all[spot])))
         };
-        (0..spots.len()).map(at).collect()
+        (0..ears.len()).map(at).collect()
     }
 
-    fn energies(&mut self, scene: &Scene, emissions: &[&Emission], spots: &[Spot]) -> Vec<Vec<Energy>> {
+    fn energies(&mut self, scene: &Scene, emissions: &[&Emission], ears: &[Ear]) -> Vec<Vec<Energy>> {
         let of = |emission: &&Emission| {
             let energy = emission.level().energy();
-            self.transfers(scene, emission, spots).into_iter().map(|transfer| energy * transfer).collect()
+            self.transfers(scene, emission, ears).into_iter().map(|transfer| energy * transfer).collect()
         };
         emissions.iter().map(of).collect()
     }
@@ -121,16 +156,18 @@ impl<'a> Meter<'a> {
         emissions: &[Emission],
         listeners: &[Listener],
     ) -> Vec<Reading> {
-        let spots: Vec<Spot> = listeners.iter().flat_map(|listener| &listener.spots).copied().collect();
+        let ears: Vec<Ear> = listeners.iter().flat_map(|l| l.spots.iter().map(move |&spot| Ear::of(l, spot))).collect();
         let mut readings = Vec::new();
         for metric in metrics(emissions) {
             let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
-            let mut levels = self.levels(scene, &emissions, &spots).into_iter();
+            let mut levels = self.levels(scene, &emissions, &ears).into_iter();
             let heard = |listener: &Listener| listener.spots.iter().copied().zip(&mut levels).collect::<Vec<_>>();
             let heard: Vec<_> = listeners.iter().map(heard).collect();
             let peaks: Vec<_> =
                 listeners.iter().zip(&heard).map(|(l, heard)| self.peak(scene, &emissions, l, heard)).collect();
-            let energies = self.energies(scene, &emissions, &peaks.iter().map(|peak| peak.0).collect::<Vec<_>>());
+            let at_peaks: Vec<Ear> =
+                listeners.iter().zip(&peaks).map(|(listener, peak)| Ear::of(listener, peak.0)).collect();
+            let energies = self.energies(scene, &emissions, &at_peaks);
             let scatter = Scatter::of(&emissions);
             for (index, (listener, (spot, level))) in listeners.iter().zip(peaks).enumerate() {
                 let limit_db = listener.limit(stage, metric);
@@ -170,7 +207,7 @@ impl<'a> Meter<'a> {
         if closer.is_empty() {
             return first;
         }
-        let levels = self.levels(scene, emissions, &closer);
+        let levels = self.levels(scene, emissions, &Vec::from_iter(closer.iter().map(|&spot| Ear::of(listener, spot))));
         loudest(&closer.into_iter().zip(levels).chain([first]).collect::<Vec<_>>())
     }
 }

@@ -42,14 +42,24 @@ impl Tally {
             let sums = self.events.entry(event).or_insert_with(|| vec![0.0; self.shape.0 * self.shape.1]);
             let term = |emission: &&Emission| {
                 let pattern = emission.route.pattern.as_ref().map(|pattern| values(&pattern.digest));
-                (emission.level().energy().0 as f32, values(&emission.route.transfer.digest), pattern)
+                let reflections = Some(&emission.route.reflections.digest).filter(|digest| fields.contains_key(digest));
+                (
+                    emission.level().energy().0 as f32,
+                    values(&emission.route.transfer.digest),
+                    pattern,
+                    reflections.map(values),
+                )
             };
             let terms: Vec<_> = emissions.iter().map(term).collect();
             sums.par_chunks_mut(STRIP).enumerate().for_each(|(strip, sums)| {
-                for &(energy, transfer, pattern) in &terms {
+                for &(energy, transfer, pattern, reflections) in &terms {
                     let gains = pattern.map_or(&[1.0; STRIP][..], |pattern| &pattern[strip * STRIP..]);
-                    for ((sum, transfer), gain) in sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains) {
-                        *sum += if pressures { (energy * transfer * gain).sqrt() } else { energy * transfer * gain };
+                    let echoes = reflections.map_or(&[0.0; STRIP][..], |reflections| &reflections[strip * STRIP..]);
+                    for (((sum, transfer), gain), echo) in
+                        sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains).zip(echoes)
+                    {
+                        let arriving = energy * transfer * gain + energy * echo;
+                        *sum += if pressures { arriving.sqrt() } else { arriving };
                     }
                 }
             });

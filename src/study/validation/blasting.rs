@@ -10,8 +10,9 @@ use crate::study::emission::{Emission, blast, charge};
 
 /// The level of some emissions' metric at a distance, on open ground.
 fn level_at(emissions: impl IntoIterator<Item = Emission>, metric: Metric, distance: f64) -> f64 {
-    let arriving =
-        |e: Emission| (e.event, e.level().energy() * e.route.transfer.factor.at(&open_field(), spot(distance, 0.0)));
+    let arriving = |e: Emission| {
+        (e.event, e.level().energy() * e.route.transfer.factor.at(&open_field(), spot(distance, 0.0), None))
+    };
     metric.combine(emissions.into_iter().filter(|emission| emission.metric == metric).map(arriving)).0
 }
 
@@ -58,6 +59,7 @@ pub fn koide() -> Section {
         Test::Within(0.05),
     ));
     Section {
+        origin: "published",
         title: "Koide, table 1: measured low-frequency levels, dB",
         remark: "Eq. 1 was fitted to these data, so they test our arithmetic and not the formula. The paper prints no rms; \
                  2.0 dB follows from its table and its equation.",
@@ -71,6 +73,7 @@ pub fn utsugi() -> Section {
         Figure::new(name, published, ours, Test::Within(0.05))
     };
     Section {
+        origin: "published",
         title: "Utsugi, eq. 14: its constants from eq. 13 at 75 m² and 4 Hz, dB",
         remark: "A check of algebra; both equations rest on the paper's own measurements. It holds only with the end \
                  reflection subtracted, where eq. 13 prints a plus.",
@@ -125,6 +128,7 @@ pub fn kobayashi_predictions() -> Section {
         rows(include_str!("../../../data/published/kobayashi_table_3.csv")).into_iter().map(single).collect();
     figures.extend(peaks().into_iter().filter(|peak| peak.1 == 1 || (peak.0, peak.1) == (3, 4)).map(pair));
     Section {
+        origin: "published",
         title: "Kobayashi, table 3: predicted levels of charges under sand, dB",
         remark: "A check of arithmetic. The table rounds to whole decibels, and a pair may be rounded twice. \
                  Its charges \"76\" and \"60\" are the 760 g and 600 g of the text.",
@@ -163,6 +167,7 @@ pub fn kobayashi_measurements() -> Section {
         ),
     ]);
     Section {
+        origin: "published",
         title: "Kobayashi, table 2: levels measured at demolitions, dB",
         remark: "The formula was not fitted to these data, and mostly reads lower than they do. The paper sets case 1 \
                  aside for reflections and claims 4 dB for the rest, but its own tables differ by up to 7 dB in case 3.",

@@ -1,6 +1,7 @@
-//! The papers' published figures beside our own, computed with the code that makes the maps.
+//! The papers' published figures, and wave calculations, beside our own, computed with the code that makes the maps.
 
 mod blasting;
+mod waves;
 mod works;
 
 use std::sync::Arc;
@@ -11,12 +12,15 @@ use serde::de::DeserializeOwned;
 use crate::acoustics::ground::Ground;
 use crate::site::cover::Cover;
 use crate::site::obstacles::Obstacles;
+use crate::site::structures::Barrier;
 use crate::site::terrain::Terrain;
 use crate::site::{Site, Spot};
 
 /// The figures of one table or claim.
 pub struct Section {
     pub title: &'static str,
+    /// What to call the figures that ours stand beside.
+    pub origin: &'static str,
     /// What kind of evidence it is, and what to make of any disagreement.
     pub remark: &'static str,
     pub figures: Vec<Figure>,
@@ -35,7 +39,7 @@ pub enum Test {
     Within(f64),
     /// The paper contradicts itself. Ours lies within the second number of the first, which its other figures imply.
     Implied(f64, f64),
-    /// A measurement, which is shown and counts only in its section's summary.
+    /// A measurement or a single case, which is shown and counts only in its section's summary.
     Shown,
 }
 
@@ -63,10 +67,12 @@ pub fn sections() -> Vec<Section> {
         works::point_source_errors(),
         works::diffraction(),
         works::tunnel_models(),
+        waves::screens(),
+        waves::reflectors(),
     ]
 }
 
-/// The rows of a table in `data/published`.
+/// The rows of a table in `data`.
 fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
     csv::Reader::from_reader(table.as_bytes())
         .deserialize()
@@ -76,14 +82,15 @@ fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
 
 /// Level, hard, empty ground.
 fn open_field() -> Site {
-    let obstacles = Obstacles::new(&Terrain::default(), std::iter::empty(), std::iter::empty());
-    Site {
-        terrain: Arc::new(Terrain::default()),
-        cover: Cover::new(Ground::Paved, &[]),
-        obstacles,
-        air: None,
-        cap_db: 25.0,
-    }
+    field_with(&[], false)
+}
+
+/// The same with some barriers on it.
+fn field_with(barriers: &[Barrier], side_paths: bool) -> Site {
+    let (terrain, id) = (Arc::new(Terrain::default()), "wall".into());
+    let obstacles =
+        Obstacles::new(&terrain, barriers.iter().map(|barrier| (&id, barrier)), std::iter::empty(), side_paths);
+    Site::new(terrain, Cover::new(Ground::Paved, &[]), obstacles, None, 25.0)
 }
 
 fn spot(x: f64, y: f64) -> Spot {

@@ -20,6 +20,7 @@ pub fn sigmas() -> Section {
         Figure::new(format!("{work} (measured {measured:.2})"), printed, unit::sigma(la5, la95), test)
     };
     Section {
+        origin: "published",
         title: "Yoshinaga, table 2: σ from the 90 % range, dB",
         remark: "Eq. 2 follows from the normal distribution and was not fitted. The row for dump trucks is a misprint: \
                  its own levels give 7.29.",
@@ -34,8 +35,10 @@ pub fn point_source_errors() -> Section {
             Rect::new((-LONG_SIDE / 2.0, -short_side / 2.0), (LONG_SIDE / 2.0, short_side / 2.0)).to_polygon().into();
         let area =
             Factor::Transfer(Transfer::new(Shape::Area { outline, altitude: Altitude::AboveGround(1.2) }, Law::WORKS));
-        decibels(area.at(&open_field(), spot(distance * angle.cos(), distance * angle.sin())) * distance * distance)
-            .abs()
+        decibels(
+            area.at(&open_field(), spot(distance * angle.cos(), distance * angle.sin()), None) * distance * distance,
+        )
+        .abs()
     };
     let figure = |(ratio, published, half_a_digit): (f64, f64, f64)| {
         let angles = (0..=6).map(|step| FRAC_PI_2 * f64::from(step) / 6.0);
@@ -49,6 +52,7 @@ pub fn point_source_errors() -> Section {
         )
     };
     Section {
+        origin: "published",
         title: "Yoshinaga, section 2.2: the error of taking a rectangle for a point, dB",
         remark: "A calculation, with no data. Ours is the worst of all directions and of shapes from a square to a strip; \
                  the paper gives one digit. A strip seen end on exceeds its 1 dB.",
@@ -63,6 +67,7 @@ pub fn diffraction() -> Section {
         Figure::new(format!("δ = {delta} m"), Curve::Works.attenuation(delta), -decibels(left), Test::Within(0.5))
     };
     Section {
+        origin: "published",
         title: "Yoshinaga, eq. 8, beside Maekawa's chart summed over the spectrum of eq. 6, dB",
         remark: "Eq. 8 was fitted to this very sum. The paper gives no error for the fit; the tolerance is ours.",
         figures: [-0.05, -0.01, 0.0, 0.01, 0.1, 0.3, 1.0, 3.0, 10.0].map(figure).into(),
@@ -86,6 +91,7 @@ pub fn tunnel_models() -> Section {
     let rectangle = Outline::Rectangle { width: 8.5, height: 4.6 };
     let approximation = greatest(round, Outline::HalfRound, [Model::Diffusion, Model::DiffusionExact]);
     Section {
+        origin: "published",
         title: "Fujimoto, section 3: the greatest difference between the models at the mouth, dB",
         remark: "A calculation, with no data. Our copy lacks the figure that gives its conditions, so we chose ones that give \
                  both figures: depths from 10 m to 1 km, and wall absorptions from 0.02 to 0.8. Deeper, the first \

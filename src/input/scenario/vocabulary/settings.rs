@@ -47,6 +47,7 @@ table! {
     mod propagation = "propagation";
     GROUND: Ground = ("ground", one_of::<Ground>(), "paved", "The ground class outside every zone");
     MAX_ATTENUATION_DB: f64 = ("max_attenuation_db", LOSSES, "25", "The most that screening and ground take together");
+    SIDE_PATHS: bool = ("side_paths", Flag, "false", "Whether sound also passes round the ends of barriers and buildings");
     AIR: Section = ("air", Table(&air::TABLE), "", "Air absorption for machines and traffic; none if absent");
 }
 

@@ -2,6 +2,9 @@
 
 use super::common::*;
 use crate::acoustics::ground::Ground;
+use crate::input::scenario::key::Kind;
+
+const SHARES: Kind = Number(0.0, 1.0);
 
 table! {
     mod pad = "pad" + item + file;
@@ -24,6 +27,7 @@ table! {
     HEIGHT: Vec<f64> = ("height", Several(&HEIGHTS), "", "Height of its top above the ground, m: one, or one for each vertex");
     TOP: Vec<f64> = ("top", Several(&ELEVATIONS), "", "Elevation of its top, m: one, or one for each vertex");
     TRANSMISSION_LOSS_DB: f64 = ("transmission_loss_db", LOSSES, "", "Loss of the sound that passes through; opaque if absent");
+    ABSORPTION: Vec<f64> = ("absorption", Several(&SHARES), "", "Of both faces: one number, or eight octaves from 63 Hz; no reflection if absent");
     [LINE | FILE];
     [HEIGHT | TOP];
 }
@@ -33,6 +37,7 @@ table! {
     POLYGON: MultiPolygon = ("polygon", Polygon, "", "[[easting, northing], ...]");
     HEIGHT: f64 = ("height", Number(0.01, 1000.0), "", "Height of its roof above the mean ground of its outline, m");
     TOP: f64 = ("top", ELEVATIONS, "", "Elevation of its roof, m");
+    ABSORPTION: Vec<f64> = ("absorption", Several(&SHARES), "", "Of its walls: one number, or eight octaves from 63 Hz; no reflection if absent");
     [POLYGON | FILE];
     [HEIGHT | TOP];
 }
@@ -42,7 +47,7 @@ table! {
     POLYGON: MultiPolygon = ("polygon", Polygon, "", "[[easting, northing], ...]");
     HEIGHT: f64 = ("height", Number(0.1, 1000.0), "", "Height of its roof above the mean ground of its outline, m");
     TRANSMISSION_LOSS_DB: f64 = ("transmission_loss_db", LOSSES, "", "Loss through its walls and roof, from the maker");
-    ABSORPTION: f64 = ("absorption", Number(0.0, 1.0), "", "Mean absorption of the inside of its walls and roof, from the maker");
+    ABSORPTION: f64 = ("absorption", SHARES, "", "Mean absorption of the inside of its walls and roof, from the maker");
     LOSS_LF_DB: f64 = ("loss_lf_db", LOSSES, "0", "What it takes from the low-frequency sound of a blast");
     [POLYGON | FILE];
 }

@@ -1,0 +1,77 @@
+//! What a wall reflects (ours): the part that it does not absorb of what it would have screened.
+
+use super::SPEED_OF_SOUND;
+use super::diffraction::Curve;
+use super::spectrum;
+
+/// The octaves from 63 Hz to 8 kHz.
+pub const OCTAVES: usize = 8;
+
+/// A reflection starts to fade when it lies this far below the direct sound in the open, or else as far as the cap, and
+/// it is gone so much lower, dB. The cap stands for all faint paths together, so it cannot hold each of them up.
+pub const FAINT_DB: f64 = 25.0;
+pub const FADING_DB: f64 = 5.0;
+
+/// The sound that bends over other screens meets a wall higher up than the sight line does. The wall reflects all of it
+/// up to the first of these shares of its own height above that line, and none from the second on. Without this, the
+/// hundreds of walls that a town hides would together undo all its screening.
+pub const OVERTOPPED: [f64; 2] = [0.8, 1.2];
+/// A lower wall counts as standing this far above the sight line for that, m.
+pub const LEAST_CLEARANCE: f64 = 0.5;
+
+/// The wavelength that stands for works noise, m.
+const WORKS_WAVELENGTH: f64 = 1.0;
+
+/// A surface's absorption coefficient in each octave.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Absorption(pub [f64; OCTAVES]);
+
+impl Absorption {
+    /// For works noise the mean over its spectrum; for a tone that of the nearest octave.
+    pub fn of(&self, curve: Curve) -> f64 {
+        let at = |hz: f64| self.0[((hz / 62.5).log2().round().max(0.0) as usize).min(OCTAVES - 1)];
+        match curve {
+            _ if self.0.iter().all(|&alpha| alpha == self.0[0]) => self.0[0],
+            Curve::Works => spectrum::bands().iter().map(|&(hz, share)| share * at(hz)).sum::<f64>().min(1.0),
+            Curve::Tone { hz } => at(hz),
+        }
+    }
+}
+
+/// How much counts of a wall. The curves never let less than a third past an edge-on wall, however short, so one that is
+/// shorter than the wavelength counts in proportion.
+pub fn size_weight(curve: Curve, length: f64) -> f64 {
+    let wavelength = match curve {
+        Curve::Works => WORKS_WAVELENGTH,
+        Curve::Tone { hz } => SPEED_OF_SOUND / hz,
+    };
+    (length / wavelength).min(1.0)
+}
+
+/// The height above the sight line at which the sound meets a wall that stands a fraction `fold` of the way along, once it
+/// has bent over an edge `clearance` above that line at `t`.
+pub fn height_at_the_wall(fold: f64, t: f64, clearance: f64) -> f64 {
+    clearance * (fold / t).min((1.0 - fold) / (1.0 - t))
+}
+
+/// How much counts of a wall that stands `clearance` above the sight line, if the sound meets it at `height`.
+pub fn exposed(clearance: f64, height: f64) -> f64 {
+    ((OVERTOPPED[1] - height / clearance.max(LEAST_CLEARANCE)) / (OVERTOPPED[1] - OVERTOPPED[0])).clamp(0.0, 1.0)
+}
+
+/// How much counts of a reflection that lies `below_db` under the direct sound in the open.
+pub fn audible(below_db: f64, cap_db: f64) -> f64 {
+    (1.0 + (cap_db.max(FAINT_DB) - below_db) / FADING_DB).clamp(0.0, 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_takes_its_nearest_octave_and_works_noise_mostly_the_middle_ones() {
+        let lining = Absorption([0.1, 0.2, 0.3, 0.8, 0.8, 0.8, 0.8, 0.8]);
+        assert_eq!([4.0, 63.0, 100.0, 20_000.0].map(|hz| lining.of(Curve::Tone { hz })), [0.1, 0.1, 0.2, 0.8]);
+        assert!((0.7..0.8).contains(&lining.of(Curve::Works)));
+    }
+}

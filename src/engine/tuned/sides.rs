@@ -1,0 +1,316 @@
+//! What screens take from eight paths when sound also passes round them.
+//!
+//! Only the largest loss counts, and no screen takes more than it would without side paths. So the likeliest are priced
+//! first, and most of the others need no way round at all. The few that the lanes cannot settle go to the exact method.
+
+use fearless_simd::prelude::*;
+use geo::{Coord, Line};
+
+use super::corners::{Corners, Miss, Misses};
+use super::lanes::{LANES, Lanes, Mask, left_after, loss_to, splat};
+use super::outline::{Outline, Outlines};
+use super::screening::Screening;
+use super::sight::{Chart, Sight};
+use super::walls::{Label, Meeting, Meetings, Walls};
+use super::ways::{CLOSED, Frame, OPEN, Ways, Wrapper};
+use super::window::Window;
+use crate::acoustics::diffraction::{GRAZING_DB, SightLine};
+use crate::site::mirror::Leg;
+use crate::site::screens::Screens;
+use crate::site::screens::ways::{self, LOWER_BY, Start, Way};
+
+/// The screens of one sector.
+pub struct Sides<'a> {
+    screens: &'a Screens,
+    pub corners: Corners,
+    shared: &'a Outlines,
+    /// Of the screens that have another shape for these paths: those of the source's own buildings, and of the mirror.
+    own: Outlines,
+}
+
+/// A wall that is crossed, or a corner that is missed.
+#[derive(Clone, Copy)]
+struct Hit<S: Simd> {
+    label: Label,
+    paths: Mask<S>,
+    /// The paths for which an edge of its shadow falls on the piece.
+    has_edge: Mask<S>,
+    t: Lanes<S>,
+    clearance: Lanes<S>,
+    /// A corner's node and path difference, and the paths that go by on its left.
+    miss: Option<(usize, Lanes<S>, Mask<S>)>,
+}
+
+/// A hit that the lanes have not settled, with what passes over and through it, and the most that it can take.
+struct Doubt<S: Simd> {
+    hit: Hit<S>,
+    crossing: Lanes<S>,
+    most: Lanes<S>,
+}
+
+/// Working space.
+pub struct Detours<S: Simd> {
+    hits: Vec<Hit<S>>,
+    /// The screens that are crossed.
+    crossed: Vec<usize>,
+    /// The screens with the edge of a shadow on the piece.
+    edged: Vec<(usize, Mask<S>)>,
+    /// The ways that have been found, by their outline's address and their leg.
+    known: Vec<((usize, bool), Ways<S>)>,
+    doubts: Vec<Doubt<S>>,
+    wrapper: Wrapper<S>,
+}
+
+/// What the hits of eight paths share.
+pub struct Context<'a, S: Simd> {
+    pub sides: &'a Sides<'a>,
+    pub window: &'a Window<'a>,
+    pub chart: &'a Chart,
+    pub sight: &'a Sight<S>,
+    /// Whether the ground is soft, so that the rise matters.
+    pub wants_rise: bool,
+}
+
+impl<'a> Sides<'a> {
+    pub fn new(
+        window: &Window<'a>,
+        screens: &'a Screens,
+        shared: &'a Outlines,
+        walls: &Walls,
+        corners: Corners,
+    ) -> Self {
+        let obstacles = &window.site.obstacles;
+        let mut changed = Vec::from_iter(window.mirror.and_then(|mirror| mirror.screen));
+        for &own in window.own {
+            let extent =
+                obstacles.get(own).block.as_ref().and_then(|block| geo::BoundingRect::bounding_rect(&block.outline));
+            let walls = extent.into_iter().flat_map(|extent| obstacles.walls_in(extent));
+            changed.extend(walls.filter(|wall| wall.obstacle == own).map(|wall| screens.screen_of(wall)));
+        }
+        changed.dedup();
+        let (mut own, scope) = (Outlines::default(), window.scope(window.mirror.map_or(Leg::Direct, Leg::Reflected)));
+        for label in walls.labels().chain(corners.labels()).filter(|_| !changed.is_empty()) {
+            for number in screens.ends[label.number] {
+                let node = &screens.nodes[number];
+                if changed.contains(&node.screen) && !scope.is_closed_at(node) {
+                    own.add(screens, scope, number);
+                }
+            }
+        }
+        Self { screens, corners, shared, own }
+    }
+
+    /// The outline that holds a hit, and for a corner its place in it.
+    #[inline(always)]
+    fn outline(&self, label: Label, node: Option<usize>) -> (&Outline, Option<usize>) {
+        let [first, last] = node.map_or(self.screens.ends[label.number], |node| [node; 2]);
+        let found = self.own.find(first).or_else(|| self.own.find(last)).or_else(|| self.shared.find(first));
+        let (outline, place) = found.expect("every node has an outline");
+        (outline, node.map(|_| place))
+    }
+}
+
+impl<S: Simd> Detours<S> {
+    pub fn new() -> Self {
+        Self {
+            hits: Vec::new(),
+            crossed: Vec::new(),
+            edged: Vec::new(),
+            known: Vec::new(),
+            doubts: Vec::new(),
+            wrapper: Wrapper::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn screen(
+        &mut self,
+        at: &Context<S>,
+        mut walls: Meetings<S>,
+        mut misses: Misses<S>,
+        screening: &mut Screening<S>,
+    ) {
+        let never = Mask::splat(at.sight.run.simd, false);
+        self.hits.clear();
+        self.crossed.clear();
+        self.edged.clear();
+        self.known.clear();
+        // One that may hide the mirror comes at once. Of the others, what stands nearest to either end takes most, and
+        // the corners least.
+        let (mut are_all_met, mut turn) = (false, 0);
+        while screening.open().any_true() {
+            let hit = if !are_all_met {
+                let Some(Meeting { label, crosses, has_edge, t, clearance }) = walls.next() else {
+                    are_all_met = true;
+                    continue;
+                };
+                self.edged.extend(has_edge.any_true().then_some((label.screen, has_edge)));
+                self.crossed.push(label.screen);
+                let hit = Hit { label, paths: crosses, has_edge, t, clearance, miss: None };
+                if !(crosses & screening.is_hidden_by(t, clearance)).any_true() {
+                    self.hits.push(hit);
+                    continue;
+                }
+                hit
+            } else if turn < self.hits.len() {
+                turn += 1;
+                self.hits[if turn % 2 == 1 { self.hits.len() - 1 - turn / 2 } else { turn / 2 - 1 }]
+            } else if let Some(Miss { label, node, paths, t, clearance, path_difference, on_the_left }) = misses.next()
+            {
+                Hit { label, paths, has_edge: never, t, clearance, miss: Some((node, path_difference, on_the_left)) }
+            } else {
+                break;
+            };
+            self.price(at, hit, screening);
+        }
+        while let Some(index) = self.greatest_doubt() {
+            let doubt = self.doubts.swap_remove(index);
+            let paths = doubt.hit.paths & at.matters(&doubt.hit, doubt.most, screening);
+            if paths.any_true() {
+                let hit = Hit { paths, ..doubt.hit };
+                self.add(&hit, at.taken(&hit, doubt.crossing, at.exact_ways(&hit)), screening);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn greatest_doubt(&self) -> Option<usize> {
+        let mut greatest = (None, f32::MIN);
+        for (index, doubt) in self.doubts.iter().enumerate() {
+            let most = doubt.hit.paths.select(doubt.most, splat(doubt.most.simd, 0.0)).reduce_max();
+            greatest = if greatest.0.is_none() || most > greatest.1 { (Some(index), most) } else { greatest };
+        }
+        greatest.0
+    }
+
+    #[inline(always)]
+    fn price(&mut self, at: &Context<S>, hit: Hit<S>, screening: &mut Screening<S>) {
+        let (chart, sight, zero) = (at.chart, at.sight, splat(hit.t.simd, 0.0));
+        let mut may_gain = screening.may_gain(chart, sight, hit.t, hit.clearance);
+        // A screen that is only missed takes no more than a grazing edge.
+        if hit.miss.is_some() && !self.crossed.contains(&hit.label.screen) {
+            may_gain &= screening.least.simd_lt(GRAZING_DB as f32);
+        }
+        let may_matter = may_gain | at.raises(&hit, screening);
+        if !(may_matter & (hit.paths | hit.has_edge) & screening.open()).any_true() {
+            return;
+        }
+        let crossing =
+            left_after(chart.insertion_loss(sight, hit.t, hit.clearance)) * (1.0 - hit.label.leak) + hit.label.leak;
+        let (mut most, mut fringe) = (loss_to(crossing), zero);
+        screening.most = screening.most.max(hit.has_edge.select(most, zero));
+        if let Some((_, path_difference, _)) = hit.miss {
+            fringe = chart.attenuation(-path_difference);
+            most = (most * fringe * (GRAZING_DB as f32).recip()).max(fringe.min(most));
+        }
+        let paths = hit.paths & at.matters(&hit, most, screening);
+        if !paths.any_true() {
+            return;
+        }
+        let ways = self.ways(at, &hit);
+        let taken = at.taken(&hit, crossing, ways.path_differences);
+        let top = sight.climb * hit.t + hit.clearance + at.window.datum as f32;
+        let is_unsure = ways.are_unknown | ways.sunken.simd_lt(top - LOWER_BY as f32);
+        if (paths & is_unsure).any_true() {
+            self.doubts.push(Doubt {
+                hit: Hit { paths: paths & is_unsure, ..hit },
+                crossing,
+                most: taken[0].max(fringe),
+            });
+        }
+        self.add(&Hit { paths: paths & !is_unsure, ..hit }, taken, screening);
+    }
+
+    #[inline(always)]
+    fn ways(&mut self, at: &Context<S>, hit: &Hit<S>) -> Ways<S> {
+        let (outline, start) = at.sides.outline(hit.label, hit.miss.map(|miss| miss.0));
+        let key = (std::ptr::from_ref(outline).addr(), hit.label.is_incident);
+        if let Some((_, ways)) =
+            self.known.iter().find(|(known, ways)| *known == key && (start.is_none() || ways.hold_anywhere))
+        {
+            return *ways;
+        }
+        let ways = self.wrapper.ways(outline, &at.frame(hit), start);
+        self.known.extend((start.is_none() || ways.hold_anywhere).then_some((key, ways)));
+        ways
+    }
+
+    #[inline(always)]
+    fn add(&self, hit: &Hit<S>, [loss, rise, felt]: [Lanes<S>; 3], screening: &mut Screening<S>) {
+        let (zero, mut is_whole) = (splat(loss.simd, 0.0), hit.paths);
+        for (screen, has_edge) in &self.edged {
+            if *screen == hit.label.screen {
+                is_whole &= !*has_edge;
+            }
+        }
+        screening.loss = screening.loss.max(hit.paths.select(loss, zero));
+        screening.most = screening.most.max(screening.loss);
+        screening.raise_least(is_whole.select(loss, zero));
+        screening.rise = screening.rise.max(hit.paths.select(rise, zero));
+        screening.felt = screening.felt.max(hit.paths.select(felt, zero));
+        if let Some(cover) = &mut screening.cover {
+            cover.add(hit.paths, hit.t, rise);
+        }
+    }
+}
+
+impl<'a, S: Simd> Context<'a, S> {
+    #[inline(always)]
+    fn leg(&self, hit: &Hit<S>) -> Leg<'a> {
+        self.window.mirror.map_or(Leg::Direct, if hit.label.is_incident { Leg::Incident } else { Leg::Reflected })
+    }
+
+    #[inline(always)]
+    fn frame(&self, hit: &Hit<S>) -> Frame<'a, S> {
+        Frame::new(self.sight, self.leg(hit), self.window.origin, self.window.datum)
+    }
+
+    #[inline(always)]
+    fn raises(&self, hit: &Hit<S>, screening: &Screening<S>) -> Mask<S> {
+        let lifts = hit.clearance.simd_gt(screening.felt) & Mask::splat(hit.t.simd, self.wants_rise);
+        lifts | screening.is_hidden_by(hit.t, hit.clearance)
+    }
+
+    /// The paths to which a hit can make a difference, if it takes at most `most`.
+    #[inline(always)]
+    fn matters(&self, hit: &Hit<S>, most: Lanes<S>, screening: &Screening<S>) -> Mask<S> {
+        (most.simd_gt(screening.least) | self.raises(hit, screening)) & screening.open()
+    }
+
+    /// The lane form of [`crate::engine::exact::papers::passing`]: a hit's loss, its rise, and what is felt of that.
+    /// `crossing` is the share that passes over and through it.
+    #[inline(always)]
+    fn taken(&self, hit: &Hit<S>, crossing: Lanes<S>, [left, right]: [Lanes<S>; 2]) -> [Lanes<S>; 3] {
+        let (mut open, mut weight) = (splat(left.simd, 0.0), splat(left.simd, 1.0));
+        if let Some((_, path_difference, on_the_left)) = hit.miss {
+            let fade = self.chart.attenuation(-path_difference) * (GRAZING_DB as f32).recip();
+            (open, weight) = (-path_difference, on_the_left.select(left, right).simd_eq(OPEN).select(weight, fade));
+        }
+        let (left, right) = (left.simd_eq(OPEN).select(open, left), right.simd_eq(OPEN).select(open, right));
+        let round = (self.chart.share(left) + self.chart.share(right)).min(1.0);
+        let (rest, arriving) = (-round + 1.0, round + (-round + 1.0) * crossing);
+        let rise = hit.clearance * weight * rest;
+        [loss_to(arriving) * weight, rise, rise * rest * crossing / arriving]
+    }
+
+    #[inline(always)]
+    fn exact_ways(&self, hit: &Hit<S>) -> [Lanes<S>; 2] {
+        let (frame, datum, paths) = (self.frame(hit), self.window.datum, hit.paths.to_bitmask());
+        let start = hit.miss.map_or(Start::Wall(hit.label.number), |miss| Start::Node(miss.0));
+        let (tops, mut found) = (self.sight.climb * hit.t + hit.clearance, [splat(hit.t.simd, CLOSED); 2]);
+        for lane in (0..LANES).filter(|lane| paths >> lane & 1 == 1) {
+            let way = Coord { x: f64::from(frame.east[lane]), y: f64::from(frame.north[lane]) };
+            let sight = SightLine::new(way.x.hypot(way.y), datum, datum + f64::from(self.sight.climb[lane]));
+            let frame = ways::Frame::new(Line::new(frame.origin, frame.origin + way), sight);
+            let (scope, top) = (self.window.scope(self.leg(hit)), datum + f64::from(tops[lane]));
+            for (found, way) in found.iter_mut().zip(ways::ways(self.sides.screens, scope, &frame, start, top)) {
+                found[lane] = match way {
+                    Way::Open => OPEN,
+                    Way::Round { path_difference, .. } => path_difference as f32,
+                    Way::Closed => CLOSED,
+                };
+            }
+        }
+        found
+    }
+}

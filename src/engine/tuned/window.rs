@@ -1,0 +1,81 @@
+//! The part of the site that the paths of one sector pass through, unfolded if they are reflected.
+
+use fearless_simd::prelude::*;
+use geo::{Coord, Intersects, Line, Rect};
+
+use super::wedge::{Segments, Wedge};
+use crate::acoustics::ground::Ground;
+use crate::site::Site;
+use crate::site::grid::grown;
+use crate::site::mirror::{Leg, Mirror};
+use crate::site::obstacles::Wall;
+use crate::site::screens::Scope;
+use crate::site::segment::length;
+
+pub struct Window<'a> {
+    pub site: &'a Site,
+    /// Where the unfolded paths start, and its elevation.
+    pub origin: Coord,
+    pub datum: f64,
+    pub mirror: Option<&'a Mirror>,
+    /// The obstacles that are not there for them.
+    pub own: &'a [usize],
+    /// Both hold them.
+    pub extent: Rect,
+    pub wedge: Wedge,
+}
+
+impl<'a> Window<'a> {
+    pub fn scope(&self, leg: Leg<'a>) -> Scope<'a> {
+        Scope { own: self.own, leg }
+    }
+
+    /// The walls that may come within `margin` of a leg.
+    pub fn walls(&self, margin: f64) -> Vec<(Leg<'a>, &'a Wall)> {
+        let mut walls = Vec::new();
+        for leg in Leg::all(self.mirror) {
+            let extent = leg.unfold_extent(grown(self.extent, margin));
+            let is_wanted = |bounds: Rect| {
+                let (middle, radius) = (bounds.center(), length(bounds.max() - bounds.min()) / 2.0);
+                extent.intersects(&bounds)
+                    && self.mirror.is_none_or(|mirror| mirror.before(middle) > -radius)
+                    && self.wedge.may_meet(leg.unfold(middle) - self.origin, radius + margin)
+            };
+            let found = self.site.obstacles.walls_wherever(is_wanted);
+            walls.extend(found.filter(|wall| !self.own.contains(&wall.obstacle)).map(|wall| (leg, wall)));
+        }
+        walls
+    }
+
+    /// The crests, each with the elevations of its ends above the source.
+    #[inline(always)]
+    pub fn crests<S: Simd>(&self, simd: S) -> Segments<[f32; 2]> {
+        let of_leg = |leg: Leg<'a>| {
+            self.site.terrain.creases().crests_in(leg.unfold_extent(self.extent)).filter_map(move |crest| {
+                let (line, fractions) = leg.part(crest.line, 0.0)?;
+                Some((line, between(crest.elevations, fractions).map(|elevation| (elevation - self.datum) as f32)))
+            })
+        };
+        Segments::within(simd, self.wedge.narrow(), self.origin, Leg::all(self.mirror).flat_map(of_leg))
+    }
+
+    /// The borders of the ground zones, up to the last of them.
+    #[inline(always)]
+    pub fn borders<S: Simd>(&self, simd: S) -> Segments<Ground> {
+        let cover = &self.site.cover;
+        let of_leg = |leg: Leg<'a>| {
+            let extent = leg.unfold_extent(self.extent);
+            cover.borders_in(grown(extent, cover.reach(extent))).filter_map(move |border| {
+                let (line, _) = leg.part(*border.geom(), 0.0)?;
+                // A zone lies on the left of its border, and so its image on the right.
+                Some((if leg.is_incident() { Line::new(line.end, line.start) } else { line }, border.data))
+            })
+        };
+        Segments::within(simd, self.wedge.endless(), self.origin, Leg::all(self.mirror).flat_map(of_leg))
+    }
+}
+
+/// The values at some fractions of the way from one value to another.
+pub fn between([first, last]: [f64; 2], fractions: [f64; 2]) -> [f64; 2] {
+    fractions.map(|fraction| first * (1.0 - fraction) + last * fraction)
+}

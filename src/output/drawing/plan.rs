@@ -1,0 +1,105 @@
+//! A drawing of one source's paths from above, turned so that the sound goes from left to right.
+
+use geo::{Coord, Rect};
+
+use super::section::{BARRIER, BUILDING, HEIGHT, PATH, REFLECTED, WIDTH};
+use super::svg::{INK, Svg, round_step};
+use crate::language::{Language, figure};
+use crate::site::Site;
+use crate::site::grid::{bounds, grown};
+use crate::site::screens::ways::Way;
+use crate::site::segment::{cross, dot, length};
+use crate::study::answers::explain::Share;
+use crate::study::answers::strands::Strand;
+use crate::study::levels::meter::Reading;
+
+/// The most paths that are drawn, and the least share of one.
+const MOST_PATHS: usize = 8;
+const LEAST_SHARE: f64 = 0.001;
+const ROUND: &str = "#15803d";
+/// The left and top of the map within the figure, and its width and height.
+const CORNER: (f64, f64) = (64.0, 34.0);
+const SIZE: (f64, f64) = (WIDTH - 330.0, HEIGHT - 50.0);
+
+/// `paths` are one source's, loudest first.
+pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Share], language: Language) {
+    let shown = paths.iter().take(MOST_PATHS).filter(|path| path.share >= LEAST_SHARE);
+    let lines: Vec<(&Share, Vec<Coord>)> = shown.map(|path| (path, course(path, reading.spot.at))).collect();
+    let Some(source) = paths.first().map(|path| path.account.start.at) else { return };
+    let way = reading.spot.at - source;
+    let ahead = if length(way) > 0.01 { way / length(way) } else { Coord { x: 1.0, y: 0.0 } };
+    let turned = |at: Coord| Coord { x: dot(ahead, at - source), y: -cross(ahead, at - source) };
+    let places = lines.iter().flat_map(|(_, line)| line).map(|&at| turned(at));
+    let extent = grown(bounds(places).unwrap_or(Rect::new(Coord::zero(), Coord::zero())), 3.0);
+    let scale = 0.88 * (SIZE.0 / extent.width()).min(SIZE.1 / extent.height());
+    let (corner, middle) =
+        ((CORNER.0, top + CORNER.1), Coord { x: CORNER.0 + SIZE.0 / 2.0, y: top + CORNER.1 + SIZE.1 / 2.0 });
+    let place = |at: Coord| middle + (turned(at) - extent.center()) * scale;
+
+    svg.raw(format_args!(r#"<clipPath id="plan-{top}">"#));
+    svg.rectangle(corner, SIZE, "");
+    svg.raw(format_args!(r#"</clipPath><g clip-path="url(#plan-{top})">"#));
+    let around = grown(Rect::new(source, source), length(extent.center()) + SIZE.0.hypot(SIZE.1) / 2.0 / scale);
+    obstacles(svg, site, around, &place);
+    for (path, line) in lines.iter().rev() {
+        svg.path([line.iter().map(|&at| place(at))], &style(path));
+        svg.circle(place(line[0]), 4.0, &format!(r#"fill="{PATH}""#));
+    }
+    svg.circle(place(reading.spot.at), 5.0, "");
+    svg.raw("</g>");
+    svg.rectangle(corner, SIZE, r##"fill="none" stroke="#999""##);
+
+    let (metres, foot) = (round_step(50.0 / scale), corner.1 + SIZE.1 - 10.0);
+    svg.line(
+        (corner.0 + 10.0, foot),
+        (corner.0 + 10.0 + metres * scale, foot),
+        &format!(r#"stroke="{INK}" stroke-width="2""#),
+    );
+    svg.text((corner.0 + 10.0, foot - 6.0), 11.0, &format!("{} m", figure(metres, 1)), "");
+    let (rose, north) =
+        (Coord { x: corner.0 + SIZE.0 - 26.0, y: corner.1 + 26.0 }, turned(source + Coord { x: 0.0, y: 1.0 }));
+    svg.path([[rose - north * 12.0, rose + north * 8.0]], &format!(r#"stroke="{INK}""#));
+    svg.text((rose.x + north.x * 16.0, rose.y + north.y * 16.0 + 4.0), 11.0, "N", r#"text-anchor="middle""#);
+
+    let (source, metric) = (&paths[0].account.source, reading.metric.title(language));
+    let title = language
+        .pick(format!("The paths of {source} in plan: {metric}"), format!("{source} の伝搬経路 (平面図): {metric}"));
+    svg.text((corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
+    for (row, (path, _)) in lines.iter().enumerate() {
+        let (left, y) = (corner.0 + SIZE.0 + 12.0, corner.1 + 8.0 + 31.0 * row as f64);
+        svg.line((left, y), (left + 22.0, y), &style(path));
+        svg.text((left + 28.0, y + 3.0), 11.0, &format!("{:.1} %, {:.1} dB", 100.0 * path.share, path.level.0), "");
+        svg.text((left + 28.0, y + 16.0), 10.0, path.title().get(language), r##"fill="#555""##);
+    }
+}
+
+/// That of the loudest piece. A reflection is drawn without its way round.
+fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
+    let (account, edge) = (path.account, path.account.price.edge.as_ref());
+    let side = [Strand::Left, Strand::Right].iter().position(|&strand| strand == path.strand);
+    let between = match (&account.path.bounce, edge.zip(side).map(|(edge, side)| &edge.ways[side])) {
+        (Some(bounce), _) => vec![bounce.at],
+        (None, Some(Way::Round { corners, .. })) => corners.clone(),
+        (None, _) => Vec::new(),
+    };
+    [vec![account.start.at], between, vec![receiver]].concat()
+}
+
+fn style(path: &Share) -> String {
+    let colour = match path.strand {
+        _ if path.account.reflector.is_some() => REFLECTED,
+        Strand::Left | Strand::Right => ROUND,
+        _ => PATH,
+    };
+    let dashes = if matches!(path.strand, Strand::Through | Strand::Right) { r#" stroke-dasharray="6 3""# } else { "" };
+    format!(r#"fill="none" stroke="{colour}" stroke-width="{:.1}"{dashes}"#, 0.8 + 2.4 * path.share.sqrt())
+}
+
+fn obstacles(svg: &mut Svg, site: &Site, extent: Rect, place: &dyn Fn(Coord) -> Coord) {
+    for part in site.obstacles.blocks_in(extent).flat_map(|(_, block)| &block.outline) {
+        let rings = part.interiors().iter().chain([part.exterior()]);
+        svg.path(rings.map(|ring| ring.coords().map(|&at| place(at))), &format!(r#"{BUILDING} fill-rule="evenodd""#));
+    }
+    let barriers = site.obstacles.walls_in(extent).filter(|wall| site.obstacles.get(wall.obstacle).block.is_none());
+    svg.path(barriers.map(|wall| [wall.line.start, wall.line.end].map(place)), BARRIER);
+}

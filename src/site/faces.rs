@@ -1,0 +1,105 @@
+//! From walls to mirrors. Faces that go on in a straight line are one mirror, however they were drawn.
+
+use geo::{Contains, Coord, Line, LineString, Rect, SimplifyIdx};
+
+use super::index::LineIndex;
+use super::mirror::{Mirror, STRAIGHT};
+use super::obstacles::{Obstacles, Wall};
+use super::screens::Screens;
+use super::segment::{dot, left_of, length};
+use super::structures::Coping;
+use super::terrain::Terrain;
+use super::terrain::drape::CLOSELY;
+use crate::acoustics::reflection::Absorption;
+
+/// A face goes on in one that starts this near to its end, m, and that turns by less than 20 degrees.
+const JOINED: f64 = 0.01;
+const ONWARDS: f64 = 0.94;
+/// A face with a building this near before it is a party wall, m.
+const COVERED: f64 = 0.1;
+
+/// The right side of a coping.
+struct Face<'a> {
+    coping: Coping,
+    wall: &'a Wall,
+    absorption: Absorption,
+}
+
+pub fn mirrors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terrain) -> Vec<Mirror> {
+    let (mut faces, walls) = (Vec::new(), if obstacles.any_reflects() { obstacles.walls() } else { Vec::new() });
+    for wall in walls.into_iter().filter(|wall| !wall.is_a_bridge) {
+        let obstacle = obstacles.get(wall.obstacle);
+        let Some(absorption) = obstacle.absorption else { continue };
+        let back = obstacle.block.is_none().then(|| wall.part(Line::new(wall.line.end, wall.line.start)));
+        faces.extend([wall.coping].into_iter().chain(back).map(|coping| Face { coping, wall, absorption }));
+    }
+    faces.retain(|face| !face.is_covered(obstacles, terrain));
+    let mut mirrors = Vec::new();
+    for chain in chains(&faces) {
+        let starts = chain.iter().map(|face| face.coping.line.start);
+        let line: LineString = starts.chain(chain.last().map(|face| face.coping.line.end)).collect();
+        let stretches = line.simplify_idx(STRAIGHT);
+        mirrors.extend(stretches.windows(2).filter_map(|ends| mirror(&chain[ends[0]..ends[1]], screens, terrain)));
+    }
+    mirrors
+}
+
+impl Face<'_> {
+    fn direction(&self) -> Coord {
+        self.coping.line.delta() / length(self.coping.line.delta())
+    }
+
+    fn is_covered(&self, obstacles: &Obstacles, terrain: &Terrain) -> bool {
+        [0.1, 0.5, 0.9].into_iter().all(|fraction| {
+            let on = self.coping.line.start + self.coping.line.delta() * fraction;
+            let (at, top) = (on - left_of(self.direction()) * COVERED, self.coping.elevation(terrain, on));
+            obstacles.blocks_in(Rect::new(at, at)).any(|(_, block)| block.roof >= top && block.outline.contains(&at))
+        })
+    }
+}
+
+/// Faces that follow one another without a corner.
+fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
+    let point = |at: Coord| Line::new(at, at);
+    let starts = LineIndex::new(faces.iter().enumerate().map(|(index, face)| (point(face.coping.line.start), index)));
+    let (mut next, mut is_first) = (vec![None; faces.len()], vec![true; faces.len()]);
+    for (index, face) in faces.iter().enumerate() {
+        let goes_on = |&other: &usize| {
+            let Face { absorption, .. } = faces[other];
+            other != index && is_first[other] && absorption == face.absorption
+        };
+        let is_straight_on = |&other: &usize| dot(face.direction(), faces[other].direction()) > ONWARDS;
+        let gap = |other: usize| length(faces[other].coping.line.start - face.coping.line.end);
+        let near = starts.near(point(face.coping.line.end), JOINED).copied().filter(goes_on).filter(is_straight_on);
+        next[index] = near.min_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(a.cmp(&b)));
+        next[index].into_iter().for_each(|other| is_first[other] = false);
+    }
+    // A smooth ring has no first face, and starts anywhere.
+    let (mut chains, mut is_taken) = (Vec::new(), vec![false; faces.len()]);
+    for first in (0..faces.len()).filter(|&index| is_first[index]).chain(0..faces.len()) {
+        let chain = std::iter::successors(Some(first), |&index| next[index]);
+        let fresh = chain.take_while(|&index| !std::mem::replace(&mut is_taken[index], true));
+        chains.push(fresh.map(|index| &faces[index]).collect::<Vec<_>>());
+    }
+    chains.retain(|chain| !chain.is_empty());
+    chains
+}
+
+fn mirror(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Option<Mirror> {
+    let (first, last) = (faces.first()?, faces.last()?);
+    let (start, way) = (first.coping.line.start, last.coping.line.end - first.coping.line.start);
+    let size = Some(length(way)).filter(|&size| size > STRAIGHT)?;
+    let (along, mut tops) = (way / size, Vec::<(f64, f64)>::new());
+    for span in faces.iter().flat_map(|face| face.coping.spans(terrain, CLOSELY)) {
+        for (at, top) in [span.line.start, span.line.end].into_iter().zip(span.elevations) {
+            // A step in height takes a millimetre.
+            if tops.last().is_none_or(|last| last.1 != top || dot(along, at - start) > last.0 + 0.001) {
+                tops.push((dot(along, at - start).max(tops.last().map_or(0.0, |last| last.0 + 0.001)), top));
+            }
+        }
+    }
+    let mut owners: Vec<usize> = faces.iter().map(|face| face.wall.obstacle).collect();
+    owners.dedup();
+    let screen = screens.map(|screens| screens.screen_of(first.wall));
+    Some(Mirror { start, along, length: size, tops, absorption: first.absorption, obstacles: owners, screen })
+}

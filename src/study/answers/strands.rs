@@ -1,0 +1,54 @@
+//! The sound that meets a screen, told apart by the way that it takes.
+
+use crate::engine::exact::Piece;
+use crate::engine::exact::papers::{passing, price};
+use crate::engine::exact::path::trace;
+use crate::engine::transfer::Journey;
+use crate::language::{Phrase, phrase};
+use crate::site::screens::ways::Way;
+use crate::site::{Site, Spot};
+
+/// Left and right are as seen from the source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strand {
+    /// Past every barrier and building, or over terrain that takes more than they do.
+    Straight,
+    Over,
+    Left,
+    Right,
+    Through,
+}
+
+impl Strand {
+    const ALL: [Strand; 5] = [Strand::Straight, Strand::Over, Strand::Left, Strand::Right, Strand::Through];
+
+    pub fn phrase(self) -> Phrase {
+        match self {
+            Strand::Straight => phrase!("straight", "直進"),
+            Strand::Over => phrase!("over the top", "上方回折"),
+            Strand::Left => phrase!("round the left", "左側方回折"),
+            Strand::Right => phrase!("round the right", "右側方回折"),
+            Strand::Through => phrase!("through", "透過"),
+        }
+    }
+}
+
+/// The strands that carry any of some pieces' energy, each with its share.
+pub fn shares(site: &Site, journey: Journey, pieces: &[Piece], receiver: Spot) -> Vec<(Strand, f64)> {
+    let mut energies = [0.0; Strand::ALL.len()];
+    for piece in pieces {
+        let edge = trace(site, journey, piece.spot, receiver).and_then(|path| price(site, journey, &path).edge);
+        let Some(edge) = edge.filter(|edge| edge.obstacle.is_some()) else {
+            energies[Strand::Straight as usize] += piece.energy();
+            continue;
+        };
+        let parts = passing(site, journey.law.curve, &edge).0.parts();
+        let side = |index: usize, strand| if matches!(edge.ways[index], Way::Open) { Strand::Straight } else { strand };
+        let strands = [Strand::Over, side(0, Strand::Left), side(1, Strand::Right), Strand::Through];
+        for (strand, part) in strands.into_iter().zip(parts) {
+            energies[strand as usize] += piece.energy() * part / parts.iter().sum::<f64>();
+        }
+    }
+    let total: f64 = energies.iter().sum();
+    Strand::ALL.into_iter().zip(energies.map(|energy| energy / total)).filter(|&(_, share)| share > 0.0).collect()
+}

@@ -1,0 +1,158 @@
+//! What happens to an emission on its way, as lines of a calculation.
+
+use crate::acoustics::diffraction::Curve;
+use crate::acoustics::ground::Ground;
+use crate::acoustics::level::decibels;
+use crate::acoustics::losses::Losses;
+use crate::acoustics::reflection::size_weight;
+use crate::choice::Choice;
+use crate::engine::exact::edges::Edge;
+use crate::engine::exact::papers::{Lift, Price, passing};
+use crate::engine::exact::path::Path;
+use crate::engine::pattern::Pattern;
+use crate::language::{Phrase, figure, phrase};
+use crate::site::mirror::Mirror;
+use crate::site::screens::ways::Way;
+use crate::site::{Site, Spot};
+use crate::study::emission::{Emission, Reference, Term};
+
+/// An emission's paths to a receiver, directly or by one mirror.
+pub struct Passage<'a> {
+    pub emission: &'a Emission,
+    pub mirror: Option<&'a Mirror>,
+    /// As that mirror turns it.
+    pub pattern: Option<&'a Pattern>,
+    /// Of all the pieces together.
+    pub losses: Losses,
+    /// Of the loudest piece.
+    pub path: &'a Path,
+    pub price: &'a Price,
+}
+
+/// From the level at 1 m to that at the receiver.
+pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
+    let &Passage { emission, mirror, pattern, losses, path, price } = passage;
+    let law = emission.route.transfer().law;
+    let mut terms = spreading(site, emission, pattern, receiver, losses.spreading);
+    if let Some((mirror, bounce)) = mirror.zip(path.bounce.as_ref()) {
+        let (id, shares) = (&site.obstacles.get(mirror.obstacles[0]).id, passing(site, law.curve, &bounce.edge).0);
+        let weight = bounce.weight * price.exposed * size_weight(law.curve, mirror.length);
+        let weight = if weight < 1.0 { format!(", × {weight:.3}") } else { String::new() };
+        let (alpha, t, s) = (figure(mirror.absorption.of(law.curve), 3), shares.over, shares.round());
+        let working = format!("10 lg (1 - α)(1 - t)(1 - s), α = {alpha}, t = {t:.3}, s = {s:.3}{weight}");
+        terms.push(Term::new(
+            phrase!("reflection by {id}", "反射 ({id})"),
+            working,
+            -losses.reflection,
+            Reference::Ours,
+        ));
+    }
+    terms.push(screening(site, law.curve, price.edge.as_ref(), losses.screening));
+    if law.is_works_noise {
+        let name = phrase!("ground", "地表面効果");
+        terms.push(Term::new(name, ground(path, price.lift), -losses.ground, Reference::Yoshinaga("eq. 7")));
+    }
+    if losses.beyond_cap.abs() > 1e-9 {
+        let name = match mirror {
+            None => phrase!("beyond the cap", "減衰量の上限"),
+            Some(_) => phrase!("a faint reflection fades out", "微弱な反射音の打ち切り"),
+        };
+        terms.push(Term::new(
+            name,
+            format!("max_attenuation_db = {}", site.cap_db),
+            -losses.beyond_cap,
+            Reference::Ours,
+        ));
+    }
+    if law.is_works_noise && site.air.is_some() {
+        terms.push(Term::new(phrase!("air", "空気吸収"), "", -losses.air, Reference::Other("ISO 9613-1")));
+    }
+    terms
+}
+
+fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term {
+    let (frequency, reference) = match curve {
+        Curve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
+        Curve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
+    };
+    let Some(edge) = edge else { return Term::new(phrase!("screening", "回折減衰"), "", -loss, reference) };
+    let obstacle = edge.obstacle.map(|index| site.obstacles.get(index));
+    let name = obstacle
+        .map(|obstacle| &obstacle.id)
+        .map_or(phrase!("screening by the terrain", "回折減衰 (地形)"), |id| {
+            phrase!("screening by {id}", "回折減衰 ({id})")
+        });
+    let delta = |symbol: &str, delta: f64| format!("{symbol} = {delta:.4}: {:.2}", curve.attenuation(delta));
+    let mut working = vec![delta("δ", edge.path_difference), delta("δ₀", edge.levelled) + &frequency];
+    for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.ways) {
+        working.extend(match way {
+            Way::Open => Some(delta(symbol, -edge.miss.map_or(0.0, |miss| miss.path_difference))),
+            Way::Round { path_difference, .. } => Some(delta(symbol, *path_difference)),
+            Way::Closed => None,
+        });
+    }
+    let leak = obstacle.map(|obstacle| obstacle.leak).filter(|&leak| leak > 0.0);
+    working.extend(leak.map(|leak| format!("T = {}", figure(-decibels(leak), 1))));
+    working.extend(
+        Some(passing(site, curve, edge).1).filter(|&weight| weight < 1.0).map(|weight| format!("× {weight:.3}")),
+    );
+    Term::new(name, working.join(", "), -loss, reference)
+}
+
+/// The distance, and the directivity or the rim. `loss` is the spreading of the source's own shape.
+fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiver: Spot, loss: f64) -> Vec<Term> {
+    let per_decade = emission.route.transfer().law.spreading_db;
+    let distance = |name: Phrase, loss: f64, reference| {
+        Term::new(name, format!("-{per_decade} lg {:.2}", 10f64.powf(loss / per_decade)), -loss, reference)
+    };
+    let plain = distance(phrase!("distance", "距離減衰"), loss, emission.formula);
+    match pattern {
+        None => vec![plain],
+        Some(Pattern::Directivity { centre, table }) => {
+            let angle = table.angle(receiver.at.x - centre.x, receiver.at.y - centre.y);
+            vec![
+                plain,
+                Term::new(
+                    phrase!("directivity", "指向性"),
+                    format!("θ = {angle:.1}°"),
+                    table.gain(angle),
+                    Reference::Given,
+                ),
+            ]
+        }
+        Some(Pattern::Beam(beam)) => {
+            let bearing = beam.bearing(&site.terrain, receiver);
+            let (free, screened) = beam.arriving(bearing);
+            let working = match beam.points[..] {
+                [(depth, _)] => format!(
+                    "x' = {depth:.2}, r = {:.2}, δ = {:.4}",
+                    beam.radius,
+                    bearing.path_difference(beam.radius, depth)
+                ),
+                _ => format!("r = {:.2}, n = {}", beam.radius, beam.points.len()),
+            };
+            let loss = loss - decibels(free / beam.mouth_spreading(&site.terrain, receiver));
+            vec![
+                distance(
+                    phrase!("distance from the virtual source", "仮想点音源からの距離減衰"),
+                    loss,
+                    Reference::Fujimoto("eq. 19"),
+                ),
+                Term::new(
+                    phrase!("rim of the mouth", "坑口の縁での回折"),
+                    working,
+                    decibels(screened / free),
+                    Reference::Yoshinaga("eq. 8"),
+                ),
+            ]
+        }
+    }
+}
+
+fn ground(path: &Path, Lift { over, round, crossing }: Lift) -> String {
+    let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
+    let shares: Vec<String> = met.map(|(name, share)| format!("{name} {} %", figure(100.0 * share, 1))).collect();
+    let heights = |lift: f64| format!("h_s = {:.2}, h_r = {:.2}", path.heights.0 + lift, path.heights.1 + lift);
+    let rest = (crossing < 0.9995).then(|| format!("; {} %: {}", figure(100.0 - 100.0 * crossing, 1), heights(round)));
+    format!("{}, {}{}", shares.join(", "), heights(over), rest.unwrap_or_default())
+}

@@ -1,0 +1,80 @@
+//! The warning that side paths are left out where they would matter.
+
+use crate::language::{Phrase, figure, phrase};
+use crate::model::Study;
+use crate::model::items::Id;
+use crate::model::metric::Metric;
+use crate::model::stage::Stage;
+use crate::site::Site;
+use crate::study::emission::{Emission, emissions};
+use crate::study::levels::listeners::{Listener, receivers};
+use crate::study::levels::meter::{Meter, Scene};
+
+/// A greater rise gets the warning, dB.
+const MATTERS_DB: f64 = 1.0;
+const MOST_NAMED: usize = 5;
+
+/// One receiver's greatest rise.
+struct Rise {
+    receiver: Id,
+    db: f64,
+    metric: Metric,
+    stage: Id,
+}
+
+/// For the named receivers of all stages.
+pub fn at_receivers(study: &Study) -> Option<Phrase> {
+    let heard = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
+    doubt(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| receivers(stage))
+}
+
+/// For some emissions of some stages, at the listeners that are chosen.
+pub fn doubt<'a>(
+    study: &Study,
+    stages: impl Iterator<Item = (&'a Stage, Vec<Emission>)>,
+    listeners: fn(&Study, &Stage, &Site) -> Vec<Listener>,
+) -> Option<Phrase> {
+    if study.landscape.propagation.side_paths {
+        return None;
+    }
+    let (with, mut meter, mut rises) = (study.landscape.with_side_paths(), Meter::new(study), Vec::new());
+    let has_screens =
+        |stage: &Stage| !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty());
+    for (stage, emissions) in stages.filter(|(stage, _)| has_screens(stage)) {
+        let scenes = [&study.landscape, &with].map(|landscape| Scene::in_landscape(landscape, stage));
+        let listeners = listeners(study, stage, &scenes[0].site);
+        let [over, round] = scenes.map(|scene| meter.read(stage, &scene, &emissions, &listeners));
+        for (over, round) in
+            over.into_iter().zip(round).filter(|(over, round)| round.level.0 > over.level.0 + MATTERS_DB)
+        {
+            let db = round.level.0 - over.level.0;
+            rises.push(Rise { receiver: over.receiver, db, metric: over.metric, stage: over.stage });
+        }
+    }
+    // Rounded, so that the first of the metrics and stages that rise alike is named.
+    rises.sort_by_key(|rise| std::cmp::Reverse((rise.db * 100.0).round() as i64));
+    let mut named = std::collections::HashSet::new();
+    rises.retain(|rise| named.insert(rise.receiver.clone()));
+    (!rises.is_empty()).then(|| phrased(&rises, study.stages.len() > 1))
+}
+
+fn phrased(rises: &[Rise], has_stages: bool) -> Phrase {
+    let (mut english, mut japanese) = (Vec::new(), Vec::new());
+    for Rise { receiver, db, metric, stage } in rises.iter().take(MOST_NAMED) {
+        let (db, what) = (
+            figure(*db, 1),
+            metric.name().to_string() + &if has_stages { format!(", {stage}") } else { String::new() },
+        );
+        english.push(format!("{receiver} by {db} dB ({what})"));
+        japanese.push(format!("{receiver} で {db} dB ({what})"));
+    }
+    if let more @ 1.. = rises.len().saturating_sub(MOST_NAMED) {
+        english.push(format!("and {more} more by over {MATTERS_DB} dB"));
+        japanese.push(format!("ほか {more} 地点で {MATTERS_DB} dB 超"));
+    }
+    let (english, japanese) = (english.join(", "), japanese.join("、"));
+    phrase!(
+        "side paths round barriers and buildings are left out, and would raise {english}; set side_paths = true under [propagation] to count them",
+        "遮音壁や建物の側方からの回り込みは計算していません。計算すると、{japanese}高くなります。考慮する場合は [propagation] に side_paths = true を指定してください。",
+    )
+}
