@@ -19,6 +19,14 @@ pub fn fade(curve: Curve, delta: f64) -> f64 {
     curve.attenuation(-delta) / GRAZING_DB
 }
 
+/// The share that passes on a side where a lower barrier joins the screen. `round` is what passes round both, and what
+/// would pass round the taller part alone; `over` is what passes over the taller part, and over the lower.
+///
+/// What the lower barrier stops of the difference is only what does not pass over it.
+pub fn stepped(round: [f64; 2], over: [f64; 2]) -> f64 {
+    round[0] + (round[1] - round[0]).max(0.0) * (over[1] - over[0]).max(0.0) / (1.0 - over[0]).max(1e-9)
+}
+
 /// The shares of the energy that each way would let past by itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Passing {

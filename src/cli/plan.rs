@@ -68,12 +68,13 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
                     ""
                 ))
             ),
-            Verdict::NoneMeets(worst) => format!(
-                "\nNo height of `{barrier}` up to {TALLEST} m keeps works noise within its limits: {} at {} in {} is still {:.2} dB over.\n",
+            Verdict::NoneMeets(worst, way) => format!(
+                "\nNo height of `{barrier}` up to {TALLEST} m keeps works noise within its limits: {} at {} in {} is still {:.2} dB over.\nThe loudest path is that of {}.\n",
                 worst.metric.name(),
                 worst.receiver,
                 worst.stage,
-                -worst.margin_db().unwrap_or_default()
+                -worst.margin_db().unwrap_or_default(),
+                way.english
             ),
         };
     }

@@ -3,10 +3,10 @@
 use geo::{Contains, Coord, Line, LineString, Rect, SimplifyIdx};
 
 use super::index::LineIndex;
-use super::mirror::{Mirror, STRAIGHT};
+use super::mirror::{CLEAR, Mirror, STRAIGHT};
 use super::obstacles::{Obstacles, Wall};
 use super::screens::Screens;
-use super::segment::{dot, left_of, length};
+use super::segment::{distance, dot, left_of, length};
 use super::structures::Coping;
 use super::terrain::Terrain;
 use super::terrain::drape::CLOSELY;
@@ -34,7 +34,7 @@ pub fn mirrors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terra
         faces.extend([wall.coping].into_iter().chain(back).map(|coping| Face { coping, wall, absorption }));
     }
     faces.retain(|face| !face.is_covered(obstacles, terrain));
-    let mut mirrors = Vec::new();
+    let (faces, mut mirrors) = (uncovered(&faces, terrain), Vec::new());
     for chain in chains(&faces) {
         let starts = chain.iter().map(|face| face.coping.line.start);
         let line: LineString = starts.chain(chain.last().map(|face| face.coping.line.end)).collect();
@@ -56,6 +56,41 @@ impl Face<'_> {
             obstacles.blocks_in(Rect::new(at, at)).any(|(_, block)| block.roof >= top && block.outline.contains(&at))
         })
     }
+}
+
+/// What is left of each face beside those that lie on it and are as high. The earlier wall lies on the later, and so
+/// a barrier on a building, as a lining does.
+fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
+    let index = LineIndex::new(faces.iter().map(|face| (face.coping.line, face)));
+    let mut left = Vec::new();
+    for face in faces {
+        let (line, along, size) = (face.coping.line, face.direction(), length(face.coping.line.delta()));
+        let cover = |other: &&Face| {
+            let [from, to] = [other.coping.line.start, other.coping.line.end]
+                .map(|end| dot(end - line.start, along).clamp(0.0, size));
+            let lies_on = |at: Coord| {
+                distance(other.coping.line, at) <= CLEAR
+                    && other.coping.elevation(terrain, at) > face.coping.elevation(terrain, at) - CLOSELY
+            };
+            let is_over = other.wall.number < face.wall.number && dot(other.direction(), along) > ONWARDS;
+            (is_over && to > from && [from, to].iter().all(|&end| lies_on(line.start + along * end)))
+                .then_some((from, to))
+        };
+        let mut covers: Vec<(f64, f64)> = index.near(line, CLEAR).filter_map(cover).collect();
+        covers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut passed = 0.0;
+        for &(from, to) in covers.iter().chain([&(size, size)]) {
+            if from > passed + if covers.is_empty() { 0.0 } else { 1e-6 } {
+                let part = Line::new(
+                    line.start + along * passed,
+                    if from == size { line.end } else { line.start + along * from },
+                );
+                left.push(Face { coping: face.coping.part(part), ..*face });
+            }
+            passed = to.max(passed);
+        }
+    }
+    left
 }
 
 /// Faces that follow one another without a corner.

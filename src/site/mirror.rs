@@ -6,7 +6,7 @@
 use geo::{Coord, Line, Rect};
 
 use super::grid::bounds;
-use super::segment::{cross, dot, left_of};
+use super::segment::{cross, dot, left_of, length};
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::reflection::{Absorption, size_weight};
 
@@ -142,7 +142,16 @@ impl<'a> Leg<'a> {
         matches!(self, Leg::Incident(_))
     }
 
-    /// Whether what stands at a real position may screen it.
+    /// Whether a wall may screen it. One that runs along the mirror's plane is part of the mirror; one that leaves it
+    /// screens right up to it, or sound would leak through their corner.
+    pub fn may_cross(self, wall: Line) -> bool {
+        self.mirror().is_none_or(|mirror| {
+            let [first, last] = [wall.start, wall.end].map(|end| mirror.before(end));
+            first.max(last) > if (first - last).abs() > 0.5 * length(wall.delta()) { 0.001 } else { CLEAR }
+        })
+    }
+
+    /// Whether a corner at a real position may screen it.
     pub fn holds(self, at: Coord) -> bool {
         self.mirror().is_none_or(|mirror| mirror.before(at) > CLEAR)
     }
@@ -163,12 +172,12 @@ impl<'a> Leg<'a> {
             .unwrap_or(extent)
     }
 
-    /// The part of a real segment that lies more than `clear` in front of the mirror, unfolded, and the fractions at
+    /// The part of a real segment that lies in front of the mirror, unfolded, and the fractions at
     /// which it starts and ends.
     #[inline]
-    pub fn part(self, line: Line, clear: f64) -> Option<(Line, [f64; 2])> {
+    pub fn part(self, line: Line) -> Option<(Line, [f64; 2])> {
         let Some(mirror) = self.mirror() else { return Some((line, [0.0, 1.0])) };
-        let [first, last] = [line.start, line.end].map(|end| mirror.before(end) - clear);
+        let [first, last] = [line.start, line.end].map(|end| mirror.before(end));
         let fractions = match (first > 0.0, last > 0.0) {
             (true, true) => return Some((self.unfold_line(line), [0.0, 1.0])),
             (false, false) => return None,

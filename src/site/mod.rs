@@ -40,7 +40,7 @@ pub struct Site {
 
 impl Site {
     pub fn new(terrain: Arc<Terrain>, cover: Cover, obstacles: Obstacles, air: Option<Air>, cap_db: f64) -> Self {
-        let screens = obstacles.are_joined.then(|| Screens::new(&obstacles.walls(), &terrain));
+        let screens = obstacles.are_joined.then(|| Screens::new(&obstacles, &terrain));
         let mirrors = faces::mirrors(&obstacles, screens.as_ref(), &terrain);
         Self { terrain, cover, obstacles, screens, mirrors, air, cap_db }
     }

@@ -67,6 +67,25 @@ fn a_wall_that_a_taller_one_hides_reflects_nothing() {
 }
 
 #[test]
+fn no_reflection_leaks_through_a_corner() {
+    let corner = barrier("corner", &[[-6.0, 6.0], [-6.0, -6.0], [6.0, -6.0]], "height = 4\nabsorption = 0");
+    let row = receivers_at((0..40).map(|n| (5.0 + 0.05 * f64::from(n), -18.0)));
+    let levels = Folder::with(&[HEAD, SIDE_PATHS, MACHINE, &corner, &row]).levels("laeq");
+    levels.windows(2).for_each(|pair| assert_near(pair[0], pair[1], 1.0));
+}
+
+#[test]
+fn walls_that_lie_on_each_other_reflect_once() {
+    let part = |id, ends: [f64; 2]| barrier(id, &ends.map(|y| [-10.0, y]), "height = 300\nabsorption = 0");
+    assert_near(level(&[MACHINE, &part("a", [-400.0, 2.0]), &part("b", [-2.0, 400.0])], "laeq"), 62.29, 0.02);
+    let hall = format!(
+        "[[building]]\nid = 'hall'\npolygon = {}\nheight = 300\nabsorption = 0",
+        rectangle([-20.0, -400.0, -10.0, 400.0])
+    );
+    assert_near(level(&[MACHINE, &hall, &behind("0.8")], "laeq"), 60.56, 0.02);
+}
+
+#[test]
 fn every_kind_of_source_is_reflected() {
     let area = MACHINE.replace("point = [0, 0]", &format!("polygon = {}", rectangle([-2.0, -2.0, 2.0, 2.0])));
     let line = MACHINE.replace("point = [0, 0]", "line = [[0, -2], [0, 2]]");

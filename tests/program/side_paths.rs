@@ -59,6 +59,15 @@ fn a_low_fence_does_not_lengthen_a_tall_wall_but_a_tall_neighbour_does() {
 }
 
 #[test]
+fn sound_passes_round_a_raised_part_and_over_the_rest() {
+    // Over the 2 m fence δ = 0.0200: 7.92 dB, so t′ = 0.1993. Each side has 0.0450 x 0.1378 / 0.9385 = 0.0066.
+    let line = [[20.0, -900.0], [20.0, -3.0], [20.0, -3.0], [20.0, 3.0], [20.0, 3.0], [20.0, 900.0]];
+    let folder = with_sides(&[MACHINE, HOUSE, &barrier("wall", &line, "height = [2, 2, 4, 4, 2, 2]")]);
+    assert_near(folder.level("laeq"), 60.0 + 10.0 * (0.0615 + 0.9385 * 0.0132f64).log10(), 0.03);
+    folder.assert_engines_agree(&["laeq"]);
+}
+
+#[test]
 fn every_kind_of_source_goes_round() {
     let area = MACHINE.replace("point = [0, 0]", &format!("polygon = {}", rectangle([-2.0, -2.0, 2.0, 2.0])));
     let line = MACHINE.replace("point = [0, 0]", "line = [[0, -2], [0, 2]]");
@@ -84,7 +93,7 @@ fn leaving_them_out_gets_a_warning_with_the_amount() {
 fn the_plan_does_not_recommend_a_hoarding_that_is_too_short() {
     let parts = [MACHINE, HOUSE, &wall(3.0).replace("= 4", "= 0.5"), "[[limit]]\nmetric = 'laeq'\nlevel_db = 48"];
     let plan = |folder: Folder| folder.run("plan s.toml --out out --barrier wall").out;
-    assert_says(&plan(with_sides(&parts)), &["No height of `wall`"]);
+    assert_says(&plan(with_sides(&parts)), &["No height of `wall`", "machine: round the"]);
     assert_says(&plan(Folder::with(&[&[HEAD], &parts[..]].concat())), &["The lowest height", "may not be enough"]);
 }
 
@@ -209,5 +218,14 @@ proptest! {
         let terrain = folder.terrain(|x, y| hills(x, y) * relief);
         folder.scenario(&[HEAD, terrain, SIDE_PATHS, "ground = 'grass'", MACHINE, road, &site]);
         folder.assert_engines_agree(&["laeq"]);
+    }
+}
+
+#[test]
+fn a_machine_on_the_line_of_a_hoarding_gets_a_warning_and_one_beside_it_or_above_it_none() {
+    for (x, height, is_warned) in [(0.0, 3.0, true), (0.01, 3.0, false), (0.0, 1.0, false)] {
+        let wall = format!("[[barrier]]\nid = 'wall'\nline = [[{x}, -9], [{x}, 9]]\nheight = {height}");
+        let warnings = Folder::with(&[HEAD, MACHINE, HOUSE, &wall]).run("check s.toml").err;
+        assert_eq!(warnings.contains("lies on the line of wall"), is_warned, "{warnings}");
     }
 }

@@ -6,7 +6,7 @@ use super::profile::Section;
 use crate::site::Site;
 use crate::site::mirror::Mirror;
 use crate::site::obstacles::{STAND_OFF, Wall};
-use crate::site::screens::ways::{Frame, Start, Way, ways};
+use crate::site::screens::ways::{Frame, Start, Way, Ways, ways};
 use crate::site::screens::{Corner, Scope};
 use crate::site::segment::cut;
 
@@ -23,6 +23,8 @@ pub struct Edge {
     pub levelled: f64,
     /// Round its screen, to the left and to the right.
     pub ways: [Way; 2],
+    /// On each side, the shorter way that passes over a lower barrier, with the path difference of that one's top.
+    pub steps: [Option<(Way, f64)>; 2],
     /// None if the path crosses it.
     pub miss: Option<Miss>,
 }
@@ -52,7 +54,16 @@ impl Edge {
     fn endless(section: &Section, obstacle: usize, t: f64, elevation: f64) -> Self {
         let (path_difference, levelled) = (section.sight.path_difference(t, elevation), section.levelled(t));
         let ways = [Way::Closed, Way::Closed];
-        Self { obstacle: Some(obstacle), t, elevation, path_difference, levelled, ways, miss: None }
+        Self {
+            obstacle: Some(obstacle),
+            t,
+            elevation,
+            path_difference,
+            levelled,
+            ways,
+            steps: [None, None],
+            miss: None,
+        }
     }
 }
 
@@ -64,11 +75,14 @@ pub fn of_leg(site: &Site, section: &Section, scope: Scope, fringe: f64) -> Vec<
     let edge = |wall: &Wall, start: Start, t: f64, elevation: f64| {
         let edge = Edge::endless(section, wall.obstacle, t, elevation);
         let Some(screens) = screens else { return edge };
-        Edge { ways: ways(screens, scope, &frame, start, elevation), ..edge }
+        let Ways { round, steps } = ways(screens, scope, &frame, start, elevation);
+        let steps = steps.map(|step| step.map(|(way, top)| (way, section.sight.path_difference(t, top))));
+        Edge { ways: round, steps, ..edge }
     };
     let crossing = |wall: &Wall| {
         let t = cut(plan, wall.line).map(|cut| cut.t).filter(is_between)?;
-        let at = Some(plan.start + plan.delta() * t).filter(|&at| scope.leg.holds(at))?;
+        let is_in_front = |&at: &Coord| scope.leg.mirror().is_none_or(|mirror| mirror.before(at) > 0.0);
+        let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
     let is_there = |wall: &&Wall| !scope.own.contains(&wall.obstacle);

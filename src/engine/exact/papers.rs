@@ -7,7 +7,7 @@ use crate::acoustics::ground::{self, Ground};
 use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
 use crate::acoustics::reflection::{audible, exposed, height_at_the_wall};
-use crate::acoustics::screen::{Passing, fade};
+use crate::acoustics::screen::{Passing, fade, stepped};
 use crate::engine::transfer::Journey;
 use crate::site::Site;
 use crate::site::screens::ways::Way;
@@ -35,12 +35,17 @@ pub struct Lift {
 /// What passes an edge, and how much of its loss counts.
 pub fn passing(site: &Site, curve: Curve, edge: &Edge) -> (Passing, f64) {
     let miss = edge.miss.map_or(0.0, |miss| miss.path_difference);
-    let [left, right] = edge.ways.each_ref().map(|way| match way {
+    let share = |way: &Way| match way {
         Way::Open => curve.share(-miss),
         Way::Round { path_difference, .. } => curve.share(*path_difference),
         Way::Closed => 0.0,
+    };
+    let passing_over = |delta: f64| ratio(-curve.insertion_loss(delta, edge.levelled));
+    let over = passing_over(edge.path_difference);
+    let [left, right] = [0, 1].map(|side| match &edge.steps[side] {
+        Some((shorter, top)) => stepped([share(&edge.ways[side]), share(shorter)], [over, passing_over(*top)]),
+        None => share(&edge.ways[side]),
     });
-    let over = ratio(-curve.insertion_loss(edge.path_difference, edge.levelled));
     let through = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).leak);
     let is_crossed_elsewhere = edge.miss.is_some_and(|miss| !matches!(edge.ways[miss.side], Way::Open));
     (Passing { over, left, right, through }, if is_crossed_elsewhere { fade(curve, miss) } else { 1.0 })

@@ -48,7 +48,16 @@ pub fn trace(site: &Site, journey: Journey, source: Spot, receiver: Spot) -> Opt
     if !site.terrain.is_flat() {
         let relief = section.relief(&site.terrain, mirror.zip(bounce.as_ref().map(|bounce| bounce.t)));
         let (Crest { t, elevation, path_difference }, ways) = (relief.crest, [Way::Closed, Way::Closed]);
-        edges.push(Edge { obstacle: None, t, elevation, path_difference, levelled: relief.levelled, ways, miss: None });
+        edges.push(Edge {
+            obstacle: None,
+            t,
+            elevation,
+            path_difference,
+            levelled: relief.levelled,
+            ways,
+            steps: [None, None],
+            miss: None,
+        });
         (rise, depth) = (relief.rise, relief.depth);
     }
     for leg in Leg::all(mirror) {

@@ -4,8 +4,7 @@ use geo::{ConvexHull, Coord, MultiPoint};
 use rustc_hash::FxHashMap;
 
 use crate::site::mirror::Leg;
-use crate::site::screens::ways::LOWER_BY;
-use crate::site::screens::{Node, Scope, Screens};
+use crate::site::screens::{LOWER_BY, Node, Scope, Screens};
 use crate::site::segment::{cross, dot};
 
 /// Some screens, or what is left of them in a scope.
@@ -25,6 +24,8 @@ pub struct Outline {
     /// The nodes that may be left out for being low, each with its lowest top; and the lowest of those.
     pub low: Vec<[f32; 3]>,
     pub lowest: f32,
+    /// The lowest top of a barrier that it steps down to.
+    pub step: f32,
 }
 
 pub struct Graph {
@@ -71,13 +72,14 @@ impl Outlines {
         let origin = screens.nodes[first].at;
         let local = |at: Coord| [(at.x - origin.x) as f32, (at.y - origin.y) as f32];
         let (mut reached, mut whole) = (vec![(first, 0)], Graph { joints: Vec::new(), rings: Vec::new() });
-        let (mut tops, mut highest) = (Vec::new(), f64::MIN);
+        let (mut tops, mut highest, mut step) = (Vec::new(), f64::MIN, f32::MAX);
         self.places.insert(first, (self.all.len(), 0));
         while let Some(&(number, parent)) = reached.get(whole.joints.len()) {
             let (node, place) = (&screens.nodes[number], whole.joints.len());
             let arms = || node.arms.iter().filter(|arm| scope.admits(arm));
             whole.joints.push(Joint { at: local(node.at), parent, kind: kind(screens, scope, node) });
             tops.push((node.at, arms().map(|arm| arm.tops[0]).fold(f64::MAX, f64::min)));
+            step = arms().filter(|arm| arm.is_a_step).map(|arm| arm.tops[0] as f32).fold(step, f32::min);
             highest = arms().map(|arm| arm.tops[0]).fold(highest, f64::max);
             for arm in arms().filter(|_| !scope.is_closed_at(node)) {
                 match self.places.get(&arm.to) {
@@ -102,6 +104,7 @@ impl Outlines {
             origin,
             whole,
             hull,
+            step,
             lowest: low.iter().map(|low| low[2]).fold(f32::MAX, f32::min),
             low,
         });

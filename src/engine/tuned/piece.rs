@@ -155,7 +155,7 @@ impl Piece {
     pub fn before(&self, site: &Site, mirror: &Mirror) -> Option<Self> {
         let body = match &self.body {
             Body::Line { segments, height } => {
-                let parts = segments.iter().filter_map(|&segment| Leg::Reflected(mirror).part(segment, 0.0));
+                let parts = segments.iter().filter_map(|&segment| Leg::Reflected(mirror).part(segment));
                 Body::Line { segments: parts.map(|part| part.0).collect(), height: *height }
             }
             Body::Patch { rings, plane } => {

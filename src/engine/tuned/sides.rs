@@ -16,8 +16,8 @@ use super::ways::{CLOSED, Frame, OPEN, Ways, Wrapper};
 use super::window::Window;
 use crate::acoustics::diffraction::{GRAZING_DB, SightLine};
 use crate::site::mirror::Leg;
-use crate::site::screens::Screens;
-use crate::site::screens::ways::{self, LOWER_BY, Start, Way};
+use crate::site::screens::ways::{self, Start, Way};
+use crate::site::screens::{LOWER_BY, Screens};
 
 /// The screens of one sector.
 pub struct Sides<'a> {
@@ -40,6 +40,9 @@ struct Hit<S: Simd> {
     /// A corner's node and path difference, and the paths that go by on its left.
     miss: Option<(usize, Lanes<S>, Mask<S>)>,
 }
+
+/// On each side, the path difference of the way that ends at a step, and the clearance of the top there.
+type Steps<S> = [[Lanes<S>; 2]; 2];
 
 /// A hit that the lanes have not settled, with what passes over and through it, and the most that it can take.
 struct Doubt<S: Simd> {
@@ -168,7 +171,7 @@ impl<S: Simd> Detours<S> {
             let paths = doubt.hit.paths & at.matters(&doubt.hit, doubt.most, screening);
             if paths.any_true() {
                 let hit = Hit { paths, ..doubt.hit };
-                self.add(&hit, at.taken(&hit, doubt.crossing, at.exact_ways(&hit)), screening);
+                self.add(&hit, at.settled(&hit, doubt.crossing), screening);
             }
         }
     }
@@ -208,7 +211,7 @@ impl<S: Simd> Detours<S> {
             return;
         }
         let ways = self.ways(at, &hit);
-        let taken = at.taken(&hit, crossing, ways.path_differences);
+        let taken = at.taken(&hit, crossing, ways.path_differences, None);
         let top = sight.climb * hit.t + hit.clearance + at.window.datum as f32;
         let is_unsure = ways.are_unknown | ways.sunken.simd_lt(top - LOWER_BY as f32);
         if (paths & is_unsure).any_true() {
@@ -280,37 +283,68 @@ impl<'a, S: Simd> Context<'a, S> {
     /// The lane form of [`crate::engine::exact::papers::passing`]: a hit's loss, its rise, and what is felt of that.
     /// `crossing` is the share that passes over and through it.
     #[inline(always)]
-    fn taken(&self, hit: &Hit<S>, crossing: Lanes<S>, [left, right]: [Lanes<S>; 2]) -> [Lanes<S>; 3] {
+    fn taken(
+        &self,
+        hit: &Hit<S>,
+        crossing: Lanes<S>,
+        [left, right]: [Lanes<S>; 2],
+        steps: Option<Steps<S>>,
+    ) -> [Lanes<S>; 3] {
         let (mut open, mut weight) = (splat(left.simd, 0.0), splat(left.simd, 1.0));
         if let Some((_, path_difference, on_the_left)) = hit.miss {
             let fade = self.chart.attenuation(-path_difference) * (GRAZING_DB as f32).recip();
             (open, weight) = (-path_difference, on_the_left.select(left, right).simd_eq(OPEN).select(weight, fade));
         }
-        let (left, right) = (left.simd_eq(OPEN).select(open, left), right.simd_eq(OPEN).select(open, right));
-        let round = (self.chart.share(left) + self.chart.share(right)).min(1.0);
+        let mut shares = [self.share(left, open), self.share(right, open)];
+        if let Some(steps) = steps {
+            let over = left_after(self.chart.insertion_loss(self.sight, hit.t, hit.clearance));
+            for (share, [shorter, clearance]) in shares.iter_mut().zip(steps) {
+                let lower = left_after(self.chart.insertion_loss(self.sight, hit.t, clearance));
+                *share +=
+                    (self.share(shorter, open) - *share).max(0.0) * (lower - over).max(0.0) / (-over + 1.0).max(1e-6);
+            }
+        }
+        let round = (shares[0] + shares[1]).min(1.0);
         let (rest, arriving) = (-round + 1.0, round + (-round + 1.0) * crossing);
         let rise = hit.clearance * weight * rest;
         [loss_to(arriving) * weight, rise, rise * rest * crossing / arriving]
     }
 
+    /// What passes by a way. `open` is the path difference of a side that is open.
     #[inline(always)]
-    fn exact_ways(&self, hit: &Hit<S>) -> [Lanes<S>; 2] {
+    fn share(&self, way: Lanes<S>, open: Lanes<S>) -> Lanes<S> {
+        self.chart.share(way.simd_eq(OPEN).select(open, way))
+    }
+
+    /// What a hit takes by the ways that the exact method finds.
+    #[inline(always)]
+    fn settled(&self, hit: &Hit<S>, crossing: Lanes<S>) -> [Lanes<S>; 3] {
         let (frame, datum, paths) = (self.frame(hit), self.window.datum, hit.paths.to_bitmask());
         let start = hit.miss.map_or(Start::Wall(hit.label.number), |miss| Start::Node(miss.0));
         let (tops, mut found) = (self.sight.climb * hit.t + hit.clearance, [splat(hit.t.simd, CLOSED); 2]);
+        let mut steps = [[found[0], hit.clearance]; 2];
         for lane in (0..LANES).filter(|lane| paths >> lane & 1 == 1) {
             let way = Coord { x: f64::from(frame.east[lane]), y: f64::from(frame.north[lane]) };
             let sight = SightLine::new(way.x.hypot(way.y), datum, datum + f64::from(self.sight.climb[lane]));
             let frame = ways::Frame::new(Line::new(frame.origin, frame.origin + way), sight);
             let (scope, top) = (self.window.scope(self.leg(hit)), datum + f64::from(tops[lane]));
-            for (found, way) in found.iter_mut().zip(ways::ways(self.sides.screens, scope, &frame, start, top)) {
-                found[lane] = match way {
-                    Way::Open => OPEN,
-                    Way::Round { path_difference, .. } => path_difference as f32,
-                    Way::Closed => CLOSED,
-                };
+            let exact = ways::ways(self.sides.screens, scope, &frame, start, top);
+            for side in 0..2 {
+                found[side][lane] = path_difference(&exact.round[side]);
+                if let Some((way, lower)) = &exact.steps[side] {
+                    steps[side][0][lane] = path_difference(way);
+                    steps[side][1][lane] += (lower - top) as f32;
+                }
             }
         }
-        found
+        self.taken(hit, crossing, found, Some(steps))
+    }
+}
+
+fn path_difference(way: &Way) -> f32 {
+    match way {
+        Way::Open => OPEN,
+        Way::Round { path_difference, .. } => *path_difference as f32,
+        Way::Closed => CLOSED,
     }
 }

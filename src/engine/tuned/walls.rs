@@ -8,7 +8,7 @@ use super::lanes::{Lanes, Mask, splat};
 use super::sight::Sight;
 use super::wedge::{Picker, Segments, Wedge, cut};
 use super::window::{Window, between};
-use crate::site::mirror::{CLEAR, Leg};
+use crate::site::mirror::Leg;
 use crate::site::obstacles::{self, STAND_OFF};
 
 /// The walls of one sector: obstacle by obstacle, or with side paths by their distance from the source or the mirror.
@@ -68,7 +68,7 @@ impl Walls {
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, window: &Window, near: &[(Leg, &obstacles::Wall)]) -> Self {
         let walls = near.iter().filter_map(|&(leg, wall)| {
-            let (line, fractions) = leg.part(wall.line, CLEAR)?;
+            let (line, fractions) = leg.part(wall.line).filter(|_| leg.may_cross(wall.line))?;
             let (before, follows_ground) = (leg.unfold(wall.before) - window.origin, wall.follows_ground);
             let datum = if follows_ground { 0.0 } else { window.datum };
             let (before, tops) = ([before.x, before.y], between(wall.tops, fractions).map(|top| (top - datum) as f32));

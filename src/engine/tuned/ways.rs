@@ -28,7 +28,7 @@ const NOWHERE: f32 = 9.0;
 pub struct Ways<S: Simd> {
     /// To the left and to the right.
     pub path_differences: [Lanes<S>; 2],
-    /// The elevation of the lowest top that lies under the frame.
+    /// The elevation of the lowest top that lies under the frame, or at a step.
     pub sunken: Lanes<S>,
     /// The paths that have been given closed sides for want of an answer.
     pub are_unknown: Mask<S>,
@@ -136,7 +136,7 @@ impl<S: Simd> Wrapper<S> {
             }
             *found = is_closed.select(*found, self.wrap(frame.sight.length, is_closed));
         }
-        let sunken = self.sunken(outline, frame, offset);
+        let sunken = self.sunken(outline, frame, offset).min(outline.step);
         Ways { path_differences, sunken, are_unknown: are_unknown & !windings.is_parted, hold_anywhere: !windings.any }
     }
 

@@ -52,7 +52,7 @@ impl<'a> Window<'a> {
     pub fn crests<S: Simd>(&self, simd: S) -> Segments<[f32; 2]> {
         let of_leg = |leg: Leg<'a>| {
             self.site.terrain.creases().crests_in(leg.unfold_extent(self.extent)).filter_map(move |crest| {
-                let (line, fractions) = leg.part(crest.line, 0.0)?;
+                let (line, fractions) = leg.part(crest.line)?;
                 Some((line, between(crest.elevations, fractions).map(|elevation| (elevation - self.datum) as f32)))
             })
         };
@@ -66,7 +66,7 @@ impl<'a> Window<'a> {
         let of_leg = |leg: Leg<'a>| {
             let extent = leg.unfold_extent(self.extent);
             cover.borders_in(grown(extent, cover.reach(extent))).filter_map(move |border| {
-                let (line, _) = leg.part(*border.geom(), 0.0)?;
+                let (line, _) = leg.part(*border.geom())?;
                 // A zone lies on the left of its border, and so its image on the right.
                 Some((if leg.is_incident() { Line::new(line.end, line.start) } else { line }, border.data))
             })

@@ -77,7 +77,10 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
 fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
     let (account, edge) = (path.account, path.account.price.edge.as_ref());
     let side = [Strand::Left, Strand::Right].iter().position(|&strand| strand == path.strand);
-    let between = match (&account.path.bounce, edge.zip(side).map(|(edge, side)| &edge.ways[side])) {
+    let between = match (
+        &account.path.bounce,
+        edge.zip(side).map(|(edge, side)| edge.steps[side].as_ref().map_or(&edge.ways[side], |step| &step.0)),
+    ) {
         (Some(bounce), _) => vec![bounce.at],
         (None, Some(Way::Round { corners, .. })) => corners.clone(),
         (None, _) => Vec::new(),

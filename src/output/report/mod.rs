@@ -13,7 +13,7 @@ use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::{charts, paths};
 use crate::output::template::Templates;
-use crate::study::answers::explain::of_reading;
+use crate::study::answers::explain::{Share, of_reading};
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::plan::{Plan, Schedule};
 use crate::study::answers::verdict::{self, Breach};
@@ -156,11 +156,13 @@ impl Report<'_> {
             let term = |term: &Term| {
                 json!([term.name.get(language), term.db, term.working, term.reference.phrase().get(language)])
             };
+            let path = |path: &Share| json!([path.title().get(language), path.level.0, 100.0 * path.share]);
             json!({
                 "drawing": paths::draw(&site, &[(&explanation, account)], language),
                 "terms": account.terms.iter().map(term).collect::<Vec<_>>(),
                 "level": account.level.0,
                 "source": account.title().get(language),
+                "paths": explanation.paths(&account.source).iter().take(8).map(path).collect::<Vec<_>>(),
                 "total": reading.level.0,
             })
         };

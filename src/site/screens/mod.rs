@@ -12,6 +12,8 @@ use super::obstacles::{Obstacles, Wall};
 use super::segment::{cross, dot, length};
 use super::terrain::Terrain;
 
+/// A part of a screen counts as lower only by this much, so that a long wall on uneven ground stays long (ours), m.
+pub const LOWER_BY: f64 = 0.5;
 /// Tops that differ by less are equally high, m.
 const LEVEL: f64 = 0.01;
 
@@ -41,6 +43,8 @@ pub struct Arm {
     pub to: usize,
     /// The elevations of its top, here and there.
     pub tops: [f64; 2],
+    /// Whether it is a barrier that starts well below another wall of its node.
+    pub is_a_step: bool,
 }
 
 /// The end of a wall at which, seen from a source, a shadow ends.
@@ -72,10 +76,10 @@ impl Scope<'_> {
 }
 
 impl Screens {
-    /// From walls that have been joined.
-    pub fn new(walls: &[&Wall], terrain: &Terrain) -> Self {
+    /// From obstacles whose walls have been joined.
+    pub fn new(obstacles: &Obstacles, terrain: &Terrain) -> Self {
         let (mut nodes, mut known, mut ends) = (Vec::new(), FxHashMap::default(), Vec::new());
-        for wall in walls {
+        for wall in obstacles.walls() {
             let places = [wall.line.start, wall.line.end];
             let [a, b] = places.map(|at| {
                 // Adding zero makes the two zeros one.
@@ -85,10 +89,15 @@ impl Screens {
                 })
             });
             let [first, last] = places.map(|at| wall.elevation(terrain, at));
-            let arm = |to, tops| Arm { wall: wall.number, obstacle: wall.obstacle, to, tops };
+            let arm = |to, tops| Arm { wall: wall.number, obstacle: wall.obstacle, to, tops, is_a_step: false };
             nodes[a].arms.push(arm(b, [first, last]));
             nodes[b].arms.push(arm(a, [last, first]));
             ends.push([a, b]);
+        }
+        for Node { arms, .. } in &mut nodes {
+            let highest = arms.iter().map(|arm| arm.tops[0]).fold(f64::MIN, f64::max);
+            let is_a_barrier = |arm: &&mut Arm| obstacles.get(arm.obstacle).block.is_none();
+            arms.iter_mut().filter(is_a_barrier).for_each(|arm| arm.is_a_step = arm.tops[0] < highest - LOWER_BY);
         }
         let (mut firsts, mut sizes) = (Vec::new(), Vec::new());
         for first in 0..nodes.len() {

@@ -6,14 +6,10 @@
 
 use geo::{Coord, Line};
 
-use super::{Scope, Screens};
+use super::{LOWER_BY, Scope, Screens};
 use crate::acoustics::diffraction::SightLine;
 use crate::site::obstacles::STAND_OFF;
 use crate::site::segment::{cross, dot, left_of, length};
-
-/// A part of a screen is left out only if it is this much lower than the top that is crossed, so that a long wall on
-/// uneven ground stays long (ours), m.
-pub const LOWER_BY: f64 = 0.5;
 
 /// The sheets of one side, in the order in which a way passes them.
 const BEHIND: usize = 0;
@@ -81,10 +77,34 @@ impl Frame {
     }
 }
 
-/// The ways to the left and to the right. `top` is the screen's elevation at the start.
-pub fn ways(screens: &Screens, scope: Scope, frame: &Frame, start: Start, top: f64) -> [Way; 2] {
-    let mut flood =
-        Flood { screens, scope, frame, low: top - LOWER_BY, sides: Default::default(), pending: Vec::new() };
+/// To the left and to the right.
+pub struct Ways {
+    pub round: [Way; 2],
+    /// Where the screen steps down to a lower barrier: the way that ends there, and the elevation of that barrier's top.
+    pub steps: [Option<(Way, f64)>; 2],
+}
+
+/// `top` is the screen's elevation at the start.
+pub fn ways(screens: &Screens, scope: Scope, frame: &Frame, start: Start, top: f64) -> Ways {
+    let [left, right] = sides(screens, scope, frame, (start, top), false);
+    let mut steps = [None, None];
+    if left.step.or(right.step).is_some() {
+        let [left, right] = sides(screens, scope, frame, (start, top), true);
+        steps = [(left, 1.0), (right, -1.0)].map(|(side, sign)| side.step.map(|top| (side.way(frame, sign), top)));
+    }
+    Ways { round: [left.way(frame, 1.0), right.way(frame, -1.0)], steps }
+}
+
+fn sides(screens: &Screens, scope: Scope, frame: &Frame, (start, top): (Start, f64), ends_at_steps: bool) -> [Side; 2] {
+    let mut flood = Flood {
+        screens,
+        scope,
+        frame,
+        low: top - LOWER_BY,
+        ends_at_steps,
+        sides: Default::default(),
+        pending: Vec::new(),
+    };
     let beside = |place: Coord| Sheet { side: usize::from(place.y <= 0.0), part: BESIDE };
     match start {
         Start::Node(node) => flood.pending.push((node, beside(flood.place(node)))),
@@ -100,8 +120,7 @@ pub fn ways(screens: &Screens, scope: Scope, frame: &Frame, start: Start, top: f
         }
     }
     flood.spread();
-    let [left, right] = flood.sides;
-    [left.way(frame, 1.0), right.way(frame, -1.0)]
+    flood.sides
 }
 
 #[derive(Clone, Copy)]
@@ -142,6 +161,8 @@ impl Sheet {
 struct Side {
     sheets: [Vec<Coord>; 3],
     is_closed: bool,
+    /// The lowest top that it steps down to.
+    step: Option<f64>,
 }
 
 struct Flood<'a> {
@@ -150,6 +171,7 @@ struct Flood<'a> {
     frame: &'a Frame,
     /// What lies below this and below the frame is left out.
     low: f64,
+    ends_at_steps: bool,
     sides: [Side; 2],
     pending: Vec<(usize, Sheet)>,
 }
@@ -173,7 +195,16 @@ impl Flood<'_> {
                 let place = self.place(number);
                 self.note(place, sheet);
                 for arm in node.arms.iter().filter(|arm| scope.admits(arm)) {
-                    self.follow((place, sheet), arm.to, arm.tops);
+                    let is_a_step = arm.is_a_step && arm.tops[0] < self.low;
+                    if is_a_step {
+                        // One that leads across the sight line, from a corner that is missed, opens the other side.
+                        let turns = sheet.part == BESIDE && (self.place(arm.to).y > 0.0) != sheet.lies_on_the_left();
+                        let step = &mut self.sides[if turns { 1 - sheet.side } else { sheet.side }].step;
+                        *step = Some(step.map_or(arm.tops[0], |top| top.min(arm.tops[0])));
+                    }
+                    if !(is_a_step && self.ends_at_steps) {
+                        self.follow((place, sheet), arm.to, arm.tops);
+                    }
                 }
             }
         }

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::explain::of_reading;
 use crate::digest::Digest;
 use crate::error::{Error, Result, nearest};
-use crate::language::Phrase;
+use crate::language::{Phrase, phrase};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::stage::Stage;
@@ -20,8 +21,8 @@ pub const TALLEST: f64 = 20.0;
 pub enum Verdict {
     /// The lowest height that meets every limit, and a warning if side paths are left out and would matter then.
     Height(f64, Option<Phrase>),
-    /// No height does; this is the worst reading with the tallest.
-    NoneMeets(Reading),
+    /// No height does; this is the worst reading with the tallest, and the way that most of its loudest source takes.
+    NoneMeets(Reading, Phrase),
 }
 
 /// Tries every height from 0 upwards, in the stages in which the barrier stands. On soft ground a taller barrier can make
@@ -88,7 +89,13 @@ pub fn lowest(study: &Study, meter: &mut Meter, stages: &[&Stage], barrier: &str
     }
     let failures = (0..cases.len()).filter_map(|case| worst(meter, case, TALLEST));
     let reading = failures.min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"));
-    Ok(reading.map_or(Verdict::Height(TALLEST, None), Verdict::NoneMeets))
+    let Some(reading) = reading else { return Ok(Verdict::Height(TALLEST, None)) };
+    let (stage, emissions) =
+        cases.iter().find(|case| case.0.id == reading.stage).expect("a reading is of one of the cases");
+    let (stage, source) = (with(stage, TALLEST), reading.contributions[0].0.clone());
+    let explanation = of_reading(&stage, &study.landscape.site(&stage), emissions, reading);
+    let Phrase { english, japanese } = explanation.paths(&source)[0].title();
+    Ok(Verdict::NoneMeets(explanation.reading, phrase!("{source}: {english}", "{source}: {japanese}")))
 }
 
 /// The emissions of works noise whose metric has a limit in the stage.

@@ -91,6 +91,13 @@ fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term 
             Way::Closed => None,
         });
     }
+    for (symbol, (way, top)) in
+        ["δL′", "δR′"].into_iter().zip(&edge.steps).filter_map(|(symbol, step)| Some((symbol, step.as_ref()?)))
+    {
+        if let Way::Round { path_difference, .. } = way {
+            working.push(format!("{} ({})", delta(symbol, *path_difference), delta("δ′", *top)));
+        }
+    }
     let leak = obstacle.map(|obstacle| obstacle.leak).filter(|&leak| leak > 0.0);
     working.extend(leak.map(|leak| format!("T = {}", figure(-decibels(leak), 1))));
     working.extend(

@@ -31,23 +31,30 @@ fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
     })
 }
 
-/// A receiver on a barrier's own line is on neither side of it.
+/// What lies on a barrier's own line, under its top, is on neither side of it.
 fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
-    let points = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.at));
-    let middles = stage
-        .boundaries
-        .iter()
-        .flat_map(|b| b.line.lines_iter().map(move |line| (&b.id, (line.start + line.end) / 2.0)));
-    let warn = |(id, at): (&Id, geo::Coord)| {
-        let mut walls = site.obstacles.walls_in(grown(geo::Rect::new(at, at), 0.01));
-        let wall = walls.find(|wall| distance(wall.line, at) < 0.01)?;
+    /// Metres. Drawings give coordinates to the millimetre.
+    const ON: f64 = 0.002;
+    let receivers = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.value));
+    let middles = stage.boundaries.iter().flat_map(|boundary| {
+        boundary.line.lines_iter().map(|line| (&boundary.id, Spot { at: (line.start + line.end) / 2.0, height: 0.0 }))
+    });
+    let units = stage.units.iter().filter_map(|unit| match unit.position {
+        Position::Outside(Shape::Point(spot)) => Some((&unit.id, spot)),
+        _ => None,
+    });
+    let charges = stage.charges.iter().map(|charge| (&charge.id, charge.spot));
+    let warn = |(id, spot): (&Id, Spot)| {
+        let (at, elevation) = (spot.at, spot.elevation(&site.terrain));
+        let mut walls = site.obstacles.walls_in(grown(geo::Rect::new(at, at), ON));
+        let wall = walls.find(|wall| distance(wall.line, at) < ON && elevation < wall.elevation(&site.terrain, at))?;
         let obstacle = &site.obstacles.get(wall.obstacle).id;
         Some(phrase!(
             "{id} lies on the line of {obstacle}, which therefore does not screen it; move it to the side that you mean",
-            "{id} は {obstacle} の線上にあるため、その遮蔽効果は見込まれません。評価する側へずらしてください。",
+            "{id} は {obstacle} の線上にあるため、その遮蔽効果は見込まれません。意図する側へずらしてください。",
         ))
     };
-    points.chain(middles).filter_map(warn).collect()
+    receivers.chain(middles).chain(units).chain(charges).filter_map(warn).collect()
 }
 
 /// An address point often falls inside its house.
