@@ -81,7 +81,8 @@ pub fn of_leg(site: &Site, section: &Section, scope: Scope, fringe: f64) -> Vec<
     };
     let crossing = |wall: &Wall| {
         let t = cut(plan, wall.line).map(|cut| cut.t).filter(is_between)?;
-        let is_in_front = |&at: &Coord| scope.leg.mirror().is_none_or(|mirror| mirror.before(at) > 0.0);
+        // A path that bounces in the very corner meets the other wall on the mirror's plane.
+        let is_in_front = |&at: &Coord| scope.leg.mirror().is_none_or(|mirror| mirror.before(at) > -1e-9);
         let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
