@@ -1,6 +1,8 @@
 # `make demo` maps the demo site; `make test` runs the tests. Each installs what it lacks, on Debian or Ubuntu.
 
 DEMO := scenarios/demo/valley.toml
+# The tests on real data are reported as ignored unless this folder is there.
+GEODATA := $(or $(YAMABIKO_GEODATA),../shared/geodata)
 # A command or file that shows a package to be there, and after the colon the package.
 TO_BUILD := cc:build-essential pkg-config:pkg-config gdal-config:libgdal-dev
 FONT := /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc:fonts-noto-cjk
@@ -8,7 +10,7 @@ TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/
 TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
 TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
 
-.PHONY: demo setup test lint bench fuzz
+.PHONY: demo setup test lint bench fuzz office-files
 
 demo: setup
 	cargo run --release --locked -- run $(DEMO) --out out
@@ -19,7 +21,7 @@ setup:
 
 test:
 	@.ci/install $(TO_BUILD) $(FONT) $(TO_TEST)
-	cargo test --locked
+	cargo test --locked -- $(if $(wildcard $(GEODATA)),--include-ignored)
 
 # For the JavaScript, Python and shell; `.ci/run` also has rustfmt and clippy.
 lint:
@@ -31,23 +33,28 @@ lint:
 	.ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs src/output/templates/report.js
 	.ci/node_modules/.bin/tsc --noEmit --allowJs --checkJs --strict --target es2022 src/output/templates/report.js
 
+# Writes tests/office/files anew, with the programs that offices use.
+office-files:
+	@.ci/install /usr/share/doc/python3-venv:python3-venv ogr2ogr:gdal-bin
+	/usr/bin/python3 -m venv target/office
+	target/office/bin/pip install --quiet ezdxf openpyxl 'laspy[lazrs]'
+	target/office/bin/python tests/office/write.py
+
 # ARGS="--help" lists the options.
 bench:
 	@.ci/install $(TO_BUILD) $(TO_BENCH)
 	cargo bench --locked --bench speed -- $(ARGS)
 
-# Fuzzes one parser: scenario, table, rows or gsi. What fails is left in fuzz/artifacts.
+# Fuzzes one parser: scenario, table, rows, gsi, dxf, kml, lem, xyz or landxml. What fails is left in fuzz/artifacts.
 PARSER ?= scenario
 SECONDS ?= 300
 COVERAGE := -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,level=4 inline-8bit-counters pc-table trace-compares)
 SEEDS_scenario := scenarios
-SEEDS_table := fuzz/seeds/table
 SEEDS_rows := fuzz/seeds/table
-SEEDS_gsi := fuzz/seeds/gsi
 HOST = $(shell rustc --print host-tuple)
 fuzz:
 	@.ci/install $(TO_BUILD)
 	RUSTFLAGS="--cfg fuzzing $(COVERAGE)" cargo build --manifest-path fuzz/Cargo.toml --target $(HOST)
 	mkdir -p fuzz/corpus/$(PARSER) fuzz/artifacts
 	PARSER=$(PARSER) fuzz/target/$(HOST)/debug/parsers -max_total_time=$(SECONDS) -max_len=4096 -timeout=20 \
-		-artifact_prefix=fuzz/artifacts/ fuzz/corpus/$(PARSER) $(SEEDS_$(PARSER))
+		-artifact_prefix=fuzz/artifacts/ fuzz/corpus/$(PARSER) $(or $(SEEDS_$(PARSER)),fuzz/seeds/$(PARSER))

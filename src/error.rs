@@ -38,6 +38,12 @@ impl Error {
         Self::failure(format!("cannot write {}: {cause}", path.display()), remedy)
     }
 
+    /// The same error, with something that may bear on it.
+    pub(crate) fn noting(mut self, note: impl Display) -> Self {
+        self.remedy = format!("{}\nnote: {note}", self.remedy);
+        self
+    }
+
     /// The same error, saying in which circumstances it arose.
     pub(crate) fn when(mut self, circumstances: impl Display) -> Self {
         self.problem = format!("{} ({circumstances})", self.problem);

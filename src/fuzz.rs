@@ -38,7 +38,10 @@ pub fn rows(bytes: &[u8]) {
         format!("{SITE}[[receiver]]\nid = 'all'\nfile = 'table.csv'"),
         format!("{SITE}[[building]]\nid = 'all'\nfile = 'table.csv'\nheight = 6"),
     ];
-    drop(in_folder(roles[bytes.len() % roles.len()].as_bytes(), bytes).map_err(|error| error.to_string()));
+    drop(
+        in_folder(roles[bytes.len() % roles.len()].as_bytes(), &[("table.csv", bytes)])
+            .map_err(|error| error.to_string()),
+    );
 }
 
 /// One tile of GSI's DEM XML.
@@ -46,9 +49,31 @@ pub fn gsi(bytes: &[u8]) {
     drop(gsi::parse(bytes, &Place::file("tile.xml")).map_err(|error| error.to_string()));
 }
 
-fn in_folder(scenario: &[u8], table: &[u8]) -> Result<Draft> {
+/// A drawing, a KML file or a workbook, as items of the kind that its length chooses.
+pub fn layer(name: &str, bytes: &[u8]) {
+    let (role, keys) = [("receiver", ""), ("building", "height = 6"), ("unit", "lwa_db = 90")][bytes.len() % 3];
+    let scenario = format!("{SITE}[[{role}]]\nid = 'all'\nfile = '{name}'\n{keys}");
+    drop(in_folder(scenario.as_bytes(), &[(name, bytes)]).map_err(|error| error.to_string()));
+}
+
+/// A file of terrain. A LEM grid and its header come as one, with a line `--` between them.
+pub fn terrain(name: &str, bytes: &[u8]) {
+    let (header, rest) = bytes.split_at(bytes.windows(3).position(|part| part == b"--\n").unwrap_or(0));
+    let scenario = format!("{SITE}[grid]\nextent = [-9, -9, 9, 9]\n[terrain]\nfile = '{name}'");
+    let files = [("ground.csv", header), (name, rest.strip_prefix(b"--\n").unwrap_or(rest))];
+    let read = with_folder(&files, |files| Draft::parse(&scenario, &Place::file("scenario.toml"), files)?.finish(&[]));
+    drop(read.map_err(|error| error.to_string()));
+}
+
+fn with_folder<T>(contents: &[(&str, &[u8])], read: impl FnOnce(Files) -> T) -> T {
     let folder = tempfile::tempdir().expect("a temporary folder");
-    std::fs::write(folder.path().join("table.csv"), table).expect("a temporary file");
-    let (mut files, place) = (Files { folder: folder.path().into(), ..Files::default() }, Place::file("scenario.toml"));
-    Draft::parse(&files.decode(scenario, None, &place)?, &place, files)
+    contents
+        .iter()
+        .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).expect("a temporary file"));
+    read(Files::in_folder(folder.path()))
+}
+
+fn in_folder(scenario: &[u8], contents: &[(&str, &[u8])]) -> Result<Draft> {
+    let place = Place::file("scenario.toml");
+    with_folder(contents, |mut files| Draft::parse(&files.decode(scenario, None, &place)?, &place, files))
 }

@@ -28,6 +28,7 @@ pub fn period_name(period: Option<&str>, language: Language) -> &str {
         None => language.pick("all periods", "全時間帯"),
         Some("day") => language.pick("day", "昼間"),
         Some("night") => language.pick("night", "夜間"),
+        Some("day and night") => language.pick("day and night", "昼夜"),
         Some(other) => other,
     }
 }

@@ -20,8 +20,12 @@ const REMOTE_DRIVERS: &str = "WMS WMTS WCS HTTP OGCAPI DAAS EEDAI PLMOSAIC PLSCE
 
 const LOCAL_FILE_SYSTEMS: [&CStr; 4] = [c"/vsimem/", c"/vsisubfile/", c"/vsigzip/", c"/vsizip/"];
 
+/// One file may give a warning for each of its features.
+const MOST_WARNINGS: usize = 3;
+
 thread_local! {
     static FAILURE: RefCell<Option<String>> = const { RefCell::new(None) };
+    static WARNINGS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The netCDF library follows URLs by itself, so its driver is registered only to open a file that we have checked.
@@ -39,6 +43,10 @@ pub fn start() {
         gdal::config::set_error_handler(|class, _, message| {
             if matches!(class, CplErrType::Failure | CplErrType::Fatal) {
                 FAILURE.set(Some(message.into()));
+            } else if class == CplErrType::Warning {
+                let is_new =
+                    |warnings: &[String]| warnings.len() < MOST_WARNINGS && !warnings.iter().any(|w| w == message);
+                WARNINGS.with_borrow_mut(|warnings| warnings.extend(is_new(warnings).then(|| message.into())));
             }
         });
         let settings = [("GDAL_VRT_ENABLE_PYTHON", "NO"), ("GDAL_CACHEMAX", "128"), ("OGR_SQLITE_LOAD_EXTENSIONS", "")];
@@ -106,6 +114,11 @@ fn cut_the_network() {
 /// The last failure that GDAL reported on this thread, which is then forgotten. Some calls report one and go on.
 pub fn take_failure() -> Option<String> {
     FAILURE.take()
+}
+
+/// The first few warnings that GDAL has given on this thread, which are then forgotten.
+pub fn take_warnings() -> Vec<String> {
+    WARNINGS.take()
 }
 
 /// Does `open` with the netCDF driver at hand, for a file that has been checked.

@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Terrain: a GSI download (zip, folder or XML) or a raster; may be repeated
     #[arg(long = "dem", value_name = "FILE", requires = "portal")]
     dems: Vec<PathBuf>,
-    /// The portal's LATITUDE,LONGITUDE; or its EASTING,NORTHING in --crs or in the raster's CRS
+    /// The portal's LATITUDE,LONGITUDE, also as 34:31:55,135:55:18; or its EASTING,NORTHING in --crs or in the raster's CRS
     #[arg(long, value_name = "POSITION", allow_hyphen_values = true, value_parser = super::pair)]
     portal: Option<(f64, f64)>,
     /// The scenario's CRS [default: the plane zone of the portal]

@@ -99,7 +99,8 @@ fn warn<'a>(warnings: impl IntoIterator<Item = &'a crate::language::Phrase>) {
 
 /// Two finite numbers with a comma between.
 fn pair(text: &str) -> Result<(f64, f64), &'static str> {
-    let number = |text: &str| crate::input::text::fold(text).parse().ok().filter(|number: &f64| number.abs() < 1e8);
+    let plain = |text: &str| crate::input::text::fold(text).parse().ok().filter(|number: &f64| number.abs() < 1e8);
+    let number = |text: &str| plain(text).or_else(|| crate::input::number::sexagesimal(text));
     let pair = text.split_once([',', '，']).and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or("write two numbers with a comma between")
 }

@@ -8,6 +8,7 @@ use super::progress::Bar;
 use super::{Answer, tell, warn};
 use crate::job::{self, Outcome};
 use crate::language::{figure, some_of};
+use crate::model::stage::Stage;
 use crate::study::answers::verdict;
 use crate::study::levels::meter::Reading;
 use crate::{Metric, Output, Result, RunOptions, Scenario};
@@ -64,6 +65,7 @@ pub fn answer(arguments: Arguments) -> Result<Answer> {
     let outcome = job::run(&inputs, reading_time, &options, &Bar::new(quiet))?;
     outcome.log.warnings.iter().for_each(|warning| tell("warning", warning));
 
+    let selected = options.select(&inputs.study)?;
     let size = format!("{}, {}", counted(outcome.stages.len(), "stage"), counted(inputs.study.grid.cells(), "cell"));
     let title = format!("{}: {size}, {:.1} s\n", inputs.study.name, outcome.time.as_secs_f64());
     let text = match (quiet, shard) {
@@ -75,16 +77,27 @@ pub fn answer(arguments: Arguments) -> Result<Answer> {
             )
         }
         (false, None) => {
-            [title, exceedances(&outcome), areas(&outcome), levels(&outcome), files(&outcome, &options.out)].concat()
+            [title, exceedances(&outcome, &selected), areas(&outcome), levels(&outcome), files(&outcome, &options.out)]
+                .concat()
         }
     };
-    let selected = options.select(&inputs.study)?;
     let is_selected = |reading: &&Reading| selected.iter().any(|stage| stage.id == reading.stage);
-    let has_failed = fail_on_exceedance && outcome.readings.iter().filter(is_selected).any(Reading::exceeds);
+    let mut has_failed = fail_on_exceedance && outcome.readings.iter().filter(is_selected).any(Reading::exceeds);
+    for (stage, cause) in
+        selected.iter().filter(|_| fail_on_exceedance).filter_map(|s| Some((s, verdict::unjudged(s)?)))
+    {
+        tell("error", &format!("stage {} could not be judged: {cause}", stage.id));
+        has_failed = true;
+    }
     Ok(Answer { text, status: if has_failed { EXCEEDED } else { 0 } })
 }
 
-fn exceedances(outcome: &Outcome) -> String {
+fn exceedances(outcome: &Outcome, stages: &[&Stage]) -> String {
+    let unjudged = some_of(&Vec::from_iter(stages.iter().filter(|s| verdict::unjudged(s).is_some()).map(|s| &s.id)));
+    let opening = match unjudged.is_empty() {
+        true => "Every limit is met".into(),
+        false => format!("NOT JUDGED: {unjudged}. Elsewhere the limits are met"),
+    };
     let breaches = verdict::breaches(&outcome.readings);
     let row = |breach: &verdict::Breach| {
         let Reading { receiver, metric, level, stage, .. } = breach.worst;
@@ -98,10 +111,7 @@ fn exceedances(outcome: &Outcome) -> String {
         Some(tightest) if breaches.is_empty() => {
             let Reading { receiver, metric, stage, .. } = tightest;
             let margin = tightest.margin_db().unwrap_or_default();
-            format!(
-                "\nEvery limit is met. The least margin is {margin:.2} dB: {} at {receiver} in {stage}.\n",
-                metric.name()
-            )
+            format!("\n{opening}. The least margin is {margin:.2} dB: {} at {receiver} in {stage}.\n", metric.name())
         }
         Some(_) => {
             let header = ["receiver", "metric", "level", "limit", "over by", "in stage"];

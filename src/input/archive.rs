@@ -1,12 +1,14 @@
-//! The XML files in a download: one file, a folder, a zip, or zips within a zip. Nothing is unpacked to disk.
+//! The files in a download: one file, a folder, a zip, or zips within a zip. XML is read where it is; what GDAL must
+//! open is unpacked into a temporary folder.
 
+use std::fs::{self, File};
 use std::io::{BufReader, Cursor, Read, Seek};
 
 use zip::ZipArchive;
 
 use super::capacity::{FILE_BYTES, MEMBERS, NESTING, UNPACKED_BYTES};
-use super::files::{LocalFile, read_up_to, unreadable};
-use crate::error::{Place, Result};
+use super::files::{Files, LocalFile, read_up_to, unreadable};
+use crate::error::{Error, Place, Result};
 
 /// Receives each XML file, in the same order on every walk.
 pub type Visitor<'a> = dyn FnMut(&Place, &mut dyn Read) -> Result<()> + 'a;
@@ -40,12 +42,39 @@ pub fn may_hold_xml(file: &LocalFile) -> bool {
 /// Visits an XML file, or the XML files of a zip.
 pub fn walk(file: &LocalFile, visit: &mut Visitor) -> Result<()> {
     match file.extension().as_str() {
-        "zip" => Unpacking::default().unzip(BufReader::new(file.open()?), &file.place, 1, visit),
+        "zip" => {
+            let mut unpacking = Unpacking { wanted: &["xml", "gml"], bytes: 0, members: 0 };
+            unpacking.unzip(BufReader::new(file.open()?), &file.place, 1, &mut |_, place, reader| visit(place, reader))
+        }
         _ => {
             FILE_BYTES.check(file.path.metadata().map_or(0, |file| file.len()), &file.place)?;
             visit(&file.place, &mut file.open()?)
         }
     }
+}
+
+/// The members of a zip that have one of some extensions, unpacked, in order of name.
+pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Vec<LocalFile>> {
+    let (root, mut folders, mut found) = (files.scratch()?, Vec::new(), Vec::new());
+    let mut write = |name: &str, place: &Place, reader: &mut dyn Read| {
+        // Only the last part of a name is used, so no member lands outside the folder. Side files stay together.
+        let own = name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let folder = place.to_string().strip_suffix(own).unwrap_or_default().to_string();
+        let number = folders.iter().position(|known| *known == folder).unwrap_or(folders.len());
+        folders.extend((number == folders.len()).then_some(folder));
+        let own = own.replace(|c: char| c.is_control() || ":*?\"<>|%".contains(c), "_");
+        let (folder, own) = (root.join(number.to_string()), own.trim_start_matches('.'));
+        let path = folder.join(own);
+        let mut target = fs::create_dir_all(&folder)
+            .and_then(|()| File::create(&path))
+            .map_err(|cause| Error::writing(&path, cause))?;
+        std::io::copy(reader, &mut target).map_err(|cause| unreadable(place, cause))?;
+        found.push(LocalFile { path, place: place.clone() });
+        Ok(())
+    };
+    Unpacking { wanted, bytes: 0, members: 0 }.unzip(BufReader::new(file.open()?), &file.place, 1, &mut write)?;
+    found.sort_by_key(|member| member.place.to_string());
+    Ok(found)
 }
 
 /// Refuses a workbook, which is a zip, that would unpack to too much.
@@ -63,14 +92,18 @@ pub fn check_unpacked_size(file: &LocalFile) -> Result<()> {
     Ok(())
 }
 
-#[derive(Default)]
-struct Unpacking {
+/// Receives each wanted member of a zip, with its name there.
+type Receiver<'a> = dyn FnMut(&str, &Place, &mut dyn Read) -> Result<()> + 'a;
+
+struct Unpacking<'a> {
+    /// Extensions.
+    wanted: &'a [&'a str],
     bytes: u64,
     members: usize,
 }
 
-impl Unpacking {
-    fn unzip(&mut self, reader: impl Read + Seek, place: &Place, depth: u64, visit: &mut Visitor) -> Result<()> {
+impl Unpacking<'_> {
+    fn unzip(&mut self, reader: impl Read + Seek, place: &Place, depth: u64, visit: &mut Receiver) -> Result<()> {
         NESTING.check(depth, place)?;
         let mut archive = ZipArchive::new(reader).map_err(|cause| unreadable(place, cause))?;
         self.members += archive.len();
@@ -80,10 +113,14 @@ impl Unpacking {
             let member = archive.by_index(index).map_err(|cause| unreadable(place, cause))?;
             let name = super::text::detect(member.name_raw()).decode(member.name_raw()).0.into_owned();
             let extension = name.rsplit('.').next().unwrap_or_default().to_lowercase();
-            if !matches!(extension.as_str(), "xml" | "gml" | "zip") || name.starts_with("__MACOSX") {
+            let is_wanted = extension == "zip" || self.wanted.contains(&extension.as_str());
+            // What a GIS writes about another member is no document of its own.
+            let is_about_another = self.wanted.contains(&"gml")
+                && [".shp.xml", ".aux.xml", ".tif.xml"].iter().any(|end| name.ends_with(end));
+            if !is_wanted || is_about_another || name.starts_with("__MACOSX") {
                 continue;
             }
-            let (place, size) = (place.part(name), member.size());
+            let (place, size) = (place.part(&name), member.size());
             FILE_BYTES.check(size, &place)?;
             self.bytes += size;
             UNPACKED_BYTES.check(self.bytes, &place)?;
@@ -91,7 +128,7 @@ impl Unpacking {
             if extension == "zip" {
                 self.unzip(Cursor::new(read_up_to(member, size + 1, &place)?), &place, depth + 1, visit)?;
             } else {
-                visit(&place, &mut member.take(size + 1))?;
+                visit(&name, &place, &mut member.take(size + 1))?;
             }
         }
         Ok(())

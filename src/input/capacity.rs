@@ -36,6 +36,10 @@ pub const FILE_BYTES: Capacity = limit(1024 * MIB, "bytes in one text file or un
 pub const UNPACKED_BYTES: Capacity = limit(16 * 1024 * MIB, "bytes unpacked", "keep only the tiles round the site");
 pub const MEMBERS: Capacity = limit(100_000, "files in a folder or archive", "keep only the tiles round the site");
 pub const NESTING: Capacity = limit(5, "levels of nested folders, archives or VRT files", "unpack or flatten it first");
+pub const DRAWING_BYTES: Capacity = limit(512 * MIB, "bytes in a drawing", "save only the layers that are needed");
+pub const ENTITIES: Capacity = limit(5_000_000, "entities in a drawing, with those of its blocks", CLIP);
+pub const BLOCK_DEPTH: Capacity = limit(20, "levels of blocks within blocks", "explode the blocks");
+pub const LASER_POINTS: Capacity = limit(500_000_000, "points in a LAS file", CLIP);
 pub const XML_DEPTH: Capacity = limit(100, "levels of XML elements", "download the file again");
 
 impl Capacity {

@@ -98,18 +98,40 @@ impl Catalogue {
     }
 
     pub fn machine(&self, id: &Value) -> Result<&Machine> {
-        find(&self.machines, |machine| &machine.id, "equipment", id)
+        find(&self.machines, |machine| (&machine.id, &machine.names), "equipment", id)
     }
 
     pub fn standard(&self, id: &Value) -> Result<&Standard> {
-        find(&self.standards, |standard| &standard.id, "standard", id)
+        find(&self.standards, |standard| (&standard.id, &standard.names), "standard", id)
     }
 }
 
-fn find<'a, T>(entries: &'a [T], id_of: fn(&T) -> &String, key: &str, id: &Value) -> Result<&'a T> {
+/// By its id, or else by a name in either language.
+fn find<'a, T>(entries: &'a [T], names_of: fn(&T) -> (&String, &[String; 2]), key: &str, id: &Value) -> Result<&'a T> {
     let text = id.text(key)?;
-    entries.iter().find(|entry| fold(id_of(entry)) == fold(&text)).ok_or_else(|| {
-        let remedy = nearest(&text, entries.iter().map(|entry| id_of(entry).as_str()));
-        id.place.error(format!("the catalogue has no {key} `{text}`"), format!("{remedy} (see `yamabiko catalogue`)"))
-    })
+    if let Some(entry) = entries.iter().find(|entry| fold(names_of(entry).0) == fold(&text)) {
+        return Ok(entry);
+    }
+    // ブレーカ and ブレーカー are one word.
+    let plain = |name: &str| fold(name).replace([' ', '\n', 'ー', '・'], "");
+    let having = |fits: &dyn Fn(&str) -> bool| -> Vec<&T> {
+        entries
+            .iter()
+            .filter(|entry| names_of(entry).1.iter().any(|name| !name.is_empty() && fits(&plain(name))))
+            .collect()
+    };
+    let exact = having(&|name| name == plain(&text));
+    let named = if exact.is_empty() { having(&|name| name.split('(').next() == Some(&plain(&text))) } else { exact };
+    let ids = Vec::from_iter(named.iter().map(|entry| names_of(entry).0.as_str())).join(", ");
+    let names = entries.iter().map(names_of).map(|(id, names)| if text.is_ascii() { id.as_str() } else { &names[1] });
+    match named[..] {
+        [entry] => Ok(entry),
+        [] => {
+            let remedy = format!("{} (see `yamabiko catalogue`)", nearest(&text, names));
+            Err(id.place.error(format!("the catalogue has no {key} `{text}`"), remedy))
+        }
+        _ => Err(id
+            .place
+            .error(format!("`{text}` names several entries of the catalogue"), format!("give one of {ids}"))),
+    }
 }

@@ -3,8 +3,10 @@
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use geo::{Coord, Distance, Geodesic, Point, Rect};
 
+use super::files::Files;
 use super::text::fold;
 use crate::error::{Place, Result};
+use crate::language::phrase;
 use crate::offline;
 use crate::site::grid::bounds;
 
@@ -92,6 +94,34 @@ impl Crs {
         let problem =
             |_| place.error(format!("there is no way from {} to {}", self.label(), target.label()), "check `crs`");
         Ok(Projection(Some(CoordTransform::new(&self.0, &target.0).map_err(problem)?)))
+    }
+
+    /// The name of its datum.
+    pub fn datum(&self) -> String {
+        self.geographic().0.name().unwrap_or_default()
+    }
+
+    /// By how many metres a position's degrees on this datum differ from those on another, if by more than a few.
+    pub fn shift_to(&self, other: &Crs, at: Coord, place: &Place) -> Option<f64> {
+        let (own, mut degrees) = (self.geographic(), [at]);
+        self.to(&own, place).ok()?.apply(&mut degrees);
+        let before = degrees[0];
+        own.to(&other.geographic(), place).ok()?.apply(&mut degrees);
+        Some(Geodesic.distance(Point(before), Point(degrees[0]))).filter(|&shift| shift > 5.0 && shift < 2000.0)
+    }
+
+    /// A warning if positions near `at` come to `target` from another datum.
+    pub fn warn_of_a_shift(&self, target: &Crs, at: Coord, place: &Place, files: &mut Files) {
+        let Some(shift) =
+            Some(self).filter(|own| own.datum() != target.datum()).and_then(|own| own.shift_to(target, at, place))
+        else {
+            return;
+        };
+        let (from, to) = (self.datum(), target.datum());
+        files.warn(phrase!(
+            "{place} is on the datum {from}, and is moved by {shift:.0} m to {to}. Such a shift is only good to about 10 m; for better, convert the file with a grid such as GSI's TKY2JGD",
+            "{place} の測地系は {from} のため、{to} へ約 {shift:.0} m 変換しました。この変換の精度は 10 m 程度です。精度が必要な場合は TKY2JGD などで変換してください。",
+        ));
     }
 
     /// Refuses a CRS whose metres are not true at `site`.

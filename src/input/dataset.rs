@@ -8,22 +8,24 @@ use super::capacity::{FILE_BYTES, NESTING};
 use super::files::{Files, LocalFile, unreadable};
 use super::xml;
 use crate::error::Result;
-use crate::offline::{VECTOR_READERS, start, take_failure, with_netcdf};
+use crate::offline::{VECTOR_READERS, start, take_failure, take_warnings, with_netcdf};
 
 pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
     start();
+    take_warnings();
     let options = DatasetOptions {
         open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR,
         allowed_drivers: Some(&VECTOR_READERS),
         open_options: Some(options),
         sibling_files: None,
     };
-    let remedy = "give a GeoPackage, shapefile, GeoJSON, FlatGeobuf, DXF, GSI GML, CityGML, CSV or Excel file";
+    let remedy = "give a GeoPackage, shapefile, GeoJSON, FlatGeobuf, DXF, KML, GSI GML, CityGML, CSV or Excel file";
     Dataset::open_ex(&file.path, options).map_err(|_| file.place.error(cannot_open(), remedy))
 }
 
 pub fn open_raster(file: &LocalFile, files: &mut Files) -> Result<Dataset> {
     start();
+    take_warnings();
     check_references(file, files, 0)?;
     let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
     let is_netcdf = file.head().is_ok_and(|head| head.starts_with(b"CDF") || head.starts_with(b"\x89HDF"));

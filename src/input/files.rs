@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, SHIFT_JIS};
+use tempfile::TempDir;
 
 use super::capacity::{self, Capacity};
 use super::text;
@@ -27,6 +28,12 @@ pub struct Files {
     pub folder: PathBuf,
     pub read: Vec<LocalFile>,
     pub warnings: Vec<Phrase>,
+    /// How many of the warnings were put first.
+    urgent: usize,
+    /// A place on the site, as far as the scenario itself gives one.
+    pub site: Option<geo::Coord>,
+    /// Where archives have been unpacked. They go when reading is done.
+    unpacked: Vec<TempDir>,
 }
 
 impl LocalFile {
@@ -106,6 +113,10 @@ pub fn unreadable(place: &Place, cause: impl std::fmt::Display) -> Error {
 }
 
 impl Files {
+    pub fn in_folder(folder: &Path) -> Self {
+        Self { folder: folder.into(), ..Self::default() }
+    }
+
     /// The file that a value of the scenario names.
     pub fn find(&mut self, name: &Value) -> Result<LocalFile> {
         let file = LocalFile::named(&self.folder, &name.text("file")?, &name.place)?;
@@ -114,7 +125,8 @@ impl Files {
     }
 
     pub fn note(&mut self, file: &LocalFile) {
-        if !self.read.iter().any(|known| known.path == file.path) {
+        let is_temporary = self.unpacked.iter().any(|folder| file.path.starts_with(folder.path()));
+        if !is_temporary && !self.read.iter().any(|known| known.path == file.path) {
             self.read.push(file.clone());
         }
     }
@@ -123,6 +135,34 @@ impl Files {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
+    }
+
+    /// For something in a file that was passed over, and so may have changed a level.
+    pub fn warn_first(&mut self, warning: Phrase) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.insert(self.urgent, warning);
+            self.urgent += 1;
+        }
+    }
+
+    /// An error together with those warnings, which may be its cause.
+    pub fn explain(&self, error: Error) -> Error {
+        self.warnings[..self.urgent].iter().take(3).fold(error, |error, warning| error.noting(&warning.english))
+    }
+
+    /// Passes on what GDAL has warned of since it was last asked.
+    pub fn relay(&mut self, place: &Place) {
+        for warning in crate::offline::take_warnings() {
+            self.warn(phrase!("{place}: GDAL warns: {warning}", "{place}: GDAL の警告: {warning}"));
+        }
+    }
+
+    /// A new, empty folder that lasts as long as this does.
+    pub fn scratch(&mut self) -> Result<PathBuf> {
+        let folder = TempDir::new().map_err(|cause| Error::writing(&std::env::temp_dir(), cause))?;
+        let path = folder.path().to_path_buf();
+        self.unpacked.push(folder);
+        Ok(path)
     }
 
     /// The text of a file.

@@ -4,13 +4,15 @@ use geo::Coord;
 
 use super::Draft;
 use super::files::LocalFile;
-use super::layer::{self, Feature, Layer, Request};
-use super::scenario::check::choice;
+use super::layer::{self, Feature, Request, Source, columns};
+use super::scenario::check::{choice, metric};
 use super::scenario::key::{Key, Kind};
 use super::scenario::vocabulary::{blast, receiver, tunnel};
+use super::table::headings;
 use super::value::Value;
 use crate::acoustics::level::Level;
 use crate::error::{Result, nearest};
+use crate::language::{Phrase, phrase, some_of};
 use crate::model::items::{Blast, Item, Items, LowFrequencyModel, Measurement};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
@@ -35,25 +37,79 @@ const USUAL_HEIGHT: f64 = 1.2;
 
 /// One row of the table.
 struct Row<'a> {
-    layer: &'a Layer,
     feature: &'a Feature,
-    columns: &'a [Option<usize>],
+    cells: Vec<(&'a str, Value)>,
 }
 
 pub fn read(file: &LocalFile, draft: &mut Draft) -> Result<Vec<Measurement>> {
     let request = Request::plain(COLUMNS.into(), &draft.crs);
-    let mut layer = layer::rows::read(file, &request, &mut draft.files)?;
-    layer.project(&draft.crs)?;
-    let columns: Vec<Option<usize>> =
-        COLUMNS.iter().map(|name| request.column(&layer.columns, name, &layer.place)).collect::<Result<_>>()?;
-    let used: Vec<usize> = columns.iter().flatten().copied().collect();
-    layer.warn_about_unused(&used, &COLUMNS, &mut draft.files);
-    layer.features.iter().map(|feature| Row { layer: &layer, feature, columns: &columns }.measurement(draft)).collect()
+    let mut layer =
+        layer::rows::read(file, None, &request, &|heading| measured_in(heading).is_some(), &mut draft.files)?;
+    layer.project(&draft.crs, &mut draft.files)?;
+    let mut used = Vec::new();
+    for name in COLUMNS {
+        used.extend(request.column(&layer.columns, name, &layer.place)?.map(|column| (name, column)));
+    }
+    let sources: Vec<Source> = used.iter().map(|&(name, column)| layer.source(name, column)).collect();
+    // A table may have a column for each metric, in place of `metric` and `level_db`.
+    let wide = layer.columns.iter().enumerate().filter(|_| used.iter().all(|(name, _)| *name != "metric"));
+    let wide: Vec<(Metric, Source)> =
+        wide.filter_map(|(column, heading)| Some((measured_in(heading)?, layer.source("level_db", column)))).collect();
+    used.extend(wide.iter().flat_map(|(_, source)| [("metric", source.column), ("level_db", source.column)]));
+    let default = |key: &str| (key == "height").then(|| USUAL_HEIGHT.to_string());
+    columns::warn_about_unused(&layer, &used, &COLUMNS, &default, &mut draft.files);
+
+    let mut measurements = Vec::new();
+    for feature in &layer.features {
+        let cells = sources.iter().map(|source| Ok(source.value(feature)?.map(|value| (source.name, value))));
+        let row = Row { feature, cells: cells.filter_map(Result::transpose).collect::<Result<_>>()? };
+        if wide.is_empty() {
+            let metric = choice("metric", &row.needed("metric")?, &Metric::OF_BLASTS, Metric::name)?;
+            measurements.push(row.measurement(draft, metric, &row.needed("level_db")?)?);
+        }
+        for (metric, source) in &wide {
+            measurements
+                .extend(source.value(feature)?.map(|level| row.measurement(draft, *metric, &level)).transpose()?);
+        }
+    }
+    warn_without_a_stage(&measurements, draft);
+    Ok(measurements)
+}
+
+/// The metric of a blast that a heading names.
+fn measured_in(heading: &str) -> Option<Metric> {
+    metric(&headings::bare(heading)).filter(|metric| metric.is_blast())
+}
+
+/// A row without a stage was measured at the site as the scenario is written, which the stages may not be.
+fn warn_without_a_stage(measurements: &[Measurement], draft: &mut Draft) {
+    let set_up = |stage: &Stage| {
+        let doors = stage.tunnels.iter().map(|tunnel| tunnel.door.map(|door| [door.loss_db, door.loss_lf_db]));
+        (doors.collect::<Vec<_>>(), stage.structures_digest())
+    };
+    let other = some_of(&Vec::from_iter(
+        draft.stages.iter().filter(|stage| set_up(stage) != set_up(&draft.base)).map(|stage| &stage.id),
+    ));
+    let Some(first) = measurements.iter().find(|measurement| measurement.stage.is_none() && !other.is_empty()) else {
+        return;
+    };
+    let (place, door) = (
+        &first.place,
+        first.tunnel.door.map_or(phrase!("no door", "防音扉なし"), |door| {
+            let loss = door.loss_db;
+            phrase!("a door of {loss} dB", "防音扉 {loss} dB")
+        }),
+    );
+    let Phrase { english, japanese } = door;
+    draft.files.warn_first(phrase!(
+        "{place} names no stage, so it is taken with {english} and the site as the scenario is written, although the stages {other} differ; if it was measured in one of those, add a column `stage`",
+        "{place} にはステージの指定がないため、シナリオの記述どおりの条件 ({japanese}) としました。ステージ {other} で測定した場合は、列 stage を追加してください。",
+    ));
 }
 
 impl Row<'_> {
     fn get(&self, name: &str) -> Option<Value> {
-        self.layer.value(self.feature, self.columns[COLUMNS.iter().position(|column| *column == name)?]?)
+        self.cells.iter().find(|(known, _)| *known == name).map(|(_, value)| value.clone())
     }
 
     fn needed(&self, name: &str) -> Result<Value> {
@@ -85,7 +141,7 @@ impl Row<'_> {
         Ok((Some(number), &draft.stages[number]))
     }
 
-    fn measurement(&self, draft: &Draft) -> Result<Measurement> {
+    fn measurement(&self, draft: &Draft, metric: Metric, level: &Value) -> Result<Measurement> {
         let (place, (number, stage)) = (&self.feature.place, self.stage(draft)?);
         let only = stage.blasts.iter().next().filter(|_| stage.blasts.iter().count() == 1);
         let unclear = || {
@@ -96,7 +152,6 @@ impl Row<'_> {
         };
         let blast = self.named("blast", &stage.blasts)?.or(only).ok_or_else(unclear)?;
         let tunnel = stage.tunnels.find(&blast.tunnel).ok_or_else(unclear)?;
-        let metric = choice("metric", &self.needed("metric")?, &Metric::OF_BLASTS, Metric::name)?;
 
         let lf_model = match blast.lf_model {
             LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
@@ -125,7 +180,7 @@ impl Row<'_> {
             tunnel: tunnel.at(self.number(tunnel::FACE_DISTANCE)?.unwrap_or(tunnel.face_distance)),
             spot: self.spot(stage, |distance| tunnel.portal + heading(tunnel.azimuth) * distance)?,
             metric,
-            level: Level(Kind::Number(0.0, 200.0).check("level_db", &self.needed("level_db")?)?.number("level_db")?),
+            level: Level(Kind::Number(0.0, 200.0).check("level_db", level)?.number("level_db")?),
         })
     }
 

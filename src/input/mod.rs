@@ -12,13 +12,14 @@ pub mod dataset;
 pub mod files;
 pub mod layer;
 pub mod measurements;
-mod number;
+pub mod number;
 mod placement;
 mod presentation;
 pub mod scenario;
 pub mod table;
 pub mod terrain;
 pub mod text;
+mod units;
 pub mod value;
 mod xml;
 pub mod zone;
@@ -68,7 +69,7 @@ pub struct Draft {
 impl Draft {
     pub fn read(path: &Path) -> Result<Self> {
         let file = LocalFile::given(path)?;
-        let mut files = Files { folder: path.parent().unwrap_or(Path::new("")).into(), ..Files::default() };
+        let mut files = Files::in_folder(path.parent().unwrap_or(Path::new("")));
         files.note(&file);
         let text = files.decode(&file.bytes(capacity::SCENARIO_BYTES)?, None, &file.place)?;
         Self::parse(&text, &file.place, files)
@@ -81,15 +82,24 @@ impl Draft {
         let own = record.written(keys::CATALOGUE).map_or(&[][..], Value::items).iter().map(|name| files.find(name));
         let catalogue = Catalogue::read(&own.collect::<Result<Vec<_>>>()?, &mut files)?;
 
-        let mut sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
-        let mut tables = Tables::read(&document, &mut sources)?;
+        files.site = somewhere(&document);
+        let sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
+        let (base, stages) = Self::stages(&document, &record, sources).map_err(|error| files.explain(error))?;
+        let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
+        Ok(Self { crs, files, record, base, stages, survey })
+    }
+
+    /// The scenario as written, and its stages.
+    fn stages(document: &Value, record: &Record, mut sources: Sources) -> Result<(Stage, Vec<Stage>)> {
+        let place = &document.place;
+        let mut tables = Tables::read(document, &mut sources)?;
         let build = |plan: &StagePlan, tables: &mut Tables, sources: &mut Sources| {
             let stage = tables.stage(plan, sources)?;
             links::check(&stage, tables).map(|()| stage)
         };
         let base = build(&StagePlan::base(place), &mut tables, &mut sources)?;
         let mut stages = Vec::new();
-        for plan in stages::read(&document, record.written(keys::SCHEDULE), &tables, sources.files)? {
+        for plan in stages::read(document, record.written(keys::SCHEDULE), &tables, sources.files)? {
             let in_this_stage = |error: crate::Error| error.when(format!("in stage `{}`: {}", plan.id, plan.place));
             stages.push(build(&plan, &mut tables, &mut sources).map_err(in_this_stage)?);
         }
@@ -105,8 +115,7 @@ impl Draft {
                 "add or enable a [[unit]], [[blast]], [[traffic]] or [[charge]]",
             ));
         }
-        let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
-        Ok(Self { crs, files, record, base, stages, survey })
+        Ok((base, stages))
     }
 
     /// Reads the terrain, also as far as the places `also`.
@@ -145,7 +154,7 @@ impl Draft {
         let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
         let extent = bounds(listeners.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
         capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of(grid::EXTENT))?;
-        let terrain = match &self.survey {
+        let terrain = match &mut self.survey {
             None => Terrain::default(),
             Some(survey) => {
                 let mut dem = survey.read(grown(extent, TERRAIN_MARGIN), &self.crs, &mut self.files)?;
@@ -177,6 +186,18 @@ impl Draft {
         let files = self.files.read.into_iter().map(|LocalFile { path, place }| InputFile { path, place }).collect();
         Ok(Inputs { study, presentation, crs, files, warnings: self.files.warnings })
     }
+}
+
+/// The first position that the scenario itself writes.
+fn somewhere(value: &Value) -> Option<Coord> {
+    let of_entry = |(name, value): &(String, Value)| match name.as_str() {
+        "extent" | "point" | "portal" | "line" | "polygon" => {
+            let numbers = Some(value.items().first()?.items()).filter(|pair| pair.len() > 1).unwrap_or(value.items());
+            Some(Coord { x: numbers.first()?.number("").ok()?, y: numbers.get(1)?.number("").ok()? })
+        }
+        _ => value.items().iter().find_map(somewhere),
+    };
+    value.entries().iter().find_map(of_entry)
 }
 
 /// The scenario's own keys and settings, without its items and stages.

@@ -69,17 +69,24 @@ pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>) -> DecimalMark {
     }
 }
 
-/// Degrees written with minutes and seconds, such as 34°32′24″ or 34度32分24秒.
+/// Degrees written with minutes and seconds, such as 34°32′24″, 34度32分24秒 or 34:32:24.
 pub fn sexagesimal(text: &str) -> Option<f64> {
     let text = plain(text);
     let sign = if text.starts_with('-') || text.contains(['S', 'W', '南', '西']) { -1.0 } else { 1.0 };
     let parts = text.split(|c: char| !c.is_ascii_digit() && c != '.').filter(|part| !part.is_empty());
     let parts: Vec<f64> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let is_sound = text.contains(['°', '度'])
+    let is_sound = (text.contains(['°', 'º', '˚', '度']) || parts.len() == 3)
         && !text.contains(',')
         && (1..=3).contains(&parts.len())
         && parts[1..].iter().all(|&part| part < 60.0);
     is_sound.then(|| sign * parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
+}
+
+/// Degrees that are packed into one number with their minutes and seconds, DDMMSS.sss.
+pub fn packed(number: f64) -> Option<f64> {
+    let (degrees, minutes, seconds) = ((number / 1e4).trunc(), (number / 100.0).trunc() % 100.0, number % 100.0);
+    ((1.0..=180.0).contains(&degrees) && minutes < 60.0 && seconds < 60.0)
+        .then(|| degrees + minutes / 60.0 + seconds / 3600.0)
 }
 
 #[cfg(test)]
@@ -114,5 +121,6 @@ mod tests {
         assert!((sexagesimal("北緯34度32分24秒").unwrap() - 34.54).abs() < 1e-12);
         assert_eq!(sexagesimal("3°30′W"), Some(-3.5));
         assert_eq!(sexagesimal("34°70′"), None);
+        assert_eq!([sexagesimal("34:30:00"), packed(343000.0), packed(347000.0)], [Some(34.5), Some(34.5), None]);
     }
 }

@@ -116,14 +116,14 @@ impl<'a> Ground<'a> {
         };
         if fits(&swapped) {
             Some(
-                "it would fit with its axes swapped. Positions are [easting, northing], and a surveyor's X is the northing",
+                "it would fit with its axes swapped. Positions are [easting, northing], and a surveyor's X is the northing. If it is the terrain's points that are swapped, give their order with `fields` in [terrain]",
             )
         } else if fits_as_degrees(positions) || fits_as_degrees(&swapped) {
             Some(
                 "it would fit if its coordinates were degrees. Give metres; or, for a file, set crs = \"EPSG:6668\" or head the columns latitude and longitude",
             )
         } else if fits(&positions.iter().map(|&at| at / 1000.0).collect::<Vec<_>>()) {
-            Some("it would fit if its coordinates were millimetres. Export the drawing in metres")
+            Some("it would fit if its coordinates were millimetres. Add units = \"mm\" beside its `file`")
         } else {
             None
         }

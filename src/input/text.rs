@@ -63,6 +63,20 @@ pub fn fold(text: &str) -> String {
     tidy(text).nfkc().map(narrow).flat_map(char::to_lowercase).collect()
 }
 
+/// A cell or heading without the mark of a footnote at its end, such as ※1, * or 注2).
+pub fn without_footnote(text: &str) -> &str {
+    let unnumbered = text.trim_end_matches(|c: char| c.is_numeric() || c.is_whitespace() || ")）".contains(c));
+    let unmarked = unnumbered.trim_end_matches(['※', '*', '＊', '†', '注']);
+    let rest = unmarked.trim_end_matches(['(', '（']).trim_end();
+    if unmarked.len() < unnumbered.len() && !rest.is_empty() { rest } else { text }
+}
+
+/// Whether a cell holds nothing but a dash or a stroke.
+pub fn is_a_dash(text: &str) -> bool {
+    let text = fold(text);
+    !text.is_empty() && text.chars().all(|character| "-ー─━/\\".contains(character))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

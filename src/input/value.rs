@@ -3,8 +3,12 @@
 use std::sync::Arc;
 
 use super::number::{self, DecimalMark, Unreadable};
-use super::text::tidy;
+use super::text::{fold, is_a_dash, tidy, without_footnote};
+use super::units::{self, Unit};
 use crate::error::{Error, Place, Result};
+
+/// What drawings write before a height, folded.
+const OF_A_HEIGHT: [&str; 5] = ["h=", "h =", "gl+", "gl +", "地上"];
 
 #[derive(Clone, Debug)]
 pub struct Value {
@@ -65,19 +69,47 @@ impl Value {
     pub fn number(&self, name: &str) -> Result<f64> {
         let number = match &self.data {
             Data::Number(number) => Ok(*number),
-            Data::Text(text, mark) => number::parse(text, *mark),
+            Data::Text(text, mark) => number::parse(without_footnote(text), *mark).or_else(|cause| {
+                let text = fold(without_footnote(text));
+                let bare = OF_A_HEIGHT.iter().find_map(|sign| text.strip_prefix(sign)).filter(|_| name == "height");
+                match units::split(bare.unwrap_or(&text)).filter(|(_, unit)| unit.fits(name)) {
+                    Some((digits, unit)) => number::parse(&digits, *mark).map(|number| unit.convert(number)),
+                    None => number::parse(bare.ok_or(cause)?, *mark),
+                }
+            }),
             _ => Err(Unreadable::NotANumber),
         };
         match number {
             Ok(number) if number.is_finite() => Ok(number),
             Ok(_) => Err(self.is_not(name, "a finite number")),
-            Err(Unreadable::NotANumber) => Err(self.is_not(name, "a number, without a unit")),
+            Err(Unreadable::NotANumber) => Err(self.is_not(name, "a number, without a unit or with one that suits it")),
             Err(Unreadable::Ambiguous) => {
                 let wanted = "it without a thousands separator and with a decimal point: this one is ambiguous, \
                               since its mark could be either";
                 Err(self.is_not(name, wanted))
             }
         }
+    }
+
+    /// The same under a heading that gives a unit, for the key `name`. A unit in the cell itself comes first.
+    pub fn in_unit(self, unit: Option<Unit>, name: &str) -> Result<Self> {
+        let has_its_own = matches!(&self.data, Data::Text(text, _) if units::split(text).is_some());
+        match (unit.filter(|unit| !unit.is_plain() && unit.fits(name) && !has_its_own), self.number(name)) {
+            (Some(unit), Ok(number)) if unit.is_percent() && number > 0.0 && number <= 1.0 => {
+                let problem = format!("{number} under a heading in % may mean {number} % or {} %", 100.0 * number);
+                Err(self.place.error(problem, "write it with its sign, such as 50%"))
+            }
+            (Some(unit), Ok(number)) => Ok(Data::Number(unit.convert(number)).at(&self.place)),
+            _ => Ok(self),
+        }
+    }
+
+    /// Whether it is one of the marks that files use for what is not known.
+    pub fn is_unknown(&self) -> bool {
+        const WORDS: &str = "null (null) <null> n/a na nan nodata unknown ? 不明 未定 不詳 欠測 データなし";
+        let is_a_word = |text: &str| is_a_dash(text) || WORDS.split(' ').any(|word| word == fold(text));
+        matches!(&self.data, Data::Text(text, _) if is_a_word(text))
+            || self.number("").is_ok_and(|number| [-999.0, -9999.0, -99999.0, -32768.0].contains(&number))
     }
 
     pub fn text(&self, name: &str) -> Result<String> {

@@ -78,6 +78,10 @@ fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
             &["ENCODING=UTF-8", "DBF_DATE_LAST_UPDATE=2000-01-01"],
             &[("", &LINES), ("_bands", &BANDS)],
         ),
+        // GeoJSON can name a CRS only by its code, and without one it means degrees.
+        ContourFormat::GeoJson if !job.inputs.crs.code.as_ref().is_some_and(|code| code.starts_with("EPSG:")) => {
+            ("GeoJSON", &["geojson"], &["RFC7946=YES", "COORDINATE_PRECISION=10"], &[("", &LINES), ("_bands", &BANDS)])
+        }
         ContourFormat::GeoJson => {
             ("GeoJSON", &["geojson"], &["COORDINATE_PRECISION=6"], &[("", &LINES), ("_bands", &BANDS)])
         }
@@ -107,15 +111,27 @@ fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
             }
         }
         file.finish()?;
-        // The drawing's last lines are copied in without any check, so a full disk shows only here.
-        if format == ContourFormat::Dxf
-            && !std::fs::read(&draft).is_ok_and(|bytes| bytes.trim_ascii_end().ends_with(b"EOF"))
-        {
-            return Err(Error::writing(&destination, "the drawing is cut short"));
+        if format == ContourFormat::Dxf {
+            finish_drawing(&draft).map_err(|cause| Error::writing(&destination, cause))?;
         }
         extensions
             .iter()
             .try_for_each(|extension| job.folder.adopt(&name(extension), digest, &draft.with_extension(extension)))?;
     }
     Ok(())
+}
+
+/// Declares metres, where GDAL before 3.11 declares inches.
+fn finish_drawing(draft: &std::path::Path) -> std::io::Result<()> {
+    let text = std::fs::read_to_string(draft)?;
+    // The drawing's last lines are copied in without any check, so a full disk shows only here.
+    if !text.trim_end().ends_with("EOF") {
+        return Err(std::io::Error::other("the drawing is cut short"));
+    }
+    let mut lines: Vec<&str> = text.lines().collect();
+    for (variable, value) in [("$INSUNITS", "     6"), ("$MEASUREMENT", "     1")] {
+        let at = lines.iter().position(|line| line.trim() == variable);
+        at.and_then(|at| lines.get_mut(at + 2)).into_iter().for_each(|line| *line = value);
+    }
+    std::fs::write(draft, lines.join("\n") + "\n")
 }

@@ -62,7 +62,7 @@ pub fn write(before: &Path, after: &Path, out: &Path) -> Result<Difference> {
     }
     let grid = before.grid;
     let read = |operand: &Operand| {
-        load(&operand.file, &Window { rows: 0..grid.rows, columns: 0..grid.columns }, &mut Files::default())
+        load(&operand.file, &Window { rows: 0..grid.rows, columns: 0..grid.columns }, None, &mut Files::default())
     };
     let change = read(&after)? - read(&before)?;
     let caption = Caption {

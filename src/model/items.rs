@@ -272,9 +272,12 @@ pub struct Limit {
     pub period: Option<String>,
 }
 
+/// The period of a stage that goes on by day and by night, in which every limit holds.
+pub const ROUND_THE_CLOCK: &str = "day and night";
+
 impl Limit {
     pub fn holds_in(&self, period: Option<&str>) -> bool {
-        self.period.is_none() || self.period.as_deref() == period
+        self.period.is_none() || self.period.as_deref() == period || period == Some(ROUND_THE_CLOCK)
     }
 }
 

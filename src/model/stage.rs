@@ -71,6 +71,12 @@ impl Stage {
         self.limits.iter().filter(move |limit| limit.metric == metric && limit.holds_in(self.period.as_deref()))
     }
 
+    /// Whether it has limits for some periods, and none of them is its own.
+    pub fn has_an_unknown_period(&self) -> bool {
+        let mut bound = self.limits.iter().filter(|limit| limit.period.is_some()).peekable();
+        bound.peek().is_some() && !bound.any(|limit| limit.holds_in(self.period.as_deref()))
+    }
+
     /// The limit that a map of `metric` is judged by: the lowest of those for all receivers, or else the lowest.
     pub fn map_limit(&self, metric: Metric) -> Option<f64> {
         let rank = |limit: &&Item<Limit>| (limit.receivers.is_some(), limit.level_db);

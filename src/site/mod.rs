@@ -5,7 +5,7 @@
 pub mod cover;
 mod faces;
 pub mod grid;
-mod index;
+pub mod index;
 mod joints;
 pub mod mirror;
 pub mod obstacles;

@@ -14,7 +14,7 @@ fn each_fault_is_refused_at_its_line() {
         ("lwa_db = 108", "lwa_db = nan", "finite"),
         ("lwa_db = 108", "lwa_db = inf", "finite"),
         ("lwa_db = 108", "lwa_db = 1080", "from 0 to 200"),
-        ("lwa_db = 108", "lwa_db = '108 dB'", "without a unit"),
+        ("lwa_db = 108", "lwa_db = '108 kg'", "without a unit"),
         ("lwa_db = 108", "equipment = 'drill-jumob'", "drill-jumbo"),
         ("lwa_db = 108", "lwa_db = 108,5", "decimal point"),
         ("lwa_db = 108", "lwa_db = 108\nequipment = 'tamper'", "exclude each other"),

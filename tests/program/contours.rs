@@ -98,3 +98,21 @@ fn other_formats_hold_the_same_lines() {
         );
     }
 }
+
+#[test]
+fn a_drawing_declares_metres_and_geojson_without_a_code_is_in_degrees() {
+    let own = "+proj=tmerc +lat_0=35.1 +lon_0=136.2 +k=1 +ellps=GRS80 +units=m";
+    let folder = Folder::with(&[&HEAD.replace("EPSG:6674", own), "[contours]\nformats = ['dxf', 'geojson']", MACHINE]);
+    folder.run("run s.toml --out out --outputs rasters,contours");
+    let files = folder.files("out/contours");
+    let first = |end: &str| files.iter().find(|(name, _)| name.ends_with(end) && !name.contains("bands")).unwrap().1;
+    let drawing = String::from_utf8_lossy(first(".dxf"));
+    assert_eq!(drawing.lines().map(str::trim).skip_while(|line| *line != "$INSUNITS").nth(2), Some("6"));
+    let lines: serde_json::Value = serde_json::from_slice(first(".geojson")).unwrap();
+    let mut vertex = &lines["features"][0]["geometry"]["coordinates"];
+    while vertex[0].is_array() {
+        vertex = &vertex[0];
+    }
+    assert_near(vertex[0].as_f64().unwrap(), 136.2, 0.002);
+    assert_near(vertex[1].as_f64().unwrap(), 35.1, 0.002);
+}

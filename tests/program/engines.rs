@@ -104,8 +104,9 @@ fn on_synthetic_hills() {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn on_real_terrain() {
-    let Some(geodata) = geodata() else { return };
+    let geodata = geodata();
     compare(
         &Folder::new(),
         &format!("[terrain]\nfile = '{geodata}/terrain/hase_6674.tif'"),

@@ -36,13 +36,11 @@ pub fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The folder of real geodata, whose terms keep it out of the project; None, with a note, if it is absent.
-pub fn geodata() -> Option<String> {
+/// The folder of real geodata, whose terms keep it out of the project.
+pub fn geodata() -> String {
     let folder = std::env::var("YAMABIKO_GEODATA").unwrap_or(project("../shared/geodata"));
-    Some(folder).filter(|folder| Path::new(folder).is_dir()).or_else(|| {
-        eprintln!("skipped: there is no real geodata");
-        None
-    })
+    assert!(Path::new(&folder).is_dir(), "there is no real geodata in {folder}");
+    folder
 }
 
 /// Receivers 1.2 m high at some places.
@@ -115,6 +113,28 @@ impl Folder {
         let folder = Self::new();
         folder.scenario(parts);
         folder
+    }
+
+    /// A folder with the files that other programs wrote for `tests/office/write.py`.
+    pub fn office() -> Self {
+        let folder = Self::new();
+        folder.copy(&project("tests/office/files"));
+        folder
+    }
+
+    /// Asserts that `common` gives the same levels with `read` as with `written`, and gives the warnings about `read`.
+    #[track_caller]
+    pub fn assert_reads_as(&self, common: &[&str], read: &str, written: &str) -> String {
+        let [expected, found] = [written, read].map(|items| {
+            self.scenario(&[common, &[items]].concat());
+            self.receivers()
+        });
+        assert_eq!(found.len(), expected.len(), "{read}");
+        for (found, expected) in found.iter().zip(&expected) {
+            let difference = number(found, "level_db") - number(expected, "level_db");
+            assert!(difference.abs() < 0.11, "{read}:\n{found:?}\nis not\n{expected:?}");
+        }
+        self.warnings()
     }
 
     pub fn scenario(&self, parts: &[&str]) {

@@ -1,10 +1,12 @@
 //! The program as its users run it, in temporary folders.
 
+mod attributes;
 mod bad_input;
 mod cases;
 mod commands;
 mod contours;
 mod deliverables;
+mod drawings;
 mod earthworks;
 mod enclosures;
 mod engines;
@@ -13,6 +15,7 @@ mod guards;
 mod laws;
 mod layers;
 mod layout;
+mod ordinary;
 mod planning;
 mod real_data;
 mod reflections;
@@ -21,4 +24,6 @@ mod resuming;
 mod roofs;
 mod side_paths;
 mod stages;
+mod surveys;
 mod terrain;
+mod workbooks;

@@ -3,8 +3,9 @@
 use crate::folder::*;
 
 #[test]
+#[ignore = "needs real geodata"]
 fn a_gsi_zip_gives_the_map_of_the_same_terrain_warped_by_gdal() {
-    let Some(geodata) = geodata() else { return };
+    let geodata = geodata();
     let folder = Folder::new();
     let [zip, warped] = ["FG-GML-513567-DEM5A-20250620_part.zip", "hase_6674.tif"].map(|file| {
         let head = format!("crs = 'EPSG:6674'\n[grid]\nextent = [-7700, -163300, -6700, -162300]\n[terrain]\nfile = '{geodata}/terrain/{file}'");
@@ -16,8 +17,9 @@ fn a_gsi_zip_gives_the_map_of_the_same_terrain_warped_by_gdal() {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn every_terrain_file_starts_a_scenario() {
-    let Some(geodata) = geodata() else { return };
+    let geodata = geodata();
     let files = [
         ("terrain/FG-GML-5238-52-DEM10B.zip", "35.12,138.31", "cells of 10 m"),
         ("terrain/shizuoka_6676.tif", "35.12,138.31", "cells of 10 m"),
@@ -35,8 +37,9 @@ fn every_terrain_file_starts_a_scenario() {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn every_layer_has_its_count() {
-    let Some(geodata) = geodata() else { return };
+    let geodata = geodata();
     let check = |crs: u32, point: &str, tables: &str| {
         let folder = Folder::with(&[
             &format!("crs = 'EPSG:{crs}'"),
@@ -49,11 +52,14 @@ fn every_layer_has_its_count() {
     };
     let buildings = |file: &str| format!("[[building]]\nid = 'all'\nfile = 'GEODATA/buildings/{file}'\n");
     for file in ["BldA_jgd2011.xml", "BldA_jgd2024.xml"] {
-        assert_says(&check(6677, "[-6200, -32100]", &(buildings(file) + "height = 6")), &[" 7 buildings"]);
+        assert_says(
+            &check(6677, "[-6200, -32100]", &(buildings(file) + "height = 6")),
+            &[" 5 buildings", "2 buildings have no walls"],
+        );
     }
     assert_says(
         &check(6670, "[-39000, -32000]", &(buildings("uto_bld_6670_cp932.shp") + "height = 6")),
-        &["4,111 buildings"],
+        &["3,953 buildings", "158 buildings have no walls"],
     );
     assert_says(
         &check(6677, "[-8600, -82100]", &buildings("52397519_bldg_6697_op.gml")),

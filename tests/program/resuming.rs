@@ -173,3 +173,28 @@ fn shards_under_gnu_parallel_and_a_last_run_equal_one_run() {
     assert_equals_a_fresh_run(&folder, "out");
     assert_eq!(folder.try_run(&format!("{RUN} out --shard 0/3")).status, 2);
 }
+
+#[test]
+fn what_a_gis_left_beside_an_old_file_does_not_stay_beside_the_new_one() {
+    let folder = Folder::with(&[HEAD, MACHINE]);
+    folder.run("run s.toml --out out --outputs rasters,contours");
+    let left = ["out/contours.gpkg-wal", "out/contours.gpkg-shm", "out/base/laeq.tif.aux.xml"];
+    left.iter().for_each(|name| folder.write(name, "of the old file"));
+    folder.scenario(&[HEAD, &MACHINE.replace("108", "100")]);
+    folder.run("run s.toml --out out --outputs rasters,contours");
+    assert_eq!(left.map(|name| folder.path(name).exists()), [false; 3]);
+}
+
+/// A link makes the two names one folder, as a disk that ignores case does.
+#[test]
+#[cfg(unix)]
+fn a_stage_whose_name_changes_only_in_case_keeps_its_rasters() {
+    let folder = Folder::with(&[HEAD, MACHINE, "[[stage]]\nid = 'Day'"]);
+    folder.run("run s.toml --out out --outputs rasters");
+    if !folder.path("out/day").exists() {
+        std::os::unix::fs::symlink("Day", folder.path("out/day")).unwrap();
+    }
+    folder.scenario(&[HEAD, MACHINE, "[[stage]]\nid = 'day'"]);
+    folder.run("run s.toml --out out --outputs rasters");
+    assert!(folder.path("out/day/laeq.tif").exists());
+}

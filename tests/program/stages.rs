@@ -100,7 +100,7 @@ fn a_bad_schedule_is_refused_by_row_and_column_before_any_work() {
         ("stage,machine.count\na,1\nb,2\n合計,3", &["row 4", "sum up"]),
         ("stage,mashine.count\na,1", &["row 1, column B", "did you mean `machine`"]),
         ("stage,machine.cuont\na,1", &["row 1, column B", "did you mean `count`"]),
-        ("stage,count\na,1", &["row 1, column B", "ITEM.KEY"]),
+        ("stage,colour\na,1", &["row 1, column B", "ITEM.KEY"]),
         ("stage,machine.count,machine.count\na,1,2", &["row 1, column C", "two columns"]),
         ("label,machine.count\na,1", &["no column `stage`"]),
         ("stage,machine.count\na,1\nA,2", &["row 3, column A", "duplicate"]),

@@ -9,7 +9,7 @@ fn plane(x: f64, y: f64) -> f64 {
 }
 
 /// The ground's elevation at a point, as `explain` finds it under the top of a barrier 50 m high.
-fn elevation(folder: &Folder, terrain: &str, (x, y): (f64, f64)) -> f64 {
+pub fn elevation(folder: &Folder, terrain: &str, (x, y): (f64, f64)) -> f64 {
     let grid = format!(
         "crs = 'EPSG:6674'\n[grid]\nextent = {:?}\n[terrain]\n{terrain}",
         [x - 20.0, y - 20.0, x + 20.0, y + 20.0]
@@ -52,7 +52,7 @@ pub fn gsi_tile(datum: &str, seconds: f64, value: impl Fn(f64, f64) -> f64) -> S
 }
 
 /// 34.54 N, 135.91 E, which is 36″ east and 24″ north of the tile's corner.
-const IN_THE_TILE: (f64, f64) = (-8260.823, -161960.623);
+pub const IN_THE_TILE: (f64, f64) = (-8260.823, -161960.623);
 
 #[test]
 fn gsi_tiles_in_every_wrapping_datum_and_encoding() {

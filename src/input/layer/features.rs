@@ -1,37 +1,32 @@
 //! A table of the scenario that names a file, as one record for each feature.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use geo::{Geometry, Point};
+use geo::{Coord, Geometry, Line, Point};
 
-use super::{Feature, Figure, Layer, Request, repair};
-use crate::error::{Place, Result};
+use super::request::{Request, Shapes};
+use super::{Feature, Figure, Layer, Source, columns, repair, vertices};
+use crate::error::Result;
 use crate::input::crs::Crs;
 use crate::input::files::Files;
-use crate::input::scenario::key::{Kind, Vocabulary};
-use crate::input::scenario::record::Record;
-use crate::input::scenario::vocabulary::{barrier, is_about_the_file, item, tunnel};
+use crate::input::scenario::record::{Record, Setting};
+use crate::input::scenario::vocabulary::{barrier, is_about_the_file, item, unit};
 use crate::input::text::fold;
-use crate::input::value::Data;
-use crate::language::phrase;
+use crate::input::value::{Data, Value};
+use crate::language::{phrase, some_of};
 use crate::model::items::{Id, Role};
+use crate::site::segment::length;
 
 /// One item of a table, before any stage changes it.
 #[derive(Clone)]
 pub struct Member {
     pub id: Id,
+    /// Its table's id and its place in the file, which stand for it too.
+    pub number: Id,
     pub record: Record,
     /// The number of points of its feature, each of which is a member.
     pub parts: usize,
-}
-
-/// The keys under which a kind of item takes each kind of shape.
-#[derive(Clone, Copy)]
-struct Shapes {
-    point: Option<&'static str>,
-    line: Option<&'static str>,
-    polygon: Option<&'static str>,
 }
 
 #[derive(Default)]
@@ -40,6 +35,11 @@ struct Counts {
     repaired: usize,
     /// The features whose `top` gave way to a height.
     with_both: usize,
+    /// The cells that are marked as unknown, by their key.
+    unknown: std::collections::BTreeMap<String, usize>,
+    without_walls: usize,
+    /// The first by which a line fails to be an outline.
+    gap: Option<Line>,
 }
 
 pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut Files) -> Result<Vec<Member>> {
@@ -52,36 +52,39 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     )?;
     let file = files.find(record.written(item::FILE).expect("the table names a file"))?;
     let mut layer = super::read(&file, &request, files)?;
-    let shapes = Shapes::of(vocabulary);
-    let columns = key_columns(&layer, &request, role)?;
-    if shapes.point.is_none() && layer.position_columns.is_some() {
-        let id_column = request.column(&layer.columns, "id", &layer.place)?;
-        join_vertices(&mut layer, id_column, &columns, vocabulary)?;
+    let (shapes, mut columns) = (request.shapes, columns::of_keys(&layer, &request, role)?);
+    if shapes.point.is_none() && layer.position_columns.is_some() && !shapes.names().is_empty() {
+        let id_column = vertices::id_column(&layer, &request, files)?;
+        columns = columns
+            .into_iter()
+            .filter_map(|(key, column)| Some((key, if key == "id" { id_column? } else { column })))
+            .collect();
+        vertices::join(&mut layer, id_column, &columns, (&request, vocabulary))?;
     }
-    warn_about_columns(&layer, &request, record, &columns, files);
+    columns::warn(&layer, &request, record, &columns, files);
+    let sources: Vec<Source> = columns.iter().map(|&(key, column)| layer.source(key, column)).collect();
+    let names = names(&layer, sources.iter().find(|source| source.name == "id"), files);
 
     let (mut members, mut counts) = (Vec::new(), Counts::default());
-    for (index, feature) in layer.features.iter().enumerate() {
-        let mut settings = Vec::new();
-        for &(key, column) in &columns {
-            settings.extend(layer.value(feature, column).map(|value| vocabulary.setting(key, &value)).transpose()?);
+    for (index, (feature, name)) in layer.features.iter().zip(names).enumerate() {
+        let mut settings = settings(feature, &sources, (record, &request), &mut counts)?;
+        if role == Role::Building
+            && has_no_walls(&layer, feature)
+            && settings.iter().all(|setting| setting.key != item::ENABLED.name)
+        {
+            settings.push(vocabulary.setting(item::ENABLED.name, &Data::Flag(false).at(&feature.place))?);
+            counts.without_walls += 1;
         }
-        // A `top` among a layer's columns often means something else, so a height comes first unless `fields` asks.
-        let has_a_height = record.named(barrier::HEIGHT.name).is_some()
-            || settings.iter().any(|setting| setting.key == barrier::HEIGHT.name);
-        let overruled = if request.names(barrier::TOP.name) { barrier::HEIGHT.name } else { barrier::TOP.name };
-        if has_a_height && settings.iter().any(|setting| setting.key == barrier::TOP.name) {
-            counts.with_both += usize::from(overruled == barrier::TOP.name);
-            settings.retain(|setting| setting.key != overruled);
-        }
-        let own_id =
-            settings.iter().find(|setting| setting.key == "id").and_then(|id| id.value.as_ref()?.data.to_text());
-        let id = own_id.unwrap_or_else(|| format!("{table}-{}", index + 1));
+        let number = format!("{table}-{}", index + 1);
+        let id = name.unwrap_or(number.clone());
         let is_placed = |key: &str| [shapes.point, shapes.line, shapes.polygon].contains(&Some(key)) || key == "depth";
         let needs_no_figure = shapes.names().is_empty() || settings.iter().any(|setting| is_placed(setting.key));
         let found = shapes.of_figure(&feature.figure, &mut counts.repaired);
         if found.is_empty() && !needs_no_figure {
             counts.skipped.push(feature.place.to_string());
+            let ends = feature.figure.lines.first().and_then(|line| line.first().zip(line.last()));
+            counts.gap =
+                counts.gap.or(ends.filter(|_| shapes.polygon.is_some()).map(|(start, end)| Line::new(end.0, start.0)));
             continue;
         }
         if found.len() > 1 && !matches!(role, Role::Unit | Role::Receiver) {
@@ -95,115 +98,96 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
         own.apply(&settings)?;
         let parts = found.len().max(1);
         for (part, shape) in (1..=parts).zip(found.into_iter().map(Some).chain([None])) {
-            let id = if parts > 1 { format!("{id}-{part}") } else { id.clone() };
+            let [id, number] =
+                [&id, &number].map(|name| if parts > 1 { format!("{name}-{part}") } else { name.clone() });
             let mut record = own.clone();
             let shape = shape.map(|(key, geometry)| (key, Data::Shape(Arc::new(geometry))));
             for (key, data) in shape.into_iter().chain([("id", Data::text(&id))]) {
                 record.apply(&[vocabulary.setting(key, &data.at(&feature.place))?])?;
             }
-            members.push(Member { id: id.into(), record, parts });
+            members.push(Member { id: id.into(), number: number.into(), record, parts });
         }
     }
-    report(&layer, shapes, counts, members.is_empty(), files)?;
+    report(&layer, (record, shapes), counts, members.is_empty(), files)?;
     Ok(members)
 }
 
-/// The keys that columns give. Structures are numbered unless `fields` names an id, as are items whose names repeat.
-fn key_columns(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'static str, usize)>> {
-    let mut columns = Vec::new();
-    for &key in &request.keys {
-        let Some(column) = request.column(&layer.columns, key, &layer.place)? else { continue };
-        if key == "id" && !request.names(key) {
-            let mut seen = HashSet::new();
-            let mut names = layer.features.iter().filter_map(|feature| feature.cells.get(column)?.as_ref()?.to_text());
-            let is_a_structure = matches!(role, Role::Building | Role::Ground)
-                || (role == Role::Barrier && layer.position_columns.is_none());
-            if is_a_structure || (fold(&layer.columns[column]) != "id" && !names.all(|name| seen.insert(name))) {
-                continue;
-            }
-        }
-        // Beside a portal, a column such as Z or 標高 may be that of the hill above it.
-        let is_a_floor = role == Role::Tunnel && key == tunnel::ELEVATION.name;
-        if !is_a_floor || request.names(key) || fold(&layer.columns[column]).starts_with(key) {
-            columns.push((key, column));
+/// What a feature's cells say.
+fn settings(
+    feature: &Feature,
+    sources: &[Source],
+    (record, request): (&Record, &Request),
+    counts: &mut Counts,
+) -> Result<Vec<Setting>> {
+    let mut settings = Vec::new();
+    for source in sources.iter().filter(|source| source.name != "id") {
+        // Programs without an empty cell write 0 or -1, which is clear where the key cannot be that.
+        let is_a_stand_in =
+            |value: &Value| value.number(source.name).is_ok_and(|number| number == 0.0 || number == -1.0);
+        let setting =
+            source.value(feature)?.map(|value| (record.vocabulary.setting(source.name, &value), is_a_stand_in(&value)));
+        match setting {
+            Some((setting, false)) => settings.push(setting?),
+            Some((Ok(setting), true)) if source.name != unit::LWA_DB.name => settings.push(setting),
+            _ if feature.cells.get(source.column).is_none_or(Option::is_none) => {}
+            _ => *counts.unknown.entry(source.name.into()).or_default() += 1,
         }
     }
-    Ok(columns)
+    let has = |settings: &[Setting], key: &str| settings.iter().any(|setting| setting.key == key);
+    // A `top` among a layer's columns often means something else, so a height comes first unless `fields` asks.
+    let has_a_height = record.named(barrier::HEIGHT.name).is_some() || has(&settings, barrier::HEIGHT.name);
+    if has_a_height && has(&settings, barrier::TOP.name) {
+        let overruled = if request.names(barrier::TOP.name) { barrier::HEIGHT.name } else { barrier::TOP.name };
+        counts.with_both += usize::from(overruled == barrier::TOP.name);
+        settings.retain(|setting| setting.key != overruled);
+    }
+    // Beside its own level, a machine's kind is only a description.
+    if has(&settings, unit::LWA_DB.name) {
+        settings.retain(|setting| setting.key != unit::EQUIPMENT.name);
+    }
+    Ok(settings)
 }
 
-/// In a table of a kind that has no points, neighbouring rows of one id are the vertices of one line or outline.
-fn join_vertices(
-    layer: &mut Layer,
-    id_column: Option<usize>,
-    columns: &[(&str, usize)],
-    vocabulary: &Vocabulary,
-) -> Result<()> {
-    let takes_a_list =
-        |key: &str| vocabulary.name == barrier::TABLE.name && [barrier::HEIGHT.name, barrier::TOP.name].contains(&key);
-    let (by_vertex, constant): (Vec<_>, Vec<_>) = columns.iter().copied().partition(|(key, _)| takes_a_list(key));
-    let mut joined: Vec<Feature> = Vec::new();
-    for row in std::mem::take(&mut layer.features) {
-        let agrees =
-            |last: &Feature, column: usize| row.cells[column].is_none() || row.cells[column] == last.cells[column];
-        let continues =
-            |last: &&mut Feature| !row.figure.points.is_empty() && id_column.is_none_or(|id| agrees(last, id));
-        let Some(last) = joined.last_mut().filter(continues) else {
-            joined.push(row);
-            continue;
-        };
-        if let Some((key, _)) = constant.iter().find(|&&(_, column)| !agrees(last, column)) {
-            let remedy = "give it in the first row of each id; where it changes, start a new id";
-            return Err(row.place.error(format!("`{key}` changes from one vertex to the next"), remedy));
-        }
-        for &(_, column) in &by_vertex {
-            let cell = &mut last.cells[column];
-            *cell = one_more(cell.take(), last.figure.points.len(), row.cells[column].clone(), &row.place)?;
-        }
-        last.figure.points.extend(row.figure.points);
-    }
-    for figure in joined.iter_mut().map(|feature| &mut feature.figure).filter(|figure| !figure.points.is_empty()) {
-        let vertices = std::mem::take(&mut figure.points);
-        if Shapes::of(vocabulary).line.is_none() {
-            figure.polygons.push(vec![vertices])
-        } else {
-            figure.lines.push(vertices)
+/// Each feature's name, on one line. Those that repeat get a number each.
+fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Option<String>> {
+    let name = |feature: &Feature| {
+        let text =
+            layer.cell(feature, source?.column)?.data.to_text().filter(|text| !crate::input::text::is_a_dash(text))?;
+        Some(text.lines().collect::<Vec<_>>().join(" "))
+    };
+    let mut names: Vec<Option<String>> = layer.features.iter().map(name).collect();
+    let (mut taken, mut repeated, mut order) = (HashSet::new(), HashMap::new(), Vec::new());
+    for name in names.iter().flatten() {
+        if !taken.insert(name.clone()) && repeated.insert(name.clone(), 0).is_none() {
+            order.push(name.clone());
         }
     }
-    layer.features = joined;
-    Ok(())
+    for name in names.iter_mut().flatten() {
+        let Some(count) = repeated.get_mut(name) else { continue };
+        let mut numbered = (*count + 1..).map(|number| (number, format!("{name}-{number}")));
+        (*count, *name) = numbered.find(|(_, numbered)| taken.insert(numbered.clone())).expect("some number is free");
+    }
+    if let Some(first) = order.first() {
+        let (place, all) = (&layer.place, some_of(&order));
+        files.warn(phrase!(
+            "{place}: the names {all} repeat, and are told apart as {first}-1, {first}-2 and so on",
+            "{place}: 名称 {all} が重複しているため、{first}-1、{first}-2 のように番号を付けました。"
+        ));
+    }
+    names
 }
 
-/// The value of a line of `count` vertices when another is added. It becomes a list where the rows differ, and an empty
-/// cell repeats the one above.
-fn one_more(so_far: Option<Data>, count: usize, next: Option<Data>, row: &Place) -> Result<Option<Data>> {
-    Ok(match (so_far, next) {
-        (Some(Data::List(mut values)), next) => {
-            values.push(next.map_or_else(|| values[values.len() - 1].clone(), |next| next.at(row)));
-            Some(Data::List(values))
-        }
-        (Some(same), Some(next)) if same != next => {
-            Some(Data::List([vec![same.at(row); count], vec![next.at(row)]].concat()))
-        }
-        (None, Some(_)) => {
-            return Err(row.error("the first vertex of this line lacks a value that this one has", "fill it in"));
-        }
-        (same, _) => same,
-    })
+/// Whether it is a roof on posts: 無壁舎 in GSI's data, with the codes of its vector tiles and those of PLATEAU.
+fn has_no_walls(layer: &Layer, feature: &Feature) -> bool {
+    let says_so = |(heading, cell): (&String, &Option<Data>)| match cell.as_ref().and_then(Data::to_text).as_deref() {
+        Some("3003" | "3004") => fold(heading).contains("class"),
+        Some("3111" | "3112") => ["ftcode", "vt_code"].contains(&fold(heading).as_str()),
+        text => text.is_some_and(|text| text.ends_with("無壁舎")),
+    };
+    layer.columns.iter().zip(&feature.cells).any(says_so)
 }
 
 impl Shapes {
-    fn of(vocabulary: &Vocabulary) -> Self {
-        Self {
-            point: vocabulary.shape_key(|kind| matches!(kind, Kind::Point)),
-            line: vocabulary.shape_key(|kind| matches!(kind, Kind::Line)),
-            polygon: vocabulary.shape_key(|kind| matches!(kind, Kind::Polygon)),
-        }
-    }
-
-    fn names(self) -> Vec<&'static str> {
-        [self.point.map(|_| "point"), self.line, self.polygon].into_iter().flatten().collect()
-    }
-
     /// The figure's outline, or else its lines, or else each of its points. An outline serves as a line where only lines
     /// will do, and a closed line as an outline.
     fn of_figure(self, figure: &Figure, repaired: &mut usize) -> Vec<(&'static str, Geometry)> {
@@ -229,23 +213,15 @@ impl Shapes {
     }
 }
 
-/// Says which columns were passed over although they may have been meant, and which overrule the scenario unasked.
-fn warn_about_columns(layer: &Layer, request: &Request, record: &Record, columns: &[(&str, usize)], files: &mut Files) {
-    let place = &layer.place;
-    layer.warn_about_unused(&columns.iter().map(|&(_, column)| column).collect::<Vec<_>>(), &request.keys, files);
-    for &(key, column) in
-        columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.named(key).is_some())
-    {
-        let column = &layer.columns[column];
-        files.warn(phrase!(
-            "{place}: `{key}` comes from the column {column}; the scenario's value fills only its gaps",
-            "{place}: {key} は列 {column} の値を使用し、空欄にだけシナリオの値を使用します。"
-        ));
-    }
-}
-
-fn report(layer: &Layer, shapes: Shapes, counts: Counts, is_empty: bool, files: &mut Files) -> Result<()> {
-    let (place, wanted, Counts { skipped, repaired, with_both }) = (&layer.place, shapes.names().join(" or "), counts);
+fn report(
+    layer: &Layer,
+    (record, shapes): (&Record, Shapes),
+    counts: Counts,
+    is_empty: bool,
+    files: &mut Files,
+) -> Result<()> {
+    let (place, wanted, Counts { skipped, repaired, with_both, unknown, without_walls, gap }) =
+        (&layer.place, shapes.names().join(" or "), counts);
     if is_empty {
         let remedy = match layer.position_columns {
             Some(_) => {
@@ -259,6 +235,26 @@ fn report(layer: &Layer, shapes: Shapes, counts: Counts, is_empty: bool, files: 
         files.warn(phrase!(
             "{place}: skipped {count} features that are empty or have no {wanted}; the first is {first}",
             "{place}: 図形が空、または種類の違う地物 {count} 件を除きました (最初は {first})。"
+        ));
+    }
+    if let Some(gap) = gap {
+        let (Coord { x, y }, size) = (gap.start, length(gap.delta()));
+        files.warn_first(phrase!(
+            "{place}: lines that do not close are left out; one has a gap of {size:.2} m at ({x:.2}, {y:.2}). If it is an outline, close it",
+            "{place}: 閉じていない線は除きました (例: ({x:.2}, {y:.2}) に {size:.2} m の隙間)。外形線であれば閉じてください。",
+        ));
+    }
+    for (key, count) in unknown {
+        let taken = columns::default(record, &key).map(|value| format!(" ({value})")).unwrap_or_default();
+        files.warn_first(phrase!(
+            "{place}: `{key}` is marked as unknown in {count} features, which take the scenario's value or the default{taken}",
+            "{place}: 地物 {count} 件は {key} が不明値のため、シナリオの値または既定値{taken}を使用します。"
+        ));
+    }
+    if without_walls > 0 {
+        files.warn(phrase!(
+            "{place}: {without_walls} buildings have no walls (無壁舎), so they do not screen and are left out",
+            "{place}: 無壁舎 {without_walls} 棟は遮蔽物とならないため除きました。"
         ));
     }
     if with_both > 0 {

@@ -1,4 +1,4 @@
-//! The vector formats that GDAL reads: GeoPackage, shapefile, GeoJSON, FlatGeobuf and DXF.
+//! The vector formats that GDAL reads: GeoPackage, shapefile, GeoJSON and FlatGeobuf.
 
 use encoding_rs::Encoding;
 use gdal::vector::{
@@ -6,11 +6,13 @@ use gdal::vector::{
 };
 use geo::Coord;
 
-use super::{Feature, Figure, Layer, Request, Vertex};
-use crate::error::Result;
+use super::request::Request;
+use super::{Feature, Figure, Layer, Vertex};
+use crate::error::{Place, Result};
 use crate::input::capacity::{FEATURES, VERTICES};
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile, unreadable};
+use crate::input::table::headings;
 use crate::input::value::Data;
 use crate::input::{dataset, text};
 use crate::language::phrase;
@@ -19,30 +21,34 @@ use crate::offline;
 /// Makes GDAL pass text on byte for byte, so that we can decode it.
 const RAW: &str = "ISO-8859-1";
 
-pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
+/// The chosen layers.
+pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
     let has_a_log = file.path.with_extension("gpkg-wal").exists();
     let options = match file.extension().as_str() {
-        "shp" | "dbf" => format!("ENCODING={RAW}"),
-        // Otherwise SQLite may leave its log files beside the data.
-        "gpkg" if !has_a_log => "IMMUTABLE=YES".into(),
+        "shp" | "dbf" => {
+            check_side_files(file, files)?;
+            format!("ENCODING={RAW}")
+        }
+        // Otherwise SQLite may leave its log files beside the data. GDAL makes a URL of the path for it, unescaped.
+        "gpkg" if !has_a_log && !file.path.to_string_lossy().contains(['%', '?', '#']) => "IMMUTABLE=YES".into(),
         _ => String::new(),
     };
-    gdal::config::set_thread_local_config_option("DXF_ENCODING", RAW)
-        .map_err(|cause| unreadable(&file.place, cause))?;
     let dataset = dataset::open_vector(file, &[options.as_str()][..usize::from(!options.is_empty())])?;
-    let driver = dataset.driver().short_name();
-    let mut layers: Vec<_> = dataset.layers().filter(|layer| layer.name() != "layer_styles").collect();
-    let names: Vec<String> = layers.iter().map(LayerAccess::name).collect();
-    let chosen = if driver == "DXF" { 0 } else { request.choose(&names, &file.place)? };
-    let mut layer = read_layer(&mut layers[chosen], file)?;
+    let mut stored: Vec<_> = dataset.layers().filter(|layer| layer.name() != "layer_styles").collect();
+    let names: Vec<String> = stored.iter().map(LayerAccess::name).collect();
+    let chosen = request.choose(&names, &file.place)?;
+    let place = |index: usize| if chosen.len() > 1 { file.place.part(&names[index]) } else { file.place.clone() };
+    let mut layers: Vec<Layer> =
+        chosen.iter().map(|&index| read_layer(&mut stored[index], &place(index))).collect::<Result<_>>()?;
+    files.relay(&file.place);
 
-    if driver == "ESRI Shapefile" {
+    for layer in layers.iter_mut().filter(|_| dataset.driver().short_name() == "ESRI Shapefile") {
         ["dbf", "prj", "cpg"]
             .into_iter()
             .filter_map(|extension| file.sidecar(extension))
-            .for_each(|sidecar| files.note(&sidecar));
+            .for_each(|side| files.note(&side));
         let page = file.sidecar("cpg").and_then(|page| text::encoding(&String::from_utf8_lossy(&page.head().ok()?)));
-        decode(&mut layer, request.encoding.or(page));
+        decode(layer, request.encoding.or(page));
         if layer.crs.is_none() && request.crs.is_none() {
             let place = &file.place;
             files.warn(phrase!(
@@ -51,39 +57,67 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
             ));
         }
     }
-    if driver == "DXF" {
-        decode(&mut layer, request.encoding);
-        keep_one_drawing_layer(&mut layer, request)?;
-    }
-    Ok(layer)
+    Ok(layers)
 }
 
-fn read_layer(source: &mut gdal::vector::Layer, file: &LocalFile) -> Result<Layer> {
-    FEATURES.check(source.try_feature_count().unwrap_or(0), &file.place)?;
-    let columns: Vec<String> = source.defn().fields().map(|field| field.name()).collect();
+fn check_side_files(file: &LocalFile, files: &mut Files) -> Result<()> {
+    let (place, stem) = (&file.place, file.path.file_stem().unwrap_or_default().display());
+    if file.extension() == "shp" && file.sidecar("shx").is_none() {
+        return Err(place.error(format!("{stem}.shx is missing"), "copy all the files of a shapefile together"));
+    }
+    if file.sidecar("dbf").is_none() {
+        files.warn_first(phrase!(
+            "{place}: {stem}.dbf is missing, so its features have no attributes and all take the scenario's values; copy it beside the .shp",
+            "{place}: {stem}.dbf がないため属性を読み込めず、すべての地物にシナリオの値を使用します。.shp と同じフォルダに置いてください。",
+        ));
+    }
+    Ok(())
+}
+
+pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Layer> {
+    FEATURES.check(source.try_feature_count().unwrap_or(0), place)?;
+    let mut columns: Vec<String> = source.defn().fields().map(|field| field.name()).collect();
+    // SAFETY: the layer is alive, and GDAL gives a string that it owns, never null. The gdal crate has no such call.
+    let key = unsafe { std::ffi::CStr::from_ptr(gdal_sys::OGR_L_GetFIDColumn(source.c_layer())) }.to_string_lossy();
+    let (fields, has_ids) =
+        (columns.len(), key.eq_ignore_ascii_case("id") && !columns.iter().any(|c| headings::means(c, "id")));
+    columns.extend(has_ids.then(|| key.into_owned()));
     let crs = source
         .spatial_ref()
         .filter(|crs| !crs.is_local() && !crs.name().is_some_and(|name| name.starts_with("Undefined")));
     let (mut features, mut vertices) = (Vec::new(), 0);
     offline::take_failure();
     for feature in source.features() {
-        let cell = |column: usize| match feature.field(column).ok().flatten()? {
-            FieldValue::RealValue(number) => Some(Data::Number(number)).filter(|_| !number.is_nan()),
+        // SAFETY: the feature is alive, and the columns are its own. The gdal crate takes a field that is not set for 0,
+        // and reports a failure for a geometry that is not there.
+        let is_set =
+            |column: usize| unsafe { gdal_sys::OGR_F_IsFieldSetAndNotNull(feature.c_feature(), column as i32) != 0 };
+        let has_a_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
+        let cell = |column: usize| match feature.field(Some(column).filter(|&column| is_set(column))?) {
+            Ok(Some(FieldValue::RealValue(number))) => Some(Data::Number(number)).filter(|_| !number.is_nan()),
+            Ok(Some(FieldValue::RealListValue(numbers))) => Some(list(numbers.into_iter(), place)),
+            Ok(Some(FieldValue::IntegerListValue(numbers))) => Some(list(numbers.into_iter().map(f64::from), place)),
             _ => feature.field_as_string(column).ok().flatten().filter(|text| !text.trim().is_empty()).map(Data::text),
         };
-        let figure = feature.geometry().map(figure).unwrap_or_default();
+        let id = has_ids.then(|| feature.fid().map(|id| Data::text(id.to_string())));
+        let figure =
+            if has_a_geometry { feature.geometry().map(figure).unwrap_or_default() } else { Figure::default() };
         vertices += figure.vertices().count();
-        let place = file.place.part(format!("feature {}", features.len() + 1));
-        features.push(Feature { place, figure, cells: (0..columns.len()).map(cell).collect() });
-        FEATURES.check(features.len(), &file.place).and(VERTICES.check(vertices, &file.place))?;
+        let own = place.part(format!("feature {}", features.len() + 1));
+        features.push(Feature { place: own, figure, cells: (0..fields).map(cell).chain(id).collect() });
+        FEATURES.check(features.len(), place).and(VERTICES.check(vertices, place))?;
     }
     // A file that is cut short just ends early, unless we ask.
     if let Some(cause) =
         offline::take_failure().filter(|cause| !cause.contains("unclosed") && !cause.contains("closed ring"))
     {
-        return Err(unreadable(&file.place, cause));
+        return Err(unreadable(place, cause));
     }
-    Ok(Layer { place: file.place.clone(), columns, features, crs: crs.map(Crs::new), position_columns: None })
+    Ok(Layer { place: place.clone(), columns, features, crs: crs.map(Crs::new), position_columns: None })
+}
+
+fn list(numbers: impl Iterator<Item = f64>, place: &Place) -> Data {
+    Data::List(numbers.map(|number| Data::Number(number).at(place)).collect())
 }
 
 /// The parts of a geometry. GDAL has already made curves into short straight pieces.
@@ -133,31 +167,4 @@ fn decode(layer: &mut Layer, stated: Option<&'static Encoding>) {
     for (bytes, text) in raw {
         *text = stated.unwrap_or(detected).decode(&bytes).0.into_owned();
     }
-}
-
-/// GDAL gives a drawing as one layer, with each entity's own layer as a column. Lettering is left out, and a closed
-/// polyline is an outline.
-fn keep_one_drawing_layer(drawing: &mut Layer, request: &Request) -> Result<()> {
-    let column = |name: &str| drawing.columns.iter().position(|column| column == name);
-    let (layer, classes) = (column("Layer"), column("SubClasses"));
-    let text = |feature: &Feature, column: Option<usize>| feature.cells[column?].as_ref()?.to_text();
-    let is_lettering =
-        |classes: String| ["Text", "Dimension", "Leader", "Attribute"].iter().any(|word| classes.contains(word));
-    let label = column("Text");
-    drawing.features.retain(|feature| {
-        let is_a_label = !feature.figure.points.is_empty() && text(feature, label).is_some();
-        !is_a_label && !text(feature, classes).is_some_and(is_lettering)
-    });
-    let mut names: Vec<String> = drawing.features.iter().filter_map(|feature| text(feature, layer)).collect();
-    names.sort();
-    names.dedup();
-    let chosen = &names[request.choose(&names, &drawing.place)?];
-    drawing.features.retain(|feature| text(feature, layer).as_ref() == Some(chosen));
-    for Figure { lines, polygons, .. } in drawing.features.iter_mut().map(|feature| &mut feature.figure) {
-        let is_closed = |line: &mut Vec<Vertex>| {
-            line.len() > 3 && crate::site::segment::length(line[0].0 - line[line.len() - 1].0) < 1e-6
-        };
-        polygons.extend(lines.extract_if(.., is_closed).map(|ring| vec![ring]));
-    }
-    Ok(())
 }

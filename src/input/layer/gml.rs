@@ -27,7 +27,8 @@ pub fn epsg_code(srs_name: &str) -> Option<&str> {
     }
 }
 
-pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
+/// None if it holds no such features.
+pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Option<Layer>> {
     let mut reader = Reader::default();
     for member in archive::files_in(file)?.iter().filter(|member| archive::may_hold_xml(member)) {
         files.note(member);
@@ -36,12 +37,10 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
         })?;
     }
     if reader.kinds.is_empty() {
-        let remedy =
-            "give GSI GML or CityGML, or a zip or folder of them; unpack other formats and name the file itself";
-        return Err(file.place.error("there are no features in it", remedy));
+        return Ok(None);
     }
     let is_usual =
-        request.layer.is_none() && reader.kinds.iter().any(|kind| request.gsi_kinds.contains(&kind.as_str()));
+        request.layers.is_empty() && reader.kinds.iter().any(|kind| request.gsi_kinds.contains(&kind.as_str()));
     if !is_usual {
         request.choose(&reader.kinds, &file.place)?;
     }
@@ -58,7 +57,8 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
             *at = Coord { x: at.y, y: at.x };
         }
     }
-    Ok(Layer { place: file.place.clone(), columns: reader.columns, features, crs, position_columns: None })
+    features.iter_mut().for_each(|feature| feature.cells.resize(reader.columns.len(), None));
+    Ok(Some(Layer { place: file.place.clone(), columns: reader.columns, features, crs, position_columns: None }))
 }
 
 #[derive(Default)]
@@ -170,9 +170,12 @@ impl Reader {
             COLUMNS.check(self.kinds.len(), &place)?;
         }
         let is_usual = request.gsi_kinds.contains(&element.name.as_str());
-        let is_wanted = match request.layer.and_then(|layer| layer.data.to_text()) {
-            Some(layer) => layer.eq_ignore_ascii_case(&element.name),
-            None => is_usual || self.kinds.len() == 1,
+        let is_wanted = match request.layers {
+            [] => is_usual || self.kinds.len() == 1,
+            layers => layers
+                .iter()
+                .filter_map(|layer| layer.data.to_text())
+                .any(|name| name.eq_ignore_ascii_case(&element.name)),
         };
         if is_wanted {
             FEATURES.check(self.features.len() + 1, &place)?;

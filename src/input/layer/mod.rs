@@ -1,28 +1,37 @@
 //! Files of features, whatever their format, as one [`Layer`] in the scenario's CRS.
 //!
-//! [`gis`], [`gml`] and [`rows`] read the formats. [`features`] makes the scenario's items of a layer, and [`repair`]
-//! mends their outlines.
+//! [`gis`], [`drawing`], [`gml`], [`kml`] and [`rows`] read the formats. [`features`] makes the scenario's items of a
+//! layer: [`columns`] tells what gives each key, [`vertices`] joins rows to lines, and [`repair`] mends outlines.
 
+pub mod columns;
+mod drawing;
 pub mod features;
 mod gis;
 pub mod gml;
+mod kml;
 mod repair;
+mod request;
 pub mod rows;
+mod vertices;
 
-use encoding_rs::Encoding;
 use geo::Coord;
 
 use super::archive;
 use super::crs::Crs;
 use super::files::{Files, LocalFile};
 use super::scenario::check::FARTHEST;
-use super::scenario::record::Record;
-use super::scenario::vocabulary::file;
 use super::table::{self, headings};
-use super::text::{self, fold};
+use super::units::Unit;
 use super::value::{Data, Value};
-use crate::error::{Place, Result, nearest};
-use crate::language::{phrase, some_of};
+use crate::error::{Place, Result};
+use crate::site::grid::bounds;
+pub use request::Request;
+
+/// What a zip may hold a layer in, and the files that go with those.
+const ZIPPED: [&str; 6] = ["shp", "gpkg", "geojson", "fgb", "dxf", "kml"];
+const SIDE_FILES: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
+/// Lines and outlines that are all smaller than this are in degrees.
+const TINY: f64 = 0.02;
 
 pub struct Layer {
     pub place: Place,
@@ -66,112 +75,119 @@ impl Figure {
     }
 }
 
-/// How the scenario asks for a file to be read.
-pub struct Request<'a> {
-    pub layer: Option<&'a Value>,
-    pub crs: Option<Crs>,
-    pub encoding: Option<&'static Encoding>,
-    /// Column names by key.
-    pub fields: &'a [(String, Value)],
-    /// The keys that columns may give.
-    pub keys: Vec<&'static str>,
-    /// The kinds of GSI feature to read unless `layer` names one.
-    pub gsi_kinds: &'static [&'static str],
-    /// The scenario's CRS.
-    pub target: &'a Crs,
-}
-
-impl<'a> Request<'a> {
-    /// From a table's `layer`, `crs`, `encoding` and `fields`.
-    pub fn new(
-        record: &'a Record,
-        keys: Vec<&'static str>,
-        gsi_kinds: &'static [&'static str],
-        target: &'a Crs,
-    ) -> Result<Self> {
-        let crs = record.written(file::CRS).map(|crs| Crs::parse(&crs.text("crs")?, &crs.place)).transpose()?;
-        let encoding = |name: &Value| {
-            text::encoding(&name.text("encoding")?)
-                .ok_or_else(|| name.is_not("encoding", "a name such as utf-8 or cp932"))
-        };
-        let fields = record.written(file::FIELDS).map_or(&[][..], Value::entries);
-        let known = || keys.iter().copied().chain(rows::POSITION_KEYS);
-        if let Some((key, column)) = fields.iter().find(|(key, _)| !known().any(|known| known == key)) {
-            return Err(column.place.error(format!("unknown key `{key}` in fields"), nearest(key, known())));
-        }
-        Ok(Self {
-            layer: record.written(file::LAYER),
-            crs,
-            encoding: record.written(file::ENCODING).map(encoding).transpose()?,
-            fields,
-            keys,
-            gsi_kinds,
-            target,
-        })
-    }
-
-    /// With no wishes.
-    pub fn plain(keys: Vec<&'static str>, target: &'a Crs) -> Self {
-        Self { layer: None, crs: None, encoding: None, fields: &[], keys, gsi_kinds: &[], target }
-    }
-
-    pub fn names(&self, key: &str) -> bool {
-        self.fields.iter().any(|(known, _)| known == key)
-    }
-
-    /// The column for a key: the one that `fields` names, or else one headed like the key.
-    pub fn column(&self, columns: &[String], key: &str, file: &Place) -> Result<Option<usize>> {
-        let is_named =
-            |column: &String, name: &Value| name.data.to_text().is_some_and(|name| fold(&name) == fold(column));
-        let Some((_, name)) = self.fields.iter().find(|(known, _)| known == key) else {
-            let found = headings::find(columns, key, file)?;
-            return Ok(found.filter(|&column| !self.fields.iter().any(|(_, name)| is_named(&columns[column], name))));
-        };
-        let text = name.text(key)?;
-        let absent = || {
-            name.place
-                .error(format!("{file} has no column `{text}`"), nearest(&text, columns.iter().map(String::as_str)))
-        };
-        let found = columns
-            .iter()
-            .position(|column| *column == text)
-            .or_else(|| columns.iter().position(|column| is_named(column, name)));
-        found.map(Some).ok_or_else(absent)
-    }
-
-    /// Which of a file's layers is meant: the one that `layer` names, or the only one.
-    fn choose(&self, names: &[String], file: &Place) -> Result<usize> {
-        let Some(wanted) = self.layer else {
-            let several =
-                || file.error(format!("it has {} layers: {}", names.len(), names.join(", ")), "name one with `layer`");
-            return if names.len() == 1 { Ok(0) } else { Err(several()) };
-        };
-        let name = wanted.text("layer")?;
-        let absent = || {
-            wanted
-                .place
-                .error(format!("{file} has no layer `{name}`"), nearest(&name, names.iter().map(String::as_str)))
-        };
-        names.iter().position(|known| fold(known) == fold(&name)).ok_or_else(absent)
-    }
-}
-
 /// Reads a file and brings it into the scenario's CRS.
 pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
-    let mut layer = if table::is_table(file) {
-        rows::read(file, request, files)?
-    } else if file.path.is_dir() || archive::may_hold_xml(file) {
-        gml::read(file, request, files)?
-    } else {
-        let layer = gis::read(file, request, files)?;
-        Layer { crs: request.crs.clone().or(layer.crs), ..layer }
+    let mut layers = read_as_stored(file, request, files)?;
+    for layer in &mut layers {
+        layer.crs =
+            if layer.position_columns.is_some() { layer.crs.take() } else { request.crs.clone().or(layer.crs.take()) };
+        layer.project(request.target, files)?;
+        for heading in layer.columns.iter_mut() {
+            let is_named = request.fields.iter().any(|(_, name)| {
+                name.data
+                    .to_text()
+                    .is_some_and(|name| !headings::named(std::slice::from_ref(heading), &name).is_empty())
+            });
+            if let Some(key) = headings::restored(heading, &request.keys).filter(|_| !is_named) {
+                *heading = key.into();
+            }
+        }
+    }
+    Ok(layers.into_iter().reduce(Layer::followed_by).expect("a layer has been chosen"))
+}
+
+/// The chosen layers, in their own CRS.
+fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
+    let in_metres = |mut layers: Vec<Layer>| {
+        request.units.inspect(|&unit| layers.iter_mut().for_each(|layer| layer.scale(unit)));
+        layers
     };
-    layer.project(request.target)?;
-    Ok(layer)
+    let members = match file.extension().as_str() {
+        _ if table::is_table(file) => return rows::read_sheets(file, request, files).map(in_metres),
+        "dxf" => return Ok(vec![drawing::read(file, request, files)?]),
+        "kml" => return Ok(vec![kml::read(&file.bytes(super::capacity::FILE_BYTES)?, &file.place, request)?]),
+        "dwg" | "sfc" | "p21" | "jww" => {
+            return Err(file.place.error("this kind of drawing is not read", "save it as DXF in its CAD program"));
+        }
+        "kmz" => archive::unpack(file, &["kml"], files)?,
+        extension if file.path.is_dir() || archive::may_hold_xml(file) => match gml::read(file, request, files)? {
+            Some(layer) => return Ok(vec![layer]),
+            None if extension == "zip" => archive::unpack(file, &[&ZIPPED[..], &SIDE_FILES].concat(), files)?,
+            None => archive::files_in(file)?,
+        },
+        _ => return gis::read(file, request, files).map(in_metres),
+    };
+    let members: Vec<_> = members.iter().filter(|member| ZIPPED.contains(&member.extension().as_str())).collect();
+    let names: Vec<String> =
+        members.iter().map(|m| m.path.file_stem().unwrap_or_default().display().to_string()).collect();
+    let whole = Request { layers: &[], ..request.clone() };
+    match members[..] {
+        [] => {
+            let remedy = "give GSI GML, CityGML, a shapefile, GeoPackage, GeoJSON, DXF or KML; unpack a table and name it itself";
+            Err(file.place.error("there are no features in it", remedy))
+        }
+        [only] => {
+            files.note(only);
+            read_as_stored(only, if request.choose(&names, &file.place).is_ok() { &whole } else { request }, files)
+        }
+        _ => {
+            let mut layers = Vec::new();
+            for index in request.choose(&names, &file.place)? {
+                // Tiles of one layer share its name.
+                for (member, _) in members.iter().zip(&names).filter(|(_, name)| **name == names[index]) {
+                    files.note(member);
+                    layers.extend(read_as_stored(member, &whole, files)?);
+                }
+            }
+            Ok(layers)
+        }
+    }
 }
 
 impl Layer {
-    pub fn project(&mut self, target: &Crs) -> Result<()> {
+    fn scale(&mut self, unit: Unit) {
+        for (at, z) in self.features.iter_mut().flat_map(|feature| feature.figure.vertices_mut()) {
+            (*at, *z) = (Coord { x: unit.convert(at.x), y: unit.convert(at.y) }, unit.convert(*z));
+        }
+    }
+
+    /// With the features of another, whose columns are matched by their headings.
+    fn followed_by(mut self, other: Layer) -> Layer {
+        let mut place_of = |heading: &String| {
+            let known = self.columns.iter().position(|known| super::text::fold(known) == super::text::fold(heading));
+            self.columns.extend(known.is_none().then(|| heading.clone()));
+            known.unwrap_or(self.columns.len() - 1)
+        };
+        let places: Vec<usize> = other.columns.iter().map(&mut place_of).collect();
+        self.features.iter_mut().for_each(|feature| feature.cells.resize(self.columns.len(), None));
+        for feature in other.features {
+            let mut cells = vec![None; self.columns.len()];
+            places.iter().zip(feature.cells).for_each(|(&place, cell)| cells[place] = cell);
+            self.features.push(Feature { cells, ..feature });
+        }
+        if let Some(own) = &mut self.position_columns {
+            own.extend(other.position_columns.iter().flatten().map(|&column| places[column]));
+        }
+        self
+    }
+
+    /// Refuses lines and outlines that can only be in degrees, in a file that does not say so.
+    fn check_size(&self) -> Result<()> {
+        let figures = self.features.iter().map(|feature| &feature.figure).filter(|figure| figure.points.is_empty());
+        let mut extents = figures.filter_map(|figure| bounds(figure.vertices().map(|vertex| vertex.0))).peekable();
+        let is_in_degrees = |extent: geo::Rect| {
+            let (size, at) = (extent.width().max(extent.height()), extent.center());
+            size > 0.0 && size < TINY && at.x.abs() <= 180.0 && at.y.abs() <= 90.0
+        };
+        if self.crs.is_none() && extents.peek().is_some() && extents.all(is_in_degrees) {
+            let remedy = "add crs = \"EPSG:6668\" beside its `file`, or whichever datum it is on";
+            return Err(self.place.error("the file states no CRS, and its coordinates look like degrees", remedy));
+        }
+        Ok(())
+    }
+
+    pub fn project(&mut self, target: &Crs, files: &mut Files) -> Result<()> {
+        self.check_size()?;
         let source = self.crs.clone().unwrap_or_else(|| target.clone());
         let mut positions: Vec<Coord> = Vec::new();
         for feature in &self.features {
@@ -181,7 +197,9 @@ impl Layer {
             {
                 let remedy = match at.x.abs() <= most_y && at.y.abs() <= most_x {
                     true => "latitude and longitude are swapped: exchange them",
-                    false => "if the file is in another CRS, name that with `crs`",
+                    false => {
+                        "if the file is in another CRS, name that with `crs`; if it is in millimetres, add units = \"mm\""
+                    }
                 };
                 return Err(feature
                     .place
@@ -189,6 +207,7 @@ impl Layer {
             }
             positions.extend(feature.figure.vertices().map(|(at, _)| at));
         }
+        positions.first().inspect(|&&at| source.warn_of_a_shift(target, at, &self.place, files));
         source.to(target, &self.place)?.apply(&mut positions);
         let mut positions = positions.into_iter();
         for feature in &mut self.features {
@@ -205,27 +224,40 @@ impl Layer {
         Ok(())
     }
 
-    /// Names the columns that were passed over although they may have been meant: in a table all, and in a GIS layer
-    /// those that look like one of `keys`.
-    pub fn warn_about_unused(&self, used: &[usize], keys: &[&str], files: &mut Files) {
-        let is_used =
-            |column: &usize| used.iter().chain(self.position_columns.iter().flatten()).any(|used| used == column);
-        let may_be_meant = |heading: &&String| match self.position_columns {
-            Some(_) => !heading.is_empty() && !headings::means(heading, "note") && !headings::means(heading, "id"),
-            None => keys.iter().any(|key| key.len() > 4 && strsim::jaro_winkler(key, &fold(heading)) > 0.9),
-        };
-        let unused = (0..self.columns.len()).filter(|column| !is_used(column)).map(|column| &self.columns[column]);
-        let (place, unused) = (&self.place, some_of(&unused.filter(may_be_meant).collect::<Vec<_>>()));
-        if !unused.is_empty() {
-            files.warn(phrase!(
-                "{place}: the columns {unused} are not used; if one is meant, head it with its key and give it in that key's unit",
-                "{place}: 列 {unused} は使用していません。"
-            ));
-        }
-    }
-
-    pub fn value(&self, feature: &Feature, column: usize) -> Option<Value> {
+    /// A cell as it is written.
+    pub fn cell(&self, feature: &Feature, column: usize) -> Option<Value> {
         let data = feature.cells.get(column)?.clone()?;
         Some(Value { data, place: feature.place.part(format!("column {}", self.columns[column])) })
+    }
+
+    /// A column, to be read as the key `name`.
+    pub fn source<'a>(&'a self, name: &'a str, column: usize) -> Source<'a> {
+        Source { layer: self, name, column, unit: headings::unit(&self.columns[column]) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    layer: &'a Layer,
+    pub name: &'a str,
+    pub column: usize,
+    unit: Option<Unit>,
+}
+
+impl Source<'_> {
+    /// In the key's unit; None if the cell is empty, or marked as unknown.
+    pub fn value(&self, feature: &Feature) -> Result<Option<Value>> {
+        let known = self.layer.cell(feature, self.column).filter(|value| !value.is_unknown());
+        known.map(|value| self.converted(value)).transpose()
+    }
+
+    fn converted(&self, value: Value) -> Result<Value> {
+        match value.data {
+            Data::List(items) => {
+                Ok(Data::List(items.into_iter().map(|item| self.converted(item)).collect::<Result<_>>()?)
+                    .at(&value.place))
+            }
+            _ => value.in_unit(self.unit, self.name),
+        }
     }
 }

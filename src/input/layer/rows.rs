@@ -2,17 +2,16 @@
 
 use geo::Coord;
 
-use super::{Feature, Figure, Layer, Request, gis};
+use super::request::{POSITION_KEYS, Request};
+use super::{Feature, Figure, Layer, gis};
 use crate::error::Result;
 use crate::input::capacity::FEATURES;
+use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
-use crate::input::number::sexagesimal;
+use crate::input::number::{packed, sexagesimal};
 use crate::input::table::{self, Row, Sheet, headings};
-use crate::input::text::fold;
 use crate::input::value::Value;
-
-/// The keys of `fields` that say where a row is.
-pub const POSITION_KEYS: [&str; 5] = ["easting", "northing", "longitude", "latitude", "wkt"];
+use crate::language::phrase;
 
 #[derive(Clone, Copy)]
 enum Columns {
@@ -22,13 +21,28 @@ enum Columns {
     None,
 }
 
-pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
+/// The sheets that `layer` names, or else the one that fits best.
+pub fn read_sheets(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
+    let names = request.layers.iter().map(Some).chain(request.layers.is_empty().then_some(None));
+    names.map(|name| read(file, name, request, &|_| false, files)).collect()
+}
+
+/// `is_also_known` tells headings that are neither keys nor positions.
+pub fn read(
+    file: &LocalFile,
+    sheet: Option<&Value>,
+    request: &Request,
+    is_also_known: table::IsKnown,
+    files: &mut Files,
+) -> Result<Layer> {
     let is_known = |heading: &str| {
         let mut names = request.keys.iter().copied().chain(POSITION_KEYS).chain(["x", "y"]);
         let mut named = request.fields.iter().filter_map(|(_, column)| column.data.to_text());
-        names.any(|name| headings::means(heading, name)) || named.any(|column| fold(&column) == fold(heading))
+        names.any(|name| headings::means(heading, name))
+            || named.any(|column| !headings::named(&[heading.into()], &column).is_empty())
+            || is_also_known(heading)
     };
-    let options = table::Options { sheet: request.layer.cloned(), encoding: request.encoding };
+    let options = table::Options { sheet: sheet.cloned(), encoding: request.encoding };
     let sheet = table::read(file, &options, &is_known, files)?;
     // Survey points of the terrain are far more than items, and as light as vertices.
     if request.keys != ["elevation"] {
@@ -39,7 +53,10 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
         let cells = (0..sheet.headings.len()).map(|column| row.cell(column).cloned()).collect();
         Ok(Feature { place: sheet.row_place(row), figure: figure(&sheet, row, columns)?, cells })
     };
-    let features = sheet.rows.iter().map(feature).collect::<Result<_>>()?;
+    let mut features: Vec<Feature> = sheet.rows.iter().map(feature).collect::<Result<_>>()?;
+    if matches!(columns, Columns::Degrees(_)) {
+        settle_degrees(&mut features, &sheet, request, files)?;
+    }
     let (crs, used) = match columns {
         Columns::Degrees(pair) => (Some(request.crs.as_ref().unwrap_or(request.target).geographic()), pair.to_vec()),
         Columns::Plane(pair) => (request.crs.clone(), pair.to_vec()),
@@ -47,6 +64,30 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
         Columns::None => (None, Vec::new()),
     };
     Ok(Layer { place: sheet.place, columns: sheet.headings, features, crs, position_columns: Some(used) })
+}
+
+/// Unpacks degrees of the form DDMMSS, and says on which datum they are taken if that is not the one of GPS.
+fn settle_degrees(features: &mut [Feature], sheet: &Sheet, request: &Request, files: &mut Files) -> Result<()> {
+    let (place, mut first) = (&sheet.place, None);
+    for (at, _) in features.iter_mut().flat_map(|feature| &mut feature.figure.points) {
+        if let Some((x, y)) = packed(at.x).zip(packed(at.y)) {
+            *at = Coord { x, y };
+            files.warn(phrase!(
+                "{place}: its latitudes and longitudes are read as degrees, minutes and seconds packed as DDMMSS",
+                "{place}: 緯度・経度は度分秒 (DDMMSS) 形式として読み込みました。"
+            ));
+        }
+        first = first.or(Some(*at));
+    }
+    let (own, gps) = (request.target.geographic(), Crs::parse("EPSG:4326", place)?);
+    if let Some(shift) = first.filter(|_| request.crs.is_none()).and_then(|at| own.shift_to(&gps, at, place)) {
+        let datum = own.datum();
+        files.warn_first(phrase!(
+            "{place}: its latitudes and longitudes are taken on the scenario's datum, {datum}. If they come from GPS or a web map they land {shift:.0} m off: then add crs = \"EPSG:6668\" beside its `file`",
+            "{place}: 緯度・経度はシナリオの測地系 ({datum}) とみなしました。GPS や地理院地図の値であれば約 {shift:.0} m ずれるため、crs = \"EPSG:6668\" を指定してください。",
+        ));
+    }
+    Ok(())
 }
 
 fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
@@ -90,13 +131,13 @@ fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
         Columns::Wkt(column) => return sheet.value(row, column).as_ref().map_or(Ok(Figure::default()), from_wkt),
         Columns::None => return Ok(Figure::default()),
     };
-    if pair.iter().all(|&column| row.cell(column).is_none()) {
+    if pair.iter().all(|&column| row.text(column).is_none_or(|text| crate::input::text::is_a_dash(&text))) {
         return Ok(Figure::default());
     }
     let number = |column: usize| {
         let empty =
             || sheet.cell_place(row, column).error("half of the position is missing", "fill it in, or remove the row");
-        let value = sheet.value(row, column).ok_or_else(empty)?;
+        let value = sheet.value_of("easting", row, column)?.ok_or_else(empty)?;
         let in_minutes = value.data.to_text().filter(|_| are_degrees).and_then(|text| sexagesimal(&text));
         in_minutes.map_or_else(|| value.number(&sheet.headings[column]), Ok)
     };

@@ -9,6 +9,7 @@ use super::key::Kind;
 use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
+use crate::language::Language;
 use crate::model::metric::Metric;
 use crate::site::segment::{length, snapped};
 
@@ -26,7 +27,36 @@ const TRANSLATIONS: [(&str, &str); 12] = [
 pub fn word(value: &Value) -> Option<String> {
     let Data::Text(text, _) = &value.data else { return None };
     let word = fold(text);
-    Some(TRANSLATIONS.iter().find(|(japanese, _)| *japanese == word).map_or(word, |(_, english)| english.to_string()))
+    let english = TRANSLATIONS.iter().find(|(japanese, _)| *japanese == word).map(|(_, english)| *english);
+    Some(english.map_or(word, String::from))
+}
+
+/// Other names for the metrics, folded and without spaces.
+const METRICS: [(Metric, &str); 6] = [
+    (Metric::Laeq, "leq 等価騒音レベル"),
+    (Metric::La5, "l5 5%時間率騒音レベル 時間率騒音レベル 90%レンジの上端値 90%レンジ上端値"),
+    (Metric::BlastLae, "lae 単発騒音暴露レベル 騒音暴露レベル"),
+    (
+        Metric::BlastLamax,
+        "lamax lafmax la,fmax 発破騒音 発破騒音レベル 最大騒音レベル 騒音レベル最大値 騒音レベルの最大値",
+    ),
+    (Metric::BlastLg, "lg lgmax g特性 g特性音圧レベル"),
+    (Metric::BlastLf, "低周波音 低周波音レベル 低周波音圧レベル 発破低周波音"),
+];
+
+/// The metric that a text names: by its key, by its title on the sheets, or by a usual name.
+pub fn metric(text: &str) -> Option<Metric> {
+    let squashed = |text: &str| fold(text).replace([' ', '\n', '_'], "");
+    let named = |text: &str| {
+        let titles =
+            |metric: Metric| [metric.name(), metric.title(Language::English), metric.title(Language::Japanese)];
+        let usual =
+            METRICS.iter().find(|(_, names)| names.split(' ').any(|name| name == text)).map(|(metric, _)| *metric);
+        Metric::ALL.into_iter().find(|&metric| titles(metric).iter().any(|title| squashed(title) == text)).or(usual)
+    };
+    // Of a name and a symbol, such as 低周波音 (LG), the symbol says more.
+    let text = squashed(text);
+    named(&text).or_else(|| named(text.strip_suffix(')')?.rsplit_once('(')?.1))
 }
 
 impl Kind {
@@ -118,8 +148,10 @@ fn within(name: &str, value: &Value, least: f64, most: f64) -> Result<f64> {
 
 fn flag(name: &str, value: &Value) -> Result<bool> {
     match fold(&value.data.to_text().unwrap_or_default()).as_str() {
-        "true" | "1" | "yes" | "on" | "○" | "〇" | "有" | "あり" | "有り" | "はい" => Ok(true),
-        "false" | "0" | "no" | "off" | "×" | "無" | "なし" | "無し" | "いいえ" => Ok(false),
+        "true" | "1" | "yes" | "on" | "○" | "〇" | "◯" | "●" | "✓" | "有" | "あり" | "有り" | "はい" => {
+            Ok(true)
+        }
+        "false" | "0" | "no" | "off" | "×" | "✕" | "無" | "なし" | "無し" | "いいえ" => Ok(false),
         _ => Err(value.is_not(name, "true or false")),
     }
 }
@@ -128,6 +160,7 @@ fn flag(name: &str, value: &Value) -> Result<bool> {
 pub fn choice<T: Copy>(name: &str, value: &Value, options: &[T], word_of: fn(T) -> &'static str) -> Result<T> {
     let words: Vec<&str> = options.iter().copied().map(word_of).collect();
     let word = word(value).ok_or_else(|| value.is_not(name, &format!("one of {}", words.join(", "))))?;
+    let word = metric(&word).map(Metric::name).filter(|name| words.contains(name)).map_or(word, String::from);
     let unknown = || value.place.error(format!("`{name}` cannot be `{word}`"), nearest(&word, words));
     options.iter().copied().find(|&option| word_of(option) == word).ok_or_else(unknown)
 }

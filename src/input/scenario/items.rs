@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use geo::{MultiLineString, MultiPolygon};
 
 use super::key::Key;
-use super::record::{Record, period};
+use super::period;
+use super::record::Record;
 use super::typed::Typed;
 use super::vocabulary::{self, Character, GModel, LfModel};
 use crate::acoustics::directivity::Directivity;
@@ -222,9 +223,9 @@ pub fn limit(record: &Record, catalogue: &Catalogue) -> Result<Limit> {
             metric,
             level_db,
             receivers,
-            period: record.optional(PERIOD).and_then(|text| period(&text)),
+            period: record.optional(PERIOD).and_then(|text| period::of_limit(&text)),
         });
     };
-    let period = period(&record.optional(PERIOD).unwrap_or_else(|| standard.period.clone()));
+    let period = period::of_limit(&record.optional(PERIOD).unwrap_or_else(|| standard.period.clone()));
     Ok(Limit { metric: standard.metric, level_db: standard.level_db, receivers, period })
 }

@@ -5,7 +5,6 @@ use super::key::{Declaration, Key, Kind, Section, Vocabulary};
 use super::typed::Typed;
 use super::vocabulary::item;
 use crate::error::{Error, Place, Result, nearest};
-use crate::input::text::fold;
 use crate::input::value::{Data, Value};
 
 #[derive(Clone)]
@@ -168,15 +167,5 @@ impl Record {
         let values =
             entries.iter().filter_map(|(name, value)| Some((vocabulary.key(name)?.name, value.clone()))).collect();
         Record { vocabulary, place: written.map_or(&self.place, |value| &value.place).clone(), values }
-    }
-}
-
-/// A period's name in the form in which periods are compared; None for all periods.
-pub fn period(text: &str) -> Option<String> {
-    match fold(text).as_str() {
-        "" | "all" => None,
-        "昼" | "昼間" => Some("day".into()),
-        "夜" | "夜間" => Some("night".into()),
-        other => Some(other.into()),
     }
 }

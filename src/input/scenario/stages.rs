@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::changes::{Change, StagePlan};
-use super::record::{Record, period};
+use super::changes::{Change, StagePlan, refuse_renaming};
+use super::record::Record;
+use super::schedule;
 use super::tables::{Tables, list_of_tables};
 use super::vocabulary::stage;
 use crate::error::{Place, Result};
 use crate::input::capacity::STAGES;
-use crate::input::files::{Files, LocalFile};
-use crate::input::table::{self, Sheet, headings};
+use crate::input::files::Files;
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
 
@@ -21,7 +21,7 @@ const OUTPUT_EXTENSIONS: [&str; 8] = ["csv", "gpkg", "json", "html", "qgs", "qml
 fn plan(record: &Record, changes: Vec<Change>) -> Result<StagePlan> {
     let (id, place) = (record.needed(stage::ID)?, record.place_of(stage::ID).clone());
     check_folder_name(&id, &place)?;
-    let period = record.optional(stage::PERIOD).and_then(|text| period(&text));
+    let period = record.optional(stage::PERIOD);
     Ok(StagePlan { id: id.into(), label: record.optional(stage::LABEL), period, changes, place })
 }
 
@@ -35,7 +35,9 @@ pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: 
         }
     }
     if let Some(name) = schedule {
-        plans.extend(from_schedule(&files.find(name)?, tables, files)?);
+        for (record, changes) in schedule::read(&files.find(name)?, tables, files)? {
+            plans.push(plan(&record, changes)?);
+        }
         STAGES.check(plans.len(), &name.place)?;
     }
     // Windows and macOS take names that differ only in case for one folder.
@@ -82,59 +84,6 @@ fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>
     refuse_renaming(key, &value.place)?;
     changes.push(Change { item, setting: vocabulary.setting(key, value)? });
     Ok(())
-}
-
-fn refuse_renaming(key: &str, place: &Place) -> Result<()> {
-    if key == "id" {
-        Err(place.error("a stage cannot change an id", "switch items on and off with `enabled`"))
-    } else {
-        Ok(())
-    }
-}
-
-fn from_schedule(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<StagePlan>> {
-    let own =
-        |heading: &str| ["stage", "label", "period", "note"].into_iter().find(|name| headings::means(heading, name));
-    let is_known = |heading: &str| own(heading).is_some() || tables.resolve(heading, &file.place).is_ok();
-    let sheet = table::read(file, &table::Options::default(), &is_known, files)?;
-    let stage_column = sheet.column("stage")?.ok_or_else(|| sheet.lacks("stage"))?;
-    STAGES.check(sheet.rows.len(), &file.place)?;
-
-    let mut targets = Vec::new();
-    for (column, heading) in sheet.headings.iter().enumerate().filter(|(_, heading)| own(heading).is_none()) {
-        if heading.is_empty() {
-            sheet.refuse_values_in(column)?;
-            continue;
-        }
-        let place = sheet.heading_place(column);
-        let (item, key, vocabulary) = tables.resolve(heading, &place)?;
-        let key = headings::key_in(key, vocabulary);
-        vocabulary.find(key.split('.').next().unwrap_or_default(), &place)?;
-        refuse_renaming(&key, &place)?;
-        if targets.iter().any(|(_, other, other_key, _)| (other, other_key) == (&item, &key)) {
-            return Err(place.error(format!("`{heading}` heads two columns"), "keep one of them"));
-        }
-        targets.push((column, item, key, vocabulary));
-    }
-    let named = [("id", Some(stage_column)), ("label", sheet.column("label")?), ("period", sheet.column("period")?)];
-    let of_row = |row: &table::Row| {
-        let mut changes = Vec::new();
-        for (column, item, key, vocabulary) in &targets {
-            let setting = sheet.value(row, *column).map(|value| vocabulary.setting(key, &value)).transpose()?;
-            changes.extend(setting.map(|setting| Change { item: item.clone(), setting }));
-        }
-        let entries: Vec<_> =
-            named.iter().filter_map(|(key, column)| Some((key.to_string(), sheet.value(row, (*column)?)?))).collect();
-        require_id(&sheet, row, stage_column)?;
-        plan(&Record::read_entries(&stage::TABLE, &sheet.row_place(row), entries.iter())?, changes)
-    };
-    sheet.rows.iter().map(of_row).collect()
-}
-
-fn require_id(sheet: &Sheet, row: &table::Row, column: usize) -> Result<()> {
-    let missing =
-        || sheet.cell_place(row, column).error("the row has no stage id", "name the stage, or remove the row");
-    sheet.value(row, column).map(drop).ok_or_else(missing)
 }
 
 /// A stage's id names a folder, which must be safe on every system.

@@ -9,7 +9,7 @@ use super::changes::{Change, StagePlan};
 use super::key::{Key, Vocabulary};
 use super::record::{Record, Setting};
 use super::vocabulary::{self, item};
-use super::{items, structures};
+use super::{items, period, structures};
 use crate::acoustics::level::decibels;
 use crate::choice::Choice;
 use crate::error::{Place, Result, nearest};
@@ -19,7 +19,7 @@ use crate::input::files::Files;
 use crate::input::layer::features::{Member, members};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::model::items::{Id, Item, Items, Role, Table};
+use crate::model::items::{Id, Item, Items, Limit, Role, Table};
 use crate::model::stage::Stage;
 
 /// Every table of items, as written.
@@ -27,6 +27,8 @@ pub struct Tables {
     tables: Vec<Written>,
     /// For each id of a table or of a feature, the table's number.
     owners: HashMap<Id, usize>,
+    /// The id of each named feature, by the number that also stands for it, such as `houses-2`.
+    numbered: Arc<HashMap<Id, Id>>,
 }
 
 struct Written {
@@ -55,7 +57,13 @@ impl Tables {
                 let record = Record::read(vocabulary::of(role), table)?;
                 let unnamed = (role == Role::Limit).then(|| format!("limit-{}", index + 1));
                 let id: Id = record.needed(item::ID).or_else(|error| unnamed.ok_or(error))?.into();
-                let members = members_of(&id, role, &record, sources)?;
+                let mut members = members_of(&id, role, &record, sources)?;
+                // Two files may both number their features from 1.
+                if members.iter().any(|member| {
+                    member.id != id && member.id.parse::<u64>().is_ok() && places.contains_key(&member.id)
+                }) {
+                    members.iter_mut().for_each(|member| member.id = format!("{id}-{}", member.id).into());
+                }
                 let own =
                     members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
                 for (id, place) in [(&id, record.place_of(item::ID))].into_iter().chain(own) {
@@ -75,7 +83,15 @@ impl Tables {
                 tables.push(Written { id, role, record, members, built: Vec::new() });
             }
         }
-        Ok(Self { tables, owners })
+        let members =
+            tables.iter().flat_map(|table| &table.members).filter(|member| !owners.contains_key(&member.number));
+        let numbered = members.map(|member| (member.number.clone(), member.id.clone())).collect();
+        Ok(Self { tables, owners, numbered: Arc::new(numbered) })
+    }
+
+    /// Each table's id and vocabulary, and the count of its items.
+    pub fn all(&self) -> impl Iterator<Item = (&Id, &'static Vocabulary, usize)> {
+        self.tables.iter().map(|table| (&table.id, table.record.vocabulary, table.members.len()))
     }
 
     /// The item and key that a path such as `round.charge_kg` names, with the item's vocabulary. An id may hold dots.
@@ -83,7 +99,9 @@ impl Tables {
         let splits = || {
             path.match_indices(['.', '．']).rev().map(|(at, dot)| (path[..at].trim(), path[at + dot.len()..].trim()))
         };
-        let exact = splits().find_map(|(item, key)| Some((self.owners.get_key_value(item)?, key)));
+        let exact = splits().find_map(|(item, key)| {
+            Some((self.owners.get_key_value(self.numbered.get(item).map_or(item, |id| id))?, key))
+        });
         let alike = || {
             splits().find_map(|(item, key)| {
                 let mut alike = self.owners.iter().filter(|(id, _)| fold(id) == fold(item));
@@ -125,16 +143,23 @@ impl Tables {
     }
 
     pub fn stage(&mut self, plan: &StagePlan, sources: &mut Sources) -> Result<Stage> {
-        let catalogue = sources.catalogue;
+        let (catalogue, numbered) = (sources.catalogue, self.numbered.clone());
+        let limit = |member: &Member| {
+            let mut limit = items::limit(&member.record, catalogue)?;
+            limit.receivers.iter_mut().flatten().for_each(|id| *id = numbered.get(id).unwrap_or(id).clone());
+            Ok(limit)
+        };
         let mut builder = Builder { tables: self, changes: &plan.changes, sources };
         let unit = |member: &Member| {
             let unit = items::unit(&member.record, catalogue)?;
             Ok(crate::model::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
         };
+        let limits: Items<Limit> = builder.items(Role::Limit, limit)?;
+        let is_a_limits = |period: &str| limits.iter().any(|limit| limit.period.as_deref() == Some(period));
         Ok(Stage {
             id: plan.id.clone(),
             label: plan.label.clone(),
-            period: plan.period.clone(),
+            period: plan.period.as_ref().and_then(|text| period::of_stage(text, is_a_limits)),
             tunnels: builder.items(Role::Tunnel, |member| items::tunnel(&member.record))?,
             blasts: builder.items(Role::Blast, |member| items::blast(&member.record))?,
             units: builder.items(Role::Unit, unit)?,
@@ -149,7 +174,7 @@ impl Tables {
             receivers: builder.items(Role::Receiver, |member| items::receiver(&member.record))?,
             boundaries: builder.items(Role::Boundary, |member| items::boundary(&member.record))?,
             facades: builder.items(Role::Facade, |member| items::facade(&member.record))?,
-            limits: builder.items(Role::Limit, |member| items::limit(&member.record, catalogue))?,
+            limits,
         })
     }
 
@@ -174,7 +199,7 @@ fn members_of(id: &Id, role: Role, record: &Record, sources: &mut Sources) -> Re
     if record.has(item::FILE) {
         return members(id, role, record, sources.crs, sources.files);
     }
-    Ok(vec![Member { id: id.clone(), record: record.clone(), parts: 1 }])
+    Ok(vec![Member { id: id.clone(), number: id.clone(), record: record.clone(), parts: 1 }])
 }
 
 struct Builder<'a, 'b> {
@@ -190,7 +215,7 @@ impl Builder<'_, '_> {
         role: Role,
         build: impl Fn(&Member) -> Result<T>,
     ) -> Result<Items<T>> {
-        let Tables { tables, owners } = self.tables;
+        let Tables { tables, owners, .. } = self.tables;
         let mut all = Vec::new();
         for (number, table) in tables.iter_mut().enumerate().filter(|(_, table)| table.role == role) {
             let changes: Vec<Change> =

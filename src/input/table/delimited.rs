@@ -1,6 +1,7 @@
 //! Text with commas, semicolons or tabs between its cells.
 
-use super::{HEADER_WITHIN, IsKnown, Row, Sheet, find_header, text_cell};
+use super::row::{Row, text_cell};
+use super::{HEADER_WITHIN, IsKnown, Sheet, header};
 use crate::error::{Place, Result};
 use crate::input::capacity::{COLUMNS, TABLE_CELLS};
 use crate::input::files::unreadable;
@@ -9,7 +10,7 @@ use crate::input::files::unreadable;
 pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
     let score = |delimiter: &u8| {
         let rows = rows(text, *delimiter, place).take(HEADER_WITHIN).map_while(Result::ok).collect::<Vec<_>>();
-        find_header(&rows, is_known).map(|(index, score)| (score, rows[index].cells.len()))
+        header::find(&rows, is_known).map(|header| (header.score, header.headings.len()))
     };
     let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(score).expect("there are delimiters");
     let (mut all, mut cells) = (Vec::new(), 0);

@@ -2,14 +2,15 @@
 
 use crate::error::{Place, Result};
 use crate::input::scenario::key::Vocabulary;
-use crate::input::text::fold;
+use crate::input::text::{fold, without_footnote};
+use crate::input::units::Unit;
 
 /// Other headings for a name, with spaces between them, the likeliest first.
-const SYNONYMS: [(&str, &str); 33] = [
+const SYNONYMS: [(&str, &str); 44] = [
     ("id", "name 名称 名前 地点名 地点 点名 予測地点 受音点 測点 番号"),
     ("stage", "ステージ 段階 施工段階 工程 ケース id"),
     ("label", "ラベル 説明 内容 名称"),
-    ("period", "時間帯 時間区分 時間の区分 昼夜"),
+    ("period", "時間帯 時間区分 時間の区分 昼夜 作業時間帯 昼夜区分"),
     ("note", "notes remarks comment 備考 メモ"),
     ("easting", "east e 東 東距 東座標"),
     ("northing", "north n 北 北距 北座標"),
@@ -18,14 +19,17 @@ const SYNONYMS: [(&str, &str); 33] = [
     ("latitude", "lat 緯度 北緯"),
     ("longitude", "lon lng long 経度 東経"),
     ("wkt", "geometry geom"),
-    ("height", "measuredheight 高さ 地上高 地上高さ 建物高さ 計測高さ"),
+    (
+        "height",
+        "measuredheight 高さ 地上高 地上高さ 建物高さ 計測高さ 予測高さ 予測高 受音点高さ 受音点高 予測地点高さ 測定高さ 音源高さ 音源高 壁高 壁高さ",
+    ),
     ("elevation", "標高 地盤高 alti elev z"),
     ("enabled", "有効 稼働"),
     ("class", "地表面"),
-    ("lwa_db", "lwa パワーレベル 音響パワーレベル"),
+    ("lwa_db", "lwa パワーレベル 音響パワーレベル a特性音響パワーレベル 騒音パワーレベル pwl"),
     ("equipment", "機種 機械"),
-    ("count", "台数"),
-    ("on_time", "稼働率"),
+    ("count", "台数 稼働台数 稼動台数 使用台数"),
+    ("on_time", "稼働率 稼動率"),
     ("tunnel", "トンネル"),
     ("blast", "発破"),
     ("receiver", "place 測定地点 測定点 地点 地点名 測点 予測地点 受音点"),
@@ -39,24 +43,105 @@ const SYNONYMS: [(&str, &str); 33] = [
     ("level_db", "level レベル 測定値 実測値 基準値"),
     ("source", "出典"),
     ("transmission_loss_db", "透過損失"),
+    ("absorption", "吸音率"),
+    ("top", "天端高 天端標高"),
+    ("delta_l_db", "δl"),
+    ("door_loss_db", "防音扉損失 扉損失"),
+    ("door_loss_lf_db", "防音扉低周波損失 扉低周波損失"),
+    ("azimuth", "方位角"),
+    ("heavy_per_hour", "大型車 大型車交通量"),
+    ("light_per_hour", "小型車 小型車交通量"),
+    ("speed_kmh", "走行速度"),
+    (
+        "date",
+        "start end from to 日付 年月日 開始 終了 開始日 終了日 着手日 完了日 期間 工期 時期 施工時期 開始時刻 終了時刻 時刻 測定日 日時",
+    ),
+    ("number", "no no. # 番号 連番"),
 ];
 
-/// The units that a heading may carry in brackets: the project's own. Any other makes the heading unknown.
-const UNITS: [&str; 9] = ["m", "kg", "db", "dba", "m2", "m3", "度", "deg", "台"];
+/// A heading in lower case and with `_` between its words, and the unit that ends it. One that is not known stays part
+/// of the name, which is then unknown too.
+fn split(heading: &str) -> (String, Option<Unit>) {
+    let folded = fold(without_footnote(heading));
+    let with_unit = |(at, mark): (usize, &str)| {
+        let (name, rest) = (without_footnote(folded[..at].trim()), folded[at + mark.len()..].trim());
+        let unit = if "([".contains(mark) { rest.strip_suffix([')', ']'])? } else { rest };
+        Some((name, Some(Unit::named(unit.trim_start_matches("単位:"))?))).filter(|_| !name.is_empty())
+    };
+    // A unit may follow Japanese without anything between.
+    let after_japanese = folded.trim_end_matches(|c: char| c.is_ascii()).len();
+    let marks = folded.match_indices(['(', '[', ' ', '\n', '/']).chain([(after_japanese, "")]);
+    let bare = |(at, mark): (usize, &str)| match mark {
+        "" => Some((&folded[..at], Some(Unit::named(&folded[at..])?))).filter(|_| at > 0),
+        _ => with_unit((at, mark)),
+    };
+    let (name, unit) = marks.take(40).find_map(bare).unwrap_or((&folded, None));
+    (name.split_whitespace().collect::<Vec<_>>().join("_"), unit)
+}
 
-/// A heading in lower case, without its unit, and with `_` between its words.
-fn plain(heading: &str) -> String {
-    let folded = fold(heading);
-    let bracketed = folded.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
-    let name = bracketed.filter(|(_, unit)| UNITS.contains(&unit.trim())).map_or(folded.as_str(), |(name, _)| name);
-    name.split_whitespace().collect::<Vec<_>>().join("_")
+pub fn unit(heading: &str) -> Option<Unit> {
+    split(heading).1
+}
+
+/// The form in which headings are compared: without their unit, and with nothing between their words.
+pub fn bare(heading: &str) -> String {
+    split(heading).0.replace('_', "")
+}
+
+/// A name, and then its synonyms.
+fn spellings(name: &str) -> impl Iterator<Item = &str> {
+    let synonyms =
+        SYNONYMS.iter().filter(move |(known, _)| *known == name).flat_map(|(_, synonyms)| synonyms.split(' '));
+    [name].into_iter().chain(synonyms)
 }
 
 /// 0 if a heading is `name` itself, more for a synonym, and None if it means something else.
 fn rank(heading: &str, name: &str) -> Option<usize> {
-    let heading = plain(heading);
-    let synonyms = SYNONYMS.iter().filter(|(known, _)| *known == name).flat_map(|(_, synonyms)| synonyms.split(' '));
-    [name].into_iter().chain(synonyms).position(|synonym| synonym == heading)
+    let (heading, unit) = split(heading);
+    let heading = heading.replace('_', "");
+    let rank = spellings(name).position(|spelling| spelling.replace('_', "") == heading);
+    rank.filter(|_| unit.is_none_or(|unit| unit.is_plain() || unit.fits(name)))
+}
+
+/// The columns that a name in `fields` stands for: those that match it in the strictest way that any does.
+pub fn named(headings: &[String], name: &str) -> Vec<usize> {
+    let means_the_same = |heading: &str| SYNONYMS.iter().any(|(key, _)| means(name, key) && means(heading, key));
+    let ways: [&dyn Fn(&str) -> bool; 5] = [
+        &|heading| heading == name,
+        &|heading| fold(heading) == fold(name),
+        &|heading| bare(heading) == bare(name),
+        &|heading| is_cut_from(heading, name),
+        &means_the_same,
+    ];
+    let matching = |way: &dyn Fn(&str) -> bool| (0..headings.len()).filter(|&column| way(&headings[column])).collect();
+    ways.into_iter().map(matching).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()
+}
+
+/// Whether a heading is what a shapefile, which has room for ten bytes, leaves of a longer one.
+fn is_cut_from(heading: &str, whole: &str) -> bool {
+    let heading = heading.trim_end_matches('\u{fffd}');
+    let sizes = [heading.len(), encoding_rs::SHIFT_JIS.encode(heading).0.len()];
+    let is_full = if heading.is_ascii() { sizes[0] == 10 } else { sizes.iter().any(|size| (8..=10).contains(size)) };
+    is_full && fold(whole).len() > fold(heading).len() && fold(whole).starts_with(&fold(heading))
+}
+
+/// The one of `keys` that a heading has been cut from, unless it means one as it stands.
+pub fn restored<'a>(heading: &str, keys: &[&'a str]) -> Option<&'a str> {
+    let mut whole = keys.iter().filter(|key| spellings(key).any(|spelling| is_cut_from(heading, spelling)));
+    whole.next().copied().filter(|_| whole.next().is_none() && !keys.iter().any(|key| means(heading, key)))
+}
+
+/// Whether a heading may have been meant for `name`: it is nearly that, or holds one of its spellings.
+pub fn resembles(heading: &str, name: &str) -> bool {
+    let (words, heading) = (split(heading).0, bare(heading));
+    let stem = name.trim_end_matches("_db").trim_end_matches("_kg");
+    spellings(name).chain([stem]).any(|spelling| match spelling.replace('_', "") {
+        spelling if !spelling.is_ascii() => spelling.chars().count() > 1 && heading.contains(&spelling),
+        spelling if spelling.len() > 4 => {
+            heading.contains(&spelling) || strsim::jaro_winkler(&spelling, &heading) > 0.9
+        }
+        spelling => spelling.len() > 2 && words.split(['_', '(']).any(|word| word == spelling),
+    })
 }
 
 pub fn means(heading: &str, name: &str) -> bool {
@@ -70,7 +155,11 @@ pub fn find(headings: &[String], name: &str, header: &Place) -> Result<Option<us
     found.sort_unstable();
     match found[..] {
         [(best, column), (next, _), ..] if best == next => {
-            Err(header.error(format!("`{}` heads two columns", headings[column]), "keep one of them"))
+            let remedy = match name {
+                "easting" | "northing" | "x" | "y" => "give each vertex a row of its own, with the id of its line",
+                _ => "keep one of them",
+            };
+            Err(header.error(format!("`{}` heads two columns", headings[column]), remedy))
         }
         _ => Ok(found.first().map(|&(_, column)| column)),
     }
@@ -79,5 +168,5 @@ pub fn find(headings: &[String], name: &str, header: &Place) -> Result<Option<us
 /// The key that a heading means, or the heading in its plain form.
 pub fn key_in(heading: &str, vocabulary: &Vocabulary) -> String {
     let ranked = vocabulary.keys().filter_map(|key| Some((rank(heading, key.name)?, key.name)));
-    ranked.min().map_or_else(|| plain(heading), |(_, name)| name.into())
+    ranked.min().map_or_else(|| split(heading).0, |(_, name)| name.into())
 }

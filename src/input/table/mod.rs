@@ -1,18 +1,23 @@
 //! Tables as people save them, in CSV or Excel: a header row somewhere near the top, and rows beneath it.
 
 mod delimited;
+mod header;
 pub mod headings;
+mod hidden;
+mod row;
 mod workbook;
 
 use encoding_rs::Encoding;
 
 use super::files::{Files, LocalFile};
 use super::number::decimal_mark;
-use super::text::fold;
+use super::units::Unit;
 use super::value::{Data, Value};
 use crate::error::{Error, Place, Result};
+use crate::language::{phrase, some_of};
 
 pub use delimited::parse as parse_text;
+pub use row::Row;
 
 /// How far down the header is looked for.
 const HEADER_WITHIN: usize = 50;
@@ -31,15 +36,12 @@ pub type IsKnown<'a> = &'a dyn Fn(&str) -> bool;
 pub struct Sheet {
     pub place: Place,
     pub headings: Vec<String>,
+    units: Vec<Option<Unit>>,
     header_row: usize,
     /// The rows under the header that hold anything.
     pub rows: Vec<Row>,
-}
-
-pub struct Row {
-    /// As a spreadsheet counts it.
-    pub number: usize,
-    cells: Vec<Option<Data>>,
+    /// The numbers of those that were taken for notes, and left out.
+    notes: Vec<String>,
 }
 
 /// Whether a file's name says that it is a table.
@@ -48,28 +50,19 @@ pub fn is_table(file: &LocalFile) -> bool {
 }
 
 pub fn read(file: &LocalFile, options: &Options, is_known: IsKnown, files: &mut Files) -> Result<Sheet> {
-    match file.head()?.first_chunk::<4>() {
+    let sheet = match file.head()?.first_chunk::<4>() {
         Some(b"PK\x03\x04") => workbook::read_xlsx(file, options.sheet.as_ref(), is_known, files),
         Some(b"\xd0\xcf\x11\xe0") => workbook::read_xls(file, options.sheet.as_ref(), is_known, files),
         _ => delimited::parse(&files.text(file, options.encoding)?, &file.place, is_known),
+    }?;
+    if !sheet.notes.is_empty() {
+        let (place, rows) = (&sheet.place, some_of(&sheet.notes));
+        files.warn(phrase!(
+            "{place}: the rows {rows} are taken for notes",
+            "{place}: {rows} 行目は注記とみなしました。"
+        ));
     }
-}
-
-/// The first row with the most known headings, and how many it has.
-fn find_header(rows: &[Row], is_known: IsKnown) -> Option<(usize, usize)> {
-    let score = |row: &Row| {
-        let mut known: Vec<String> =
-            row.cells.iter().flatten().filter_map(Data::to_text).filter(|text| is_known(text)).collect();
-        known.dedup();
-        known.len()
-    };
-    rows.iter()
-        .take(HEADER_WITHIN)
-        .map(score)
-        .enumerate()
-        .rev()
-        .max_by_key(|&(_, score)| score)
-        .filter(|&(_, score)| score > 0)
+    Ok(sheet)
 }
 
 /// A column's letters in a spreadsheet.
@@ -81,15 +74,31 @@ fn letters(column: usize) -> String {
 impl Sheet {
     /// From rows that each hold something.
     fn new(mut rows: Vec<Row>, place: Place, is_known: IsKnown) -> Result<Self> {
-        let Some((index, _)) = find_header(&rows, is_known) else {
+        let Some(header::Header { rows: stack, headings, .. }) = header::find(&rows, is_known) else {
             let remedy = "put the names of the columns in a row above the data; docs/data.md lists them";
             return Err(place.error("there is no header row with a known column name", remedy));
         };
-        let header = rows.drain(..=index).next_back().expect("the header is among the rows");
-        let headings: Vec<String> =
-            header.cells.iter().map(|cell| cell.as_ref().and_then(Data::to_text).unwrap_or_default()).collect();
+        let stack: Vec<Row> = rows.drain(..stack.end).skip(stack.start).collect();
+        let header = &stack[0];
         // A long table may repeat its header on each printed page, and a pasted one may end with Markdown's fence.
-        rows.retain(|row| row.cells != header.cells && row.label() != "```");
+        rows.retain(|row| stack.iter().all(|header| row.cells != header.cells) && row.label() != "```");
+        let mut follows_a_note = false;
+        let is_a_note = |row: &mut Row| {
+            // A note may go on in the next row, which then starts farther right or with its own number.
+            let goes_on = || {
+                row.cells.iter().flatten().count() == 1 && (row.cell(0).is_none() || row.label().contains([')', ' ']))
+            };
+            follows_a_note = headings.len() > 1 && (row.is_a_note() || (follows_a_note && goes_on()));
+            follows_a_note
+        };
+        let notes = rows.extract_if(.., is_a_note).map(|row| row.number.to_string()).collect();
+        for index in 0..rows.len() {
+            let (above, rest) = rows.split_at_mut(index);
+            if let Err(column) = rest[0].repeat(above.last()) {
+                let place = place.part(format!("row {}, column {}", rest[0].number, letters(column)));
+                return Err(place.error("this ditto mark repeats nothing", "write the value out"));
+            }
+        }
         if let Some(row) = rows.iter().find(|row| SUMMARIES.contains(&row.label().as_str())) {
             let remedy = "remove the row, or give it another name if it is data";
             return Err(place.part(format!("row {}", row.number)).error("this row seems to sum up the others", remedy));
@@ -109,7 +118,8 @@ impl Sheet {
                 *mark = found;
             }
         }
-        Ok(Self { place, headings, header_row: header.number, rows })
+        let units = headings.iter().map(|heading| headings::unit(heading)).collect();
+        Ok(Self { place, headings, units, header_row: header.number, rows, notes })
     }
 
     /// The one column whose heading means `name`.
@@ -133,8 +143,14 @@ impl Sheet {
         }
     }
 
+    /// A cell as it is written.
     pub fn value(&self, row: &Row, column: usize) -> Option<Value> {
         Some(Value { data: row.cell(column)?.clone(), place: self.cell_place(row, column) })
+    }
+
+    /// A cell in the unit of the key `name`.
+    pub fn value_of(&self, name: &str, row: &Row, column: usize) -> Result<Option<Value>> {
+        self.value(row, column).map(|value| value.in_unit(self.units.get(column).copied().flatten(), name)).transpose()
     }
 
     pub fn row_place(&self, row: &Row) -> Place {
@@ -154,20 +170,4 @@ impl Sheet {
             self.headings.get(column).filter(|heading| !heading.is_empty()).map(|heading| format!(" ({heading})"));
         self.place.part(format!("row {row}, column {}{}", letters(column), heading.unwrap_or_default()))
     }
-}
-
-impl Row {
-    /// Its first cell that holds anything, folded.
-    fn label(&self) -> String {
-        self.cells.iter().flatten().next().and_then(Data::to_text).map(|text| fold(&text)).unwrap_or_default()
-    }
-    /// None if it is empty.
-    pub fn cell(&self, column: usize) -> Option<&Data> {
-        self.cells.get(column)?.as_ref()
-    }
-}
-
-/// A cell of text; None if it holds nothing visible.
-fn text_cell(text: &str) -> Option<Data> {
-    Some(super::text::tidy(text)).filter(|text| !text.is_empty()).map(Data::text)
 }

@@ -1,98 +1,193 @@
-//! Excel workbooks.
+//! Excel workbooks, as their author sees them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::BufReader;
 
-use calamine::{Dimensions, Reader, Xls, Xlsx};
+use calamine::{Dimensions, Reader, SheetVisible, Xls, Xlsx};
 
-use super::{IsKnown, Row, Sheet, find_header, letters, text_cell};
+use super::hidden::{self, Unseen};
+use super::row::{Row, text_cell};
+use super::{IsKnown, Sheet, header, headings, letters};
 use crate::error::{Place, Result, nearest};
 use crate::input::archive::check_unpacked_size;
 use crate::input::capacity::{COLUMNS, FILE_BYTES, TABLE_CELLS};
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::language::phrase;
+use crate::language::{figure, phrase, some_of};
+
+/// Without these a row means nothing, so they count even when hidden, unless a visible column has their heading.
+const INDISPENSABLE: [&str; 8] = ["stage", "easting", "northing", "x", "y", "latitude", "longitude", "wkt"];
 
 /// The cells that hold something, by row and column.
 type Cells = BTreeMap<(u32, u32), Data>;
 
+/// A sheet before its header is found.
+#[derive(Default)]
+struct Page {
+    rows: Vec<Row>,
+    /// The numbers of the rows that are left out for being hidden or struck through.
+    left_out: Vec<usize>,
+    unseen: Unseen,
+}
+
 pub fn read_xlsx(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, files: &mut Files) -> Result<Sheet> {
     check_unpacked_size(file)?;
     let mut book = Xlsx::new(BufReader::new(file.open()?)).map_err(|cause| unreadable(&file.place, cause))?;
-    choose(file, book.sheet_names(), wanted, is_known, files, |name, place| {
+    choose(file, book.sheets_metadata().to_vec(), wanted, is_known, files, |name, place| {
         let merged = book.merge_cells_by_sheet_name(name).unwrap_or_default();
         // Cell by cell, since a range would be as large as its farthest corner.
-        let Ok(mut reader) = book.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
-        let mut cells = Cells::new();
-        while let Some(cell) = reader.next_cell_with_formula().map_err(|cause| unreadable(place, cause))? {
-            if cell.formula.is_some() && cell.value == calamine::DataRef::Empty {
-                let place = place.part(format!("row {}, column {}", cell.pos.0 + 1, letters(cell.pos.1 as usize)));
-                return Err(place.error("the formula has no stored result", "open the workbook in Excel and save it"));
+        let Ok(mut reader) = book.worksheet_cells_reader(name) else { return Ok(Page::default()) };
+        let (mut cells, mut standing) = (Cells::new(), BTreeSet::new());
+        while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(|cause| unreadable(place, cause))? {
+            let (style, position) = (reader.styles().get(style), cell.get_position());
+            let format = style.and_then(|style| style.number_format.as_ref()).map_or("", |format| &format.format_code);
+            let Some(data) = convert(&cell.get_value().clone().into(), format) else { continue };
+            if !style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough()) {
+                standing.insert(position.0);
             }
-            cells.extend(convert(&cell.value.into()).map(|data| (cell.pos, data)));
+            cells.insert(position, data);
             TABLE_CELLS.check(cells.len(), place)?;
         }
-        rows(cells, &merged, place)
+        let (unseen, own) = (hidden::of_sheet(file, name, place)?, BTreeSet::from_iter(cells.keys().map(|at| at.0)));
+        let mut rows = rows(cells, &merged, place)?;
+        let is_gone = |row: u32| unseen.rows.contains(&row) || (own.contains(&row) && !standing.contains(&row));
+        let left_out = rows.extract_if(.., |row| is_gone(row.number as u32 - 1)).map(|row| row.number).collect();
+        Ok(Page { rows, left_out, unseen })
     })
 }
 
 pub fn read_xls(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, files: &mut Files) -> Result<Sheet> {
     let mut book =
         Xls::new(std::io::Cursor::new(file.bytes(FILE_BYTES)?)).map_err(|cause| unreadable(&file.place, cause))?;
-    choose(file, book.sheet_names(), wanted, is_known, files, |name, place| {
+    let place = &file.place;
+    files.warn(phrase!(
+        "{place} is in Excel's old format, so any hidden rows and columns in it count; save it as .xlsx to leave them out",
+        "{place} は Excel の旧形式のため、非表示の行と列も読み込みます。除く場合は .xlsx 形式で保存してください。",
+    ));
+    choose(file, book.sheets_metadata().to_vec(), wanted, is_known, files, |name, place| {
         let range = book.worksheet_range(name).map_err(|cause| unreadable(place, cause))?;
         let (top, left) = range.start().unwrap_or_default();
-        let cells = range
-            .used_cells()
-            .filter_map(|(row, column, data)| Some(((top + row as u32, left + column as u32), convert(data)?)));
-        rows(cells.collect(), &book.merge_cells_by_sheet_name(name).unwrap_or_default(), place)
+        let cell = |(row, column, data)| Some(((top + row as u32, left + column as u32), convert(data, "")?));
+        let merged = book.merge_cells_by_sheet_name(name).unwrap_or_default();
+        Ok(Page { rows: rows(range.used_cells().filter_map(cell).collect(), &merged, place)?, ..Page::default() })
     })
 }
 
-/// The sheet that is wanted, or else the first with the best header.
+/// The sheet that is wanted, or else the first of the visible ones with the best header.
 fn choose(
     file: &LocalFile,
-    mut names: Vec<String>,
+    mut sheets: Vec<calamine::Sheet>,
     wanted: Option<&Value>,
     is_known: IsKnown,
     files: &mut Files,
-    mut read: impl FnMut(&str, &Place) -> Result<Vec<Row>>,
+    mut read: impl FnMut(&str, &Place) -> Result<Page>,
 ) -> Result<Sheet> {
     if let Some(wanted) = wanted {
         let name = wanted.text("layer")?;
-        let remedy = nearest(&name, names.iter().map(String::as_str));
-        names.retain(|known| fold(known) == fold(&name));
-        if names.is_empty() {
+        let remedy = nearest(&name, sheets.iter().map(|sheet| sheet.name.as_str()));
+        sheets.retain(|sheet| fold(&sheet.name) == fold(&name));
+        if sheets.is_empty() {
             return Err(wanted.place.error(format!("{} has no sheet `{name}`", file.place), remedy));
         }
     }
     let mut fitting = Vec::new();
-    for name in names {
-        let place = file.place.part(format!("sheet {name}"));
-        let rows = read(&name, &place)?;
-        fitting.extend(find_header(&rows, is_known).map(|(_, score)| (score, rows, place)));
+    for sheet in sheets {
+        let (place, is_shown) =
+            (file.place.part(format!("sheet {}", sheet.name)), sheet.visible == SheetVisible::Visible);
+        let page = read(&sheet.name, &place)?;
+        fitting
+            .extend(header::find(&page.rows, is_known).map(|header| ((is_shown, header.score), header, page, place)));
     }
-    let others = fitting.len().saturating_sub(1);
-    let (_, rows, place) =
-        fitting.into_iter().rev().max_by_key(|sheet| sheet.0).unwrap_or((0, Vec::new(), file.place.clone()));
+    let others = fitting.iter().filter(|((is_shown, _), ..)| *is_shown).count().saturating_sub(1);
+    let Some(((is_shown, _), header, page, place)) = fitting.into_iter().rev().max_by_key(|sheet| sheet.0) else {
+        return Sheet::new(Vec::new(), file.place.clone(), is_known);
+    };
     if others > 0 {
         files.warn(phrase!(
             "{place} is read; {others} more of its sheets look alike and are not",
             "{place} を読み込みました。ほかの {others} シートは読み込んでいません。"
         ));
     }
-    Sheet::new(rows, place, is_known)
+    if !is_shown && wanted.is_none() {
+        files.warn_first(phrase!(
+            "{place} is hidden, and is read since no visible sheet has a known heading",
+            "{place} は非表示ですが、該当する見出しのあるシートがほかにないため読み込みました。"
+        ));
+    }
+    Sheet::new(page.visible(&header, &place, is_known, files)?, place, is_known)
 }
 
-fn convert(cell: &calamine::Data) -> Option<Data> {
+impl Page {
+    /// Its rows without the hidden columns.
+    fn visible(
+        mut self,
+        header: &header::Header,
+        place: &Place,
+        is_known: IsKnown,
+        files: &mut Files,
+    ) -> Result<Vec<Row>> {
+        let (titles, first) = (&header.headings, self.rows[header.rows.start].number);
+        let is_hidden = |column: usize| self.unseen.columns.iter().any(|hidden| hidden.contains(&(column as u32)));
+        let is_needed = |column: usize| {
+            let is_shown_too =
+                |other: usize| !is_hidden(other) && headings::bare(&titles[other]) == headings::bare(&titles[column]);
+            INDISPENSABLE.iter().any(|name| headings::means(&titles[column], name))
+                && !(0..titles.len()).any(is_shown_too)
+        };
+        let hidden: Vec<usize> = (0..titles.len()).filter(|&column| is_hidden(column) && !is_needed(column)).collect();
+        let is_read = |&&(row, column): &&(u32, u32)| {
+            let title = titles.get(column as usize).filter(|title| is_known(title) && !headings::means(title, "note"));
+            let is_data =
+                self.rows[header.rows.end..].iter().any(|data| data.number == row as usize + 1 && !data.is_a_note());
+            is_data && title.is_some() && !hidden.contains(&(column as usize))
+        };
+        if let Some(&(row, column)) = self.unseen.uncomputed.iter().take(1000).find(is_read) {
+            let place = place.part(format!("row {}, column {}", row + 1, letters(column as usize)));
+            return Err(place.error("the formula has no stored result", "open the workbook in Excel and save it"));
+        }
+
+        let rows = self.left_out.iter().filter(|&&number| number > first).map(usize::to_string);
+        if let rows @ [_, ..] = &Vec::from_iter(rows)[..] {
+            let rows = some_of(rows);
+            files.warn_first(phrase!(
+                "{place}: the rows {rows} are hidden or struck through, and are left out",
+                "{place}: {rows} 行目は非表示または取り消し線付きのため、読み込んでいません。"
+            ));
+        }
+        let named = hidden.iter().filter(|&&column| !titles[column].is_empty());
+        if let columns @ [_, ..] = &Vec::from_iter(named.map(|&c| format!("{} ({})", letters(c), titles[c])))[..] {
+            let columns = some_of(columns);
+            files.warn_first(phrase!(
+                "{place}: the columns {columns} are hidden, and are left out",
+                "{place}: 列 {columns} は非表示のため、読み込んでいません。"
+            ));
+        }
+        for row in &mut self.rows {
+            hidden.iter().for_each(|&column| row.cells[column] = None);
+        }
+        self.rows.retain(|row| row.cells.iter().any(Option::is_some));
+        Ok(self.rows)
+    }
+}
+
+/// `format` is the cell's number format.
+fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
+    // In quotes or after a backslash, a sign is only a letter.
+    let is_percent = format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
+    let number = |number: f64| match is_percent {
+        true => Data::Text(format!("{}%", figure(100.0 * number, 10)), crate::input::number::DecimalMark::Point),
+        false => Data::Number(number),
+    };
     match cell {
-        calamine::Data::Int(number) => Some(Data::Number(*number as f64)),
-        calamine::Data::Float(number) => Some(Data::Number(*number)),
+        calamine::Data::Int(whole) => Some(number(*whole as f64)),
+        calamine::Data::Float(value) => Some(number(*value)),
         calamine::Data::Bool(flag) => Some(Data::Flag(*flag)),
         calamine::Data::DateTime(time) => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            Some(Data::text(format!("{year}-{month:02}-{day:02}")))
+            let ((year, month, day, ..), minutes) = (time.to_ymd_hms_milli(), (time.as_f64() * 1440.0).round() as u64);
+            let (date, clock) =
+                (format!("{year}-{month:02}-{day:02}"), |all: u64| format!("{}:{:02}", all / 60, all % 60));
+            Some(Data::text(if time.is_duration() || time.as_f64() <= 1.0 { clock(minutes) } else { date }))
         }
         other => text_cell(&other.to_string()),
     }

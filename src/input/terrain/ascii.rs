@@ -10,6 +10,7 @@ use crate::error::{Place, Result};
 use crate::input::capacity::FILE_BYTES;
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
+use crate::input::layer::Request;
 use crate::input::number::{self, DecimalMark};
 use crate::input::text;
 use crate::site::grid::Window;
@@ -58,14 +59,19 @@ fn value(word: &str) -> Option<f64> {
     word.parse().ok().or_else(|| number::parse(word, DecimalMark::Comma).ok()).or_else(is_nothing)
 }
 
-pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
+pub(super) fn piece(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Piece> {
     let (lattice, _) = header(&mut head(file)?.split_whitespace().peekable(), &file.place)?;
     let stated = |sidecar: LocalFile| {
         files.note(&sidecar);
-        Crs::parse(files.text(&sidecar, None)?.trim(), &sidecar.place)
+        let unknown = |_| {
+            sidecar
+                .place
+                .error("this .prj is not in WKT, so its CRS is not known", "give the grid's `crs` in [terrain]")
+        };
+        Crs::parse(files.text(&sidecar, None)?.trim(), &sidecar.place).map_err(unknown)
     };
-    let crs = file.sidecar("prj").map(stated).transpose()?;
-    Ok(Piece { place: file.place.clone(), crs, lattice, rank: 0, store: Store::Ascii(file.clone()) })
+    let crs = file.sidecar("prj").filter(|_| request.crs.is_none()).map(stated).transpose()?;
+    Ok(Piece::new(&file.place, crs, lattice, Store::Ascii(file.clone())))
 }
 
 pub(super) fn load(file: &LocalFile, window: &Window) -> Result<Array2<f32>> {
@@ -81,7 +87,7 @@ pub(super) fn load(file: &LocalFile, window: &Window) -> Result<Array2<f32>> {
             let z = value(word).ok_or_else(|| {
                 place().error(format!("`{word}` is not an elevation"), "write a number, or nan for no data")
             })?;
-            elevations.push(if Some(z) == no_data { f32::NAN } else { z as f32 });
+            elevations.push(if Some(z as f32) == no_data.map(|value| value as f32) { f32::NAN } else { z as f32 });
         }
     }
     if count != lattice.rows * lattice.columns {

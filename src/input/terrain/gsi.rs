@@ -29,6 +29,8 @@ struct Document {
     srs_name: String,
     numbers: HashMap<String, Vec<f64>>,
     values: Vec<f32>,
+    /// The latest that it gives, as YYYYMMDD.
+    date: u32,
 }
 
 /// The tiles in a file or archive, from their headers alone.
@@ -58,12 +60,17 @@ pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
         let name = place.to_string().to_uppercase();
         let rank =
             name.rsplit_once("DEM").and_then(|(_, rest)| rest.trim_start_matches(char::is_numeric).bytes().next());
+        // The date in the file's name is that of its issue; the survey's own stands in its header.
+        let issued = name
+            .rsplit_once("DEM")
+            .and_then(|(_, rest)| rest.split(|c: char| !c.is_ascii_digit()).find(|part| part.len() == 8));
+        let edition = issued.and_then(|date| date.parse().ok()).unwrap_or(0).max(header.date);
         let (crs, store) = (systems.get(code).cloned(), Store::Gsi(file.clone(), number));
         pieces.push(Piece {
             place: place.clone(),
             crs,
             lattice: header.lattice(place)?,
-            rank: rank.unwrap_or(0),
+            rank: (rank.unwrap_or(0), std::cmp::Reverse(edition)),
             store,
         });
         Ok(())
@@ -125,6 +132,9 @@ impl Document {
                 "Envelope" => document.srs_name = element.attribute("srsName").unwrap_or_default().into(),
                 "lowerCorner" | "upperCorner" | "low" | "high" | "startPoint" => {
                     document.numbers.insert(element.name.clone(), xml::numbers(element, place)?);
+                }
+                "timePosition" => {
+                    document.date = document.date.max(element.text.trim().replace('-', "").parse().unwrap_or(0))
                 }
                 "sequenceRule" if element.attribute("order").is_some_and(|order| order != "+x-y") => {
                     return Err(broken(place, "its values are in an unknown order"));

@@ -1,14 +1,21 @@
 //! Terrain from the user's files: found first, so that its extent is known, and then read only where the study needs it.
 //!
-//! Each format gives [`Piece`]s on lattices of their own. [`mosaic`] lays those over one another on the study's cells.
+//! Each format gives [`Piece`]s on lattices of their own; points, lines and triangles first become a [`cloud`], and then a
+//! [`survey`]'s surface. [`mosaic`] lays the pieces over one another on the study's cells, and [`sense`] compares them.
 
 mod ascii;
+mod cloud;
 pub mod gsi;
+mod landxml;
+mod las;
 pub mod lattice;
+mod lem;
 pub mod mosaic;
+mod points;
 pub mod raster;
 #[cfg(test)]
 mod real_files;
+mod sense;
 mod survey;
 
 use geo::{Intersects, Rect};
@@ -20,12 +27,16 @@ use super::files::{Files, LocalFile};
 use super::layer::{self, Request};
 use super::scenario::record::Record;
 use super::scenario::vocabulary::terrain;
+use super::units::Unit;
 use super::{archive, table};
 use crate::error::{Place, Result};
-use crate::language::phrase;
 use crate::site::grid::{Window, bounds};
 use crate::site::terrain::Dem;
+use cloud::Cloud;
 use lattice::Lattice;
+
+/// What a zip may hold terrain in, but for XML, and the files that go with those.
+const ZIPPED: &str = "tif tiff img asc lem las laz xyz txt csv xml tfw tifw wld prj";
 
 /// The credit that GSI's terms ask for.
 pub const GSI_CREDIT: [&str; 2] = [
@@ -39,8 +50,8 @@ pub struct Piece {
     /// None if the file states none.
     crs: Option<Crs>,
     lattice: Lattice,
-    /// Among equally fine pieces, the lower rank lies on top.
-    rank: u8,
+    /// Among equally fine pieces, the lower rank lies on top: by the kind of survey, and then by its date.
+    rank: (u8, std::cmp::Reverse<u32>),
     store: Store,
 }
 
@@ -49,6 +60,9 @@ enum Store {
     /// The file, and the number of the XML document in it.
     Gsi(LocalFile, usize),
     Ascii(LocalFile),
+    Lem(LocalFile),
+    /// Points that lie on a lattice.
+    Points(Array2<f32>),
     Survey(std::rc::Rc<survey::Surface>),
 }
 
@@ -61,11 +75,25 @@ struct Placed {
     cell: f64,
 }
 
+impl Placed {
+    fn order(&self, other: &Self) -> std::cmp::Ordering {
+        self.cell.total_cmp(&other.cell).then(self.piece.rank.cmp(&other.piece.rank))
+    }
+}
+
+impl Piece {
+    fn new(place: &Place, crs: Option<Crs>, lattice: Lattice, store: Store) -> Self {
+        Self { place: place.clone(), crs, lattice, rank: Default::default(), store }
+    }
+}
+
 /// The terrain files of a scenario, not yet read.
 pub struct Survey {
     /// The finest first.
     pieces: Vec<Placed>,
     resolution: Option<f64>,
+    /// Of the elevations in rasters, if the scenario gives one.
+    units: Option<Unit>,
     place: Place,
     pub extent: Rect,
 }
@@ -86,27 +114,38 @@ impl Survey {
         place: &Place,
         files: &mut Files,
     ) -> Result<Self> {
-        let (mut pieces, mut layers) = (Vec::new(), Vec::new());
+        let (mut found, mut of_layers) = (Found::default(), Vec::new());
         for file in named {
-            let found = pieces_in(file, files)?;
-            if found.is_empty() {
-                layers.push(layer::read(file, request, files)?);
+            let before = found.pieces.len() + found.clouds.len();
+            found.search(file, request, files)?;
+            if found.pieces.len() + found.clouds.len() == before {
+                of_layers.push(Cloud::of_layer(&layer::read(file, request, files)?, request, files)?);
             }
-            // GSI's files always state their CRS, so `crs` is meant for the others in a list.
-            let restate = |piece: Piece| match piece.store {
-                Store::Gsi(..) => piece,
-                _ => Piece { crs: request.crs.clone().or(piece.crs), ..piece },
-            };
-            pieces.extend(found.into_iter().map(restate));
         }
-        if !layers.is_empty() {
-            pieces.push(survey::piece(&layers, request, resolution, place)?);
+        // GSI's files always state their CRS, so `crs` is meant for the others in a list.
+        let restate = |piece: Piece| match piece.store {
+            Store::Gsi(..) => piece,
+            _ => Piece { crs: request.crs.clone().or(piece.crs), ..piece },
+        };
+        let (mut pieces, mut scattered) = (Vec::from_iter(found.pieces.into_iter().map(restate)), Vec::new());
+        let clouds = found.clouds.into_iter().map(|cloud| Cloud { crs: request.crs.clone().or(cloud.crs), ..cloud });
+        for cloud in clouds.chain(of_layers.into_iter().reduce(Cloud::with)) {
+            match cloud.as_raster() {
+                Some((lattice, all)) => pieces.push(Piece::new(&cloud.place, cloud.crs, lattice, Store::Points(all))),
+                None => scattered.push(cloud.projected(request.target, files)?),
+            }
+        }
+        // Points and lines make one surface together; one that comes with its own triangles stays apart.
+        let (meshes, loose): (Vec<_>, Vec<_>) = scattered.into_iter().partition(|cloud| !cloud.faces.is_empty());
+        for cloud in meshes.into_iter().chain(loose.into_iter().reduce(Cloud::with)) {
+            let (surface, lattice) = survey::Surface::through(&cloud, resolution)?;
+            pieces.push(Piece::new(&cloud.place, cloud.crs, lattice, Store::Survey(surface.into())));
         }
         let mut pieces = mosaic::place(pieces, request.target, files)?;
-        pieces.sort_by(|a, b| (a.cell, a.piece.rank).partial_cmp(&(b.cell, b.piece.rank)).expect("cells have a size"));
+        pieces.sort_by(Placed::order);
         let extent = bounds(pieces.iter().flat_map(|placed| [placed.extent.min(), placed.extent.max()]));
         let extent = extent.ok_or_else(|| place.error("the terrain lies outside the scenario's CRS", "check `crs`"))?;
-        Ok(Self { pieces, resolution, place: place.clone(), extent })
+        Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent })
     }
 
     pub fn is_from_gsi(&self) -> bool {
@@ -114,7 +153,14 @@ impl Survey {
     }
 
     /// The elevations over `wanted`, with NaN where there are none.
-    pub fn read(&self, wanted: Rect, target: &Crs, files: &mut Files) -> Result<Dem> {
+    pub fn read(&mut self, wanted: Rect, target: &Crs, files: &mut Files) -> Result<Dem> {
+        for placed in self.pieces.iter_mut().filter(|_| self.resolution.is_none()) {
+            if let Store::Survey(surface) = &placed.piece.store {
+                placed.cell = surface.cell_for(wanted, placed.cell);
+                placed.piece.lattice = surface.lattice(placed.cell).unwrap_or(placed.piece.lattice);
+            }
+        }
+        self.pieces.sort_by(Placed::order);
         let near: Vec<&Placed> = self.pieces.iter().filter(|placed| placed.extent.intersects(&wanted)).collect();
         let nothing =
             || self.place.error("the terrain has no elevations at the site", "add the tiles that cover the site");
@@ -129,7 +175,7 @@ impl Survey {
             SOURCE_CELLS.check(total, &placed.piece.place)?;
             windows.push((placed, window));
         }
-        let elevations = mosaic::lay(&windows, load(&windows, files)?, grid, target)?;
+        let elevations = mosaic::lay(&windows, load(&windows, self.units, files)?, grid, target, files)?;
         if grid.rows < 2 || grid.columns < 2 || elevations.iter().all(|z| z.is_nan()) {
             return Err(nothing());
         }
@@ -137,37 +183,71 @@ impl Survey {
     }
 }
 
-/// The gridded pieces of a file or folder; none if it holds points or lines.
-fn pieces_in(file: &LocalFile, files: &mut Files) -> Result<Vec<Piece>> {
-    let mut pieces = Vec::new();
-    for member in archive::files_in(file)? {
-        let is_named = member.path == file.path;
-        let found = match member.extension().as_str() {
-            _ if archive::may_hold_xml(&member)
-                && !String::from_utf8_lossy(&member.head()?).contains("<VRTDataset") =>
-            {
-                gsi::pieces(&member)?
+/// What files hold that is not a layer of features.
+#[derive(Default)]
+struct Found {
+    pieces: Vec<Piece>,
+    clouds: Vec<Cloud>,
+}
+
+impl Found {
+    /// Searches a file, a folder or a zip.
+    fn search(&mut self, file: &LocalFile, request: &Request, files: &mut Files) -> Result<()> {
+        for member in archive::files_in(file)? {
+            let before = self.pieces.len() + self.clouds.len();
+            self.add(&member, member.path == file.path, request, files)?;
+            if member.extension() == "zip" && self.pieces.len() == before - self.clouds.len() {
+                for inner in archive::unpack(&member, &Vec::from_iter(ZIPPED.split(' ')), files)? {
+                    self.add(&inner, false, request, files)?;
+                }
             }
-            extension if (is_named || extension == "asc") && ascii::is_grid(&member)? => {
-                vec![ascii::piece(&member, files)?]
+            if self.pieces.len() + self.clouds.len() > before {
+                files.note(&member);
             }
-            "shp" | "geojson" | "json" | "dxf" | "fgb" => continue,
-            _ if table::is_table(&member) => continue,
-            "gpkg" if is_named => raster::piece(&member, files).into_iter().collect(),
-            "tif" | "tiff" | "img" => vec![raster::piece(&member, files)?],
-            _ if is_named => vec![raster::piece(&member, files)?],
-            _ => continue,
-        };
-        if !found.is_empty() {
-            files.note(&member);
         }
-        pieces.extend(found);
+        Ok(())
     }
-    Ok(pieces)
+
+    /// A file that the scenario does not name itself counts only if its kind is clear.
+    fn add(&mut self, file: &LocalFile, is_named: bool, request: &Request, files: &mut Files) -> Result<()> {
+        let (extension, head) = (file.extension(), file.head()?);
+        let holds = |mark: &str| String::from_utf8_lossy(&head).contains(mark);
+        match extension.as_str() {
+            "xml" | "landxml" if holds("<LandXML") => self.clouds.extend(landxml::read(file, request)?),
+            _ if archive::may_hold_xml(file) && !holds("<VRTDataset") => self.pieces.extend(gsi::pieces(file)?),
+            "las" | "laz" => self.clouds.push(las::read(file, files)?),
+            "lem" => self.pieces.push(lem::piece(file, files)?),
+            "csv" if lem::is_a_header(&head) => match file.sidecar("lem") {
+                _ if !is_named => {}
+                Some(cells) => self.pieces.push(lem::piece(&cells, files)?),
+                None => {
+                    return Err(file
+                        .place
+                        .error("this is the header of a LEM grid, whose .lem file is missing", "put that beside it"));
+                }
+            },
+            _ if (is_named || extension == "asc") && ascii::is_grid(file)? => {
+                self.pieces.push(ascii::piece(file, request, files)?)
+            }
+            "txt" | "csv" | "xyz" | "dat" | "asc" if points::is_bare(&head, &extension) => {
+                // Beside a LEM grid, a text file holds the same numbers.
+                let is_a_copy = !is_named && file.sidecar("lem").is_some();
+                self.clouds.extend((!is_a_copy).then(|| points::read(file, request)).transpose()?);
+            }
+            "shp" | "geojson" | "json" | "dxf" | "fgb" | "kml" | "kmz" | "dwg" => {}
+            _ if table::is_table(file) => {}
+            "gpkg" if is_named => self.pieces.extend(raster::piece(file, files)),
+            _ if is_named || ["tif", "tiff", "img"].contains(&extension.as_str()) => {
+                self.pieces.push(raster::piece(file, files)?)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
 }
 
 /// The elevations of each window. The tiles of one archive are read in one pass.
-fn load(windows: &[(&Placed, Window)], files: &mut Files) -> Result<Vec<Array2<f32>>> {
+fn load(windows: &[(&Placed, Window)], units: Option<Unit>, files: &mut Files) -> Result<Vec<Array2<f32>>> {
     let wanted_tiles = windows.iter().filter_map(|(placed, window)| match &placed.piece.store {
         Store::Gsi(file, number) => Some((file, *number, window)),
         _ => None,
@@ -175,21 +255,16 @@ fn load(windows: &[(&Placed, Window)], files: &mut Files) -> Result<Vec<Array2<f
     let mut tiles = gsi::load(&wanted_tiles.collect::<Vec<_>>())?.into_iter();
     let read = |(placed, window): &(&Placed, Window)| {
         let mut elevations = match &placed.piece.store {
-            Store::Raster(file) => raster::load(file, window, files)?,
+            Store::Raster(file) => raster::load(file, window, units, files)?,
             Store::Gsi(..) => tiles.next().expect("every tile has been read"),
-            Store::Ascii(file) => ascii::load(file, window)?,
+            Store::Ascii(file) => {
+                ascii::load(file, window)?.mapv(|z| units.map_or(z, |unit| unit.convert(z.into()) as f32))
+            }
+            Store::Lem(file) => lem::load(file, &placed.piece.lattice, window)?,
+            Store::Points(all) => all.slice(ndarray::s![window.rows.clone(), window.columns.clone()]).to_owned(),
             Store::Survey(surface) => surface.sample(&placed.piece.lattice, window),
         };
-        // Files often leave their no-data value undeclared, and no land lies outside this range.
-        let is_unearthly = |z: &f32| !z.is_nan() && !(-500.0..=9000.0).contains(z);
-        if let Some(value) = elevations.iter().copied().find(is_unearthly) {
-            let place = &placed.piece.place;
-            files.warn(phrase!(
-                "{place}: elevations such as {value} m are taken for holes",
-                "{place}: {value} m などの標高値は欠測とみなしました。"
-            ));
-            elevations.mapv_inplace(|z| if is_unearthly(&z) { f32::NAN } else { z });
-        }
+        sense::mend(&mut elevations, &placed.piece.place, windows.len() > 1, files);
         Ok(elevations)
     };
     windows.iter().map(read).collect()

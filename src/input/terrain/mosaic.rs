@@ -3,33 +3,35 @@
 use geo::{Coord, Rect};
 use ndarray::{Array2, Zip, s};
 
+use super::cloud::warn_of_no_crs;
+use super::sense::Differences;
 use super::{Piece, Placed};
 use crate::error::Result;
 use crate::input::capacity::SOURCE_CELLS;
 use crate::input::crs::{Crs, Projection};
 use crate::input::files::Files;
-use crate::language::phrase;
 use crate::site::grid::{Grid, Window, grown, interpolate};
 use crate::site::segment::length;
 
-/// The column and row of an array's first cell on a shared lattice, and the array.
-type Part = ((i64, i64), Array2<f32>);
+/// The column and row of an array's first cell on a shared lattice, the array, and the number of its piece.
+type Part = ((i64, i64), Array2<f32>, usize);
+/// Overlaps are compared at every so many cells each way.
+const STRIDE: usize = 3;
 
 /// Finds where pieces lie in the scenario's CRS. Those that lie outside it are dropped.
 pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Result<Vec<Placed>> {
     let (mut placed, mut known) = (Vec::new(), None::<(Crs, Projection)>);
     for piece in pieces {
         if piece.crs.is_none() {
-            let place = &piece.place;
-            files.warn(phrase!(
-                "{place} states no CRS, and is taken to be in the scenario's",
-                "{place} には座標系の情報がないため、シナリオと同じとみなしました。"
-            ));
+            warn_of_no_crs(&piece.place, files);
         }
         let crs = piece.crs.clone().unwrap_or_else(|| target.clone());
         let projection = match known.take().filter(|(known, _)| known.is(&crs)) {
             Some((_, projection)) => projection,
-            None => crs.to(target, &piece.place)?,
+            None => {
+                crs.warn_of_a_shift(target, piece.lattice.extent().center(), &piece.place, files);
+                crs.to(target, &piece.place)?
+            }
         };
         let middle = Coord { x: piece.lattice.columns as f64, y: piece.lattice.rows as f64 } / 2.0;
         let mut steps = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0)].map(|step| piece.lattice.position(middle + step.into()));
@@ -89,9 +91,10 @@ pub(super) fn lay(
     values: Vec<Array2<f32>>,
     grid: Grid,
     target: &Crs,
+    files: &mut Files,
 ) -> Result<Array2<f32>> {
     let mut sheets: Vec<(&Placed, Vec<Part>)> = Vec::new();
-    for ((placed, window), values) in windows.iter().zip(values) {
+    for (number, ((placed, window), values)) in windows.iter().zip(values).enumerate() {
         let offset_in =
             |first: &Placed| first.piece.lattice.offset_of(&placed.piece.lattice).filter(|_| first.crs.is(&placed.crs));
         let found = sheets.iter().enumerate().find_map(|(sheet, (first, _))| Some((sheet, offset_in(first)?)));
@@ -99,37 +102,57 @@ pub(super) fn lay(
             sheets.push((placed, Vec::new()));
             (sheets.len() - 1, (0, 0))
         });
-        sheets[sheet].1.push(((column + window.columns.start as i64, row + window.rows.start as i64), values));
+        sheets[sheet].1.push(((column + window.columns.start as i64, row + window.rows.start as i64), values, number));
     }
-    let mut elevations = Array2::from_elem(grid.shape(), f32::NAN);
-    for (first, parts) in sheets {
-        let (corner, joined) = join(parts, first)?;
+    let (mut elevations, mut owners) = (Array2::from_elem(grid.shape(), f32::NAN), Array2::zeros(grid.shape()));
+    let mut differences = Differences::default();
+    for (order, (first, parts)) in sheets.into_iter().enumerate() {
+        let (corner, joined, its_owners) = join(parts, first, &mut differences)?;
         let warp =
             Warp::new(grid, &target.to(&first.crs, &first.piece.place)?, |at| first.piece.lattice.index(at) - corner);
-        Zip::indexed(&mut elevations).par_for_each(|cell, z| {
+        let owner_at = |at: Coord| its_owners.get((at.y.round() as usize, at.x.round() as usize)).copied().unwrap_or(0);
+        let rows = (0..if order > 0 { grid.rows } else { 0 }).step_by(STRIDE);
+        for cell in rows.flat_map(|row| (0..grid.columns).step_by(STRIDE).map(move |column| (row, column))) {
+            let pair = (owners[cell] as usize, owner_at(warp.at(cell)) as usize);
+            differences.note(pair, elevations[cell] - interpolate(&joined, warp.at(cell)));
+        }
+        Zip::indexed(&mut elevations).and(&mut owners).par_for_each(|cell, z, owner| {
             if z.is_nan() {
-                *z = interpolate(&joined, warp.at(cell));
+                (*z, *owner) = (interpolate(&joined, warp.at(cell)), owner_at(warp.at(cell)));
             }
         });
+    }
+    if windows.len() > 1 {
+        differences.note_seams(&elevations, &owners);
+        differences.warn(&Vec::from_iter(windows.iter().map(|(placed, _)| &placed.piece.place)), files);
     }
     Ok(elevations)
 }
 
-/// One array of the parts, the earlier on top, and the column and row of its first cell.
-fn join(parts: Vec<Part>, first: &Placed) -> Result<(Coord, Array2<f32>)> {
+/// The column and row of the first cell of one array of the parts; that array, the earlier on top; and each cell's piece.
+fn join(parts: Vec<Part>, first: &Placed, differences: &mut Differences) -> Result<(Coord, Array2<f32>, Array2<u32>)> {
     let ends =
-        parts.iter().map(|((column, row), values)| (column + values.ncols() as i64, row + values.nrows() as i64));
+        parts.iter().map(|((column, row), values, _)| (column + values.ncols() as i64, row + values.nrows() as i64));
     let (right, bottom) = ends.fold((i64::MIN, i64::MIN), |most, end| (most.0.max(end.0), most.1.max(end.1)));
     let (left, top) =
-        parts.iter().fold((i64::MAX, i64::MAX), |least, (start, _)| (least.0.min(start.0), least.1.min(start.1)));
+        parts.iter().fold((i64::MAX, i64::MAX), |least, (start, ..)| (least.0.min(start.0), least.1.min(start.1)));
     SOURCE_CELLS.check((right - left).saturating_mul(bottom - top), &first.piece.place)?;
     let mut joined = Array2::from_elem(((bottom - top) as usize, (right - left) as usize), f32::NAN);
-    for ((column, row), values) in parts {
+    let mut owners = Array2::zeros(joined.dim());
+    for ((column, row), values, number) in parts {
         let (column, row) = ((column - left) as usize, (row - top) as usize);
-        let mut window = joined.slice_mut(s![row..row + values.nrows(), column..column + values.ncols()]);
-        window.zip_mut_with(&values, |z, value| *z = if z.is_nan() { *value } else { *z });
+        let window = s![row..row + values.nrows(), column..column + values.ncols()];
+        Zip::indexed(joined.slice_mut(window)).and(owners.slice_mut(window)).and(&values).for_each(
+            |cell, z, owner, &value| {
+                if z.is_nan() {
+                    (*z, *owner) = (value, number as u32);
+                } else if cell.0 % STRIDE == 0 && cell.1 % STRIDE == 0 {
+                    differences.note((*owner as usize, number), *z - value);
+                }
+            },
+        );
     }
-    Ok((Coord { x: left as f64, y: top as f64 }, joined))
+    Ok((Coord { x: left as f64, y: top as f64 }, joined, owners))
 }
 
 /// Where each cell of a grid falls in another raster. Every sixteenth is projected, and the rest interpolated.

@@ -1,7 +1,7 @@
 //! Any raster that GDAL reads.
 
 use gdal::Dataset;
-use gdal::raster::GdalDataType;
+use gdal::raster::{ColorInterpretation, GdalDataType};
 use ndarray::Array2;
 
 use super::lattice::Lattice;
@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::input::crs::Crs;
 use crate::input::dataset;
 use crate::input::files::{Files, LocalFile, unreadable};
+use crate::input::units::Unit;
 use crate::offline;
 use crate::site::grid::Window;
 
@@ -40,30 +41,44 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
             "give a DEM; a picture can be the `base_map` in [maps]",
         ));
     }
-    Ok(Piece { place: file.place.clone(), crs, lattice, rank: 0, store: Store::Raster(file.clone()) })
+    Ok(Piece::new(&file.place, crs, lattice, Store::Raster(file.clone())))
 }
 
-/// The first band in metres, with NaN for no data.
-pub fn load(file: &LocalFile, window: &Window, files: &mut Files) -> Result<Array2<f32>> {
+/// The first band in metres, with NaN wherever the raster marks a cell as empty. `units` overrules the band's own.
+pub fn load(file: &LocalFile, window: &Window, units: Option<Unit>, files: &mut Files) -> Result<Array2<f32>> {
     let dataset = dataset::open_raster(file, files)?;
     let (corner, size) =
         ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));
     let read = || {
         let band = dataset.rasterband(1)?;
         let mut values = band.read_as::<f32>(corner, size, size, None)?.into_shape_and_vec().1;
-        let is_valid = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?;
-        let metres = if matches!(band.unit().to_lowercase().as_str(), "ft" | "foot" | "feet" | "us survey foot") {
-            0.3048
-        } else {
-            1.0
-        };
-        let (scale, offset) = (band.scale().unwrap_or(1.0) * metres, band.offset().unwrap_or(0.0) * metres);
-        for (value, &is_valid) in values.iter_mut().zip(is_valid.data()) {
-            *value = if is_valid == 0 { f32::NAN } else { (f64::from(*value) * scale + offset) as f32 };
+        // GDAL's mask follows only one of a mask, an alpha band and the no-data value, and no alpha band of floats.
+        let mut is_valid = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?.into_shape_and_vec().1;
+        for alpha in dataset
+            .rasterbands()
+            .skip(1)
+            .flatten()
+            .filter(|band| band.color_interpretation() == ColorInterpretation::AlphaBand)
+        {
+            let alpha = alpha.read_as::<u8>(corner, size, size, None)?;
+            is_valid.iter_mut().zip(alpha.data()).for_each(|(is_valid, &alpha)| *is_valid = alpha.min(*is_valid));
+        }
+        let unit = units.or(Unit::named(&band.unit()).filter(|unit| unit.is_a_length()));
+        let (scale, offset, no_data) =
+            (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0), band.no_data_value());
+        for (value, is_valid) in values.iter_mut().zip(is_valid) {
+            let (elevation, is_empty) =
+                (f64::from(*value) * scale + offset, no_data.is_some_and(|empty| empty as f32 == *value));
+            *value = if is_valid == 0 || is_empty {
+                f32::NAN
+            } else {
+                unit.map_or(elevation, |unit| unit.convert(elevation)) as f32
+            };
         }
         gdal::errors::Result::Ok(values)
     };
     let values =
         read().map_err(|cause| unreadable(&file.place, offline::take_failure().unwrap_or(cause.to_string())))?;
+    files.relay(&file.place);
     Ok(Array2::from_shape_vec((size.1, size.0), values).expect("one value a cell"))
 }

@@ -5,18 +5,20 @@ use std::path::PathBuf;
 use super::*;
 
 /// Every tile of a file, with its cells.
-fn tiles(name: &str) -> Option<Vec<(Lattice, Array2<f32>)>> {
+fn tiles(name: &str) -> Vec<(Lattice, Array2<f32>)> {
     let folder = std::env::var_os("YAMABIKO_GEODATA").map_or("../shared/geodata".into(), PathBuf::from);
-    let file = LocalFile::given(&folder.join(name)).inspect_err(|_| eprintln!("skipped: there is no {name}")).ok()?;
+    let file = LocalFile::given(&folder.join(name)).unwrap();
     let read = |piece: Piece| {
         let whole = Window { rows: 0..piece.lattice.rows, columns: 0..piece.lattice.columns };
         let cells = match &piece.store {
             Store::Gsi(file, number) => gsi::load(&[(file, *number, &whole)]).unwrap().remove(0),
-            _ => raster::load(&file, &whole, &mut Files::default()).unwrap(),
+            _ => raster::load(&file, &whole, None, &mut Files::default()).unwrap(),
         };
         (piece.lattice, cells)
     };
-    Some(pieces_in(&file, &mut Files::default()).unwrap().into_iter().map(read).collect())
+    let (mut found, crs) = (Found::default(), Crs::parse("EPSG:6674", &file.place).unwrap());
+    found.search(&file, &Request::plain(Vec::new(), &crs), &mut Files::default()).unwrap();
+    found.pieces.into_iter().map(read).collect()
 }
 
 fn elevations(tiles: &[(Lattice, Array2<f32>)]) -> Vec<f32> {
@@ -26,12 +28,9 @@ fn elevations(tiles: &[(Lattice, Array2<f32>)]) -> Vec<f32> {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn the_reader_equals_a_geotiff_of_the_same_tiles_cell_for_cell() {
-    let Some((tiles, whole)) =
-        tiles("terrain/FG-GML-513567-DEM5A-20250620_part.zip").zip(tiles("terrain/hase_6668.tif"))
-    else {
-        return;
-    };
+    let [tiles, whole] = ["terrain/FG-GML-513567-DEM5A-20250620_part.zip", "terrain/hase_6668.tif"].map(tiles);
     let (lattice, reference) = &whole[0];
     assert_eq!(tiles.iter().map(|(_, cells)| cells.len()).sum::<usize>(), reference.len());
     for (tile, cells) in &tiles {
@@ -44,12 +43,9 @@ fn the_reader_equals_a_geotiff_of_the_same_tiles_cell_for_cell() {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn start_points_short_lists_and_a_missing_tile() {
-    let Some((coast, islet)) =
-        tiles("gsi-xml/FG-GML-3624-30-DEM5B.zip").zip(tiles("gsi-xml/FG-GML-3926-76-DEM10B.zip"))
-    else {
-        return;
-    };
+    let [coast, islet] = ["gsi-xml/FG-GML-3624-30-DEM5B.zip", "gsi-xml/FG-GML-3926-76-DEM10B.zip"].map(tiles);
     let ends = |all: &[f32]| [all[0], all[all.len() - 1]].map(|z| (z * 10.0).round() / 10.0);
     assert_eq!(ends(&elevations(&coast)), [-0.1, 20.2]);
     // Its tiles lie in a block of three by three.
@@ -60,11 +56,12 @@ fn start_points_short_lists_and_a_missing_tile() {
 }
 
 #[test]
+#[ignore = "needs real geodata"]
 fn holes_and_encodings() {
-    let holes = |name: &str| Some(225 * 150 - elevations(&tiles(&format!("gsi-xml/{name}.xml"))?).len());
-    let Some(laser) = holes("FG-GML-5135-66-47-DEM5A-20250620") else { return };
-    assert_eq!((laser, holes("FG-GML-5135-66-47-DEM5B-20250609")), (1969, Some(0)));
+    let holes = |name: &str| 225 * 150 - elevations(&tiles(&format!("gsi-xml/{name}.xml"))).len();
+    let laser = holes("FG-GML-5135-66-47-DEM5A-20250620");
+    assert_eq!((laser, holes("FG-GML-5135-66-47-DEM5B-20250609")), (1969, 0));
     let [utf8, shift_jis] = ["FG-GML-5238-74-00-DEM5A-20161001", "DEM5A_5238-74-00_reencoded_sjis"]
-        .map(|name| tiles(&format!("gsi-xml/{name}.xml")).unwrap());
+        .map(|name| tiles(&format!("gsi-xml/{name}.xml")));
     assert_eq!((utf8[0].0, elevations(&utf8)), (shift_jis[0].0, elevations(&shift_jis)));
 }

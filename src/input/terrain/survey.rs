@@ -1,21 +1,35 @@
-//! Terrain given as points or contour lines: a surface of triangles between them.
+//! A surface of triangles through points and lines, and a raster of it that keeps its crests.
 
-use std::rc::Rc;
+use std::collections::HashSet;
 
-use geo::Coord;
+use geo::{Coord, Intersects, Rect};
 use ndarray::Array2;
-use spade::{DelaunayTriangulation, FloatTriangulation, HasPosition, Point2, Triangulation};
+use spade::handles::{FixedFaceHandle, InnerTag};
+use spade::{
+    ConstrainedDelaunayTriangulation, FloatTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation,
+};
 
+use super::cloud::Cloud;
 use super::lattice::Lattice;
 use super::mosaic::round_size;
-use super::{Piece, Store};
-use crate::error::{Place, Result};
+use crate::error::Result;
 use crate::input::capacity::VERTICES;
-use crate::input::layer::{Layer, Request, Vertex};
-use crate::site::grid::{Grid, Window, bounds};
+use crate::input::layer::Vertex;
+use crate::input::scenario::check::FARTHEST;
+use crate::site::grid::{Grid, Window, bounds, interpolate};
 use crate::site::segment::length;
 
-pub struct Surface(DelaunayTriangulation<Mark>);
+/// Cells are made finer while a crest stands more than this above them, m: down to a size, and up to a count.
+const TOLERANCE: f32 = 0.15;
+const FINEST: f64 = 0.5;
+const MOST_CELLS: f64 = 4e6;
+
+pub struct Surface {
+    triangles: ConstrainedDelaunayTriangulation<Mark, (), (), (), spade::HierarchyHintGenerator<f64>>,
+    /// Those that the file itself gives; None if all count.
+    given: Option<HashSet<FixedFaceHandle<InnerTag>>>,
+    extent: Rect,
+}
 
 struct Mark(Vertex);
 
@@ -30,89 +44,158 @@ fn point(at: Coord) -> Point2<f64> {
     spade::mitigate_underflow(Point2::new(at.x, at.y))
 }
 
-/// One surface through all the layers, which are in the scenario's CRS.
-pub(super) fn piece(layers: &[Layer], request: &Request, resolution: Option<f64>, place: &Place) -> Result<Piece> {
-    let mut chains = Vec::new();
-    for layer in layers {
-        chains.extend(elevated(layer, request)?);
-    }
-    let too_few = || {
-        place.error(
-            "the terrain's points enclose no area",
-            "give three or more points that are not in a line, with columns easting, northing and elevation",
-        )
-    };
-    let extent = bounds(chains.iter().flatten().map(|vertex| vertex.0)).ok_or_else(too_few)?;
-    let spacing = (extent.width() * extent.height() / chains.iter().map(Vec::len).sum::<usize>() as f64).sqrt();
-    let cell = resolution.unwrap_or(round_size(spacing / 2.0).clamp(1.0, 5.0));
-
-    // With a vertex in every cell along a line, no triangle reaches across it.
-    let mut marks = Vec::new();
-    for chain in &chains {
-        marks.extend(chain.first().copied().map(Mark));
-        for pair in chain.windows(2) {
-            let ((from, low), (to, high)) = (pair[0], pair[1]);
-            let steps = (length(to - from) / cell).ceil().max(1.0);
-            VERTICES.check(marks.len() + steps as usize, place)?;
-            marks.extend(
-                (1..=steps as usize)
-                    .map(|step| step as f64 / steps)
-                    .map(|t| Mark((from + (to - from) * t, low + (high - low) * t))),
-            );
-        }
-    }
-    let triangles =
-        DelaunayTriangulation::<Mark>::bulk_load(marks).ok().filter(|triangles| triangles.num_inner_faces() > 0);
-    let store = Store::Survey(Rc::new(Surface(triangles.ok_or_else(too_few)?)));
-    let lattice = Lattice::of_grid(Grid::snapped(extent, cell)).ok_or_else(too_few)?;
-    Ok(Piece { place: place.clone(), crs: Some(request.target.clone()), lattice, rank: 0, store })
-}
-
-/// The layer's points and lines with their elevations: from the column that `fields` names, or else from their Z
-/// values, or else from a column headed like an elevation.
-fn elevated(layer: &Layer, request: &Request) -> Result<Vec<Vec<Vertex>>> {
-    let has_z = layer.features.iter().flat_map(|feature| feature.figure.vertices()).any(|(_, z)| z.abs() > 0.0);
-    let column = match has_z && !request.names("elevation") {
-        true => None,
-        false => request.column(&layer.columns, "elevation", &layer.place)?.or(request.column(
-            &layer.columns,
-            "height",
-            &layer.place,
-        )?),
-    };
-    let mut chains = Vec::new();
-    for feature in &layer.features {
-        let given = column
-            .and_then(|column| layer.value(feature, column))
-            .map(|value| value.number("elevation"))
-            .transpose()?;
-        let points = feature.figure.points.iter().map(std::slice::from_ref);
-        for chain in
-            points.chain(feature.figure.lines.iter().chain(feature.figure.polygons.iter().flatten()).map(Vec::as_slice))
-        {
-            let chain: Vec<Vertex> = chain
-                .iter()
-                .map(|&(at, z)| (at, if column.is_some() { given.unwrap_or(f64::NAN) } else { z }))
-                .collect();
-            if chain.iter().any(|(_, z)| !z.is_finite()) {
-                let remedy = "give it a Z value, or name the column with fields = { elevation = \"...\" }";
-                return Err(feature.place.error("the feature has no elevation", remedy));
-            }
-            // -9999 and its like mean no data.
-            chains.extend(chain.iter().all(|(_, z)| *z > -500.0).then_some(chain));
-        }
-    }
-    Ok(chains)
-}
-
 impl Surface {
+    /// With the cells that suit the density of the cloud's vertices.
+    pub fn through(cloud: &Cloud, resolution: Option<f64>) -> Result<(Self, Lattice)> {
+        let too_few = || {
+            let remedy =
+                "give three or more points that are not in a line, with columns easting, northing and elevation";
+            cloud.place.error("the terrain's points enclose no area", remedy)
+        };
+        let vertices = || cloud.points.iter().chain(cloud.lines.iter().flatten());
+        let extent = bounds(vertices().map(|vertex| vertex.0)).ok_or_else(too_few)?;
+        if let Some((at, _)) = vertices().find(|(at, _)| !(at.x.abs() < FARTHEST && at.y.abs() < FARTHEST)) {
+            return Err(cloud
+                .place
+                .error(format!("({}, {}) is not a position", at.x, at.y), "check `crs` and `units`"));
+        }
+        let spacing = (extent.width() * extent.height() / vertices().count() as f64).sqrt();
+        let cell = resolution.unwrap_or(round_size(spacing / 2.0).clamp(1.0, 5.0));
+
+        // With a vertex in every cell along a line, the triangles between two lines lie square to them.
+        let (mut marks, mut edges) = (cloud.points.clone(), Vec::new());
+        for line in &cloud.lines {
+            marks.extend(line.first());
+            for (&(from, low), &(to, high)) in line.iter().zip(line.iter().skip(1)) {
+                let steps = (length(to - from) / cell).ceil().max(1.0);
+                VERTICES.check(marks.len() + steps as usize, &cloud.place)?;
+                for t in (1..=steps as usize).map(|step| step as f64 / steps) {
+                    edges.push([marks.len() - 1, marks.len()]);
+                    marks.push((from + (to - from) * t, low + (high - low) * t));
+                }
+            }
+        }
+        VERTICES.check(marks.len(), &cloud.place)?;
+        edges.extend(cloud.faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]));
+        let triangles = ConstrainedDelaunayTriangulation::bulk_load(marks.iter().copied().map(Mark).collect());
+        let mut surface = Self { triangles: triangles.map_err(|_| too_few())?, given: None, extent };
+        if surface.triangles.num_inner_faces() == 0 {
+            return Err(too_few());
+        }
+        for ends in edges {
+            let [from, to] =
+                ends.map(|end| surface.triangles.locate_vertex(point(marks[end].0)).map(|vertex| vertex.fix()));
+            if let Some((from, to)) = from.zip(to).filter(|(from, to)| from != to) {
+                // Of two lines that cross, the first holds.
+                surface.triangles.try_add_constraint(from, to);
+            }
+        }
+        let middles = cloud.faces.iter().map(|face| face.iter().fold(Coord::zero(), |sum, &n| sum + marks[n].0 / 3.0));
+        surface.given =
+            (!cloud.faces.is_empty()).then(|| middles.filter_map(|middle| surface.face_at(middle)).collect());
+        let lattice = surface.lattice(cell).ok_or_else(too_few)?;
+        Ok((surface, lattice))
+    }
+
+    fn face_at(&self, at: Coord) -> Option<FixedFaceHandle<InnerTag>> {
+        match self.triangles.locate(point(at)) {
+            PositionInTriangulation::OnFace(face) => Some(face),
+            PositionInTriangulation::OnEdge(edge) => {
+                let edge = self.triangles.directed_edge(edge);
+                edge.face().as_inner().or(edge.rev().face().as_inner()).map(|face| face.fix())
+            }
+            PositionInTriangulation::OnVertex(vertex) => {
+                self.triangles.vertex(vertex).out_edges().find_map(|edge| edge.face().as_inner()).map(|face| face.fix())
+            }
+            _ => None,
+        }
+    }
+
+    pub fn lattice(&self, cell: f64) -> Option<Lattice> {
+        Lattice::of_grid(Grid::snapped(self.extent, cell))
+    }
+
+    /// The size of cell, `coarsest` or less, that holds the crests within `wanted`.
+    pub fn cell_for(&self, wanted: Rect, coarsest: f64) -> f64 {
+        let holds_them = |cell: f64| {
+            let Some((lattice, window)) =
+                self.lattice(cell).and_then(|lattice| Some((lattice, lattice.window(wanted)?)))
+            else {
+                return true;
+            };
+            self.shortfalls(&lattice, &window, &self.plain(&lattice, &window)).all(|(_, _, short)| short <= TOLERANCE)
+        };
+        let is_affordable = |cell: &f64| wanted.width() * wanted.height() / (cell * cell) <= MOST_CELLS;
+        let mut cell = coarsest;
+        for finer in [2.0, 1.0, FINEST].into_iter().filter(|&finer| finer < coarsest).take_while(is_affordable) {
+            if holds_them(cell) {
+                break;
+            }
+            cell = finer;
+        }
+        cell
+    }
+
     /// The elevations at the centres of some cells; NaN outside the triangles.
-    pub(super) fn sample(&self, lattice: &Lattice, window: &Window) -> Array2<f32> {
-        let linear = self.0.barycentric();
+    ///
+    /// A crest between the centres would be cut off, so the cells round it are raised by what it lacks, though not above it.
+    pub fn sample(&self, lattice: &Lattice, window: &Window) -> Array2<f32> {
+        let plain = self.plain(lattice, window);
+        let mut raised = plain.clone();
+        for (index, crest, short) in self.shortfalls(lattice, window, &plain) {
+            let [left, right, top, bottom] =
+                [index.x.floor(), index.x.ceil(), index.y.floor(), index.y.ceil()].map(|n| n as usize);
+            for cell in [(top, left), (top, right), (bottom, left), (bottom, right)] {
+                if let Some(z) = raised.get_mut(cell).filter(|z| !z.is_nan()) {
+                    *z = z.max((plain[cell] + short).min(crest));
+                }
+            }
+        }
+        raised
+    }
+
+    fn plain(&self, lattice: &Lattice, window: &Window) -> Array2<f32> {
+        let linear = self.triangles.barycentric();
         Array2::from_shape_fn((window.rows.len(), window.columns.len()), |(row, column)| {
             let at = lattice
                 .position(Coord { x: (window.columns.start + column) as f64, y: (window.rows.start + row) as f64 });
-            linear.interpolate(|vertex| vertex.data().0.1, point(at)).map_or(f32::NAN, |z| z as f32)
+            let is_given =
+                self.given.as_ref().is_none_or(|given| self.face_at(at).is_some_and(|face| given.contains(&face)));
+            linear
+                .interpolate(|vertex| vertex.data().0.1, point(at))
+                .filter(|_| is_given)
+                .map_or(f32::NAN, |z| z as f32)
         })
+    }
+
+    /// The places on the triangles' edges that stand above a raster of them: each one's fractional column and row, its
+    /// elevation, and by how much.
+    fn shortfalls(
+        &self,
+        lattice: &Lattice,
+        window: &Window,
+        raster: &Array2<f32>,
+    ) -> impl Iterator<Item = (Coord, f32, f32)> {
+        let corner = Coord { x: window.columns.start as f64, y: window.rows.start as f64 };
+        let inside = Rect::new(Coord::zero(), Coord { x: raster.ncols() as f64 - 1.0, y: raster.nrows() as f64 - 1.0 });
+        let edges = self.triangles.undirected_edges().map(move |edge| {
+            edge.vertices().map(|vertex| (lattice.index(vertex.data().0.0) - corner, vertex.data().0.1))
+        });
+        let along = |[(from, low), (to, high)]: [Vertex; 2]| {
+            let steps = (2.0 * length(to - from)).ceil().max(1.0);
+            (0..=steps as usize)
+                .map(move |step| step as f64 / steps)
+                .map(move |t| (from + (to - from) * t, (low + (high - low) * t) as f32))
+        };
+        // At the rim a raster does not slope on, which is no crest.
+        let is_surrounded = |at: Coord| {
+            [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)]
+                .iter()
+                .all(|&step| !interpolate(raster, at + step.into()).is_nan())
+        };
+        let places = edges.filter(move |[from, to]| inside.intersects(&Rect::new(from.0, to.0))).flat_map(along);
+        let shortfalls =
+            places.filter(move |(at, _)| inside.intersects(at)).map(|(at, z)| (at, z, z - interpolate(raster, at)));
+        shortfalls.filter(move |&(at, _, short)| short > 0.02 && is_surrounded(at))
     }
 }

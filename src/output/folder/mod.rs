@@ -26,6 +26,16 @@ const MARKER_TEXT: &str = "A run into this folder has not finished, so its files
                            Run yamabiko again to finish it; this file then goes away.\n";
 /// Files that people edit by hand. If one has changed since we wrote it, it is kept under another name.
 const EDITABLE: [&str; 4] = ["qgs", "qml", "csv", "xlsx"];
+/// What a GIS leaves beside a file that it has open: SQLite's logs, statistics, overviews and indices. With a new file
+/// they would corrupt it, or show the old one.
+const COMPANIONS: [(&str, &str); 6] = [
+    (".gpkg", ".gpkg-wal"),
+    (".gpkg", ".gpkg-shm"),
+    (".gpkg", ".gpkg-journal"),
+    (".tif", ".tif.aux.xml"),
+    (".tif", ".tif.ovr"),
+    (".shp", ".qix"),
+];
 
 #[derive(Serialize, Deserialize)]
 struct Entry {
@@ -58,6 +68,7 @@ pub struct Folder {
     scenario: String,
     access: Access,
     force: bool,
+    ignores_case: bool,
     inputs: Vec<PathBuf>,
     log: Mutex<Log>,
     _lock: File,
@@ -93,8 +104,19 @@ impl Folder {
             Ok(()) | Err(TryLockError::Error(_)) => {}
         }
         let scratch = fs::create_dir_all(&scratch).and_then(|()| TempDir::new_in(scratch)).map_err(failed)?;
+        let ignores_case = root.join(PRIVATE.to_uppercase()).exists();
         let inputs = inputs.iter().filter_map(|input| input.path.canonicalize().ok()).collect();
-        Ok(Self { root: root.into(), scratch, scenario, access, force, inputs, log: Mutex::default(), _lock: lock })
+        Ok(Self {
+            root: root.into(),
+            scratch,
+            scenario,
+            access,
+            force,
+            ignores_case,
+            inputs,
+            log: Mutex::default(),
+            _lock: lock,
+        })
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -183,6 +205,7 @@ impl Folder {
         {
             self.set_aside(&path).map_err(failed)?;
         }
+        self.remove_companions(name)?;
         let replaced = existing.filter(|_| is_ours);
         self.record(&Entry {
             name: name.into(),
@@ -197,6 +220,23 @@ impl Folder {
             .map_err(failed)?;
         self.log().written.insert(name.into());
         Ok(())
+    }
+
+    fn remove_companions(&self, name: &str) -> Result<()> {
+        let companions = COMPANIONS
+            .iter()
+            .filter_map(|(own, other)| Some(self.path(&format!("{}{other}", name.strip_suffix(own)?))));
+        companions
+            .filter(|path| path.is_file())
+            .try_for_each(|path| fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause)))
+    }
+
+    /// Whether this run has written or kept the same file under another name, as on a disk that ignores case.
+    fn is_in_use(&self, name: &str) -> bool {
+        let (log, real) = (self.log(), |name: &str| self.path(name).canonicalize().ok());
+        let mut alike =
+            log.written.iter().chain(&log.reused).filter(|other| other.to_lowercase() == name.to_lowercase());
+        alike.any(|other| self.ignores_case || real(other) == real(name))
     }
 
     fn set_aside(&self, path: &Path) -> std::io::Result<()> {
@@ -228,7 +268,7 @@ impl Folder {
             let failed = |cause| Error::writing(&path, cause);
             match hash(&path) {
                 None => {}
-                Some(_) if self.check_free(&[&entry.name]).is_err() => {}
+                Some(_) if self.is_in_use(&entry.name) || self.check_free(&[&entry.name]).is_err() => {}
                 Some(content) if entry.owns(Some(&content)) && entry.build != BUILD => {
                     let kept = superseded.join(&entry.name);
                     fs::create_dir_all(kept.parent().unwrap_or(&superseded)).map_err(failed)?;
@@ -236,6 +276,7 @@ impl Folder {
                     moved.insert(entry.name.clone());
                 }
                 Some(content) if entry.owns(Some(&content)) => {
+                    self.remove_companions(&entry.name)?;
                     fs::remove_file(&path).map_err(failed)?;
                     self.log().removed.insert(entry.name.clone());
                 }
@@ -272,8 +313,8 @@ impl Folder {
     }
 
     fn entry_path(&self, name: &str) -> PathBuf {
-        // In lower case, since on Windows and macOS a stage renamed from A to a keeps its files.
-        let name = if cfg!(target_os = "linux") { name.into() } else { name.to_lowercase() };
+        // On a disk that ignores case, a stage renamed from A to a keeps its files.
+        let name = if self.ignores_case { name.to_lowercase() } else { name.into() };
         self.root
             .join(PRIVATE)
             .join("ledger")

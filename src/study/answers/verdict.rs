@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::exposure::Exposure;
 use crate::model::items::Id;
+use crate::model::stage::Stage;
 use crate::study::levels::meter::Reading;
 
 /// One limit exceeded at one receiver.
@@ -81,4 +82,19 @@ pub fn widest(exposures: &[Exposure]) -> Vec<&Exposure> {
         }
     }
     widest
+}
+
+/// Why a stage cannot be said to meet its limits, whatever its levels. Limits for the night alone leave the day free.
+pub fn unjudged(stage: &Stage) -> Option<&'static str> {
+    if stage.has_an_unknown_period() && stage.period.as_deref() != Some("day") {
+        Some("no limit names its period; give it the period of one, or add a limit for its own")
+    } else if !stage.limits.is_empty()
+        && stage.receivers.is_empty()
+        && stage.boundaries.is_empty()
+        && stage.facades.is_empty()
+    {
+        Some("it has limits but no receiver; add one")
+    } else {
+        None
+    }
 }

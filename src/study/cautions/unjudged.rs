@@ -6,7 +6,6 @@ use crate::language::{Phrase, phrase, some_of};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
-use crate::model::stage::Stage;
 use crate::study::levels::listeners::is_on_the_grid;
 
 /// `given` holds the metrics of each stage.
@@ -30,16 +29,15 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
             "基準値 {limits} の時間区分に該当するステージがないため、発破計画でのみ使用します。",
         )
     });
-    let is_unmatched = |stage: &&Stage| {
-        let periods = || stage.limits.iter().filter(|limit| limit.period.is_some());
-        periods().next().is_some() && !periods().any(|limit| limit.period == stage.period)
-    };
-    let unmatched = about(study.stages.iter().filter(is_unmatched).map(|stage| &stage.id).collect(), |stages| {
-        phrase!(
-            "no limit names the period of the stages {stages}, so only the limits without a period judge them",
-            "ステージ {stages} の時間区分を指定した基準値がないため、時間区分のない基準値だけで評価します。",
-        )
-    });
+    let unmatched = about(
+        study.stages.iter().filter(|stage| stage.has_an_unknown_period()).map(|stage| &stage.id).collect(),
+        |stages| {
+            phrase!(
+                "no limit names the period of the stages {stages}, so only the limits without a period judge them",
+                "ステージ {stages} の時間区分を指定した基準値がないため、時間区分のない基準値だけで評価します。",
+            )
+        },
+    );
     idle.into_iter().chain(unmatched).collect()
 }
 

@@ -25,7 +25,8 @@ table! {
 table! {
     /// How a file is read.
     mod file;
-    LAYER: String = ("layer", Text, "", "The layer, DXF layer or Excel sheet, if the file has several");
+    LAYER: Vec<String> = ("layer", NAMES, "", "The layer, DXF layer or Excel sheet, if the file has several; or a list of them");
+    UNITS: String = ("units", Choice(&["m", "cm", "mm"]), "", "The unit of the file's coordinates and elevations, if it is not the metre");
     CRS: String = ("crs", Text, "", "The file's CRS, if it states none or a wrong one");
     ENCODING: String = ("encoding", Text, "", "The file's encoding, such as cp932");
     FIELDS: Value = ("fields", Fields, "", "The column for each key: { key = \"column\" }");

@@ -1,0 +1,93 @@
+//! Which column gives which key, and what the user must know of those that give none.
+
+use super::Layer;
+use super::request::Request;
+use crate::error::Result;
+use crate::input::files::Files;
+use crate::input::scenario::record::Record;
+use crate::input::scenario::vocabulary::{item, tunnel};
+use crate::input::table::headings;
+use crate::input::text::fold;
+use crate::language::{phrase, some_of};
+use crate::model::items::Role;
+
+/// The keys that columns give. Structures are numbered unless `fields` names an id.
+pub fn of_keys(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'static str, usize)>> {
+    let mut columns = Vec::new();
+    for &key in &request.keys {
+        let Some(column) = request.column(&layer.columns, key, &layer.place)? else { continue };
+        let is_a_structure = matches!(role, Role::Building | Role::Ground)
+            || (role == Role::Barrier && layer.position_columns.is_none());
+        // Beside a portal, a column such as Z or 標高 may be that of the hill above it.
+        let is_a_floor = role == Role::Tunnel && key == tunnel::ELEVATION.name;
+        let is_doubtful =
+            (key == item::ID.name && is_a_structure) || (is_a_floor && !fold(&layer.columns[column]).starts_with(key));
+        if request.names(key) || !is_doubtful {
+            columns.push((key, column));
+        }
+    }
+    Ok(columns)
+}
+
+/// What a key is where no column gives it.
+pub fn default(record: &Record, key: &str) -> Option<String> {
+    let written = record
+        .named(key)
+        .map(|value| Vec::from_iter(value.items().iter().filter_map(|item| item.data.to_text())).join(", "));
+    written.or(record.vocabulary.key(key).map(|key| key.default.to_string())).filter(|default| !default.is_empty())
+}
+
+/// Says which columns overrule the scenario unasked, and which are passed over.
+pub fn warn(layer: &Layer, request: &Request, record: &Record, columns: &[(&str, usize)], files: &mut Files) {
+    let place = &layer.place;
+    warn_about_unused(layer, columns, &request.keys, &|key| default(record, key), files);
+    for &(key, column) in
+        columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.named(key).is_some())
+    {
+        let column = &layer.columns[column];
+        files.warn(phrase!(
+            "{place}: `{key}` comes from the column {column}; the scenario's value fills only its gaps",
+            "{place}: {key} は列 {column} の値を使用し、空欄にだけシナリオの値を使用します。"
+        ));
+    }
+}
+
+/// A column that looks like one of `keys` comes first, with the value that is taken in its place. Of a table, all the
+/// unused columns are named too.
+pub fn warn_about_unused(
+    layer: &Layer,
+    used: &[(&str, usize)],
+    keys: &[&str],
+    default: &dyn Fn(&str) -> Option<String>,
+    files: &mut Files,
+) {
+    let is_used = |column: &usize| {
+        used.iter().map(|used| &used.1).chain(layer.position_columns.iter().flatten()).any(|used| used == column)
+    };
+    let is_a_remark = |heading: &str| {
+        heading.is_empty() || ["note", "id", "date", "number"].iter().any(|name| headings::means(heading, name))
+    };
+    let unused = (0..layer.columns.len()).filter(|column| !is_used(column)).map(|column| &layer.columns[column]);
+    let (place, unused) = (&layer.place, Vec::from_iter(unused.filter(|heading| !is_a_remark(heading))));
+    let is_open = |key: &&&str| {
+        !["id", "enabled", "point", "line", "polygon"].contains(key) && used.iter().all(|used| used.0 != **key)
+    };
+    for column in &unused {
+        let Some(key) = keys.iter().filter(is_open).find(|key| headings::resembles(column, key)) else { continue };
+        let (english, japanese) = match default(key) {
+            Some(value) => (format!("`{key}` is {value} in its place"), format!("{key} は {value} としました")),
+            None => (format!("it gives no `{key}`"), format!("{key} には反映されません")),
+        };
+        files.warn_first(phrase!(
+            "{place}: the column {column} is not used, and {english}; if it is meant, head it {key}, or write fields = {{ {key} = {column:?} }}",
+            "{place}: 列 {column} は使用しておらず、{japanese}。使用する場合は、見出しを {key} にするか fields で指定してください。",
+        ));
+    }
+    if layer.position_columns.is_some() && !unused.is_empty() {
+        let unused = some_of(&unused);
+        files.warn(phrase!(
+            "{place}: the columns {unused} are not used; if one is meant, head it with its key",
+            "{place}: 列 {unused} は使用していません。"
+        ));
+    }
+}

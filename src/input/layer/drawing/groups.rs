@@ -1,0 +1,93 @@
+//! A DXF file, text or binary, as its groups: each a code and a value.
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8};
+
+use crate::error::{Error, Place, Result};
+
+const BINARY: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
+
+pub type Group = (i32, String);
+
+pub fn read(bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> Result<Vec<Group>> {
+    let raw = match bytes.strip_prefix(BINARY) {
+        Some(rest) => binary(rest).ok_or_else(|| broken(place, "the binary drawing is cut short"))?,
+        None => text(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes), place)?,
+    };
+    // The header's code page is often wrong, so the bytes decide.
+    let is_utf8 = raw.iter().all(|(_, value)| std::str::from_utf8(value).is_ok());
+    let encoding = stated.unwrap_or(if is_utf8 { UTF_8 } else { SHIFT_JIS });
+    Ok(raw.into_iter().map(|(code, value)| (code, unescaped(encoding.decode(&value).0.trim()))).collect())
+}
+
+pub fn broken(place: &Place, fault: &str) -> Error {
+    place.error(format!("this is not a sound DXF drawing: {fault}"), "save it again from its CAD program")
+}
+
+fn text(bytes: &[u8], place: &Place) -> Result<Vec<(i32, Vec<u8>)>> {
+    let (mut groups, mut lines) = (Vec::new(), bytes.split(|&byte| byte == b'\n'));
+    while let Some(code) = lines.next().filter(|line| !line.trim_ascii().is_empty()) {
+        let no_code = || broken(&place.part(format!("line {}", 2 * groups.len() + 1)), "a group code is missing");
+        let code =
+            std::str::from_utf8(code.trim_ascii()).ok().and_then(|code| code.parse().ok()).ok_or_else(no_code)?;
+        let value = lines.next().unwrap_or_default().trim_ascii();
+        if (code, value) == (0, b"EOF") {
+            break;
+        }
+        groups.push((code, value.to_vec()));
+    }
+    Ok(groups)
+}
+
+/// The kind of each value follows from its code. Release 12 writes most codes in one byte, and later ones in two.
+fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
+    fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+        bytes.split_off(..N)?.try_into().ok()
+    }
+    let (mut groups, has_short_codes) = (Vec::new(), *bytes.get(1)? != 0);
+    loop {
+        let code = match has_short_codes.then(|| take::<1>(&mut bytes)) {
+            None | Some(Some([255])) => i32::from(i16::from_le_bytes(take(&mut bytes)?)),
+            Some(code) => i32::from(code?[0]),
+        };
+        let value = match code {
+            10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => {
+                f64::from_le_bytes(take(&mut bytes)?).to_string().into()
+            }
+            60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
+                i16::from_le_bytes(take(&mut bytes)?).to_string().into()
+            }
+            90..=99 | 420..=429 | 440..=459 | 1071 => i32::from_le_bytes(take(&mut bytes)?).to_string().into(),
+            160..=169 => i64::from_le_bytes(take(&mut bytes)?).to_string().into(),
+            290..=299 => take::<1>(&mut bytes)?[0].to_string().into(),
+            310..=319 | 1004 => {
+                let size = take::<1>(&mut bytes)?[0];
+                bytes.split_off(..usize::from(size)).map(|_| Vec::new())?
+            }
+            _ => {
+                let end = bytes.iter().position(|&byte| byte == 0)?;
+                bytes.split_off(..=end)?[..end].to_vec()
+            }
+        };
+        if code == 0 && value == b"EOF" {
+            return Some(groups);
+        }
+        groups.push((code, value));
+    }
+}
+
+/// \U+XXXX is a character by its number, and \M+1XXXX one by its bytes in Shift_JIS.
+fn unescaped(text: &str) -> String {
+    let mut parts = text.split('\\');
+    let mut plain = parts.next().unwrap_or_default().to_string();
+    for part in parts {
+        let after = |mark: &str| {
+            let rest = part.strip_prefix(mark)?;
+            Some((u16::from_str_radix(rest.get(..4)?, 16).ok()?, &rest[4..]))
+        };
+        let unicode = after("U+").and_then(|(number, rest)| Some(format!("{}{rest}", char::from_u32(number.into())?)));
+        let japanese =
+            || after("M+1").map(|(bytes, rest)| format!("{}{rest}", SHIFT_JIS.decode(&bytes.to_be_bytes()).0));
+        plain += &unicode.or_else(japanese).unwrap_or_else(|| format!("\\{part}"));
+    }
+    plain
+}

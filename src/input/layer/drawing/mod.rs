@@ -1,0 +1,193 @@
+//! DXF drawings: what the drafter sees in model space, once.
+//!
+//! GDAL's own reading merges a block's entities, drops their layers, and takes in dimensions and layouts. So [`groups`] and
+//! [`document`] read the structure and [`placing`] lays out the blocks, while GDAL only traces each entity's curves.
+//! [`meaning`] then tells what the entities stand for, with [`loops`] for loose lines.
+
+mod document;
+mod groups;
+mod loops;
+mod meaning;
+mod placing;
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt::Write;
+
+use super::request::Request;
+use super::{Feature, Figure, Layer, gis};
+use crate::error::{Error, Place, Result};
+use crate::input::capacity::{COLUMNS, DRAWING_BYTES, FEATURES, VERTICES};
+use crate::input::dataset;
+use crate::input::files::{Files, LocalFile};
+use crate::input::text::fold;
+use crate::input::units::Unit;
+use crate::input::value::Data;
+use crate::language::{phrase, some_of};
+use crate::site::segment::length;
+use document::{Document, Entity};
+use meaning::Thing;
+use placing::{Placed, Placer};
+
+/// A drawing that lies farther from the site is not in metres, if its own unit would bring it nearer, m.
+const NEAR: f64 = 2000.0;
+/// Values of `$INSUNITS`.
+const MILLIMETRES: f64 = 4.0;
+const CENTIMETRES: f64 = 5.0;
+
+/// In metres.
+pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
+    let place = &file.place;
+    let groups = groups::read(&file.bytes(DRAWING_BYTES)?, request.encoding, place)?;
+    let document = Document::of(&groups, place)?;
+    let Placer { placed, missing, .. } = Placer::all(&document, place)?;
+    if !missing.is_empty() {
+        let blocks = some_of(&Vec::from_iter(missing));
+        files.warn_first(phrase!(
+            "{place}: the blocks {blocks} lie in other files, and are left out; bind them into the drawing",
+            "{place}: ブロック {blocks} は外部参照のため読み込んでいません。図面にバインドしてください。"
+        ));
+    }
+    let chosen = on_chosen_layers(&placed, request, place, files)?;
+    FEATURES.check(chosen.len(), place)?;
+    let mut things = traced(&chosen, place, files)?;
+    let factor = request
+        .units
+        .or_else(|| own_unit(&document, &things, request, place, files))
+        .map_or(1.0, |unit| unit.convert(1.0));
+    let is_terrain = request.shapes.names().is_empty();
+    let upwards = if is_terrain && factor < 1.0 && has_elevations_in_metres(&things, factor) { 1.0 } else { factor };
+    if upwards != factor {
+        files.warn_first(phrase!(
+            "{place}: its Z values are read in metres, since in the drawing's own unit the ground would be flat",
+            "{place}: 図面の単位では地形が平坦になるため、Z値は m 単位として読み込みました。"
+        ));
+    }
+    for thing in &mut things {
+        thing.figure.vertices_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * upwards));
+        thing.anchor = thing.anchor.map(|at| at * factor);
+    }
+    let things = meaning::meant(things, request.shapes);
+    layer_of(things, place)
+}
+
+/// Those on the layers that `layer` names, or else on the only one that is visible.
+fn on_chosen_layers<'a>(
+    placed: &'a [Placed<'a>],
+    request: &Request,
+    place: &Place,
+    files: &mut Files,
+) -> Result<Vec<&'a Placed<'a>>> {
+    let offered = placed.iter().filter(|placed| !placed.is_hidden || !request.layers.is_empty());
+    let layers: BTreeMap<String, &Placed> = offered.map(|placed| (fold(placed.layer), placed)).collect();
+    if layers.is_empty() {
+        return Err(place.error("nothing is drawn on the visible layers of its model space", "check the drawing"));
+    }
+    let (keys, samples): (Vec<&String>, Vec<&&Placed>) = layers.iter().unzip();
+    let chosen = request.choose(&Vec::from_iter(samples.iter().map(|placed| placed.layer.to_string())), place)?;
+    for layer in chosen.iter().filter(|&&index| samples[index].is_hidden).map(|&index| samples[index].layer) {
+        files.warn_first(phrase!(
+            "{place}: the layer {layer} is hidden (frozen or off) in the drawing, and is read only because `layer` names it",
+            "{place}: 画層 {layer} は図面上で非表示ですが、layer で指定されているため読み込みました。"
+        ));
+    }
+    Ok(placed.iter().filter(|placed| chosen.iter().any(|&index| *keys[index] == fold(placed.layer))).collect())
+}
+
+/// GDAL traces a drawing that holds each different entity once, with its number for its layer.
+fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Result<Vec<Thing<'a>>> {
+    let (mut numbers, mut text) = (HashMap::new(), String::from("0\nSECTION\n2\nENTITIES\n"));
+    let address = |entity: Entity| entity.0.as_ptr().addr();
+    for placed in chosen {
+        let number = numbers.len();
+        if *numbers.entry(address(placed.entity)).or_insert(number) == number {
+            for (code, value) in placed.entity.0.iter().filter(|(code, _)| !matches!(code, 1..=9 | 300..=369 | 999..)) {
+                let layer = if *code == 0 { format!("8\n{number}\n") } else { String::new() };
+                write!(text, "{code}\n{}\n{layer}", value.replace(['\r', '\n'], " ")).expect("a string takes any text");
+            }
+        }
+    }
+    let path = files.scratch()?.join("entities.dxf");
+    std::fs::write(&path, text + "0\nENDSEC\n0\nEOF\n").map_err(|cause| Error::writing(&path, cause))?;
+    let dataset = dataset::open_vector(&LocalFile { path, place: place.clone() }, &[])?;
+    let read = gis::read_layer(&mut dataset.layers().next().expect("a drawing has one layer"), place)?;
+    files.relay(place);
+    let mut figures = vec![Figure::default(); numbers.len()];
+    for Feature { figure, cells, .. } in read.features {
+        let number = cells[0].as_ref().and_then(Data::to_text).and_then(|layer| layer.parse::<usize>().ok());
+        number.and_then(|number| figures.get_mut(number)).into_iter().for_each(|slot| *slot = figure.clone());
+    }
+    let mut vertices = 0;
+    let thing = |&placed: &&'a Placed<'a>| {
+        let mut figure = figures[numbers[&address(placed.entity)]].clone();
+        vertices += figure.vertices().count();
+        placed.insert.inspect(|insert| figure.vertices_mut().for_each(|vertex| *vertex = insert.apply(*vertex)));
+        VERTICES.check(vertices, place).map(|()| Thing {
+            placed,
+            figure,
+            anchor: placed.insert.map(|insert| insert.at),
+        })
+    };
+    chosen.iter().map(thing).collect()
+}
+
+/// The unit that the drawing claims, where that is borne out: most templates claim millimetres whatever is drawn.
+fn own_unit(
+    document: &Document,
+    things: &[Thing],
+    request: &Request,
+    place: &Place,
+    files: &mut Files,
+) -> Option<Unit> {
+    let (name, japanese) = if document.units == CENTIMETRES { ("centimetres", "cm") } else { ("millimetres", "mm") };
+    let (unit, positions) =
+        (Unit::named(name)?, || things.iter().flat_map(|thing| thing.figure.vertices()).map(|vertex| vertex.0));
+    let is_borne_out = match files.site.filter(|_| request.crs.is_none()) {
+        Some(site) => {
+            let nearest = |factor: f64| positions().map(|at| length(at * factor - site)).fold(f64::MAX, f64::min);
+            nearest(1.0) > NEAR && nearest(unit.convert(1.0)) < nearest(1.0).min(10.0 * NEAR) / 5.0
+        }
+        // No plane zone reaches 2,000 km from its origin, and no other map 20,000.
+        None => positions().any(|at| length(at) > if request.target.is_northing_first() { 2e6 } else { 2e7 }),
+    };
+    if is_borne_out && ![MILLIMETRES, CENTIMETRES].contains(&document.units) {
+        files.warn_first(phrase!(
+            "{place} is read in metres, and lies far from the site; if it is in millimetres, add units = \"mm\" beside its `file`",
+            "{place} を m 単位として読み込むと現場から大きく離れます。mm 単位であれば units = \"mm\" を指定してください。"
+        ));
+        return None;
+    }
+    if is_borne_out {
+        files.warn(phrase!(
+            "{place} is read in {name}, as it says; if it is in metres, add units = \"m\" beside its `file`",
+            "{place} は図面の設定どおり {japanese} 単位として読み込みました。m 単位であれば units = \"m\" を指定してください。"
+        ));
+    }
+    is_borne_out.then_some(unit)
+}
+
+/// Whether the Z values could be Japan's elevations as they stand, and would differ by less than 0.5 m if converted.
+fn has_elevations_in_metres(things: &[Thing], factor: f64) -> bool {
+    let all = things.iter().flat_map(|thing| thing.figure.vertices()).map(|vertex| vertex.1).filter(|z| z.abs() > 0.0);
+    let (low, high) = all.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
+    low < high && high < 3800.0 && (high - low) * factor < 0.5
+}
+
+/// The columns are an entity's layer, handle and line type, and the attributes of its block.
+fn layer_of(things: Vec<Thing>, place: &Place) -> Result<Layer> {
+    let (mut columns, mut features) = (["Layer", "EntityHandle", "Linetype"].map(String::from).to_vec(), Vec::new());
+    for Thing { placed, figure, .. } in things {
+        let mut cells = [Some(placed.layer), placed.entity.text(5), placed.entity.text(6)]
+            .map(|text| text.map(Data::text))
+            .to_vec();
+        for (tag, value) in placed.attributes().filter(|(_, value)| !value.is_empty()) {
+            let column = columns.iter().position(|known| known == tag).unwrap_or(columns.len());
+            columns.extend((column == columns.len()).then(|| tag.to_string()));
+            COLUMNS.check(columns.len(), place)?;
+            cells.resize(cells.len().max(column + 1), None);
+            cells[column] = Some(Data::text(value));
+        }
+        let name = format!("feature {} ({} on the layer {})", features.len() + 1, placed.entity.kind(), placed.layer);
+        features.push(Feature { place: place.part(name), figure, cells });
+    }
+    Ok(Layer { place: place.clone(), columns, features, crs: None, position_columns: None })
+}

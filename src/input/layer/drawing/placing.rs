@@ -1,0 +1,135 @@
+//! The entities that the drafter sees, each where its blocks put it.
+
+use std::collections::BTreeSet;
+
+use geo::{AffineTransform, Coord};
+
+use super::document::{Block, Document, Entity};
+use crate::error::{Place, Result};
+use crate::input::capacity::{BLOCK_DEPTH, ENTITIES};
+use crate::input::layer::Vertex;
+use crate::input::text::fold;
+
+/// The kinds that draw a thing itself, and not lettering, dimensions or pictures.
+const DRAWN: &str = "POINT LINE LWPOLYLINE POLYLINE MLINE CIRCLE ARC ELLIPSE SPLINE 3DFACE HATCH SOLID TRACE";
+
+pub struct Placed<'a> {
+    pub entity: Entity<'a>,
+    /// Its own layer; for one on layer 0 of a block, that of the block.
+    pub layer: &'a str,
+    /// Whether that layer is frozen or off.
+    pub is_hidden: bool,
+    /// The innermost block that holds it.
+    pub insert: Option<Insert<'a>>,
+}
+
+/// One copy of a block.
+#[derive(Clone, Copy)]
+pub struct Insert<'a> {
+    entity: Entity<'a>,
+    block: &'a Block<'a>,
+    /// It tells the copies apart.
+    pub number: usize,
+    /// Where the block's base point lands.
+    pub at: Coord,
+    plan: AffineTransform,
+    /// What multiplies an elevation, and what is then added.
+    upwards: (f64, f64),
+}
+
+impl<'a> Placed<'a> {
+    /// The tags and values of its block's attributes. A constant one stands in the block, and not in each copy.
+    pub fn attributes(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.insert
+            .into_iter()
+            .flat_map(|insert| insert.block.constants.iter().copied().chain(insert.entity.attributes()))
+    }
+}
+
+impl Insert<'_> {
+    pub fn apply(&self, (at, z): Vertex) -> Vertex {
+        (self.plan.apply(at), if z.is_nan() { self.upwards.1 } else { z * self.upwards.0 + self.upwards.1 })
+    }
+}
+
+pub struct Placer<'a> {
+    document: &'a Document<'a>,
+    place: &'a Place,
+    pub placed: Vec<Placed<'a>>,
+    /// The blocks that lie in other files, or nowhere.
+    pub missing: BTreeSet<&'a str>,
+    visited: usize,
+}
+
+impl<'a> Placer<'a> {
+    pub fn all(document: &'a Document<'a>, place: &'a Place) -> Result<Self> {
+        let mut placer = Self { document, place, placed: Vec::new(), missing: BTreeSet::new(), visited: 0 };
+        placer.visit(&document.entities, "0", None, 0)?;
+        Ok(placer)
+    }
+
+    fn visit(&mut self, entities: &[Entity<'a>], outer: &'a str, insert: Option<Insert<'a>>, depth: u64) -> Result<()> {
+        BLOCK_DEPTH.check(depth, self.place)?;
+        self.visited += entities.len() + 1;
+        ENTITIES.check(self.visited, self.place)?;
+        for &entity in entities.iter().filter(|entity| entity.is_shown()) {
+            let layer = if entity.layer() == "0" { outer } else { entity.layer() };
+            let (name, kind) = (fold(layer), entity.kind());
+            let is_frozen = self.document.frozen.contains(&name);
+            if kind == "INSERT" && !is_frozen {
+                self.insert(entity, layer, insert, depth)?;
+            } else if DRAWN.split(' ').any(|drawn| drawn == kind) && name != "defpoints" {
+                self.placed.push(Placed {
+                    entity,
+                    layer,
+                    is_hidden: is_frozen || self.document.off.contains(&name),
+                    insert,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn insert(&mut self, entity: Entity<'a>, layer: &'a str, outer: Option<Insert<'a>>, depth: u64) -> Result<()> {
+        let (name, document) = (entity.text(2).unwrap_or_default(), self.document);
+        let is_here = |block: &&Block| block.head.number(70).is_none_or(|flags| flags as u32 & 4 == 0);
+        let Some(block) = document.blocks.get(&fold(name)).filter(is_here) else {
+            self.missing.insert(name);
+            return Ok(());
+        };
+        // An exploded dimension keeps the name of its block.
+        if fold(name).starts_with("*d") {
+            return Ok(());
+        }
+        let (own, base) =
+            (|code, default| entity.number(code).unwrap_or(default), |code| block.head.number(code).unwrap_or(0.0));
+        // A mirrored block is seen from below.
+        let flip = own(230, 1.0).signum();
+        let (columns, rows) = (own(70, 1.0).max(1.0) as usize, own(71, 1.0).max(1.0) as usize);
+        for copy in 0..columns.saturating_mul(rows) {
+            let steps = [
+                AffineTransform::translate(-base(10), -base(20)),
+                AffineTransform::scale(own(41, 1.0), own(42, 1.0), Coord::zero()),
+                AffineTransform::translate(
+                    own(44, 0.0) * (copy % columns) as f64,
+                    own(45, 0.0) * (copy / columns) as f64,
+                ),
+                AffineTransform::rotate(own(50, 0.0), Coord::zero()),
+                AffineTransform::translate(own(10, 0.0), own(20, 0.0)),
+                AffineTransform::scale(flip, 1.0, Coord::zero()),
+                outer.map_or(AffineTransform::identity(), |outer| outer.plan),
+            ];
+            let plan = AffineTransform::identity().compose_many(&steps);
+            let (times, plus) = outer.map_or((1.0, 0.0), |outer| outer.upwards);
+            let upwards = (times * flip * own(43, 1.0), times * flip * (own(30, 0.0) - own(43, 1.0) * base(30)) + plus);
+            let at = plan.apply(Coord { x: base(10), y: base(20) });
+            self.visit(
+                &block.entities,
+                layer,
+                Some(Insert { entity, block, number: self.visited, at, plan, upwards }),
+                depth + 1,
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! KML, as 地理院地図 and Google Earth save it. It is read here because GDAL's plain reader drops the attributes.
+
+use geo::Coord;
+
+use super::request::Request;
+use super::{Feature, Figure, Layer, Vertex};
+use crate::error::{Place, Result};
+use crate::input::capacity::{COLUMNS, FEATURES, VERTICES};
+use crate::input::crs::Crs;
+use crate::input::value::Data;
+use crate::input::xml::{self, Element};
+
+/// All its placemarks, or those in the folders that `layer` names.
+pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
+    let (mut columns, mut found) = (vec!["name".to_string()], Vec::new());
+    // The names of the open folders by their depth, and of all; and the placemark being read.
+    let (mut open, mut folders, mut vertices) = (Vec::<(usize, String)>::new(), Vec::new(), 0);
+    let (mut figure, mut cells) = (Figure::default(), Vec::new());
+    xml::read(&xml::decode(bytes, place)?, place, |outer, element| {
+        let (parent, own) =
+            (outer.last().map_or("", |parent| &parent.name), || place.part(format!("placemark {}", found.len() + 1)));
+        let heading = match (parent, element.name.as_str()) {
+            ("Placemark", "name") => Some("name"),
+            ("Data", "value") => outer.last().and_then(|data| data.attribute("name")),
+            (_, "SimpleData") => element.attribute("name"),
+            ("Folder", "name") => {
+                open.push((outer.len(), element.text.trim().into()));
+                folders.push(element.text.trim().to_string());
+                return COLUMNS.check(folders.len(), place);
+            }
+            (_, "Folder") => {
+                open.retain(|(depth, _)| *depth <= outer.len());
+                None
+            }
+            (_, "coordinates") if outer.iter().any(|outer| outer.name == "Placemark") => {
+                let chain = positions(element, &own())?;
+                vertices += chain.len();
+                match (parent, figure.polygons.last_mut()) {
+                    ("Point", _) => figure.points.extend(chain),
+                    ("LineString", _) => figure.lines.push(chain),
+                    (_, Some(rings)) if outer.iter().any(|outer| outer.name == "innerBoundaryIs") => rings.push(chain),
+                    _ => figure.polygons.push(vec![chain]),
+                }
+                return VERTICES.check(vertices, place);
+            }
+            (_, "Placemark") => {
+                let feature =
+                    Feature { place: own(), figure: std::mem::take(&mut figure), cells: std::mem::take(&mut cells) };
+                found.push((Vec::from_iter(open.iter().map(|(_, name)| name.clone())), feature));
+                return FEATURES.check(found.len(), place);
+            }
+            _ => None,
+        };
+        if let Some(heading) =
+            heading.filter(|_| !element.text.trim().is_empty() && outer.iter().any(|o| o.name == "Placemark"))
+        {
+            let column = columns.iter().position(|known| known.eq_ignore_ascii_case(heading)).unwrap_or(columns.len());
+            columns.extend((column == columns.len()).then(|| heading.to_string()));
+            cells.resize(cells.len().max(column + 1), None);
+            cells[column] = Some(Data::text(element.text.trim()));
+        }
+        COLUMNS.check(columns.len(), place)
+    })?;
+    if !request.layers.is_empty() {
+        let chosen = request.choose(&folders, place)?;
+        found.retain(|(within, _)| chosen.iter().any(|&index| within.contains(&folders[index])));
+    }
+    let features = found.into_iter().map(|(_, feature)| feature).collect();
+    Ok(Layer {
+        place: place.clone(),
+        columns,
+        features,
+        crs: Some(Crs::parse("EPSG:4326", place)?),
+        position_columns: None,
+    })
+}
+
+/// Longitude, latitude and perhaps an altitude, with commas between them and spaces between the positions.
+fn positions(element: &Element, place: &Place) -> Result<Vec<Vertex>> {
+    let text = element.text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    let position = |tuple: &str| {
+        let numbers: Option<Vec<f64>> = tuple.split(',').map(|number| number.parse().ok()).collect();
+        match numbers.as_deref() {
+            Some(&[x, y, ref rest @ ..]) if rest.len() < 2 => {
+                Ok((Coord { x, y }, rest.first().copied().unwrap_or(f64::NAN)))
+            }
+            _ => Err(place.error(format!("`{:.40}` is not a position", tuple), "export the file again")),
+        }
+    };
+    text.split_whitespace().map(position).collect()
+}

@@ -1,0 +1,70 @@
+//! The surfaces of LandXML and J-LandXML. A point is written as its northing, its easting and its elevation.
+
+use std::collections::HashMap;
+
+use geo::Coord;
+
+use super::cloud::Cloud;
+use crate::error::Result;
+use crate::input::capacity::{FILE_BYTES, VERTICES};
+use crate::input::crs::Crs;
+use crate::input::files::LocalFile;
+use crate::input::layer::Request;
+use crate::input::units::Unit;
+use crate::input::xml::{self, Element};
+
+/// The surfaces that `layer` names, or the only one.
+pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
+    let (place, mut names, mut surfaces) = (&file.place, Vec::new(), Vec::new());
+    let (mut cloud, mut ids, mut unit, mut code) =
+        (Cloud::of_points(place, None, Vec::new()), HashMap::new(), request.units, None);
+    let broken =
+        |fault: String| place.error(format!("this is not a sound LandXML surface: {fault}"), "export it again");
+    xml::read(&xml::decode(&file.bytes(FILE_BYTES)?, place)?, place, |outer, element| {
+        match (outer.last().map_or("", |parent| &parent.name), element.name.as_str()) {
+            ("Units", _) => unit = unit.or(element.attribute("linearUnit").and_then(Unit::named)),
+            (_, "CoordinateSystem") => code = epsg_code(element),
+            ("Pnts", "P") => {
+                let [y, x, z] = xml::numbers(element, place)?[..] else {
+                    return Err(broken("a point has no three numbers".into()));
+                };
+                ids.insert(element.attribute("id").unwrap_or_default().to_string(), cloud.points.len());
+                cloud.points.push((Coord { x, y }, z));
+            }
+            // A face with i = 1 is invisible, as in a hole.
+            ("Faces", "F") if element.attribute("i") != Some("1") => {
+                let corner = |id: &str| ids.get(id).copied().ok_or_else(|| broken(format!("it has no point {id:.20}")));
+                let corners: Vec<usize> = element.text.split_whitespace().map(corner).collect::<Result<_>>()?;
+                cloud.faces.extend((2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]));
+            }
+            (_, "Surface") if !cloud.points.is_empty() => {
+                names.push(element.attribute("name").unwrap_or_default().to_string());
+                surfaces.push(Some(std::mem::replace(&mut cloud, Cloud::of_points(place, None, Vec::new()))));
+                ids.clear();
+            }
+            _ => {}
+        }
+        VERTICES.check(cloud.points.len() + cloud.faces.len(), place)
+    })?;
+    if surfaces.is_empty() {
+        return Err(place
+            .error("this LandXML file holds no surface", "export the terrain's TIN into it, not the alignment alone"));
+    }
+    let (crs, factor) =
+        (code.map(|code| Crs::parse(&code, place)).transpose()?, unit.map_or(1.0, |unit| unit.convert(1.0)));
+    let settled = |mut cloud: Cloud| {
+        cloud.points.iter_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * factor));
+        Cloud { crs: crs.clone(), ..cloud }
+    };
+    Ok(request.choose(&names, place)?.into_iter().filter_map(|index| surfaces[index].take()).map(settled).collect())
+}
+
+/// J-LandXML gives a datum, and a plane zone as `9(X,Y)`.
+fn epsg_code(system: &Element) -> Option<String> {
+    let of_zone = || {
+        let zone: u32 = system.attribute("horizontalCoordinateSystemName")?.split_once('(')?.0.trim().parse().ok()?;
+        let before_zone_1 = if system.attribute("horizontalDatum") == Some("TD") { 30160 } else { 6668 };
+        (1..=19).contains(&zone).then(|| (before_zone_1 + zone).to_string())
+    };
+    system.attribute("epsgCode").filter(|code| !code.is_empty()).map(String::from).or_else(of_zone)
+}

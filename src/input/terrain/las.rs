@@ -1,0 +1,56 @@
+//! Laser points in LAS and LAZ, thinned to the ground.
+
+use std::collections::BTreeMap;
+use std::io::BufReader;
+
+use geo::Coord;
+
+use super::cloud::Cloud;
+use crate::error::Result;
+use crate::input::capacity::{LASER_POINTS, VERTICES};
+use crate::input::crs::Crs;
+use crate::input::files::{Files, LocalFile, unreadable};
+use crate::input::layer::Vertex;
+use crate::language::phrase;
+
+/// The classes of ground and water, and of noise.
+const GROUND: [u8; 2] = [2, 9];
+const NOISE: [u8; 2] = [7, 18];
+/// One point is kept in each square of this side, m.
+const SQUARE: f64 = 1.0;
+/// Points that are read together.
+const BATCH: u64 = 100_000;
+
+pub fn read(file: &LocalFile, files: &mut Files) -> Result<Cloud> {
+    let (place, failed) = (&file.place, |cause: las::Error| unreadable(&file.place, cause));
+    let mut reader = las::Reader::new(BufReader::new(file.open()?)).map_err(failed)?;
+    LASER_POINTS.check(reader.header().number_of_points(), place)?;
+    // Of the ground the first point in each square, and of the rest the lowest, for as long as no ground is found.
+    let (mut ground, mut lowest) = (BTreeMap::<[i64; 2], Vertex>::new(), BTreeMap::<[i64; 2], Vertex>::new());
+    loop {
+        let batch = reader.read_points(BATCH).map_err(failed)?;
+        if batch.is_empty() {
+            break;
+        }
+        for (((x, y), z), class) in batch.x().zip(batch.y()).zip(batch.z()).zip(batch.classification()) {
+            let (square, point) = ([x, y].map(|value| (value / SQUARE).floor() as i64), (Coord { x, y }, z));
+            if GROUND.contains(&class) {
+                ground.entry(square).or_insert(point);
+            } else if ground.is_empty() && !NOISE.contains(&class) {
+                lowest.entry(square).and_modify(|low| *low = if z < low.1 { point } else { *low }).or_insert(point);
+            }
+        }
+        VERTICES.check(ground.len().max(lowest.len()), place)?;
+    }
+    if ground.is_empty() {
+        files.warn_first(phrase!(
+            "{place} marks no point as ground, so the lowest in each square metre is taken; trees and roofs in it screen like hills. If it has any, ask for the ground points",
+            "{place} には地表面に分類された点がないため、1 m 四方ごとの最低点を使用しました。樹木や屋根も地形として遮蔽します。含まれる場合はグラウンドデータを入手してください。",
+        ));
+    }
+    let header = reader.header();
+    let wkt = header.get_wkt_crs_bytes().map(|wkt| String::from_utf8_lossy(wkt).trim_end_matches('\0').to_string());
+    let code = header.get_geotiff_crs().ok().flatten().and_then(|keys| keys.get_projected_crs_geo_key_value());
+    let crs = wkt.into_iter().chain(code.map(|code| code.to_string())).find_map(|text| Crs::parse(&text, place).ok());
+    Ok(Cloud::of_points(place, crs, if ground.is_empty() { lowest } else { ground }.into_values().collect()))
+}

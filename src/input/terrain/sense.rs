@@ -1,0 +1,101 @@
+//! Whether terrain makes sense: values that no ground has, and sources that disagree.
+
+use std::collections::BTreeMap;
+
+use ndarray::Array2;
+
+use crate::error::Place;
+use crate::input::files::Files;
+use crate::language::phrase;
+
+/// Zeros that border on ground this high, nearly all the way, are a rim and not the sea, m.
+pub const CLIFF: f32 = 10.0;
+/// Two sources disagree if they differ by more, m.
+const DISAGREEMENT: f32 = 3.0;
+/// How far the ellipsoid lies below the sea's level in Japan, m.
+const GEOID: std::ops::Range<f32> = 20.0..48.0;
+
+/// Makes holes of values that mean no data although the file does not declare them. A rim of zeros becomes one only if
+/// `has_company`, so that other terrain may show through.
+pub fn mend(elevations: &mut Array2<f32>, place: &Place, has_company: bool, files: &mut Files) {
+    let is_unearthly = |z: &f32| !z.is_nan() && !(-500.0..=9000.0).contains(z);
+    if let Some(value) = elevations.iter().copied().find(is_unearthly) {
+        files.warn(phrase!(
+            "{place}: elevations such as {value} m are taken for holes; if the file is not in metres, give its `units`",
+            "{place}: {value} m などの標高値は欠測とみなしました。m 単位でない場合は units を指定してください。"
+        ));
+        elevations.mapv_inplace(|z| if is_unearthly(&z) { f32::NAN } else { z });
+    }
+    if !has_a_rim(elevations) {
+        return;
+    }
+    if has_company {
+        elevations.mapv_inplace(|z| if z == 0.0 { f32::NAN } else { z });
+        files.warn(phrase!(
+            "{place}: its cells of exactly 0 m lie far below their neighbours, and are taken for holes",
+            "{place}: 標高がちょうど 0 m のセルは周囲より著しく低いため、欠測とみなしました。"
+        ));
+    } else {
+        files.warn_first(phrase!(
+            "{place}: its cells of exactly 0 m lie far below their neighbours, and are taken for ground; if they are empty, set the raster's no-data value to 0",
+            "{place}: 標高がちょうど 0 m のセルが周囲より著しく低くなっていますが、地盤として扱いました。欠測であれば、ラスタの NoData 値を 0 に設定してください。"
+        ));
+    }
+}
+
+fn has_a_rim(elevations: &Array2<f32>) -> bool {
+    let (mut cliffs, mut shores) = (0usize, 0usize);
+    if elevations.iter().any(|&z| z == 0.0) {
+        let pairs = elevations.windows((1, 2)).into_iter().chain(elevations.windows((2, 1)));
+        for (a, b) in pairs.filter_map(|pair| pair.first().copied().zip(pair.last().copied())) {
+            let beside = if (a == 0.0) != (b == 0.0) { a + b } else { f32::NAN };
+            (cliffs, shores) = (cliffs + usize::from(beside > CLIFF), shores + usize::from(beside <= CLIFF));
+        }
+    }
+    cliffs > 19 * shores
+}
+
+/// By how much one piece stands above another, where they overlap or meet. Pieces go by their numbers.
+#[derive(Default)]
+pub struct Differences(BTreeMap<(usize, usize), Vec<f32>>);
+
+impl Differences {
+    pub fn note(&mut self, (first, second): (usize, usize), above: f32) {
+        if first != second && !above.is_nan() {
+            let (pair, sign) = if first < second { ((first, second), 1.0) } else { ((second, first), -1.0) };
+            self.0.entry(pair).or_default().push(sign * above);
+        }
+    }
+
+    /// Notes the steps between neighbouring cells of different pieces, less the slope to either side.
+    pub fn note_seams(&mut self, elevations: &Array2<f32>, owners: &Array2<u32>) {
+        for (elevations, owners) in [(elevations.view(), owners.view()), (elevations.t(), owners.t())] {
+            for (z, owner) in elevations.windows((1, 4)).into_iter().zip(owners.windows((1, 4))) {
+                if owner[[0, 1]] != owner[[0, 2]] {
+                    let slope = (z[[0, 0]] - z[[0, 1]] + z[[0, 2]] - z[[0, 3]]) / 2.0;
+                    self.note((owner[[0, 1]] as usize, owner[[0, 2]] as usize), z[[0, 1]] - z[[0, 2]] - slope);
+                }
+            }
+        }
+    }
+
+    pub fn warn(self, places: &[&Place], files: &mut Files) {
+        let medians = self.0.into_iter().filter(|(_, all)| all.len() >= 4).map(|(pair, mut all)| {
+            let middle = all.len() / 2;
+            (pair, *all.select_nth_unstable_by(middle, f32::total_cmp).1)
+        });
+        for ((first, second), above) in medians.filter(|(_, above)| above.abs() > DISAGREEMENT).take(3) {
+            let (high, low) =
+                if above > 0.0 { (places[first], places[second]) } else { (places[second], places[first]) };
+            let (size, used) = (above.abs(), places[first]);
+            let crate::language::Phrase { english, japanese } = match GEOID.contains(&size) {
+                true => phrase!("; it may be in ellipsoidal heights", "楕円体高の可能性があります。"),
+                false => phrase!("", ""),
+            };
+            files.warn_first(phrase!(
+                "the terrain's sources disagree: {high} lies {size:.1} m above {low}{english}. Where both have data {used} is used, and the step at its edge screens. Correct one of them, or leave it out",
+                "地形データが一致しません。{high} は {low} より {size:.1} m 高くなっています。{japanese}重なる範囲では {used} を使用し、境界の段差も遮蔽物になります。どちらかを修正するか、除いてください。",
+            ));
+        }
+    }
+}
