@@ -18,6 +18,9 @@ pub struct Unit {
     ratio: (f64, f64),
 }
 
+/// No spelling has more bytes.
+const LONGEST: usize = 24;
+
 /// Their spellings, folded and without spaces.
 const UNITS: [(&str, Measure, (f64, f64)); 10] = [
     ("m メートル metre metres meter meters", Measure::Length, (1.0, 1.0)),
@@ -34,7 +37,8 @@ const UNITS: [(&str, Measure, (f64, f64)); 10] = [
 
 impl Unit {
     pub fn named(name: &str) -> Option<Self> {
-        let name: String = fold(name).split_whitespace().collect();
+        let name: String =
+            fold(Some(name).filter(|name| (1..=LONGEST).contains(&name.len()))?).split_whitespace().collect();
         let (_, measure, ratio) = UNITS.into_iter().find(|(names, ..)| names.split(' ').any(|known| known == name))?;
         Some(Self { measure, ratio })
     }

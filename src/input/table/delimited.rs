@@ -12,7 +12,8 @@ pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
         let rows = rows(text, *delimiter, place).take(HEADER_WITHIN).map_while(Result::ok).collect::<Vec<_>>();
         header::find(&rows, is_known).map(|header| (header.score, header.headings.len()))
     };
-    let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(score).expect("there are delimiters");
+    let others = [b'|', b'\t', b';'].into_iter().filter(|&delimiter| text.contains(char::from(delimiter)));
+    let delimiter = others.chain([b',']).max_by_key(score).expect("there are delimiters");
     let (mut all, mut cells) = (Vec::new(), 0);
     for row in rows(text, delimiter, place) {
         let row = row?;

@@ -8,6 +8,8 @@ use crate::input::value::Data;
 
 /// The most rows of names.
 const DEEPEST: usize = 3;
+/// After a header with this many known headings, a row with a number is data. Trying each cell as a heading is slow.
+const CONVINCING: usize = 3;
 
 pub struct Header {
     /// The indices of its rows.
@@ -23,7 +25,11 @@ pub fn find(rows: &[Row], is_known: IsKnown) -> Option<Header> {
     let mut best: Option<Header> = None;
     for depth in 1..=DEEPEST {
         let stacks = rows.windows(depth).take(HEADER_WITHIN).enumerate();
-        for (first, stack) in stacks.filter(|(_, stack)| depth == 1 || stack.iter().all(is_of_names)) {
+        for (first, stack) in stacks {
+            let may_hold_numbers = depth == 1 && best.as_ref().is_none_or(|best| best.score < CONVINCING);
+            if !may_hold_numbers && !stack.iter().all(is_of_names) {
+                continue;
+            }
             let headings = headings(stack, is_known);
             let mut known: Vec<&String> = headings.iter().filter(|text| !text.is_empty() && is_known(text)).collect();
             known.dedup();
