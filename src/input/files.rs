@@ -152,7 +152,11 @@ impl Files {
 
     /// Passes on what GDAL has warned of since it was last asked.
     pub fn relay(&mut self, place: &Place) {
-        for warning in crate::offline::take_warnings() {
+        self.relay_if(place, |_| true);
+    }
+
+    pub fn relay_if(&mut self, place: &Place, matters: impl FnMut(&String) -> bool) {
+        for warning in crate::offline::take_warnings().into_iter().filter(matters) {
             self.warn(phrase!("{place}: GDAL warns: {warning}", "{place}: GDAL の警告: {warning}"));
         }
     }

@@ -58,6 +58,10 @@ def drawings():
     space.add_blockref("fence", (15, 0), dxfattribs={"xscale": -1, "layer": "wall"})
     document.saveas("blocks.dxf")
 
+    document, space = drawing()
+    space.add_spline([WALL[0], (20, 0), WALL[1]])
+    document.saveas("spline.dxf")
+
     for name, factor, units in [("mm", 1000, 4), ("claims-mm", 1, 4), ("unitless-mm", 1000, 0)]:
         document, space = drawing("R12" if units == 0 else "R2000", units)
         space.add_line(*[(x * factor, y * factor) for x, y in WALL])

@@ -54,3 +54,14 @@ fn no_member_of_a_zip_lands_outside_its_temporary_folder() {
     Ran::of(folder.command(PROGRAM).args(["check", "s.toml"]).env("TMPDIR", folder.path("a/b"))).succeeded();
     assert!(folder.files("") == before);
 }
+
+#[test]
+fn gdals_warnings_reach_the_user() {
+    let folder = Folder::office();
+    let mut bytes = std::fs::read(folder.path("keyed.gpkg")).unwrap();
+    // SQLite keeps the application's id here.
+    bytes[68..72].fill(1);
+    folder.write("odd.gpkg", bytes);
+    folder.scenario(&[HEAD, MACHINE, "[[receiver]]\nid = 'r'\nfile = 'odd.gpkg'"]);
+    assert_says(&folder.warnings(), &["odd.gpkg: GDAL warns", "application_id"]);
+}

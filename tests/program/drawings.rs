@@ -96,3 +96,8 @@ fn a_machines_symbol_is_one_machine_with_its_blocks_constants() {
         written,
     );
 }
+
+#[test]
+fn a_spline_that_has_only_fit_points_runs_through_them() {
+    assert_is_the_wall(&Folder::office(), "file = 'spline.dxf'");
+}

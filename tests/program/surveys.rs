@@ -66,3 +66,12 @@ fn a_crest_between_the_cells_keeps_its_height() {
         assert_near(elevation(&folder, "file = 'bank.csv'", (crest, 0.0)), 53.0, 0.15);
     }
 }
+
+#[test]
+fn a_prj_of_arcinfo_gives_way_to_crs() {
+    let folder = Folder::with(&[HEAD, "[terrain]\nfile = 'a.asc'", MACHINE]);
+    folder.write("a.asc", "ncols 2\nnrows 2\nxllcorner -200\nyllcorner -200\ncellsize 200\n7 7\n7 7\n");
+    folder.write("a.prj", "Projection TRANSVERSE\nUnits METERS\nSpheroid GRS80\n");
+    folder.refuses("check s.toml", &["a.prj", "`crs` in [terrain]"]);
+    assert_near(elevation(&folder, "file = 'a.asc'\ncrs = 'EPSG:6674'", (0.0, 0.0)), 7.0, 0.01);
+}

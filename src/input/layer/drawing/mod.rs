@@ -100,17 +100,15 @@ fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Re
     for placed in chosen {
         let number = numbers.len();
         if *numbers.entry(address(placed.entity)).or_insert(number) == number {
-            for (code, value) in placed.entity.0.iter().filter(|(code, _)| !matches!(code, 1..=9 | 300..=369 | 999..)) {
-                let layer = if *code == 0 { format!("8\n{number}\n") } else { String::new() };
-                write!(text, "{code}\n{}\n{layer}", value.replace(['\r', '\n'], " ")).expect("a string takes any text");
-            }
+            write_entity(placed.entity, number, &mut text);
         }
     }
     let path = files.scratch()?.join("entities.dxf");
     std::fs::write(&path, text + "0\nENDSEC\n0\nEOF\n").map_err(|cause| Error::writing(&path, cause))?;
     let dataset = dataset::open_vector(&LocalFile { path, place: place.clone() }, &[])?;
     let read = gis::read_layer(&mut dataset.layers().next().expect("a drawing has one layer"), place)?;
-    files.relay(place);
+    // GDAL warns of each 3DFACE before it closes the ring itself.
+    files.relay_if(place, |warning| !warning.contains("Non closed ring"));
     let mut figures = vec![Figure::default(); numbers.len()];
     for Feature { figure, cells, .. } in read.features {
         let number = cells[0].as_ref().and_then(Data::to_text).and_then(|layer| layer.parse::<usize>().ok());
@@ -128,6 +126,25 @@ fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Re
         })
     };
     chosen.iter().map(thing).collect()
+}
+
+/// Its shape alone. GDAL refuses a spline that has only fit points, so that becomes the line through them.
+fn write_entity(entity: Entity, layer: usize, text: &mut String) {
+    let is_fitted = entity.kind() == "SPLINE" && entity.text(10).is_none();
+    let count = entity.0.iter().filter(|group| group.0 == 11).count();
+    for (code, value) in entity.0.iter().filter(|(code, _)| !matches!(code, 1..=9 | 300..=369 | 999..)) {
+        let value = value.replace(['\r', '\n'], " ");
+        match (is_fitted, code) {
+            (false, 0) => write!(text, "0\n{value}\n8\n{layer}\n"),
+            (false, _) | (true, 70) => write!(text, "{code}\n{value}\n"),
+            (true, 0) => {
+                write!(text, "0\nLWPOLYLINE\n8\n{layer}\n90\n{count}\n38\n{}\n", entity.number(31).unwrap_or(0.0))
+            }
+            (true, 11 | 21) => write!(text, "{}\n{value}\n", code - 1),
+            (true, _) => Ok(()),
+        }
+        .expect("a string takes any text");
+    }
 }
 
 /// The unit that the drawing claims, where that is borne out: most templates claim millimetres whatever is drawn.
