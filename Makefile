@@ -6,7 +6,7 @@ GEODATA := $(or $(YAMABIKO_GEODATA),../shared/geodata)
 # A command or file that shows a package to be there, and after the colon the package.
 TO_BUILD := cc:build-essential pkg-config:pkg-config gdal-config:libgdal-dev
 FONT := /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc:fonts-noto-cjk
-TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/python3/dist-packages/qgis:python3-qgis
+TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/libreoffice/program/libswlo.so:libreoffice-writer /usr/lib/python3/dist-packages/qgis:python3-qgis
 TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
 TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
 

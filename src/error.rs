@@ -4,63 +4,86 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::language::{Language, Phrase, Sayable, say};
+
 /// The result of anything that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure. Its text names the file, the place and the remedy.
-#[derive(Clone, Debug)]
-pub struct Error {
+#[derive(Clone)]
+pub struct Error(Box<Fault>);
+
+#[derive(Clone)]
+struct Fault {
     is_bad_input: bool,
     place: Option<Place>,
-    problem: String,
-    remedy: String,
+    problem: Phrase,
+    remedy: Phrase,
+    notes: Vec<Phrase>,
 }
 
 impl Error {
     /// Whether the input or the options are at fault, rather than the machine.
     pub fn is_bad_input(&self) -> bool {
-        self.is_bad_input
+        self.0.is_bad_input
     }
 
     /// Bad options, which have no place in a file.
-    pub(crate) fn usage(problem: impl Display, remedy: impl Display) -> Self {
-        Self { is_bad_input: true, place: None, problem: problem.to_string(), remedy: remedy.to_string() }
+    pub(crate) fn usage(problem: Phrase, remedy: Phrase) -> Self {
+        Self(Box::new(Fault { is_bad_input: true, place: None, problem, remedy, notes: Vec::new() }))
     }
 
-    /// A failure that is not the input's fault.
-    pub(crate) fn failure(problem: impl Display, remedy: impl Display) -> Self {
-        Self { is_bad_input: false, ..Self::usage(problem, remedy) }
+    /// The same from a message that has its own remedy.
+    pub(crate) fn refusal(problem: Phrase) -> Self {
+        let remedy = problem.remedy().unwrap_or(Phrase::NOTHING);
+        Self::usage(problem, remedy)
     }
 
-    pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
-        let remedy = "check that the disk has room, that you may write there and that no program holds the file open; \
-                      then run again";
-        Self::failure(format!("cannot write {}: {cause}", path.display()), remedy)
+    /// A failure that is not the input's fault, from a message that has its own remedy.
+    pub(crate) fn failure(problem: Phrase) -> Self {
+        let mut error = Self::refusal(problem);
+        error.0.is_bad_input = false;
+        error
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl Sayable) -> Self {
+        Self::failure(say!("unwritable", path = path.display(), cause))
     }
 
     /// The same error, with something that may bear on it.
-    pub(crate) fn noting(mut self, note: impl Display) -> Self {
-        self.remedy = format!("{}\nnote: {note}", self.remedy);
+    pub(crate) fn noting(mut self, note: Phrase) -> Self {
+        self.0.notes.push(note);
         self
     }
 
     /// The same error, saying in which circumstances it arose.
-    pub(crate) fn when(mut self, circumstances: impl Display) -> Self {
-        self.problem = format!("{} ({circumstances})", self.problem);
+    pub(crate) fn when(mut self, circumstances: Phrase) -> Self {
+        self.0.problem = say!("remarked", text = self.0.problem, remark = circumstances);
         self
+    }
+
+    pub(crate) fn text(&self, language: Language) -> String {
+        let Fault { place, problem, remedy, notes, .. } = &*self.0;
+        let opening = place.as_ref().map_or(String::new(), |place| format!("{}: ", place.to_phrase().get(language)));
+        let mut lines = vec![opening + &problem.get(language)];
+        if let Some(Place { position: Position::Line(number, text), .. }) = place {
+            lines.push(format!("{number:>6} | {text}"));
+        }
+        lines.push(say!("remedy", remedy).get(language));
+        lines.extend(notes.iter().map(|note| say!("note", note).get(language)));
+        lines.join("\n")
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some(place) = &self.place {
-            write!(f, "{place}: ")?;
-        }
-        write!(f, "{}", self.problem)?;
-        if let Some(Place { position: Position::Line(number, text), .. }) = &self.place {
-            write!(f, "\n{number:>6} | {text}")?;
-        }
-        write!(f, "\nremedy: {}", self.remedy)
+        f.write_str(&self.text(Language::English))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        Display::fmt(self, f)
     }
 }
 
@@ -77,7 +100,8 @@ pub struct Place {
 enum Position {
     Whole,
     Line(usize, Arc<str>),
-    Part(Arc<str>),
+    /// Each within the one before.
+    Parts(Arc<[Phrase]>),
 }
 
 impl Place {
@@ -92,12 +116,16 @@ impl Place {
     }
 
     /// A part of this place, such as a row, a column or a feature.
-    pub fn part(&self, part: impl Display) -> Self {
-        let part = match &self.position {
-            Position::Part(outer) => format!("{outer}, {part}"),
-            _ => part.to_string(),
-        };
-        Self { file: self.file.clone(), position: Position::Part(part.into()) }
+    pub fn part(&self, part: impl Sayable) -> Self {
+        let parts = self.parts().iter().cloned().chain([part.to_phrase()]).collect();
+        Self { file: self.file.clone(), position: Position::Parts(parts) }
+    }
+
+    fn parts(&self) -> &[Phrase] {
+        match &self.position {
+            Position::Parts(parts) => parts,
+            _ => &[],
+        }
     }
 
     /// Whether it is a line of a scenario, rather than a row or a feature.
@@ -106,23 +134,30 @@ impl Place {
     }
 
     /// Bad input here.
-    pub fn error(&self, problem: impl Display, remedy: impl Display) -> Error {
-        Error { place: Some(self.clone()), ..Error::usage(problem, remedy) }
+    pub fn error(&self, problem: Phrase, remedy: Phrase) -> Error {
+        self.blame(Error::usage(problem, remedy))
+    }
+
+    /// The same from a message that has its own remedy.
+    pub fn refuse(&self, problem: Phrase) -> Error {
+        self.blame(Error::refusal(problem))
+    }
+
+    fn blame(&self, mut error: Error) -> Error {
+        error.0.place = Some(self.clone());
+        error
     }
 }
 
-impl Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match &self.position {
-            Position::Whole => write!(f, "{}", self.file),
-            Position::Line(number, _) => write!(f, "{}, line {number}", self.file),
-            Position::Part(part) => write!(f, "{}, {part}", self.file),
-        }
+impl Sayable for Place {
+    fn to_phrase(&self) -> Phrase {
+        let line = if let Position::Line(number, _) = self.position { Some(say!("line", number)) } else { None };
+        [self.file.to_phrase()].into_iter().chain(line).chain(self.parts().iter().cloned()).collect()
     }
 }
 
 /// A remedy for a name that is not among `known`: the nearest one, and the list if it is short.
-pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Phrase {
     let known: Vec<&str> = known.into_iter().collect();
     let typed: String = name.to_lowercase().chars().take(64).collect();
     let likeness = |other: &str| {
@@ -130,8 +165,8 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Stri
         strsim::normalized_damerau_levenshtein(&typed, &other) + strsim::jaro_winkler(&typed, &other)
     };
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        None => "there is none to choose from: add one, or remove the reference".into(),
-        Some(best) if known.len() == 1 || known.len() > 24 => format!("did you mean `{best}`?"),
-        Some(best) => format!("did you mean `{best}`? The choices are {}", known.join(", ")),
+        None => say!("none-to-choose"),
+        Some(best) if known.len() == 1 || known.len() > 24 => say!("did-you-mean", best),
+        Some(best) => say!("did-you-mean-among", choices = known.join(", "), best),
     }
 }

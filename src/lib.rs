@@ -46,6 +46,7 @@ pub use model::metric::Metric;
 /// A scenario with every input read and judged.
 pub struct Scenario {
     inputs: model::inputs::Inputs,
+    warnings: Vec<String>,
     reading_time: Duration,
 }
 
@@ -75,7 +76,7 @@ pub struct ReceiverLevel {
     pub metric: Metric,
     /// The level, dB.
     pub level_db: f64,
-    /// The lowest limit that holds there, dB.
+    /// The limit that leaves it the least margin, dB.
     pub limit_db: Option<f64>,
     /// Each source's id and level in dB, loudest first.
     pub contributions: Vec<(String, f64)>,
@@ -85,12 +86,13 @@ impl Scenario {
     /// Reads a scenario and all the files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let start = Instant::now();
-        Ok(Self { inputs: job::reading::load(path.as_ref())?, reading_time: start.elapsed() })
+        let inputs = job::reading::load(path.as_ref())?;
+        Ok(Self { warnings: in_english(&inputs.warnings), inputs, reading_time: start.elapsed() })
     }
 
     /// What may make the results less sure than they look.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.inputs.warnings.iter().map(|warning| &*warning.english)
+        self.warnings.iter().map(String::as_str)
     }
 
     /// Computes what is not yet current in the output folder, and writes it there.
@@ -103,9 +105,16 @@ impl Scenario {
             height: reading.spot.height,
             metric: reading.metric,
             level_db: reading.level.0,
-            limit_db: reading.limit_db,
+            limit_db: reading.limit_db(),
             contributions: reading.contributions.iter().map(|(source, level)| (source.to_string(), level.0)).collect(),
         };
-        Ok(Results { receivers: outcome.readings.into_iter().map(level).collect(), warnings: outcome.log.warnings })
+        Ok(Results {
+            receivers: outcome.readings.into_iter().map(level).collect(),
+            warnings: in_english(&outcome.log.warnings),
+        })
     }
+}
+
+fn in_english(warnings: &[language::Phrase]) -> Vec<String> {
+    warnings.iter().map(|warning| warning.with_remedy().english()).collect()
 }

@@ -1,37 +1,51 @@
 //! `yamabiko catalogue`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::layout::{columns, table};
+use super::layout::{Terminal, columns};
 use crate::error::Result;
 use crate::input::catalogue::{Catalogue, Machine, Standard};
 use crate::input::files::{Files, LocalFile};
+use crate::language::{Phrase, say};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Your own catalogues, in CSV or Excel, to list with the built-in ones
     files: Vec<PathBuf>,
 }
 
-pub fn answer(arguments: &Arguments) -> Result<String> {
+pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let mut files = Files::default();
     let own: Vec<LocalFile> = arguments.files.iter().map(|path| LocalFile::given(path)).collect::<Result<_>>()?;
     let catalogue = Catalogue::read(&own, &mut files)?;
-    super::warn(&files.warnings);
+    terminal.warn(&files.warnings);
     let machine =
         |Machine { id, names, lwa_db, source }: Machine| [vec![id, lwa_db.to_string(), source], names.into()].concat();
     let standard = |Standard { id, names, metric, level_db, period, source }: Standard| {
         [vec![id, metric.name().into(), level_db.to_string(), period, source], names.into()].concat()
     };
-    let sources = csv::Reader::from_reader(include_str!("../../data/sources.csv").as_bytes());
-    let sources: Vec<Vec<String>> =
-        sources.into_records().flatten().map(|row| row.iter().map(String::from).collect()).collect();
-    Ok(format!(
-        "Machines, for `equipment` in a [[unit]]\n{}\nLimits, for `standard` in a [[limit]]\n{}\nSources\n{}\n\
-         The built-in figures are second-hand: confirm each against your own data before you publish it.\n\
-         Blasting has no legal limit; each project agrees its own.\n",
-        table(&["id", "lwa_db", "source", "name"], catalogue.machines.into_iter().map(machine)),
-        table(&["id", "metric", "level_db", "period", "source", "name"], catalogue.standards.into_iter().map(standard)),
+    let named = catalogue
+        .machines
+        .iter()
+        .map(|machine| &machine.source)
+        .chain(catalogue.standards.iter().map(|standard| &standard.source));
+    let about = |source: &String| {
+        Some(Phrase::named("source", &format!("{source}.about"))).filter(|about| matches!(about, Phrase::Message(..)))
+    };
+    let sources = Vec::from_iter(
+        BTreeSet::from_iter(named)
+            .into_iter()
+            .filter_map(|source| Some(vec![source.clone(), terminal.text(about(source)?)])),
+    );
+    Ok([
+        terminal.line(say!("catalogue-machines")),
+        terminal.table(say!("machine-columns"), catalogue.machines.into_iter().map(machine)),
+        terminal.heading(say!("catalogue-limits")),
+        terminal.table(say!("standard-columns"), catalogue.standards.into_iter().map(standard)),
+        terminal.heading(say!("catalogue-sources")),
         columns(&sources),
-    ))
+        terminal.heading(say!("second-hand")),
+        terminal.line(say!("no-legal-limit")),
+    ]
+    .concat())
 }

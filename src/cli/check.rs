@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::layout::{columns, counted};
+use super::layout::{Terminal, columns};
 use crate::error::Result;
-use crate::language::{figure, some_of};
+use crate::language::{Phrase, figure, grouped, say, some_of};
 use crate::model::items::Items;
 use crate::model::stage::Stage;
 use crate::output::contour::range;
@@ -13,58 +13,62 @@ use crate::study::emission::{emissions, metrics};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scenario's TOML file
     scenario: PathBuf,
 }
 
-pub fn answer(arguments: &Arguments) -> Result<String> {
+pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let inputs = crate::job::reading::load(&arguments.scenario)?;
-    super::warn(&inputs.warnings);
+    terminal.warn(&inputs.warnings);
     let (study, grid) = (&inputs.study, inputs.study.grid);
-    let terrain = study.landscape.natural.dem().map_or("flat".into(), |dem| {
+    let terrain = study.landscape.natural.dem().map_or(say!("flat"), |dem| {
         let (least, most) = range(&dem.elevations).unwrap_or_default();
-        format!(
-            "{} by {} cells of {} m, from {least:.1} to {most:.1} m",
-            dem.grid.columns,
-            dem.grid.rows,
-            figure(dem.grid.cell.x, 2)
+        say!(
+            "terrain-size",
+            columns = dem.grid.columns,
+            rows = dem.grid.rows,
+            size = figure(dem.grid.cell.x, 2),
+            least = format!("{least:.1}"),
+            most = format!("{most:.1}")
         )
     });
     let extent = grid.sides().map(|side| figure(side, 2)).join(", ");
     let metrics: BTreeSet<_> = study.stages.iter().flat_map(|stage| metrics(&emissions(study, stage))).collect();
     let all = &study.stages;
     let items = [
-        count(all, "tunnel", |stage| &stage.tunnels),
-        count(all, "blast", |stage| &stage.blasts),
-        count(all, "unit", |stage| &stage.units),
-        count(all, "road", |stage| &stage.traffic),
-        count(all, "open charge", |stage| &stage.charges),
-        count(all, "pad", |stage| &stage.pads),
-        count(all, "ground zone", |stage| &stage.zones),
-        count(all, "barrier", |stage| &stage.barriers),
-        count(all, "building", |stage| &stage.buildings),
-        count(all, "enclosure", |stage| &stage.enclosures),
-        count(all, "opening", |stage| &stage.openings),
-        count(all, "receiver", |stage| &stage.receivers),
-        count(all, "boundary", |stage| &stage.boundaries),
-        count(all, "limit", |stage| &stage.limits),
+        count(all, |count| say!("count-tunnel", count), |stage| &stage.tunnels),
+        count(all, |count| say!("count-blast", count), |stage| &stage.blasts),
+        count(all, |count| say!("count-unit", count), |stage| &stage.units),
+        count(all, |count| say!("count-road", count), |stage| &stage.traffic),
+        count(all, |count| say!("count-open-charge", count), |stage| &stage.charges),
+        count(all, |count| say!("count-pad", count), |stage| &stage.pads),
+        count(all, |count| say!("count-ground-zone", count), |stage| &stage.zones),
+        count(all, |count| say!("count-barrier", count), |stage| &stage.barriers),
+        count(all, |count| say!("count-building", count), |stage| &stage.buildings),
+        count(all, |count| say!("count-enclosure", count), |stage| &stage.enclosures),
+        count(all, |count| say!("count-opening", count), |stage| &stage.openings),
+        count(all, |count| say!("count-receiver", count), |stage| &stage.receivers),
+        count(all, |count| say!("count-boundary", count), |stage| &stage.boundaries),
+        count(all, |count| say!("count-limit", count), |stage| &stage.limits),
+        count(all, |count| say!("count-section", count), |stage| &stage.sections),
+        (!study.measures.is_empty()).then(|| say!("count-measure", count = study.measures.len())),
     ];
     let facts = [
-        ("CRS", inputs.crs.label.clone()),
-        ("grid", format!("{} by {} cells of {} m over [{extent}]", grid.columns, grid.rows, grid.cell.x)),
-        ("terrain", terrain),
-        ("items", items.into_iter().flatten().collect::<Vec<_>>().join(", ")),
-        ("stages", some_of(&all.iter().map(|stage| &*stage.id).collect::<Vec<_>>())),
-        ("metrics", metrics.into_iter().map(|metric| metric.name()).collect::<Vec<_>>().join(", ")),
+        (say!("key-crs"), inputs.crs.title.clone()),
+        (say!("check-grid"), say!("grid-size", columns = grid.columns, rows = grid.rows, size = grid.cell.x, extent)),
+        (say!("check-terrain"), terrain),
+        (say!("check-items"), items.into_iter().flatten().collect()),
+        (say!("check-stages"), some_of(&Vec::from_iter(all.iter().map(|stage| &stage.id))).into()),
+        (say!("check-metrics"), metrics.into_iter().map(|metric| metric.name().into()).collect()),
     ];
-    let facts = columns(&facts.map(|(name, fact)| vec![name.into(), fact]));
-    Ok(format!("{}\n{facts}The scenario can be run. {}.\n", study.name, counted(inputs.warnings.len(), "warning")))
+    let facts = columns(&facts.map(|(name, fact)| vec![terminal.text(name), terminal.text(fact)]));
+    let verdict = say!("can-be-run", count = inputs.warnings.len());
+    Ok(format!("{}\n{facts}{}", study.name, terminal.line(verdict)))
 }
 
 /// How many items of a kind stand in any stage; None if there are none.
-fn count<T>(stages: &[Stage], noun: &str, items: fn(&Stage) -> &Items<T>) -> Option<String> {
+fn count<T>(stages: &[Stage], counted: fn(String) -> Phrase, items: fn(&Stage) -> &Items<T>) -> Option<Phrase> {
     let mut seen = std::collections::HashSet::new();
     let differing = stages.iter().map(items).filter(|items| seen.insert(items.digest()));
     let ids: BTreeSet<&str> = differing.flat_map(|items| items.iter().map(|item| &*item.id)).collect();
-    (!ids.is_empty()).then(|| counted(ids.len(), noun))
+    (!ids.is_empty()).then(|| counted(grouped(ids.len() as u64)))
 }

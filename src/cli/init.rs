@@ -4,13 +4,17 @@ use std::path::{Path, PathBuf};
 
 use geo::Coord;
 
+use super::layout::Terminal;
+use crate::choice::Choice;
 use crate::error::{Error, Place, Result};
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
 use crate::input::scenario::schema::schema;
 use crate::input::terrain::raster::georeference;
 use crate::input::{Draft, dataset, zone};
+use crate::language::{Language, say};
 use crate::output::folder::write_whole;
+use crate::output::template::Templates;
 use crate::site::grid::grown;
 use crate::site::segment::{heading, left_of};
 
@@ -21,16 +25,12 @@ const ANY_ZONE: &str = "EPSG:6677";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The folder for scenario.toml
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Terrain: a GSI download (zip, folder or XML) or a raster; may be repeated
     #[arg(long = "dem", value_name = "FILE", requires = "portal")]
     dems: Vec<PathBuf>,
-    /// The portal's LATITUDE,LONGITUDE, also as 34:31:55,135:55:18; or its EASTING,NORTHING in --crs or in the raster's CRS
-    #[arg(long, value_name = "POSITION", allow_hyphen_values = true, value_parser = super::pair)]
+    #[arg(long, value_name = "POSITION", allow_hyphen_values = true, value_parser = crate::cli::arguments::pair)]
     portal: Option<(f64, f64)>,
-    /// The scenario's CRS [default: the plane zone of the portal]
     #[arg(long)]
     crs: Option<String>,
 }
@@ -46,22 +46,20 @@ struct Start {
     room: geo::Rect,
 }
 
-pub fn answer(arguments: &Arguments) -> Result<String> {
+pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let path = arguments.folder.join(NAME);
     if path.exists() || arguments.folder.is_file() {
-        return Err(Error::usage(
-            format!("{} exists already", if path.exists() { &path } else { &arguments.folder }.display()),
-            "choose another folder",
-        ));
+        let path = if path.exists() { &path } else { &arguments.folder }.display();
+        return Err(Error::refusal(say!("exists-already", path)));
     }
     let dems: Vec<LocalFile> = arguments.dems.iter().map(|path| LocalFile::given(path)).collect::<Result<_>>()?;
-    let (crs, portal, mut text) = locate(arguments, &dems)?;
+    let (crs, portal, mut text) = locate(arguments, &dems, terminal)?;
     let quoted = |path: &Path| toml::Value::from(path.to_string_lossy().replace('\\', "/")).to_string();
     let terrain = dems.iter().map(|dem| quoted(&dem.path)).collect();
     let mut start = Start { crs, terrain, portal, azimuth: 180.0, room: geo::Rect::new(portal, portal) };
 
     // Reading the scenario with the portal alone judges the options, and gives the terrain round it.
-    let probe = Draft::parse(&start.probe(), &Place::file("the new scenario"), Files::default())?.finish(&[])?;
+    let probe = Draft::parse(&start.probe(), &Place::file(NAME), Files::default())?.finish(&[])?;
     let study = &probe.study;
     start.room = grown(study.grid.extent(), -study.grid.cell.x);
     if study.landscape.natural.dem().is_some() {
@@ -73,25 +71,21 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
             .min_by(|a, b| ahead(a).total_cmp(&ahead(b)))
             .unwrap_or(start.azimuth);
         let (elevation, azimuth) = (study.landscape.natural.elevation(portal), start.azimuth);
-        text += &format!(
-            "The portal stands at {elevation:.1} m. It is set to face downhill, at an azimuth of {azimuth}°.\n"
-        );
+        text += &terminal.line(say!("portal-faces", elevation = format!("{elevation:.1}"), azimuth));
     }
     std::fs::create_dir_all(&arguments.folder).map_err(|cause| Error::writing(&arguments.folder, cause))?;
     start.terrain = dems.iter().map(|dem| quoted(&relative(&dem.path, &arguments.folder))).collect();
-    write_whole(&path, start.scenario().as_bytes())?;
+    write_whole(&path, start.scenario(terminal.0).as_bytes())?;
     if !arguments.folder.join(SCHEMA).exists() {
-        write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema()).as_bytes())?;
+        write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema(terminal.0)).as_bytes())?;
     }
     let (path, out) = (path.display(), arguments.folder.join("out"));
-    Ok(format!(
-        "{text}Wrote {path}. Put your site's figures in it, and then:\n  yamabiko run {path} --out {}\n",
-        out.display()
-    ))
+    text += &terminal.line(say!("scenario-written", path));
+    Ok(format!("{text}  yamabiko run {path} --out {}\n", out.display()))
 }
 
 /// The CRS, the portal in it, and what to tell the user about them.
-fn locate(arguments: &Arguments, dems: &[LocalFile]) -> Result<(String, Coord, String)> {
+fn locate(arguments: &Arguments, dems: &[LocalFile], terminal: Terminal) -> Result<(String, Coord, String)> {
     let Some((first, second)) = arguments.portal else {
         return Ok((arguments.crs.clone().unwrap_or(ANY_ZONE.into()), Coord::zero(), String::new()));
     };
@@ -106,9 +100,7 @@ fn locate(arguments: &Arguments, dems: &[LocalFile]) -> Result<(String, Coord, S
                 .filter(|crs| !crs.is_geographic())?
                 .code()
         };
-        let unknown = || {
-            Error::usage("the portal is in metres, and their CRS is not known", "add --crs, or give LATITUDE,LONGITUDE")
-        };
+        let unknown = || Error::refusal(say!("portal-without-crs"));
         let crs = arguments.crs.clone().or_else(|| dems.iter().find_map(of_raster)).ok_or_else(unknown)?;
         return Ok((crs, Coord { x: first, y: second }, String::new()));
     }
@@ -116,14 +108,11 @@ fn locate(arguments: &Arguments, dems: &[LocalFile]) -> Result<(String, Coord, S
     let name = arguments.crs.clone().unwrap_or_else(|| format!("EPSG:{}", zones[0].0));
     let (crs, mut portal) = (Crs::parse_plane(&name, &place)?, [degrees]);
     crs.geographic().to(&crs, &place)?.apply(&mut portal);
-    let mut text = format!(
-        "The CRS is {}; the portal is at easting {:.2}, northing {:.2}.\n",
-        crs.label(),
-        portal[0].x,
-        portal[0].y
-    );
+    let Coord { x, y } = portal[0];
+    let mut text =
+        terminal.line(say!("portal-located", crs = crs.title(), x = format!("{x:.2}"), y = format!("{y:.2}")));
     if arguments.crs.is_none() && zones.len() > 1 {
-        text += "Plane zones follow prefectures. Check that yours is in the first; --crs chooses another:\n";
+        text += &terminal.line(say!("check-the-zone"));
         text.extend(zones.iter().map(|(code, area)| format!("  EPSG:{code}  {area}\n")));
     }
     Ok((name, portal[0], text))
@@ -172,17 +161,18 @@ impl Start {
         )
     }
 
-    fn scenario(&self) -> String {
-        format!(
-            include_str!("../../data/new_scenario.toml"),
-            schema = SCHEMA,
-            crs = toml::Value::from(self.crs.as_str()),
-            terrain = self.terrain(),
-            portal = format_args!("[{:.2}, {:.2}]", self.portal.x, self.portal.y),
-            azimuth = self.azimuth,
-            machine = self.position(20.0, 8.0),
-            hoarding = format_args!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
-            receiver = self.position(90.0, -10.0),
-        )
+    fn scenario(&self, language: Language) -> String {
+        let context = serde_json::json!({
+        "schema": SCHEMA,
+        "crs": toml::Value::from(self.crs.as_str()).to_string(),
+        "language": language.word(),
+        "terrain": self.terrain(),
+        "portal": format!("[{:.2}, {:.2}]", self.portal.x, self.portal.y),
+        "azimuth": self.azimuth.to_string(),
+        "machine": self.position(20.0, 8.0),
+        "hoarding": format!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
+        "receiver": self.position(90.0, -10.0),
+        });
+        Templates::new(language).render("scenario.toml", &context) + "\n"
     }
 }

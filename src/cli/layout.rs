@@ -1,6 +1,15 @@
-//! Text in columns.
+//! Text for a terminal: in its language, in lines and in columns.
+
+use std::io::Write;
 
 use unicode_width::UnicodeWidthStr;
+
+use crate::language::{Language, Phrase, say};
+
+const MOST_ROWS: usize = 20;
+
+#[derive(Clone, Copy)]
+pub struct Terminal(pub Language);
 
 /// Rows in columns, indented. A column of numbers is set to the right.
 pub fn columns(rows: &[Vec<String>]) -> String {
@@ -24,26 +33,45 @@ pub fn columns(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
-/// A header and at most `most` rows, with a line that says where the rest are.
-pub fn shortened(
-    header: &[&str],
-    rows: impl ExactSizeIterator<Item = Vec<String>>,
-    most: usize,
-    rest_in: &str,
-) -> String {
-    let left_out = rows.len().saturating_sub(most);
-    let text = table(header, rows.take(most));
-    if left_out == 0 { text } else { format!("{text}  and {left_out} more in {rest_in}\n") }
-}
+impl Terminal {
+    pub fn text(self, phrase: Phrase) -> String {
+        phrase.get(self.0)
+    }
 
-pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    columns(&[header.iter().map(|heading| heading.to_string()).collect()].into_iter().chain(rows).collect::<Vec<_>>())
-}
+    pub fn line(self, phrase: Phrase) -> String {
+        self.text(phrase) + "\n"
+    }
 
-/// Such as "1 stage" or "1,200 cells".
-pub fn counted(count: usize, noun: &str) -> String {
-    let plural = noun.strip_suffix('y').map_or(format!("{noun}s"), |stem| format!("{stem}ies"));
-    format!("{} {}", crate::language::grouped(count as u64), if count == 1 { noun } else { &plural })
+    /// A line after an empty one.
+    pub fn heading(self, phrase: Phrase) -> String {
+        format!("\n{}", self.line(phrase))
+    }
+
+    /// `header` has `|` between its headings.
+    pub fn table(self, header: Phrase, rows: impl IntoIterator<Item = Vec<String>>) -> String {
+        let header = self.text(header).split('|').map(|heading| heading.trim().into()).collect();
+        columns(&Vec::from_iter([header].into_iter().chain(rows)))
+    }
+
+    /// At most [`MOST_ROWS`] rows, with a line that says in which file the rest are.
+    pub fn shortened(self, header: Phrase, rows: impl ExactSizeIterator<Item = Vec<String>>, file: &str) -> String {
+        let count = rows.len().saturating_sub(MOST_ROWS);
+        let rest = (count > 0).then(|| self.line(say!("more-rows", count, file)));
+        self.table(header, rows.take(MOST_ROWS)) + &rest.unwrap_or_default()
+    }
+
+    pub fn warn<'a>(self, warnings: impl IntoIterator<Item = &'a Phrase>) {
+        warnings.into_iter().for_each(|warning| self.tell(say!("warning", text = warning.with_remedy())));
+    }
+
+    pub fn fail(self, text: Phrase) {
+        self.tell(say!("error", text));
+    }
+
+    fn tell(self, message: Phrase) {
+        // There is nowhere left to report that standard error is closed.
+        let _ = std::io::stderr().write_all(self.line(message).as_bytes());
+    }
 }
 
 /// Prose in lines that fit a terminal.

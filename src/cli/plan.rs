@@ -2,142 +2,140 @@
 
 use std::path::PathBuf;
 
-use super::layout::{paragraph, table};
+use super::arguments::{Unfit, within};
+use super::barrier;
+use super::layout::{Terminal, paragraph};
 use crate::error::{Error, Result};
 use crate::job;
-use crate::language::figure;
+use crate::language::{Phrase, figure, period_name, say};
+use crate::model::inputs::Inputs;
 use crate::model::stage::Stage;
+use crate::output::chapter::blasting;
 use crate::output::folder::{Access, Folder};
-use crate::output::tables;
-use crate::study::answers::hoarding::{self, TALLEST, Verdict};
-use crate::study::answers::plan::{Schedule, Step, plan};
+use crate::output::tables::{records, workbook};
+use crate::study::answers::plan::planner::Step;
+use crate::study::answers::plan::{Plan, Schedule, SetUp, plan};
+use crate::study::answers::stretches::Panels;
 use crate::study::levels::meter::Meter;
-use crate::study::levels::scatter::standard_deviations;
 
-/// About how many of a plan's rows the summary shows.
-const ROWS_SHOWN: usize = 6;
+/// About how many of a schedule's rows the summary shows: of one set-up throughout, and of one among several.
+const ROWS_SHOWN: [usize; 2] = [6, 1];
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scenario's TOML file
     scenario: PathBuf,
-    /// The folder for plan.csv and plan.xlsx
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Take the door, barriers and receivers of this stage [default: the scenario as written]
     #[arg(long, value_name = "ID")]
     stage: Option<String>,
-    /// The share of rounds that must keep each limit, such as 0.95 [default: plan for the predicted level]
     #[arg(long, value_name = "SHARE", value_parser = confidence)]
     confidence: Option<f64>,
-    /// Also find the lowest height of this barrier that keeps works noise within its limits; may be repeated
     #[arg(long = "barrier", value_name = "ID")]
     barriers: Vec<String>,
+    #[arg(long, value_name = "M", default_value = "0.5", value_parser = within(0.1, 5.0))]
+    panel: f64,
+    #[arg(long, value_name = "M", default_value = "20", value_parser = within(1.0, 10_000.0))]
+    stretch: f64,
 }
 
-fn confidence(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|share| (0.5..1.0).contains(share)).ok_or("give a share from 0.5 to below 1, such as 0.95")
+fn confidence(text: &str) -> Result<f64, Unfit> {
+    text.parse().ok().filter(|share| (0.5..1.0).contains(share)).ok_or(Unfit(say!("give-a-share")))
 }
 
-pub fn answer(arguments: &Arguments) -> Result<String> {
+pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let inputs = job::reading::load(&arguments.scenario)?;
-    super::warn(&inputs.warnings);
+    terminal.warn(&inputs.warnings);
     let (study, mut meter) = (&inputs.study, Meter::new(&inputs.study));
-    let set_up = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
-    let plan = plan(study, &mut meter, set_up, arguments.confidence)?;
-    if !plan.is_bounded() && arguments.barriers.is_empty() {
-        let remedy = "a blasting plan needs a [[blast]], a [[receiver]] and a [[limit]] on a blast metric; for works noise name a barrier with --barrier";
-        return Err(Error::usage(format!("there is nothing to plan in {}", arguments.scenario.display()), remedy));
+    let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
+    let fixed = plan(study, &mut meter, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
+    let has_stages = stage.is_none() && study.stages.iter().any(|stage| stage.id != study.base.id);
+    let scheduled = has_stages
+        .then(|| plan(study, &mut meter, SetUp::AsScheduled, arguments.confidence))
+        .transpose()?
+        .filter(Plan::is_bounded);
+    let is_bounded = fixed.is_bounded() || scheduled.is_some();
+    if !is_bounded && arguments.barriers.is_empty() {
+        return Err(Error::refusal(say!("nothing-to-plan", path = arguments.scenario.display())));
     }
     let mut text = format!("{}\n", study.name);
-    if plan.is_bounded() {
-        super::warn(&plan.warnings);
-        text.extend(plan.schedules.iter().map(summary));
-        text += &format!("\n{}", paragraph(&assumption(arguments.confidence), ""));
+    if let Some(plan) = &scheduled {
+        text += &terminal.heading(say!("as-scheduled"));
+        text.extend(plan.schedules.iter().map(|schedule| summary(schedule, ROWS_SHOWN[1], terminal)));
+        text += &terminal.heading(say!("one-set-up"));
     }
-    let stages: Vec<&Stage> = set_up.map_or_else(|| study.stages.iter().collect(), |stage| vec![stage]);
-    for barrier in &arguments.barriers {
-        text += &match hoarding::lowest(study, &mut meter, &stages, barrier)? {
-            Verdict::Height(0.0, _) => {
-                format!("\nWorks noise meets its limits without `{barrier}`.\n")
-            }
-            Verdict::Height(height, doubt) => format!(
-                "\nThe lowest height of `{barrier}` that keeps works noise within its limits is {height:.1} m.\n{}",
-                doubt.map_or(String::new(), |doubt| paragraph(
-                    &format!("That may not be enough: {}.", doubt.english),
-                    ""
-                ))
-            ),
-            Verdict::NoneMeets(worst, way) => format!(
-                "\nNo height of `{barrier}` up to {TALLEST} m keeps works noise within its limits: {} at {} in {} is still {:.2} dB over.\nThe loudest path is that of {}.\n",
-                worst.metric.name(),
-                worst.receiver,
-                worst.stage,
-                -worst.margin_db().unwrap_or_default(),
-                way.english
-            ),
-        };
+    if is_bounded {
+        terminal.warn(&scheduled.as_ref().unwrap_or(&fixed).warnings);
+        text.extend(fixed.schedules.iter().map(|schedule| summary(schedule, ROWS_SHOWN[0], terminal)));
+        text +=
+            &format!("\n{}", paragraph(&terminal.text(blasting::assumption(arguments.confidence).with_remedy()), ""));
     }
-    let folder =
-        Folder::open(&arguments.out, job::scenario_digest(&inputs).to_string(), &inputs.files, Access::Guest, false)?;
-    let table = tables::of_plan(&plan.schedules);
-    folder.keep(&table.file_name(), &table.to_csv())?;
-    folder.keep("plan.xlsx", &crate::output::workbook::encode(std::slice::from_ref(&table), study.language)?)?;
-    folder.finish()?.warnings.iter().for_each(|warning| super::tell("warning", warning));
-    if plan.is_bounded() {
-        text += &format!("\nEvery face distance is in {}\n", arguments.out.join(table.file_name()).display());
+    let stages: Vec<&Stage> = stage.map_or_else(|| study.stages.iter().collect(), |stage| vec![stage]);
+    for id in &arguments.barriers {
+        let panels = Panels { height: arguments.panel, stretch: arguments.stretch };
+        text += &barrier::answer(study, &stages, id, panels, terminal)?;
     }
+    write(&inputs, &arguments.out, &fixed, scheduled.as_ref(), terminal)?;
+    let path = arguments.out.join("plan.xlsx");
+    text.extend(is_bounded.then(|| terminal.heading(say!("plan-written", path = path.display()))));
     Ok(text)
 }
 
-fn summary(schedule: &Schedule) -> String {
-    let door = schedule.door.map_or("no door".into(), |door| {
-        format!("a door of {} dB, {} dB at low frequency", door.loss_db, door.loss_lf_db)
-    });
-    let set_up =
-        schedule.set_up.as_ref().map_or("as the scenario is written".into(), |stage| format!("as in stage {stage}"));
-    let mut text = format!("\nBlast `{}`, period {}; {set_up}, with {door}\n", schedule.blast, schedule.period_name());
-    let charge = schedule.charge_kg;
-    text += &match schedule.allowed_from {
-        Some(face) if face > schedule.steps[schedule.steps.len() - 1].face_distance => {
-            format!("  Its {charge} kg are allowed from a face distance of {face} m, which no stage reaches.\n")
-        }
-        Some(face) => format!("  Its {charge} kg are allowed from a face distance of {face} m.\n"),
-        None => format!("  Its {charge} kg are not allowed at any face distance.\n"),
-    };
-    for (face, door) in &schedule.doors {
-        text += &format!(
-            "  From {face} m they need door_loss_db = {} and door_loss_lf_db = {}.\n",
-            door.loss_db, door.loss_lf_db
-        );
-    }
-    let row = |step: &Step| match &step.allowance {
-        Some(allowance) => vec![
-            figure(step.face_distance, 1),
-            allowance.charge_kg.to_string(),
-            format!("{} at {}", allowance.metric.name(), allowance.receiver),
-            if allowance.is_extrapolated { "outside the model's range" } else { "" }.into(),
-        ],
-        None => vec![figure(step.face_distance, 1), String::new(), "no limit bounds the round's charge".into()],
-    };
-    let (last, stride) = (schedule.steps.len() - 1, schedule.steps.len().div_ceil(ROWS_SHOWN));
-    let shown =
-        schedule.steps.iter().enumerate().filter(|(index, _)| (index + 1) % stride == 0 || [0, last].contains(index));
-    text + &table(&["face, m", "largest charge, kg", "governed by"], shown.map(|(_, step)| row(step)))
+fn write(
+    inputs: &Inputs,
+    out: &std::path::Path,
+    fixed: &Plan,
+    scheduled: Option<&Plan>,
+    terminal: Terminal,
+) -> Result<()> {
+    let folder = Folder::open(out, job::scenario_digest(inputs).to_string(), &inputs.files, Access::Guest, false)?;
+    let mut tables = vec![records::of_plan(&fixed.schedules)];
+    tables.extend(scheduled.map(|plan| records::of_plan_by_stage("plan_by_stage", &plan.schedules)));
+    tables.iter().try_for_each(|table| folder.keep(&table.file_name(), &table.to_csv()))?;
+    let leading = scheduled.unwrap_or(fixed).schedules.chunk_by(|a, b| a.blast == b.blast);
+    let grids = Vec::from_iter(leading.map(blasting::grid).filter(|grid| !grid.rows.is_empty()));
+    folder.keep("plan.xlsx", &workbook::encode(&tables, &grids, inputs.study.language)?)?;
+    terminal.warn(&folder.finish()?.warnings);
+    Ok(())
 }
 
-fn assumption(confidence: Option<f64>) -> String {
-    let Some(share) = confidence else {
-        return "This plan puts the predicted level on the limit. Real rounds scatter about the prediction by several decibels, \
-                so many of them will exceed it. --confidence 0.95 allows for that."
-            .into();
+fn summary(schedule: &Schedule, rows: usize, terminal: Terminal) -> String {
+    let Schedule { blast, charge_kg, steps, .. } = schedule;
+    let period = schedule.period.as_deref();
+    let mut lines = vec![match schedule.allowed_from {
+        Some(face) if schedule.until.is_none() && face > steps[steps.len() - 1].face_distance => {
+            say!("allowed-too-late", charge_kg, face)
+        }
+        Some(face) => say!("allowed-from-face", charge_kg, face),
+        None if schedule.until.is_some() => say!("allowed-not-here", charge_kg),
+        None => say!("allowed-nowhere", charge_kg),
+    }];
+    lines.extend(
+        schedule
+            .doors
+            .iter()
+            .map(|(face, door)| say!("door-to-allow", loss = door.loss_db, low = door.loss_lf_db, face)),
+    );
+    lines.extend(steps[0].delays.as_ref().map(|delays| say!("delays-allowed", delays = blasting::delays(delays))));
+    let row = |step: &Step| {
+        let governing =
+            step.allowance.as_ref().map(|own| say!("metric-at", metric = own.metric.name(), receiver = own.receiver));
+        vec![
+            figure(step.face_distance, 1),
+            terminal.text(blasting::largest(step.allowance.as_ref())),
+            terminal.text(governing.unwrap_or(Phrase::NOTHING)),
+        ]
     };
-    format!(
-        "This plan keeps each prediction {:.2} standard deviations below its limit, so that {} % of the rounds meet it. That assumes \
-         that levels scatter normally about the prediction, as widely as at the papers' sites, and that this site has no bias \
-         beyond its offset_db. It holds for each limit alone, not for all together, and leaves out any error in the door's \
-         loss, the directivity and the screening.",
-        standard_deviations(share),
-        figure(100.0 * share, 3)
-    )
+    let (last, stride) = (steps.len() - 1, steps.len().div_ceil(rows));
+    let shown = steps.iter().enumerate().filter(|(index, _)| (index + 1) % stride == 0 || [0, last].contains(index));
+    let title = say!(
+        "schedule-title",
+        name = period.unwrap_or("all"),
+        period = period_name(period),
+        conditions = blasting::conditions(&schedule.conditions),
+        blast
+    );
+    let table = terminal.table(say!("plan-columns"), shown.map(|(_, step)| row(step)));
+    terminal.heading(title)
+        + &String::from_iter(lines.into_iter().map(|line| format!("  {}", terminal.line(line))))
+        + &table
 }

@@ -1,27 +1,32 @@
 //! `yamabiko validate`.
 
 use super::Answer;
-use super::layout::{paragraph, table};
+use super::layout::{Terminal, paragraph};
+use crate::language::{Phrase, say};
 use crate::study::validation::{Figure, Test, sections};
 
-pub fn answer() -> Answer {
+pub fn answer(terminal: Terminal) -> Answer {
     let row = |figure: &Figure| {
         let result = match (figure.test, figure.holds()) {
-            (Test::Shown, true) => String::new(),
-            (Test::Within(tolerance), true) => format!("within {tolerance}"),
+            (Test::Shown, true) => Phrase::NOTHING,
+            (Test::Within(tolerance), true) => say!("figure-within", tolerance),
             (Test::Implied(implied, tolerance), true) => {
-                format!("DISAGREES; within {tolerance} of the {implied} that the paper implies")
+                say!("figure-disagrees", tolerance, implied)
             }
-            (_, false) => "FAILED".into(),
+            (_, false) => say!("figure-failed"),
         };
         let numbers = [figure.published, figure.ours, figure.ours - figure.published]
             .map(|number| format!("{number:.2}").replace("-0.00", "0.00"));
-        [vec![figure.name.clone()], numbers.into(), vec![result]].concat()
+        [vec![figure.name.get(terminal.0)], numbers.into(), vec![terminal.text(result)]].concat()
     };
     let (sections, mut text) = (sections(), String::new());
     for section in &sections {
-        let figures = table(&["", section.origin, "ours", "difference", ""], section.figures.iter().map(row));
-        text += &format!("{}\n{}{figures}\n", section.title, paragraph(section.remark, "  "));
+        let figures = terminal.table(say!("figure-columns", origin = section.origin), section.figures.iter().map(row));
+        text += &format!(
+            "{}\n{}{figures}\n",
+            section.title.get(terminal.0),
+            paragraph(&section.remark.get(terminal.0), "  ")
+        );
     }
     let tested = || {
         sections
@@ -31,9 +36,6 @@ pub fn answer() -> Answer {
     };
     let failed = tested().filter(|figure| !figure.holds()).count();
     let disagreeing = tested().filter(|figure| matches!(figure.test, Test::Implied(..))).count();
-    text += &format!(
-        "Of {} tested figures, {failed} lie outside their tolerance. At {disagreeing}, a paper disagrees with itself.\n",
-        tested().count()
-    );
+    text += &terminal.line(say!("figures-tested", count = tested().count(), failed, disagreeing));
     Answer { text, status: u8::from(failed > 0) }
 }

@@ -9,6 +9,7 @@ use zip::ZipArchive;
 use super::capacity::{FILE_BYTES, MEMBERS, NESTING, UNPACKED_BYTES};
 use super::files::{Files, LocalFile, read_up_to, unreadable};
 use crate::error::{Error, Place, Result};
+use crate::language::Sayable;
 
 /// Receives each XML file, in the same order on every walk.
 pub type Visitor<'a> = dyn FnMut(&Place, &mut dyn Read) -> Result<()> + 'a;
@@ -59,7 +60,7 @@ pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Ve
     let mut write = |name: &str, place: &Place, reader: &mut dyn Read| {
         // Only the last part of a name is used, so no member lands outside the folder. Side files stay together.
         let own = name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let folder = place.to_string().strip_suffix(own).unwrap_or_default().to_string();
+        let folder = place.to_phrase().english().strip_suffix(own).unwrap_or_default().to_string();
         let number = folders.iter().position(|known| *known == folder).unwrap_or(folders.len());
         folders.extend((number == folders.len()).then_some(folder));
         let own = own.replace(|c: char| c.is_control() || ":*?\"<>|%".contains(c), "_");
@@ -73,7 +74,7 @@ pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Ve
         Ok(())
     };
     Unpacking { wanted, bytes: 0, members: 0 }.unzip(BufReader::new(file.open()?), &file.place, 1, &mut write)?;
-    found.sort_by_key(|member| member.place.to_string());
+    found.sort_by_key(|member| member.place.to_phrase().english());
     Ok(found)
 }
 

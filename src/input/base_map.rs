@@ -11,6 +11,7 @@ use super::terrain::mosaic::Warp;
 use super::terrain::raster::georeference;
 use crate::digest::Digest;
 use crate::error::Result;
+use crate::language::say;
 use crate::model::presentation::BaseMap;
 use crate::site::grid::Grid;
 use crate::site::grid::interpolate;
@@ -29,16 +30,11 @@ impl Picture {
         let dataset = dataset::open_raster(&file, files)?;
         let (lattice, crs) = georeference(&dataset, &file)?;
         if dataset.rasterband(1).is_ok_and(|band| band.band_type() != GdalDataType::UInt8) {
-            return Err(file
-                .place
-                .error("the base map is not a picture of 8 bits a colour", "export it from QGIS as a rendered image"));
+            return Err(file.place.refuse(say!("base-map-depth")));
         }
         let covered = crs.as_ref().unwrap_or(target).to(target, &file.place)?.bounds(lattice.extent());
         if !covered.is_some_and(|covered| covered.intersects(&extent)) {
-            return Err(file.place.error(
-                "the base map lies outside the sheet",
-                "check its CRS; one that states none is taken to be in the scenario's",
-            ));
+            return Err(file.place.refuse(say!("base-map-outside")));
         }
         let parts = files.read[already_read..].iter().chain([&file]);
         let content: Vec<_> =

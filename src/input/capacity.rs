@@ -1,46 +1,43 @@
 //! The greatest sizes that are accepted. Each lies well above real needs, and is checked before the memory is taken.
 
 use crate::error::{Place, Result};
-use crate::language::grouped;
+use crate::language::{Phrase, grouped, say};
 
 /// A limit on one count.
 #[derive(Clone, Copy)]
 pub struct Capacity {
     pub most: u64,
-    what: &'static str,
-    remedy: &'static str,
+    /// That of its message, after `capacity-`.
+    name: &'static str,
 }
 
-const fn limit(most: u64, what: &'static str, remedy: &'static str) -> Capacity {
-    Capacity { most, what, remedy }
+const fn limit(most: u64, name: &'static str) -> Capacity {
+    Capacity { most, name }
 }
 
 const MIB: u64 = 1 << 20;
-const CLIP: &str = "cut the data down to the area of the site";
 
-pub const CELLS: Capacity = limit(250_000_000, "grid cells", "widen `spacing` or shrink `extent` in [grid]");
-pub const SPAN: Capacity =
-    limit(100_000, "metres across the study", "check the coordinates, or shrink `extent` in [grid]");
-pub const TERRAIN_CELLS: Capacity =
-    limit(50_000_000, "terrain cells", "shrink the grid, or set a coarser `resolution` in [terrain]");
-pub const SOURCE_CELLS: Capacity =
-    limit(250_000_000, "raster cells to read", "shrink the grid, or use a coarser raster");
-pub const TILE_CELLS: Capacity = limit(10_000_000, "cells in one GSI tile", "download the file again");
-pub const STAGES: Capacity = limit(2_000, "stages", "split the schedule into several scenarios");
-pub const FEATURES: Capacity = limit(500_000, "features or rows", CLIP);
-pub const VERTICES: Capacity = limit(20_000_000, "vertices", CLIP);
-pub const COLUMNS: Capacity = limit(5_000, "columns", "remove the columns that are not needed");
-pub const TABLE_CELLS: Capacity = limit(20_000_000, "table cells", "remove the rows and columns that are not needed");
-pub const SCENARIO_BYTES: Capacity = limit(16 * MIB, "bytes in a scenario", "move long lists into files");
-pub const FILE_BYTES: Capacity = limit(1024 * MIB, "bytes in one text file or unpacked member", CLIP);
-pub const UNPACKED_BYTES: Capacity = limit(16 * 1024 * MIB, "bytes unpacked", "keep only the tiles round the site");
-pub const MEMBERS: Capacity = limit(100_000, "files in a folder or archive", "keep only the tiles round the site");
-pub const NESTING: Capacity = limit(5, "levels of nested folders, archives or VRT files", "unpack or flatten it first");
-pub const DRAWING_BYTES: Capacity = limit(512 * MIB, "bytes in a drawing", "save only the layers that are needed");
-pub const ENTITIES: Capacity = limit(5_000_000, "entities in a drawing, with those of its blocks", CLIP);
-pub const BLOCK_DEPTH: Capacity = limit(20, "levels of blocks within blocks", "explode the blocks");
-pub const LASER_POINTS: Capacity = limit(500_000_000, "points in a LAS file", CLIP);
-pub const XML_DEPTH: Capacity = limit(100, "levels of XML elements", "download the file again");
+pub const CELLS: Capacity = limit(250_000_000, "cells");
+pub const SPAN: Capacity = limit(100_000, "span");
+pub const TERRAIN_CELLS: Capacity = limit(50_000_000, "terrain-cells");
+pub const SOURCE_CELLS: Capacity = limit(250_000_000, "source-cells");
+pub const TILE_CELLS: Capacity = limit(10_000_000, "tile-cells");
+pub const STAGES: Capacity = limit(2_000, "stages");
+pub const MEASURES: Capacity = limit(50, "measures");
+pub const FEATURES: Capacity = limit(500_000, "features");
+pub const VERTICES: Capacity = limit(20_000_000, "vertices");
+pub const COLUMNS: Capacity = limit(5_000, "columns");
+pub const TABLE_CELLS: Capacity = limit(20_000_000, "table-cells");
+pub const SCENARIO_BYTES: Capacity = limit(16 * MIB, "scenario-bytes");
+pub const FILE_BYTES: Capacity = limit(1024 * MIB, "file-bytes");
+pub const UNPACKED_BYTES: Capacity = limit(16 * 1024 * MIB, "unpacked-bytes");
+pub const MEMBERS: Capacity = limit(100_000, "members");
+pub const NESTING: Capacity = limit(5, "nesting");
+pub const DRAWING_BYTES: Capacity = limit(512 * MIB, "drawing-bytes");
+pub const ENTITIES: Capacity = limit(5_000_000, "entities");
+pub const BLOCK_DEPTH: Capacity = limit(20, "block-depth");
+pub const LASER_POINTS: Capacity = limit(500_000_000, "laser-points");
+pub const XML_DEPTH: Capacity = limit(100, "xml-depth");
 
 impl Capacity {
     pub fn check(self, count: impl TryInto<u64>, place: &Place) -> Result<()> {
@@ -48,7 +45,8 @@ impl Capacity {
         if count <= self.most {
             return Ok(());
         }
-        Err(place
-            .error(format!("{} {} exceed the limit of {}", grouped(count), self.what, grouped(self.most)), self.remedy))
+        let what = Phrase::named("capacity", self.name);
+        let problem = say!("too-many", count = grouped(count), most = grouped(self.most), what);
+        Err(place.error(problem, what.remedy().unwrap_or(Phrase::NOTHING)))
     }
 }

@@ -7,6 +7,7 @@ use super::table::{self, Row, Sheet, headings};
 use super::text::fold;
 use super::value::Value;
 use crate::error::{Place, Result, nearest};
+use crate::language::{Language, Phrase, Sayable, in_both, say};
 use crate::model::metric::Metric;
 
 const BUILT_IN: [(&str, &str); 2] = [
@@ -37,6 +38,19 @@ pub struct Standard {
     pub source: String,
 }
 
+impl Machine {
+    /// What it is, and where its level comes from.
+    pub fn title(&self) -> Phrase {
+        let text = in_both(&[self.id.clone(), name_of(&self.id, &self.names).get(Language::Japanese)]);
+        say!("remarked", text, remark = Phrase::named("source", &self.source))
+    }
+}
+
+/// An entry's name in the reader's language, or else its id.
+pub fn name_of(id: &str, names: &[String; 2]) -> Phrase {
+    in_both(&names.clone().map(|name| if name.is_empty() { id.into() } else { name }))
+}
+
 fn is_known(heading: &str) -> bool {
     ["id", "lwa_db", "metric", "level_db", "source"].iter().any(|name| headings::means(heading, name))
 }
@@ -57,8 +71,7 @@ impl Catalogue {
     fn add(&mut self, sheet: &Sheet) -> Result<()> {
         let needed = |row: &Row, name: &str, kind: Kind| {
             let column = sheet.column(name)?.ok_or_else(|| sheet.lacks(name))?;
-            let empty =
-                || sheet.cell_place(row, column).error(format!("`{name}` is empty"), "fill it in, or remove the row");
+            let empty = || sheet.cell_place(row, column).refuse(say!("cell-empty", name));
             kind.check(name, &sheet.value(row, column).ok_or_else(empty)?)
         };
         let optional = |row: &Row, name: &str| {
@@ -68,15 +81,13 @@ impl Catalogue {
         for row in &sheet.rows {
             let id = needed(row, "id", Kind::Text)?.text("id")?;
             if seen.contains(&fold(&id)) {
-                return Err(sheet
-                    .row_place(row)
-                    .error(format!("the id `{id}` is a duplicate"), "give every entry an id of its own"));
+                return Err(sheet.row_place(row).refuse(say!("entry-repeated", id)));
             }
             seen.push(fold(&id));
             let names = [optional(row, "name_en")?, optional(row, "name_ja")?];
             let source = Some(optional(row, "source")?)
                 .filter(|source| !source.is_empty())
-                .unwrap_or_else(|| sheet.place.to_string());
+                .unwrap_or_else(|| sheet.place.to_phrase().english());
             let level = |name: &str| needed(row, name, Kind::Number(0.0, 200.0))?.number(name);
             if sheet.column("metric")?.is_some() {
                 let metric = choice("metric", &needed(row, "metric", Kind::Text)?, &Metric::ALL, Metric::name)?;
@@ -126,12 +137,7 @@ fn find<'a, T>(entries: &'a [T], names_of: fn(&T) -> (&String, &[String; 2]), ke
     let names = entries.iter().map(names_of).map(|(id, names)| if text.is_ascii() { id.as_str() } else { &names[1] });
     match named[..] {
         [entry] => Ok(entry),
-        [] => {
-            let remedy = format!("{} (see `yamabiko catalogue`)", nearest(&text, names));
-            Err(id.place.error(format!("the catalogue has no {key} `{text}`"), remedy))
-        }
-        _ => Err(id
-            .place
-            .error(format!("`{text}` names several entries of the catalogue"), format!("give one of {ids}"))),
+        [] => Err(id.place.refuse(say!("not-in-catalogue", key, text, nearest = nearest(&text, names)))),
+        _ => Err(id.place.refuse(say!("entries-alike", text, ids))),
     }
 }

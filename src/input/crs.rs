@@ -6,15 +6,16 @@ use geo::{Coord, Distance, Geodesic, Point, Rect};
 use super::files::Files;
 use super::text::fold;
 use crate::error::{Place, Result};
-use crate::language::phrase;
+use crate::language::{Phrase, say};
 use crate::offline;
 use crate::site::grid::bounds;
 
 /// The most by which a metre of the scenario's CRS may differ from a metre on the ground: 0.04 dB of spreading.
 const MOST_DISTORTION: f64 = 0.005;
 
-const USE_A_PLANE: &str = "use a CRS in true metres: in Japan the site's plane zone (EPSG:6669 to 6687), elsewhere its \
-                           UTM zone. `yamabiko init` proposes one. Data files may stay in their own CRS";
+/// The datums of Japan's plane zones, each with the EPSG code of its first.
+const PLANE_ZONES: [(u32, &str); 3] = [(6669, "jgd2011"), (2443, "jgd2000"), (30161, "tokyo")];
+const ZONE_NUMERALS: &str = "Ⅰ Ⅱ Ⅲ Ⅳ Ⅴ Ⅵ Ⅶ Ⅷ Ⅸ Ⅹ Ⅺ Ⅻ ⅩⅢ ⅩⅣ ⅩⅤ ⅩⅥ ⅩⅦ ⅩⅧ ⅩⅨ";
 
 #[derive(Clone)]
 pub struct Crs(SpatialRef);
@@ -36,19 +37,19 @@ impl Crs {
             Err(_) if text.starts_with("+proj=") && !text.contains('/') => SpatialRef::from_proj4(text).ok(),
             Err(_) => SpatialRef::from_wkt(text).ok(),
         };
-        let problem = || format!("`{}` is not a known CRS", text.chars().take(60).collect::<String>());
-        reference.map(Self::new).ok_or_else(|| place.error(problem(), "give an EPSG code, such as \"EPSG:6674\""))
+        let problem = || say!("crs-unknown", text = text.chars().take(60).collect::<String>());
+        reference.map(Self::new).ok_or_else(|| place.refuse(problem()))
     }
 
     /// The CRS of a scenario, which must be a map in metres.
     pub fn parse_plane(text: &str, place: &Place) -> Result<Self> {
         let crs = Self::parse(text, place)?;
         if !crs.0.is_projected() {
-            return Err(place.error(format!("{} is in degrees, not in metres", crs.label()), USE_A_PLANE));
+            return Err(place.error(say!("crs-in-degrees", crs = crs.label()), say!("use-true-metres")));
         }
         if (crs.0.linear_units() - 1.0).abs() > 1e-9 {
             let unit = crs.0.linear_units_name().unwrap_or_default();
-            return Err(place.error(format!("the unit of {} is the {unit}, not the metre", crs.label()), USE_A_PLANE));
+            return Err(place.error(say!("crs-unit", crs = crs.label(), unit), say!("use-true-metres")));
         }
         Ok(crs)
     }
@@ -71,8 +72,18 @@ impl Crs {
 
     /// Its code and name, for people.
     pub fn label(&self) -> String {
-        let name = self.0.name().unwrap_or_else(|| "the CRS".into());
+        let name = self.0.name().unwrap_or_else(|| "CRS".into());
         self.0.authority().map_or(name.clone(), |code| format!("{code} ({name})"))
+    }
+
+    /// For a sheet or a report.
+    pub fn title(&self) -> Phrase {
+        let code = self.code().and_then(|code| code.strip_prefix("EPSG:")?.parse::<u32>().ok());
+        let plane = PLANE_ZONES.into_iter().find_map(|(first, datum)| {
+            let zone = ZONE_NUMERALS.split(' ').nth(code?.checked_sub(first)? as usize)?;
+            Some(say!("plane-zone", label = self.label(), datum = Phrase::named("datum", datum), zone))
+        });
+        plane.unwrap_or_else(|| self.label().into())
     }
 
     pub fn code(&self) -> Option<String> {
@@ -91,8 +102,7 @@ impl Crs {
         if self.is(target) {
             return Ok(Projection(None));
         }
-        let problem =
-            |_| place.error(format!("there is no way from {} to {}", self.label(), target.label()), "check `crs`");
+        let problem = |_| place.refuse(say!("crs-no-way", from = self.label(), to = target.label()));
         Ok(Projection(Some(CoordTransform::new(&self.0, &target.0).map_err(problem)?)))
     }
 
@@ -118,10 +128,7 @@ impl Crs {
             return;
         };
         let (from, to) = (self.datum(), target.datum());
-        files.warn(phrase!(
-            "{place} is on the datum {from}, and is moved by {shift:.0} m to {to}. Such a shift is only good to about 10 m; for better, convert the file with a grid such as GSI's TKY2JGD",
-            "{place} の測地系は {from} のため、{to} へ約 {shift:.0} m 変換しました。この変換の精度は 10 m 程度です。精度が必要な場合は TKY2JGD などで変換してください。",
-        ));
+        files.warn(say!("datum-shift", place, from, shift = format!("{shift:.0}"), to));
     }
 
     /// Refuses a CRS whose metres are not true at `site`.
@@ -134,16 +141,10 @@ impl Crs {
         match scales.into_iter().find(|scale| !(1.0 - MOST_DISTORTION..=1.0 + MOST_DISTORTION).contains(scale)) {
             None => Ok(()),
             Some(scale) if scale.is_finite() => {
-                let problem = format!(
-                    "{} distorts lengths at the site: 100 m on the ground are {:.1} of its metres",
-                    self.label(),
-                    100.0 * scale
-                );
-                Err(place.error(problem, USE_A_PLANE))
+                let problem = say!("crs-distorts", crs = self.label(), metres = format!("{:.1}", 100.0 * scale));
+                Err(place.error(problem, say!("use-true-metres")))
             }
-            Some(_) => {
-                Err(place.error(format!("the site lies outside {}", self.label()), "check the coordinates and the CRS"))
-            }
+            Some(_) => Err(place.refuse(say!("site-outside-crs", crs = self.label()))),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::capacity::{FILE_BYTES, NESTING};
 use super::files::{Files, LocalFile, unreadable};
 use super::xml;
 use crate::error::Result;
+use crate::language::{Phrase, say};
 use crate::offline::{VECTOR_READERS, start, take_failure, take_warnings, with_netcdf};
 
 pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
@@ -19,7 +20,7 @@ pub fn open_vector(file: &LocalFile, options: &[&str]) -> Result<Dataset> {
         open_options: Some(options),
         sibling_files: None,
     };
-    let remedy = "give a GeoPackage, shapefile, GeoJSON, FlatGeobuf, DXF, KML, GSI GML, CityGML, CSV or Excel file";
+    let remedy = say!("give-a-vector-file");
     Dataset::open_ex(&file.path, options).map_err(|_| file.place.error(cannot_open(), remedy))
 }
 
@@ -31,12 +32,12 @@ pub fn open_raster(file: &LocalFile, files: &mut Files) -> Result<Dataset> {
     let is_netcdf = file.head().is_ok_and(|head| head.starts_with(b"CDF") || head.starts_with(b"\x89HDF"));
     let options = DatasetOptions { open_flags, ..DatasetOptions::default() };
     let dataset = with_netcdf(is_netcdf, || Dataset::open_ex(&file.path, options));
-    let remedy = "give a local raster that QGIS can open, such as a GeoTIFF; services and databases are not read";
+    let remedy = say!("give-a-raster");
     dataset.map_err(|_| file.place.error(cannot_open(), remedy))
 }
 
-fn cannot_open() -> String {
-    format!("cannot open the file: {}", take_failure().unwrap_or_else(|| "its format is unknown".into()))
+fn cannot_open() -> Phrase {
+    say!("dataset-unopened", cause = take_failure().map_or(say!("format-unknown"), Phrase::from))
 }
 
 /// Makes sure that everything which a VRT names is a local file, and notes those files as inputs.
@@ -48,7 +49,7 @@ fn check_references(file: &LocalFile, files: &mut Files, depth: u64) -> Result<(
     let is_reference = |name: &str| ["sourcefilename", "sourcedataset"].contains(&name.to_lowercase().as_str());
     xml::read(&xml::decode(&file.bytes(FILE_BYTES)?, &file.place)?, &file.place, |_, element| {
         if element.attributes.iter().any(|(name, _)| is_reference(name)) {
-            return Err(unreadable(&file.place, "it names a source in an attribute"));
+            return Err(unreadable(&file.place, say!("source-in-attribute")));
         }
         if !is_reference(&element.name) {
             return Ok(());

@@ -11,7 +11,7 @@ use super::capacity::{self, Capacity};
 use super::text;
 use super::value::Value;
 use crate::error::{Error, Place, Result};
-use crate::language::{Phrase, phrase};
+use crate::language::{Phrase, Sayable, say};
 
 /// A regular file or a folder on this computer.
 #[derive(Clone, Debug)]
@@ -48,24 +48,20 @@ impl LocalFile {
         let scheme = slashed.split_once(':').map(|(scheme, _)| scheme);
         let is_connection = scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.contains('/'));
         if is_connection || slashed.contains("://") || slashed.starts_with("//") || slashed.starts_with("/vsi") {
-            let remedy = "a scenario reads local files only: copy the data to this computer and give its path";
-            return Err(written.error(format!("`{name}` is not a local file"), remedy));
+            return Err(written.refuse(say!("not-local", name)));
         }
         Self::found(&folder.join(slashed), Place::file(name), Some(written))
     }
 
     fn found(path: &Path, place: Place, written: Option<&Place>) -> Result<Self> {
-        let refuse = |problem: String, remedy| written.unwrap_or(&place).error(problem, remedy);
-        let remedy = "check the path, which counts from the folder of the file that names it; write / between folders";
-        let missing = |cause| refuse(format!("cannot open {}: {cause}", path.display()), remedy);
+        let refuse = |problem: Phrase| written.unwrap_or(&place).refuse(problem);
+
+        let missing = |cause: std::io::Error| refuse(say!("file-unopened", path = path.display(), cause));
         let (kind, path) = path.metadata().and_then(|kind| Ok((kind, std::path::absolute(path)?))).map_err(missing)?;
         let name = path.to_string_lossy();
         // GDAL reads XML out of a file's name, and takes /vsi for one of its own file systems.
         if !(kind.is_file() || kind.is_dir()) || name.contains('<') || name.starts_with("/vsi") {
-            return Err(refuse(
-                format!("{name} is not an ordinary local file"),
-                "copy it to an ordinary folder and name",
-            ));
+            return Err(refuse(say!("not-an-ordinary-file", name)));
         }
         Ok(Self { path, place })
     }
@@ -108,8 +104,8 @@ pub fn read_up_to(reader: impl Read, most: u64, place: &Place) -> Result<Vec<u8>
     Ok(bytes)
 }
 
-pub fn unreadable(place: &Place, cause: impl std::fmt::Display) -> Error {
-    place.error(format!("cannot read the file: {cause}"), "check that it is whole and of the kind that its name says")
+pub fn unreadable(place: &Place, cause: impl Sayable) -> Error {
+    place.refuse(say!("file-unreadable", cause))
 }
 
 impl Files {
@@ -147,7 +143,7 @@ impl Files {
 
     /// An error together with those warnings, which may be its cause.
     pub fn explain(&self, error: Error) -> Error {
-        self.warnings[..self.urgent].iter().take(3).fold(error, |error, warning| error.noting(&warning.english))
+        self.warnings[..self.urgent].iter().take(3).fold(error, |error, warning| error.noting(warning.with_remedy()))
     }
 
     /// Passes on what GDAL has warned of since it was last asked.
@@ -157,7 +153,7 @@ impl Files {
 
     pub fn relay_if(&mut self, place: &Place, matters: impl FnMut(&String) -> bool) {
         for warning in crate::offline::take_warnings().into_iter().filter(matters) {
-            self.warn(phrase!("{place}: GDAL warns: {warning}", "{place}: GDAL の警告: {warning}"));
+            self.warn(say!("gdal-warns", place, warning));
         }
     }
 
@@ -178,10 +174,7 @@ impl Files {
     pub fn decode(&mut self, bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> Result<String> {
         let (text, used) = text::decode(bytes, stated, place)?;
         if stated.is_none() && used == SHIFT_JIS {
-            self.warn(phrase!(
-                "{place} is read as CP932 (Shift_JIS)",
-                "{place} は CP932 (Shift_JIS) として読み込みました。"
-            ));
+            self.warn(say!("read-as-cp932", place));
         }
         Ok(text)
     }

@@ -12,7 +12,7 @@ use super::table::headings;
 use super::value::Value;
 use crate::acoustics::level::Level;
 use crate::error::{Result, nearest};
-use crate::language::{Phrase, phrase, some_of};
+use crate::language::{say, some_of};
 use crate::model::items::{Blast, Item, Items, LowFrequencyModel, Measurement};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
@@ -95,16 +95,13 @@ fn warn_without_a_stage(measurements: &[Measurement], draft: &mut Draft) {
     };
     let (place, door) = (
         &first.place,
-        first.tunnel.door.map_or(phrase!("no door", "防音扉なし"), |door| {
+        first.tunnel.door.map_or(say!("no-door"), |door| {
             let loss = door.loss_db;
-            phrase!("a door of {loss} dB", "防音扉 {loss} dB")
+            say!("door-of", loss)
         }),
     );
-    let Phrase { english, japanese } = door;
-    draft.files.warn_first(phrase!(
-        "{place} names no stage, so it is taken with {english} and the site as the scenario is written, although the stages {other} differ; if it was measured in one of those, add a column `stage`",
-        "{place} にはステージの指定がないため、シナリオの記述どおりの条件 ({japanese}) としました。ステージ {other} で測定した場合は、列 stage を追加してください。",
-    ));
+
+    draft.files.warn_first(say!("measured-without-stage", place, door, other));
 }
 
 impl Row<'_> {
@@ -113,9 +110,7 @@ impl Row<'_> {
     }
 
     fn needed(&self, name: &str) -> Result<Value> {
-        self.get(name).ok_or_else(|| {
-            self.feature.place.error(format!("the row has no `{name}`"), format!("give it in a column headed `{name}`"))
-        })
+        self.get(name).ok_or_else(|| self.feature.place.refuse(say!("row-lacks", name)))
     }
 
     /// A number, checked like the scenario's key of the same name.
@@ -126,9 +121,8 @@ impl Row<'_> {
     fn named<'a, T>(&self, name: &str, items: &'a Items<T>) -> Result<Option<&'a Item<T>>> {
         let Some(value) = self.get(name) else { return Ok(None) };
         let id = value.text(name)?;
-        let unknown = || {
-            value.place.error(format!("there is no {name} `{id}`"), nearest(&id, items.iter().map(|item| &*item.id)))
-        };
+        let unknown =
+            || value.place.error(say!("no-such-item", name, id), nearest(&id, items.iter().map(|item| &*item.id)));
         items.find(&id).map(Some).ok_or_else(unknown)
     }
 
@@ -137,19 +131,14 @@ impl Row<'_> {
         let (id, ids) = (value.text("stage")?, || draft.stages.iter().map(|stage| &*stage.id));
         let number = ids()
             .position(|known| known == id)
-            .ok_or_else(|| value.place.error(format!("there is no stage `{id}`"), nearest(&id, ids())))?;
+            .ok_or_else(|| value.place.error(say!("no-such-stage", id), nearest(&id, ids())))?;
         Ok((Some(number), &draft.stages[number]))
     }
 
     fn measurement(&self, draft: &Draft, metric: Metric, level: &Value) -> Result<Measurement> {
         let (place, (number, stage)) = (&self.feature.place, self.stage(draft)?);
         let only = stage.blasts.iter().next().filter(|_| stage.blasts.iter().count() == 1);
-        let unclear = || {
-            place.error(
-                "it is not clear which blast was measured",
-                "add a column `blast` with its id, or `stage` with one in which it is enabled",
-            )
-        };
+        let unclear = || place.refuse(say!("which-blast"));
         let blast = self.named("blast", &stage.blasts)?.or(only).ok_or_else(unclear)?;
         let tunnel = stage.tunnels.find(&blast.tunnel).ok_or_else(unclear)?;
 
@@ -193,14 +182,13 @@ impl Row<'_> {
             self.get("distance"),
         ) {
             (Some(&(at, _)), ..) => usual(at),
-            (_, Ok(Some(receiver)), _) => receiver.value,
+            (_, Ok(Some(receiver)), _) => receiver.spot,
             (_, _, Some(distance)) => {
                 usual(ahead(Kind::Number(1.0, 1e5).check("distance", &distance)?.number("distance")?))
             }
             (_, Err(unknown), _) => return Err(unknown),
             _ => {
-                let remedy = "give easting and northing, or latitude and longitude, or a `receiver` of the scenario, or the `distance` ahead of the portal";
-                return Err(self.feature.place.error("the row does not say where it was measured", remedy));
+                return Err(self.feature.place.refuse(say!("where-measured")));
             }
         };
         Ok(Spot { height: self.number(receiver::HEIGHT)?.unwrap_or(spot.height), ..spot })

@@ -30,22 +30,21 @@ use geo::{Coord, Rect};
 
 use crate::acoustics::air::Air;
 use crate::error::{Place, Result, nearest};
-use crate::language::phrase;
-use crate::model::Study;
+use crate::language::say;
 use crate::model::inputs::{CrsText, InputFile, Inputs};
 use crate::model::landscape::{Landscape, Propagation};
 use crate::model::stage::Stage;
+use crate::model::{Measure, Study};
 use crate::site::grid::{Grid, bounds, grown};
 use crate::site::terrain::holes;
 use crate::site::terrain::{COARSEST_UNDER_PADS, Terrain};
 use catalogue::Catalogue;
 use crs::Crs;
 use files::{Files, LocalFile};
-use scenario::changes::StagePlan;
+use scenario::assembly::Stages;
 use scenario::record::Record;
-use scenario::tables::{Sources, Tables};
+use scenario::tables::Sources;
 use scenario::vocabulary::{self, air, grid, propagation, scenario as keys};
-use scenario::{links, stages};
 use terrain::Survey;
 use value::Value;
 
@@ -63,6 +62,8 @@ pub struct Draft {
     record: Record,
     base: Stage,
     stages: Vec<Stage>,
+    measures: Vec<Measure>,
+    bare_stages: Vec<Stage>,
     survey: Option<Survey>,
 }
 
@@ -84,49 +85,22 @@ impl Draft {
 
         files.site = somewhere(&document);
         let sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
-        let (base, stages) = Self::stages(&document, &record, sources).map_err(|error| files.explain(error))?;
+        let Stages { base, stages, measures, bare_stages } =
+            Stages::read(&document, &record, sources).map_err(|error| files.explain(error))?;
         let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
-        Ok(Self { crs, files, record, base, stages, survey })
-    }
-
-    /// The scenario as written, and its stages.
-    fn stages(document: &Value, record: &Record, mut sources: Sources) -> Result<(Stage, Vec<Stage>)> {
-        let place = &document.place;
-        let mut tables = Tables::read(document, &mut sources)?;
-        let build = |plan: &StagePlan, tables: &mut Tables, sources: &mut Sources| {
-            let stage = tables.stage(plan, sources)?;
-            links::check(&stage, tables).map(|()| stage)
-        };
-        let base = build(&StagePlan::base(place), &mut tables, &mut sources)?;
-        let mut stages = Vec::new();
-        for plan in stages::read(document, record.written(keys::SCHEDULE), &tables, sources.files)? {
-            let in_this_stage = |error: crate::Error| error.when(format!("in stage `{}`: {}", plan.id, plan.place));
-            stages.push(build(&plan, &mut tables, &mut sources).map_err(in_this_stage)?);
-        }
-        if stages.is_empty() {
-            stages.push(base.clone());
-        }
-        let has_sources = |stage: &Stage| {
-            !(stage.blasts.is_empty() && stage.units.is_empty() && stage.traffic.is_empty() && stage.charges.is_empty())
-        };
-        if !stages.iter().any(has_sources) {
-            return Err(place.error(
-                "the scenario has no source of noise",
-                "add or enable a [[unit]], [[blast]], [[traffic]] or [[charge]]",
-            ));
-        }
-        Ok((base, stages))
+        Ok(Self { crs, files, record, base, stages, measures, bare_stages, survey })
     }
 
     /// Reads the terrain, also as far as the places `also`.
     pub fn finish(mut self, also: &[(Coord, Place)]) -> Result<Inputs> {
-        let all: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
+        let planned: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
+        let others = self.measures.iter().flat_map(|measure| &measure.alone).chain(&self.bare_stages);
+        let all: Vec<&Stage> = planned.iter().copied().chain(others).collect();
         let (grid_table, scenario) = (self.record.section(keys::GRID), &self.record.place);
         let sources = bounds(
-            all.iter().flat_map(|stage| stage.sources()).flat_map(|source| source.vertices().collect::<Vec<_>>()),
+            planned.iter().flat_map(|stage| stage.sources()).flat_map(|source| source.vertices().collect::<Vec<_>>()),
         );
-        let sources = sources
-            .ok_or_else(|| scenario.error("every tunnel is disabled, so nothing makes a noise", "enable one"))?;
+        let sources = sources.ok_or_else(|| scenario.refuse(say!("no-tunnel")))?;
         let given: Option<Rect> = grid_table.optional(grid::EXTENT);
         self.crs.check_scale(
             self.survey.as_ref().map_or(given.unwrap_or(sources), |survey| survey.extent).center(),
@@ -144,15 +118,16 @@ impl Draft {
         };
         capacity::CELLS.check(grid.cells(), grid_table.place_of(grid::SPACING))?;
         let centres = Rect::new(grid.centre(0, 0), grid.centre(grid.rows - 1, grid.columns - 1));
-        ground.check_rectangle("the grid", centres, grid_table.place_of(grid::EXTENT))?;
-        also.iter().try_for_each(|(at, place)| ground.check_rectangle("the point", Rect::new(*at, *at), place))?;
+        ground.check_rectangle(say!("the-grid"), centres, grid_table.place_of(grid::EXTENT))?;
+        also.iter()
+            .try_for_each(|(at, place)| ground.check_rectangle(say!("the-point"), Rect::new(*at, *at), place))?;
 
-        let listeners = all
+        let places = all
             .iter()
-            .flat_map(|stage| stage.listening_places())
+            .flat_map(|stage| stage.listening_places().into_iter().chain(stage.sources()))
             .flat_map(|place| place.vertices().collect::<Vec<_>>());
         let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
-        let extent = bounds(listeners.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
+        let extent = bounds(places.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
         capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of(grid::EXTENT))?;
         let terrain = match &mut self.survey {
             None => Terrain::default(),
@@ -179,10 +154,13 @@ impl Draft {
             landscape: Landscape::new(terrain, propagation(&self.record.section(keys::PROPAGATION))?),
             base: self.base,
             stages: self.stages,
+            measures: self.measures,
+            bare_stages: self.bare_stages,
         };
         let is_from_gsi = self.survey.as_ref().is_some_and(Survey::is_from_gsi);
         let presentation = presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;
-        let crs = CrsText { wkt: self.crs.wkt(), label: self.crs.label(), code: self.crs.code() };
+        let crs =
+            CrsText { wkt: self.crs.wkt(), label: self.crs.label(), title: self.crs.title(), code: self.crs.code() };
         let files = self.files.read.into_iter().map(|LocalFile { path, place }| InputFile { path, place }).collect();
         Ok(Inputs { study, presentation, crs, files, warnings: self.files.warnings })
     }
@@ -205,17 +183,14 @@ fn top_level(document: &Value) -> Result<Record> {
     if let Some((name, format)) = document.entries().iter().find(|(name, _)| name == keys::FORMAT.name)
         && format.number(name)? > FORMAT
     {
-        let problem =
-            format!("the scenario is of format {}, and this version reads format {FORMAT}", format.number(name)?);
-        return Err(format.place.error(problem, "install a newer yamabiko"));
+        return Err(format.place.refuse(say!("newer-format", given = format.number(name)?, format = FORMAT)));
     }
     let lists = || vocabulary::lists().map(|vocabulary| vocabulary.name);
     let own = || document.entries().iter().filter(|(name, _)| !lists().any(|list| list == name));
     if let Some((name, value)) = own().find(|(name, _)| keys::TABLE.key(name).is_none()) {
-        return Err(value.place.error(
-            format!("unknown key `{name}`"),
-            nearest(name, keys::TABLE.keys().map(|key| key.name).chain(lists())),
-        ));
+        return Err(value
+            .place
+            .error(say!("unknown-key", name), nearest(name, keys::TABLE.keys().map(|key| key.name).chain(lists()))));
     }
     Record::read_entries(&keys::TABLE, &document.place, own())
 }
@@ -240,10 +215,7 @@ fn default_grid(sources: Rect, spacing: f64, survey: Option<&Survey>, files: &mu
     match window.map(|window| grid.part(&window)).filter(|part| (1..grid.cells()).contains(&part.cells())) {
         None => grid,
         Some(part) => {
-            files.warn(phrase!(
-                "the grid ends with the terrain, less than {DEFAULT_REACH} m from the sources",
-                "地形データの範囲に合わせて、計算範囲を音源から {DEFAULT_REACH} m 未満に縮めました。",
-            ));
+            files.warn(say!("grid-ends-early", default_reach = DEFAULT_REACH));
             part
         }
     }

@@ -6,9 +6,8 @@ use geo::{Coord, Intersects, Rect};
 
 use super::crs::Crs;
 use super::files::Files;
-use crate::choice::Choice;
 use crate::error::{Place, Result};
-use crate::language::phrase;
+use crate::language::{Phrase, say};
 use crate::model::stage::{Footprint, Stage};
 use crate::site::grid::grown;
 use crate::site::terrain::Dem;
@@ -41,8 +40,14 @@ impl<'a> Ground<'a> {
         for stage in stages {
             for item in stage.sources().iter().chain(&stage.listening_places()) {
                 if let Some(at) = item.vertices().find(|at| !allowed.intersects(at)) {
-                    let subject = format!("{} `{}` at [{:.2}, {:.2}]", item.role.word(), item.id, at.x, at.y);
-                    return Err(self.miss(&subject, item.place, &item.vertices().collect::<Vec<_>>()));
+                    let subject = say!(
+                        "item-at",
+                        kind = item.role.title(),
+                        id = item.id,
+                        x = format!("{:.2}", at.x),
+                        y = format!("{:.2}", at.y)
+                    );
+                    return Err(self.miss(subject, item.place, &item.vertices().collect::<Vec<_>>()));
                 }
             }
             if seen.insert(stage.structures_digest()) {
@@ -61,19 +66,16 @@ impl<'a> Ground<'a> {
             }
             let samples: Vec<Coord> =
                 items.iter().step_by(items.len() / 1000 + 1).filter_map(|item| item.vertices().next()).collect();
-            let kind = items[0].role.word();
+            let kind = items[0].role.title();
             if self.explanation(&samples, items[0].place).is_some() {
-                return Err(self.miss(&format!("{kind} `{table}`"), items[0].place, &samples));
+                return Err(self.miss(say!("item-named", kind, table), items[0].place, &samples));
             }
-            files.warn(phrase!(
-                "{kind} `{table}` lies wholly outside the site, and changes nothing",
-                "{kind} `{table}` は対象範囲の外にあり、結果に影響しません。"
-            ));
+            files.warn(say!("wholly-outside", kind, table));
         }
         Ok(())
     }
 
-    pub fn check_rectangle(&self, subject: &str, extent: Rect, place: &Place) -> Result<()> {
+    pub fn check_rectangle(&self, subject: Phrase, extent: Rect, place: &Place) -> Result<()> {
         let corners = [extent.min(), extent.max()];
         if !self.is_terrain || corners.iter().all(|corner| self.extent.intersects(corner)) {
             Ok(())
@@ -82,25 +84,19 @@ impl<'a> Ground<'a> {
         }
     }
 
-    fn miss(&self, subject: &str, place: &Place, positions: &[Coord]) -> crate::error::Error {
+    fn miss(&self, subject: Phrase, place: &Place, positions: &[Coord]) -> crate::error::Error {
         let (least, most) = (self.extent.min(), self.extent.max());
         let extent =
             format!("[{:.0}, {:.0}, {:.0}, {:.0}]", least.x.ceil(), least.y.ceil(), most.x.floor(), most.y.floor());
         let (problem, usual) = match self.is_terrain {
-            true => (
-                format!("{subject} lies off the terrain, which covers {extent}"),
-                "check its coordinates and `crs`, or add terrain that covers it",
-            ),
-            false => (
-                format!("{subject} lies far from the site, which is round {extent}"),
-                "check its coordinates and `crs`",
-            ),
+            true => (say!("off-the-terrain", subject, extent), say!("off-the-terrain.remedy")),
+            false => (say!("far-from-site", subject, extent), say!("far-from-site.remedy")),
         };
         place.error(problem, self.explanation(positions, place).unwrap_or(usual))
     }
 
     /// A common mistake without which most of the positions would fit.
-    fn explanation(&self, positions: &[Coord], place: &Place) -> Option<&'static str> {
+    fn explanation(&self, positions: &[Coord], place: &Place) -> Option<Phrase> {
         let near = if self.is_terrain { self.extent } else { grown(self.extent, 1000.0) };
         let fits =
             |positions: &[Coord]| 2 * positions.iter().filter(|at| near.intersects(*at)).count() > positions.len();
@@ -115,15 +111,11 @@ impl<'a> Ground<'a> {
                 })
         };
         if fits(&swapped) {
-            Some(
-                "it would fit with its axes swapped. Positions are [easting, northing], and a surveyor's X is the northing. If it is the terrain's points that are swapped, give their order with `fields` in [terrain]",
-            )
+            Some(say!("fits-swapped"))
         } else if fits_as_degrees(positions) || fits_as_degrees(&swapped) {
-            Some(
-                "it would fit if its coordinates were degrees. Give metres; or, for a file, set crs = \"EPSG:6668\" or head the columns latitude and longitude",
-            )
+            Some(say!("fits-in-degrees"))
         } else if fits(&positions.iter().map(|&at| at / 1000.0).collect::<Vec<_>>()) {
-            Some("it would fit if its coordinates were millimetres. Add units = \"mm\" beside its `file`")
+            Some(say!("fits-in-millimetres"))
         } else {
             None
         }
@@ -145,25 +137,19 @@ pub fn check_holes(dem: &Dem, stages: &[&Stage], files: &mut Files) -> Result<()
         let is_on_a_pad = |at: &Coord| stage.pads.iter().any(|pad| pad.outline.intersects(at));
         for item in stage.sources().iter().chain(&stage.listening_places()) {
             if let Some(at) = item.vertices().find(|at| !has_ground(*at) && !is_on_a_pad(at)) {
-                let problem = format!(
-                    "{} `{}` lies off the terrain: there is no elevation within {reach} m of [{:.2}, {:.2}]",
-                    item.role.word(),
-                    item.id,
-                    at.x,
-                    at.y
-                );
-                return Err(item.place.error(
-                    problem,
-                    "add terrain that covers it, such as GSI's 10 m model, or level the place with a [[pad]]",
-                ));
+                return Err(item.place.refuse(say!(
+                    "in-a-hole",
+                    kind = item.role.title(),
+                    id = item.id,
+                    x = format!("{:.2}", at.x),
+                    y = format!("{:.2}", at.y),
+                    reach
+                )));
             }
         }
     }
     let (share, hectares) =
         (100.0 * holes as f64 / dem.grid.cells() as f64, holes as f64 * dem.grid.cell.x * dem.grid.cell.y / 1e4);
-    files.warn(phrase!(
-        "the terrain has holes: {holes} cells ({hectares:.1} ha, {share:.1} %) without data were filled smoothly from their rims. That suits water; for land, add a coarser model beneath",
-        "地形データの欠測 {holes} セル ({hectares:.1} ha、{share:.1} %) を周囲から補間しました。水面以外の欠測には、より粗い標高モデルを追加してください。",
-    ));
+    files.warn(say!("terrain-holes", holes, hectares = format!("{hectares:.1}"), share = format!("{share:.1}")));
     Ok(())
 }

@@ -6,10 +6,14 @@ use super::base_map::Picture;
 use super::crs::Crs;
 use super::files::Files;
 use super::scenario::record::Record;
+use super::scenario::typed::Typed;
 use super::scenario::vocabulary::{Paper, contours, maps, scenario};
-use super::terrain::GSI_CREDIT;
+use super::value::Value;
+use crate::choice::Choice;
 use crate::error::{Result, nearest};
+use crate::language::{Phrase, say};
 use crate::model::Study;
+use crate::model::metric::Metric;
 use crate::model::presentation::{BaseMap, ContourLevels, Presentation};
 
 /// The most levels that `levels_db` may list.
@@ -21,7 +25,7 @@ pub fn read(scenario: &Record, study: &Study, is_from_gsi: bool, crs: &Crs, file
         None => ContourLevels::Every(contours.needed(contours::INTERVAL_DB)?),
         Some(levels) if levels.len() > MOST_LEVELS => {
             let place = contours.place_of(contours::LEVELS_DB);
-            return Err(place.error("`levels_db` cannot be this list", format!("give at most {MOST_LEVELS} levels")));
+            return Err(place.refuse(say!("too-many-levels", most_levels = MOST_LEVELS)));
         }
         Some(mut levels) => {
             levels.sort_by(f64::total_cmp);
@@ -31,20 +35,17 @@ pub fn read(scenario: &Record, study: &Study, is_from_gsi: bool, crs: &Crs, file
     };
     let extent = maps.optional(maps::EXTENT).unwrap_or(study.grid.extent());
     if !extent.intersects(&study.grid.extent()) {
-        return Err(maps
-            .place_of(maps::EXTENT)
-            .error("the sheet would show nothing of the grid", "choose a part of the grid's extent"));
+        return Err(maps.place_of(maps::EXTENT).refuse(say!("sheet-off-grid")));
     }
     let ids = || study.stages.iter().map(|stage| &*stage.id);
     let stages = maps
         .optional(maps::STAGES)
         .map(|stages| if stages == ["all"] { ids().map(String::from).collect() } else { stages });
     if let Some(unknown) = stages.iter().flatten().find(|stage| !ids().any(|id| id == *stage)) {
-        return Err(maps
-            .place_of(maps::STAGES)
-            .error(format!("there is no stage `{unknown}`"), nearest(unknown, ids())));
+        return Err(maps.place_of(maps::STAGES).error(say!("no-such-stage", id = unknown), nearest(unknown, ids())));
     }
-    let gsi = is_from_gsi.then(|| study.language.pick(GSI_CREDIT[0], GSI_CREDIT[1]).to_string());
+    let gsi = is_from_gsi.then(|| say!("credit-gsi"));
+    let scale = |(metric, edges): &(String, Value)| Metric::named(metric).zip(Vec::of(edges));
     Ok(Presentation {
         levels,
         formats: contours.optional(contours::FORMATS).unwrap_or_default(),
@@ -58,7 +59,9 @@ pub fn read(scenario: &Record, study: &Study, is_from_gsi: bool, crs: &Crs, file
             .written(maps::BASE_MAP)
             .map(|name| Ok(Box::new(Picture::open(files.find(name)?, extent, crs, files)?) as Box<dyn BaseMap>))
             .transpose()?,
-        credits: gsi.into_iter().chain(maps.optional(maps::CREDIT)).collect(),
+        credits: gsi.into_iter().chain(maps.optional(maps::CREDIT).map(Phrase::from)).collect(),
+        elevation_interval: maps.optional(maps::ELEVATION_INTERVAL),
+        colours: maps.written(maps::COLOURS_DB).map_or(&[][..], Value::entries).iter().filter_map(scale).collect(),
         stages,
     })
 }

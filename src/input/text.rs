@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Place, Result};
+use crate::language::say;
 
 /// The encoding that a name stands for. Every name of Shift_JIS gives CP932, which also has ①, ㎡ and 髙.
 pub fn encoding(name: &str) -> Option<&'static Encoding> {
@@ -32,9 +33,8 @@ pub fn decode(bytes: &[u8], stated: Option<&'static Encoding>, file: &Place) -> 
     let (text, used, is_malformed) = stated.unwrap_or_else(|| detect(bytes)).decode(bytes);
     if is_malformed || text.contains('\0') {
         let line = text.split(['\u{fffd}', '\0']).next().unwrap_or_default().matches('\n').count() + 1;
-        let tried = stated.map_or("UTF-8, UTF-16 or CP932", Encoding::name);
-        let remedy = "save the file as UTF-8; for a data file you may instead name its `encoding` in the scenario";
-        return Err(file.part(format!("line {line}")).error(format!("this is not {tried} text"), remedy));
+        let tried = stated.map_or(say!("usual-encodings"), |stated| stated.name().into());
+        return Err(file.part(say!("line", number = line)).refuse(say!("not-text", tried)));
     }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     Ok((if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }, used))

@@ -65,7 +65,7 @@ impl Unit {
         let ends = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
         self.measure
             == match name {
-                _ if ends(&["_db"]) => Measure::Level,
+                _ if ends(&["_db", "_db.day", "_db.night"]) => Measure::Level,
                 _ if ends(&["_kg"]) => Measure::Mass,
                 "on_time" | "absorption" | "floor_absorption" => Measure::Share,
                 "area" | "sand_volume" | "azimuth" | "count" | "delay" | "slope" | "directivity" => Measure::Other,

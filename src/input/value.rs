@@ -6,6 +6,7 @@ use super::number::{self, DecimalMark, Unreadable};
 use super::text::{fold, is_a_dash, tidy, without_footnote};
 use super::units::{self, Unit};
 use crate::error::{Error, Place, Result};
+use crate::language::{Phrase, say};
 
 /// What drawings write before a height, folded.
 const OF_A_HEIGHT: [&str; 5] = ["h=", "h =", "gl+", "gl +", "地上"];
@@ -56,13 +57,13 @@ impl Data {
 
 impl Value {
     /// The error for a value of `name` that is not `wanted`.
-    pub fn is_not(&self, name: &str, wanted: &str) -> Error {
+    pub fn is_not(&self, name: &str, wanted: Phrase) -> Error {
         let found = match &self.data {
-            Data::List(_) => "this list".into(),
-            Data::Table(_) | Data::Shape(_) => "this table".into(),
-            data => format!("`{}`", data.to_text().unwrap_or_default().chars().take(80).collect::<String>()),
+            Data::List(_) => say!("this-list"),
+            Data::Table(_) | Data::Shape(_) => say!("this-table"),
+            data => format!("`{}`", data.to_text().unwrap_or_default().chars().take(80).collect::<String>()).into(),
         };
-        self.place.error(format!("`{name}` cannot be {found}"), format!("give {wanted}"))
+        self.place.refuse(say!("cannot-be", name, found, wanted))
     }
 
     /// As a finite number, whether or not it is stored as text.
@@ -81,11 +82,10 @@ impl Value {
         };
         match number {
             Ok(number) if number.is_finite() => Ok(number),
-            Ok(_) => Err(self.is_not(name, "a finite number")),
-            Err(Unreadable::NotANumber) => Err(self.is_not(name, "a number, without a unit or with one that suits it")),
+            Ok(_) => Err(self.is_not(name, say!("a-finite-number"))),
+            Err(Unreadable::NotANumber) => Err(self.is_not(name, say!("a-number"))),
             Err(Unreadable::Ambiguous) => {
-                let wanted = "it without a thousands separator and with a decimal point: this one is ambiguous, \
-                              since its mark could be either";
+                let wanted = say!("an-unambiguous-number");
                 Err(self.is_not(name, wanted))
             }
         }
@@ -96,8 +96,7 @@ impl Value {
         let has_its_own = matches!(&self.data, Data::Text(text, _) if units::split(text).is_some());
         match (unit.filter(|unit| !unit.is_plain() && unit.fits(name) && !has_its_own), self.number(name)) {
             (Some(unit), Ok(number)) if unit.is_percent() && number > 0.0 && number <= 1.0 => {
-                let problem = format!("{number} under a heading in % may mean {number} % or {} %", 100.0 * number);
-                Err(self.place.error(problem, "write it with its sign, such as 50%"))
+                Err(self.place.refuse(say!("percent-or-share", percent = 100.0 * number, number)))
             }
             (Some(unit), Ok(number)) => Ok(Data::Number(unit.convert(number)).at(&self.place)),
             _ => Ok(self),
@@ -113,7 +112,7 @@ impl Value {
     }
 
     pub fn text(&self, name: &str) -> Result<String> {
-        self.data.to_text().ok_or_else(|| self.is_not(name, "text in quotes"))
+        self.data.to_text().ok_or_else(|| self.is_not(name, say!("some-text")))
     }
 
     /// The items of a list; any other value is a list of itself.

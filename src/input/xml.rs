@@ -5,6 +5,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::capacity::XML_DEPTH;
 use crate::error::{Error, Place, Result};
+use crate::language::{Sayable, say};
 
 /// An element, by its name without a namespace.
 pub struct Element {
@@ -34,7 +35,7 @@ pub fn read(text: &str, place: &Place, mut closed: impl FnMut(&[Element], &Eleme
     let mut open: Vec<Element> = Vec::new();
     loop {
         let event = reader.read_event();
-        let broken = |cause: &dyn std::fmt::Display| malformed(text, reader.buffer_position(), place, cause);
+        let broken = |cause: &dyn Sayable| malformed(text, reader.buffer_position(), place, cause);
         let addition = match event.map_err(|cause| broken(&cause))? {
             Event::Start(start) => {
                 open.push(element(&start).map_err(|cause| broken(&cause))?);
@@ -42,7 +43,7 @@ pub fn read(text: &str, place: &Place, mut closed: impl FnMut(&[Element], &Eleme
                 continue;
             }
             Event::End(_) => {
-                let element = open.pop().ok_or_else(|| broken(&"an element ends that never began"))?;
+                let element = open.pop().ok_or_else(|| broken(&say!("xml-stray-end")))?;
                 closed(&open, &element)?;
                 continue;
             }
@@ -53,12 +54,10 @@ pub fn read(text: &str, place: &Place, mut closed: impl FnMut(&[Element], &Eleme
                 quick_xml::escape::unescape(&reference).map_err(|cause| broken(&cause))?.into_owned().into()
             }
             Event::DocType(_) => {
-                let remedy =
-                    "XML entities are never expanded: remove the <!DOCTYPE> declaration, or download the file again";
-                return Err(place.error("the file declares a document type", remedy));
+                return Err(place.refuse(say!("xml-doctype")));
             }
             Event::Eof if open.is_empty() => return Ok(()),
-            Event::Eof => return Err(broken(&"the file ends early")),
+            Event::Eof => return Err(broken(&say!("xml-ends-early"))),
             _ => continue,
         };
         if let Some(element) = open.last_mut() {
@@ -77,18 +76,18 @@ fn element(start: &BytesStart) -> quick_xml::Result<Element> {
     Ok(Element { name: start.local_name().as_ref().into(), attributes, text: String::new() })
 }
 
-fn malformed(text: &str, position: u64, place: &Place, cause: &dyn std::fmt::Display) -> Error {
+fn malformed(text: &str, position: u64, place: &Place, cause: &dyn Sayable) -> Error {
     let line = text.bytes().take(position as usize).filter(|&byte| byte == b'\n').count() + 1;
-    place.part(format!("line {line}")).error(format!("the XML is broken: {cause}"), "download or export the file again")
+    place.part(say!("line", number = line)).refuse(say!("xml-broken", cause))
 }
 
 /// The numbers of a text, between white space.
 pub fn numbers(element: &Element, place: &Place) -> Result<Vec<f64>> {
     let number = |word: &str| {
         let problem =
-            || format!("`{}` in <{}> is not a number", word.chars().take(40).collect::<String>(), element.name);
+            || say!("xml-not-a-number", word = word.chars().take(40).collect::<String>(), element = element.name);
         let number = word.parse().ok().filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| place.error(problem(), "download or export the file again"))
+        number.ok_or_else(|| place.refuse(problem()))
     };
     element.text.split_whitespace().map(number).collect()
 }

@@ -22,7 +22,7 @@ const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
     let (Findings { stages, maps, readings, .. }, styles) = (found, super::gis::project(job, found).default_styles());
     let (name, grid) = (geopackage::NAME, job.inputs.study.grid);
-    let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit_db)).collect();
+    let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit)).collect();
     let of_stages: Vec<_> = stages.iter().map(|stage| stage.digest()).collect();
     let digest = Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, &styles));
     if !job.folder.is_current(name, digest) {
@@ -57,7 +57,7 @@ fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map])
         for band in contour::bands(&levels, grid, &edges) {
             if maps.len() == 1 { package().add_band(map.stage_id(), map.metric, band)? } else { waiting.push(band) }
         }
-        Ok((waiting, map.limit_db.map(|limit_db| (limit_db, contour::line(&levels, grid, limit_db)))))
+        Ok((waiting, map.limit.map(|limit| (limit.db, contour::line(&levels, grid, limit.db)))))
     };
     for (map, (bands, limit)) in maps.iter().zip(maps.par_iter().map(trace).collect::<Result<Vec<_>>>()?) {
         bands.into_iter().try_for_each(|band| package().add_band(map.stage_id(), map.metric, band))?;

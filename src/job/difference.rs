@@ -9,6 +9,7 @@ use crate::input::dataset;
 use crate::input::files::{Files, LocalFile};
 use crate::input::terrain::raster::{georeference, load};
 use crate::input::{capacity, crs::Crs};
+use crate::language::{Language, Phrase, Sayable, say};
 use crate::output::gis::geotiff::{self, Caption};
 use crate::site::grid::{Grid, Window};
 
@@ -16,7 +17,7 @@ pub struct Difference {
     /// The second less the first, dB.
     pub change: Array2<f32>,
     pub grid: Grid,
-    pub warning: Option<String>,
+    pub warning: Option<Phrase>,
 }
 
 struct Operand {
@@ -30,15 +31,13 @@ fn open(path: &Path) -> Result<Operand> {
     let file = LocalFile::given(path)?;
     let dataset = dataset::open_raster(&file, &mut Files::default())?;
     let (lattice, crs) = georeference(&dataset, &file)?;
-    let grid = lattice
-        .as_grid()
-        .ok_or_else(|| file.place.error("the raster is not north-up", "give a raster that yamabiko wrote"))?;
+    let grid = lattice.as_grid().ok_or_else(|| file.place.refuse(say!("not-north-up")))?;
     capacity::CELLS.check(grid.cells(), &file.place)?;
     Ok(Operand { metric: gdal::Metadata::metadata_item(&dataset, "METRIC", ""), file, grid, crs })
 }
 
-/// Writes `after` less `before` to `out`.
-pub fn write(before: &Path, after: &Path, out: &Path) -> Result<Difference> {
+/// Writes `after` less `before` to `out`, and its style for QGIS beside that.
+pub fn write(before: &Path, after: &Path, out: &Path, language: Language) -> Result<Difference> {
     let (before, after) = (open(before)?, open(after)?);
     let is_same_crs = before
         .crs
@@ -48,17 +47,10 @@ pub fn write(before: &Path, after: &Path, out: &Path) -> Result<Difference> {
     let is_aligned =
         before.grid.geo_transform().iter().zip(after.grid.geo_transform()).all(|(a, b)| (a - b).abs() < 1e-6);
     if !is_same_crs || !is_aligned || before.grid.shape() != after.grid.shape() {
-        let problem = format!("its grid differs from that of {}", before.file.place);
-        return Err(after
-            .file
-            .place
-            .error(problem, "run both with the same `crs`, and the same `extent` and `spacing` in [grid]"));
+        return Err(after.file.place.refuse(say!("grids-differ", other = before.file.place)));
     }
     if [&before, &after].iter().any(|operand| out.canonicalize().ok() == operand.file.path.canonicalize().ok()) {
-        return Err(Error::usage(
-            format!("the result would replace the input {}", out.display()),
-            "give --out another file",
-        ));
+        return Err(Error::refusal(say!("replaces-input", path = out.display())));
     }
     let grid = before.grid;
     let read = |operand: &Operand| {
@@ -66,17 +58,21 @@ pub fn write(before: &Path, after: &Path, out: &Path) -> Result<Difference> {
     };
     let change = read(&after)? - read(&before)?;
     let caption = Caption {
-        description: format!("{} less {}", after.file.place, before.file.place),
+        description: format!(
+            "{} less {}",
+            after.file.place.to_phrase().english(),
+            before.file.place.to_phrase().english()
+        ),
         unit: "dB",
         metadata: Vec::new(),
     };
     let bytes =
         geotiff::encode(change.clone(), grid, &before.crs.as_ref().map(Crs::wkt).unwrap_or_default(), &caption)?;
     crate::output::folder::write_whole(out, &bytes)?;
+    crate::output::folder::write_whole(
+        &out.with_extension("qml"),
+        crate::output::gis::qgis::style_of_a_difference(language).as_bytes(),
+    )?;
     let metrics = before.metric.zip(after.metric).filter(|(a, b)| a != b);
-    Ok(Difference {
-        change,
-        grid,
-        warning: metrics.map(|(a, b)| format!("the rasters are of different metrics, {a} and {b}")),
-    })
+    Ok(Difference { change, grid, warning: metrics.map(|(a, b)| say!("metrics-differ", a, b)) })
 }

@@ -1,52 +1,81 @@
-//! The tables, the workbook and the report.
+//! The tables, the workbook, the report and the chapter.
+
+use rayon::prelude::*;
 
 use super::maps::Map;
-use super::{Findings, Job, scenario_digest};
+use super::plates::{self, Plate};
+use super::{Findings, Job, scenario_digest, sheets};
 use crate::digest::Digest;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::language::say;
+use crate::output::chapter::{Block, Chapter, blasting, results, word};
+use crate::output::drawing::picture::with_few_colours;
+use crate::output::report;
 use crate::output::report::viewer::{self, View};
-use crate::output::report::{self, Report};
-use crate::output::{tables, workbook};
+use crate::output::sheet::Subject;
+use crate::output::sheet::render::Renderer;
+use crate::output::tables::{records, workbook};
+
+fn chapter<'a>(job: &'a Job, found: &'a Findings) -> Chapter<'a> {
+    let Findings { stages, readings, entries, exposures, plan, warnings, .. } = found;
+    Chapter { inputs: job.inputs, stages, readings, entries, exposures, plan, warnings, is_exact: job.options.exact }
+}
+
+/// A fingerprint of all that a chapter is written from.
+fn digest(job: &Job, found: &Findings) -> Digest {
+    let names: Vec<_> = job.inputs.files.iter().map(|file| file.path.file_name()).collect();
+    let stages: Vec<_> = found.stages.iter().map(|stage| &stage.id).collect();
+    Digest::of(&(scenario_digest(job.inputs), job.basis, stages, &found.warnings, names, found.exposures.len()))
+}
 
 pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
-    let mut all = tables::of_receivers(&found.readings);
-    all.extend((!found.exposures.is_empty()).then(|| tables::of_exposures(&found.exposures)));
-    let (mut contents, language) = (Vec::new(), job.inputs.study.language);
-    for table in &all {
-        let csv = table.to_csv();
-        job.folder.keep(&table.file_name(), &csv)?;
-        contents.push(Digest::of_bytes(&csv));
+    let (study, language) = (&job.inputs.study, job.inputs.study.language);
+    let mut all = records::of_receivers(found.readings);
+    all.extend((!found.exposures.is_empty()).then(|| records::of_exposures(found.exposures)));
+    all.extend((!study.measures.is_empty()).then(|| records::of_measures(&found.entries, &study.measures, language)));
+    for table in all.iter().chain([&records::of_assessment(&found.entries, language)]) {
+        job.folder.keep_beside_inputs(&table.file_name(), &table.to_csv())?;
     }
-    if found.plan.is_bounded() {
-        let plan = tables::of_plan(&found.plan.schedules);
-        contents.push(Digest::of_bytes(&plan.to_csv()));
-        all.push(plan);
-    }
-    job.folder.produce("results.xlsx", Digest::of(&(contents, language)), || workbook::encode(&all, language))
+    job.folder.produce("results.xlsx", digest(job, found), || {
+        let mut grids = results::grids(&chapter(job, found));
+        if found.plan.is_bounded() {
+            all.push(records::of_plan_by_stage("plan", &found.plan.schedules));
+            grids.extend(found.plan.schedules.chunk_by(|a, b| a.blast == b.blast).map(blasting::grid));
+        }
+        workbook::encode(&all, &grids, language)
+    })
 }
 
 pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
-    let (inputs, maps) = (job.inputs, &found.maps);
-    let names: Vec<_> = inputs.files.iter().map(|file| file.path.file_name()).collect();
-    let stages: Vec<_> = found.stages.iter().map(|stage| &stage.id).collect();
-    job.folder.produce(
-        report::NAME,
-        Digest::of(&(scenario_digest(inputs), job.basis, stages, &inputs.warnings, names)),
-        || {
-            let view = |map: &Map<'a>| View {
-                stages: found.stages_of(map),
-                title: map.title(inputs.study.language),
-                metric: map.metric,
-                limit_db: map.limit_db,
-                readings: found.readings_of(map),
-            };
-            let views: Vec<View> = maps.iter().map(view).collect();
-            let viewer =
-                viewer::data(inputs, &views, &found.scales, job.maps_at_once(), &|number| maps[number].levels(job))?;
-            let Findings { stages, readings, exposures, plan, .. } = found;
-            Ok(Report { inputs, stages, readings, exposures, plan, is_exact: job.options.exact }
-                .to_html(&viewer)
-                .into_bytes())
-        },
-    )
+    let (inputs, maps, chapter) = (job.inputs, &found.maps, chapter(job, found));
+    let (study, renderer, plates) = (&inputs.study, Renderer::new(), plates::of_the_chapter(job, found));
+    job.folder.produce(report::NAME, digest(job, found), || {
+        let view = |map: &Map<'a>| View {
+            stages: found.stages_of(map),
+            title: map.title().get(study.language),
+            metric: map.metric,
+            limit: map.limit,
+            readings: found.readings_of(map),
+        };
+        let views: Vec<View> = maps.iter().map(view).collect();
+        let viewer =
+            viewer::data(inputs, &views, &found.scales, job.maps_at_once(), &|number| maps[number].levels(job))?;
+        Ok(report::to_html(&chapter, &viewer).into_bytes())
+    })?;
+    sheets::draw(job, found, plates.clone(), &renderer)?;
+    let shown = Vec::from_iter(plates.iter().map(|plate| plate.caption(true)));
+    job.folder.produce(word::NAME, Digest::of(&(digest(job, found), shown, &renderer.family)), || {
+        let figure = |plate: &Plate| {
+            let path = job.folder.path(&plate.files(job)[1]);
+            let png = std::fs::read(&path)
+                .map_err(|cause| Error::failure(say!("result-unreadable", path = path.display(), cause)))?;
+            Ok(Block::Sheet(
+                plate.caption(!study.measures.is_empty()),
+                with_few_colours(&png),
+                matches!(plate.subject, Subject::Without),
+            ))
+        };
+        let blocks = chapter.blocks(plates.par_iter().map(figure).collect::<Result<_>>()?);
+        word::encode(&study.name, &chapter.subtitle(), blocks, &renderer, study.language)
+    })
 }

@@ -24,7 +24,7 @@ pub(super) struct Highest {
 
 /// Envelopes that take in each map as it is computed, which saves reading it back. There are none if they are too large.
 pub(super) fn begin(job: &Job, maps: &[&Map]) -> BTreeMap<Metric, Highest> {
-    let recurs = |metric: &Metric| maps.iter().filter(|map| map.metric == *metric).count() > 1;
+    let recurs = |metric: &Metric| maps.iter().filter(|map| map.metric == *metric && !map.is_bare).count() > 1;
     let metrics: Vec<Metric> = Metric::ALL.into_iter().filter(recurs).collect();
     let is_wanted = job.options.shard.is_none() && metrics.len() * job.inputs.study.grid.cells() <= CELLS_AT_ONCE;
     metrics.into_iter().filter(|_| is_wanted).map(|metric| (metric, Highest::new(job))).collect()
@@ -44,8 +44,12 @@ pub(super) fn finish<'a>(
         let digest =
             Digest::of(&parts.iter().map(|map| (number(job, map), map.stage_id(), map.digest)).collect::<Vec<_>>());
         // Where the stages' limits differ, no one contour of the envelope means anything.
-        let limit_db = first.limit_db.filter(|_| parts.iter().all(|map| map.limit_db == first.limit_db));
-        envelopes.push((Map { stage: None, metric, digest, limit_db, scatter: None }, parts, begun.remove(&metric)));
+        let limit = first.limit.filter(|_| parts.iter().all(|map| map.limit == first.limit));
+        envelopes.push((
+            Map { stage: None, metric, is_bare: false, digest, limit, scatter: None },
+            parts,
+            begun.remove(&metric),
+        ));
     }
     for envelopes in envelopes.chunks_mut(job.maps_at_once()) {
         envelopes.par_iter_mut().try_for_each(|(envelope, parts, begun)| write(job, envelope, parts, begun.take()))?;

@@ -11,9 +11,10 @@ pub(super) fn project<'a>(job: &Job<'a>, found: &'a Findings) -> Project<'a> {
     let view = |map: &'a Map| View {
         stage: map.stage,
         id: map.stage_id(),
-        title: map.title(job.inputs.study.language),
+        title: map.title().get(job.inputs.study.language),
         metric: map.metric,
-        limit_db: map.limit_db,
+        limit: map.limit,
+        has_measures: map.bare(&found.bare_maps).is_some(),
         has_probabilities: map.probability_digest().is_some(),
         has_receivers: !found.readings.is_empty(),
     };

@@ -5,6 +5,7 @@ use serde_json::{Value as Json, json};
 use super::Job;
 use crate::digest::{BUILD, Digest};
 use crate::error::Result;
+use crate::language::Sayable;
 use crate::model::inputs::InputFile;
 use crate::model::stage::Stage;
 
@@ -17,7 +18,7 @@ const LARGEST_HASHED: u64 = 256 << 20;
 /// Removes what is stale and writes the manifest, which is the last step of a run.
 pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
     let (study, options) = (&job.inputs.study, job.options);
-    let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period });
+    let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period, "start": stage.dates.start.map(|day| day.to_string()), "end": stage.dates.end.map(|day| day.to_string()) });
     let phases = job.phases.lock().expect("nothing panics under this lock").clone();
     let seconds: serde_json::Map<String, Json> =
         phases.into_iter().map(|(phase, time)| (phase.into(), (time.as_micros() as f64 / 1e6).into())).collect();
@@ -46,7 +47,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
             "outputs": outputs.map(|output: &super::Output| format!("{output:?}").to_lowercase()).collect::<Vec<_>>(),
         },
         "stages": stages.iter().map(stage).collect::<Vec<_>>(),
-        "warnings": job.inputs.warnings.iter().map(|warning| warning.english.to_string()).chain(notes).collect::<Vec<_>>(),
+        "warnings": job.inputs.warnings.iter().chain(&notes).map(|warning| warning.with_remedy().english()).collect::<Vec<_>>(),
         "work": { "fields_computed": fields_computed, "files_written": written, "files_reused": reused },
         "seconds": seconds,
     });
@@ -61,5 +62,5 @@ fn input(file: &InputFile) -> Json {
         .ok()
         .filter(|_| bytes <= LARGEST_HASHED)
         .and_then(|file| Digest::of_reader(file).ok());
-    json!({ "file": file.place.to_string(), "bytes": bytes, "blake3": hash.map(|hash| hash.to_string()) })
+    json!({ "file": file.place.to_phrase().english(), "bytes": bytes, "blake3": hash.map(|hash| hash.to_string()) })
 }

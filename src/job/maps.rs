@@ -1,17 +1,15 @@
 //! The maps of a run, each of which is a raster file.
 
-use std::collections::btree_map::{BTreeMap, Entry};
-
 use ndarray::Array2;
 
 use super::Job;
 use super::options::Output;
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::language::Language;
+use crate::language::{Phrase, say};
+use crate::model::listening::MapLimit;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::output::drawing::palette::Scale;
 use crate::output::folder::PRIVATE;
 use crate::output::gis::geotiff::{self, Caption};
 use crate::study::emission::{Emission, emissions, metrics};
@@ -27,9 +25,11 @@ pub struct Map<'a> {
     /// None for the envelope.
     pub stage: Option<&'a Stage>,
     pub metric: Metric,
+    /// Whether its stage is one without the measures.
+    pub is_bare: bool,
     pub digest: Digest,
     /// The limit that it is judged by, and the scatter of its blasts.
-    pub limit_db: Option<f64>,
+    pub limit: Option<MapLimit>,
     pub scatter: Option<Scatter>,
 }
 
@@ -39,14 +39,19 @@ impl Map<'_> {
     }
 
     /// Its stage, for a heading.
-    pub fn title(&self, language: Language) -> String {
-        self.stage.map_or(language.pick("Highest of all stages", "全ステージの最大値").into(), Stage::title)
+    pub fn title(&self) -> Phrase {
+        self.stage.map_or(say!("envelope"), Stage::title)
     }
 
     /// The name of its raster, with `suffix` after the metric. Rasters that are only a step towards other outputs stay
     /// out of sight.
     pub(super) fn file(&self, job: &Job, suffix: &str) -> String {
-        let name = format!("{}/{}{suffix}.tif", self.stage_id(), self.metric.name());
+        let name = format!(
+            "{}/{}{}{suffix}.tif",
+            self.stage_id(),
+            self.metric.name(),
+            if self.is_bare { "_without" } else { "" }
+        );
         let is_public = job.options.wants(Output::Rasters) || job.folder.is_current(&name, self.digest);
         if is_public { name } else { format!("{PRIVATE}/rasters/{name}") }
     }
@@ -60,7 +65,7 @@ impl Map<'_> {
     }
 
     pub(super) fn write(&self, job: &Job, levels: Array2<f32>) -> Result<()> {
-        let description = format!("{}: {}", self.metric.name(), self.metric.title(Language::English));
+        let description = format!("{}: {}", self.metric.name(), self.metric.title().english());
         let bytes = self.encode(job, levels, Caption { description, unit: "dB", metadata: Vec::new() })?;
         job.folder.write(&self.file(job, ""), self.digest, &bytes)
     }
@@ -76,9 +81,19 @@ impl Map<'_> {
         geotiff::encode(values, job.inputs.study.grid, &job.inputs.crs.wkt, &caption)
     }
 
+    /// Of some maps without the measures, the one that goes with this.
+    pub(super) fn bare<'b, 'c>(&self, bare: &'b [Map<'c>]) -> Option<&'b Map<'c>> {
+        bare.iter().find(|other| (other.stage_id(), other.metric) == (self.stage_id(), self.metric))
+    }
+
+    /// What the measures take from `bare`, in whole hundredths: a door takes the same everywhere.
+    pub(super) fn reduction(&self, job: &Job, bare: &Map) -> Result<Array2<f32>> {
+        Ok((bare.levels(job)? - self.levels(job)?).mapv_into(|db| (db * 100.0).round() / 100.0 + 0.0))
+    }
+
     /// The fingerprint of its raster of probabilities, if it has one.
     pub fn probability_digest(&self) -> Option<Digest> {
-        Some(Digest::of(&(self.digest, self.limit_db?, self.scatter?)))
+        Some(Digest::of(&(self.digest, self.limit?.db, self.scatter?)))
     }
 }
 
@@ -92,13 +107,7 @@ pub(super) fn of_stages<'a>(job: &Job<'a>, selected: &[&'a Stage]) -> (Vec<&'a S
         if !is_selected && job.options.shard.is_some() {
             continue;
         }
-        let emissions = emissions(study, stage);
-        let map = |metric: Metric| {
-            let own: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
-            let digest = Digest::of(&(job.basis, map_digest(study, stage, &emissions, metric)));
-            Map { stage: Some(stage), metric, digest, limit_db: stage.map_limit(metric), scatter: Scatter::of(&own) }
-        };
-        let maps: Vec<Map> = metrics(&emissions).into_iter().map(map).collect();
+        let maps = of_stage(job, stage, false);
         // Asking whether a map is current also keeps it from being removed.
         let current = maps.iter().filter(|map| map.is_current(job)).count();
         if is_selected || (current > 0 && current == maps.len()) {
@@ -109,14 +118,25 @@ pub(super) fn of_stages<'a>(job: &Job<'a>, selected: &[&'a Stage]) -> (Vec<&'a S
     (stages, all)
 }
 
-/// One colour scale for each metric, fitted to its first map: the envelope, if there is one.
-pub(super) fn scales(job: &Job, maps: &[Map]) -> Result<BTreeMap<Metric, Scale>> {
-    let mut scales = BTreeMap::new();
-    for map in maps {
-        if let Entry::Vacant(slot) = scales.entry(map.metric) {
-            let limits = maps.iter().filter(|other| other.metric == map.metric).filter_map(|other| other.limit_db);
-            slot.insert(Scale::fitted(&map.levels(job)?, limits.reduce(f64::min), &job.inputs.presentation.levels));
+/// The maps of some stages as they would be without the measures.
+pub(super) fn without_measures<'a>(job: &Job<'a>, stages: &[&Stage]) -> Vec<Map<'a>> {
+    stages.iter().filter_map(|stage| job.inputs.study.bare(stage)).flat_map(|bare| of_stage(job, bare, true)).collect()
+}
+
+fn of_stage<'a>(job: &Job, stage: &'a Stage, is_bare: bool) -> Vec<Map<'a>> {
+    let study = &job.inputs.study;
+    let emissions = emissions(study, stage);
+    let map = |metric: Metric| {
+        let own: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
+        let digest = Digest::of(&(job.basis, map_digest(study, stage, &emissions, metric)));
+        Map {
+            stage: Some(stage),
+            metric,
+            is_bare,
+            digest,
+            limit: stage.map_limit(metric),
+            scatter: Scatter::of(&own).filter(|_| !is_bare),
         }
-    }
-    Ok(scales)
+    };
+    metrics(&emissions).into_iter().map(map).collect()
 }

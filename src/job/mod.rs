@@ -11,6 +11,7 @@ mod gis;
 mod manifest;
 mod maps;
 pub mod options;
+mod plates;
 mod rasters;
 pub mod reading;
 mod sheets;
@@ -22,13 +23,15 @@ use rayon::prelude::*;
 
 use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
+use crate::language::{Phrase, say};
 use crate::model::inputs::Inputs;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
 use crate::output::folder::{Access, Folder, Log};
+use crate::study::answers::assessment::{self, Entry};
 use crate::study::answers::exposure::{Exposure, exposures};
-use crate::study::answers::plan::{Plan, plan};
+use crate::study::answers::plan::{Plan, SetUp, plan};
 use crate::study::levels::meter::{Meter, Reading};
 use maps::Map;
 use options::{Output, RunOptions};
@@ -73,9 +76,15 @@ struct Findings<'a> {
     /// The envelopes first.
     maps: Vec<Map<'a>>,
     scales: BTreeMap<Metric, Scale>,
-    readings: Vec<Reading>,
-    exposures: Vec<Exposure>,
+    readings: &'a [Reading],
+    /// The same two without the measures.
+    bare_maps: Vec<Map<'a>>,
+    bare_readings: Vec<Reading>,
+    entries: Vec<Entry<'a>>,
+    exposures: &'a [Exposure],
     plan: Plan,
+    /// Those of the scenario, and those that only the levels show.
+    warnings: Vec<Phrase>,
 }
 
 type Step = fn(&Job, &Findings) -> Result<()>;
@@ -89,8 +98,11 @@ impl<'a> Findings<'a> {
     /// A map's readings; for an envelope, each receiver's loudest.
     fn readings_of(&self, map: &Map) -> Vec<&Reading> {
         let mut readings = match map.stage {
+            Some(stage) if map.is_bare => {
+                self.bare_readings.iter().filter(|reading| reading.stage == stage.id).collect()
+            }
             Some(stage) => self.readings.iter().filter(|reading| reading.stage == stage.id).collect(),
-            None => crate::study::answers::verdict::loudest(&self.readings),
+            None => crate::study::answers::verdict::loudest(self.readings),
         };
         readings.retain(|reading| reading.metric == map.metric);
         readings
@@ -100,9 +112,13 @@ impl<'a> Findings<'a> {
 /// A fingerprint of everything in a scenario that a result may depend on.
 pub fn scenario_digest(inputs: &Inputs) -> Digest {
     let study = &inputs.study;
-    let stages: Vec<Digest> = [&study.base].into_iter().chain(&study.stages).map(Stage::digest).collect();
+    let stages: Vec<Digest> =
+        [&study.base].into_iter().chain(&study.stages).chain(&study.bare_stages).map(Stage::digest).collect();
+    let measures = Vec::from_iter(
+        study.measures.iter().map(|own| (&own.id, &own.label, Vec::from_iter(own.alone.iter().map(Stage::digest)))),
+    );
     let site = (study.grid, study.height, study.landscape.digest, &study.landscape.propagation);
-    Digest::of(&(basis(inputs), &study.name, study.language, site, stages, inputs.presentation.digest()))
+    Digest::of(&(basis(inputs), &study.name, study.language, site, stages, measures, inputs.presentation.digest()))
 }
 
 fn basis(inputs: &Inputs) -> Digest {
@@ -126,7 +142,7 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
         phases: vec![("read", reading_time)].into(),
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
-    let pool = pool.map_err(|cause| Error::failure(format!("cannot start the threads: {cause}"), "lower --threads"))?;
+    let pool = pool.map_err(|cause| Error::failure(say!("no-threads", cause)))?;
     let (stages, readings, exposures) = pool.install(|| job.run(&selected))?;
     Ok(Outcome { stages, readings, exposures, log: job.folder.finish()?, time: reading_time + start.elapsed() })
 }
@@ -135,8 +151,9 @@ impl<'a> Job<'a> {
     fn run(&self, selected: &[&'a Stage]) -> Result<(Vec<String>, Vec<Reading>, Vec<Exposure>)> {
         let ids = |stages: &[&Stage]| stages.iter().map(|stage| stage.id.to_string()).collect();
         let (stages, mut maps) = maps::of_stages(self, selected);
+        let mut bare_maps = maps::without_measures(self, &stages);
         let rasters::Computed { fields, envelopes } =
-            if self.options.needs_maps() { rasters::compute(self, &maps)? } else { Default::default() };
+            if self.options.needs_maps() { rasters::compute(self, &maps, &bare_maps)? } else { Default::default() };
         if self.options.shard.is_some() {
             return Ok((ids(&stages), Vec::new(), Vec::new()));
         }
@@ -145,23 +162,45 @@ impl<'a> Job<'a> {
             maps.splice(0..0, envelopes);
         } else {
             maps.clear();
+            bare_maps.clear();
         }
 
-        let mut meter = Meter::new(&self.inputs.study);
-        let readings: Vec<Reading> = self.phase("receivers", stages.len(), || {
-            stages.iter().flat_map(|stage| (meter.read_stage(stage), self.progress.advance(1)).0).collect()
+        let (study, wants) =
+            (&self.inputs.study, |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output)));
+        let (mut meter, has_tables) = (Meter::new(study), wants(&[Output::Receivers, Output::Report]));
+        let bare = Vec::from_iter(
+            stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
+        );
+        let [readings, bare_readings] = self.phase("receivers", stages.len() + bare.len(), || {
+            [&stages, &bare].map(|stages| {
+                Vec::from_iter(stages.iter().flat_map(|stage| (meter.read_stage(stage), self.progress.advance(1)).0))
+            })
         });
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
-        let is_drawn =
-            [Output::Contours, Output::Maps, Output::Report].into_iter().any(|output| self.options.wants(output));
-        let scales = if is_drawn { self.phase("colours", 0, || maps::scales(self, &maps))? } else { BTreeMap::new() };
-        let plan = if self.options.wants(Output::Receivers) || self.options.wants(Output::Report) {
-            self.phase("plan", 0, || plan(&self.inputs.study, &mut meter, None, None))?
-        } else {
-            Plan::default()
+        let scale = |map: &Map| (map.metric, Scale::of(map.metric, &self.inputs.presentation));
+        let scales = self.phase("colours", 0, || maps.iter().map(scale).collect());
+        let (mut entries, mut blasting) = (Vec::new(), Plan::default());
+        if has_tables {
+            entries = self.phase("measures", 0, || assessment::entries(study, &mut meter, &readings, &bare_readings));
+            blasting = self.phase("plan", 0, || plan(study, &mut meter, SetUp::AsScheduled, None))?;
+        }
+        let doubt = assessment::doubt(&entries);
+        self.folder.log().warnings.extend(doubt.clone());
+        let of_the_plan = blasting.warnings.iter().filter(|_| blasting.is_bounded());
+        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(doubt).collect();
+        let found = Findings {
+            stages,
+            maps,
+            scales,
+            readings: &readings,
+            bare_maps,
+            bare_readings,
+            entries,
+            exposures: &exposures,
+            plan: blasting,
+            warnings,
         };
-        let found = Findings { stages, maps, scales, readings, exposures, plan };
-        let sheet_count = if self.options.wants(Output::Maps) { sheets::chosen(self, &found).len() } else { 0 };
+        let sheet_count = if wants(&[Output::Maps]) { plates::all(self, &found).len() } else { 0 };
         let steps: [(Output, &str, usize, Step); 5] = [
             (Output::Receivers, "tables", 0, documents::tables),
             (Output::Contours, "contours", found.maps.len(), contours::write),
@@ -173,7 +212,7 @@ impl<'a> Job<'a> {
             self.phase(name, work, || step(self, &found))?;
         }
         manifest::write(self, &found.stages, fields)?;
-        Ok((ids(&found.stages), found.readings, found.exposures))
+        Ok((ids(&found.stages), readings.clone(), exposures.clone()))
     }
 
     fn exposures(&self, maps: &[Map<'a>]) -> Result<Vec<Exposure>> {

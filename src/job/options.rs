@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
+use crate::language::say;
 use crate::model::Study;
 use crate::model::stage::Stage;
 
@@ -20,7 +21,7 @@ pub enum Output {
     Qgis,
     /// Map sheets in PDF and PNG.
     Maps,
-    /// A report in one HTML file.
+    /// A report in one HTML file, and the assessment chapter in Word.
     Report,
 }
 
@@ -82,9 +83,7 @@ impl RunOptions {
                 let end = |index: usize| (index as u128 * stages.len() as u128 / count as u128) as usize;
                 Ok(stages[end(index - 1)..end(index)].to_vec())
             }
-            Some((index, count)) => {
-                Err(Error::usage(format!("there is no shard {index} of {count}"), "count the shards from 1"))
-            }
+            Some((index, count)) => Err(Error::refusal(say!("no-such-shard", index, count))),
         }
     }
 }

@@ -1,99 +1,115 @@
-//! Which map sheets are drawn, and drawing them.
+//! Drawing the sheets that are not current.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use rayon::prelude::*;
 
-use super::maps::Map;
+use super::plates::{self, Plate};
 use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::language::Language;
+use crate::language::{Language, say};
+use crate::output::drawing::palette::Scale;
 use crate::output::sheet::frame::Frame;
+use crate::output::sheet::marks::Pin;
 use crate::output::sheet::render::Renderer;
-use crate::output::sheet::{Sheet, backdrop};
-use crate::study::answers::verdict;
+use crate::output::sheet::{Sheet, Subject, backdrop};
+use crate::study::answers::cut::cut;
+use crate::study::levels::meter::{Meter, Reading};
 
-/// With more stages than this, only the envelope and the governing stages are drawn.
-const FEW_STAGES: usize = 3;
 /// The width of a pixel of the hillshade on the paper, mm.
 const PIXEL: f64 = 0.24;
 
-pub(super) fn chosen<'a, 'b>(job: &Job, found: &'b Findings<'a>) -> Vec<&'b Map<'a>> {
-    // A stage governs a metric if no other with the same limit on its map has a smaller margin.
-    let governs = |map: &Map| {
-        let rivals: Vec<&str> = found
-            .maps
-            .iter()
-            .filter(|m| m.stage.is_some() && (m.metric, m.limit_db) == (map.metric, map.limit_db))
-            .map(Map::stage_id)
-            .collect();
-        let readings =
-            found.readings.iter().filter(|reading| reading.metric == map.metric && rivals.contains(&&*reading.stage));
-        verdict::governing(readings).is_some_and(|reading| *reading.stage == *map.stage_id())
-    };
-    let is_drawn = |map: &&Map| match &job.inputs.presentation.stages {
-        _ if map.stage.is_none() => true,
-        Some(stages) => stages.iter().any(|stage| stage == map.stage_id()),
-        None => {
-            found.stages.len() <= FEW_STAGES
-                || job.options.stages.iter().any(|stage| stage == map.stage_id())
-                || governs(map)
-        }
-    };
-    found.maps.iter().filter(is_drawn).collect()
+pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
+    draw(job, found, plates::all(job, found), &Renderer::new())
 }
 
-pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    let (inputs, study, renderer) = (job.inputs, &job.inputs.study, Renderer::new());
-    let names = |map: &Map| {
-        ["pdf", "png"].map(|extension| format!("maps/{}_{}.{extension}", map.stage_id(), map.metric.name()))
-    };
-    let digest = |map: &Map| {
-        let stages: Vec<Digest> = found.stages_of(map).iter().map(|stage| stage.digest()).collect();
+pub(super) fn draw(job: &Job, found: &Findings, mut plates: Vec<Plate>, renderer: &Renderer) -> Result<()> {
+    let (inputs, study) = (job.inputs, &job.inputs.study);
+    let digest = |plate: &Plate| {
+        let stages = found.stages_of(plate.map).into_iter().chain(plate.bare.and_then(|bare| bare.stage));
+        let maps =
+            (plate.map.digest, plate.bare.map(|bare| bare.digest), Vec::from_iter(stages.map(|stage| stage.digest())));
         Digest::of(&(
-            map.digest,
-            stages,
-            &found.scales[&map.metric],
+            maps,
             inputs.presentation.digest(),
             &study.name,
             study.language,
+            study.measures.is_empty(),
             &renderer.family,
         ))
     };
-    let mut maps = chosen(job, found);
-    let stages = maps.iter().flat_map(|map| map.stage).map(|stage| stage.title());
-    let ids = found.readings.iter().map(|reading| reading.receiver.to_string());
-    let is_japanese = |text: String| text.contains(|character| ('\u{3000}'..='\u{9fff}').contains(&character));
-    let needs_japanese =
-        study.language == Language::Japanese || stages.chain(ids).chain([study.name.clone()]).any(is_japanese);
-    if renderer.family.is_none() || (needs_japanese && !renderer.has_japanese()) {
-        let warning = "no Japanese font was found, so the sheets lack some or all of their text. Install Noto Sans CJK JP \
-                       (Debian and Ubuntu: sudo apt-get install fonts-noto-cjk) and run again";
-        job.folder.log().warnings.push(warning.into());
-    }
-
-    maps.retain(|map| !names(map).iter().all(|name| job.folder.is_current(name, digest(map))));
-    let (frame, mut backdrops) = (Frame::on_sheet(&inputs.presentation), HashMap::new());
-    let terrain = |map: &Map| study.landscape.site_digest(found.stages_of(map)[0]).terrain;
-    for map in &maps {
-        if let std::collections::hash_map::Entry::Vacant(slot) = backdrops.entry(terrain(map)) {
-            slot.insert(backdrop(inputs, found.stages_of(map)[0], |fineness| frame.cells(PIXEL / fineness))?);
-        }
-    }
-    let draw = |map: &&Map| {
-        let sheet = Sheet {
-            inputs,
-            stages: found.stages_of(map),
-            stage_title: map.title(study.language),
-            metric: map.metric,
-            scale: &found.scales[&map.metric],
-            limit_db: map.limit_db,
-            readings: found.readings_of(map),
-        };
-        let files = renderer.render(&sheet.draw(&frame, backdrops[&terrain(map)].as_deref(), map.levels(job)?))?;
+    warn_of_a_missing_font(job, found, renderer);
+    plates.retain(|plate| !plate.files(job).iter().all(|name| job.folder.is_current(name, digest(plate))));
+    let store = |plate: &Plate, svg: String| {
+        let files = renderer.render(&svg)?;
         job.progress.advance(1);
-        names(map).iter().zip(files).try_for_each(|(name, content)| job.folder.write(name, digest(map), &content))
+        plate
+            .files(job)
+            .iter()
+            .zip(files)
+            .try_for_each(|(name, content)| job.folder.write(name, digest(plate), &content))
+    };
+    let (frame, mut backdrops, mut meter, mut maps) =
+        (Frame::on_sheet(&inputs.presentation), HashMap::new(), Meter::new(study), Vec::new());
+    for plate in &plates {
+        let sheet = sheet(job, found, plate);
+        let stage = sheet.stages[0];
+        if let Subject::Section(section) = plate.subject {
+            let levels = cut(study, &mut meter, stage, section, sheet.metric);
+            store(plate, sheet.draw_upright(section, &study.landscape.site(stage), levels))?;
+            continue;
+        }
+        let terrain = study.landscape.site_digest(stage).terrain;
+        if let Entry::Vacant(slot) = backdrops.entry(terrain) {
+            slot.insert(backdrop(inputs, stage, |fineness| frame.cells(PIXEL / fineness))?);
+        }
+        maps.push((plate, sheet, terrain));
+    }
+    let draw = |(plate, sheet, terrain): &(&Plate, Sheet, Digest)| {
+        let values = match (plate.subject, plate.bare) {
+            (Subject::Reduction, Some(bare)) => plate.map.reduction(job, bare)?,
+            (_, bare) => bare.unwrap_or(plate.map).levels(job)?,
+        };
+        store(plate, sheet.draw(&frame, backdrops[terrain].as_deref(), values))
     };
     maps.chunks(job.maps_at_once()).try_for_each(|maps| maps.par_iter().try_for_each(draw))
+}
+
+fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Plate { map, bare, subject }: &Plate<'a>) -> Sheet<'a> {
+    let shown = bare.filter(|_| matches!(subject, Subject::Without)).unwrap_or(map);
+    let sheet = Sheet {
+        inputs: job.inputs,
+        stages: found.stages_of(shown),
+        stage_title: map.title(),
+        metric: map.metric,
+        subject,
+        scale: found.scales[&map.metric].clone(),
+        limit: map.limit,
+        pins: found.readings_of(shown).into_iter().map(|reading| Pin::of(reading, job.inputs.study.language)).collect(),
+    };
+    let Some(bare) = bare.filter(|_| matches!(subject, Subject::Reduction)) else { return sheet };
+    let before: HashMap<_, &Reading> =
+        found.readings_of(bare).into_iter().map(|reading| (&reading.receiver, reading)).collect();
+    let pin = |reading: &Reading| Some(Pin::of_reduction(before.get(&reading.receiver)?, reading));
+    Sheet {
+        scale: Scale::of_reductions(),
+        limit: None,
+        pins: found.readings_of(map).into_iter().filter_map(pin).collect(),
+        ..sheet
+    }
+}
+
+fn warn_of_a_missing_font(job: &Job, found: &Findings, renderer: &Renderer) {
+    let study = &job.inputs.study;
+    let stages = found.stages.iter().map(|stage| stage.title().english());
+    let mut texts =
+        stages.chain(found.readings.iter().map(|reading| reading.receiver.to_string())).chain([study.name.clone()]);
+    let is_japanese = |text: String| text.contains(|character| ('\u{3000}'..='\u{9fff}').contains(&character));
+    let (warning, warnings) = (say!("no-font"), &mut job.folder.log().warnings);
+    let lacks_japanese = !renderer.has_japanese() && (study.language == Language::Japanese || texts.any(is_japanese));
+    if (renderer.family.is_none() || lacks_japanese) && !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
 }

@@ -6,7 +6,7 @@ use geo::{Area, Line, LinesIter, MultiLineString, Rect, Simplify};
 use super::items::{Id, Item};
 use crate::acoustics::enclosure::Partition;
 use crate::error::Result;
-use crate::language::{Phrase, figure, phrase};
+use crate::language::{Phrase, figure, say};
 use crate::site::segment::{cross, dot, left_of, length};
 use crate::site::structures::Building;
 
@@ -53,11 +53,11 @@ pub enum Part {
 impl Part {
     pub fn phrase(&self) -> Phrase {
         match self {
-            Part::Roof => phrase!("roof", "屋根"),
+            Part::Roof => say!("roof"),
             Part::Wall(number, azimuth) => {
-                phrase!("wall {number} (facing {azimuth:.0}°)", "壁{number} (方位 {azimuth:.0}°)")
+                say!("wall", number, azimuth = format!("{azimuth:.0}"))
             }
-            Part::Opening(id) => phrase!("opening {id}", "開口 {id}"),
+            Part::Opening(id) => say!("opening", id),
         }
     }
 }
@@ -99,8 +99,13 @@ fn walls(building: &Building) -> Vec<Line> {
 fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[Line]) -> Result<Vec<(usize, Gap<'a>)>> {
     let (id, house) = (&opening.id, &enclosure.id);
     if opening.height > enclosure.height {
-        let problem = format!("opening `{id}` is {} m high, and `{house}` only {} m", opening.height, enclosure.height);
-        return Err(opening.place.error(problem, "keep its `height` within that of the enclosure"));
+        return Err(opening.place.refuse(say!(
+            "opening-too-high",
+            height = opening.height,
+            most = enclosure.height,
+            id,
+            house
+        )));
     }
     let mut gaps = Vec::new();
     for segment in opening.line.lines_iter().filter(|segment| segment.start != segment.end) {
@@ -110,9 +115,14 @@ fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[L
         if found.is_empty() || covered < length(segment.delta()) - ON_THE_WALL {
             let [start, end] =
                 [segment.start, segment.end].map(|at| format!("[{}, {}]", figure(at.x, 2), figure(at.y, 2)));
-            let problem = format!("opening `{id}` lies on no wall of `{house}` from {start} to {end}");
-            let remedy = format!("draw its `line` along the enclosure's `polygon`, within {ON_THE_WALL} m of it");
-            return Err(opening.place.error(problem, remedy));
+            return Err(opening.place.refuse(say!(
+                "opening-off-wall",
+                id,
+                house,
+                start,
+                end,
+                on_the_wall = ON_THE_WALL
+            )));
         }
         gaps.extend(found.into_iter().map(|(wall, [from, to])| (wall, Gap { opening, from, to })));
     }
@@ -142,9 +152,11 @@ fn of_wall(enclosure: &Enclosure, (number, wall): (usize, Line), mut gaps: Vec<G
     };
     gaps.sort_by(|a, b| a.from.total_cmp(&b.from));
     if let Some([first, second]) = gaps.windows(2).find(|pair| pair[1].from < pair[0].to - SLIVER) {
-        let problem = format!("the openings `{}` and `{}` overlap", first.opening.id, second.opening.id);
-        let remedy = "draw one opening there; a stage opens a shutter by setting its `transmission_loss_db` to 0";
-        return Err(second.opening.place.error(problem, remedy));
+        return Err(second.opening.place.refuse(say!(
+            "openings-overlap",
+            first = first.opening.id,
+            second = second.opening.id
+        )));
     }
     let (mut solid, mut openings, mut passed) = (Vec::new(), Vec::new(), 0.0);
     for Gap { opening, from, to } in gaps {

@@ -28,6 +28,8 @@ pub struct InputFile {
 #[derive(Clone, Debug)]
 pub struct CrsText {
     pub wkt: String,
+    /// Its code and name, and the same for a reader.
     pub label: String,
+    pub title: Phrase,
     pub code: Option<String>,
 }

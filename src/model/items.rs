@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use geo::{Coord, MultiLineString};
+use geo::Coord;
 
 use super::metric::Metric;
 use crate::acoustics::directivity::Directivity;
@@ -13,12 +13,12 @@ use crate::acoustics::half_disc_radius;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::acoustics::level::Level;
 use crate::acoustics::traffic::Flow;
-use crate::choice::choices;
+use crate::choice::{Choice, choices};
 use crate::digest::Digest;
 use crate::error::Place;
+use crate::language::Phrase;
 use crate::site::Spot;
 use crate::site::shape::{Mouth, Shape};
-use crate::site::structures::Building;
 
 pub type Id = Arc<str>;
 
@@ -40,13 +40,21 @@ pub enum Role {
     Boundary,
     Facade,
     Limit,
+    Section,
 }
 
 choices!(Role {
     Tunnel = "tunnel", Blast = "blast", Unit = "unit", Traffic = "traffic", Charge = "charge", Pad = "pad",
     Ground = "ground", Barrier = "barrier", Building = "building", Receiver = "receiver", Boundary = "boundary",
     Enclosure = "enclosure", Opening = "opening", Facade = "facade", Limit = "limit",
+    Section = "section",
 });
+
+impl Role {
+    pub fn title(self) -> Phrase {
+        Phrase::named("role", self.word())
+    }
+}
 
 /// Something with an id.
 #[derive(Clone, Debug)]
@@ -190,7 +198,7 @@ pub struct Unit {
     pub position: Position,
     pub lwa_db: f64,
     /// The catalogue entry that gave the power, and that entry's source.
-    pub equipment: Option<(String, String)>,
+    pub equipment: Option<Phrase>,
     pub count: f64,
     pub on_time: f64,
     /// None if it has to be assumed.
@@ -234,51 +242,6 @@ pub struct Charge {
     pub response: Response,
     pub response_db: Option<f64>,
     pub dominant_hz: f64,
-}
-
-/// A line whose loudest point is reported.
-#[derive(Clone, Debug)]
-pub struct Boundary {
-    pub line: MultiLineString,
-    pub height: f64,
-}
-
-/// Receivers round buildings, floor by floor.
-#[derive(Clone, Debug)]
-pub struct Facade {
-    /// Ids of buildings or of their tables; None for all on the grid.
-    pub buildings: Option<Vec<Id>>,
-    /// Height of the lowest receivers, and from one floor to the next.
-    pub height: f64,
-    pub floor_height: f64,
-    /// Along the wall, and out from it.
-    pub spacing: f64,
-    pub offset: f64,
-}
-
-impl Facade {
-    pub fn names(&self, building: &Item<Building>) -> bool {
-        self.buildings.as_ref().is_none_or(|ids| ids.contains(&building.id) || ids.contains(&building.table))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Limit {
-    pub metric: Metric,
-    pub level_db: f64,
-    /// Ids of receivers or of their tables; None for all.
-    pub receivers: Option<Vec<Id>>,
-    /// None for all.
-    pub period: Option<String>,
-}
-
-/// The period of a stage that goes on by day and by night, in which every limit holds.
-pub const ROUND_THE_CLOCK: &str = "day and night";
-
-impl Limit {
-    pub fn holds_in(&self, period: Option<&str>) -> bool {
-        self.period.is_none() || self.period.as_deref() == period || period == Some(ROUND_THE_CLOCK)
-    }
 }
 
 /// One measured level, with the round as it was fired.

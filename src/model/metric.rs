@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::acoustics::level::{Energy, Level};
 use crate::choice::{Choice, choices};
-use crate::language::Language;
+use crate::language::Phrase;
 
 /// A quantity that is mapped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,18 +44,8 @@ impl Metric {
         self.word()
     }
 
-    pub(crate) fn title(self, language: Language) -> &'static str {
-        let (english, japanese) = match self {
-            Laeq => ("Works noise, LAeq", "等価騒音レベル LAeq"),
-            La5 => ("Works noise, LA5", "騒音レベル LA5"),
-            BlastLae => ("Blast noise exposure, LAE", "発破音 単発騒音暴露レベル LAE"),
-            BlastLamax => ("Blast noise maximum, LAFmax", "発破音 騒音レベル最大値 LAFmax"),
-            BlastLg => ("Blast low frequency, G-weighted", "発破低周波音 G特性音圧レベル"),
-            BlastLf => ("Blast low frequency, 1-80 Hz", "発破低周波音 音圧レベル (1-80 Hz)"),
-            ChargeLp => ("Open charges, unweighted", "明かり発破 音圧レベル"),
-            ChargeLa => ("Open charges, A-weighted", "明かり発破 騒音レベル"),
-        };
-        language.pick(english, japanese)
+    pub(crate) fn title(self) -> Phrase {
+        Phrase::named("metric", self.word())
     }
 
     /// Whether machines and traffic give it.

@@ -1,12 +1,19 @@
 //! The scenario's wishes for contours and map sheets.
 
+use std::collections::BTreeMap;
+
 use geo::Rect;
 use ndarray::Array2;
 
+use super::metric::Metric;
 use crate::choice::choices;
 use crate::digest::Digest;
 use crate::error::Result;
+use crate::language::Phrase;
 use crate::site::grid::Grid;
+
+/// The most classes of a colour scale.
+pub const MOST_COLOURS: usize = 12;
 
 /// A georeferenced picture for the sheets to be drawn on.
 pub trait BaseMap: Send + Sync {
@@ -26,7 +33,11 @@ pub struct Presentation {
     pub extent: Rect,
     pub scale: Option<f64>,
     pub base_map: Option<Box<dyn BaseMap>>,
-    pub credits: Vec<String>,
+    pub credits: Vec<Phrase>,
+    /// The step between contours of the ground, m.
+    pub elevation_interval: Option<f64>,
+    /// The levels at which the colours change, for the metrics that the scenario gives them for.
+    pub colours: BTreeMap<Metric, Vec<f64>>,
     /// The stages to draw; None leaves the choice to us.
     pub stages: Option<Vec<String>>,
 }
@@ -58,6 +69,8 @@ impl Presentation {
             self.scale,
             base_map,
             &self.credits,
+            self.elevation_interval,
+            &self.colours,
             &self.stages,
         ))
     }

@@ -1,24 +1,54 @@
 //! One state of the works: every item as it stands then.
 
 use geo::{Coord, CoordsIter, Intersects};
+use jiff::civil::Date;
 
 use super::enclosure::{Enclosure, Opening};
 use super::items::*;
+use super::listening::*;
 use super::metric::Metric;
 use crate::digest::Digest;
 use crate::error::Place;
-use crate::site::Spot;
+use crate::language::{Phrase, say};
 use crate::site::cover::Zone;
 use crate::site::grid::bounds;
 use crate::site::shape::Shape;
 use crate::site::structures::{Barrier, Building};
 use crate::site::terrain::Pad;
 
+/// The id of the scenario as written.
+pub const BASE: &str = "base";
+
+/// A stage's first and last day.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dates {
+    pub start: Option<Date>,
+    pub end: Option<Date>,
+}
+
+impl Dates {
+    /// None if there is neither.
+    pub fn phrase(self) -> Option<Phrase> {
+        let [start, end] = [self.start, self.end].map(|day| {
+            day.map_or(Phrase::NOTHING, |day| {
+                say!("date", iso = day, year = day.year(), month = day.month(), day = day.day())
+            })
+        });
+        self.start.or(self.end).map(|_| say!("from-to", start, end))
+    }
+}
+
+/// A stage's id for a reader.
+pub fn stage_name(id: &str) -> Phrase {
+    if id == BASE { say!("base-stage") } else { id.into() }
+}
+
 #[derive(Clone, Debug)]
 pub struct Stage {
     pub id: Id,
     pub label: Option<String>,
     pub period: Option<String>,
+    pub dates: Dates,
     pub tunnels: Items<Tunnel>,
     pub blasts: Items<Blast>,
     pub units: Items<Unit>,
@@ -30,10 +60,11 @@ pub struct Stage {
     pub buildings: Items<Building>,
     pub enclosures: Items<Enclosure>,
     pub openings: Items<Opening>,
-    pub receivers: Items<Spot>,
+    pub receivers: Items<Receiver>,
     pub boundaries: Items<Boundary>,
     pub facades: Items<Facade>,
     pub limits: Items<Limit>,
+    pub sections: Items<Section>,
 }
 
 /// Where an item lies.
@@ -62,8 +93,9 @@ impl Footprint<'_> {
 
 impl Stage {
     /// The id, with the label if there is one.
-    pub fn title(&self) -> String {
-        self.label.as_ref().map_or_else(|| self.id.to_string(), |label| format!("{} ({label})", self.id))
+    pub fn title(&self) -> Phrase {
+        let name = stage_name(&self.id);
+        self.label.as_ref().map_or(name.clone(), |label| say!("remarked", text = name, remark = label))
     }
 
     /// The limits on `metric` that hold in this stage's period.
@@ -78,10 +110,10 @@ impl Stage {
     }
 
     /// The limit that a map of `metric` is judged by: the lowest of those for all receivers, or else the lowest.
-    pub fn map_limit(&self, metric: Metric) -> Option<f64> {
+    pub fn map_limit(&self, metric: Metric) -> Option<MapLimit> {
         let rank = |limit: &&Item<Limit>| (limit.receivers.is_some(), limit.level_db);
         let lowest = self.limits_on(metric).min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("limits are finite"));
-        lowest.map(|limit| limit.level_db)
+        lowest.map(|limit| limit.on_a_map())
     }
 
     /// The portals, and the sources in the open.
@@ -104,11 +136,16 @@ impl Stage {
         all
     }
 
-    /// The named receivers and the boundaries.
+    /// The named receivers, the boundaries and the sections.
     pub fn listening_places(&self) -> Vec<Footprint<'_>> {
         let points =
-            self.receivers.iter().map(|receiver| Footprint::of(Role::Receiver, receiver, geo::Point(receiver.at)));
+            self.receivers.iter().map(|receiver| Footprint::of(Role::Receiver, receiver, geo::Point(receiver.spot.at)));
+        let cuts = self
+            .sections
+            .iter()
+            .map(|cut| Footprint::of(Role::Section, cut, geo::MultiLineString::from(cut.line.clone())));
         points
+            .chain(cuts)
             .chain(self.boundaries.iter().map(|edge| Footprint::of(Role::Boundary, edge, edge.line.clone())))
             .collect()
     }
@@ -153,7 +190,7 @@ impl Stage {
     pub fn digest(&self) -> Digest {
         let sources = [self.tunnels.digest(), self.blasts.digest(), self.units.digest(), self.traffic.digest()];
         let others = [self.charges.digest(), self.receivers.digest(), self.boundaries.digest(), self.facades.digest()];
-        let names = (&self.id, &self.label, &self.period);
+        let names = (&self.id, &self.label, &self.period, self.dates, self.sections.digest());
         Digest::of(&(names, sources, others, self.limits.digest(), self.structures_digest()))
     }
 }

@@ -1,5 +1,6 @@
 //! Results as files. Each module makes one kind; [`folder`] puts them in place and knows which are current.
 
+pub mod chapter;
 pub mod contour;
 pub mod drawing;
 pub mod folder;
@@ -7,5 +8,4 @@ pub mod gis;
 pub mod report;
 pub mod sheet;
 pub mod tables;
-mod template;
-pub mod workbook;
+pub mod template;

@@ -1,12 +1,15 @@
-//! The templates of the report and of QGIS's files. Every value is escaped unless a template marks it `safe`.
+//! The templates of a new scenario, the report and QGIS's files. In markup, every value is escaped unless a template marks it `safe`.
 
-use minijinja::value::Serde;
+use std::borrow::Cow;
+
+use minijinja::value::{Kwargs, Serde};
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 
 use super::drawing::svg::escaped;
-use crate::language::{Language, figure};
+use crate::language::{Language, Phrase, Sayable, figure};
 
-const TEMPLATES: [(&str, &str); 4] = [
+const TEMPLATES: [(&str, &str); 5] = [
+    ("scenario.toml", include_str!("templates/scenario.toml")),
     ("project.xml", include_str!("templates/project.xml")),
     ("style.xml", include_str!("templates/style.xml")),
     ("styles.xml", include_str!("templates/styles.xml")),
@@ -16,24 +19,29 @@ const TEMPLATES: [(&str, &str); 4] = [
 pub struct Templates(Environment<'static>);
 
 impl Templates {
-    /// In a template, `t(english, japanese)` chooses the language.
+    /// In a template, `t(id, name=value, ...)` gives a message.
     pub fn new(language: Language) -> Self {
         let mut environment = Environment::new();
         environment.set_loader(|name| {
             Ok(TEMPLATES.iter().find(|(known, _)| *known == name).map(|(_, text)| text.to_string()))
         });
         environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-        environment.set_auto_escape_callback(|_| AutoEscape::Html);
-        environment.set_formatter(|output, _, value| match value.as_str() {
+        environment
+            .set_auto_escape_callback(|name| if name.ends_with(".toml") { AutoEscape::None } else { AutoEscape::Html });
+        environment.set_formatter(|output, state, value| match value.as_str() {
             _ if value.is_none() => Ok(()),
-            Some(text) if !value.is_safe() => Ok(output.write_str(&escaped(text))?),
+            Some(text) if !value.is_safe() && *state.auto_escape() == AutoEscape::Html => {
+                Ok(output.write_str(&escaped(text))?)
+            }
             _ => Ok(write!(output, "{value}")?),
         });
-        environment.add_function("t", move |english: Value, japanese: Value| language.pick(english, japanese));
-        environment.add_filter("figure", |number: f64| figure(number, 2));
-        environment.add_filter("fixed", |number: f64, decimals: usize| {
-            format!("{:.decimals$}", crate::output::tables::Cell::rounded(number, decimals))
+        environment.add_function("t", move |id: String, variables: Kwargs| {
+            let variable = |name: &str| {
+                (Cow::from(name.to_string()), variables.get::<Value>(name).unwrap_or_default().to_phrase())
+            };
+            Phrase::Message(id.into(), variables.args().map(variable).collect()).get(language)
         });
+        environment.add_filter("figure", |number: f64| figure(number, 2));
         Self(environment)
     }
 

@@ -49,7 +49,7 @@ fn the_project_opens_in_qgis_after_its_folder_has_moved() {
         [&found["opened"], &found["title"], &found["crs"]],
         [&json!(true), &json!(HOSTILE), &json!("EPSG:6674")]
     );
-    assert_eq!([&found["groups"][0][0], &found["groups"][1][1][0]], ["全ステージの最大値", "等価騒音レベル LAeq"]);
+    assert_eq!([&found["groups"][0][0], &found["groups"][1][1][0]], ["全施工段階の最大値", "等価騒音レベル LAeq"]);
 
     let layers = found["layers"].as_array().unwrap();
     for layer in layers {
@@ -79,11 +79,11 @@ fn the_project_opens_in_qgis_after_its_folder_has_moved() {
 #[test]
 fn sheets_are_vector_pages_of_the_right_size_with_real_text() {
     for (settings, size, words) in [
-        ("", "841.89 x 595.27", ["Works noise, LAeq", "1:1,250 (A4)", "Limit 55 dB", "EPSG:6674"]),
+        ("", "841.89 x 595.27", ["Works noise, LAeq", "1:1,100 (A4)", "Limit 55 dB", "EPSG:6674"]),
         (
             "language = 'ja'\n[maps]\npaper = 'a3'\nextent = [0, -100, 100, 0]\ncredit = '出典の例'",
             "1190.55 x 841.89",
-            ["等価騒音レベル", "1:400 (A3)", "坑口", "出典の例"],
+            ["等価騒音レベル", "1:370 (A3)", "坑口", "出典の例"],
         ),
     ] {
         let (top, maps) = settings
@@ -188,11 +188,11 @@ fn the_report_of_a_hundred_stages_is_small_and_works_in_a_browser() {
     let headings = [
         "Verdict",
         "Map",
-        "Receivers",
+        "Results",
         "Level against face distance",
         "Blasting plan",
         "How the governing levels come about",
-        "Inputs",
+        "Conditions",
         "Method",
         "Warnings",
     ];
@@ -214,8 +214,11 @@ fn the_report_of_a_hundred_stages_is_small_and_works_in_a_browser() {
 fn the_report_speaks_japanese() {
     let folder = job("language = 'ja'", 1);
     folder.run("run s.toml --out out --outputs report");
-    assert_says(&folder.read("out/report.html"), &["騒音レベル", "低周波音", "切羽", "坑口", "防音扉", "基準値の超過"]);
-    assert_eq!(in_chromium(&folder)["headings"][0], "評価結果");
+    assert_says(
+        &folder.read("out/report.html"),
+        &["騒音レベル", "低周波音", "切羽", "坑口", "防音扉", "管理目標値の超過"],
+    );
+    assert_eq!(in_chromium(&folder)["headings"][0], "評価");
 }
 
 #[test]
@@ -223,7 +226,7 @@ fn the_workbook_holds_the_tables_and_no_formula() {
     let folder = job("", 2);
     let rows = folder.receivers();
     let mut book: Xlsx<_> = calamine::open_workbook(folder.path("out/results.xlsx")).unwrap();
-    assert_eq!(book.sheet_names(), ["receivers", "contributions", "probabilities", "plan"]);
+    assert_eq!(book.sheet_names(), ["receivers", "contributions", "probabilities", "plan", "summary"]);
     let sheet = book.worksheet_range("receivers").unwrap();
     assert_eq!(
         (sheet.height(), &sheet[(1, 1)], &sheet[(1, 6)]),

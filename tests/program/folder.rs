@@ -162,7 +162,7 @@ impl Folder {
     /// A program to be run in this folder.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path());
+        command.current_dir(self.0.path()).env("LC_ALL", "C.UTF-8").env_remove("LANGUAGE");
         command
     }
 

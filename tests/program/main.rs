@@ -1,8 +1,10 @@
 //! The program as its users run it, in temporary folders.
 
+mod assessment;
 mod attributes;
 mod bad_input;
 mod cases;
+mod chapter;
 mod commands;
 mod contours;
 mod deliverables;
@@ -22,8 +24,10 @@ mod reflections;
 mod released;
 mod resuming;
 mod roofs;
+mod schedules;
 mod side_paths;
 mod stages;
 mod surveys;
 mod terrain;
+mod words;
 mod workbooks;

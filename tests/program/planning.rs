@@ -68,7 +68,7 @@ fn confidence_keeps_the_models_scatter_in_reserve() {
     let median = last_charge();
     let ran = folder.run("plan s.toml --out out --confidence 0.95");
     assert_near(19.7 * (median / last_charge()).log10(), 1.645 * 6.648, 0.03);
-    assert_says(&(ran.out + &ran.err), &["scatter normally", "outside the model's range", "11-127 kg"]);
+    assert_says(&(ran.out + &ran.err), &["scatter normally", "(extrapolated)", "11-127 kg"]);
     folder.scenario(&[HEAD, BLASTING, "lf_model = 'nawaoka'", HOUSE, "[[limit]]\nmetric = 'blast_lf'\nlevel_db = 110"]);
     folder.refuses("plan s.toml --out out --confidence 0.95", &["no published scatter"]);
     assert_says(&folder.run("plan s.toml --out out").out, &["not allowed at any face distance"]);
@@ -123,7 +123,7 @@ fn the_pasted_offset_removes_the_bias() {
 
 #[test]
 fn a_plan_says_when_a_model_ignores_the_rounds_charge() {
-    let koide = "lf_model = 'koide'\ncut_charge_kg = 2\n[[limit]]\nmetric = 'blast_lf'\nlevel_db = 130";
-    let ran = Folder::with(&[HEAD, HOUSE, BLASTING, koide]).run("plan s.toml --out out");
+    let nawaoka = "lf_model = 'nawaoka'\n[[limit]]\nmetric = 'blast_lf'\nlevel_db = 130";
+    let ran = Folder::with(&[HEAD, HOUSE, BLASTING, nawaoka]).run("plan s.toml --out out");
     assert_says(&ran.err, &["does not depend on the round's charge"]);
 }

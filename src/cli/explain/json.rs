@@ -16,7 +16,7 @@ pub fn of(stage: &str, receiver: &str, houses: &[&House], explanations: &[Explan
 fn of_balance(house: &House) -> Json {
     let surface = |Surface { part, partition, .. }: &Surface| {
         json!({
-            "surface": part.phrase().english,
+            "surface": part.phrase().english(),
             "area_m2": partition.area,
             "transmission_loss_db": partition.transmission_loss_db,
             "share": partition.share(house.absorption_area),
@@ -36,14 +36,14 @@ fn of_level(explanation: &Explanation) -> Json {
     let path = |path: &Share| {
         json!({
             "source": &*path.account.source,
-            "path": path.title().english,
+            "path": path.title().english(),
             "reflected_by": path.account.reflector.as_deref(),
             "level_db": path.level.0,
             "share": path.share,
         })
     };
     let paths = reading.contributions.iter().flat_map(|(source, _)| explanation.paths(source));
-    let term = |term: &Term| json!({ "name": term.name.english, "db": term.db, "formula": term.working, "reference": term.reference.phrase().english });
+    let term = |term: &Term| json!({ "name": term.name.english(), "db": term.db, "formula": term.working.english(), "reference": term.reference.phrase().english() });
     let source = |account: &Account| {
         let obstacle = account.price.edge.as_ref().map(|edge| {
             json!({
@@ -58,7 +58,7 @@ fn of_level(explanation: &Explanation) -> Json {
             "source": &*account.source,
             "virtual_point_source": account.is_beam,
             "enclosure": account.outlet.as_ref().map(|outlet| &*outlet.house),
-            "surface": account.outlet.as_ref().map(|outlet| outlet.part.phrase().english),
+            "surface": account.outlet.as_ref().map(|outlet| outlet.part.phrase().english()),
             "reflected_by": account.reflector.as_deref(),
             "delay": account.delay,
             "level_db": account.level.0,
@@ -71,7 +71,7 @@ fn of_level(explanation: &Explanation) -> Json {
     json!({
         "metric": reading.metric.name(),
         "level_db": reading.level.0,
-        "limit_db": reading.limit_db,
+        "limit_db": reading.limit_db(),
         "easting": reading.spot.at.x,
         "northing": reading.spot.at.y,
         "height": reading.spot.height,

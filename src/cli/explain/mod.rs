@@ -5,10 +5,13 @@ mod text;
 
 use std::path::PathBuf;
 
+use super::arguments::within;
+use super::layout::Terminal;
 use crate::choice::Choice;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::Draft;
 use crate::job::reading;
+use crate::language::{Phrase, say};
 use crate::model::metric::Metric;
 use crate::output::drawing::paths;
 use crate::output::folder;
@@ -25,39 +28,27 @@ const MOST_SECTIONS: usize = 12;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("place").required(true))]
 pub struct Arguments {
-    /// The scenario's TOML file
     scenario: PathBuf,
-    /// A receiver, a boundary, or a building with façade receivers
     #[arg(long, value_name = "ID", group = "place")]
     receiver: Option<String>,
-    /// Any point
-    #[arg(long, value_name = "E,N", group = "place", allow_hyphen_values = true, value_parser = super::pair)]
+    #[arg(long, value_name = "E,N", group = "place", allow_hyphen_values = true, value_parser = crate::cli::arguments::pair)]
     at: Option<(f64, f64)>,
-    /// The point's height above the ground, m [default: the grid's]
-    #[arg(long, value_name = "M", conflicts_with = "receiver", value_parser = height)]
+    #[arg(long, value_name = "M", conflicts_with = "receiver", value_parser = within(0.0, 1000.0))]
     height: Option<f64>,
-    /// [default: the first]
     #[arg(long, value_name = "ID")]
     stage: Option<String>,
-    /// Only this metric
     #[arg(long, value_parser = Metric::WORDS.to_vec())]
     metric: Option<String>,
-    /// Print JSON in place of text
     #[arg(long)]
     json: bool,
-    /// Also draw the paths from the loudest sources, in section and in plan, into this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 }
 
-fn height(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|height| (0.0..=1000.0).contains(height)).ok_or("give a height from 0 to 1000")
-}
-
-pub fn answer(arguments: &Arguments) -> Result<String> {
+pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let point = arguments.at.map(|at| (at.into(), Place::file("--at")));
     let inputs = reading::finish(Draft::read(&arguments.scenario)?, point.as_slice())?;
-    super::warn(&inputs.warnings);
+    terminal.warn(&inputs.warnings);
     let study = &inputs.study;
     let stage = arguments.stage.as_deref().map_or(Ok(&study.stages[0]), |id| study.stage(id))?;
     let site = study.landscape.site(stage);
@@ -65,10 +56,7 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
         (Some(id), _) => {
             let all = listeners(study, stage, &site);
             let unknown = || {
-                Error::usage(
-                    format!("there is no receiver `{id}` in stage {}", stage.id),
-                    nearest(id, all.iter().map(|l| &*l.id)),
-                )
+                Error::usage(say!("no-such-receiver", stage = stage.id, id), nearest(id, all.iter().map(|l| &*l.id)))
             };
             all.iter().find(|listener| *listener.id == **id).ok_or_else(unknown)?.clone()
         }
@@ -82,15 +70,14 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
     };
     let houses = Houses::of(study, stage);
     if arguments.at.is_some() {
-        refuse_inside(&houses, listener.spots[0], "the point", &Place::file("--at"))?;
+        refuse_inside(&houses, listener.spots[0], &say!("the-point"), &Place::file("--at"))?;
     }
     let mut explanations = explain(study, &mut Meter::new(study), stage, &listener);
     explanations
         .retain(|explanation| arguments.metric.as_ref().is_none_or(|name| name == explanation.reading.metric.name()));
     if explanations.is_empty() {
-        let problem =
-            format!("no source gives {} in stage {}", arguments.metric.as_deref().unwrap_or("a level"), stage.id);
-        return Err(Error::usage(problem, "choose another --stage or --metric"));
+        let metric = arguments.metric.as_deref().map_or(say!("a-level"), Phrase::from);
+        return Err(Error::refusal(say!("nothing-to-explain", stage = stage.id, metric)));
     }
     if let Some(path) = &arguments.svg {
         let mut sections: Vec<_> = explanations
@@ -118,12 +105,10 @@ pub fn answer(arguments: &Arguments) -> Result<String> {
         return Ok(json::of(&stage.id, &listener.id, &houses, &explanations));
     }
     let lists_paths = site.screens.is_some() || !site.mirrors.is_empty();
-    let choice = if study.stages.len() > 1 && arguments.stage.is_none() { "; --stage chooses another" } else { "" };
-    Ok(format!(
-        "{} in stage {}{choice}\n{}{}",
-        listener.id,
-        stage.title(),
-        houses.into_iter().map(text::of_balance).collect::<String>(),
-        explanations.iter().map(|explanation| text::of_level(explanation, lists_paths)).collect::<String>()
-    ))
+    let has_others = study.stages.len() > 1 && arguments.stage.is_none();
+    let choice = if has_others { say!("other-stages") } else { Phrase::NOTHING };
+    let mut text = terminal.line(say!("explain-title", receiver = listener.id, stage = stage.title(), choice));
+    text.extend(houses.into_iter().map(|house| text::of_balance(house, terminal)));
+    text.extend(explanations.iter().map(|explanation| text::of_level(explanation, lists_paths, terminal)));
+    Ok(text)
 }

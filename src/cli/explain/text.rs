@@ -1,10 +1,10 @@
 //! An explanation for people.
 
 use crate::acoustics::level::{Energy, decibels};
-use crate::cli::layout::{columns, counted, table};
-use crate::language::figure;
+use crate::cli::layout::{Terminal, columns};
+use crate::language::{Phrase, figure, fixed, say};
 use crate::model::enclosure::Surface;
-use crate::study::answers::explain::{Account, Explanation, Share, joined};
+use crate::study::answers::explain::{Account, Explanation, Share};
 use crate::study::emission::housing::House;
 use crate::study::emission::{Outlet, Term};
 
@@ -12,43 +12,57 @@ use crate::study::emission::{Outlet, Term};
 const SLIGHT: f64 = 0.005;
 
 fn db(db: f64) -> String {
-    format!("{db:.2}").replace("-0.00", "0.00")
+    fixed(db, 2)
 }
 
-pub fn of_balance(house: &House) -> String {
+fn indented(depth: usize, phrase: Phrase, terminal: Terminal) -> String {
+    " ".repeat(depth) + &terminal.text(phrase)
+}
+
+fn line(depth: usize, phrase: Phrase, terminal: Terminal) -> String {
+    indented(depth, phrase, terminal) + "\n"
+}
+
+pub fn of_balance(house: &House, terminal: Terminal) -> String {
     let share = |surface: &Surface| surface.partition.share(house.absorption_area);
     let row = |surface: &Surface| {
         let figures = [figure(surface.partition.area, 1), figure(surface.partition.transmission_loss_db, 1)];
-        [vec![surface.part.phrase().english.into_owned()], figures.into(), vec![db(decibels(share(surface)))]].concat()
+        [vec![terminal.text(surface.part.phrase())], figures.into(), vec![db(decibels(share(surface)))]].concat()
     };
-    let all = vec!["all".into(), String::new(), String::new(), db(decibels(house.surfaces.iter().map(share).sum()))];
-    format!(
-        "\nThe balance of {}, whose roof is at {} m: α = {}, A = Σ max(α, τ) S = {} m²\n{}",
-        house.enclosure.id,
-        figure(house.block.roof, 2),
-        house.enclosure.absorption,
-        figure(house.absorption_area, 1),
-        table(&["surface", "S, m²", "T, dB", "10 lg(τ S / A)"], house.surfaces.iter().map(row).chain([all])),
-    )
+    let all = vec![
+        terminal.text(say!("all-surfaces")),
+        String::new(),
+        String::new(),
+        db(decibels(house.surfaces.iter().map(share).sum())),
+    ];
+    let title = say!(
+        "balance-of",
+        id = house.enclosure.id,
+        roof = figure(house.block.roof, 2),
+        alpha = house.enclosure.absorption,
+        area = figure(house.absorption_area, 1)
+    );
+    terminal.heading(title) + &terminal.table(say!("balance-columns"), house.surfaces.iter().map(row).chain([all]))
 }
 
 /// `lists_paths` says whether each source's paths are listed.
-pub fn of_level(explanation: &Explanation, lists_paths: bool) -> String {
+pub fn of_level(explanation: &Explanation, lists_paths: bool, terminal: Terminal) -> String {
     let Explanation { reading, accounts } = explanation;
     let (at, metric) = (reading.spot.at, reading.metric);
-    let limit = reading
-        .limit_db
-        .zip(reading.margin_db())
-        .map(|(limit, margin)| format!("; limit {limit} dB, margin {margin:.2} dB"));
-    let mut text = format!(
-        "\n{} = {:.2} dB at [{:.2}, {:.2}], {} m high{}\n",
-        metric.name(),
-        reading.level.0,
-        at.x,
-        at.y,
-        reading.spot.height,
-        limit.unwrap_or_default()
-    );
+    let limit = reading.judgement().map_or(Phrase::NOTHING, |judgement| {
+        let is_plain = !judgement.is_of_the_total && !judgement.is_rounded;
+        let judged = if is_plain { Phrase::NOTHING } else { say!("judged-as", db = judgement.judged_db) };
+        say!("limit-and-margin", limit = judgement.limit_db, margin = db(judgement.margin_db()), judged)
+    });
+    let mut text = terminal.heading(say!(
+        "level-at",
+        metric = metric.name(),
+        level = db(reading.level.0),
+        x = fixed(at.x, 2),
+        y = fixed(at.y, 2),
+        height = reading.spot.height,
+        limit
+    ));
     // All the ways of one source stand together.
     let mut groups: Vec<Vec<&Account>> = Vec::new();
     for account in accounts {
@@ -58,102 +72,104 @@ pub fn of_level(explanation: &Explanation, lists_paths: bool) -> String {
         }
     }
     for group in &groups {
-        text += &of_source(group);
-        text.extend(lists_paths.then(|| of_paths(&explanation.paths(&group[0].source))));
+        text += &of_source(group, terminal);
+        text.extend(lists_paths.then(|| of_paths(&explanation.paths(&group[0].source), terminal)));
     }
     let rule = match metric {
-        _ if metric.is_works_noise() => "energy sum, 10 lg Σ 10^(L/10),",
-        _ if metric.is_blast() => "greatest",
-        _ => "greatest delay's pressure sum, 20 lg Σ 10^(L/20) (Kobayashi eq. 11),",
+        _ if metric.is_works_noise() => say!("rule-energies"),
+        _ if metric.is_blast() => say!("rule-greatest"),
+        _ => say!("rule-pressures"),
     };
-    let levels: Vec<String> = groups.iter().map(|group| db(sum(group))).collect();
+    let levels = Vec::from_iter(groups.iter().map(|group| db(sum(group)))).join(", ");
     text.extend(
-        (groups.len() > 1).then(|| format!("  The {rule} of {} is {:.2}\n", levels.join(", "), reading.level.0)),
+        (groups.len() > 1).then(|| line(2, say!("combined", level = db(reading.level.0), rule, levels), terminal)),
     );
     text
 }
 
-fn of_source(accounts: &[&Account]) -> String {
+fn of_source(accounts: &[&Account], terminal: Terminal) -> String {
     let least = sum(accounts) + decibels(SLIGHT);
     let (housed, open): (Vec<&Account>, Vec<&Account>) = accounts.iter().partition(|account| account.outlet.is_some());
     let (shown, slight): (Vec<&Account>, Vec<&Account>) =
         open.into_iter().partition(|account| account.reflector.is_none() || account.level.0 >= least);
-    let mut parts: Vec<(String, f64)> = shown.iter().map(|account| (of_account(account), account.level.0)).collect();
+    let mut parts: Vec<(String, f64)> =
+        shown.iter().map(|account| (of_account(account, terminal), account.level.0)).collect();
     let mut houses: Vec<&Outlet> = housed.iter().flat_map(|account| &account.outlet).collect();
     houses.sort_by_key(|outlet| &outlet.house);
     houses.dedup_by_key(|outlet| &outlet.house);
     for outlet in houses {
         let is_its = |account: &&Account| account.outlet.as_ref().is_some_and(|other| other.house == outlet.house);
         let surfaces: Vec<&Account> = housed.iter().copied().filter(is_its).collect();
-        parts.push((of_surfaces(outlet, &surfaces), sum(&surfaces)));
+        parts.push((of_surfaces(outlet, &surfaces, terminal), sum(&surfaces)));
     }
     let (source, level) = (&accounts[0].source, sum(&slight));
-    parts.extend(
-        (!slight.is_empty())
-            .then(|| (format!("  {source}, {} fainter: {}\n", counted(slight.len(), "reflection"), db(level)), level)),
-    );
-    let levels: Vec<String> = parts.iter().map(|part| db(part.1)).collect();
-    let total = (parts.len() > 1)
-        .then(|| format!("  {source} in all: the energy sum of {} is {}\n", levels.join(", "), db(sum(accounts))));
+    let faint = || line(2, say!("faint-reflections", count = slight.len(), level = db(level), source), terminal);
+    parts.extend((!slight.is_empty()).then(|| (faint(), level)));
+    let levels = Vec::from_iter(parts.iter().map(|part| db(part.1))).join(", ");
+    let total =
+        (parts.len() > 1).then(|| line(2, say!("source-in-all", level = db(sum(accounts)), source, levels), terminal));
     parts.into_iter().map(|part| part.0).chain(total).collect()
 }
 
-fn of_paths(paths: &[Share]) -> String {
+fn of_paths(paths: &[Share], terminal: Terminal) -> String {
     let (shown, slight) = paths.split_at(paths.partition_point(|path| path.share >= SLIGHT / 10.0));
-    let row =
-        |name: String, level: f64, share: f64| vec![format!("  {name}"), db(level), format!("{:.1} %", 100.0 * share)];
+    let row = |name: Phrase, level: f64, share: f64| {
+        vec![indented(2, name, terminal), db(level), format!("{:.1} %", 100.0 * share)]
+    };
     let (energy, share) =
         (slight.iter().map(|path| path.level.energy()).sum::<Energy>(), slight.iter().map(|path| path.share));
-    let rest = (!slight.is_empty()).then(|| row(format!("{} more", slight.len()), energy.level().0, share.sum()));
-    let header = vec![format!("paths of {}", paths[0].account.source), "level".into(), "share".into()];
-    let rows = shown.iter().map(|path| row(path.title().english.into(), path.level.0, path.share));
-    columns(&[header].into_iter().chain(rows).chain(rest).collect::<Vec<_>>())
+    let rest =
+        (!slight.is_empty()).then(|| row(say!("more-paths", count = slight.len()), energy.level().0, share.sum()));
+    let header = say!("path-columns", source = paths[0].account.source.replace('|', "｜"));
+    terminal.table(header, shown.iter().map(|path| row(path.title(), path.level.0, path.share)).chain(rest))
 }
 
 fn sum(accounts: &[&Account]) -> f64 {
     accounts.iter().map(|account| account.level.energy()).sum::<Energy>().level().0
 }
 
-fn row(term: &Term) -> Vec<String> {
-    vec![format!("  {}", term.name.english), db(term.db), term.reference.phrase().english.into(), term.working.clone()]
+fn row(term: &Term, terminal: Terminal) -> Vec<String> {
+    vec![
+        indented(2, term.name.clone(), terminal),
+        db(term.db),
+        terminal.text(term.reference.phrase()),
+        term.working.get(terminal.0),
+    ]
 }
 
-fn of_account(account: &Account) -> String {
-    let total = vec!["  level".into(), db(account.level.0)];
-    let pieces = (account.pieces > 1)
-        .then(|| format!(": {} pieces, weighted by energy; δ and the heights are the loudest piece's", account.pieces));
-    let peak = (account.peak_pa)
-        .map(|peak| format!("    peak overpressure without screening: {peak:.1} Pa (Kobayashi eq. 1)\n"));
-    format!(
-        "  {}{}\n{}{}",
-        account.title().english,
-        pieces.unwrap_or_default(),
-        columns(&account.terms.iter().map(row).chain([total]).collect::<Vec<_>>()),
-        peak.unwrap_or_default()
-    )
+fn of_account(account: &Account, terminal: Terminal) -> String {
+    let total = vec![indented(2, say!("level"), terminal), db(account.level.0)];
+    let title = match (account.title(), account.pieces) {
+        (title, 0 | 1) => title,
+        (title, count) => say!("in-pieces", title, count),
+    };
+    let peak = account.peak_pa.map(|peak| line(4, say!("peak-pressure", peak = format!("{peak:.1}")), terminal));
+    line(2, title, terminal)
+        + &columns(&Vec::from_iter(account.terms.iter().map(|term| row(term, terminal)).chain([total])))
+        + &peak.unwrap_or_default()
 }
 
 /// The terms that they share, and then a row for each.
-fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account]) -> String {
+fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account], terminal: Terminal) -> String {
     let Account { source, terms, .. } = accounts[0];
-    let line = |account: &&Account| {
+    let surface = |account: &&Account| {
         let (own, losses) = (&account.terms[*shared_terms..], account.losses);
         let lost: f64 = losses.in_order().iter().sum();
         let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];
-        let edge = account.price.edge.as_ref().map(|edge| {
-            format!("{}, δ = {:.3}", account.obstacle.as_deref().unwrap_or("the terrain"), edge.path_difference)
-        });
-        let name = format!("  {}", joined(&account.way()).english);
-        [vec![name], figures.map(db).into(), vec![db(account.level.0), edge.unwrap_or_default()]].concat()
+        let obstacle = terminal.text(account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from));
+        let edge = account.price.edge.as_ref().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
+        [
+            vec![indented(2, Phrase::List(account.way()), terminal)],
+            figures.map(db).into(),
+            vec![db(account.level.0), edge.unwrap_or_default()],
+        ]
+        .concat()
     };
-    let header =
-        ["  by", "surface", "distance", "screening", "others", "level", "loudest piece over"].map(String::from);
-    let total = [vec!["  their energy sum".into()], vec![String::new(); 4], vec![db(sum(accounts))]].concat();
-    let rows = [header.into()].into_iter().chain(accounts.iter().map(line)).chain([total]);
-    format!(
-        "  {source}, inside {house}; walls and openings have 3 dB more than their balance\n{}{}",
-        columns(&terms[..*shared_terms].iter().map(row).collect::<Vec<_>>()),
-        columns(&rows.collect::<Vec<_>>())
-    )
+    let header = say!("surface-columns");
+    let total =
+        [vec![indented(2, say!("their-sum"), terminal)], vec![String::new(); 4], vec![db(sum(accounts))]].concat();
+    line(2, say!("source-inside", source, house), terminal)
+        + &columns(&Vec::from_iter(terms[..*shared_terms].iter().map(|term| row(term, terminal))))
+        + &terminal.table(header, accounts.iter().map(surface).chain([total]))
 }

@@ -5,10 +5,10 @@ use super::request::Request;
 use crate::error::Result;
 use crate::input::files::Files;
 use crate::input::scenario::record::Record;
-use crate::input::scenario::vocabulary::{item, tunnel};
+use crate::input::scenario::vocabulary::{item, listener, tunnel};
 use crate::input::table::headings;
 use crate::input::text::fold;
-use crate::language::{phrase, some_of};
+use crate::language::{key_name, say, some_of};
 use crate::model::items::Role;
 
 /// The keys that columns give. Structures are numbered unless `fields` names an id.
@@ -22,7 +22,9 @@ pub fn of_keys(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'st
         let is_a_floor = role == Role::Tunnel && key == tunnel::ELEVATION.name;
         let is_doubtful =
             (key == item::ID.name && is_a_structure) || (is_a_floor && !fold(&layer.columns[column]).starts_with(key));
-        if request.names(key) || !is_doubtful {
+        // A name that is the id is not the label too.
+        let is_taken = key == listener::LABEL.name && columns.iter().any(|&(_, taken)| taken == column);
+        if request.names(key) || !(is_doubtful || is_taken) {
             columns.push((key, column));
         }
     }
@@ -45,10 +47,7 @@ pub fn warn(layer: &Layer, request: &Request, record: &Record, columns: &[(&str,
         columns.iter().filter(|(key, _)| *key != "id" && !request.names(key) && record.named(key).is_some())
     {
         let column = &layer.columns[column];
-        files.warn(phrase!(
-            "{place}: `{key}` comes from the column {column}; the scenario's value fills only its gaps",
-            "{place}: {key} は列 {column} の値を使用し、空欄にだけシナリオの値を使用します。"
-        ));
+        files.warn(say!("column-before-default", place, key = key_name(key), column));
     }
 }
 
@@ -70,24 +69,19 @@ pub fn warn_about_unused(
     let unused = (0..layer.columns.len()).filter(|column| !is_used(column)).map(|column| &layer.columns[column]);
     let (place, unused) = (&layer.place, Vec::from_iter(unused.filter(|heading| !is_a_remark(heading))));
     let is_open = |key: &&&str| {
-        !["id", "enabled", "point", "line", "polygon"].contains(key) && used.iter().all(|used| used.0 != **key)
+        !["id", "enabled", "label", "point", "line", "polygon"].contains(key)
+            && used.iter().all(|used| !used.0.starts_with(&format!("{key}.")) && used.0 != **key)
     };
     for column in &unused {
         let Some(key) = keys.iter().filter(is_open).find(|key| headings::resembles(column, key)) else { continue };
-        let (english, japanese) = match default(key) {
-            Some(value) => (format!("`{key}` is {value} in its place"), format!("{key} は {value} としました")),
-            None => (format!("it gives no `{key}`"), format!("{key} には反映されません")),
+        let outcome = match default(key) {
+            Some(value) => say!("default-taken", key = key_name(key), value),
+            None => say!("key-not-given", key = key_name(key)),
         };
-        files.warn_first(phrase!(
-            "{place}: the column {column} is not used, and {english}; if it is meant, head it {key}, or write fields = {{ {key} = {column:?} }}",
-            "{place}: 列 {column} は使用しておらず、{japanese}。使用する場合は、見出しを {key} にするか fields で指定してください。",
-        ));
+        files.warn_first(say!("column-unused", place, column, outcome, key, column_quoted = format!("{column:?}")));
     }
     if layer.position_columns.is_some() && !unused.is_empty() {
         let unused = some_of(&unused);
-        files.warn(phrase!(
-            "{place}: the columns {unused} are not used; if one is meant, head it with its key",
-            "{place}: 列 {unused} は使用していません。"
-        ));
+        files.warn(say!("columns-unused", place, unused));
     }
 }

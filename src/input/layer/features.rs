@@ -7,16 +7,19 @@ use geo::{Coord, Geometry, Line, Point};
 
 use super::request::{Request, Shapes};
 use super::{Feature, Figure, Layer, Source, columns, repair, vertices};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::input::crs::Crs;
 use crate::input::files::Files;
 use crate::input::scenario::record::{Record, Setting};
 use crate::input::scenario::vocabulary::{barrier, is_about_the_file, item, unit};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::language::{phrase, some_of};
+use crate::language::{Phrase, key_name, say, some_of};
 use crate::model::items::{Id, Role};
 use crate::site::segment::length;
+
+/// The entries of a key that may each have a column.
+const BY_PERIOD: [&str; 2] = ["background_db.day", "background_db.night"];
 
 /// One item of a table, before any stage changes it.
 #[derive(Clone)]
@@ -31,7 +34,7 @@ pub struct Member {
 
 #[derive(Default)]
 struct Counts {
-    skipped: Vec<String>,
+    skipped: Vec<Place>,
     repaired: usize,
     /// The features whose `top` gave way to a height.
     with_both: usize,
@@ -44,9 +47,10 @@ struct Counts {
 
 pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut Files) -> Result<Vec<Member>> {
     let vocabulary = record.vocabulary;
+    let by_period = BY_PERIOD.into_iter().filter(|_| matches!(role, Role::Receiver | Role::Boundary));
     let request = Request::new(
         record,
-        vocabulary.keys().map(|key| key.name).filter(|name| !is_about_the_file(name)).collect(),
+        vocabulary.keys().map(|key| key.name).filter(|name| !is_about_the_file(name)).chain(by_period).collect(),
         &["BldA", "Building"],
         crs,
     )?;
@@ -81,17 +85,14 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
         let needs_no_figure = shapes.names().is_empty() || settings.iter().any(|setting| is_placed(setting.key));
         let found = shapes.of_figure(&feature.figure, &mut counts.repaired);
         if found.is_empty() && !needs_no_figure {
-            counts.skipped.push(feature.place.to_string());
+            counts.skipped.push(feature.place.clone());
             let ends = feature.figure.lines.first().and_then(|line| line.first().zip(line.last()));
             counts.gap =
                 counts.gap.or(ends.filter(|_| shapes.polygon.is_some()).map(|(start, end)| Line::new(end.0, start.0)));
             continue;
         }
         if found.len() > 1 && !matches!(role, Role::Unit | Role::Receiver) {
-            return Err(feature.place.error(
-                format!("one {} cannot be {} points", vocabulary.name, found.len()),
-                "split the feature into single parts",
-            ));
+            return Err(feature.place.refuse(say!("several-points", kind = vocabulary.name, count = found.len())));
         }
         let mut own = record.clone();
         own.place = feature.place.clone();
@@ -169,10 +170,7 @@ fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Optio
     }
     if let Some(first) = order.first() {
         let (place, all) = (&layer.place, some_of(&order));
-        files.warn(phrase!(
-            "{place}: the names {all} repeat, and are told apart as {first}-1, {first}-2 and so on",
-            "{place}: 名称 {all} が重複しているため、{first}-1、{first}-2 のように番号を付けました。"
-        ));
+        files.warn(say!("names-repeat", place, all, first));
     }
     names
 }
@@ -221,59 +219,44 @@ fn report(
     files: &mut Files,
 ) -> Result<()> {
     let (place, wanted, Counts { skipped, repaired, with_both, unknown, without_walls, gap }) =
-        (&layer.place, shapes.names().join(" or "), counts);
+        (&layer.place, Phrase::either(shapes.names().into_iter().map(|shape| Phrase::named("shape", shape))), counts);
     if is_empty {
         let remedy = match layer.position_columns {
             Some(_) => {
-                "give the columns easting and northing, or latitude and longitude, or wkt; `fields` can name them"
+                say!("give-positions")
             }
-            None => "check `file` and `layer`",
+            None => say!("check-file-and-layer"),
         };
-        return Err(place.error(format!("it holds no {wanted}"), remedy));
+        return Err(place.error(say!("no-such-shapes", wanted), remedy));
     }
     if let (count @ 1.., Some(first)) = (skipped.len(), skipped.first()) {
-        files.warn(phrase!(
-            "{place}: skipped {count} features that are empty or have no {wanted}; the first is {first}",
-            "{place}: 図形が空、または種類の違う地物 {count} 件を除きました (最初は {first})。"
-        ));
+        files.warn(say!("features-skipped", place, count, wanted, first));
     }
     if let Some(gap) = gap {
         let (Coord { x, y }, size) = (gap.start, length(gap.delta()));
-        files.warn_first(phrase!(
-            "{place}: lines that do not close are left out; one has a gap of {size:.2} m at ({x:.2}, {y:.2}). If it is an outline, close it",
-            "{place}: 閉じていない線は除きました (例: ({x:.2}, {y:.2}) に {size:.2} m の隙間)。外形線であれば閉じてください。",
+        files.warn_first(say!(
+            "lines-unclosed",
+            place,
+            x = format!("{x:.2}"),
+            y = format!("{y:.2}"),
+            size = format!("{size:.2}")
         ));
     }
     for (key, count) in unknown {
         let taken = columns::default(record, &key).map(|value| format!(" ({value})")).unwrap_or_default();
-        files.warn_first(phrase!(
-            "{place}: `{key}` is marked as unknown in {count} features, which take the scenario's value or the default{taken}",
-            "{place}: 地物 {count} 件は {key} が不明値のため、シナリオの値または既定値{taken}を使用します。"
-        ));
+        files.warn_first(say!("marked-unknown", place, key = key_name(&key), count, taken));
     }
     if without_walls > 0 {
-        files.warn(phrase!(
-            "{place}: {without_walls} buildings have no walls (無壁舎), so they do not screen and are left out",
-            "{place}: 無壁舎 {without_walls} 棟は遮蔽物とならないため除きました。"
-        ));
+        files.warn(say!("without-walls", place, without_walls));
     }
     if with_both > 0 {
-        files.warn(phrase!(
-            "{place}: {with_both} features have a `height`, so their `top` is not used; to use it, name its column in `fields`",
-            "{place}: 地物 {with_both} 件は height があるため、top は使用していません。使用する場合は fields で列を指定してください。"
-        ));
+        files.warn(say!("top-unused", place, with_both));
     }
     if repaired > 0 {
-        files.warn(phrase!(
-            "{place}: repaired {repaired} invalid outlines",
-            "{place}: 不正なポリゴン {repaired} 件を修復しました。"
-        ));
+        files.warn(say!("outlines-repaired", place, repaired));
     }
     if layer.features.iter().flat_map(|feature| feature.figure.vertices()).any(|(_, z)| z.abs() > 0.0) {
-        files.warn(phrase!(
-            "{place}: Z values are ignored; items stand on the terrain, at their `height` above it",
-            "{place}: Z値は使用しません。高さは地盤からの height で与えます。"
-        ));
+        files.warn(say!("z-ignored", place));
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::table::headings;
 use crate::input::value::Data;
 use crate::input::{dataset, text};
-use crate::language::phrase;
+use crate::language::say;
 use crate::offline;
 
 /// Makes GDAL pass text on byte for byte, so that we can decode it.
@@ -51,10 +51,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Ve
         decode(layer, request.encoding.or(page));
         if layer.crs.is_none() && request.crs.is_none() {
             let place = &file.place;
-            files.warn(phrase!(
-                "{place} has no .prj file, and is taken to be in the scenario's CRS",
-                "{place} には .prj がないため、シナリオと同じ座標系とみなしました。"
-            ));
+            files.warn(say!("no-prj", place));
         }
     }
     Ok(layers)
@@ -63,13 +60,10 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Ve
 fn check_side_files(file: &LocalFile, files: &mut Files) -> Result<()> {
     let (place, stem) = (&file.place, file.path.file_stem().unwrap_or_default().display());
     if file.extension() == "shp" && file.sidecar("shx").is_none() {
-        return Err(place.error(format!("{stem}.shx is missing"), "copy all the files of a shapefile together"));
+        return Err(place.refuse(say!("shx-missing", stem)));
     }
     if file.sidecar("dbf").is_none() {
-        files.warn_first(phrase!(
-            "{place}: {stem}.dbf is missing, so its features have no attributes and all take the scenario's values; copy it beside the .shp",
-            "{place}: {stem}.dbf がないため属性を読み込めず、すべての地物にシナリオの値を使用します。.shp と同じフォルダに置いてください。",
-        ));
+        files.warn_first(say!("dbf-missing", place, stem));
     }
     Ok(())
 }
@@ -103,7 +97,7 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
         let figure =
             if has_a_geometry { feature.geometry().map(figure).unwrap_or_default() } else { Figure::default() };
         vertices += figure.vertices().count();
-        let own = place.part(format!("feature {}", features.len() + 1));
+        let own = place.part(say!("feature", number = features.len() + 1));
         features.push(Feature { place: own, figure, cells: (0..fields).map(cell).chain(id).collect() });
         FEATURES.check(features.len(), place).and(VERTICES.check(vertices, place))?;
     }

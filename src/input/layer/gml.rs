@@ -14,6 +14,7 @@ use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile, read_up_to};
 use crate::input::value::Data;
 use crate::input::xml::{self, Element};
+use crate::language::say;
 
 /// The geometries of a CityGML building that may give its outline, the best first.
 const OUTLINES: [&str; 4] = ["lod0FootPrint", "lod0RoofEdge", "GroundSurface", "lod1Solid"];
@@ -92,7 +93,7 @@ impl Reader {
             }
             if outer.len() == depth && !(self.figures.is_empty() && element.name != "Building") {
                 count += 1;
-                self.end_feature(element, place.part(format!("feature {count}")), request)?;
+                self.end_feature(element, place.part(say!("feature", number = count)), request)?;
             }
             self.cells.clear();
             Ok(())
@@ -109,7 +110,7 @@ impl Reader {
                 let dimension = if stated.map_or(is_city, |stated| stated == "3") { 3 } else { 2 };
                 let numbers = xml::numbers(element, place)?;
                 if numbers.len() % dimension != 0 {
-                    return Err(place.error("a list of positions is cut short", "download or export the file again"));
+                    return Err(place.refuse(say!("positions-cut-short")));
                 }
                 self.vertices += numbers.len() / dimension;
                 VERTICES.check(self.vertices, place)?;

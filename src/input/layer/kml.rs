@@ -9,6 +9,7 @@ use crate::input::capacity::{COLUMNS, FEATURES, VERTICES};
 use crate::input::crs::Crs;
 use crate::input::value::Data;
 use crate::input::xml::{self, Element};
+use crate::language::say;
 
 /// All its placemarks, or those in the folders that `layer` names.
 pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
@@ -17,8 +18,9 @@ pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
     let (mut open, mut folders, mut vertices) = (Vec::<(usize, String)>::new(), Vec::new(), 0);
     let (mut figure, mut cells) = (Figure::default(), Vec::new());
     xml::read(&xml::decode(bytes, place)?, place, |outer, element| {
-        let (parent, own) =
-            (outer.last().map_or("", |parent| &parent.name), || place.part(format!("placemark {}", found.len() + 1)));
+        let (parent, own) = (outer.last().map_or("", |parent| &parent.name), || {
+            place.part(say!("placemark", number = found.len() + 1))
+        });
         let heading = match (parent, element.name.as_str()) {
             ("Placemark", "name") => Some("name"),
             ("Data", "value") => outer.last().and_then(|data| data.attribute("name")),
@@ -84,7 +86,7 @@ fn positions(element: &Element, place: &Place) -> Result<Vec<Vertex>> {
             Some(&[x, y, ref rest @ ..]) if rest.len() < 2 => {
                 Ok((Coord { x, y }, rest.first().copied().unwrap_or(f64::NAN)))
             }
-            _ => Err(place.error(format!("`{:.40}` is not a position", tuple), "export the file again")),
+            _ => Err(place.refuse(say!("not-a-position", text = format!("{:.40}", tuple)))),
         }
     };
     text.split_whitespace().map(position).collect()

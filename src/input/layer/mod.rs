@@ -24,6 +24,7 @@ use super::table::{self, headings};
 use super::units::Unit;
 use super::value::{Data, Value};
 use crate::error::{Place, Result};
+use crate::language::say;
 use crate::site::grid::bounds;
 pub use request::Request;
 
@@ -107,7 +108,7 @@ fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Res
         "dxf" => return Ok(vec![drawing::read(file, request, files)?]),
         "kml" => return Ok(vec![kml::read(&file.bytes(super::capacity::FILE_BYTES)?, &file.place, request)?]),
         "dwg" | "sfc" | "p21" | "jww" => {
-            return Err(file.place.error("this kind of drawing is not read", "save it as DXF in its CAD program"));
+            return Err(file.place.refuse(say!("drawing-kind")));
         }
         "kmz" => archive::unpack(file, &["kml"], files)?,
         extension if file.path.is_dir() || archive::may_hold_xml(file) => match gml::read(file, request, files)? {
@@ -123,8 +124,8 @@ fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Res
     let whole = Request { layers: &[], ..request.clone() };
     match members[..] {
         [] => {
-            let remedy = "give GSI GML, CityGML, a shapefile, GeoPackage, GeoJSON, DXF or KML; unpack a table and name it itself";
-            Err(file.place.error("there are no features in it", remedy))
+            let remedy = say!("give-features");
+            Err(file.place.error(say!("no-features"), remedy))
         }
         [only] => {
             files.note(only);
@@ -180,8 +181,7 @@ impl Layer {
             size > 0.0 && size < TINY && at.x.abs() <= 180.0 && at.y.abs() <= 90.0
         };
         if self.crs.is_none() && extents.peek().is_some() && extents.all(is_in_degrees) {
-            let remedy = "add crs = \"EPSG:6668\" beside its `file`, or whichever datum it is on";
-            return Err(self.place.error("the file states no CRS, and its coordinates look like degrees", remedy));
+            return Err(self.place.refuse(say!("looks-like-degrees")));
         }
         Ok(())
     }
@@ -196,14 +196,14 @@ impl Layer {
                 feature.figure.vertices().find(|(at, _)| !(at.x.abs() <= most_x && at.y.abs() <= most_y))
             {
                 let remedy = match at.x.abs() <= most_y && at.y.abs() <= most_x {
-                    true => "latitude and longitude are swapped: exchange them",
+                    true => say!("degrees-swapped"),
                     false => {
-                        "if the file is in another CRS, name that with `crs`; if it is in millimetres, add units = \"mm\""
+                        say!("name-the-crs")
                     }
                 };
                 return Err(feature
                     .place
-                    .error(format!("({}, {}) is not a position in {}", at.x, at.y, source.label()), remedy));
+                    .error(say!("no-position-in", x = at.x, y = at.y, crs = source.label()), remedy));
             }
             positions.extend(feature.figure.vertices().map(|(at, _)| at));
         }
@@ -213,10 +213,12 @@ impl Layer {
         for feature in &mut self.features {
             for ((at, _), projected) in feature.figure.vertices_mut().zip(&mut positions) {
                 if !projected.x.is_finite() {
-                    return Err(feature.place.error(
-                        format!("({}, {}) lies outside {}", at.x, at.y, target.label()),
-                        "check the position and `crs`",
-                    ));
+                    return Err(feature.place.refuse(say!(
+                        "position-outside",
+                        x = at.x,
+                        y = at.y,
+                        crs = target.label()
+                    )));
                 }
                 *at = projected;
             }
@@ -227,7 +229,7 @@ impl Layer {
     /// A cell as it is written.
     pub fn cell(&self, feature: &Feature, column: usize) -> Option<Value> {
         let data = feature.cells.get(column)?.clone()?;
-        Some(Value { data, place: feature.place.part(format!("column {}", self.columns[column])) })
+        Some(Value { data, place: feature.place.part(say!("column", name = self.columns[column])) })
     }
 
     /// A column, to be read as the key `name`.

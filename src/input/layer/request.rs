@@ -11,6 +11,7 @@ use crate::input::table::headings;
 use crate::input::text::{self, fold};
 use crate::input::units::Unit;
 use crate::input::value::Value;
+use crate::language::say;
 
 /// The keys of `fields` that say where a row is.
 pub const POSITION_KEYS: [&str; 5] = ["easting", "northing", "longitude", "latitude", "wkt"];
@@ -69,13 +70,12 @@ impl<'a> Request<'a> {
     ) -> Result<Self> {
         let crs = record.written(file::CRS).map(|crs| Crs::parse(&crs.text("crs")?, &crs.place)).transpose()?;
         let encoding = |name: &Value| {
-            text::encoding(&name.text("encoding")?)
-                .ok_or_else(|| name.is_not("encoding", "a name such as utf-8 or cp932"))
+            text::encoding(&name.text("encoding")?).ok_or_else(|| name.is_not("encoding", say!("an-encoding")))
         };
         let fields = record.written(file::FIELDS).map_or(&[][..], Value::entries);
         let known = || keys.iter().copied().chain(POSITION_KEYS);
         if let Some((key, column)) = fields.iter().find(|(key, _)| !known().any(|known| known == key)) {
-            return Err(column.place.error(format!("unknown key `{key}` in fields"), nearest(key, known())));
+            return Err(column.place.error(say!("unknown-field", key), nearest(key, known())));
         }
         Ok(Self {
             layers: record.written(file::LAYER).map_or(&[], Value::items),
@@ -122,11 +122,14 @@ impl<'a> Request<'a> {
         match named(name)[..] {
             [] => Err(name
                 .place
-                .error(format!("{file} has no column `{text}`"), nearest(&text, columns.iter().map(String::as_str)))),
-            [first, second, ..] if fold(&columns[first]) != fold(&columns[second]) => {
-                let problem = format!("`{text}` may be {} or {} of {file}", columns[first], columns[second]);
-                Err(name.place.error(problem, "write the heading in full"))
-            }
+                .error(say!("no-such-column", file, text), nearest(&text, columns.iter().map(String::as_str)))),
+            [first, second, ..] if fold(&columns[first]) != fold(&columns[second]) => Err(name.place.refuse(say!(
+                "column-ambiguous",
+                first = columns[first],
+                second = columns[second],
+                text,
+                file
+            ))),
             [column, ..] => Ok(Some(column)),
         }
     }
@@ -134,18 +137,13 @@ impl<'a> Request<'a> {
     /// Which of a file's layers are meant: those that `layer` names, or the only one.
     pub fn choose(&self, names: &[String], file: &Place) -> Result<Vec<usize>> {
         if self.layers.is_empty() {
-            let several = || {
-                let remedy = "name one with `layer`, or several in a list";
-                file.error(format!("it has {} layers: {}", names.len(), names.join(", ")), remedy)
-            };
+            let several = || file.refuse(say!("several-layers", count = names.len(), names = names.join(", ")));
             return if names.len() == 1 { Ok(vec![0]) } else { Err(several()) };
         }
         let find = |wanted: &Value| {
             let name = wanted.text("layer")?;
             let absent = || {
-                wanted
-                    .place
-                    .error(format!("{file} has no layer `{name}`"), nearest(&name, names.iter().map(String::as_str)))
+                wanted.place.error(say!("no-such-layer", file, name), nearest(&name, names.iter().map(String::as_str)))
             };
             names.iter().position(|known| fold(known) == fold(&name)).ok_or_else(absent)
         };

@@ -11,7 +11,7 @@ use crate::input::files::{Files, LocalFile};
 use crate::input::number::{packed, sexagesimal};
 use crate::input::table::{self, Row, Sheet, headings};
 use crate::input::value::Value;
-use crate::language::phrase;
+use crate::language::say;
 
 #[derive(Clone, Copy)]
 enum Columns {
@@ -72,20 +72,14 @@ fn settle_degrees(features: &mut [Feature], sheet: &Sheet, request: &Request, fi
     for (at, _) in features.iter_mut().flat_map(|feature| &mut feature.figure.points) {
         if let Some((x, y)) = packed(at.x).zip(packed(at.y)) {
             *at = Coord { x, y };
-            files.warn(phrase!(
-                "{place}: its latitudes and longitudes are read as degrees, minutes and seconds packed as DDMMSS",
-                "{place}: 緯度・経度は度分秒 (DDMMSS) 形式として読み込みました。"
-            ));
+            files.warn(say!("packed-degrees", place));
         }
         first = first.or(Some(*at));
     }
     let (own, gps) = (request.target.geographic(), Crs::parse("EPSG:4326", place)?);
     if let Some(shift) = first.filter(|_| request.crs.is_none()).and_then(|at| own.shift_to(&gps, at, place)) {
         let datum = own.datum();
-        files.warn_first(phrase!(
-            "{place}: its latitudes and longitudes are taken on the scenario's datum, {datum}. If they come from GPS or a web map they land {shift:.0} m off: then add crs = \"EPSG:6668\" beside its `file`",
-            "{place}: 緯度・経度はシナリオの測地系 ({datum}) とみなしました。GPS や地理院地図の値であれば約 {shift:.0} m ずれるため、crs = \"EPSG:6668\" を指定してください。",
-        ));
+        files.warn_first(say!("degrees-on-datum", place, datum, shift = format!("{shift:.0}")));
     }
     Ok(())
 }
@@ -113,15 +107,7 @@ fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
         return Ok(Columns::Plane([x, y]));
     }
     let (x_name, y_name) = (&sheet.headings[x], &sheet.headings[y]);
-    let problem = format!(
-        "the columns {x_name} and {y_name} are ambiguous in {}: a surveyor's X is north, and a GIS's X is east",
-        crs.label()
-    );
-    let remedy = format!(
-        "give the order. Surveyor's: fields = {{ northing = \"{x_name}\", easting = \"{y_name}\" }}. \
-         GIS's: fields = {{ easting = \"{x_name}\", northing = \"{y_name}\" }}. Or head the columns easting and northing"
-    );
-    Err(sheet.heading_place(x).error(problem, remedy))
+    Err(sheet.heading_place(x).refuse(say!("x-and-y", crs = crs.label(), x_name, y_name)))
 }
 
 fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
@@ -135,8 +121,7 @@ fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
         return Ok(Figure::default());
     }
     let number = |column: usize| {
-        let empty =
-            || sheet.cell_place(row, column).error("half of the position is missing", "fill it in, or remove the row");
+        let empty = || sheet.cell_place(row, column).refuse(say!("half-a-position"));
         let value = sheet.value_of("easting", row, column)?.ok_or_else(empty)?;
         let in_minutes = value.data.to_text().filter(|_| are_degrees).and_then(|text| sexagesimal(&text));
         in_minutes.map_or_else(|| value.number(&sheet.headings[column]), Ok)
@@ -146,7 +131,7 @@ fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
 
 fn from_wkt(value: &Value) -> Result<Figure> {
     let geometry = gdal::vector::Geometry::from_wkt(&value.text("wkt")?);
-    let geometry = geometry.map_err(|_| value.is_not("wkt", "a geometry such as LINESTRING (0 0, 10 0)"))?;
+    let geometry = geometry.map_err(|_| value.is_not("wkt", say!("a-geometry")))?;
     // SAFETY: the handle is alive, and the copy that GDAL returns is destroyed here after its use. The gdal crate has no
     // call that makes curves straight.
     unsafe {

@@ -9,7 +9,7 @@ use crate::input::scenario::vocabulary::barrier;
 use crate::input::table::headings;
 use crate::input::text::fold;
 use crate::input::value::Data;
-use crate::language::phrase;
+use crate::language::say;
 
 /// The column that tells the shapes apart. One that gives every row a name of its own names vertices, so another is
 /// looked for; without one, all the rows are one shape.
@@ -27,10 +27,7 @@ pub fn id_column(layer: &Layer, request: &Request, files: &mut Files) -> Result<
     let found = [best].into_iter().chain(others).find(names_shapes);
     if found.is_none() {
         let (place, column) = (&layer.place, &layer.columns[best]);
-        files.warn_first(phrase!(
-            "{place}: every row has a {column} of its own, so the rows are taken for the vertices of one shape; if there are several, add a column `id` that names each",
-            "{place}: 列 {column} の値が行ごとに異なるため、全行を1つの図形の頂点とみなしました。複数ある場合は、図形ごとの名前を列 id に記入してください。",
-        ));
+        files.warn_first(say!("rows-as-vertices", place, column));
     }
     Ok(found)
 }
@@ -57,8 +54,7 @@ pub fn join(
             continue;
         };
         if let Some((key, _)) = constant.iter().find(|&&(_, column)| !agrees(last, column)) {
-            let remedy = "give it in the first row of each id; where it changes, start a new id";
-            return Err(row.place.error(format!("`{key}` changes from one vertex to the next"), remedy));
+            return Err(row.place.refuse(say!("changes-along", key)));
         }
         for &(_, column) in &by_vertex {
             let cell = &mut last.cells[column];
@@ -86,7 +82,7 @@ fn one_more(so_far: Option<Data>, count: usize, next: Option<Data>, row: &Place)
             Some(Data::List([vec![same.at(row); count], vec![next.at(row)]].concat()))
         }
         (None, Some(_)) => {
-            return Err(row.error("the first vertex of this line lacks a value that this one has", "fill it in"));
+            return Err(row.refuse(say!("first-vertex-lacks")));
         }
         (same, _) => same,
     })

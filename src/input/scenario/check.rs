@@ -4,17 +4,22 @@ use std::sync::Arc;
 
 use geo::{Area, Coord, Geometry, MultiLineString, MultiPolygon, Point, Polygon, Validation};
 
+use super::date;
 use super::document::parse_cell;
 use super::key::Kind;
 use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::language::Language;
+use crate::language::{Language, Phrase, say};
 use crate::model::metric::Metric;
+use crate::model::presentation::MOST_COLOURS;
 use crate::site::segment::{length, snapped};
 
 /// No coordinate on Earth is larger, m.
 pub const FARTHEST: f64 = 1e8;
+
+/// An existing level. A GIS writes 0 for none.
+const EXISTING: Kind = Kind::Number(1.0, 140.0);
 
 /// Japanese words for choices.
 #[rustfmt::skip]
@@ -49,7 +54,7 @@ pub fn metric(text: &str) -> Option<Metric> {
     let squashed = |text: &str| fold(text).replace([' ', '\n', '_'], "");
     let named = |text: &str| {
         let titles =
-            |metric: Metric| [metric.name(), metric.title(Language::English), metric.title(Language::Japanese)];
+            |metric: Metric| [metric.name().into(), metric.title().english(), metric.title().get(Language::Japanese)];
         let usual =
             METRICS.iter().find(|(_, names)| names.split(' ').any(|name| name == text)).map(|(metric, _)| *metric);
         Metric::ALL.into_iter().find(|&metric| titles(metric).iter().any(|title| squashed(title) == text)).or(usual)
@@ -73,7 +78,7 @@ impl Kind {
             (Kind::Number(least, most), _) => Data::Number(within(name, value, least, most)?),
             (Kind::Whole(least, most), _) => match within(name, value, least, most)? {
                 number if number.fract() == 0.0 => Data::Number(number),
-                _ => return Err(value.is_not(name, "a whole number")),
+                _ => return Err(value.is_not(name, say!("a-whole-number"))),
             },
             (Kind::Flag, _) => Data::Flag(flag(name, value)?),
             (Kind::Text, _) => Data::text(value.text(name)?),
@@ -96,6 +101,17 @@ impl Kind {
                 };
                 Data::Table(entries.iter().map(offset).collect::<Result<_>>()?)
             }
+            (Kind::ByPeriod, Data::Table(entries)) => {
+                let level = |(period, db): &(String, Value)| Ok((period.clone(), EXISTING.check(name, db)?));
+                Data::Table(entries.iter().map(level).collect::<Result<_>>()?)
+            }
+            (Kind::ByPeriod, Data::Number(_) | Data::Text(..)) => EXISTING.check(name, value)?.data,
+            (Kind::Scales, Data::Table(entries)) => {
+                Data::Table(entries.iter().map(|(metric, edges)| scale(name, metric, edges)).collect::<Result<_>>()?)
+            }
+            (Kind::Date, _) => {
+                Data::text(date::day(value).ok_or_else(|| value.is_not(name, self.example(name)))?.to_string())
+            }
             (Kind::Fields, Data::Table(entries)) => Data::Table(
                 entries
                     .iter()
@@ -104,32 +120,38 @@ impl Kind {
             ),
             // Its own keys are for a record to check.
             (Kind::Table(_), Data::Table(_)) => value.data.clone(),
-            _ => return Err(value.is_not(name, &self.example(name))),
+            _ => return Err(value.is_not(name, self.example(name))),
         };
         Ok(data.at(&value.place))
     }
 
     fn is_compound(self) -> bool {
-        !matches!(self, Kind::Number(..) | Kind::Whole(..) | Kind::Flag | Kind::Text | Kind::Choice(_) | Kind::Depth)
+        !matches!(
+            self,
+            Kind::Number(..) | Kind::Whole(..) | Kind::Flag | Kind::Text | Kind::Choice(_) | Kind::Depth | Kind::Date
+        )
     }
 
     /// What to write, for a message.
-    pub fn example(self, name: &str) -> String {
+    pub fn example(self, name: &str) -> Phrase {
         match self {
-            Kind::Number(least, most) | Kind::Whole(least, most) => format!("a number from {least} to {most}"),
-            Kind::Flag => "true or false".into(),
-            Kind::Text => "text in quotes".into(),
-            Kind::Choice(choices) => format!("one of {}", choices.join(", ")),
-            Kind::Several(kind) => format!("{}, or a list of such", kind.example(name)),
-            Kind::Point => "[easting, northing]".into(),
-            Kind::Line => "two or more different points: [[easting, northing], [easting, northing]]".into(),
-            Kind::Polygon => "three or more corners that enclose an area: [[easting, northing], ...]".into(),
-            Kind::Extent => "[west, south, east, north], with west below east and south below north".into(),
-            Kind::Directivity => "[[degrees, dB], ...], with degrees rising from 0 to 180".into(),
-            Kind::Depth => "the distance from the mouth, or \"face\"".into(),
-            Kind::Offsets => "{ metric = dB }, such as { blast_lamax = -3 }".into(),
-            Kind::Fields => "{ key = \"column\" }".into(),
-            Kind::Table(_) => format!("one table, written [{name}] or {{ key = value }}"),
+            Kind::Number(least, most) | Kind::Whole(least, most) => say!("a-number-within", least, most),
+            Kind::Flag => say!("a-flag"),
+            Kind::Text => say!("some-text"),
+            Kind::Choice(choices) => say!("one-of", choices = choices.join(", ")),
+            Kind::Several(kind) => say!("one-or-a-list", one = kind.example(name)),
+            Kind::Point => say!("a-point"),
+            Kind::Line => say!("a-line"),
+            Kind::Polygon => say!("a-polygon"),
+            Kind::Extent => say!("an-extent"),
+            Kind::Directivity => say!("a-directivity"),
+            Kind::Depth => say!("a-depth"),
+            Kind::Offsets => say!("some-offsets"),
+            Kind::Fields => say!("some-fields"),
+            Kind::ByPeriod => say!("levels-by-period"),
+            Kind::Scales => say!("some-scales", most_colours = MOST_COLOURS),
+            Kind::Date => say!("a-date"),
+            Kind::Table(_) => say!("a-table", name),
         }
     }
 }
@@ -143,7 +165,7 @@ fn within(name: &str, value: &Value, least: f64, most: f64) -> Result<f64> {
     (least..=most)
         .contains(&number)
         .then_some(number)
-        .ok_or_else(|| value.is_not(name, &Kind::Number(least, most).example(name)))
+        .ok_or_else(|| value.is_not(name, Kind::Number(least, most).example(name)))
 }
 
 fn flag(name: &str, value: &Value) -> Result<bool> {
@@ -152,21 +174,21 @@ fn flag(name: &str, value: &Value) -> Result<bool> {
             Ok(true)
         }
         "false" | "0" | "no" | "off" | "×" | "✕" | "無" | "なし" | "無し" | "いいえ" => Ok(false),
-        _ => Err(value.is_not(name, "true or false")),
+        _ => Err(value.is_not(name, say!("a-flag"))),
     }
 }
 
 /// The one of `options` whose word a value is.
 pub fn choice<T: Copy>(name: &str, value: &Value, options: &[T], word_of: fn(T) -> &'static str) -> Result<T> {
     let words: Vec<&str> = options.iter().copied().map(word_of).collect();
-    let word = word(value).ok_or_else(|| value.is_not(name, &format!("one of {}", words.join(", "))))?;
+    let word = word(value).ok_or_else(|| value.is_not(name, say!("one-of", choices = words.join(", "))))?;
     let word = metric(&word).map(Metric::name).filter(|name| words.contains(name)).map_or(word, String::from);
-    let unknown = || value.place.error(format!("`{name}` cannot be `{word}`"), nearest(&word, words));
+    let unknown = || value.place.error(say!("not-a-choice", name, word), nearest(&word, words));
     options.iter().copied().find(|&option| word_of(option) == word).ok_or_else(unknown)
 }
 
 fn position(name: &str, value: &Value) -> Result<Coord> {
-    let [x, y] = value.items() else { return Err(value.is_not(name, "each position as [easting, northing]")) };
+    let [x, y] = value.items() else { return Err(value.is_not(name, say!("each-position"))) };
     Ok(Coord { x: within(name, x, -FARTHEST, FARTHEST)?, y: within(name, y, -FARTHEST, FARTHEST)? })
 }
 
@@ -176,7 +198,7 @@ fn positions(name: &str, value: &Value) -> Result<Vec<Coord>> {
 
 fn line(name: &str, value: &Value) -> Result<MultiLineString> {
     let line = snapped(positions(name, value)?);
-    line.map(MultiLineString::from).ok_or_else(|| value.is_not(name, &Kind::Line.example(name)))
+    line.map(MultiLineString::from).ok_or_else(|| value.is_not(name, Kind::Line.example(name)))
 }
 
 fn polygon(name: &str, value: &Value) -> Result<MultiPolygon> {
@@ -184,12 +206,10 @@ fn polygon(name: &str, value: &Value) -> Result<MultiPolygon> {
     corners.dedup_by(|a, b| length(*a - *b) < 0.001);
     let polygon = Polygon::new(corners.into(), Vec::new());
     if geo::ConvexHull::convex_hull(&polygon).unsigned_area() < 1e-4 {
-        return Err(value.is_not(name, &Kind::Polygon.example(name)));
+        return Err(value.is_not(name, Kind::Polygon.example(name)));
     }
     if !polygon.is_valid() || polygon.unsigned_area() < 1e-4 {
-        return Err(value
-            .place
-            .error(format!("`{name}` crosses or touches itself"), "list its corners in order round the outline"));
+        return Err(value.place.refuse(say!("self-crossing", name)));
     }
     Ok(polygon.into())
 }
@@ -198,15 +218,24 @@ fn extent(name: &str, value: &Value) -> Result<Data> {
     let sides: Vec<f64> =
         value.items().iter().map(|side| within(name, side, -FARTHEST, FARTHEST)).collect::<Result<_>>()?;
     if sides[0] >= sides[2] || sides[1] >= sides[3] {
-        return Err(value.is_not(name, &Kind::Extent.example(name)));
+        return Err(value.is_not(name, Kind::Extent.example(name)));
     }
     Ok(shape(geo::Rect::new((sides[0], sides[1]), (sides[2], sides[3]))))
+}
+
+fn scale(name: &str, metric: &str, edges: &Value) -> Result<(String, Value)> {
+    let metric = choice(name, &Data::text(metric).at(&edges.place), &Metric::ALL, Metric::name)?;
+    let levels: Vec<f64> = edges.items().iter().map(|edge| within(name, edge, -100.0, 250.0)).collect::<Result<_>>()?;
+    match (2..=MOST_COLOURS).contains(&levels.len()) && levels.is_sorted_by(|a, b| b - a >= 0.01) {
+        true => Ok((metric.name().into(), edges.clone())),
+        false => Err(edges.is_not(name, Kind::Scales.example(name))),
+    }
 }
 
 fn directivity(name: &str, pairs: &[Value]) -> Result<Data> {
     let (mut checked, mut last) = (Vec::new(), -1.0);
     for pair in pairs {
-        let misshapen = || pair.is_not(name, &Kind::Directivity.example(name));
+        let misshapen = || pair.is_not(name, Kind::Directivity.example(name));
         let [degrees, gain] = pair.items() else { return Err(misshapen()) };
         let (degrees, gain) = (within(name, degrees, 0.0, 180.0)?, within(name, gain, -60.0, 30.0)?);
         if degrees <= std::mem::replace(&mut last, degrees) {

@@ -6,6 +6,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Error, Place, Result};
 use crate::input::text::narrow;
 use crate::input::value::{Data, Value};
+use crate::language::say;
 
 /// Parses a whole scenario.
 pub fn parse(text: &str, file: &Place) -> Result<Value> {
@@ -42,8 +43,7 @@ fn entries(table: &DeTable, place: &dyn Fn(usize) -> Place) -> Result<Data> {
 
 fn convert(value: &Spanned<DeValue>, place: &dyn Fn(usize) -> Place) -> Result<Value> {
     let here = place(value.span().start);
-    let number =
-        |parsed: Option<f64>| parsed.map(Data::Number).ok_or_else(|| here.error("the number is too large", "check it"));
+    let number = |parsed: Option<f64>| parsed.map(Data::Number).ok_or_else(|| here.refuse(say!("number-too-large")));
     let data = match value.get_ref() {
         DeValue::String(text) => Data::text(text.as_ref()),
         DeValue::Integer(whole) => number(i64::from_str_radix(whole.as_str(), whole.radix()).ok().map(|n| n as f64))?,
@@ -60,14 +60,14 @@ fn syntax_error(place: &Place, message: &str, line: &str) -> Error {
     let has_decimal_comma = !line.contains('[')
         && line.as_bytes().windows(3).any(|w| w[1] == b',' && w[0].is_ascii_digit() && w[2].is_ascii_digit());
     let remedy = match () {
-        _ if line.contains('\\') => "write / between folders, or put a Windows path in 'single quotes'",
-        _ if has_decimal_comma => "write numbers with a decimal point and without a thousands separator",
+        _ if line.contains('\\') => say!("toml-backslash"),
+        _ if has_decimal_comma => say!("toml-comma"),
         _ if message.contains("duplicate") => {
-            "give each key once, and start each item with double brackets, as in [[unit]]"
+            say!("toml-duplicate")
         }
-        _ => "write `key = value`, with text in \"quotes\", numbers without a unit, and lists in [brackets]",
+        _ => say!("toml-other"),
     };
-    place.error(format!("this is not valid TOML: {}", message.trim()), remedy)
+    place.error(say!("not-toml", cause = message.trim()), remedy)
 }
 
 /// Mends what a Japanese keyboard or a word processor does to TOML, line for line: outside strings and comments,

@@ -8,7 +8,7 @@ use super::key::Key;
 use super::period;
 use super::record::Record;
 use super::typed::Typed;
-use super::vocabulary::{self, Character, GModel, LfModel};
+use super::vocabulary::{self, Character, GModel, LfModel, listener};
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::kobayashi::Cover;
@@ -16,9 +16,11 @@ use crate::acoustics::traffic;
 use crate::acoustics::unit::{fluctuating_delta_l, impulsive_delta_l};
 use crate::choice::Choice;
 use crate::error::Result;
-use crate::input::catalogue::Catalogue;
+use crate::input::catalogue::{Catalogue, Machine, name_of};
 use crate::input::value::Value;
+use crate::language::say;
 use crate::model::items::*;
+use crate::model::listening::*;
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
 use crate::site::{Altitude, Spot};
@@ -34,8 +36,7 @@ fn both(record: &Record, first: Key<f64>, second: Key<f64>) -> Result<Option<(f6
         (Some(a), Some(b)) => Ok(Some((a, b))),
         (given, _) => {
             let (given, absent) = if given.is_some() { (first, second) } else { (second, first) };
-            let problem = format!("`{}` is given without `{}`", given.name, absent.name);
-            Err(record.place_of(given).error(problem, "give both or neither"))
+            Err(record.place_of(given).refuse(say!("only-one-of-two", given = given.name, absent = absent.name)))
         }
     }
 }
@@ -50,20 +51,15 @@ pub fn tunnel(record: &Record) -> Result<Tunnel> {
     let area = rectangle.filter(|_| !record.has(AREA)).map_or_else(|| record.needed(AREA), |(w, h)| Ok(w * h))?;
     let (face_distance, lined_length) = (record.needed(FACE_DISTANCE)?, record.needed(LINED_LENGTH)?);
     if lined_length > face_distance {
-        let problem = format!("the lining ({lined_length} m) is longer than the tunnel ({face_distance} m)");
-        return Err(record.place_of(LINED_LENGTH).error(problem, "keep `lined_length` within `face_distance`"));
+        return Err(record.place_of(LINED_LENGTH).refuse(say!("lining-too-long", lined_length, face_distance)));
     }
     let outline = match (rectangle, record.optional(PERIMETER)) {
         (Some((width, height)), _) if (width * height / area - 1.0).abs() > 0.02 => {
-            let remedy = "leave `area` out for a rectangle; for any other shape give `area` and `perimeter`";
-            return Err(record
-                .place_of(WIDTH)
-                .error(format!("{width} m by {height} m is not an area of {area} m²"), remedy));
+            return Err(record.place_of(WIDTH).refuse(say!("area-differs", width, height, area)));
         }
         (Some((width, height)), _) => Outline::Rectangle { width, height },
         (None, Some(perimeter)) if perimeter < 0.999 * (4.0 * PI * area).sqrt() => {
-            let problem = format!("no shape with a perimeter of {perimeter} m has an area of {area} m²");
-            return Err(record.place_of(PERIMETER).error(problem, "give the whole perimeter, with the floor"));
+            return Err(record.place_of(PERIMETER).refuse(say!("perimeter-too-short", perimeter, area)));
         }
         (None, perimeter) => perimeter.map_or(Outline::HalfRound, |perimeter| Outline::Other { perimeter }),
     };
@@ -72,8 +68,7 @@ pub fn tunnel(record: &Record) -> Result<Tunnel> {
     let bore =
         record.optional(ABSORPTION).map(|absorption| Bore { model, area, outline, absorption, floor_absorption });
     if bore.is_some_and(|bore| matches!(model, Model::Images | Model::Asj) && bore.wall_absorption() > 1.0) {
-        let problem = "with a reflecting floor, this mean needs walls that absorb more than all the sound";
-        return Err(record.place_of(ABSORPTION).error(problem, "lower `absorption`, or choose the model `diffusion`"));
+        return Err(record.place_of(ABSORPTION).refuse(say!("walls-absorb-too-much")));
     }
     Ok(Tunnel {
         portal: record.shape(PORTAL)?,
@@ -125,8 +120,7 @@ pub fn unit(record: &Record, catalogue: &Catalogue) -> Result<Unit> {
         (Some(shape), _) => Position::Outside(shape),
         (None, None) => return Err(record.missing(&[&POINT, &LINE, &POLYGON, &TUNNEL])),
         (None, Some(_)) if record.has(DIRECTIVITY) => {
-            let remedy = "remove it; the tunnel's own `directivity` applies to the mouth";
-            return Err(record.place_of(DIRECTIVITY).error("a machine in a tunnel has no directivity", remedy));
+            return Err(record.place_of(DIRECTIVITY).refuse(say!("directivity-inside")));
         }
         (None, Some(tunnel)) => {
             let depth = f64::of(&record.needed(DEPTH)?).map_or(Depth::Face, Depth::At);
@@ -145,7 +139,7 @@ pub fn unit(record: &Record, catalogue: &Catalogue) -> Result<Unit> {
     Ok(Unit {
         position,
         lwa_db: lwa_db.ok_or_else(|| record.missing(&[&LWA_DB, &EQUIPMENT]))?,
-        equipment: machine.map(|machine| (machine.id.clone(), machine.source.clone())),
+        equipment: machine.map(Machine::title),
         count: record.needed(COUNT)?,
         on_time: record.needed(ON_TIME)?,
         delta_l_db,
@@ -185,9 +179,25 @@ pub fn charge(record: &Record) -> Result<Charge> {
     })
 }
 
-pub fn receiver(record: &Record) -> Result<Spot> {
+pub fn receiver(record: &Record) -> Result<Receiver> {
     use vocabulary::receiver::*;
-    Ok(Spot { at: record.shape(POINT)?, height: record.needed(HEIGHT)? })
+    let spot = Spot { at: record.shape(POINT)?, height: record.needed(HEIGHT)? };
+    Ok(Receiver { spot, label: record.optional(listener::LABEL), background: background(record) })
+}
+
+fn background(record: &Record) -> Background {
+    let Some(value) = record.written(listener::BACKGROUND_DB) else { return Background::default() };
+    let by_period = value.entries().iter().filter_map(|(name, db)| Some((period::of_limit(name), f64::of(db)?)));
+    Background(by_period.chain(f64::of(value).map(|db| (None, db))).collect())
+}
+
+pub fn section(record: &Record) -> Result<Section> {
+    use vocabulary::section::*;
+    let line: MultiLineString = record.shape(LINE)?;
+    let [line] = &line.0[..] else {
+        return Err(record.place.refuse(say!("section-in-parts")));
+    };
+    Ok(Section { line: line.clone(), height: record.needed(HEIGHT)? })
 }
 
 pub fn boundary(record: &Record) -> Result<Boundary> {
@@ -198,6 +208,8 @@ pub fn boundary(record: &Record) -> Result<Boundary> {
     };
     let line = record.optional(LINE).or_else(|| record.optional(POLYGON).map(rings));
     Ok(Boundary {
+        label: record.optional(listener::LABEL),
+        background: background(record),
         line: line.ok_or_else(|| record.missing(&[&LINE, &POLYGON, &vocabulary::item::FILE]))?,
         height: record.needed(HEIGHT)?,
     })
@@ -217,15 +229,23 @@ pub fn facade(record: &Record) -> Result<Facade> {
 pub fn limit(record: &Record, catalogue: &Catalogue) -> Result<Limit> {
     use vocabulary::limit::*;
     let receivers = ids(record, RECEIVERS).filter(|ids| !matches!(&ids[..], [all] if &**all == "all"));
-    let Some(standard) = record.written(STANDARD).map(|id| catalogue.standard(id)).transpose()? else {
-        let (metric, level_db) = (record.needed(METRIC)?, record.needed(LEVEL_DB)?);
-        return Ok(Limit {
-            metric,
-            level_db,
-            receivers,
-            period: record.optional(PERIOD).and_then(|text| period::of_limit(&text)),
-        });
+    let standard = record.written(STANDARD).map(|id| catalogue.standard(id)).transpose()?;
+    let (metric, level_db) = match standard {
+        Some(standard) => (standard.metric, standard.level_db),
+        None => (record.needed(METRIC)?, record.needed(LEVEL_DB)?),
     };
-    let period = period::of_limit(&record.optional(PERIOD).unwrap_or_else(|| standard.period.clone()));
-    Ok(Limit { metric: standard.metric, level_db: standard.level_db, receivers, period })
+    let with_background = record.needed(WITH_BACKGROUND)?;
+    if with_background && metric != Metric::Laeq {
+        return Err(record.place_of(WITH_BACKGROUND).refuse(say!("background-of-laeq", metric = metric.name())));
+    }
+    let period = record.optional(PERIOD).or(standard.map(|standard| standard.period.clone()));
+    Ok(Limit {
+        metric,
+        level_db,
+        receivers,
+        period: period.and_then(|text| period::of_limit(&text)),
+        with_background,
+        is_rounded: record.needed(ROUNDED)?,
+        standard: standard.map(|standard| name_of(&standard.id, &standard.names)),
+    })
 }

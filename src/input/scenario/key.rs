@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use crate::choice::Choice;
+use crate::language::Phrase;
 
 /// The kinds of value that a key may take.
 #[derive(Clone, Copy)]
@@ -26,6 +27,11 @@ pub enum Kind {
     Depth,
     /// Decibels by metric.
     Offsets,
+    /// A level, or levels by period.
+    ByPeriod,
+    /// Lists of levels by metric.
+    Scales,
+    Date,
     /// Column names by key.
     Fields,
     Table(&'static Vocabulary),
@@ -37,7 +43,14 @@ pub struct Declaration {
     pub kind: Kind,
     /// As it would be written; empty if there is none.
     pub default: &'static str,
-    pub meaning: &'static str,
+    /// The module that declares it, under whose name the words give its meaning.
+    pub module: &'static str,
+}
+
+impl Declaration {
+    pub fn meaning(&self) -> Phrase {
+        Phrase::named("key", &format!("{}.{}", self.name, self.module))
+    }
 }
 
 /// A key whose value is read as a `T`.
@@ -62,8 +75,8 @@ impl<T> std::ops::Deref for Key<T> {
 }
 
 impl<T> Key<T> {
-    pub const fn new(name: &'static str, kind: Kind, default: &'static str, meaning: &'static str) -> Self {
-        Self { declaration: Declaration { name, kind, default, meaning }, value: PhantomData }
+    pub const fn new(name: &'static str, kind: Kind, default: &'static str, module: &'static str) -> Self {
+        Self { declaration: Declaration { name, kind, default, module }, value: PhantomData }
     }
 }
 
@@ -104,14 +117,14 @@ macro_rules! table {
     (
         $(#[$about:meta])*
         mod $module:ident $(= $table:literal $(+ $shared:ident)*)?;
-        $($constant:ident: $type:ty = ($name:literal, $kind:expr, $default:literal, $meaning:literal);)*
+        $($constant:ident: $type:ty = ($name:literal, $kind:expr, $default:literal);)*
         $([$($($rival:ident)&+)|+];)*
     ) => {
         $(#[$about])*
         pub mod $module {
             use super::*;
 
-            $(pub const $constant: Key<$type> = Key::new($name, $kind, $default, $meaning);)*
+            $(pub const $constant: Key<$type> = Key::new($name, $kind, $default, stringify!($module));)*
             pub const KEYS: &[Declaration] = &[$($constant.declaration),*];
             table!(@vocabulary [$($table $($shared)*)?] [$(&[$(&[$($rival.declaration.name),+]),+]),*]);
         }

@@ -7,6 +7,7 @@ use super::tables::Tables;
 use super::vocabulary::{blast, facade, limit, opening, traffic, unit};
 use crate::choice::Choice;
 use crate::error::Result;
+use crate::language::say;
 use crate::model::enclosure::{Enclosure, surfaces};
 use crate::model::items::{Depth, Id, Item, Items, Position, Role};
 use crate::model::stage::Stage;
@@ -33,8 +34,7 @@ pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
                 &[Role::Receiver, Role::Boundary, Role::Facade, Role::Building],
             )?;
             if tables.has(id, &[Role::Building]) && stage.facades.is_empty() {
-                let problem = format!("limit `{}` names the building `{id}`, which has no receivers", limit.id);
-                return Err(limit.place.error(problem, "add a [[facade]] table for it"));
+                return Err(limit.place.refuse(say!("building-without-facade", limit = limit.id, id)));
             }
         }
     }
@@ -54,7 +54,7 @@ fn refer<T, K>(tables: &Tables, item: &Item<T>, key: Key<K>, id: &Id, roles: &[R
         return Ok(());
     }
     let place = tables.place_of(&item.id, key).unwrap_or(&item.place);
-    let problem = format!("`{}` names the {} `{id}`, and there is none", item.id, roles[0].word());
+    let problem = say!("names-nothing", item = item.id, kind = roles[0].word(), id);
     Err(place.error(problem, tables.nearest(id, roles)))
 }
 
@@ -63,8 +63,7 @@ fn belongs<T, O>(tables: &Tables, (item, key): Naming<T>, id: &Id, (role, owners
     refer(tables, item, key, id, &[role])?;
     match owners.iter().find(|owner| owner.table == *id && owner.id != *id) {
         Some(feature) => {
-            let problem = format!("`{}` names `{id}`, which is a file of {}s", item.id, role.word());
-            Err(item.place.error(problem, format!("name one of them, such as `{}`", feature.id)))
+            Err(item.place.refuse(say!("names-a-file", item = item.id, kind = role.word(), id, example = feature.id)))
         }
         None => Ok(()),
     }
@@ -82,8 +81,7 @@ fn enclosures(stage: &Stage, tables: &Tables) -> Result<()> {
             own.intersection(other).unsigned_area() > 0.01 * own.unsigned_area().min(other.unsigned_area())
         };
         if let Some(other) = stage.enclosures.iter().take(index).find(overlaps) {
-            let remedy = "draw the two as one outline; for a casing within a house, give its unit `enclosure_loss_db`";
-            return Err(house.place.error(format!("the enclosures `{}` and `{}` overlap", other.id, house.id), remedy));
+            return Err(house.place.refuse(say!("enclosures-overlap", first = other.id, second = house.id)));
         }
     }
     Ok(())
@@ -94,15 +92,12 @@ fn inside<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, position: &
     belongs(tables, (item, key), id, (Role::Tunnel, &stage.tunnels))?;
     let Some(tunnel) = stage.tunnels.find(id) else { return Ok(()) };
     if tunnel.bore.is_none() {
-        let problem = format!("tunnel `{id}` has no `absorption`, which `{}` inside it needs", item.id);
-        return Err(tunnel.place.error(problem, "add `absorption`, the mean absorption of its walls, roof and floor"));
+        return Err(tunnel.place.refuse(say!("no-absorption", item = item.id, id)));
     }
     match *depth {
         Depth::At(depth) if depth > tunnel.face_distance => {
-            let problem =
-                format!("`{}` at a depth of {depth} m lies beyond the face, at {} m", item.id, tunnel.face_distance);
             let place = tables.place_of(&item.id, unit::DEPTH).unwrap_or(&item.place);
-            Err(place.error(problem, "keep `depth` within `face_distance`, or write depth = \"face\""))
+            Err(place.refuse(say!("beyond-the-face", item = item.id, face = tunnel.face_distance, depth)))
         }
         _ => Ok(()),
     }

@@ -1,7 +1,7 @@
 //! Periods, as people spell them.
 
 use crate::input::text::{fold, is_a_dash};
-use crate::model::items::ROUND_THE_CLOCK;
+use crate::model::listening::ROUND_THE_CLOCK;
 
 const DAY: &str = "day daytime days 昼 昼間 日中 昼勤 昼方 昼間作業 昼間施工 昼間のみ 昼のみ";
 const NIGHT: &str = "night nighttime nights 夜 夜間 深夜 夜勤 夜方 夜間作業 夜間施工 夜間のみ 夜のみ";

@@ -6,6 +6,7 @@ use super::typed::Typed;
 use super::vocabulary::item;
 use crate::error::{Error, Place, Result, nearest};
 use crate::input::value::{Data, Value};
+use crate::language::{Phrase, say};
 
 #[derive(Clone)]
 pub struct Record {
@@ -26,8 +27,7 @@ impl Vocabulary {
     /// The key that `name` stands for.
     pub fn find(&self, name: &str, place: &Place) -> Result<&'static Declaration> {
         let unknown = || {
-            place
-                .error(format!("unknown key `{name}` in {}", self.name), nearest(name, self.keys().map(|key| key.name)))
+            place.error(say!("unknown-key-in", table = self.name, name), nearest(name, self.keys().map(|key| key.name)))
         };
         self.key(name).ok_or_else(unknown)
     }
@@ -88,9 +88,7 @@ impl Record {
             let Some(mut value) = value.clone() else { continue };
             for rival in self.vocabulary.rivals_of(key) {
                 if settings.iter().any(|other| other.key == rival && other.value.is_some()) {
-                    return Err(value
-                        .place
-                        .error(format!("`{key}` and `{rival}` exclude each other"), "give only one of them"));
+                    return Err(value.place.refuse(say!("rival-keys", key, rival)));
                 }
                 self.values.retain(|(name, _)| *name != rival);
             }
@@ -114,7 +112,7 @@ impl Record {
 
     /// The value as it was given, without its default.
     pub fn written<T>(&self, key: Key<T>) -> Option<&Value> {
-        let is_own = self.vocabulary.key(key.name).is_some_and(|own| own.meaning == key.meaning);
+        let is_own = self.vocabulary.key(key.name).is_some_and(|own| own.module == key.module);
         debug_assert!(is_own, "this {} is not a key of {}", key.name, self.vocabulary.name);
         self.named(key.name)
     }
@@ -132,13 +130,13 @@ impl Record {
     pub fn missing(&self, keys: &[&Declaration]) -> Error {
         let id = self.named("id").and_then(String::of);
         let subject = id.map_or(self.vocabulary.name.into(), |id| format!("{} `{id}`", self.vocabulary.name));
-        let Declaration { name, kind, meaning, .. } = keys[0];
+        let (Declaration { name, kind, .. }, meaning) = (keys[0], keys[0].meaning());
         let remedy = match !self.place.is_a_line() && self.vocabulary.key("fields").is_some() {
-            true => format!("fill it in, name its column in `fields`, or give `{name}` in the scenario as the default"),
-            false => format!("add `{name}`: {} ({meaning})", kind.example(name)),
+            true => say!("fill-in-or-default", name),
+            false => say!("add-the-key", example = kind.example(name), name, meaning),
         };
-        let names: Vec<&str> = keys.iter().map(|key| key.name).collect();
-        self.place.error(format!("{subject} has no `{}`", names.join("` or `")), remedy)
+        let keys = Phrase::either(keys.iter().map(|key| format!("`{}`", key.name).into()));
+        self.place.error(say!("key-missing", subject, keys), remedy)
     }
 
     /// The given value, or else the default.

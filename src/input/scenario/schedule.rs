@@ -5,21 +5,21 @@ use std::collections::BTreeSet;
 use super::changes::{Change, refuse_renaming};
 use super::check::word;
 use super::key::Vocabulary;
-use super::period;
 use super::record::Record;
 use super::tables::Tables;
 use super::vocabulary::{blast, item, stage, traffic, tunnel, unit};
+use super::{date, period};
 use crate::error::{Place, Result};
 use crate::input::capacity::STAGES;
 use crate::input::files::{Files, LocalFile};
 use crate::input::table::{self, Row, Sheet, headings};
 use crate::input::text::is_a_dash;
 use crate::input::value::{Data, Value};
-use crate::language::{phrase, some_of};
+use crate::language::{say, some_of};
 use crate::model::items::Id;
 
 /// The columns that say something of the stage itself.
-const OWN: [&str; 6] = ["stage", "label", "period", "note", "date", "number"];
+const OWN: [&str; 8] = ["stage", "label", "period", "start", "end", "note", "date", "number"];
 
 /// What a column changes.
 struct Target {
@@ -44,7 +44,7 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
             Err(_) if heading.is_empty() => sheet.refuse_values_in(column)?,
             Err(error) => return Err(error),
             Ok(target) if targets.iter().any(|(_, other)| (&other.item, &other.key) == (&target.item, &target.key)) => {
-                return Err(place.error(format!("`{heading}` heads two columns"), "keep one of them"));
+                return Err(place.refuse(say!("two-columns", heading)));
             }
             Ok(target) => targets.push((column, target)),
         }
@@ -52,6 +52,7 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
     let period_column = sheet.column("period")?;
     period_column.inspect(|&column| warn_of_late_hours(&sheet, column, files));
     let named = [("label", sheet.column("label")?), ("period", period_column)];
+    let (dated, mut undated) = ([sheet.column("start").ok().flatten(), sheet.column("end").ok().flatten()], Vec::new());
     let of_row = |row: &Row| {
         let mut changes = Vec::new();
         for (column, target) in &targets {
@@ -66,16 +67,40 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
         let entry =
             |(key, column): &(&str, Option<usize>)| Some((key.to_string(), on_one_line(sheet.value(row, (*column)?)?)));
         let id = ("id".to_string(), stage_id(&sheet, row, stage_column, period_column)?);
-        let entries: Vec<_> = [id].into_iter().chain(named.iter().filter_map(entry)).collect();
+        let dates = dates(&sheet, row, dated);
+        undated.extend(dates.is_none().then(|| row.number.to_string()));
+        let entries: Vec<_> =
+            [id].into_iter().chain(named.iter().filter_map(entry)).chain(dates.unwrap_or_default()).collect();
         Ok((Record::read_entries(&stage::TABLE, &sheet.row_place(row), entries.iter())?, changes))
     };
-    sheet.rows.iter().map(of_row).collect()
+    let stages = sheet.rows.iter().map(of_row).collect();
+    if !undated.is_empty() {
+        files.warn(say!("dates-unread", place = sheet.place, rows = some_of(&undated)));
+    }
+    stages
+}
+
+/// A row's `start` and `end`; None if they are unsound. Such columns may also hold times of day, which are passed over.
+fn dates(sheet: &Sheet, row: &Row, columns: [Option<usize>; 2]) -> Option<Vec<(String, Value)>> {
+    let mut days = Vec::new();
+    for (side, key) in [stage::START, stage::END].into_iter().enumerate() {
+        let Some(value) = columns[side].and_then(|column| sheet.value(row, column)).filter(|value| !value.is_unknown())
+        else {
+            continue;
+        };
+        match date::span(&value) {
+            Some(span) => days.push((key.name, span[side], value.place)),
+            None if value.data.to_text().is_some_and(|text| text.contains([':', '時'])) => {}
+            None => return None,
+        }
+    }
+    let entries = days.iter().map(|(key, day, place)| (key.to_string(), Data::text(day.to_string()).at(place)));
+    days.is_sorted_by_key(|(_, day, _)| *day).then(|| entries.collect())
 }
 
 /// Rows that share a name, each for another period, get a number each.
 fn stage_id(sheet: &Sheet, row: &Row, column: usize, period: Option<usize>) -> Result<Value> {
-    let missing =
-        || sheet.cell_place(row, column).error("the row has no stage id", "name the stage, or remove the row");
+    let missing = || sheet.cell_place(row, column).refuse(say!("no-stage-id"));
     let id = on_one_line(sheet.value(row, column).ok_or_else(missing)?);
     let namesakes = Vec::from_iter(sheet.rows.iter().filter(|other| other.cell(column) == row.cell(column)));
     let periods = BTreeSet::from_iter(namesakes.iter().filter_map(|other| other.text(period?)));
@@ -96,10 +121,7 @@ fn warn_of_late_hours(sheet: &Sheet, column: usize, files: &mut Files) {
     let (place, rows) =
         (&sheet.place, some_of(&Vec::from_iter(sheet.rows.iter().filter(is_late).map(|row| row.number.to_string()))));
     if !rows.is_empty() {
-        files.warn_first(phrase!(
-            "{place}: the rows {rows} have a time at night, but are held only to the day's limits; if that is wrong, make their period \"day and night\"",
-            "{place}: {rows} 行目には夜間の時刻がありますが、昼間の基準だけで評価します。夜間も評価する場合は、時間帯を「昼夜」にしてください。",
-        ));
+        files.warn_first(say!("late-hours", place, rows));
     }
 }
 
@@ -146,8 +168,7 @@ impl Target {
             [(_, 1)] => Ok(meant.remove(0).0),
             [(first, _), ..] => {
                 let ids = some_of(&Vec::from_iter(meant.iter().map(|(target, _)| &target.item)));
-                let problem = format!("`{heading}` does not say which item of {ids} it changes");
-                Err(place.error(problem, format!("put the item's id first, such as {}.{}", first.item, first.key)))
+                Err(place.refuse(say!("which-item", heading, ids, item = first.item, key = first.key)))
             }
         }
     }
@@ -169,6 +190,10 @@ impl Target {
             key if is_one_of(&[tunnel::DOOR_LOSS_DB.name, tunnel::DOOR_LOSS_LF_DB.name]) => (key, Data::text("none")),
             _ => return Ok(None),
         };
-        Ok(Some(Change { item: self.item.clone(), setting: self.vocabulary.setting(key, &data.at(&value.place))? }))
+        Ok(Some(Change {
+            item: self.item.clone(),
+            setting: self.vocabulary.setting(key, &data.at(&value.place))?,
+            undoes: false,
+        }))
     }
 }

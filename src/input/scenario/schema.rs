@@ -4,39 +4,42 @@ use serde_json::{Map, Value as Json, json};
 
 use super::key::{Declaration, Kind, Vocabulary};
 use super::vocabulary::{lists, scenario};
+use crate::language::{Language, Phrase, say};
 use crate::model::metric::Metric;
 
-pub fn schema() -> Json {
-    let mut schema = table(&scenario::TABLE);
+pub fn schema(language: Language) -> Json {
+    let mut schema = table(&scenario::TABLE, language);
     for vocabulary in lists() {
-        schema["properties"][vocabulary.name] = json!({ "type": "array", "items": table(vocabulary) });
+        schema["properties"][vocabulary.name] = json!({ "type": "array", "items": table(vocabulary, language) });
     }
-    schema["properties"]["stage"]["items"]["properties"]["set"] = json!({
-        "description": "What differs in this stage: set.ITEM.KEY = value",
-        "type": "object",
-        "additionalProperties": { "type": "object" },
-    });
+    let of_a_stage = say!("stage-set");
+    let of_a_measure = say!("measure-without");
+    for (table, key, meaning) in [("stage", "set", of_a_stage), ("measure", "without", of_a_measure)] {
+        schema["properties"][table]["items"]["properties"][key] = json!({ "description": meaning.get(language), "type": "object", "additionalProperties": { "type": "object" } });
+    }
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "yamabiko scenario".into();
     schema["required"] = json!(["crs"]);
     schema
 }
 
-fn table(vocabulary: &Vocabulary) -> Json {
-    let properties: Map<String, Json> = vocabulary.keys().map(|key| (key.name.into(), property(key))).collect();
+fn table(vocabulary: &Vocabulary, language: Language) -> Json {
+    let properties: Map<String, Json> =
+        vocabulary.keys().map(|key| (key.name.into(), property(key, language))).collect();
     json!({ "type": "object", "properties": properties, "additionalProperties": false })
 }
 
-fn property(key: &Declaration) -> Json {
-    let mut property = of_kind(key.kind);
-    property["description"] = key.meaning.into();
+fn property(key: &Declaration, language: Language) -> Json {
+    let mut property = of_kind(key.kind, language);
+    property["title"] = Phrase::named("key", key.name).get(language).into();
+    property["description"] = key.meaning().get(language).into();
     if !key.default.is_empty() {
         property["default"] = serde_json::from_str(key.default).unwrap_or_else(|_| key.default.into());
     }
     property
 }
 
-fn of_kind(kind: Kind) -> Json {
+fn of_kind(kind: Kind, language: Language) -> Json {
     let numbers =
         |count: usize| json!({ "type": "array", "items": { "type": "number" }, "minItems": count, "maxItems": count });
     let pairs = |least: usize| json!({ "type": "array", "items": numbers(2), "minItems": least });
@@ -47,7 +50,7 @@ fn of_kind(kind: Kind) -> Json {
         Kind::Text => json!({ "type": "string" }),
         Kind::Choice(choices) => json!({ "enum": choices }),
         Kind::Several(kind) => {
-            json!({ "anyOf": [of_kind(*kind), { "type": "array", "items": of_kind(*kind), "minItems": 1 }] })
+            json!({ "anyOf": [of_kind(*kind, language), { "type": "array", "items": of_kind(*kind, language), "minItems": 1 }] })
         }
         Kind::Point => numbers(2),
         Kind::Extent => numbers(4),
@@ -61,7 +64,14 @@ fn of_kind(kind: Kind) -> Json {
                 metrics.map(|metric| (metric.name().into(), json!({ "type": "number" }))).collect();
             json!({ "type": "object", "properties": properties, "additionalProperties": false })
         }
+        Kind::ByPeriod => {
+            json!({ "anyOf": [{ "type": "number" }, { "type": "object", "additionalProperties": { "type": "number" } }] })
+        }
+        Kind::Scales => {
+            json!({ "type": "object", "additionalProperties": { "type": "array", "items": { "type": "number" } } })
+        }
+        Kind::Date => json!({ "type": "string", "format": "date" }),
         Kind::Fields => json!({ "type": "object", "additionalProperties": { "type": "string" } }),
-        Kind::Table(vocabulary) => table(vocabulary),
+        Kind::Table(vocabulary) => table(vocabulary, language),
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::changes::{Change, StagePlan, refuse_renaming};
+use super::key::Vocabulary;
 use super::record::Record;
 use super::schedule;
 use super::tables::{Tables, list_of_tables};
@@ -12,6 +13,8 @@ use crate::input::capacity::STAGES;
 use crate::input::files::Files;
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
+use crate::language::say;
+use crate::model::stage::Dates;
 
 /// Names that the output folder uses itself, and names that Windows keeps for devices.
 const RESERVED: [&str; 4] = ["envelope", "maps", "contours", "report"];
@@ -22,7 +25,11 @@ fn plan(record: &Record, changes: Vec<Change>) -> Result<StagePlan> {
     let (id, place) = (record.needed(stage::ID)?, record.place_of(stage::ID).clone());
     check_folder_name(&id, &place)?;
     let period = record.optional(stage::PERIOD);
-    Ok(StagePlan { id: id.into(), label: record.optional(stage::LABEL), period, changes, place })
+    let dates = Dates { start: record.optional(stage::START), end: record.optional(stage::END) };
+    if let Some((start, end)) = dates.start.zip(dates.end).filter(|(start, end)| end < start) {
+        return Err(record.place_of(stage::END).refuse(say!("ends-before-start", id, end, start)));
+    }
+    Ok(StagePlan { id: id.into(), label: record.optional(stage::LABEL), period, dates, changes, place })
 }
 
 /// The `[[stage]]` tables, and then the rows of the schedule.
@@ -31,7 +38,8 @@ pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: 
     if let Some((name, list)) = document.entries().iter().find(|(name, _)| name == stage::TABLE.name) {
         STAGES.check(list.items().len(), &list.place)?;
         for table in list_of_tables(name, list)? {
-            plans.push(from_table(table, tables)?);
+            let (record, changes) = with_changes(table, &stage::TABLE, "set", tables)?;
+            plans.push(plan(&record, changes)?);
         }
     }
     if let Some(name) = schedule {
@@ -44,18 +52,23 @@ pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: 
     let mut seen = HashMap::new();
     for plan in &plans {
         if let Some(first) = seen.insert(fold(&plan.id), &plan.place) {
-            let problem = format!("the stage `{}` is a duplicate: see {first}", plan.id);
-            return Err(plan.place.error(problem, "give every stage an id of its own"));
+            return Err(plan.place.refuse(say!("stage-repeated", id = plan.id, first)));
         }
     }
     Ok(plans)
 }
 
-fn from_table(table: &Value, tables: &Tables) -> Result<StagePlan> {
+/// A table's own keys, and the changes that it lists under `key`.
+pub fn with_changes(
+    table: &Value,
+    vocabulary: &'static Vocabulary,
+    key: &str,
+    tables: &Tables,
+) -> Result<(Record, Vec<Change>)> {
     let mut changes = Vec::new();
-    for (_, set) in table.entries().iter().filter(|(name, _)| name == "set") {
+    for (_, set) in table.entries().iter().filter(|(name, _)| name == key) {
         if !matches!(set.data, Data::Table(_)) {
-            return Err(set.is_not("set", "each change as set.ITEM.KEY = value"));
+            return Err(set.is_not(key, say!("each-change", key)));
         }
         for (item, keys) in set.entries() {
             match &keys.data {
@@ -66,10 +79,8 @@ fn from_table(table: &Value, tables: &Tables) -> Result<StagePlan> {
             }
         }
     }
-    plan(
-        &Record::read_entries(&stage::TABLE, &table.place, table.entries().iter().filter(|(name, _)| name != "set"))?,
-        changes,
-    )
+    let own = table.entries().iter().filter(|(name, _)| name != key);
+    Ok((Record::read_entries(vocabulary, &table.place, own)?, changes))
 }
 
 /// Adds the change of `path`. The entries of a table, such as `offset_db`, are changed one by one.
@@ -82,7 +93,7 @@ fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>
     }
     let (item, key, vocabulary) = tables.resolve(path, &value.place)?;
     refuse_renaming(key, &value.place)?;
-    changes.push(Change { item, setting: vocabulary.setting(key, value)? });
+    changes.push(Change { item, setting: vocabulary.setting(key, value)?, undoes: false });
     Ok(())
 }
 
@@ -95,22 +106,19 @@ fn check_folder_name(id: &str, place: &Place) -> Result<()> {
         && stem.len() == 4
         && stem.ends_with(|c: char| c.is_ascii_digit());
     let fault = if id.contains(|c: char| c.is_control() || "/\\:*?\"<>|".contains(c)) {
-        "it holds a control character or one of / \\ : * ? \" < > |"
+        say!("id-characters")
     } else if id.starts_with('.') || id.ends_with('.') {
-        "it starts or ends with a dot"
+        say!("id-dot")
     } else if RESERVED.contains(&folded.as_str())
         || extension.is_some_and(|extension| OUTPUT_EXTENSIONS.contains(&extension))
     {
-        "it is reserved for other results"
+        say!("id-reserved")
     } else if DEVICES.contains(&stem) || is_port {
-        "it is reserved by Windows"
+        say!("id-device")
     } else if id.len() > 150 {
-        "it is too long"
+        say!("id-too-long")
     } else {
         return Ok(());
     };
-    Err(place.error(
-        format!("the stage id {id:?} cannot name a folder: {fault}"),
-        "choose another id, and put the description in `label`",
-    ))
+    Err(place.refuse(say!("stage-id-unfit", id = format!("{id:?}"), fault)))
 }

@@ -7,6 +7,7 @@ use super::record::Record;
 use super::vocabulary;
 use crate::acoustics::reflection::{Absorption, OCTAVES};
 use crate::error::Result;
+use crate::language::say;
 use crate::model::enclosure::{Enclosure, Opening};
 use crate::site::Altitude;
 use crate::site::cover::Zone;
@@ -34,8 +35,7 @@ pub fn barrier(record: &Record) -> Result<Barrier> {
     };
     let (values, vertices) = (top.values().len(), line.coords_count());
     if values != 1 && values != vertices {
-        let problem = format!("`{}` has {values} values, and the line {vertices} vertices", key.name);
-        return Err(record.place_of(key).error(problem, "give one value, or one for each vertex"));
+        return Err(record.place_of(key).refuse(say!("values-and-vertices", key = key.name, values, vertices)));
     }
     let transmission_loss_db = record.optional(TRANSMISSION_LOSS_DB);
     Ok(Barrier { line, top, transmission_loss_db, absorption: absorption(record, ABSORPTION)? })
@@ -44,10 +44,9 @@ pub fn barrier(record: &Record) -> Result<Barrier> {
 fn absorption(record: &Record, key: Key<Vec<f64>>) -> Result<Option<Absorption>> {
     let octaves = |values: Vec<f64>| match values[..] {
         [value] => Ok([value; OCTAVES]),
-        _ => values[..].try_into().map_err(|_| {
-            let remedy = "give one value, or eight for the octaves from 63 Hz to 8 kHz";
-            record.place_of(key).error(format!("`{}` has {} values", key.name, values.len()), remedy)
-        }),
+        _ => values[..]
+            .try_into()
+            .map_err(|_| record.place_of(key).refuse(say!("not-eight-octaves", key = key.name, count = values.len()))),
     };
     record.optional(key).map(|values| octaves(values).map(Absorption)).transpose()
 }

@@ -19,7 +19,9 @@ use crate::input::files::Files;
 use crate::input::layer::features::{Member, members};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::model::items::{Id, Item, Items, Limit, Role, Table};
+use crate::language::{Phrase, say};
+use crate::model::items::{Id, Item, Items, Role, Table};
+use crate::model::listening::Limit;
 use crate::model::stage::Stage;
 
 /// Every table of items, as written.
@@ -68,15 +70,10 @@ impl Tables {
                     members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
                 for (id, place) in [(&id, record.place_of(item::ID))].into_iter().chain(own) {
                     if id.chars().any(char::is_control) {
-                        return Err(
-                            place.error(format!("the id {id:?} holds a control character"), "write it on one line")
-                        );
+                        return Err(place.refuse(say!("id-control", id = format!("{id:?}"))));
                     }
                     if let Some(first) = places.insert(id.clone(), place.clone()) {
-                        return Err(place.error(
-                            format!("the id `{id}` is taken: see {first}"),
-                            "give every item an id of its own",
-                        ));
+                        return Err(place.refuse(say!("id-taken", id, first)));
                     }
                     owners.insert(id.clone(), tables.len());
                 }
@@ -110,13 +107,9 @@ impl Tables {
         };
         let Some(((id, &table), key)) = exact.or_else(alike) else {
             let Some((item, _)) = splits().next_back() else {
-                return Err(
-                    place.error(format!("`{path}` names no item and key"), "write ITEM.KEY, such as round.charge_kg")
-                );
+                return Err(place.refuse(say!("not-item-and-key", path)));
             };
-            return Err(
-                place.error(format!("`{path}` names no item: there is no `{item}`"), self.nearest(item, Role::OPTIONS))
-            );
+            return Err(place.error(say!("no-item-in-path", path, item), self.nearest(item, Role::OPTIONS)));
         };
         Ok((id.clone(), key, self.tables[table].record.vocabulary))
     }
@@ -127,7 +120,7 @@ impl Tables {
     }
 
     /// A remedy for an unknown id.
-    pub fn nearest(&self, id: &str, roles: &[Role]) -> String {
+    pub fn nearest(&self, id: &str, roles: &[Role]) -> Phrase {
         let tables = self.tables.iter().filter(|table| roles.contains(&table.role));
         let members = |table: &'_ Written| {
             table
@@ -159,6 +152,7 @@ impl Tables {
         Ok(Stage {
             id: plan.id.clone(),
             label: plan.label.clone(),
+            dates: plan.dates,
             period: plan.period.as_ref().and_then(|text| period::of_stage(text, is_a_limits)),
             tunnels: builder.items(Role::Tunnel, |member| items::tunnel(&member.record))?,
             blasts: builder.items(Role::Blast, |member| items::blast(&member.record))?,
@@ -174,6 +168,7 @@ impl Tables {
             receivers: builder.items(Role::Receiver, |member| items::receiver(&member.record))?,
             boundaries: builder.items(Role::Boundary, |member| items::boundary(&member.record))?,
             facades: builder.items(Role::Facade, |member| items::facade(&member.record))?,
+            sections: builder.items(Role::Section, |member| items::section(&member.record))?,
             limits,
         })
     }
@@ -189,9 +184,7 @@ impl Tables {
 pub fn list_of_tables<'a>(name: &str, list: &'a Value) -> Result<&'a [Value]> {
     match &list.data {
         Data::List(tables) if tables.iter().all(|table| matches!(table.data, Data::Table(_))) => Ok(tables),
-        _ => Err(list
-            .place
-            .error(format!("`{name}` is a list of tables"), format!("start each with double brackets: [[{name}]]"))),
+        _ => Err(list.place.refuse(say!("list-of-tables", name))),
     }
 }
 
@@ -245,21 +238,23 @@ impl Written {
         sources: &mut Sources,
         build: impl Fn(&Member) -> Result<T>,
     ) -> Result<Vec<Item<T>>> {
-        let settings =
-            |id: &Id| -> Vec<Setting> { changes.iter().filter(|c| c.item == *id).map(|c| c.setting.clone()).collect() };
-        let mut for_all = settings(&self.id);
+        let settings = |id: &Id, undoes: bool| -> Vec<Setting> {
+            changes.iter().filter(|c| c.item == *id && c.undoes == undoes).map(|c| c.setting.clone()).collect()
+        };
+        let mut for_all = [false, true].map(|undoes| settings(&self.id, undoes));
         let mut record = self.record.clone();
-        record.apply(&for_all)?;
+        for_all.iter().try_for_each(|settings| record.apply(settings))?;
         let is_about_the_file = |setting: &Setting| vocabulary::is_about_the_file(setting.key);
-        let reread = for_all.iter().any(is_about_the_file) || !record.has(item::FILE);
+        let reread = for_all.iter().flatten().any(is_about_the_file) || !record.has(item::FILE);
         let reread = reread.then(|| members_of(&self.id, self.role, &record, sources)).transpose()?;
-        for_all.retain(|setting| !is_about_the_file(setting));
-
+        for_all.iter_mut().for_each(|settings| settings.retain(|setting| !is_about_the_file(setting)));
         let mut items = Vec::new();
         for member in reread.as_ref().unwrap_or(&self.members) {
             let mut member = member.clone();
-            member.record.apply(&for_all)?;
-            member.record.apply(&settings(&member.id))?;
+            for (for_all, undoes) in for_all.iter().zip([false, true]) {
+                member.record.apply(for_all)?;
+                member.record.apply(&settings(&member.id, undoes))?;
+            }
             // What is disabled may be incomplete until a stage enables it.
             if member.record.needed(item::ENABLED)? {
                 items.push(Item {

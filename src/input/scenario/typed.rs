@@ -28,6 +28,12 @@ impl Typed for String {
     }
 }
 
+impl Typed for jiff::civil::Date {
+    fn of(value: &Value) -> Option<Self> {
+        String::of(value)?.parse().ok()
+    }
+}
+
 impl Typed for bool {
     fn of(value: &Value) -> Option<Self> {
         String::of(value)?.parse().ok()

@@ -5,6 +5,7 @@ use super::{HEADER_WITHIN, IsKnown, Sheet, header};
 use crate::error::{Place, Result};
 use crate::input::capacity::{COLUMNS, TABLE_CELLS};
 use crate::input::files::unreadable;
+use crate::language::say;
 
 /// Reads a table with the delimiter that gives the best header.
 pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
@@ -27,10 +28,7 @@ pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
         row.cells.iter().skip(width).any(Option::is_some) || (delimiter == b',' && has_a_split_number(row, &sheet))
     };
     match sheet.rows.iter().find(is_too_long) {
-        Some(row) => {
-            let remedy = "head every column; write numbers with a decimal point, and put quotes round a cell that holds the delimiter";
-            Err(sheet.row_place(row).error(format!("the row has more cells than the header's {width}"), remedy))
-        }
+        Some(row) => Err(sheet.row_place(row).refuse(say!("row-too-wide", width))),
         None => Ok(sheet),
     }
 }
@@ -53,9 +51,7 @@ fn rows<'a>(text: &'a str, delimiter: u8, place: &'a Place) -> impl Iterator<Ite
         COLUMNS.check(record.len(), place)?;
         let is_unclosed = |cell: &str| cell.lines().skip(1).any(|line| line.matches(char::from(delimiter)).count() > 1);
         if record.iter().any(is_unclosed) {
-            return Err(place
-                .part(format!("row {number}"))
-                .error("a quote is opened and not closed", "close it, or remove it"));
+            return Err(place.part(say!("row", number)).refuse(say!("quote-unclosed")));
         }
         Ok(Row { number, cells: record.iter().map(text_cell).collect() })
     };
@@ -65,6 +61,7 @@ fn rows<'a>(text: &'a str, delimiter: u8, place: &'a Place) -> impl Iterator<Ite
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::language::Sayable;
 
     fn read(text: &str) -> Result<Sheet> {
         parse(text, &Place::file("t.csv"), &|heading| ["id", "height"].contains(&heading))
@@ -75,7 +72,7 @@ mod tests {
         let sheet = read("Survey, 2026\n\nid;height\n;\n\nR1;4,2\n").unwrap();
         let value = sheet.value(&sheet.rows[0], 1).unwrap();
         assert_eq!((sheet.rows.len(), value.number("height").unwrap()), (1, 4.2));
-        assert_eq!(value.place.to_string(), "t.csv, row 6, column B (height)");
+        assert_eq!(value.place.to_phrase().english(), "t.csv, row 6, column B (height)");
     }
 
     #[test]

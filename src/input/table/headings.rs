@@ -4,12 +4,13 @@ use crate::error::{Place, Result};
 use crate::input::scenario::key::Vocabulary;
 use crate::input::text::{fold, without_footnote};
 use crate::input::units::Unit;
+use crate::language::say;
 
 /// Other headings for a name, with spaces between them, the likeliest first.
-const SYNONYMS: [(&str, &str); 44] = [
+const SYNONYMS: [(&str, &str); 49] = [
     ("id", "name 名称 名前 地点名 地点 点名 予測地点 受音点 測点 番号"),
     ("stage", "ステージ 段階 施工段階 工程 ケース id"),
-    ("label", "ラベル 説明 内容 名称"),
+    ("label", "ラベル 説明 内容 名称 name 名前 地点名 地点名称"),
     ("period", "時間帯 時間区分 時間の区分 昼夜 作業時間帯 昼夜区分"),
     ("note", "notes remarks comment 備考 メモ"),
     ("easting", "east e 東 東距 東座標"),
@@ -55,6 +56,17 @@ const SYNONYMS: [(&str, &str); 44] = [
     (
         "date",
         "start end from to 日付 年月日 開始 終了 開始日 終了日 着手日 完了日 期間 工期 時期 施工時期 開始時刻 終了時刻 時刻 測定日 日時",
+    ),
+    ("start", "startdate from 開始日 着手日 開始年月日 開始"),
+    ("end", "enddate to 終了日 完了日 終了年月日 終了"),
+    ("background_db", "background 現況値 現況 現況騒音 暗騒音"),
+    (
+        "background_db.day",
+        "backgroundday backgrounddaydb backgrounddbday 現況値昼間 現況値(昼間) 昼間現況値 現況値昼 現況値(昼) 現況昼間 暗騒音昼間 暗騒音(昼間)",
+    ),
+    (
+        "background_db.night",
+        "backgroundnight backgroundnightdb backgrounddbnight 現況値夜間 現況値(夜間) 夜間現況値 現況値夜 現況値(夜) 現況夜間 暗騒音夜間 暗騒音(夜間)",
     ),
     ("number", "no no. # 番号 連番"),
 ];
@@ -156,10 +168,10 @@ pub fn find(headings: &[String], name: &str, header: &Place) -> Result<Option<us
     match found[..] {
         [(best, column), (next, _), ..] if best == next => {
             let remedy = match name {
-                "easting" | "northing" | "x" | "y" => "give each vertex a row of its own, with the id of its line",
-                _ => "keep one of them",
+                "easting" | "northing" | "x" | "y" => say!("one-vertex-a-row"),
+                _ => say!("two-columns.remedy"),
             };
-            Err(header.error(format!("`{}` heads two columns", headings[column]), remedy))
+            Err(header.error(say!("two-columns", heading = headings[column]), remedy))
         }
         _ => Ok(found.first().map(|&(_, column)| column)),
     }

@@ -14,7 +14,7 @@ use super::number::decimal_mark;
 use super::units::Unit;
 use super::value::{Data, Value};
 use crate::error::{Error, Place, Result};
-use crate::language::{phrase, some_of};
+use crate::language::{say, some_of};
 
 pub use delimited::parse as parse_text;
 pub use row::Row;
@@ -57,10 +57,7 @@ pub fn read(file: &LocalFile, options: &Options, is_known: IsKnown, files: &mut 
     }?;
     if !sheet.notes.is_empty() {
         let (place, rows) = (&sheet.place, some_of(&sheet.notes));
-        files.warn(phrase!(
-            "{place}: the rows {rows} are taken for notes",
-            "{place}: {rows} 行目は注記とみなしました。"
-        ));
+        files.warn(say!("rows-are-notes", place, rows));
     }
     Ok(sheet)
 }
@@ -75,8 +72,7 @@ impl Sheet {
     /// From rows that each hold something.
     fn new(mut rows: Vec<Row>, place: Place, is_known: IsKnown) -> Result<Self> {
         let Some(header::Header { rows: stack, headings, .. }) = header::find(&rows, is_known) else {
-            let remedy = "put the names of the columns in a row above the data; docs/data.md lists them";
-            return Err(place.error("there is no header row with a known column name", remedy));
+            return Err(place.refuse(say!("no-header")));
         };
         let stack: Vec<Row> = rows.drain(..stack.end).skip(stack.start).collect();
         let header = &stack[0];
@@ -95,18 +91,15 @@ impl Sheet {
         for index in 0..rows.len() {
             let (above, rest) = rows.split_at_mut(index);
             if let Err(column) = rest[0].repeat(above.last()) {
-                let place = place.part(format!("row {}, column {}", rest[0].number, letters(column)));
-                return Err(place.error("this ditto mark repeats nothing", "write the value out"));
+                let place = place.part(say!("cell", row = rest[0].number, column = letters(column)));
+                return Err(place.refuse(say!("ditto-of-nothing")));
             }
         }
         if let Some(row) = rows.iter().find(|row| SUMMARIES.contains(&row.label().as_str())) {
-            let remedy = "remove the row, or give it another name if it is data";
-            return Err(place.part(format!("row {}", row.number)).error("this row seems to sum up the others", remedy));
+            return Err(place.part(say!("row", number = row.number)).refuse(say!("row-of-totals")));
         }
         if rows.is_empty() {
-            return Err(place
-                .part(format!("row {}", header.number))
-                .error("there are no rows under the header", "add them"));
+            return Err(place.part(say!("row", number = header.number)).refuse(say!("no-rows")));
         }
         let texts = rows.iter().flat_map(|row| &row.cells).filter_map(|cell| match cell {
             Some(Data::Text(text, _)) => Some(text.as_str()),
@@ -124,21 +117,22 @@ impl Sheet {
 
     /// The one column whose heading means `name`.
     pub fn column(&self, name: &str) -> Result<Option<usize>> {
-        headings::find(&self.headings, name, &self.place.part(format!("row {}", self.header_row)))
+        headings::find(&self.headings, name, &self.place.part(say!("row", number = self.header_row)))
     }
 
     /// The error for a column that is needed.
     pub fn lacks(&self, name: &str) -> Error {
-        let problem = format!("there is no column `{name}` among {}", self.headings.join(", "));
-        self.place.part(format!("row {}", self.header_row)).error(problem, format!("add a column headed `{name}`"))
+        self.place.part(say!("row", number = self.header_row)).refuse(say!(
+            "column-missing",
+            headings = self.headings.join(", "),
+            name
+        ))
     }
 
     /// Refuses values in a column without a heading, which would be lost.
     pub fn refuse_values_in(&self, column: usize) -> Result<()> {
         match self.rows.iter().find(|row| row.cell(column).is_some()) {
-            Some(row) => Err(self
-                .cell_place(row, column)
-                .error("this column has a value but no heading", "head the column, or empty it")),
+            Some(row) => Err(self.cell_place(row, column).refuse(say!("no-heading"))),
             None => Ok(()),
         }
     }
@@ -154,7 +148,7 @@ impl Sheet {
     }
 
     pub fn row_place(&self, row: &Row) -> Place {
-        self.place.part(format!("row {}", row.number))
+        self.place.part(say!("row", number = row.number))
     }
 
     pub fn cell_place(&self, row: &Row, column: usize) -> Place {
@@ -168,6 +162,6 @@ impl Sheet {
     fn place_at(&self, row: usize, column: usize) -> Place {
         let heading =
             self.headings.get(column).filter(|heading| !heading.is_empty()).map(|heading| format!(" ({heading})"));
-        self.place.part(format!("row {row}, column {}{}", letters(column), heading.unwrap_or_default()))
+        self.place.part(say!("headed-cell", column = letters(column), heading = heading.unwrap_or_default(), row))
     }
 }

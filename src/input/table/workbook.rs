@@ -14,7 +14,7 @@ use crate::input::capacity::{COLUMNS, FILE_BYTES, TABLE_CELLS};
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
-use crate::language::{figure, phrase, some_of};
+use crate::language::{figure, say, some_of};
 
 /// Without these a row means nothing, so they count even when hidden, unless a visible column has their heading.
 const INDISPENSABLE: [&str; 8] = ["stage", "easting", "northing", "x", "y", "latitude", "longitude", "wkt"];
@@ -61,10 +61,7 @@ pub fn read_xls(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, fil
     let mut book =
         Xls::new(std::io::Cursor::new(file.bytes(FILE_BYTES)?)).map_err(|cause| unreadable(&file.place, cause))?;
     let place = &file.place;
-    files.warn(phrase!(
-        "{place} is in Excel's old format, so any hidden rows and columns in it count; save it as .xlsx to leave them out",
-        "{place} は Excel の旧形式のため、非表示の行と列も読み込みます。除く場合は .xlsx 形式で保存してください。",
-    ));
+    files.warn(say!("old-excel", place));
     choose(file, book.sheets_metadata().to_vec(), wanted, is_known, files, |name, place| {
         let range = book.worksheet_range(name).map_err(|cause| unreadable(place, cause))?;
         let (top, left) = range.start().unwrap_or_default();
@@ -88,13 +85,13 @@ fn choose(
         let remedy = nearest(&name, sheets.iter().map(|sheet| sheet.name.as_str()));
         sheets.retain(|sheet| fold(&sheet.name) == fold(&name));
         if sheets.is_empty() {
-            return Err(wanted.place.error(format!("{} has no sheet `{name}`", file.place), remedy));
+            return Err(wanted.place.error(say!("no-such-sheet", file = file.place, name), remedy));
         }
     }
     let mut fitting = Vec::new();
     for sheet in sheets {
         let (place, is_shown) =
-            (file.place.part(format!("sheet {}", sheet.name)), sheet.visible == SheetVisible::Visible);
+            (file.place.part(say!("worksheet", name = sheet.name)), sheet.visible == SheetVisible::Visible);
         let page = read(&sheet.name, &place)?;
         fitting
             .extend(header::find(&page.rows, is_known).map(|header| ((is_shown, header.score), header, page, place)));
@@ -104,16 +101,10 @@ fn choose(
         return Sheet::new(Vec::new(), file.place.clone(), is_known);
     };
     if others > 0 {
-        files.warn(phrase!(
-            "{place} is read; {others} more of its sheets look alike and are not",
-            "{place} を読み込みました。ほかの {others} シートは読み込んでいません。"
-        ));
+        files.warn(say!("sheets-alike", place, others));
     }
     if !is_shown && wanted.is_none() {
-        files.warn_first(phrase!(
-            "{place} is hidden, and is read since no visible sheet has a known heading",
-            "{place} は非表示ですが、該当する見出しのあるシートがほかにないため読み込みました。"
-        ));
+        files.warn_first(say!("sheet-hidden", place));
     }
     Sheet::new(page.visible(&header, &place, is_known, files)?, place, is_known)
 }
@@ -143,25 +134,19 @@ impl Page {
             is_data && title.is_some() && !hidden.contains(&(column as usize))
         };
         if let Some(&(row, column)) = self.unseen.uncomputed.iter().take(1000).find(is_read) {
-            let place = place.part(format!("row {}, column {}", row + 1, letters(column as usize)));
-            return Err(place.error("the formula has no stored result", "open the workbook in Excel and save it"));
+            let place = place.part(say!("cell", row = row + 1, column = letters(column as usize)));
+            return Err(place.refuse(say!("formula-unstored")));
         }
 
         let rows = self.left_out.iter().filter(|&&number| number > first).map(usize::to_string);
         if let rows @ [_, ..] = &Vec::from_iter(rows)[..] {
             let rows = some_of(rows);
-            files.warn_first(phrase!(
-                "{place}: the rows {rows} are hidden or struck through, and are left out",
-                "{place}: {rows} 行目は非表示または取り消し線付きのため、読み込んでいません。"
-            ));
+            files.warn_first(say!("rows-hidden", place, rows));
         }
         let named = hidden.iter().filter(|&&column| !titles[column].is_empty());
         if let columns @ [_, ..] = &Vec::from_iter(named.map(|&c| format!("{} ({})", letters(c), titles[c])))[..] {
             let columns = some_of(columns);
-            files.warn_first(phrase!(
-                "{place}: the columns {columns} are hidden, and are left out",
-                "{place}: 列 {columns} は非表示のため、読み込んでいません。"
-            ));
+            files.warn_first(say!("columns-hidden", place, columns));
         }
         for row in &mut self.rows {
             hidden.iter().for_each(|&column| row.cells[column] = None);

@@ -13,6 +13,7 @@ use crate::input::files::{Files, LocalFile};
 use crate::input::layer::Request;
 use crate::input::number::{self, DecimalMark};
 use crate::input::text;
+use crate::language::say;
 use crate::site::grid::Window;
 
 const KEYS: [&str; 10] =
@@ -45,12 +46,7 @@ fn header<'a>(
         let is_sound = dx > 0.0 && dy > 0.0 && rows * columns < 1e10;
         Lattice::new([west, dx, 0.0, south + rows * dy, 0.0, -dy], rows as usize, columns as usize).filter(|_| is_sound)
     };
-    let broken = || {
-        place.error(
-            "the grid's header is incomplete",
-            "give ncols, nrows, xllcorner, yllcorner, and cellsize or dx and dy",
-        )
-    };
+    let broken = || place.refuse(say!("grid-header"));
     Ok((lattice().ok_or_else(broken)?, get("nodata_value")))
 }
 
@@ -63,11 +59,7 @@ pub(super) fn piece(file: &LocalFile, request: &Request, files: &mut Files) -> R
     let (lattice, _) = header(&mut head(file)?.split_whitespace().peekable(), &file.place)?;
     let stated = |sidecar: LocalFile| {
         files.note(&sidecar);
-        let unknown = |_| {
-            sidecar
-                .place
-                .error("this .prj is not in WKT, so its CRS is not known", "give the grid's `crs` in [terrain]")
-        };
+        let unknown = |_| sidecar.place.refuse(say!("prj-not-wkt"));
         Crs::parse(files.text(&sidecar, None)?.trim(), &sidecar.place).map_err(unknown)
     };
     let crs = file.sidecar("prj").filter(|_| request.crs.is_none()).map(stated).transpose()?;
@@ -83,17 +75,13 @@ pub(super) fn load(file: &LocalFile, window: &Window) -> Result<Array2<f32>> {
         let (row, column) = (count / lattice.columns, count % lattice.columns);
         count += 1;
         if window.rows.contains(&row) && window.columns.contains(&column) {
-            let place = || file.place.part(format!("row {}, column {}", row + 1, column + 1));
-            let z = value(word).ok_or_else(|| {
-                place().error(format!("`{word}` is not an elevation"), "write a number, or nan for no data")
-            })?;
+            let place = || file.place.part(say!("cell", row = row + 1, column = column + 1));
+            let z = value(word).ok_or_else(|| place().refuse(say!("not-an-elevation", word)))?;
             elevations.push(if Some(z as f32) == no_data.map(|value| value as f32) { f32::NAN } else { z as f32 });
         }
     }
     if count != lattice.rows * lattice.columns {
-        let problem =
-            format!("the grid has {count} values, and its header says {} by {}", lattice.columns, lattice.rows);
-        return Err(file.place.error(problem, "export the file again"));
+        return Err(file.place.refuse(say!("grid-count", columns = lattice.columns, rows = lattice.rows, count)));
     }
     Ok(Array2::from_shape_vec((window.rows.len(), window.columns.len()), elevations).expect("one value a cell"))
 }

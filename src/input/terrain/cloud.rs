@@ -10,7 +10,7 @@ use crate::input::capacity::TERRAIN_CELLS;
 use crate::input::crs::Crs;
 use crate::input::files::Files;
 use crate::input::layer::{Layer, Request, Vertex};
-use crate::language::phrase;
+use crate::language::say;
 use crate::site::grid::bounds;
 
 /// Lower values, such as -9999, mean no data, m.
@@ -56,10 +56,7 @@ impl Cloud {
         }
         cloud.drop_what_is_flat(files);
         match lacking {
-            Some(place) if cloud.points.is_empty() && cloud.lines.is_empty() => {
-                let remedy = "give it a Z value, or name the column with fields = { elevation = \"...\" }";
-                Err(place.error("the feature has no elevation", remedy))
-            }
+            Some(place) if cloud.points.is_empty() && cloud.lines.is_empty() => Err(place.refuse(say!("no-elevation"))),
             _ => Ok(cloud),
         }
     }
@@ -75,10 +72,7 @@ impl Cloud {
         self.lines.iter_mut().for_each(|line| line.retain(|vertex| vertex.1 != 0.0));
         self.lines.retain(|line| !line.is_empty());
         let place = &self.place;
-        files.warn(phrase!(
-            "{place}: what lies at exactly 0 m, far below the rest, is taken to have no elevation, and is left out",
-            "{place}: 標高がちょうど 0 m の図形は、ほかより著しく低いため標高なしとみなして除きました。"
-        ));
+        files.warn(say!("zeros-left-out", place));
     }
 
     /// Together with another in the same CRS. Neither has faces.
@@ -99,7 +93,7 @@ impl Cloud {
         positions.first().inspect(|&&at| crs.warn_of_a_shift(target, at, place, files));
         crs.to(target, place)?.apply(&mut positions);
         if positions.iter().any(|at| at.x.is_nan()) {
-            return Err(place.error(format!("its points lie outside {}", target.label()), "check `crs`"));
+            return Err(place.refuse(say!("points-outside", crs = target.label())));
         }
         self.points
             .iter_mut()
@@ -138,8 +132,5 @@ impl Cloud {
 }
 
 pub fn warn_of_no_crs(place: &Place, files: &mut Files) {
-    files.warn(phrase!(
-        "{place} states no CRS, and is taken to be in the scenario's",
-        "{place} には座標系の情報がないため、シナリオと同じとみなしました。"
-    ));
+    files.warn(say!("no-crs", place));
 }

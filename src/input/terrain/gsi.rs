@@ -16,6 +16,7 @@ use crate::input::crs::Crs;
 use crate::input::files::{LocalFile, read_up_to};
 use crate::input::layer::gml::epsg_code;
 use crate::input::{archive, text, xml};
+use crate::language::{Phrase, Sayable, say};
 use crate::site::grid::Window;
 
 /// Every cell size is a multiple of this, in degrees: the 0.04″ of the 1 m model. The written corners are rounded.
@@ -48,16 +49,16 @@ pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
         let end = head.find("GridEnvelope>").and_then(|start| Some(start + head[start..].find("</gml:GridEnvelope>")?));
         let closing = "</gml:GridEnvelope></gml:limits></gml:Grid></gml:gridDomain></coverage></DEM></Dataset>";
         let header = Document::read(
-            &format!("{}{closing}", &head[..end.ok_or_else(|| broken(place, "it has no grid"))?]),
+            &format!("{}{closing}", &head[..end.ok_or_else(|| broken(place, say!("tile-no-grid")))?]),
             place,
         )?;
-        let code = epsg_code(&header.srs_name)
-            .ok_or_else(|| broken(place, &format!("its datum `{}` is unknown", header.srs_name)))?;
+        let code =
+            epsg_code(&header.srs_name).ok_or_else(|| broken(place, say!("tile-datum", datum = header.srs_name)))?;
         if !systems.contains_key(code) {
             systems.insert(code.to_string(), Crs::parse(code, place)?);
         }
         // Laser surveys (A) are better than photogrammetry (B and C).
-        let name = place.to_string().to_uppercase();
+        let name = place.to_phrase().english().to_uppercase();
         let rank =
             name.rsplit_once("DEM").and_then(|(_, rest)| rest.trim_start_matches(char::is_numeric).bytes().next());
         // The date in the file's name is that of its issue; the survey's own stands in its header.
@@ -99,7 +100,7 @@ pub(super) fn load(wanted: &[(&LocalFile, usize, &Window)]) -> Result<Vec<Array2
             Ok(())
         })?;
         if loaded[next].is_none() {
-            return Err(broken(&file.place, "it holds two grids, or changed while it was read"));
+            return Err(broken(&file.place, say!("tile-two-grids")));
         }
     }
     Ok(loaded.into_iter().flatten().collect())
@@ -113,15 +114,15 @@ pub fn parse(bytes: &[u8], place: &Place) -> Result<(Lattice, Array2<f32>)> {
         if document.numbers.contains_key("startPoint") { document.pair("startPoint", place)? } else { [0.0; 2] };
     let (skipped, cells) = (row * lattice.columns as f64 + column, lattice.rows * lattice.columns);
     if column < 0.0 || row < 0.0 || skipped + document.values.len() as f64 > cells as f64 {
-        return Err(broken(place, "it has more values than cells"));
+        return Err(broken(place, say!("tile-too-many")));
     }
     let mut values = vec![f32::NAN; cells];
     values[skipped as usize..][..document.values.len()].copy_from_slice(&document.values);
     Ok((lattice, Array2::from_shape_vec((lattice.rows, lattice.columns), values).expect("one value a cell")))
 }
 
-fn broken(place: &Place, fault: &str) -> Error {
-    place.error(format!("this is not a sound GSI elevation tile: {fault}"), "download the file again")
+fn broken(place: &Place, fault: Phrase) -> Error {
+    place.refuse(say!("tile-unsound", fault))
 }
 
 impl Document {
@@ -137,7 +138,7 @@ impl Document {
                     document.date = document.date.max(element.text.trim().replace('-', "").parse().unwrap_or(0))
                 }
                 "sequenceRule" if element.attribute("order").is_some_and(|order| order != "+x-y") => {
-                    return Err(broken(place, "its values are in an unknown order"));
+                    return Err(broken(place, say!("tile-order")));
                 }
                 "tupleList" => {
                     let value = |tuple: &str| match tuple.rsplit(',').next().and_then(|z| z.trim().parse::<f32>().ok())
@@ -145,7 +146,7 @@ impl Document {
                         Some(z) => Ok(if z <= -9998.0 { f32::NAN } else { z }),
                         None => Err(broken(
                             place,
-                            &format!("`{}` is not an elevation", tuple.chars().take(40).collect::<String>()),
+                            say!("not-an-elevation", word = tuple.chars().take(40).collect::<String>()),
                         )),
                     };
                     document.values = element.text.split_whitespace().map(value).collect::<Result<_>>()?;
@@ -159,7 +160,7 @@ impl Document {
 
     fn pair(&self, name: &str, place: &Place) -> Result<[f64; 2]> {
         let pair = self.numbers.get(name).and_then(|numbers| numbers[..].try_into().ok());
-        pair.ok_or_else(|| broken(place, &format!("it has no <{name}> of two numbers")))
+        pair.ok_or_else(|| broken(place, say!("tile-lacks", name)))
     }
 
     fn lattice(&self, place: &Place) -> Result<Lattice> {
@@ -176,6 +177,6 @@ impl Document {
         let lattice = Lattice::new([snap(west), width, 0.0, snap(north), 0.0, -height], rows, columns);
         lattice
             .filter(|_| width > 0.0 && height > 0.0 && north <= 90.0)
-            .ok_or_else(|| broken(place, "its corners enclose no cells"))
+            .ok_or_else(|| broken(place, say!("tile-empty")))
     }
 }

@@ -12,28 +12,30 @@ use crate::input::files::LocalFile;
 use crate::input::layer::Request;
 use crate::input::units::Unit;
 use crate::input::xml::{self, Element};
+use crate::language::{Phrase, say};
 
 /// The surfaces that `layer` names, or the only one.
 pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
     let (place, mut names, mut surfaces) = (&file.place, Vec::new(), Vec::new());
     let (mut cloud, mut ids, mut unit, mut code) =
         (Cloud::of_points(place, None, Vec::new()), HashMap::new(), request.units, None);
-    let broken =
-        |fault: String| place.error(format!("this is not a sound LandXML surface: {fault}"), "export it again");
+    let broken = |fault: Phrase| place.refuse(say!("surface-unsound", fault));
     xml::read(&xml::decode(&file.bytes(FILE_BYTES)?, place)?, place, |outer, element| {
         match (outer.last().map_or("", |parent| &parent.name), element.name.as_str()) {
             ("Units", _) => unit = unit.or(element.attribute("linearUnit").and_then(Unit::named)),
             (_, "CoordinateSystem") => code = epsg_code(element),
             ("Pnts", "P") => {
                 let [y, x, z] = xml::numbers(element, place)?[..] else {
-                    return Err(broken("a point has no three numbers".into()));
+                    return Err(broken(say!("surface-point")));
                 };
                 ids.insert(element.attribute("id").unwrap_or_default().to_string(), cloud.points.len());
                 cloud.points.push((Coord { x, y }, z));
             }
             // A face with i = 1 is invisible, as in a hole.
             ("Faces", "F") if element.attribute("i") != Some("1") => {
-                let corner = |id: &str| ids.get(id).copied().ok_or_else(|| broken(format!("it has no point {id:.20}")));
+                let corner = |id: &str| {
+                    ids.get(id).copied().ok_or_else(|| broken(say!("surface-lacks", id = format!("{id:.20}"))))
+                };
                 let corners: Vec<usize> = element.text.split_whitespace().map(corner).collect::<Result<_>>()?;
                 cloud.faces.extend((2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]));
             }
@@ -47,8 +49,7 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
         VERTICES.check(cloud.points.len() + cloud.faces.len(), place)
     })?;
     if surfaces.is_empty() {
-        return Err(place
-            .error("this LandXML file holds no surface", "export the terrain's TIN into it, not the alignment alone"));
+        return Err(place.refuse(say!("no-surface")));
     }
     let (crs, factor) =
         (code.map(|code| Crs::parse(&code, place)).transpose()?, unit.map_or(1.0, |unit| unit.convert(1.0)));

@@ -11,7 +11,7 @@ use crate::input::capacity::{LASER_POINTS, VERTICES};
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::layer::Vertex;
-use crate::language::phrase;
+use crate::language::say;
 
 /// The classes of ground and water, and of noise.
 const GROUND: [u8; 2] = [2, 9];
@@ -43,10 +43,7 @@ pub fn read(file: &LocalFile, files: &mut Files) -> Result<Cloud> {
         VERTICES.check(ground.len().max(lowest.len()), place)?;
     }
     if ground.is_empty() {
-        files.warn_first(phrase!(
-            "{place} marks no point as ground, so the lowest in each square metre is taken; trees and roofs in it screen like hills. If it has any, ask for the ground points",
-            "{place} には地表面に分類された点がないため、1 m 四方ごとの最低点を使用しました。樹木や屋根も地形として遮蔽します。含まれる場合はグラウンドデータを入手してください。",
-        ));
+        files.warn_first(say!("las-no-ground", place));
     }
     let header = reader.header();
     let wkt = header.get_wkt_crs_bytes().map(|wkt| String::from_utf8_lossy(wkt).trim_end_matches('\0').to_string());

@@ -14,6 +14,7 @@ use crate::input::capacity::FILE_BYTES;
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
 use crate::input::text::{self, fold};
+use crate::language::{Phrase, say};
 use crate::site::grid::Window;
 
 /// Outside the survey, and water.
@@ -29,7 +30,7 @@ pub fn is_a_header(head: &[u8]) -> bool {
 
 pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
     let stem = file.path.file_stem().unwrap_or_default().display();
-    let missing = || file.place.error(format!("its header, {stem}.csv, is missing"), "put it beside the .lem file");
+    let missing = || file.place.refuse(say!("lem-header-missing", stem));
     let header = file.sidecar("csv").ok_or_else(missing)?;
     files.note(&header);
     let (text, _) = text::decode(&header.bytes(FILE_BYTES)?, None, &header.place)?;
@@ -38,15 +39,15 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
         Some((fields.next()?, fields.next()?.parse::<f64>().ok()?))
     };
     let numbers: HashMap<String, f64> = text.lines().filter_map(entry).collect();
-    let broken = |fault: String| header.place.error(format!("this LEM header {fault}"), "ask for the file again");
-    let get = |key: &str| numbers.get(&fold(key)).copied().ok_or_else(|| broken(format!("has no {key}")));
+    let broken = |fault: Phrase| header.place.refuse(say!("lem-header", fault));
+    let get = |key: &str| numbers.get(&fold(key)).copied().ok_or_else(|| broken(say!("lem-lacks", key)));
     let (columns, rows) = (get("東西方向の点数")?, get("南北方向の点数")?);
     let (wide, high) = (get("東西方向のデータ間隔")?, get("南北方向のデータ間隔")?);
     let (west, south) = (get("区画左下Y座標")? / 100.0, get("区画左下X座標")? / 100.0);
     let lattice = Lattice::new([west, wide, 0.0, south + rows * high, 0.0, -high], rows as usize, columns as usize);
     let lattice = lattice
         .filter(|_| wide > 0.0 && high > 0.0 && rows.max(columns) < 1e4)
-        .ok_or_else(|| broken("gives no grid".into()))?;
+        .ok_or_else(|| broken(say!("lem-no-grid")))?;
     let zone = get("平面直角座標系番号").ok().filter(|zone| (1.0..=19.0).contains(zone));
     let crs = zone.map(|zone| Crs::parse(&(BEFORE_ZONE_1 + zone as u32).to_string(), &header.place)).transpose()?;
     Ok(Piece::new(&file.place, crs, lattice, Store::Lem(file.clone())))
@@ -57,11 +58,7 @@ pub(super) fn load(file: &LocalFile, lattice: &Lattice, window: &Window) -> Resu
     let bytes = file.bytes(FILE_BYTES)?;
     for (line, number) in bytes.split(|&byte| byte == b'\n').zip(1..).filter(|(line, _)| line.trim_ascii().len() > 1) {
         let field = |start: usize, width: usize| {
-            let broken = || {
-                file.place
-                    .part(format!("line {number}"))
-                    .error("the line is cut short, or holds more than numbers", "ask for the file again")
-            };
+            let broken = || file.place.part(say!("line", number)).refuse(say!("lem-line"));
             line.get(start..start + width)
                 .and_then(|field| std::str::from_utf8(field.trim_ascii()).ok()?.parse::<i32>().ok())
                 .ok_or_else(broken)

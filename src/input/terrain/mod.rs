@@ -30,6 +30,7 @@ use super::scenario::vocabulary::terrain;
 use super::units::Unit;
 use super::{archive, table};
 use crate::error::{Place, Result};
+use crate::language::say;
 use crate::site::grid::{Window, bounds};
 use crate::site::terrain::Dem;
 use cloud::Cloud;
@@ -37,12 +38,6 @@ use lattice::Lattice;
 
 /// What a zip may hold terrain in, but for XML, and the files that go with those.
 const ZIPPED: &str = "tif tiff img asc lem las laz xyz txt csv xml tfw tifw wld prj";
-
-/// The credit that GSI's terms ask for.
-pub const GSI_CREDIT: [&str; 2] = [
-    "Terrain: processed from the Digital Elevation Model of the Geospatial Information Authority of Japan",
-    "地形: 国土地理院 基盤地図情報 (数値標高モデル) を加工して作成",
-];
 
 /// A rectangle of elevations in some file.
 pub struct Piece {
@@ -144,7 +139,7 @@ impl Survey {
         let mut pieces = mosaic::place(pieces, request.target, files)?;
         pieces.sort_by(Placed::order);
         let extent = bounds(pieces.iter().flat_map(|placed| [placed.extent.min(), placed.extent.max()]));
-        let extent = extent.ok_or_else(|| place.error("the terrain lies outside the scenario's CRS", "check `crs`"))?;
+        let extent = extent.ok_or_else(|| place.refuse(say!("terrain-outside-crs")))?;
         Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent })
     }
 
@@ -162,8 +157,7 @@ impl Survey {
         }
         self.pieces.sort_by(Placed::order);
         let near: Vec<&Placed> = self.pieces.iter().filter(|placed| placed.extent.intersects(&wanted)).collect();
-        let nothing =
-            || self.place.error("the terrain has no elevations at the site", "add the tiles that cover the site");
+        let nothing = || self.place.refuse(say!("terrain-absent"));
         let grid = mosaic::grid(near.first().ok_or_else(nothing)?, self.resolution, wanted, self.extent, target);
         TERRAIN_CELLS.check(grid.cells(), &self.place)?;
 
@@ -221,9 +215,7 @@ impl Found {
                 _ if !is_named => {}
                 Some(cells) => self.pieces.push(lem::piece(&cells, files)?),
                 None => {
-                    return Err(file
-                        .place
-                        .error("this is the header of a LEM grid, whose .lem file is missing", "put that beside it"));
+                    return Err(file.place.refuse(say!("lem-missing")));
                 }
             },
             _ if (is_named || extension == "asc") && ascii::is_grid(file)? => {

@@ -8,6 +8,7 @@ use crate::input::capacity::{FILE_BYTES, VERTICES};
 use crate::input::files::LocalFile;
 use crate::input::layer::Request;
 use crate::input::text;
+use crate::language::say;
 
 /// GSI's text tiles have this many values in a row.
 const TILE: usize = 256;
@@ -35,8 +36,7 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Cloud> {
     };
     let width = lines().next().map_or(0, |(line, _)| fields(line).count());
     if width == TILE {
-        let remedy = "download the same ground from 基盤地図情報 (数値標高モデル), and name its zip";
-        return Err(file.place.error("this is one of GSI's text tiles, which does not say where it lies", remedy));
+        return Err(file.place.refuse(say!("text-tile")));
     }
     let firsts: Vec<Option<u64>> = lines().take(20).map(|(line, _)| fields(line).next()?.parse().ok()).collect();
     let is_numbered = width > 3 && firsts.windows(2).all(|pair| pair[0].is_some() && pair[0] < pair[1]);
@@ -53,10 +53,8 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Cloud> {
         let [Some(x), Some(y), Some(z)] =
             columns.map(|column| fields(line).nth(column)?.parse::<f64>().ok().map(metres))
         else {
-            let place = file.place.part(format!("line {number}"));
-            return Err(
-                place.error("the line does not hold an easting, a northing and an elevation", "mend it, or remove it")
-            );
+            let place = file.place.part(say!("line", number));
+            return Err(place.refuse(say!("not-three-numbers")));
         };
         points.extend((z > LOWEST && z.is_finite() && x.is_finite() && y.is_finite()).then_some((Coord { x, y }, z)));
         VERTICES.check(points.len(), &file.place)?;

@@ -11,6 +11,7 @@ use crate::input::crs::Crs;
 use crate::input::dataset;
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::units::Unit;
+use crate::language::say;
 use crate::offline;
 use crate::site::grid::Window;
 
@@ -22,12 +23,7 @@ pub fn georeference(dataset: &Dataset, file: &LocalFile) -> Result<(Lattice, Opt
         .ok()
         .filter(|_| dataset.raster_count() > 0)
         .and_then(|t| Lattice::new(t, rows, columns));
-    let unplaced = || {
-        file.place.error(
-            "the raster is not georeferenced",
-            "export it from QGIS as a GeoTIFF, or put its world file beside it",
-        )
-    };
+    let unplaced = || file.place.refuse(say!("not-georeferenced"));
     Ok((lattice.ok_or_else(unplaced)?, dataset.spatial_ref().ok().filter(|crs| !crs.is_local()).map(Crs::new)))
 }
 
@@ -36,10 +32,7 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
     let (lattice, crs) = georeference(&dataset, file)?;
     let band = dataset.rasterband(1).map_err(|cause| unreadable(&file.place, cause))?;
     if band.band_type() == GdalDataType::UInt8 && (dataset.raster_count() >= 3 || band.color_table().is_some()) {
-        return Err(file.place.error(
-            "this is a picture, not a raster of elevations",
-            "give a DEM; a picture can be the `base_map` in [maps]",
-        ));
+        return Err(file.place.refuse(say!("a-picture")));
     }
     Ok(Piece::new(&file.place, crs, lattice, Store::Raster(file.clone())))
 }

@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use crate::error::Place;
 use crate::input::files::Files;
-use crate::language::phrase;
+use crate::language::{Phrase, say};
 
 /// Zeros that border on ground this high, nearly all the way, are a rim and not the sea, m.
 pub const CLIFF: f32 = 10.0;
@@ -20,10 +20,7 @@ const GEOID: std::ops::Range<f32> = 20.0..48.0;
 pub fn mend(elevations: &mut Array2<f32>, place: &Place, has_company: bool, files: &mut Files) {
     let is_unearthly = |z: &f32| !z.is_nan() && !(-500.0..=9000.0).contains(z);
     if let Some(value) = elevations.iter().copied().find(is_unearthly) {
-        files.warn(phrase!(
-            "{place}: elevations such as {value} m are taken for holes; if the file is not in metres, give its `units`",
-            "{place}: {value} m などの標高値は欠測とみなしました。m 単位でない場合は units を指定してください。"
-        ));
+        files.warn(say!("wild-elevations", place, value));
         elevations.mapv_inplace(|z| if is_unearthly(&z) { f32::NAN } else { z });
     }
     if !has_a_rim(elevations) {
@@ -31,15 +28,9 @@ pub fn mend(elevations: &mut Array2<f32>, place: &Place, has_company: bool, file
     }
     if has_company {
         elevations.mapv_inplace(|z| if z == 0.0 { f32::NAN } else { z });
-        files.warn(phrase!(
-            "{place}: its cells of exactly 0 m lie far below their neighbours, and are taken for holes",
-            "{place}: 標高がちょうど 0 m のセルは周囲より著しく低いため、欠測とみなしました。"
-        ));
+        files.warn(say!("zeros-are-holes", place));
     } else {
-        files.warn_first(phrase!(
-            "{place}: its cells of exactly 0 m lie far below their neighbours, and are taken for ground; if they are empty, set the raster's no-data value to 0",
-            "{place}: 標高がちょうど 0 m のセルが周囲より著しく低くなっていますが、地盤として扱いました。欠測であれば、ラスタの NoData 値を 0 に設定してください。"
-        ));
+        files.warn_first(say!("zeros-are-ground", place));
     }
 }
 
@@ -88,14 +79,11 @@ impl Differences {
             let (high, low) =
                 if above > 0.0 { (places[first], places[second]) } else { (places[second], places[first]) };
             let (size, used) = (above.abs(), places[first]);
-            let crate::language::Phrase { english, japanese } = match GEOID.contains(&size) {
-                true => phrase!("; it may be in ellipsoidal heights", "楕円体高の可能性があります。"),
-                false => phrase!("", ""),
+            let cause = match GEOID.contains(&size) {
+                true => say!("maybe-ellipsoidal"),
+                false => Phrase::NOTHING,
             };
-            files.warn_first(phrase!(
-                "the terrain's sources disagree: {high} lies {size:.1} m above {low}{english}. Where both have data {used} is used, and the step at its edge screens. Correct one of them, or leave it out",
-                "地形データが一致しません。{high} は {low} より {size:.1} m 高くなっています。{japanese}重なる範囲では {used} を使用し、境界の段差も遮蔽物になります。どちらかを修正するか、除いてください。",
-            ));
+            files.warn_first(say!("terrains-disagree", high, size = format!("{size:.1}"), low, cause, used));
         }
     }
 }

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::input::capacity::VERTICES;
 use crate::input::layer::Vertex;
 use crate::input::scenario::check::FARTHEST;
+use crate::language::say;
 use crate::site::grid::{Grid, Window, bounds, interpolate};
 use crate::site::segment::length;
 
@@ -47,17 +48,11 @@ fn point(at: Coord) -> Point2<f64> {
 impl Surface {
     /// With the cells that suit the density of the cloud's vertices.
     pub fn through(cloud: &Cloud, resolution: Option<f64>) -> Result<(Self, Lattice)> {
-        let too_few = || {
-            let remedy =
-                "give three or more points that are not in a line, with columns easting, northing and elevation";
-            cloud.place.error("the terrain's points enclose no area", remedy)
-        };
+        let too_few = || cloud.place.refuse(say!("points-in-a-line"));
         let vertices = || cloud.points.iter().chain(cloud.lines.iter().flatten());
         let extent = bounds(vertices().map(|vertex| vertex.0)).ok_or_else(too_few)?;
         if let Some((at, _)) = vertices().find(|(at, _)| !(at.x.abs() < FARTHEST && at.y.abs() < FARTHEST)) {
-            return Err(cloud
-                .place
-                .error(format!("({}, {}) is not a position", at.x, at.y), "check `crs` and `units`"));
+            return Err(cloud.place.refuse(say!("wild-position", x = at.x, y = at.y)));
         }
         let spacing = (extent.width() * extent.height() / vertices().count() as f64).sqrt();
         let cell = resolution.unwrap_or(round_size(spacing / 2.0).clamp(1.0, 5.0));

@@ -1,15 +1,17 @@
-//! The report's charts: level against face distance, and the blasting plan.
+//! Charts against the face distance: levels, the blasting plan, and the residuals of a calibration.
 
 use std::collections::BTreeSet;
 
 use super::plot::Plot;
 use super::svg::Svg;
 use crate::acoustics::utsugi::CHARGES;
-use crate::language::{Language, figure, period_name};
+use crate::language::{Language, Phrase, period_name, say};
 use crate::model::items::{Position, Tunnel};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::study::answers::calibration::Fit;
 use crate::study::answers::plan::Schedule;
+use crate::study::answers::plan::planner::Step;
 use crate::study::answers::verdict;
 use crate::study::emission::blast;
 use crate::study::levels::meter::Reading;
@@ -29,16 +31,18 @@ struct Series {
     name: String,
     points: Vec<(f64, f64)>,
     has_markers: bool,
+    has_line: bool,
 }
 
 struct Chart {
-    title: String,
-    y_title: &'static str,
+    title: Phrase,
+    x_title: Phrase,
+    y_title: Phrase,
     series: Vec<Series>,
     /// Level lines with their labels.
     rules: Vec<(f64, String)>,
     /// A shaded span of y, with its label.
-    shaded: Option<(f64, f64, &'static str)>,
+    shaded: Option<(f64, f64, Phrase)>,
     is_logarithmic: bool,
 }
 
@@ -60,8 +64,8 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     let mut chosen: Vec<&Reading> =
         verdict::worst(readings).into_iter().filter(|reading| reading.metric == metric).collect();
     chosen.sort_by(|a, b| verdict::severity(b).total_cmp(&verdict::severity(a)));
-    let are_limited = chosen.first()?.limit_db.is_some();
-    chosen.retain(|reading| reading.limit_db.is_some() == are_limited);
+    let are_limited = chosen.first()?.limit_db().is_some();
+    chosen.retain(|reading| reading.limit_db().is_some() == are_limited);
     let periods: BTreeSet<Option<&str>> = stages.iter().map(|stage| stage.period.as_deref()).collect();
     chosen.truncate((PENS.len() / periods.len()).max(1));
     let own = |worst: &Reading| {
@@ -82,14 +86,15 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
             .collect::<Option<Vec<_>>>()
     };
     let predicted = |worst: &&Reading| {
-        Some(Series { name: worst.receiver.to_string(), points: predicted(worst)?, has_markers: false })
+        Some(Series { name: worst.receiver.to_string(), points: predicted(worst)?, has_markers: false, has_line: true })
     };
     let by_stage = |worst: &Reading, period: Option<&str>| {
         let in_the_period =
             own(worst).into_iter().filter(|r| stage_of(r).is_some_and(|stage| stage.period.as_deref() == period));
-        let name = period
-            .map_or(worst.receiver.to_string(), |_| format!("{} ({})", worst.receiver, period_name(period, language)));
-        Some(Series { name, points: in_the_period.filter_map(point).collect(), has_markers: true })
+        let name = period.map_or(worst.receiver.to_string(), |_| {
+            format!("{} ({})", worst.receiver, period_name(period).get(language))
+        });
+        Some(Series { name, points: in_the_period.filter_map(point).collect(), has_markers: true, has_line: true })
             .filter(|series| !series.points.is_empty())
     };
     let series = match faces.len() {
@@ -98,34 +103,29 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     };
     let mut rules = Vec::new();
     for reading in chosen.iter().flat_map(|worst| own(worst)) {
-        let Some(limit_db) = reading.limit_db.filter(|limit_db| rules.iter().all(|(known, _)| known != limit_db))
+        let Some(limit_db) = reading.limit_db().filter(|limit_db| rules.iter().all(|(known, _)| known != limit_db))
         else {
             continue;
         };
-        let period = stage_of(reading)?.limits_on(metric).find(|limit| limit.level_db == limit_db)?.period.as_deref();
-        rules.push((
-            limit_db,
-            format!(
-                "{} {} dB ({})",
-                language.pick("Limit", "基準値"),
-                figure(limit_db, 2),
-                period_name(period, language)
-            ),
-        ));
+        let limit = reading.judge.limits.iter().find(|limit| limit.level_db == limit_db)?;
+        let text = limit.on_a_map().title();
+        let remark = Phrase::from_iter(
+            [period_name(limit.period.as_deref())]
+                .into_iter()
+                .chain(limit.with_background.then(|| say!("on-the-total"))),
+        );
+        rules.push((limit_db, say!("remarked", text, remark).get(language)));
     }
     let title = format!(
         "{}: {}",
-        metric.title(language),
-        if faces.len() > 1 {
-            language.pick("stage by stage", "ステージ別")
-        } else {
-            language.pick("the same round at other face distances", "同じ薬量で切羽距離を変えた場合")
-        }
+        metric.title().get(language),
+        if faces.len() > 1 { say!("by-stage").get(language) } else { say!("at-other-faces").get(language) }
     );
 
     Chart {
-        title,
-        y_title: language.pick("Level, dB", "レベル (dB)"),
+        title: title.into(),
+        x_title: say!("face-distance-m"),
+        y_title: say!("level-db"),
         series,
         rules,
         shaded: None,
@@ -136,31 +136,50 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
 
 /// The plans of one blast, one line for each period.
 pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
-    let series = |schedule: &Schedule| Series {
-        name: period_name(schedule.period.as_deref(), language).into(),
-        points: schedule
-            .steps
-            .iter()
-            .filter_map(|step| {
-                Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?.charge_kg))
-            })
-            .collect(),
-        has_markers: schedule.steps.len() < 4,
+    let point =
+        |step: &Step| Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?.supported_kg));
+    let series = |own: &[Schedule]| {
+        let points: Vec<_> = own.iter().flat_map(|schedule| &schedule.steps).filter_map(point).collect();
+        Series {
+            name: period_name(own[0].period.as_deref()).get(language),
+            has_markers: points.len() < 4,
+            has_line: true,
+            points,
+        }
     };
-    let Schedule { blast, charge_kg, .. } = schedules.first()?;
     let chart = Chart {
-        title: language.pick(
-            format!("{blast}: the largest charge that keeps every limit"),
-            format!("{blast}: 基準値を満たす最大の総薬量"),
-        ),
-        y_title: language.pick("Charge, kg", "総薬量 (kg)"),
-        series: schedules.iter().map(series).filter(|series| !series.points.is_empty()).collect(),
-        rules: vec![(
-            *charge_kg,
-            language.pick(format!("Scenario: {charge_kg} kg"), format!("計画薬量 {charge_kg} kg")),
-        )],
-        shaded: Some((CHARGES.least, CHARGES.most, language.pick("Measured range", "実測の範囲"))),
+        title: say!("plan-chart", blast = schedules.first()?.blast),
+        x_title: say!("face-distance-m"),
+        y_title: say!("charge-kg"),
+        series: schedules
+            .chunk_by(|a, b| a.period == b.period)
+            .map(series)
+            .filter(|series| !series.points.is_empty())
+            .collect(),
+        rules: Vec::new(),
+        shaded: Some((CHARGES.least, CHARGES.most, say!("measured-range"))),
         is_logarithmic: true,
+    };
+    chart.draw(language)
+}
+
+/// Measured less predicted against the face distance, with the fitted offset.
+pub fn residuals(fit: &Fit, language: Language) -> Option<String> {
+    let points = fit.shots.iter().map(|shot| (shot.face_distance, shot.residual_with(0.0))).collect();
+    let offset = say!("fitted-offset", db = format!("{:+.2}", fit.offset));
+    let chart = Chart {
+        title: say!("named", name = fit.blast, text = fit.metric.title()),
+        x_title: say!("face-distance-m"),
+        y_title: say!("residual-db"),
+        series: vec![Series {
+            name: say!("shots", count = fit.shots.len()).get(language),
+            points,
+            has_markers: true,
+            has_line: false,
+        }],
+        rules: vec![(0.0, String::new()), (fit.offset, offset.get(language))],
+        shaded: fit.half_interval.map(|half| (fit.offset - half, fit.offset + half, say!("interval"))),
+        is_logarithmic: false,
     };
     chart.draw(language)
 }
@@ -172,7 +191,7 @@ impl Chart {
         let heights = points()
             .map(|point| point.1)
             .chain(self.rules.iter().map(|rule| rule.0))
-            .chain(self.shaded.into_iter().flat_map(|span| [span.0, span.1]));
+            .chain(self.shaded.iter().flat_map(|span| [span.0, span.1]));
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
         let y = if self.is_logarithmic { (low / 1.5, high * 1.5) } else { (low - 3.0, high + 4.0) };
         let plot = Plot {
@@ -183,28 +202,42 @@ impl Chart {
             is_logarithmic: self.is_logarithmic,
         };
         let (mut svg, right) = (Svg::default(), plot.corner.0 + plot.size.0);
-        svg.text((plot.corner.0, 20.0), 15.0, &self.title, r#"font-weight="bold""#);
+        svg.text((plot.corner.0, 20.0), 15.0, &self.title.get(language), r#"font-weight="bold""#);
         let key = |svg: &mut Svg, row: usize, name: &str| {
             svg.text((right + 50.0, 48.0 + 22.0 * row as f64), 12.0, &name.chars().take(16).collect::<String>(), "")
         };
-        if let Some((least, most, name)) = self.shaded {
+        if let Some(&(least, most, ref name)) = self.shaded.as_ref() {
             let (top, bottom, fill) = (plot.at(0.0, most), plot.at(0.0, least), r##"fill="#eef3e6""##);
             svg.rectangle(top.x_y(), (plot.size.0, bottom.y - top.y), fill);
             svg.rectangle((right + 14.0, 37.0 + 22.0 * self.series.len() as f64), (30.0, 14.0), fill);
-            key(&mut svg, self.series.len(), name);
+            key(&mut svg, self.series.len(), &name.get(language));
         }
-        plot.axes(&mut svg, language.pick("Face distance, m", "坑口から切羽までの距離 (m)"), self.y_title);
+        plot.axes(&mut svg, &self.x_title.get(language), &self.y_title.get(language));
         for (y, label) in &self.rules {
             let start = plot.at(0.0, *y);
-            svg.line(start.x_y(), (right, start.y), r##"stroke="#444" stroke-width="1.5""##);
-            svg.text((right - 6.0, start.y - 5.0), 12.0, label, r#"text-anchor="end" font-weight="bold""#);
+            let pen = if label.is_empty() {
+                r##"stroke="#999" stroke-dasharray="2 3""##
+            } else {
+                r##"stroke="#444" stroke-width="1.5""##
+            };
+            svg.line(start.x_y(), (right, start.y), pen);
+            // Away from the line of zero.
+            svg.text(
+                (right - 6.0, start.y + if *y < 0.0 { 15.0 } else { -5.0 }),
+                12.0,
+                label,
+                r#"text-anchor="end" font-weight="bold""#,
+            );
         }
         for (row, (series, (colour, dashes))) in self.series.iter().zip(PENS.into_iter().cycle()).enumerate() {
             let pen = format!(r#"fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#);
             let points = || series.points.iter().map(|&(x, y)| plot.at(x, y));
-            svg.path([points()], &pen);
+            svg.path(series.has_line.then(points), &pen);
             points().filter(|_| series.has_markers).for_each(|at| svg.circle(at, 3.0, &format!(r#"fill="{colour}""#)));
-            svg.line((right + 14.0, 44.0 + 22.0 * row as f64), (right + 44.0, 44.0 + 22.0 * row as f64), &pen);
+            match (series.has_line, 44.0 + 22.0 * row as f64) {
+                (true, y) => svg.line((right + 14.0, y), (right + 44.0, y), &pen),
+                (false, y) => svg.circle((right + 29.0, y).into(), 3.0, &format!(r#"fill="{colour}""#)),
+            }
             key(&mut svg, row, &series.name);
         }
         Some(svg.finish(SIZE, ""))

@@ -1,9 +1,8 @@
 //! A metric's colours. They darken steadily with the level, so they read in grey and with any colour vision.
 
-use ndarray::Array2;
-
-use crate::language::{Language, figure};
-use crate::model::presentation::ContourLevels;
+use crate::language::{Language, figure, say};
+use crate::model::metric::Metric;
+use crate::model::presentation::{ContourLevels, MOST_COLOURS, Presentation};
 
 /// From the quietest to the loudest.
 #[rustfmt::skip]
@@ -11,9 +10,15 @@ const STOPS: [[u8; 3]; 10] = [
     [255, 250, 205], [254, 232, 150], [254, 203, 100], [252, 166, 83], [244, 126, 88],
     [224, 86, 106], [190, 56, 128], [146, 36, 140], [98, 26, 132], [50, 18, 96],
 ];
-const MOST_CLASSES: usize = 12;
-/// The widest range that gets colours, dB.
-const WIDEST: f64 = 50.0;
+/// The width of a class, dB.
+const STEP: f64 = 5.0;
+/// The colours of a change, from the least gain or loss to the greatest, and the decibels at which they begin.
+const GAINS: [(f64, &str); 6] =
+    [(1.0, "#d9f0d3"), (3.0, "#a6dba0"), (5.0, "#5aae9f"), (10.0, "#3288bd"), (15.0, "#2156a5"), (20.0, "#14286b")];
+const LOSSES: [(f64, &str); 2] = [(1.0, "#f4a582"), (3.0, "#b2182b")];
+/// A door changes every cell by the same round figure, which must fall in one class whatever its last bits.
+const SLACK: f64 = 0.005;
+const BELOW_ALL: f64 = -500.0;
 
 /// How much of the bands' colour covers the ground beneath.
 pub const OPACITY: f64 = 0.72;
@@ -25,6 +30,7 @@ pub const EXCEEDED: &str = "#d0021b";
 #[derive(Clone, Debug)]
 pub struct Scale {
     pub edges: Vec<f64>,
+    colours: Vec<String>,
 }
 
 #[derive(serde::Serialize)]
@@ -37,38 +43,68 @@ pub struct Class {
 }
 
 impl Scale {
-    /// Edges among the contours' levels that leave out the quietest seventh of a map and reach below its lowest limit.
-    pub fn fitted(map: &Array2<f32>, lowest_limit: Option<f64>, levels: &ContourLevels) -> Self {
-        let interval = match levels {
-            ContourLevels::Every(interval) => *interval,
-            ContourLevels::At(levels) => {
-                return Self { edges: levels.iter().copied().step_by(levels.len().div_ceil(MOST_CLASSES)).collect() };
+    /// The same in every run, unless the scenario gives its own edges.
+    pub fn of(metric: Metric, presentation: &Presentation) -> Self {
+        let edges: Vec<f64> = match (presentation.colours.get(&metric), &presentation.levels) {
+            (Some(edges), _) => edges.clone(),
+            (None, ContourLevels::At(levels)) => {
+                levels.iter().copied().step_by(levels.len().div_ceil(MOST_COLOURS)).collect()
+            }
+            (None, ContourLevels::Every(_)) => {
+                (0..MOST_COLOURS).map(|class| quietest(metric) + STEP * class as f64).collect()
             }
         };
-        // An odd stride does not keep to a few columns.
-        let mut sample: Vec<f32> =
-            map.iter().step_by((map.len() / 100_000) | 1).copied().filter(|level| !level.is_nan()).collect();
-        sample.sort_by(f32::total_cmp);
-        let at = |share: f64| sample.get((sample.len() as f64 * share) as usize).map_or(0.0, |&level| f64::from(level));
-        let top = at(0.998);
-        let bottom = at(0.15).clamp(top - WIDEST, top - 15.0).min(lowest_limit.map_or(top, |limit| limit - 10.0));
-        let counted = |step: f64| (bottom / step).round() as i64..=(top / step).floor() as i64;
-        let steps = [1.0, 2.0, 4.0, 5.0, 10.0, 20.0, 40.0, 100.0].map(|multiple| multiple * interval);
-        let step = steps.into_iter().find(|&step| counted(step).count() <= MOST_CLASSES).unwrap_or(steps[7]);
-        let first = *counted(step).start().min(counted(step).end());
-        Self { edges: (first..=*counted(step).end()).map(|count| (count as f64 * step * 1e6).round() / 1e6).collect() }
+        Self { colours: (0..edges.len()).map(|index| colour(index, edges.len())).collect(), edges }
+    }
+
+    /// For a change in which a gain is positive.
+    pub fn of_reductions() -> Self {
+        Self::of_changes(&LOSSES, &GAINS)
+    }
+
+    /// For one in which it is negative.
+    pub fn of_differences() -> Self {
+        Self::of_changes(&GAINS, &LOSSES)
+    }
+
+    fn of_changes(below: &[(f64, &str)], above: &[(f64, &str)]) -> Self {
+        let edges = below.iter().rev().map(|(db, _)| SLACK - db).chain(above.iter().map(|(db, _)| db - SLACK));
+        let colours = below.iter().rev().chain(&[(0.0, "#ffffff")]).chain(above).map(|(_, colour)| colour.to_string());
+        Self { edges: [BELOW_ALL].into_iter().chain(edges).collect(), colours: colours.collect() }
+    }
+
+    /// Whether every value has a class.
+    pub fn is_of_changes(&self) -> bool {
+        self.edges[0] == BELOW_ALL
+    }
+
+    /// An edge as it is written on a map.
+    pub fn name(&self, edge: f64) -> String {
+        figure(edge, if self.is_of_changes() { 1 } else { 2 }).replace('-', "−")
     }
 
     pub fn classes(&self, language: Language) -> Vec<Class> {
         let class = |(index, &least): (usize, &f64)| {
-            let (most, from) = (self.edges.get(index + 1).copied(), figure(least, 2));
-            let label = match most.map(|most| figure(most, 2)) {
-                Some(to) => language.pick(format!("{from} – {to}"), format!("{from} 以上 {to} 未満")),
-                None => language.pick(format!("{from} and over"), format!("{from} 以上")),
+            let (most, from) = (self.edges.get(index + 1).copied(), self.name(least));
+            let label = match most.map(|most| self.name(most)) {
+                Some(to) if least == BELOW_ALL => say!("class-under", to),
+                Some(to) => say!("class-between", from, to),
+                None => say!("class-over", from),
             };
-            Class { least, most, colour: colour(index, self.edges.len()), label }
+            Class { least, most, colour: self.colours[index].clone(), label: label.get(language) }
         };
         self.edges.iter().enumerate().map(class).collect()
+    }
+}
+
+/// Where a metric's colours begin, dB. We chose them so that each scale holds the usual limits by day and by night.
+fn quietest(metric: Metric) -> f64 {
+    match metric {
+        Metric::Laeq => 30.0,
+        Metric::La5 => 40.0,
+        Metric::BlastLae | Metric::BlastLamax | Metric::ChargeLa => 55.0,
+        Metric::ChargeLp => 65.0,
+        Metric::BlastLg | Metric::BlastLf => 80.0,
     }
 }
 
@@ -93,20 +129,20 @@ mod tests {
         for weights in [[0.2126, 0.7152, 0.0722], [0.10, 0.82, 0.08], [0.29, 0.65, 0.06]] {
             let lightness = |index: usize| {
                 let channel = |c: usize| {
-                    f64::from(u8::from_str_radix(&colour(index, MOST_CLASSES)[1 + 2 * c..3 + 2 * c], 16).unwrap())
+                    f64::from(u8::from_str_radix(&colour(index, MOST_COLOURS)[1 + 2 * c..3 + 2 * c], 16).unwrap())
                 };
                 116.0 * (0..3).map(|c| weights[c] * (channel(c) / 255.0).powf(2.2)).sum::<f64>().cbrt() - 16.0
             };
-            assert!((1..MOST_CLASSES).all(|index| lightness(index) < lightness(index - 1) - 4.0), "{weights:?}");
+            assert!((1..MOST_COLOURS).all(|index| lightness(index) < lightness(index - 1) - 4.0), "{weights:?}");
         }
     }
 
     #[test]
-    fn a_scale_reaches_below_the_lowest_limit() {
-        let map = Array2::from_shape_fn((1, 400), |(_, column)| 60.0 + column as f32 / 10.0);
-        assert_eq!(
-            Scale::fitted(&map, Some(60.0), &ContourLevels::Every(5.0)).edges,
-            [50., 55., 60., 65., 70., 75., 80., 85., 90., 95.]
-        );
+    fn a_gain_has_one_colour_whichever_way_it_is_counted() {
+        let colour = |scale: Scale, db: f64| scale.colours[scale.edges.partition_point(|&edge| edge <= db) - 1].clone();
+        for gain in [-30.0, -3.0, -1.0, 0.0, 1.0, 4.0, 19.998, 20.002, 60.0] {
+            assert_eq!(colour(Scale::of_reductions(), gain), colour(Scale::of_differences(), -gain), "{gain}");
+        }
+        assert_eq!(colour(Scale::of_reductions(), 19.998), colour(Scale::of_reductions(), 20.002));
     }
 }

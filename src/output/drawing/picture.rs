@@ -85,3 +85,40 @@ pub fn data_uri<T: bytemuck::Pod>(picture: &Array2<T>) -> String {
     let png = png(bytemuck::cast_slice(picture.as_slice().expect("pictures are contiguous")), picture.dim(), None);
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
 }
+
+/// One of our PNGs in 256 colours, which takes a third of the room.
+pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(picture)).read_info().expect("the picture is ours");
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
+    let frame = reader.next_frame(&mut bytes).expect("the picture is whole");
+    let pixels = bytes.as_chunks::<3>().0;
+    // Colours that agree in five bits of each channel share a bin, which has their count and their sum.
+    let bin = |pixel: &[u8; 3]| pixel.iter().fold(0, |bin, &channel| bin << 5 | usize::from(channel >> 3));
+    let mut bins = vec![(0u64, [0u64; 3]); 1 << 15];
+    for pixel in pixels {
+        let (count, sum) = &mut bins[bin(pixel)];
+        (*count, *sum) = (*count + 1, [0, 1, 2].map(|c| sum[c] + u64::from(pixel[c])));
+    }
+    let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);
+    let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u64::from(a[c].abs_diff(b[c])).pow(2)).sum::<u64>();
+    // Each next colour is the one that those before it serve worst, so a rare symbol keeps its own.
+    let mut used =
+        Vec::from_iter((0..bins.len()).filter(|&bin| bins[bin].0 > 0).map(|bin| (bin, mean(&bins[bin]), 1 << 18)));
+    let (mut palette, mut nearest) = (Vec::new(), vec![0u8; bins.len()]);
+    for index in 0..=u8::MAX {
+        let colour = used.iter().max_by_key(|&&(bin, _, error)| bins[bin].0 * error).map_or([0; 3], |worst| worst.1);
+        for (bin, own, error) in used.iter_mut().filter(|(_, own, error)| distance(*own, colour) < *error) {
+            (nearest[*bin], *error) = (index, distance(*own, colour));
+        }
+        palette.extend(colour);
+    }
+    let mut smaller = Vec::new();
+    let mut encoder = png::Encoder::new(&mut smaller, frame.width, frame.height);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    encoder.set_filter(png::Filter::NoFilter);
+    let indices = Vec::from_iter(pixels.iter().map(|pixel| nearest[bin(pixel)]));
+    encoder.write_header().and_then(|mut writer| writer.write_image_data(&indices)).expect("the pixels fit the shape");
+    smaller
+}

@@ -4,7 +4,7 @@ use geo::{Coord, Rect};
 
 use super::section::{BARRIER, BUILDING, HEIGHT, PATH, REFLECTED, WIDTH};
 use super::svg::{INK, Svg, round_step};
-use crate::language::{Language, figure};
+use crate::language::{Language, figure, say};
 use crate::site::Site;
 use crate::site::grid::{bounds, grown};
 use crate::site::screens::ways::Way;
@@ -61,15 +61,19 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
     svg.path([[rose - north * 12.0, rose + north * 8.0]], &format!(r#"stroke="{INK}""#));
     svg.text((rose.x + north.x * 16.0, rose.y + north.y * 16.0 + 4.0), 11.0, "N", r#"text-anchor="middle""#);
 
-    let (source, metric) = (&paths[0].account.source, reading.metric.title(language));
-    let title = language
-        .pick(format!("The paths of {source} in plan: {metric}"), format!("{source} の伝搬経路 (平面図): {metric}"));
+    let (source, metric) = (&paths[0].account.source, reading.metric.title().get(language));
+    let title = say!("paths-in-plan", source, metric).get(language);
     svg.text((corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
     for (row, (path, _)) in lines.iter().enumerate() {
         let (left, y) = (corner.0 + SIZE.0 + 12.0, corner.1 + 8.0 + 31.0 * row as f64);
         svg.line((left, y), (left + 22.0, y), &style(path));
-        svg.text((left + 28.0, y + 3.0), 11.0, &format!("{:.1} %, {:.1} dB", 100.0 * path.share, path.level.0), "");
-        svg.text((left + 28.0, y + 16.0), 10.0, path.title().get(language), r##"fill="#555""##);
+        svg.text(
+            (left + 28.0, y + 3.0),
+            11.0,
+            &format!("{:.1} %, {} dB", 100.0 * path.share, reading.precision().text(path.level.0)),
+            "",
+        );
+        svg.text((left + 28.0, y + 16.0), 10.0, &path.title().get(language), r##"fill="#555""##);
     }
 }
 

@@ -5,7 +5,8 @@ use geo::{Contains, Line};
 use super::plot::Plot;
 use super::svg::{INK, Svg};
 use crate::engine::exact::edges::Miss;
-use crate::language::{Language, figure};
+use crate::language::{Language, Phrase, figure, say};
+use crate::model::stage::stage_name;
 use crate::site::Site;
 use crate::site::screens::ways::Way;
 use crate::study::answers::explain::Account;
@@ -60,11 +61,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     };
     let at = |t: f64, elevation: f64| plot.at(t * sight.run, elevation);
     let stretch = figure(plot.size.1 / (plot.y.1 - plot.y.0) / (plot.size.0 / (plot.x.1 - plot.x.0)), 1);
-    let x_title = language.pick(
-        format!("Distance from the source, m (heights drawn {stretch} times as large)"),
-        format!("音源からの水平距離 (m)　鉛直方向 {stretch} 倍"),
-    );
-    plot.axes(svg, &x_title, language.pick("Elevation, m", "標高 (m)"));
+    let x_title = say!("from-the-source", stretch).get(language);
+    plot.axes(svg, &x_title, &say!("elevation-m").get(language));
 
     for own in walls.chunk_by(|a, b| a.0 == b.0) {
         let is_a_building = site.obstacles.get(own[0].0).block.is_some();
@@ -96,12 +94,12 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     svg.circle(receiver, 5.0, "");
 
     let title = format!(
-        "{} → {}: {}, {:.1} dB ({})",
+        "{} → {}: {}, {} dB ({})",
         account.title().get(language),
         reading.receiver,
-        reading.metric.title(language),
-        account.level.0,
-        reading.stage
+        reading.metric.title().get(language),
+        reading.precision().text(account.level.0),
+        stage_name(&reading.stage).get(language)
     );
     svg.text((plot.corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
     svg.text((plot.corner.0, top + 42.0), 12.0, &caption(account, language), "");
@@ -127,33 +125,28 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
 }
 
 fn caption(account: &Account, language: Language) -> String {
-    let screening =
-        account.price.edge.as_ref().map_or(language.pick("Nothing screens it.", "遮蔽なし。").into(), |edge| {
-            let obstacle = account.obstacle.as_deref().unwrap_or(language.pick("the terrain", "地形"));
-            let (delta, loss) = (edge.path_difference, account.price.losses.screening);
-            let is_endless = edge.ways.iter().all(|way| matches!(way, Way::Closed));
-            match edge.miss {
-                Some(Miss { path_difference, .. }) => language.pick(
-                    format!("Close by a corner of {obstacle}: δ = -{path_difference:.3} m, {loss:.1} dB."),
-                    format!("{obstacle}の端部をかすめる経路: 行路差 -{path_difference:.3} m、{loss:.1} dB。"),
-                ),
-                None if is_endless => language.pick(
-                    format!("Over {obstacle}: δ = {delta:.3} m, {loss:.1} dB."),
-                    format!("{obstacle}による回折: 行路差 {delta:.3} m、{loss:.1} dB。"),
-                ),
-                None => language.pick(
-                    format!("Over {obstacle}: δ = {delta:.3} m; with the ways round it, {loss:.1} dB."),
-                    format!("{obstacle}による回折: 上方の行路差 {delta:.3} m、側方を含めて {loss:.1} dB。"),
-                ),
+    let screening = account.price.edge.as_ref().map_or(say!("unscreened").get(language), |edge| {
+        let obstacle = account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from);
+        let (delta, loss) = (edge.path_difference, account.price.losses.screening);
+        let is_endless = edge.ways.iter().all(|way| matches!(way, Way::Closed));
+        match edge.miss {
+            Some(Miss { path_difference, .. }) => say!(
+                "past-a-corner",
+                obstacle,
+                path_difference = format!("{path_difference:.3}"),
+                loss = format!("{loss:.1}")
+            )
+            .get(language),
+            None if is_endless => {
+                say!("over-an-edge", obstacle, delta = format!("{delta:.3}"), loss = format!("{loss:.1}")).get(language)
             }
-        });
+            None => say!("over-and-round", obstacle, delta = format!("{delta:.3}"), loss = format!("{loss:.1}"))
+                .get(language),
+        }
+    });
     let pieces = match account.pieces {
         1 => String::new(),
-        count => language
-            .pick(format!(" The loudest of {count} pieces is drawn."), format!("{count} 要素のうち寄与最大の経路。")),
+        count => say!("loudest-piece", count).get(language),
     };
-    format!(
-        "{screening}{pieces}{}",
-        language.pick(" Dashes: sight line. Dots: base line.", "破線は見通し線、点線は基準線。")
-    )
+    format!("{screening}{pieces}{}", say!("section-lines").get(language))
 }

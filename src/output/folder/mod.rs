@@ -16,6 +16,7 @@ use tempfile::TempDir;
 
 use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
+use crate::language::{Phrase, say};
 use crate::model::inputs::InputFile;
 
 /// The folder within the output folder that holds our own records.
@@ -25,7 +26,7 @@ const MARKER: &str = "INCOMPLETE.txt";
 const MARKER_TEXT: &str = "A run into this folder has not finished, so its files may be from different runs.\n\
                            Run yamabiko again to finish it; this file then goes away.\n";
 /// Files that people edit by hand. If one has changed since we wrote it, it is kept under another name.
-const EDITABLE: [&str; 4] = ["qgs", "qml", "csv", "xlsx"];
+const EDITABLE: [&str; 5] = ["qgs", "qml", "csv", "xlsx", "docx"];
 /// What a GIS leaves beside a file that it has open: SQLite's logs, statistics, overviews and indices. With a new file
 /// they would corrupt it, or show the old one.
 const COMPANIONS: [(&str, &str); 6] = [
@@ -80,7 +81,7 @@ pub struct Log {
     pub written: BTreeSet<String>,
     pub reused: BTreeSet<String>,
     pub removed: BTreeSet<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Phrase>,
 }
 
 impl Folder {
@@ -88,7 +89,7 @@ impl Folder {
     /// date. No file of `inputs` is ever written over.
     pub fn open(root: &Path, scenario: String, inputs: &[InputFile], access: Access, force: bool) -> Result<Self> {
         if root.exists() && !root.is_dir() {
-            return Err(Error::usage(format!("{} is a file", root.display()), "give --out a folder"));
+            return Err(Error::refusal(say!("out-is-a-file", path = root.display())));
         }
         let failed = |cause| Error::writing(root, cause);
         let (private, scratch) = (root.join(PRIVATE), root.join(PRIVATE).join("scratch"));
@@ -96,7 +97,7 @@ impl Folder {
         let lock = File::options().create(true).append(true).read(true).open(private.join("lock")).map_err(failed)?;
         match if access == Access::Alone { lock.try_lock() } else { lock.try_lock_shared() } {
             Err(TryLockError::WouldBlock) => {
-                return Err(Error::failure(format!("another run is using {}", root.display()), "wait for it to end"));
+                return Err(Error::failure(say!("folder-busy", path = root.display())));
             }
             // Whatever is in the scratch folder was left by a run that was killed.
             Ok(()) if access == Access::Alone => drop(fs::remove_dir_all(&scratch)),
@@ -160,6 +161,15 @@ impl Folder {
         if self.is_current(name, inputs) { Ok(()) } else { self.write(name, inputs, content) }
     }
 
+    /// The same, but an input of that name only gets a warning: it may be older than this kind of result.
+    pub fn keep_beside_inputs(&self, name: &str, content: &[u8]) -> Result<()> {
+        if self.check_free(&[name]).is_ok() {
+            return self.keep(name, content);
+        }
+        self.log().warnings.push(say!("name-is-an-input", name));
+        Ok(())
+    }
+
     pub fn write(&self, name: &str, inputs: Digest, content: &[u8]) -> Result<()> {
         let draft = self.draft(name);
         fs::write(&draft, content).map_err(|cause| Error::writing(&self.path(name), cause))?;
@@ -172,7 +182,7 @@ impl Folder {
             name,
             inputs,
             draft,
-            hash(draft).ok_or_else(|| Error::writing(&self.path(name), "the draft is missing"))?,
+            hash(draft).ok_or_else(|| Error::writing(&self.path(name), say!("draft-missing")))?,
         )
     }
 
@@ -180,10 +190,7 @@ impl Folder {
     pub fn check_free(&self, names: &[&str]) -> Result<()> {
         let is_an_input = |path: &PathBuf| path.canonicalize().is_ok_and(|path| self.inputs.contains(&path));
         match names.iter().map(|name| self.path(name)).find(is_an_input) {
-            Some(path) => Err(Error::usage(
-                format!("the results would replace the input {}", path.display()),
-                "give --out another folder",
-            )),
+            Some(path) => Err(Error::refusal(say!("replace-an-input", path = path.display()))),
             None => Ok(()),
         }
     }
@@ -246,11 +253,7 @@ impl Folder {
             .find(|path| !path.exists())
             .expect("some number is free");
         fs::rename(path, &free)?;
-        self.log().warnings.push(format!(
-            "{} was not as yamabiko wrote it, and is kept as {}",
-            path.display(),
-            free.display()
-        ));
+        self.log().warnings.push(say!("file-kept", path = path.display(), kept = free.display()));
         Ok(())
     }
 
@@ -290,10 +293,10 @@ impl Folder {
             fs::remove_file(file.path()).map_err(failed)?;
         }
         if !moved.is_empty() {
-            self.log().warnings.push(format!(
-                "another version of yamabiko wrote {}, and this run did not make them anew; they are now in {}",
-                crate::language::some_of(&Vec::from_iter(moved)),
-                superseded.display()
+            self.log().warnings.push(say!(
+                "files-superseded",
+                names = crate::language::some_of(&Vec::from_iter(moved)),
+                folder = superseded.display()
             ));
         }
         Ok(())

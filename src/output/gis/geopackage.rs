@@ -36,7 +36,7 @@ const LAYERS: [&Schema; 14] = [
         name: "receivers",
         geometry: wkbPoint,
         texts: &["stage", "metric", "receiver"],
-        numbers: &["height", "level_db", "limit_db", "margin_db"],
+        numbers: &["height", "level_db", "limit_db", "margin_db", "shown_db", "decimals"],
     },
     &site("source_points", wkbPoint),
     &site("source_lines", wkbMultiLineString),
@@ -75,7 +75,7 @@ const fn site(name: &'static str, geometry: u32) -> Schema {
 /// The layer that holds an item; None for a receiver, which is written with its levels.
 pub fn layer_of(item: &Footprint) -> Option<&'static str> {
     Some(match (item.role, &item.geometry) {
-        (Role::Receiver, _) => return None,
+        (Role::Receiver | Role::Section, _) => return None,
         (Role::Barrier, _) => "barriers",
         (Role::Boundary, _) => "boundaries",
         (Role::Building, _) => "buildings",
@@ -114,9 +114,11 @@ impl GeoPackage {
 
     pub fn add_reading(&self, stage: &str, reading: &Reading) -> Result<()> {
         let texts = [stage, reading.metric.name(), &reading.receiver].map(Cell::from);
-        let numbers = [Some(reading.spot.height), Some(reading.level.0), reading.limit_db, reading.margin_db()]
+        let numbers = [Some(reading.spot.height), Some(reading.level.0), reading.limit_db(), reading.margin_db()]
             .map(Cell::hundredths);
-        self.add("receivers", Some(&geo::Point(reading.spot.at).into()), &[&texts[..], &numbers].concat())
+        let precision = reading.precision();
+        let shown = [Cell::Number(precision.round(reading.level.0), 2), Cell::Number(precision.0 as f64, 0)];
+        self.add("receivers", Some(&geo::Point(reading.spot.at).into()), &[&texts[..], &numbers, &shown].concat())
     }
 
     /// Adds each item once, with the stages in which it stands. Of the structures, only those on the grid.

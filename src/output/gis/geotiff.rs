@@ -8,6 +8,7 @@ use gdal::{Dataset, DriverManager, Metadata, vsi};
 use ndarray::Array2;
 
 use crate::error::{Error, Result};
+use crate::language::say;
 use crate::offline;
 use crate::site::grid::Grid;
 
@@ -51,16 +52,15 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
             .close()?;
         vsi::get_vsi_mem_file_bytes_owned(&path)
     };
-    encode().map_err(|cause| {
-        Error::failure(format!("GDAL cannot make a GeoTIFF: {cause}"), "check that GDAL is version 3.6 or later")
-    })
+    encode().map_err(|cause: gdal::errors::GdalError| Error::failure(say!("no-geotiff", cause)))
 }
 
 /// One of our own rasters, with NaN for no data.
 pub fn decode(path: &Path) -> Result<Array2<f32>> {
     offline::start();
     let read = || Dataset::open(std::path::absolute(path).unwrap_or(path.into()))?.rasterband(1)?.read_band_as::<f32>();
-    let failed = |cause| Error::failure(format!("cannot read {}: {cause}", path.display()), "run again with --force");
+    let failed =
+        |cause: gdal::errors::GdalError| Error::failure(say!("result-unreadable", path = path.display(), cause));
     let ((columns, rows), values) = read().map_err(failed)?.into_shape_and_vec();
     let values = Array2::from_shape_vec((rows, columns), values).expect("one value a cell");
     Ok(values.mapv_into(|value| if value == NO_DATA { f32::NAN } else { value }))

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value as Json, json};
 
 use super::geopackage::{self, layer_of};
-use crate::language::figure;
+use crate::language::{Language, Phrase, say};
 use crate::model::inputs::Inputs;
+use crate::model::listening::{MapLimit, limit_name};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::{self, Scale};
@@ -15,17 +16,17 @@ use crate::output::template::Templates;
 pub const NAME: &str = "project.qgs";
 pub const TERRAIN: &str = "terrain.tif";
 
-/// The layers of the site, from the top: name, geometry, and titles.
-const SITE: [(&str, &str, [&str; 2]); 9] = [
-    ("source_points", "Point", ["Portals and machines", "坑口・点音源"]),
-    ("barriers", "Line", ["Barriers", "遮音壁・仮囲い"]),
-    ("source_lines", "Line", ["Line sources", "線音源"]),
-    ("source_areas", "Polygon", ["Area sources", "面音源"]),
-    ("boundaries", "Line", ["Site boundary", "敷地境界"]),
-    ("openings", "Line", ["Openings and shutters", "開口・シャッター"]),
-    ("enclosures", "Polygon", ["Enclosures", "防音ハウス"]),
-    ("buildings", "Polygon", ["Buildings", "建物"]),
-    ("site", "Polygon", ["Pads and ground zones", "造成面・地表面区分"]),
+/// The layers of the site, from the top: name and geometry.
+const SITE: [(&str, &str); 9] = [
+    ("source_points", "Point"),
+    ("barriers", "Line"),
+    ("source_lines", "Line"),
+    ("source_areas", "Polygon"),
+    ("boundaries", "Line"),
+    ("openings", "Line"),
+    ("enclosures", "Polygon"),
+    ("buildings", "Polygon"),
+    ("site", "Polygon"),
 ];
 
 /// One map of the project.
@@ -35,7 +36,8 @@ pub struct View<'a> {
     pub id: &'a str,
     pub title: String,
     pub metric: Metric,
-    pub limit_db: Option<f64>,
+    pub limit: Option<MapLimit>,
+    pub has_measures: bool,
     pub has_probabilities: bool,
     pub has_receivers: bool,
 }
@@ -77,7 +79,13 @@ impl<'a> Project<'a> {
     /// A style's settings. `kind` names its macro in the template.
     fn style(&self, kind: &str, view: Option<&View>) -> Json {
         let classes = view.map(|view| self.scales[&view.metric].classes(self.inputs.study.language));
-        json!({ "kind": kind, "classes": classes, "opacity": palette::OPACITY, "limit": palette::LIMIT, "exceeded": palette::EXCEEDED })
+        let limits = self
+            .views
+            .iter()
+            .filter(|other| view.is_none_or(|view| std::ptr::eq(view, *other)))
+            .filter_map(|view| view.limit);
+        let limit_name = limit_name(limits.map(|limit| limit.is_agreed)).get(self.inputs.study.language);
+        json!({ "kind": kind, "limit_name": limit_name, "classes": classes, "opacity": palette::OPACITY, "limit": palette::LIMIT, "exceeded": palette::EXCEEDED })
     }
 
     /// The `.qml` files by name, one beside each raster.
@@ -88,6 +96,10 @@ impl<'a> Project<'a> {
             styles.extend(
                 view.has_probabilities.then(|| (view.raster("_probability"), self.style("probabilities", None))),
             );
+            if view.has_measures {
+                styles.push((view.raster("_without"), self.style("levels", Some(view))));
+                styles.push((view.raster("_reduction"), changes(&Scale::of_reductions(), self.inputs.study.language)));
+            }
             styles.extend(view.stage.is_none().then(|| (view.raster("_stage"), self.stage_numbers())));
         }
         styles.extend(self.has_terrain().then(|| ("terrain".into(), self.style("hillshade", None))));
@@ -101,7 +113,7 @@ impl<'a> Project<'a> {
 
     fn stage_numbers(&self) -> Json {
         let all = &self.inputs.study.stages;
-        let class = |(index, stage): (usize, &Stage)| json!({ "number": index + 1, "label": stage.title(), "colour": palette::colour(index, all.len()) });
+        let class = |(index, stage): (usize, &Stage)| json!({ "number": index + 1, "label": stage.title().get(self.inputs.study.language), "colour": palette::colour(index, all.len()) });
         json!({ "kind": "stages", "classes": all.iter().enumerate().map(class).collect::<Vec<_>>(), "opacity": palette::OPACITY })
     }
 
@@ -113,7 +125,7 @@ impl<'a> Project<'a> {
     pub fn default_styles(&self) -> Vec<(&'static str, String)> {
         let language = self.inputs.study.language;
         let map = |view: &View| {
-            let title = format!("{}: {}", view.title, view.metric.title(language));
+            let title = format!("{}: {}", view.title, view.metric.title().get(language));
             json!({ "filter": view.filter(), "title": title, "classes": self.scales[&view.metric].classes(language) })
         };
         let maps: Vec<Json> = self.views.iter().map(map).collect();
@@ -135,7 +147,7 @@ impl<'a> Project<'a> {
             let mut children = self.site(&mut layers, stages, views[0].stage, &|layer| !is_shared(layer));
             for (index, view) in views.iter().enumerate() {
                 children.push(group(
-                    view.metric.title(study.language),
+                    &view.metric.title().get(study.language),
                     number + index == 0,
                     self.map(&mut layers, view),
                 ));
@@ -143,9 +155,9 @@ impl<'a> Project<'a> {
             tree.push(group(&views[0].title, number == 0, children));
         }
         let shared = self.site(&mut layers, self.stages, None, &is_shared);
-        tree.extend((!shared.is_empty()).then(|| group(study.language.pick("Site", "現場"), true, shared)));
+        tree.extend((!shared.is_empty()).then(|| group(&say!("site").get(study.language), true, shared)));
         tree.extend(self.has_terrain().then(|| {
-            layers.raster(study.language.pick("Hillshade", "陰影起伏"), TERRAIN, self.style("hillshade", None), true)
+            layers.raster(&say!("hillshade").get(study.language), TERRAIN, self.style("hillshade", None), true)
         }));
         let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
         let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layers": layers.0 });
@@ -175,9 +187,9 @@ impl<'a> Project<'a> {
         let filter = only.map(|stage| {
             format!("\"stages\" IS NULL OR instr(\"stages\", {}) > 0", quoted(&format!("/{}/", stage.id)))
         });
-        let layer = |(layer, geometry, [english, japanese]): (&str, &str, [&str; 2])| {
+        let layer = |(layer, geometry): (&str, &str)| {
             layers.vector(
-                self.inputs.study.language.pick(english, japanese),
+                &Phrase::named("layer", layer).get(self.inputs.study.language),
                 (layer, geometry),
                 filter.as_deref(),
                 self.style(layer, None),
@@ -192,26 +204,38 @@ impl<'a> Project<'a> {
             layers.vector(title, (layer, geometry), Some(&filter), self.style(layer, Some(view)))
         };
         let mut children = Vec::new();
-        children
-            .extend(view.has_receivers.then(|| vector(language.pick("Receivers", "予測地点"), "receivers", "Point")));
-        children.extend(view.limit_db.map(|limit| {
-            vector(&format!("{} {} dB", language.pick("Limit", "基準値"), figure(limit, 2)), "limits", "Line")
-        }));
-        children.push(vector(language.pick("Contours", "等値線"), "lines", "Line"));
+        children.extend(view.has_receivers.then(|| vector(&say!("receivers").get(language), "receivers", "Point")));
+        children.extend(view.limit.map(|limit| vector(&limit.title().get(language), "limits", "Line")));
+        children.push(vector(&say!("contours").get(language), "lines", "Line"));
         let mut raster = |title: &str, suffix: &str, style| {
             layers.raster(title, &format!("{}.tif", view.raster(suffix)), style, suffix.is_empty())
         };
         children.extend(view.has_probabilities.then(|| {
-            raster(language.pick("Chance of exceeding", "超過確率"), "_probability", self.style("probabilities", None))
+            raster(&say!("chance-of-exceeding").get(language), "_probability", self.style("probabilities", None))
         }));
         children.extend(
-            view.stage
-                .is_none()
-                .then(|| raster(language.pick("Loudest stage", "最大となるステージ"), "_stage", self.stage_numbers())),
+            view.stage.is_none().then(|| raster(&say!("loudest-stage").get(language), "_stage", self.stage_numbers())),
         );
-        children.push(raster(language.pick("Level, dB", "レベル (dB)"), "", self.style("levels", Some(view))));
+        if view.has_measures {
+            children.push(raster(
+                &say!("reduction-db").get(language),
+                "_reduction",
+                changes(&Scale::of_reductions(), language),
+            ));
+            children.push(raster(&say!("without-db").get(language), "_without", self.style("levels", Some(view))));
+        }
+        children.push(raster(&say!("level-db").get(language), "", self.style("levels", Some(view))));
         children
     }
+}
+
+fn changes(scale: &Scale, language: Language) -> Json {
+    json!({ "kind": "changes", "classes": scale.classes(language), "opacity": palette::OPACITY })
+}
+
+/// The `.qml` of a raster of one level less another.
+pub fn style_of_a_difference(language: Language) -> String {
+    Templates::new(language).render("style.xml", &json!({ "style": changes(&Scale::of_differences(), language) }))
 }
 
 fn group(title: &str, is_on: bool, children: Vec<Json>) -> Json {

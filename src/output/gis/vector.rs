@@ -8,6 +8,7 @@ use gdal::{Dataset, DriverManager};
 use geo::{Geometry, LineString};
 
 use crate::error::{Error, Result};
+use crate::language::{Language, rounded};
 use crate::offline;
 use crate::output::tables::Cell;
 
@@ -76,11 +77,9 @@ impl VectorFile {
             }
             for (column, cell) in cells.iter().enumerate() {
                 match cell {
-                    Cell::Text(text) => feature.set_field_string(column, text)?,
-                    Cell::Number(number, decimals) => {
-                        feature.set_field_double(column, Cell::rounded(*number, *decimals))?
-                    }
+                    Cell::Number(number, decimals) => feature.set_field_double(column, rounded(*number, *decimals))?,
                     Cell::Empty => {}
+                    text => feature.set_field_string(column, &text.text(Language::English))?,
                 }
             }
             feature.create(&layer)

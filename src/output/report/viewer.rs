@@ -11,7 +11,9 @@ use serde_json::{Value as Json, json};
 
 use crate::digest::Digest;
 use crate::error::Result;
+use crate::language::rounded;
 use crate::model::inputs::Inputs;
+use crate::model::listening::MapLimit;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::{self, Scale};
@@ -38,7 +40,7 @@ pub struct View<'a> {
     pub stages: Vec<&'a Stage>,
     pub title: String,
     pub metric: Metric,
-    pub limit_db: Option<f64>,
+    pub limit: Option<MapLimit>,
     pub readings: Vec<&'a Reading>,
 }
 
@@ -65,7 +67,7 @@ pub fn data(
                 pictured.push(number);
                 (pictured.len() - 1, level)
             });
-            let map = json!({ "picture": picture, "offset": level - pictured_level, "limit": view.limit_db, "receivers": receivers(view, &frame) });
+            let map = json!({ "picture": picture, "offset": level - pictured_level, "limit": view.limit.map(|limit| limit.db), "limitTitle": view.limit.map(|limit| limit.title().get(language)), "receivers": receivers(view, &frame) });
             maps.insert(view.metric.name().into(), map);
         }
         let id = if let [only] = of_a_stage[0].stages[..] { Some(&*only.id) } else { None };
@@ -80,7 +82,7 @@ pub fn data(
         .chunks(at_once)
         .flat_map(|numbers| numbers.par_iter().map(picture).collect::<Vec<_>>())
         .collect::<Result<_>>()?;
-    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": metric.title(language), "classes": scale.classes(language) });
+    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": metric.title().get(language), "classes": scale.classes(language) });
 
     Ok(json!({
         "extent": study.grid.sides(),
@@ -126,9 +128,11 @@ fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
     ranked.sort_by_key(|(order, _)| *order);
     let receiver = |(_, reading): (usize, &&Reading)| {
         let (at, sources) = (frame.on_paper(reading.spot.at), reading.contributions.iter().take(3));
-        let sources: Vec<String> = sources.map(|(source, level)| format!("{source} {:.1}", level.0)).collect();
-        let [x, y, level] = [at.x, at.y, reading.level.0].map(|number| (number * 100.0).round() / 100.0);
-        json!({ "id": &*reading.receiver, "x": x, "y": y, "level": level, "limit": reading.limit_db, "margin": reading.margin_db(), "sources": sources.join(", ") })
+        let sources: Vec<String> =
+            sources.map(|(source, level)| format!("{source} {}", reading.precision().text(level.0))).collect();
+        let ([x, y], level) = ([at.x, at.y].map(|number| rounded(number, 2)), reading.shown());
+        let margin = reading.judgement().map(|judgement| reading.precision().text(judgement.shown_margin_db()));
+        json!({ "id": &*reading.receiver, "x": x, "y": y, "level": level, "limit": reading.limit_db(), "margin": margin, "isOver": reading.exceeds(), "sources": sources.join(", ") })
     };
     ranked.into_iter().map(receiver).collect()
 }

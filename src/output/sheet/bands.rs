@@ -9,7 +9,7 @@ use super::labels::Labels;
 use crate::language::figure;
 use crate::model::presentation::ContourLevels;
 use crate::output::contour;
-use crate::output::drawing::palette::{LIMIT, OPACITY};
+use crate::output::drawing::palette::{LIMIT, OPACITY, Scale};
 use crate::output::drawing::picture::{resample, spread};
 use crate::output::drawing::svg::{Svg, width};
 use crate::site::grid::Grid;
@@ -35,13 +35,14 @@ pub struct Contours<'a> {
     /// Each contour's level, whether it is the edge of a class, and its lines.
     lines: Vec<(f64, bool, Vec<LineString>)>,
     limit: Option<(f64, Vec<LineString>)>,
+    scale: &'a Scale,
 }
 
 impl<'a> Contours<'a> {
-    pub fn trace(sheet: &Sheet, frame: &'a Frame, mut levels: Array2<f32>) -> Self {
+    pub fn trace(sheet: &'a Sheet, frame: &'a Frame, mut levels: Array2<f32>, of_levels: Grid) -> Self {
         let (grid, study) = (frame.cells(CELL), &sheet.inputs.study);
         (0..2).for_each(|_| spread(&mut levels));
-        let levels = resample(&levels, study.grid, grid);
+        let levels = resample(&levels, of_levels, grid);
         let placed = |line: &LineString| {
             smoothed(line.coords().map(|&at| frame.on_paper(at)).collect(), frame).simplify(TOLERANCE)
         };
@@ -63,11 +64,11 @@ impl<'a> Contours<'a> {
             every => contour::edges(&levels, every),
         };
         between.retain(|level| (edges[0]..edges[edges.len() - 1]).contains(level) && !edges.contains(level));
-        if between.len() <= MOST_LEVELS {
+        if between.len() <= MOST_LEVELS && !sheet.scale.is_of_changes() {
             lines.extend(between.into_iter().map(|level| (level, false, long(&contour::line(&levels, grid, level)))));
         }
-        let limit = sheet.limit_db.map(|limit_db| (limit_db, long(&contour::line(&levels, grid, limit_db))));
-        Self { frame, grid, levels, bands, lines, limit }
+        let limit = sheet.limit.map(|limit| (limit.db, long(&contour::line(&levels, grid, limit.db))));
+        Self { frame, grid, levels, bands, lines, limit, scale: &sheet.scale }
     }
 
     pub fn has_limit(&self) -> bool {
@@ -78,7 +79,7 @@ impl<'a> Contours<'a> {
         fn points(lines: &[LineString]) -> impl Iterator<Item = impl Iterator<Item = Coord>> {
             lines.iter().map(|line| line.coords().copied())
         }
-        for (colour, rings) in &self.bands {
+        for (colour, rings) in self.bands.iter().filter(|(colour, _)| colour != "#ffffff") {
             svg.path(points(rings), &format!(r#"fill="{colour}" fill-opacity="{OPACITY}" fill-rule="evenodd""#));
         }
         for (_, is_an_edge, lines) in &self.lines {
@@ -108,7 +109,7 @@ impl<'a> Contours<'a> {
             .iter()
             .rev()
             .filter(is_wanted)
-            .map(|(level, _, lines)| (*level, lines, figure(*level, 2), 2.2, None));
+            .map(|(level, _, lines)| (*level, lines, self.scale.name(*level), 2.2, None));
         for (level, lines, text, size, colour) in limit.chain(others) {
             let mut places: Vec<_> =
                 lines.iter().flat_map(|line| self.places(line, level, width(&text) * size + 2.0)).collect();

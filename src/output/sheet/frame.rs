@@ -15,6 +15,14 @@ const GAP: f64 = 5.0;
 
 const ROUND_SCALES: [f64; 10] = [1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5];
 
+/// By how much a round scale may be smaller than need be.
+const MOST_WASTE: f64 = 1.07;
+
+/// How much larger than on A4 the panel is drawn.
+pub fn zoom(paper: (f64, f64)) -> f64 {
+    (paper.1 / 210.0).sqrt()
+}
+
 pub struct Frame {
     /// The same rectangle on the paper, in mm from its top left, and on the ground.
     pub paper: Rect,
@@ -24,18 +32,33 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// At the scale that is asked for, or else the largest round one at which the extent fits.
+    /// What the margins and the panel leave of a paper.
+    pub fn room(paper: (f64, f64)) -> Rect {
+        Rect::new(
+            (MARGIN + GUTTER, MARGIN),
+            (paper.0 - MARGIN - (PANEL + GAP) * zoom(paper), paper.1 - MARGIN - GUTTER),
+        )
+    }
+
+    /// All the room, round the extent. The scale is the one that is asked for, or else the largest at which the extent fits:
+    /// a round one if that wastes little, and else one of two figures.
     pub fn on_sheet(Presentation { paper, extent, scale, .. }: &Presentation) -> Self {
-        let room = Rect::new((MARGIN + GUTTER, MARGIN), (paper.0 - MARGIN - PANEL - GAP, paper.1 - MARGIN - GUTTER));
-        let least = 1000.0 * (extent.width() / room.width()).max(extent.height() / room.height());
+        let room = Self::room(*paper);
+        let least = Self::centred(*extent, room).scale;
         let mut round = (2..9).flat_map(|decade| ROUND_SCALES.map(|scale| scale * 10f64.powi(decade)));
-        let scale = scale.or_else(|| round.find(|&scale| scale >= least)).unwrap_or(least);
-        let half = Coord {
-            x: (1000.0 * extent.width() / scale).min(room.width()),
-            y: (1000.0 * extent.height() / scale).min(room.height()),
-        } / 2.0;
-        let round = |middle: Coord, half: Coord| Rect::new(middle - half, middle + half);
-        Self { paper: round(room.center(), half), ground: round(extent.center(), half * scale / 1000.0), scale }
+        let step = 10f64.powf(least.log10().floor() - 1.0).max(1.0);
+        let scale = scale
+            .or_else(|| round.find(|scale| (least..=MOST_WASTE * least).contains(scale)))
+            .unwrap_or((least / step).ceil() * step);
+        let half = Coord { x: room.width(), y: room.height() } * (scale / 2000.0);
+        Self { paper: room, ground: Rect::new(extent.center() - half, extent.center() + half), scale }
+    }
+
+    /// `ground`, as large as it fits in the middle of `room`.
+    pub fn centred(ground: Rect, room: Rect) -> Self {
+        let scale = 1000.0 * (ground.width() / room.width()).max(ground.height() / room.height());
+        let half = Coord { x: ground.width(), y: ground.height() } * (500.0 / scale);
+        Self { paper: Rect::new(room.center() - half, room.center() + half), ground, scale }
     }
 
     /// `ground` on a paper of its own, whose longer side is `side`.

@@ -11,17 +11,19 @@ const GAP: f64 = 0.35;
 pub struct Labels {
     frame: Rect,
     taken: Vec<Rect>,
+    symbols: Vec<Coord>,
     pub text: Svg,
 }
 
 impl Labels {
     pub fn new(frame: Rect) -> Self {
-        Self { frame: grown(frame, -0.6), taken: Vec::new(), text: Svg::default() }
+        Self { frame: grown(frame, -0.6), taken: Vec::new(), symbols: Vec::new(), text: Svg::default() }
     }
 
     /// Keeps text off a symbol.
     pub fn reserve(&mut self, at: Coord, radius: f64) {
         self.taken.push(grown(Rect::new(at, at), radius));
+        self.symbols.push(at);
     }
 
     fn take(&mut self, middle: Coord, half: Coord) -> bool {
@@ -44,7 +46,8 @@ impl Labels {
         is_placed
     }
 
-    /// Text beside a point, as near as there is room; with a leader if that is not next to it. A colour makes it bold.
+    /// Text beside a point, as near as there is room; with a leader unless it is next to a symbol there, and
+    /// clearly nearer to that than to any other. A colour makes it bold.
     pub fn beside(&mut self, at: Coord, text: &str, size: f64, colour: Option<&str>, distances: &[f64]) {
         let half = Coord { x: width(text) * size / 2.0 * if colour.is_some() { 1.06 } else { 1.0 }, y: size / 2.0 };
         let sides =
@@ -53,9 +56,16 @@ impl Labels {
             let corner = at + Coord { x, y } * distance;
             let middle = corner + Coord { x: x.clamp(-1.0, 1.0) * half.x, y: y.clamp(-1.0, 1.0) * half.y };
             if self.take(middle, half) {
-                if distance > distances[0] {
+                let gap = |symbol: Coord| {
+                    ((symbol.x - middle.x).abs() - half.x)
+                        .max(0.0)
+                        .hypot(((symbol.y - middle.y).abs() - half.y).max(0.0))
+                };
+                let is_plain = self.symbols.contains(&at)
+                    && self.symbols.iter().all(|&other| other == at || gap(other) > 1.5 * gap(at));
+                if distance > distances[0] || !is_plain {
                     self.text.path(
-                        [[at + (corner - at) * (1.0 / distance), corner]],
+                        [[at + (corner - at) * (0.5 / distance), corner]],
                         &format!(r#"stroke="{INK}" stroke-width="0.15""#),
                     );
                 }

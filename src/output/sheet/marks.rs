@@ -7,15 +7,18 @@ use geo::{Coord, Geometry, Intersects};
 use super::frame::Frame;
 use super::labels::Labels;
 use crate::digest::Digest;
-use crate::language::Language;
+use crate::language::{Language, Phrase, say};
 use crate::model::items::Role;
 use crate::model::metric::Metric;
 use crate::model::stage::{Footprint, Stage};
 use crate::output::drawing::palette::EXCEEDED;
 use crate::output::drawing::svg::{INK, Svg};
+use crate::site::Spot;
+use crate::site::grid::{Grid, grown};
 use crate::site::segment::{heading, left_of, length};
 use crate::study::levels::meter::Reading;
 
+pub const GROUND: &str = "#7a5a2a";
 const SOURCE: &str = "#00d0e0";
 /// With more receivers than this, their symbols are small and only the worst are named.
 const MANY: usize = 30;
@@ -23,11 +26,14 @@ const MANY: usize = 30;
 /// In the order in which they are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mark {
+    Relief,
+    Grid,
     Pad,
     Building,
     Enclosure,
     Opening,
     Boundary,
+    Section,
     Area,
     Line,
     Barrier,
@@ -46,6 +52,7 @@ impl Mark {
             (Role::Enclosure, _) => Mark::Enclosure,
             (Role::Opening, _) => Mark::Opening,
             (Role::Boundary, _) => Mark::Boundary,
+            (Role::Section, _) => Mark::Section,
             (Role::Barrier, _) => Mark::Barrier,
             (Role::Tunnel, _) => Mark::Portal,
             (_, Geometry::Point(_)) => Mark::Point,
@@ -54,29 +61,18 @@ impl Mark {
         })
     }
 
-    pub fn title(self, language: Language) -> &'static str {
-        let (english, japanese) = match self {
-            Mark::Pad => ("Levelled yard", "造成面"),
-            Mark::Building => ("Building", "建物"),
-            Mark::Enclosure => ("Enclosure", "防音ハウス"),
-            Mark::Opening => ("Opening, shutter", "開口・シャッター"),
-            Mark::Boundary => ("Site boundary", "敷地境界"),
-            Mark::Area => ("Area source", "面音源"),
-            Mark::Line => ("Line source", "線音源"),
-            Mark::Barrier => ("Barrier", "遮音壁・仮囲い"),
-            Mark::Point => ("Point source", "点音源"),
-            Mark::Portal => ("Portal", "坑口"),
-            Mark::Receiver => ("Receiver, dB", "予測地点 (dB)"),
-            Mark::Exceeded => ("Above its limit", "基準値超過"),
-        };
-        language.pick(english, japanese)
+    pub fn title(self) -> Phrase {
+        Phrase::named("mark", &format!("{self:?}").to_lowercase())
     }
 
     /// Draws a mark that is lines or outlines.
-    fn trace(self, svg: &mut Svg, lines: &[Vec<Coord>]) {
+    pub fn trace(self, svg: &mut Svg, lines: &[Vec<Coord>]) {
         let mut path = |style: &str| svg.path(lines.iter().map(|line| line.iter().copied()), style);
         let stroke = |colour: &str, width: f64| format!(r#"fill="none" stroke="{colour}" stroke-width="{width}""#);
         match self {
+            Mark::Relief => path(&stroke(GROUND, 0.16)),
+            Mark::Grid => path(&(stroke("#666", 0.2) + r#" stroke-dasharray="1.5 1""#)),
+            Mark::Section => [stroke("white", 0.6), stroke("#7e22ce", 0.3)].iter().for_each(|style| path(style)),
             Mark::Pad => path(&(stroke("#444", 0.15) + r#" stroke-dasharray="0.4 0.5""#)),
             Mark::Building => path(r##"fill="#8d9096" fill-rule="evenodd" stroke="#333" stroke-width="0.1""##),
             Mark::Enclosure => path(r##"fill="#3f6fb5" fill-rule="evenodd" stroke="#10264a" stroke-width="0.25""##),
@@ -131,7 +127,7 @@ impl Mark {
             Mark::Pad | Mark::Building | Mark::Enclosure | Mark::Area => {
                 self.trace(svg, &from(&[(-2.2, -1.2), (2.2, -1.2), (2.2, 1.2), (-2.2, 1.2), (-2.2, -1.2)]))
             }
-            Mark::Opening | Mark::Boundary | Mark::Line | Mark::Barrier => {
+            Mark::Relief | Mark::Grid | Mark::Section | Mark::Opening | Mark::Boundary | Mark::Line | Mark::Barrier => {
                 self.trace(svg, &from(&[(-2.8, 0.0), (2.8, 0.0)]))
             }
             Mark::Portal => self.stamp(svg, at + (0.0, 0.6).into(), -UP, 0.8),
@@ -177,8 +173,14 @@ pub fn sources(svg: &mut Svg, frame: &Frame, stages: &[&Stage], sources: &[Footp
     &boundaries | &draw(svg, frame, stages, sources)
 }
 
-fn draw(svg: &mut Svg, frame: &Frame, stages: &[&Stage], items: &[Footprint]) -> BTreeSet<Mark> {
-    let mut marked: Vec<(Mark, &Footprint)> = items.iter().filter_map(|item| Some((Mark::of(item)?, item))).collect();
+fn draw<'a>(
+    svg: &mut Svg,
+    frame: &Frame,
+    stages: &[&Stage],
+    items: impl IntoIterator<Item = &'a Footprint<'a>>,
+) -> BTreeSet<Mark> {
+    let mut marked: Vec<(Mark, &Footprint)> =
+        items.into_iter().filter_map(|item| Some((Mark::of(item)?, item))).collect();
     marked.sort_by_key(|(mark, _)| *mark);
     let placed = |line: &geo::LineString| line.coords().map(|&at| frame.on_paper(at)).collect::<Vec<_>>();
     for &(mark, item) in &marked {
@@ -206,6 +208,18 @@ fn draw(svg: &mut Svg, frame: &Frame, stages: &[&Stage], items: &[Footprint]) ->
     marked.into_iter().map(|(mark, _)| mark).collect()
 }
 
+/// Draws the portals among some sources once more, so that nothing hides them.
+pub fn portals(svg: &mut Svg, frame: &Frame, stages: &[&Stage], sources: &[Footprint]) {
+    draw(svg, frame, stages, sources.iter().filter(|source| source.role == Role::Tunnel));
+}
+
+/// Where the frame reaches beyond the levels, so that the blank is not taken for quiet.
+pub fn edge_of_the_grid(svg: &mut Svg, frame: &Frame, grid: Grid) -> Option<Mark> {
+    let is_seen = !geo::Contains::contains(&grown(grid.extent(), grid.cell.x), &frame.ground);
+    let corners = grid.extent().to_polygon().exterior().coords().map(|&at| frame.on_paper(at)).collect();
+    is_seen.then_some(Mark::Grid).inspect(|mark| mark.trace(svg, &[corners]))
+}
+
 /// Keeps labels off the sources.
 pub fn reserve_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
     for source in sources.iter().filter(|source| matches!(source.geometry, Geometry::Point(_))) {
@@ -215,8 +229,8 @@ pub fn reserve_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels
     }
 }
 
-/// Names the portals; and the other sources if they are few and stand apart.
-pub fn name_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
+/// Names the portals; the other sources if they are few and stand apart; and the sections, at their starts.
+pub fn name_sources(frame: &Frame, stages: &[&Stage], sources: &[Footprint], labels: &mut Labels) {
     const APART: f64 = 3.0;
     let place =
         |source: &Footprint| geo::InteriorPoint::interior_point(&source.geometry).map(|at| frame.on_paper(at.0));
@@ -230,23 +244,58 @@ pub fn name_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
     {
         let nearest =
             if source.role != Role::Tunnel && matches!(source.geometry, Geometry::Point(_)) { 1.2 } else { 2.4 };
-        labels.beside(at, source.id, 2.1, None, &[nearest, 4.5]);
+        labels.beside(at, source.id, 2.1, None, &[nearest, 4.5, 8.0]);
+    }
+    for section in stages[0].sections.iter() {
+        labels.beside(frame.on_paper(section.line[0]), &section.id, 2.1, None, &[1.2, 4.5]);
     }
 }
 
-/// Draws the receivers with their levels, and gives the marks that it used.
-pub fn receivers(svg: &mut Svg, frame: &Frame, readings: &[&Reading], labels: &mut Labels) -> BTreeSet<Mark> {
-    let mut shown: Vec<&Reading> =
-        readings.iter().copied().filter(|reading| frame.ground.intersects(&reading.spot.at)).collect();
-    shown.sort_by(|a, b| b.exceeds().cmp(&a.exceeds()).then(b.level.0.total_cmp(&a.level.0)));
+/// A receiver with its figure.
+#[derive(Clone, Debug)]
+pub struct Pin {
+    pub spot: Spot,
+    pub text: String,
+    pub exceeds: bool,
+    /// Of many, the loudest are named.
+    pub level_db: f64,
+}
+
+impl Pin {
+    /// With the total too, if that is what is judged.
+    pub fn of(reading: &Reading, language: Language) -> Self {
+        let total = reading.judgement().filter(|judgement| judgement.is_of_the_total);
+        let total = total.map(|judgement| {
+            format!(" ({} {})", say!("total").get(language), reading.precision().text(judgement.judged_db))
+        });
+        Self {
+            spot: reading.spot,
+            text: format!("{}: {}{}", reading.receiver, reading.shown(), total.unwrap_or_default()),
+            exceeds: reading.exceeds(),
+            level_db: reading.level.0,
+        }
+    }
+
+    /// With what the measures take from `bare`.
+    pub fn of_reduction(bare: &Reading, reading: &Reading) -> Self {
+        let precision = reading.precision();
+        let text =
+            format!("{}: {}", reading.receiver, precision.text(precision.difference(bare.level.0, reading.level.0)));
+        Self { spot: reading.spot, text, exceeds: false, level_db: reading.level.0 }
+    }
+}
+
+/// Draws the receivers with their figures, and gives the marks that it used.
+pub fn receivers(svg: &mut Svg, frame: &Frame, pins: &[Pin], labels: &mut Labels) -> BTreeSet<Mark> {
+    let mut shown: Vec<&Pin> = pins.iter().filter(|pin| frame.ground.intersects(&pin.spot.at)).collect();
+    shown.sort_by(|a, b| b.exceeds.cmp(&a.exceeds).then(b.level_db.total_cmp(&a.level_db)));
     let (size, named) = if shown.len() > MANY { (0.45, MANY / 3) } else { (1.0, MANY) };
-    let mark = |reading: &Reading| if reading.exceeds() { Mark::Exceeded } else { Mark::Receiver };
-    shown.iter().rev().for_each(|reading| mark(reading).stamp(svg, frame.on_paper(reading.spot.at), UP, size));
-    shown.iter().take(named).for_each(|reading| labels.reserve(frame.on_paper(reading.spot.at), 1.1 * size));
-    for reading in shown.iter().take(named) {
-        let (text, colour) =
-            (format!("{}: {:.1}", reading.receiver, reading.level.0), if reading.exceeds() { EXCEEDED } else { INK });
-        labels.beside(frame.on_paper(reading.spot.at), &text, 2.6, Some(colour), &[1.5, 4.0, 8.0, 13.0]);
+    let mark = |pin: &Pin| if pin.exceeds { Mark::Exceeded } else { Mark::Receiver };
+    shown.iter().rev().for_each(|pin| mark(pin).stamp(svg, frame.on_paper(pin.spot.at), UP, size));
+    shown.iter().take(4 * MANY).for_each(|pin| labels.reserve(frame.on_paper(pin.spot.at), 1.1 * size));
+    for pin in shown.iter().take(named) {
+        let colour = if pin.exceeds { EXCEEDED } else { INK };
+        labels.beside(frame.on_paper(pin.spot.at), &pin.text, 2.6, Some(colour), &[1.5, 4.0, 8.0, 13.0, 20.0]);
     }
     shown.into_iter().map(mark).collect()
 }

@@ -1,39 +1,68 @@
 //! Map sheets. One is drawn as SVG in millimetres, and [`render`] turns that into PDF and PNG.
 //!
-//! [`frame`] places the map on the paper, [`bands`] and [`marks`] fill it, [`labels`] keeps their text apart, and
-//! [`panel`] is the column beside it.
+//! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text apart, and
+//! [`panel`] is the column beside it. [`upright`] draws a section in place of the map.
 
 mod bands;
 pub mod frame;
 mod labels;
 pub mod marks;
 mod panel;
+mod relief;
 pub mod render;
+pub mod upright;
+
+use std::collections::BTreeSet;
 
 use ndarray::Array2;
 
 use crate::error::Result;
+use crate::language::{Phrase, say};
 use crate::model::inputs::Inputs;
+use crate::model::items::Item;
+use crate::model::listening::{MapLimit, Section};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
 use crate::output::drawing::picture::{data_uri, hillshade};
 use crate::output::drawing::svg::Svg;
 use crate::site::grid::Grid;
-use crate::study::levels::meter::Reading;
 use frame::Frame;
 use labels::Labels;
+use marks::Pin;
 
 /// What one sheet shows.
 pub struct Sheet<'a> {
     pub inputs: &'a Inputs,
     /// One, or all for the envelope.
     pub stages: Vec<&'a Stage>,
-    pub stage_title: String,
+    pub stage_title: Phrase,
     pub metric: Metric,
-    pub scale: &'a Scale,
-    pub limit_db: Option<f64>,
-    pub readings: Vec<&'a Reading>,
+    pub subject: Subject<'a>,
+    pub scale: Scale,
+    pub limit: Option<MapLimit>,
+    pub pins: Vec<Pin>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Subject<'a> {
+    Levels,
+    /// The levels without the measures, and what those take from them.
+    Without,
+    Reduction,
+    Section(&'a Item<Section>),
+}
+
+impl Subject<'_> {
+    /// What it adds to the metric's title. The levels of a study that has measures are those with them.
+    pub fn title(self, has_measures: bool) -> Option<Phrase> {
+        match self {
+            Subject::Levels => has_measures.then(|| say!("with-measures")),
+            Subject::Without => Some(say!("without-measures")),
+            Subject::Reduction => Some(say!("by-the-measures")),
+            Subject::Section(section) => Some(say!("section-named", id = section.id)),
+        }
+    }
 }
 
 /// The user's base map or else the shaded terrain of a stage, as a data URI; None if there is neither.
@@ -48,18 +77,24 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
 }
 
 impl Sheet<'_> {
+    /// `levels` are on the study's grid.
     pub fn draw(&self, frame: &Frame, backdrop: Option<&str>, levels: Array2<f32>) -> String {
         let (mut svg, mut labels) = (Svg::default(), Labels::new(frame.paper));
         frame.open(&mut svg, backdrop);
-        let contours = bands::Contours::trace(self, frame, levels);
+        let contours = bands::Contours::trace(self, frame, levels, self.inputs.study.grid);
         contours.draw(&mut svg);
-        let mut drawn = marks::structures(&mut svg, frame, &self.stages);
+        let relief = relief::Relief::trace(self, frame);
+        let mut drawn = BTreeSet::from_iter(relief.as_ref().map(|relief| relief.draw(&mut svg)));
+        drawn.extend(marks::edge_of_the_grid(&mut svg, frame, self.inputs.study.grid));
+        drawn.extend(marks::structures(&mut svg, frame, &self.stages));
         let sources = marks::sources_of(frame, &self.stages, Some(self.metric));
         drawn.extend(marks::sources(&mut svg, frame, &self.stages, &sources));
         marks::reserve_sources(frame, &sources, &mut labels);
-        drawn.extend(marks::receivers(&mut svg, frame, &self.readings, &mut labels));
-        marks::name_sources(frame, &sources, &mut labels);
+        drawn.extend(marks::receivers(&mut svg, frame, &self.pins, &mut labels));
+        marks::portals(&mut svg, frame, &self.stages, &sources);
+        marks::name_sources(frame, &self.stages, &sources, &mut labels);
         contours.label(&mut labels);
+        relief.inspect(|relief| relief.label(&mut labels));
         svg.append(&labels.text);
         frame.close(&mut svg);
         panel::draw(&mut svg, self, frame, &drawn, contours.has_limit());

@@ -7,6 +7,7 @@ use resvg::usvg::fontdb::{Database, Family, Query, Source, Weight};
 use resvg::usvg::{Options, Tree};
 
 use crate::error::{Error, Result};
+use crate::language::{Sayable, say};
 use crate::output::drawing::picture::png;
 use crate::output::drawing::svg::JAPANESE_FONTS;
 
@@ -45,9 +46,7 @@ impl Renderer {
 
     /// The PDF and the PNG of a drawing whose size is in millimetres.
     pub fn render(&self, svg: &str) -> Result<[Vec<u8>; 2]> {
-        let failed = |cause: &dyn std::fmt::Display| {
-            Error::failure(format!("cannot draw a sheet: {cause}"), "leave `maps` out of --outputs, and report this")
-        };
+        let failed = |cause: &dyn Sayable| Error::failure(say!("sheet-undrawn", cause));
         let options = Options { fontdb: self.fonts.clone(), dpi: 72.0, ..Options::default() };
         let tree = Tree::from_str(svg, &options).map_err(|cause| failed(&cause))?;
         let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default())
@@ -56,7 +55,7 @@ impl Renderer {
         let zoom = DOTS_PER_INCH as f32 / 72.0;
         let (width, height) =
             ((tree.size().width() * zoom).round() as u32, (tree.size().height() * zoom).round() as u32);
-        let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&"the paper has no size"))?;
+        let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&say!("no-paper")))?;
         pixmap.fill(resvg::tiny_skia::Color::WHITE);
         resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
         let colours: Vec<[u8; 3]> =

@@ -2,8 +2,8 @@
 "use strict";
 
 /**
- * @typedef {{ id: string, x: number, y: number, level: number, limit: ?number, margin: ?number, sources: string }} Receiver
- * @typedef {{ picture: number, offset: number, limit: ?number, receivers: Receiver[] }} LevelMap
+ * @typedef {{ id: string, x: number, y: number, level: string, limit: ?number, margin: ?string, isOver: boolean, sources: string }} Receiver
+ * @typedef {{ picture: number, offset: number, limit: ?number, limitTitle: ?string, receivers: Receiver[] }} LevelMap
  * @typedef {{ title: string, site: number[], maps: Record<string, LevelMap | undefined> }} Stage
  * @typedef {{ least: number, colour: string, label: string }} LevelClass
  * @typedef {{ name: string, title: string, classes: LevelClass[] }} Metric
@@ -155,15 +155,14 @@ function shape(name, attributes, text = "") {
  */
 function drawSite(stage, receivers) {
   const overlay = element("overlay", SVGSVGElement);
-  overlay.innerHTML = stage.site.map((number) => viewer.sites[number]).join("");
+  overlay.innerHTML = viewer.sites[stage.site[0]];
   /** @type {DOMRect[]} */
   const taken = [];
-  for (const { id, x, y, level, margin } of receivers) {
-    const isOver = margin !== null && margin < 0;
+  for (const { id, x, y, level, isOver } of receivers) {
     overlay.append(isOver
       ? shape("path", { d: `M${x} ${y - 1.8}l1.65 2.9h-3.3z`, fill: "#d0021b", stroke: "white", "stroke-width": 0.25 })
       : shape("circle", { cx: x, cy: y, r: 1, fill: "white", stroke: "#1b1b1b", "stroke-width": 0.25 }));
-    const label = shape("text", { x: x + 1.6, y: y - 1.4, fill: isOver ? "#d0021b" : "#1b1b1b" }, `${id}: ${level.toFixed(1)}`);
+    const label = shape("text", { x: x + 1.6, y: y - 1.4, fill: isOver ? "#d0021b" : "#1b1b1b" }, `${id}: ${level}`);
     const box = overlay.appendChild(label).getBoundingClientRect();
     if (taken.some((other) => box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom)) {
       label.remove();
@@ -171,28 +170,30 @@ function drawSite(stage, receivers) {
       taken.push(box);
     }
   }
+  // The sources come last, so that no receiver hides a portal.
+  overlay.insertAdjacentHTML("beforeend", viewer.sites[stage.site[1]]);
 }
 
 /** @param {Receiver[]} receivers */
 function listReceivers(receivers) {
   const body = element("rows", HTMLTableSectionElement);
   body.replaceChildren();
-  for (const { id, level, limit, margin, sources } of receivers) {
+  for (const { id, level, limit, margin, isOver, sources } of receivers) {
     const row = body.insertRow();
-    row.className = margin !== null && margin < 0 ? "bad" : "";
-    const cells = [[id, ""], [level.toFixed(1), "number"], [limit, "number"], [margin?.toFixed(2), "number margin"], [sources, ""]];
+    row.className = isOver ? "bad" : "";
+    const cells = [[id, ""], [level, "number"], [limit, "number"], [margin, "number margin"], [sources, ""]];
     for (const [text, className] of cells) Object.assign(row.insertCell(), { textContent: text ?? "", className });
   }
 }
 
 /**
  * @param {LevelClass[]} classes
- * @param {?number} limit
+ * @param {?string} limit
  */
 function drawLegend(classes, limit) {
   const legend = element("legend", HTMLUListElement);
   const entries = classes.map(({ colour, label }) => [label, `background: ${colour}; opacity: ${viewer.opacity}`]).reverse();
-  if (limit !== null) entries.push([`${legend.dataset.limit} ${limit}`, `background: ${viewer.limitColour}; height: 3px`]);
+  if (limit !== null) entries.push([limit, `background: ${viewer.limitColour}; height: 3px`]);
   legend.replaceChildren(...entries.map(([label, style]) => {
     const [entry, swatch] = [document.createElement("li"), document.createElement("i")];
     swatch.style.cssText = style;
@@ -212,7 +213,7 @@ async function show() {
   else pen(canvas).clearRect(0, 0, canvas.width, canvas.height);
   drawSite(stage, map?.receivers ?? []);
   listReceivers(map?.receivers ?? []);
-  drawLegend(metric.classes, map?.limit ?? null);
+  drawLegend(metric.classes, map?.limitTitle ?? null);
   const caption = element("caption", HTMLHeadingElement);
   caption.textContent = `${stage.title}: ${metric.title}${map ? "" : ` ${caption.dataset.silent}`}`;
 }

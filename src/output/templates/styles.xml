@@ -67,9 +67,15 @@
 {%- if style.kind == "levels" %}
   {#- An item reaches up to its value and includes it, where a class does not; levels come in steps of 0.002. #}
   {%- call raster() %}{% call shaded(style.opacity, style.classes[0].least, style.classes[-1].least + 5) %}
-  <item value="{{ style.classes[0].least - 0.0005 }}" color="#ffffff" alpha="0" label="{{ t("under " ~ style.classes[0].least | figure, style.classes[0].least | figure ~ " 未満") }}"/>
+  <item value="{{ style.classes[0].least - 0.0005 }}" color="#ffffff" alpha="0" label="{{ t("class-under", to=style.classes[0].least | figure) }}"/>
   {%- for class in style.classes %}
   <item value="{{ "inf" if class.most is none else class.most - 0.0005 }}" color="{{ class.colour }}" alpha="255" label="{{ class.label }}"/>
+  {%- endfor %}
+  {%- endcall %}{% endcall %}
+{%- elif style.kind == "changes" %}
+  {%- call raster() %}{% call shaded(style.opacity, style.classes[1].least, style.classes[-1].least) %}
+  {%- for class in style.classes %}
+  <item value="{{ "inf" if class.most is none else class.most }}" color="{{ class.colour }}" alpha="{{ 0 if class.colour == "#ffffff" else 255 }}" label="{{ class.label }}"/>
   {%- endfor %}
   {%- endcall %}{% endcall %}
 {%- elif style.kind == "probabilities" %}
@@ -93,27 +99,27 @@
     {%- for class in map.classes %}{{ fill(prefix ~ loop.index, class.colour, "solid", class.colour, "no", style.opacity) }}{% endfor %}
   {%- endcall %}
 {%- elif style.kind == "lines" %}
-  {%- call(prefix, map) ruled(style, [[t("Contour", "等値線"), "level_db >= " ~ style.classes[0].least if style.classes else ""]]) -%}
+  {%- call(prefix, map) ruled(style, [[t("contour"), "level_db >= " ~ style.classes[0].least if style.classes else ""]]) -%}
     <symbol type="line" name="{{ prefix }}1" alpha="0.6">{{ stroke("#3a2a3a", 0.12) }}</symbol>
   {%- endcall %}
   {{ labels("level_db", true, priority=3) }}
 {%- elif style.kind == "limits" %}
-  {%- call(prefix, map) ruled(style, [[t("Limit", "基準値"), ""]]) -%}
+  {%- call(prefix, map) ruled(style, [[style.limit_name, ""]]) -%}
     <symbol type="line" name="{{ prefix }}1">{{ stroke("#ffffff", 1.0) }}{{ stroke(style.limit, 0.55) }}</symbol>
   {%- endcall %}
   {{ labels("level_db || ' dB'", true, "6,69,173,255", true, 8) }}
 {%- elif style.kind == "receivers" %}
   {%- call(prefix, map) ruled(style, [
-    [t("Above its limit", "基準値超過"), "margin_db < 0"],
-    [t("Within 3 dB of it", "余裕 3 dB 未満"), "margin_db >= 0 AND margin_db < 3"],
-    [t("3 dB or more below it", "余裕 3 dB 以上"), "margin_db >= 3"],
-    [t("No limit", "基準値なし"), "margin_db IS NULL"]]) -%}
+    [t("mark-exceeded"), "margin_db < 0"],
+    [t("margin-small"), "margin_db >= 0 AND margin_db < 3"],
+    [t("margin-large"), "margin_db >= 3"],
+    [t("no-limit"), "margin_db IS NULL"]]) -%}
     {{ marker(prefix ~ 1, "triangle", style.exceeded, 4, "#ffffff") }}{{ marker(prefix ~ 2, "diamond", "#ffd400", 3.2) }}
     {{- marker(prefix ~ 3, "circle", "#ffffff", 2.4) }}{{ marker(prefix ~ 4, "circle", "#b5b5b5", 2) }}
   {%- endcall %}
-  {{ labels("receiver || '  ' || format_number(level_db, 1)", bold=true, priority=10) }}
+  {{ labels("receiver || '  ' || format_number(shown_db, decimals)", bold=true, priority=10) }}
 {%- elif style.kind == "source_points" %}
-  {%- call(prefix, map) ruled({}, [[t("Portal", "坑口"), "kind = 'tunnel'"], [t("Machine or charge", "点音源"), "kind <> 'tunnel'"]]) -%}
+  {%- call(prefix, map) ruled({}, [[t("mark-portal"), "kind = 'tunnel'"], [t("machine-or-charge"), "kind <> 'tunnel'"]]) -%}
     {{ marker(prefix ~ 1, "square", "#1b1b1b", 3.2, "#ffffff") }}{{ marker(prefix ~ 2, "circle", "#00d0e0", 2) }}
   {%- endcall %}
 {%- elif style.kind == "source_lines" %}

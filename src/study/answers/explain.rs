@@ -9,7 +9,7 @@ use crate::engine::exact::path::{Path, trace};
 use crate::engine::exact::{Piece, pieces};
 use crate::engine::pattern::Pattern;
 use crate::engine::reflections::Echo;
-use crate::language::{Phrase, phrase};
+use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
@@ -82,22 +82,21 @@ impl Account {
     /// The part of its enclosure that it leaves by, or that it is a beam, and the wall that reflects it.
     pub fn way(&self) -> Vec<Phrase> {
         let outlet = self.outlet.as_ref().map(|outlet| outlet.part.phrase());
-        let beam = self.is_beam.then(|| phrase!("virtual point source", "仮想点音源"));
-        let reflector = self.reflector.as_ref().map(|id| phrase!("reflected by {id}", "{id} で反射"));
+        let beam = self.is_beam.then(|| say!("virtual-source"));
+        let reflector = self.reflector.as_ref().map(|id| say!("reflected-by", id));
         [outlet, beam, reflector].into_iter().flatten().collect()
     }
 
     /// Its source, and by which way the sound comes.
     pub fn title(&self) -> Phrase {
-        let (source, Phrase { english, japanese }) = (&self.source, joined(&self.way()));
-        match (&self.outlet, self.delay) {
-            (Some(Outlet { house, .. }), _) => {
-                phrase!("{source}, by {house}: {english}", "{source} ({house} の{japanese})")
-            }
-            (None, Some(delay)) if english.is_empty() => phrase!("{source}, delay {delay}", "{source} (第{delay}段)"),
-            (None, Some(delay)) => phrase!("{source}, delay {delay}, {english}", "{source} (第{delay}段、{japanese})"),
-            (None, None) if english.is_empty() => phrase!("{source}", "{source}"),
-            (None, None) => phrase!("{source}, {english}", "{source} ({japanese})"),
+        let (source, way) = (&self.source, self.way());
+        if let Some(Outlet { house, .. }) = &self.outlet {
+            return say!("source-by-house", way = Phrase::List(way), source, house);
+        }
+        let delay = self.delay.map(|delay| say!("delay", delay));
+        match Vec::from_iter(delay.into_iter().chain(way)) {
+            way if way.is_empty() => (**source).into(),
+            way => say!("source-by-way", way = Phrase::List(way), source),
         }
     }
 }
@@ -106,14 +105,8 @@ impl Share<'_> {
     pub fn title(&self) -> Phrase {
         let mut parts = self.account.way();
         parts.extend((self.strand != Strand::Straight || parts.is_empty()).then(|| self.strand.phrase()));
-        joined(&parts)
+        Phrase::List(parts)
     }
-}
-
-pub fn joined(parts: &[Phrase]) -> Phrase {
-    let english = parts.iter().map(|part| &*part.english).collect::<Vec<_>>().join(", ");
-    let japanese = parts.iter().map(|part| &*part.japanese).collect::<Vec<_>>().join("、");
-    phrase!("{english}", "{japanese}")
 }
 
 /// Every metric of a stage at a listener's loudest place.

@@ -3,6 +3,7 @@
 use geo::{Coord, LinesIter};
 use ndarray::Array2;
 
+use crate::language::Phrase;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
@@ -14,6 +15,8 @@ pub struct Exposure {
     pub stage: Id,
     pub metric: Metric,
     pub limit: Id,
+    /// That limit's, for a reader.
+    pub title: Phrase,
     pub limit_db: f64,
     pub area_m2: f64,
     /// Buildings with a cell above the limit next to their outline.
@@ -39,12 +42,13 @@ pub fn exposures(stage: &Stage, metric: Metric, grid: Grid, levels: &Array2<f32>
         outline.lines_iter().flat_map(along).flat_map(round).fold(f32::NAN, |a, &b| a.max(b))
     };
     let at_buildings: Vec<f32> = stage.buildings.iter().map(|building| loudest(&building.outline)).collect();
-    let exposure = |limit: &crate::model::items::Item<crate::model::items::Limit>| {
+    let exposure = |limit: &crate::model::items::Item<crate::model::listening::Limit>| {
         let is_above = |level: &&f32| f64::from(**level) > limit.level_db;
         Exposure {
             stage: stage.id.clone(),
             metric,
             limit: limit.id.clone(),
+            title: limit.title(),
             limit_db: limit.level_db,
             area_m2: levels.iter().filter(is_above).count() as f64 * grid.cell.x * grid.cell.y,
             buildings: at_buildings.iter().filter(is_above).count(),

@@ -3,16 +3,18 @@
 use std::collections::HashSet;
 
 use super::explain::of_reading;
+use super::verdict::severity;
 use crate::digest::Digest;
 use crate::error::{Error, Result, nearest};
-use crate::language::{Phrase, phrase};
+use crate::language::{Phrase, say};
 use crate::model::Study;
-use crate::model::items::Id;
+use crate::model::items::{Id, Items};
+use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::structures::Top;
+use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
 use crate::study::emission::{Emission, emissions, metrics};
-use crate::study::levels::listeners::listeners;
+use crate::study::levels::listeners::{Listener, listeners};
 use crate::study::levels::meter::{Meter, Reading, Scene};
 
 /// Heights are tried in tenths of a metre up to this.
@@ -22,87 +24,154 @@ pub enum Verdict {
     /// The lowest height that meets every limit, and a warning if side paths are left out and would matter then.
     Height(f64, Option<Phrase>),
     /// No height does; this is the worst reading with the tallest, and the way that most of its loudest source takes.
-    NoneMeets(Reading, Phrase),
+    NoneMeets(Box<Reading>, Phrase),
 }
 
-/// Tries every height from 0 upwards, in the stages in which the barrier stands. On soft ground a taller barrier can make
-/// a distant level slightly higher, so no height is skipped.
-pub fn lowest(study: &Study, meter: &mut Meter, stages: &[&Stage], barrier: &str) -> Result<Verdict> {
-    let stands_in = |stage: &&&Stage| stage.barriers.iter().any(|item| *item.id == *barrier || *item.table == *barrier);
-    let mut seen = HashSet::new();
-    let mut cases: Vec<(&Stage, Vec<Emission>)> =
-        stages.iter().filter(stands_in).map(|&stage| (stage, limited(study, stage))).collect();
-    if cases.is_empty() {
-        let ids: HashSet<&Id> = stages.iter().flat_map(|stage| stage.barriers.iter().map(|item| &item.table)).collect();
-        return Err(Error::usage(
-            format!("there is no barrier `{barrier}`"),
-            nearest(barrier, ids.into_iter().map(|id| &**id)),
-        ));
-    }
-    cases.retain(|(stage, emissions)| {
-        let sources: Vec<_> = emissions
-            .iter()
-            .map(|e| (e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>()))
-            .collect();
-        let judges =
-            [stage.limits.digest(), stage.receivers.digest(), stage.boundaries.digest(), stage.facades.digest()];
-        !emissions.is_empty() && seen.insert(Digest::of(&(sources, judges, &stage.period, stage.structures_digest())))
-    });
-    if cases.is_empty() {
-        return Err(Error::usage(
-            format!("no limit on laeq or la5 holds where `{barrier}` stands"),
-            "add a [[limit]] for works noise",
-        ));
+/// The stages in which a barrier stands and matters, each with its limited emissions.
+pub struct Trial<'a> {
+    pub study: &'a Study,
+    /// The id of the barrier, or of its table.
+    pub barrier: &'a str,
+    pub cases: Vec<(&'a Stage, Vec<Emission>)>,
+    /// The case, receiver and metric of each exceedance that is no concern of the barrier's.
+    excused: HashSet<(usize, Id, Metric)>,
+}
+
+/// What is done to a stage's barriers.
+pub type Design<'a> = &'a dyn Fn(&Items<Barrier>) -> Items<Barrier>;
+
+impl<'a> Trial<'a> {
+    /// For the limits on works noise.
+    pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
+        Self::of(study, stages, barrier, Metric::is_works_noise)
     }
 
-    let with = |stage: &Stage, height: f64| Stage {
-        barriers: stage.barriers.with(barrier, |barrier| barrier.top = Top::Heights(vec![height])),
-        ..stage.clone()
-    };
-    let worst = |meter: &mut Meter, case: usize, height: f64| {
-        let stage = with(cases[case].0, height);
-        let scene = Scene::of(study, &stage);
-        let readings = meter.read(&stage, &scene, &cases[case].1, &listeners(study, &stage, &scene.site));
-        readings
-            .into_iter()
-            .filter(Reading::exceeds)
-            .min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"))
-    };
-    // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
-    let mut witness: Option<(usize, Reading)> = None;
-    for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
-        let still_fails = witness.as_ref().is_some_and(|&(case, ref reading)| {
-            let emissions: Vec<&Emission> =
-                cases[case].1.iter().filter(|emission| emission.metric == reading.metric).collect();
-            let level = meter.levels(&Scene::of(study, &with(cases[case].0, height)), &emissions, &[reading.ear()])[0];
-            reading.limit_db.is_some_and(|limit_db| level.0 > limit_db + 0.005)
-        });
-        if !still_fails {
-            let failure = (0..cases.len()).find_map(|case| worst(meter, case, height).map(|reading| (case, reading)));
-            if failure.is_none() {
-                let built: Vec<Stage> = cases.iter().map(|case| with(case.0, height)).collect();
-                let heard = built.iter().zip(&cases).map(|(stage, case)| (stage, case.1.clone()));
-                return Ok(Verdict::Height(height, side_paths::doubt(study, heard, listeners)));
-            }
-            witness = failure;
+    /// For those, and for each limit on blasts and charges that is met with the barrier as it is written.
+    pub fn keeping_all(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
+        let mut trial = Self::of(study, stages, barrier, |_| true)?;
+        for case in 0..trial.cases.len() {
+            let failures = trial.failures(case, &Items::clone).into_iter().filter(|own| !own.metric.is_works_noise());
+            trial.excused.extend(failures.map(|reading| (case, reading.receiver, reading.metric)));
         }
+        Ok(trial)
     }
-    let failures = (0..cases.len()).filter_map(|case| worst(meter, case, TALLEST));
-    let reading = failures.min_by(|a, b| a.margin_db().partial_cmp(&b.margin_db()).expect("margins are finite"));
-    let Some(reading) = reading else { return Ok(Verdict::Height(TALLEST, None)) };
-    let (stage, emissions) =
-        cases.iter().find(|case| case.0.id == reading.stage).expect("a reading is of one of the cases");
-    let (stage, source) = (with(stage, TALLEST), reading.contributions[0].0.clone());
-    let explanation = of_reading(&stage, &study.landscape.site(&stage), emissions, reading);
-    let Phrase { english, japanese } = explanation.paths(&source)[0].title();
-    Ok(Verdict::NoneMeets(explanation.reading, phrase!("{source}: {english}", "{source}: {japanese}")))
+
+    fn of(study: &'a Study, stages: &[&'a Stage], barrier: &'a str, is_meant: fn(Metric) -> bool) -> Result<Self> {
+        let stands_in =
+            |stage: &&&Stage| stage.barriers.iter().any(|item| *item.id == *barrier || *item.table == *barrier);
+        let mut seen = HashSet::new();
+        let mut cases: Vec<(&Stage, Vec<Emission>)> =
+            stages.iter().filter(stands_in).map(|&stage| (stage, limited(study, stage, is_meant))).collect();
+        if cases.is_empty() {
+            let ids: HashSet<&Id> =
+                stages.iter().flat_map(|stage| stage.barriers.iter().map(|item| &item.table)).collect();
+            return Err(Error::usage(
+                say!("no-such-barrier", barrier),
+                nearest(barrier, ids.into_iter().map(|id| &**id)),
+            ));
+        }
+        cases.retain(|(stage, emissions)| {
+            let sources: Vec<_> = emissions
+                .iter()
+                .map(|e| (e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>()))
+                .collect();
+            let judges =
+                [stage.limits.digest(), stage.receivers.digest(), stage.boundaries.digest(), stage.facades.digest()];
+            !emissions.is_empty()
+                && seen.insert(Digest::of(&(sources, judges, &stage.period, stage.structures_digest())))
+        });
+        if cases.is_empty() {
+            return Err(Error::refusal(say!("barrier-unbounded", barrier)));
+        }
+
+        Ok(Self { study, barrier, cases, excused: HashSet::new() })
+    }
+
+    pub fn stage(&self, case: usize, design: Design) -> Stage {
+        Stage { barriers: design(&self.cases[case].0.barriers), ..self.cases[case].0.clone() }
+    }
+
+    /// The readings of one case that exceed a limit, the worst first.
+    pub fn failures(&self, case: usize, design: Design) -> Vec<Reading> {
+        let stage = self.stage(case, design);
+        let scene = Scene::of(self.study, &stage);
+        let (all, mut meter) = (listeners(self.study, &stage, &scene.site), Meter::new(self.study));
+        let mut readings = Vec::new();
+        for metric in metrics(&self.cases[case].1) {
+            let is_bound = |listener: &&Listener| {
+                !listener.judge(&stage, metric).limits.is_empty()
+                    && !self.excused.contains(&(case, listener.id.clone(), metric))
+            };
+            let own = Vec::from_iter(self.cases[case].1.iter().filter(|emission| emission.metric == metric).cloned());
+            readings.extend(meter.read(&stage, &scene, &own, &Vec::from_iter(all.iter().filter(is_bound).cloned())));
+        }
+        readings.retain(Reading::exceeds);
+        readings.sort_by(|a, b| severity(b).total_cmp(&severity(a)));
+        readings
+    }
+
+    /// A warning if side paths are left out, and would matter with this design.
+    pub fn doubt(&self, design: Design) -> Option<Phrase> {
+        let built: Vec<Stage> = (0..self.cases.len()).map(|case| self.stage(case, design)).collect();
+        side_paths::doubt(
+            self.study,
+            built.iter().zip(&self.cases).map(|(stage, case)| (stage, case.1.clone())),
+            listeners,
+        )
+    }
+
+    /// The design with one height throughout.
+    pub fn level(&self, height: f64) -> impl Fn(&Items<Barrier>) -> Items<Barrier> {
+        move |barriers| barriers.with(self.barrier, |barrier| barrier.top = Top::Heights(vec![height]))
+    }
+
+    /// Tries every height from 0 upwards. On soft ground a taller barrier can make a distant level slightly higher, so no
+    /// height is skipped.
+    pub fn lowest(&self) -> Verdict {
+        let worst =
+            |case: usize, height: f64| Some((case, self.failures(case, &self.level(height)).into_iter().next()?));
+        // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
+        let mut witness: Option<(usize, Reading)> = None;
+        for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
+            if !witness
+                .as_ref()
+                .is_some_and(|(case, reading)| self.again(*case, &self.level(height), &[reading])[0].exceeds())
+            {
+                witness = (0..self.cases.len()).find_map(|case| worst(case, height));
+                if witness.is_none() {
+                    return Verdict::Height(height, self.doubt(&self.level(height)));
+                }
+            }
+        }
+        let failures = (0..self.cases.len()).filter_map(|case| worst(case, TALLEST));
+        let Some((case, reading)) = failures.max_by(|a, b| severity(&a.1).total_cmp(&severity(&b.1))) else {
+            return Verdict::Height(TALLEST, None);
+        };
+        let (stage, source) = (self.stage(case, &self.level(TALLEST)), reading.contributions[0].0.clone());
+        let explanation = of_reading(&stage, &self.study.landscape.site(&stage), &self.cases[case].1, reading);
+        let path = explanation.paths(&source)[0].title();
+        Verdict::NoneMeets(explanation.reading.into(), say!("named", name = source, text = path))
+    }
+
+    /// Some readings of one case, with the levels that their spots have with another design.
+    pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
+        let (scene, mut meter) = (Scene::of(self.study, &self.stage(case, design)), Meter::new(self.study));
+        let mut all = Vec::new();
+        for alike in readings.chunk_by(|a, b| a.metric == b.metric) {
+            let emissions: Vec<&Emission> =
+                self.cases[case].1.iter().filter(|emission| emission.metric == alike[0].metric).collect();
+            let levels = meter.levels(&scene, &emissions, &Vec::from_iter(alike.iter().map(|reading| reading.ear())));
+            all.extend(alike.iter().zip(levels).map(|(&reading, level)| Reading { level, ..reading.clone() }));
+        }
+        all
+    }
 }
 
-/// The emissions of works noise whose metric has a limit in the stage.
-fn limited(study: &Study, stage: &Stage) -> Vec<Emission> {
+/// The emissions whose metric is meant, and has a limit in the stage.
+fn limited(study: &Study, stage: &Stage, is_meant: fn(Metric) -> bool) -> Vec<Emission> {
     let mut emissions = emissions(study, stage);
     let mut judged = metrics(&emissions);
-    judged.retain(|&metric| metric.is_works_noise() && stage.limits_on(metric).next().is_some());
+    judged.retain(|&metric| is_meant(metric) && stage.limits_on(metric).next().is_some());
     emissions.retain(|emission| judged.contains(&emission.metric));
     emissions
 }

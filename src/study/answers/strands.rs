@@ -4,7 +4,7 @@ use crate::engine::exact::Piece;
 use crate::engine::exact::papers::{passing, price};
 use crate::engine::exact::path::trace;
 use crate::engine::transfer::Journey;
-use crate::language::{Phrase, phrase};
+use crate::language::{Phrase, say};
 use crate::site::screens::ways::Way;
 use crate::site::{Site, Spot};
 
@@ -24,11 +24,11 @@ impl Strand {
 
     pub fn phrase(self) -> Phrase {
         match self {
-            Strand::Straight => phrase!("straight", "直進"),
-            Strand::Over => phrase!("over the top", "上方回折"),
-            Strand::Left => phrase!("round the left", "左側方回折"),
-            Strand::Right => phrase!("round the right", "右側方回折"),
-            Strand::Through => phrase!("through", "透過"),
+            Strand::Straight => say!("way-straight"),
+            Strand::Over => say!("way-over"),
+            Strand::Left => say!("way-left"),
+            Strand::Right => say!("way-right"),
+            Strand::Through => say!("way-through"),
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::engine::exact::edges::Edge;
 use crate::engine::exact::papers::{Lift, Price, passing};
 use crate::engine::exact::path::Path;
 use crate::engine::pattern::Pattern;
-use crate::language::{Phrase, figure, phrase};
+use crate::language::{Phrase, figure, say};
 use crate::site::mirror::Mirror;
 use crate::site::screens::ways::Way;
 use crate::site::{Site, Spot};
@@ -40,32 +40,22 @@ pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
         let weight = if weight < 1.0 { format!(", × {weight:.3}") } else { String::new() };
         let (alpha, t, s) = (figure(mirror.absorption.of(law.curve), 3), shares.over, shares.round());
         let working = format!("10 lg (1 - α)(1 - t)(1 - s), α = {alpha}, t = {t:.3}, s = {s:.3}{weight}");
-        terms.push(Term::new(
-            phrase!("reflection by {id}", "反射 ({id})"),
-            working,
-            -losses.reflection,
-            Reference::Ours,
-        ));
+        terms.push(Term::new(say!("term-reflection", id), working, -losses.reflection, Reference::Ours));
     }
     terms.push(screening(site, law.curve, price.edge.as_ref(), losses.screening));
     if law.is_works_noise {
-        let name = phrase!("ground", "地表面効果");
+        let name = say!("term-ground");
         terms.push(Term::new(name, ground(path, price.lift), -losses.ground, Reference::Yoshinaga("eq. 7")));
     }
     if losses.beyond_cap.abs() > 1e-9 {
         let name = match mirror {
-            None => phrase!("beyond the cap", "減衰量の上限"),
-            Some(_) => phrase!("a faint reflection fades out", "微弱な反射音の打ち切り"),
+            None => say!("term-cap"),
+            Some(_) => say!("term-faint"),
         };
-        terms.push(Term::new(
-            name,
-            format!("max_attenuation_db = {}", site.cap_db),
-            -losses.beyond_cap,
-            Reference::Ours,
-        ));
+        terms.push(Term::new(name, say!("working-cap", cap = site.cap_db), -losses.beyond_cap, Reference::Ours));
     }
     if law.is_works_noise && site.air.is_some() {
-        terms.push(Term::new(phrase!("air", "空気吸収"), "", -losses.air, Reference::Other("ISO 9613-1")));
+        terms.push(Term::new(say!("term-air"), "", -losses.air, Reference::Other("ISO 9613-1")));
     }
     terms
 }
@@ -75,13 +65,9 @@ fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term 
         Curve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
         Curve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
     };
-    let Some(edge) = edge else { return Term::new(phrase!("screening", "回折減衰"), "", -loss, reference) };
+    let Some(edge) = edge else { return Term::new(say!("term-screening"), "", -loss, reference) };
     let obstacle = edge.obstacle.map(|index| site.obstacles.get(index));
-    let name = obstacle
-        .map(|obstacle| &obstacle.id)
-        .map_or(phrase!("screening by the terrain", "回折減衰 (地形)"), |id| {
-            phrase!("screening by {id}", "回折減衰 ({id})")
-        });
+    let name = obstacle.map(|obstacle| &obstacle.id).map_or(say!("term-terrain"), |id| say!("term-obstacle", id));
     let delta = |symbol: &str, delta: f64| format!("{symbol} = {delta:.4}: {:.2}", curve.attenuation(delta));
     let mut working = vec![delta("δ", edge.path_difference), delta("δ₀", edge.levelled) + &frequency];
     for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.ways) {
@@ -112,19 +98,14 @@ fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiv
     let distance = |name: Phrase, loss: f64, reference| {
         Term::new(name, format!("-{per_decade} lg {:.2}", 10f64.powf(loss / per_decade)), -loss, reference)
     };
-    let plain = distance(phrase!("distance", "距離減衰"), loss, emission.formula);
+    let plain = distance(say!("term-distance"), loss, emission.formula);
     match pattern {
         None => vec![plain],
         Some(Pattern::Directivity { centre, table }) => {
             let angle = table.angle(receiver.at.x - centre.x, receiver.at.y - centre.y);
             vec![
                 plain,
-                Term::new(
-                    phrase!("directivity", "指向性"),
-                    format!("θ = {angle:.1}°"),
-                    table.gain(angle),
-                    Reference::Given,
-                ),
+                Term::new(say!("term-directivity"), format!("θ = {angle:.1}°"), table.gain(angle), Reference::Given),
             ]
         }
         Some(Pattern::Beam(beam)) => {
@@ -140,26 +121,19 @@ fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiv
             };
             let loss = loss - decibels(free / beam.mouth_spreading(&site.terrain, receiver));
             vec![
-                distance(
-                    phrase!("distance from the virtual source", "仮想点音源からの距離減衰"),
-                    loss,
-                    Reference::Fujimoto("eq. 19"),
-                ),
-                Term::new(
-                    phrase!("rim of the mouth", "坑口の縁での回折"),
-                    working,
-                    decibels(screened / free),
-                    Reference::Yoshinaga("eq. 8"),
-                ),
+                distance(say!("term-virtual-distance"), loss, Reference::Fujimoto("eq. 19")),
+                Term::new(say!("term-rim"), working, decibels(screened / free), Reference::Yoshinaga("eq. 8")),
             ]
         }
     }
 }
 
-fn ground(path: &Path, Lift { over, round, crossing }: Lift) -> String {
+fn ground(path: &Path, Lift { over, round, crossing }: Lift) -> Phrase {
     let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
-    let shares: Vec<String> = met.map(|(name, share)| format!("{name} {} %", figure(100.0 * share, 1))).collect();
+    let shares = met.map(|(name, share)| {
+        say!("percent-of", name = Phrase::named("ground", name), percent = figure(100.0 * share, 1))
+    });
     let heights = |lift: f64| format!("h_s = {:.2}, h_r = {:.2}", path.heights.0 + lift, path.heights.1 + lift);
     let rest = (crossing < 0.9995).then(|| format!("; {} %: {}", figure(100.0 - 100.0 * crossing, 1), heights(round)));
-    format!("{}, {}{}", shares.join(", "), heights(over), rest.unwrap_or_default())
+    shares.chain([(heights(over) + &rest.unwrap_or_default()).into()]).collect()
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::exposure::Exposure;
+use crate::language::{Phrase, say};
 use crate::model::items::Id;
 use crate::model::stage::Stage;
 use crate::study::levels::meter::Reading;
@@ -19,7 +20,7 @@ pub struct Breach<'a> {
 pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
     let mut breaches: BTreeMap<_, Breach> = BTreeMap::new();
     for (reading, limit_db) in
-        readings.iter().filter(|reading| reading.exceeds()).filter_map(|r| Some((r, r.limit_db?)))
+        readings.iter().filter(|reading| reading.exceeds()).filter_map(|r| Some((r, r.limit_db()?)))
     {
         let key = (&reading.receiver, reading.metric, limit_db.to_bits());
         let breach = breaches.entry(key).or_insert(Breach { limit_db, worst: reading, stages: Vec::new() });
@@ -35,7 +36,9 @@ pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
 
 /// How far a reading lies above its limit; one without a limit ranks below all that have one, by its level.
 pub fn severity(reading: &Reading) -> f64 {
-    reading.level.0 - reading.limit_db.unwrap_or(1000.0)
+    // The level itself only settles ties.
+    reading.margin_db().map_or(-1000.0, |margin| -margin)
+        + reading.level.0 * if reading.judge.limits.is_empty() { 1.0 } else { 1e-6 }
 }
 
 /// The first of the readings with the least margin or, if none has a limit, with the highest level.
@@ -45,7 +48,7 @@ pub fn governing<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Option<
 
 /// The reading with the least margin; None if none has a limit.
 pub fn tightest(readings: &[Reading]) -> Option<&Reading> {
-    governing(readings).filter(|reading| reading.limit_db.is_some())
+    governing(readings).filter(|reading| reading.limit_db().is_some())
 }
 
 /// For each receiver and metric, in their order, the reading of the highest level.
@@ -85,15 +88,15 @@ pub fn widest(exposures: &[Exposure]) -> Vec<&Exposure> {
 }
 
 /// Why a stage cannot be said to meet its limits, whatever its levels. Limits for the night alone leave the day free.
-pub fn unjudged(stage: &Stage) -> Option<&'static str> {
+pub fn unjudged(stage: &Stage) -> Option<Phrase> {
     if stage.has_an_unknown_period() && stage.period.as_deref() != Some("day") {
-        Some("no limit names its period; give it the period of one, or add a limit for its own")
+        Some(say!("unjudged-period"))
     } else if !stage.limits.is_empty()
         && stage.receivers.is_empty()
         && stage.boundaries.is_empty()
         && stage.facades.is_empty()
     {
-        Some("it has limits but no receiver; add one")
+        Some(say!("unjudged-receivers"))
     } else {
         None
     }

@@ -3,7 +3,7 @@
 use geo::{CoordsIter, Intersects, Line, LinesIter};
 
 use crate::error::{Place, Result};
-use crate::language::{Phrase, figure, phrase};
+use crate::language::{Phrase, figure, say};
 use crate::model::enclosure::Part;
 use crate::model::items::{Item, Position, Tunnel};
 use crate::model::stage::Stage;
@@ -19,19 +19,23 @@ const BEFORE_THE_PORTAL: f64 = 5.0;
 const TALLER: f64 = 1.5;
 
 /// The balance gives no level inside.
-pub fn refuse_inside(houses: &Houses, spot: Spot, subject: &str, place: &Place) -> Result<()> {
+pub fn refuse_inside(houses: &Houses, spot: Spot, subject: &Phrase, place: &Place) -> Result<()> {
     let Some(house) = houses.iter().find(|house| house.holds(spot)) else { return Ok(()) };
-    let problem =
-        format!("{subject} at [{:.2}, {:.2}] lies inside the enclosure `{}`", spot.at.x, spot.at.y, house.enclosure.id);
-    Err(place.error(problem, "levels are computed outside enclosures only: move it out, or leave it out of the stages that have the enclosure"))
+    Err(place.refuse(say!(
+        "inside-enclosure",
+        x = format!("{:.2}", spot.at.x),
+        y = format!("{:.2}", spot.at.y),
+        enclosure = house.enclosure.id,
+        subject
+    )))
 }
 
 pub fn refuse_listeners_inside(houses: &Houses, stage: &Stage) -> Result<()> {
     for receiver in stage.receivers.iter() {
-        refuse_inside(houses, receiver.value, &format!("receiver `{}`", receiver.id), &receiver.place)?;
+        refuse_inside(houses, receiver.spot, &say!("the-receiver", id = receiver.id), &receiver.place)?;
     }
     for boundary in stage.boundaries.iter().filter(|_| houses.iter().next().is_some()) {
-        let subject = format!("boundary `{}`", boundary.id);
+        let subject = say!("the-boundary", id = boundary.id);
         for segment in boundary.line.iter().flat_map(segments) {
             let steps = (2.0 * length(segment.delta())).ceil().min(1e4);
             for at in (0..=steps as usize).map(|step| segment.start + segment.delta() * (step as f64 / steps)) {
@@ -57,18 +61,12 @@ pub fn doubts(houses: &Houses, site: &Site, stage: &Stage) -> Vec<Phrase> {
         for unit in stage.units.iter().filter(|unit| unit.enclosure_loss_db > 0.0) {
             if matches!(&unit.position, Position::Outside(shape) if house.divide(shape).0 > 0.0) {
                 let id = &unit.id;
-                all.push(phrase!(
-                    "{id} has enclosure_loss_db and stands in {enclosure}, so both count; remove the first unless it has a casing of its own",
-                    "{id} には enclosure_loss_db と {enclosure} の両方の低減を見込んでいます。専用のカバーがない場合は enclosure_loss_db を削除してください。",
-                ));
+                all.push(say!("cased-and-housed", id, enclosure));
             }
         }
         all.extend(on_a_wall(house, &site.terrain, stage).chain(too_tall(house, &site.terrain)));
         for id in stage.charges.iter().filter(|charge| house.holds(charge.spot)).map(|charge| &charge.id) {
-            all.push(phrase!(
-                "{enclosure} takes nothing from the open charge {id} inside it: its balance does not cover such charges",
-                "{enclosure} の内部の明かり発破 {id} には、防音ハウスによる低減を見込んでいません。",
-            ));
+            all.push(say!("charge-unhoused", enclosure, id));
         }
     }
     all
@@ -83,10 +81,7 @@ fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<I
     };
     stage.units.iter().filter(move |unit| is_on_it(&unit.position)).map(|unit| {
         let (id, enclosure) = (&unit.id, &house.enclosure.id);
-        phrase!(
-            "{id} stands on the outline of {enclosure} and counts as outside; move it to the side where it is",
-            "{id} は {enclosure} の外形線上にあるため、外部の音源として計算しました。内側か外側に移動してください。",
-        )
+        say!("on-the-outline", id, enclosure)
     })
 }
 
@@ -95,12 +90,7 @@ fn too_tall(house: &House, terrain: &Terrain) -> Option<Phrase> {
     let (id, height) = (&house.enclosure.id, house.enclosure.height);
     let floor = house.block.outline.coords_iter().map(|at| terrain.elevation(at)).reduce(f64::min)?;
     let room = figure(house.block.roof - floor, 1);
-    (house.block.roof - floor > height + TALLER).then(|| {
-        phrase!(
-            "{id} stands on uneven ground, so its roof is {room} m above its lowest corner and not {height} m; level it with a [[pad]], or lower its height",
-            "{id} は平坦でない地盤上にあるため、最も低い隅から屋根までの高さが {height} m ではなく {room} m になります。[[pad]] で造成するか、height を下げてください。",
-        )
-    })
+    (house.block.roof - floor > height + TALLER).then(|| say!("uneven-ground", id, room, height))
 }
 
 fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Item<Tunnel>) -> Vec<Phrase> {
@@ -110,12 +100,7 @@ fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Ite
             mouth.portal + heading(mouth.azimuth) * 0.01,
             mouth.portal + heading(mouth.azimuth) * BEFORE_THE_PORTAL,
         );
-        return Vec::from_iter(house.block.outline.intersects(&ahead).then(|| {
-            phrase!(
-                "{id} faces {enclosure} but does not open into it, so the enclosure only screens it; if it should, check the azimuth, and draw the outline up to the portal and the roof above the mouth",
-                "{id} は {enclosure} の内部に開口していないため、防音ハウスは遮蔽物としてのみ働きます。坑口を覆う場合は、azimuth を確認し、外形を坑口まで延ばし、屋根を坑口より高くしてください。",
-            )
-        }));
+        return Vec::from_iter(house.block.outline.intersects(&ahead).then(|| say!("faces-enclosure", id, enclosure)));
     };
     let mut all = Vec::new();
     if own.enclosure.id != *enclosure {
@@ -124,20 +109,14 @@ fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Ite
     let room = house.block.roof - mouth.floor(terrain, 0.0);
     if room < mouth.radius {
         let (room, radius) = (figure(room, 1), figure(mouth.radius, 1));
-        all.push(phrase!(
-            "the roof of {enclosure} is {room} m above the floor of {id}, whose mouth is about {radius} m high; all its sound is taken to enter the enclosure",
-            "{enclosure} の屋根は {id} の路面から {room} m で、坑口の高さ (約 {radius} m) より低くなっています。坑口からの音はすべて防音ハウスに入るものとしました。",
-        ));
+        all.push(say!("roof-too-low", enclosure, room, id, radius));
     }
     let open = house.surfaces.iter().find_map(|surface| match &surface.part {
         Part::Opening(id) if surface.partition.transmission_loss_db == 0.0 => Some(id),
         _ => None,
     });
     if let (Some(opening), loss @ 0.001..) = (open, house.enclosure.loss_lf_db) {
-        all.push(phrase!(
-            "{enclosure} takes {loss} dB from low-frequency sound even in the stages in which {opening} is open; if you blast in those, set its loss_lf_db to 0 there",
-            "{enclosure} は {opening} が開いた状態でも低周波音を {loss} dB 低減するものとしています。この状態で発破する場合は loss_lf_db を 0 にしてください。",
-        ));
+        all.push(say!("open-shutter", enclosure, loss, opening));
     }
     all
 }

@@ -2,7 +2,7 @@
 
 use geo::{Coord, CoordsIter, InteriorPoint, Intersects};
 
-use crate::language::{Phrase, figure, phrase, some_of};
+use crate::language::{Phrase, figure, say, some_of};
 use crate::model::items::{Id, Item, Role, Tunnel};
 use crate::model::stage::Stage;
 use crate::site::segment::{heading, length, segments};
@@ -42,15 +42,9 @@ fn floor(terrain: &Terrain, tunnel: &Item<Tunnel>) -> Option<Phrase> {
     if above.abs() <= FLOOR || (tunnel.elevation? - terrain.elevation(ahead)).abs() <= FLOOR {
         None
     } else if above > 0.0 {
-        Some(phrase!(
-            "{id}: its elevation lies {size} m above the ground; check it, or add a [[pad]] for the fill",
-            "{id}: 坑口の標高が地盤より {size} m 高くなっています。標高を確認するか、盛土を [[pad]] で指定してください。",
-        ))
+        Some(say!("floor-above", id, size))
     } else {
-        Some(phrase!(
-            "{id}: its elevation lies {size} m under the ground, so what is buried of the mouth is put on the surface; check it, or add a [[pad]] for the cutting",
-            "{id}: 坑口の標高が地盤より {size} m 低いため、地中となる部分は地表に置きました。標高を確認するか、切土を [[pad]] で指定してください。",
-        ))
+        Some(say!("floor-below", id, size))
     }
 }
 
@@ -61,12 +55,7 @@ fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, (at, ground): (Coord,
     let pad = near(BESIDE).or_else(|| near(BELOW).filter(|pad| ground + height <= pad.elevation));
     let pad = pad.filter(|pad| pad.slope.is_none() && !(is_on_it && ground != terrain.natural_elevation(at)))?;
     let (name, level, shown) = (&pad.id, pad.elevation, figure(ground, 1));
-    ((ground - level).abs() > STEP).then(|| {
-        phrase!(
-            "{id} stands just outside the pad {name}, on ground at {shown} m and not at {level} m; move it if it belongs on the pad",
-            "{id} は造成面 {name} のすぐ外側にあり、地盤高は {level} m ではなく {shown} m です。造成面上に置く場合は位置を修正してください。",
-        )
-    })
+    ((ground - level).abs() > STEP).then(|| say!("beside-a-pad", id, name, shown, level))
 }
 
 /// The same for a barrier that runs along the edge, and does not merely cross it.
@@ -99,12 +88,7 @@ fn buried(terrain: &Terrain, stage: &Stage) -> Option<Phrase> {
     let barriers = stage.barriers.iter().filter(is_buried).map(|barrier| &barrier.id);
     let buildings = stage.buildings.iter().filter(|house| house.height(terrain) <= 0.0).map(|house| &house.id);
     let ids = some_of(&barriers.chain(buildings).collect::<Vec<_>>());
-    (!ids.is_empty()).then(|| {
-        phrase!(
-            "the `top` of {ids} lies under the ground, so it screens nothing; `top` is an elevation, and `height` counts from the ground",
-            "{ids} の top は地盤より低いため、遮蔽効果はありません。top は標高、height は地盤からの高さです。",
-        )
-    })
+    (!ids.is_empty()).then(|| say!("top-buried", ids))
 }
 
 fn pads(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
@@ -115,18 +99,12 @@ fn pads(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
             upper.map(|n| pads[n]).filter(|upper| pad.outline.coords_iter().all(|at| upper.outline.intersects(&at)))
         {
             let (id, upper) = (&pad.id, &upper.id);
-            all.push(phrase!(
-                "the pad {id} changes nothing, since {upper} comes later and lies over it; put it after that one",
-                "造成面 {id} は、後に記述された {upper} に覆われているため無効です。{upper} の後に記述してください。",
-            ));
+            all.push(say!("pad-covered", id, upper));
         }
     }
     for face in works.face_lengths().filter(|face| face.longest > LONG_FACE) {
         let id = &pads[face.pad].id;
-        all.push(phrase!(
-            "the face of the pad {id} runs for more than {LONG_FACE} m before it meets the ground; check its slope and elevation",
-            "造成面 {id} の法面は、地盤に達するまでの長さが {LONG_FACE} m を超えます。slope と elevation を確認してください。",
-        ));
+        all.push(say!("long-face", id, long_face = LONG_FACE));
     }
     all
 }

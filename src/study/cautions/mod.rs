@@ -13,7 +13,7 @@ use std::collections::{BTreeSet, HashSet};
 use crate::acoustics::unit::ASSUMED_DELTA_L;
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::language::{Phrase, phrase, some_of};
+use crate::language::{Phrase, say, some_of};
 use crate::model::Study;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{emissions, metrics};
@@ -39,7 +39,7 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
             let (site, houses) = (study.landscape.site(stage), Houses::of(study, stage));
             enclosures::refuse_listeners_inside(&houses, stage).map_err(|error| match study.stages.len() {
                 1 => error,
-                _ => error.when(format!("in stage `{}`", stage.id)),
+                _ => error.when(say!("in-stage", stage = stage.id)),
             })?;
             all.extend(places::doubts(&site, stage));
             all.extend(footings::doubts(&site.terrain, stage));
@@ -48,10 +48,7 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
     }
     if !assumed.is_empty() {
         let units = some_of(&assumed.into_iter().collect::<Vec<_>>());
-        all.push(phrase!(
-            "ΔL is assumed to be {ASSUMED_DELTA_L} dB for {units}: give delta_l_db, or character and sigma_db",
-            "{units} のΔLは {ASSUMED_DELTA_L} dB と仮定しました。delta_l_db、または character と sigma_db を指定してください。",
-        ));
+        all.push(say!("delta-l-assumed", assumed_delta_l = ASSUMED_DELTA_L, units));
     }
     all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
     let mut seen = HashSet::new();

@@ -2,7 +2,7 @@
 
 use geo::{BooleanOps, InteriorPoint, LinesIter};
 
-use crate::language::{Phrase, figure, phrase, some_of};
+use crate::language::{Phrase, figure, say, some_of};
 use crate::model::items::{Id, Item, Position, Tunnel};
 use crate::model::stage::Stage;
 use crate::site::grid::{bounds, grown};
@@ -23,19 +23,14 @@ fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
             - tunnel.mouth().floor(&site.terrain, 0.0)
     };
     let (id, ahead, opposite) = (&tunnel.id, mean(1.0), (tunnel.azimuth + 180.0).rem_euclid(360.0));
-    (ahead > 2.0 && ahead > mean(-1.0)).then(|| {
-        phrase!(
-            "{id}: the portal faces into the hill: the ground ahead stands {ahead:.0} m above it. The azimuth is the way that the mouth faces, outwards (is it {opposite}?); or level the cutting with a [[pad]]",
-            "{id}: 坑口が山側を向いています (前方の地盤が {ahead:.0} m 高い)。azimuth は坑口が開く向きです ({opposite} ではありませんか)。切土は [[pad]] で指定できます。",
-        )
-    })
+    (ahead > 2.0 && ahead > mean(-1.0)).then(|| say!("faces-the-hill", id, ahead = format!("{ahead:.0}"), opposite))
 }
 
 /// What lies on a barrier's own line, under its top, is on neither side of it.
 fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
     /// Metres. Drawings give coordinates to the millimetre.
     const ON: f64 = 0.002;
-    let receivers = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.value));
+    let receivers = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.spot));
     let middles = stage.boundaries.iter().flat_map(|boundary| {
         boundary.line.lines_iter().map(|line| (&boundary.id, Spot { at: (line.start + line.end) / 2.0, height: 0.0 }))
     });
@@ -49,24 +44,16 @@ fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
         let mut walls = site.obstacles.walls_in(grown(geo::Rect::new(at, at), ON));
         let wall = walls.find(|wall| distance(wall.line, at) < ON && elevation < wall.elevation(&site.terrain, at))?;
         let obstacle = &site.obstacles.get(wall.obstacle).id;
-        Some(phrase!(
-            "{id} lies on the line of {obstacle}, which therefore does not screen it; move it to the side that you mean",
-            "{id} は {obstacle} の線上にあるため、その遮蔽効果は見込まれません。意図する側へずらしてください。",
-        ))
+        Some(say!("on-a-barrier", id, obstacle))
     };
     receivers.chain(middles).chain(units).chain(charges).filter_map(warn).collect()
 }
 
 /// An address point often falls inside its house.
 fn indoors(site: &Site, stage: &Stage) -> Option<Phrase> {
-    let inside = stage.receivers.iter().filter(|receiver| !site.enclosing(receiver.value).is_empty());
+    let inside = stage.receivers.iter().filter(|receiver| !site.enclosing(receiver.spot).is_empty());
     let receivers = some_of(&inside.map(|receiver| &receiver.id).collect::<Vec<_>>());
-    (!receivers.is_empty()).then(|| {
-        phrase!(
-            "a building does not screen the receivers inside it, so these get outdoor levels: {receivers}",
-            "予測地点 {receivers} は建物の内側にあります。その建物の遮蔽は見込まず、屋外のレベルを示します。",
-        )
-    })
+    (!receivers.is_empty()).then(|| say!("receivers-indoors", receivers))
 }
 
 /// Whoever puts a machine in a building expects the building to take something.
@@ -90,12 +77,8 @@ fn sources_indoors(site: &Site, stage: &Stage) -> Vec<Phrase> {
                 _ => middle.at,
             };
             let roof = figure(((block.roof - site.terrain.elevation(at)) * 100.0 - 1e-6).ceil() / 100.0, 2);
-            (block.holds(&site.terrain, Spot { at, ..middle }) && stage.enclosures.find(building).is_none()).then(|| {
-                phrase!(
-                    "{id} lies inside the building {building}, which takes nothing from it. For a soundproof house use [[enclosure]]; on the roof, give it a height of at least {roof} m",
-                    "{id} は建物 {building} の内側にあり、その建物による低減は見込みません。防音ハウスは [[enclosure]] で指定してください。屋上に置く場合は height を {roof} m 以上にしてください。",
-                )
-            })
+            (block.holds(&site.terrain, Spot { at, ..middle }) && stage.enclosures.find(building).is_none())
+                .then(|| say!("source-indoors", id, building, roof))
         })
     };
     outside.chain(mouths).chain(charges).filter_map(warn).collect()

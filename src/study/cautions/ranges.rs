@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::acoustics::range::Range;
-use crate::language::{Phrase, figure, phrase, some_of};
+use crate::language::{Phrase, figure, key_name, say, some_of};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::stage::Stage;
@@ -34,9 +34,13 @@ impl OutOfRange {
             let mut ends: Vec<String> = ends.into_iter().flatten().map(|end| figure(end, 3)).collect();
             ends.dedup();
             let ends = ends.join(" - ");
-            phrase!(
-                "{sources}: the plan's answers with {key} outside {author}'s range of {range} are extrapolations (they span {ends})",
-                "{sources}: 発破計画のうち {key} が {author} の適用範囲 {range} を外れる値は外挿です ({ends})。",
+            say!(
+                "plan-extrapolates",
+                key = key_name(key),
+                author = Phrase::named("author", author),
+                sources,
+                range,
+                ends
             )
         })
     }
@@ -48,10 +52,7 @@ impl OutOfRange {
             values.dedup();
             let (sources, values) = (some_of(&sources.into_iter().collect::<Vec<_>>()), some_of(&values));
             let Range { author, key, .. } = range;
-            phrase!(
-                "{sources}: {key} = {values} lies outside {author}'s range of {range}; the result is an extrapolation",
-                "{sources}: {key} = {values} は {author} の適用範囲 {range} の外です。結果は外挿値です。",
-            )
+            say!("extrapolated", key = key_name(key), author = Phrase::named("author", author), sources, values, range)
         })
     }
 }
@@ -66,8 +67,9 @@ impl Reaches {
         let (_, centres, receivers) = self.0.entry(range.author).or_insert((range, Vec::new(), BTreeSet::new()));
         let centre = emission.centre;
         centres.extend((!centres.contains(&centre)).then_some(centre));
-        receivers
-            .extend(stage.receivers.iter().filter(|r| !range.contains(length(r.at - centre))).map(|r| r.id.clone()));
+        receivers.extend(
+            stage.receivers.iter().filter(|r| !range.contains(length(r.spot.at - centre))).map(|r| r.id.clone()),
+        );
     }
 
     pub fn phrases(self, study: &Study) -> impl Iterator<Item = Phrase> {
@@ -81,23 +83,15 @@ impl Reaches {
             let share = (100.0 * samples.filter(|&at| nearest(at) > range.most).count() as f64
                 / (SAMPLES * SAMPLES) as f64)
                 .round();
-            let (author, most, names) = (range.author, range.most, some_of(&receivers.iter().collect::<Vec<_>>()));
-            let beyond = phrase!(
-                "{share} % of the map lies beyond {most} m, the greatest distance that {author} measured",
-                "計算範囲の {share} % は {author} の実測距離の上限 {most} m を超えています。"
-            );
-            let Phrase { english, japanese } = &beyond;
+            let (author, most, names) =
+                (Phrase::named("author", range.author), range.most, some_of(&receivers.iter().collect::<Vec<_>>()));
+            let beyond = say!("map-beyond", share, most, author);
+
             match (share > 0.0, receivers.is_empty()) {
                 (false, true) => None,
                 (true, true) => Some(beyond),
-                (true, false) => Some(phrase!(
-                    "{english}; outside {range}: {names}",
-                    "{japanese}範囲 {range} の外の予測地点: {names}"
-                )),
-                (false, false) => Some(phrase!(
-                    "outside the distances of {range} that {author} measured: {names}",
-                    "{author} の実測距離 {range} の外の予測地点: {names}"
-                )),
+                (true, false) => Some(say!("map-and-receivers-beyond", beyond, range, names)),
+                (false, false) => Some(say!("receivers-beyond", range, author, names)),
             }
         })
     }

@@ -1,6 +1,6 @@
 //! The warning that side paths are left out where they would matter.
 
-use crate::language::{Phrase, figure, phrase};
+use crate::language::{Phrase, Sayable, figure, say};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
@@ -59,22 +59,12 @@ pub fn doubt<'a>(
 }
 
 fn phrased(rises: &[Rise], has_stages: bool) -> Phrase {
-    let (mut english, mut japanese) = (Vec::new(), Vec::new());
-    for Rise { receiver, db, metric, stage } in rises.iter().take(MOST_NAMED) {
-        let (db, what) = (
-            figure(*db, 1),
-            metric.name().to_string() + &if has_stages { format!(", {stage}") } else { String::new() },
-        );
-        english.push(format!("{receiver} by {db} dB ({what})"));
-        japanese.push(format!("{receiver} で {db} dB ({what})"));
-    }
-    if let more @ 1.. = rises.len().saturating_sub(MOST_NAMED) {
-        english.push(format!("and {more} more by over {MATTERS_DB} dB"));
-        japanese.push(format!("ほか {more} 地点で {MATTERS_DB} dB 超"));
-    }
-    let (english, japanese) = (english.join(", "), japanese.join("、"));
-    phrase!(
-        "side paths round barriers and buildings are left out, and would raise {english}; set side_paths = true under [propagation] to count them",
-        "遮音壁や建物の側方からの回り込みは計算していません。計算すると、{japanese}高くなります。考慮する場合は [propagation] に side_paths = true を指定してください。",
-    )
+    let rise = |Rise { receiver, db, metric, stage }: &Rise| {
+        let what = say!("metric-name", name = metric.name(), title = metric.title());
+        let what = Phrase::from_iter([what].into_iter().chain(has_stages.then(|| stage.to_phrase())));
+        say!("rise-at", db = figure(*db, 1), receiver, what)
+    };
+    let more = rises.len().saturating_sub(MOST_NAMED);
+    let more = (more > 0).then(|| say!("rises-more", more, matters_db = MATTERS_DB));
+    say!("side-paths-matter", rises = Phrase::from_iter(rises.iter().take(MOST_NAMED).map(rise).chain(more)))
 }

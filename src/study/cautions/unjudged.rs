@@ -2,15 +2,34 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use crate::language::{Phrase, phrase, some_of};
+use crate::language::{Phrase, say, some_of};
 use crate::model::Study;
 use crate::model::items::Id;
+use crate::model::listening::Limit;
 use crate::model::metric::Metric;
-use crate::study::levels::listeners::is_on_the_grid;
+use crate::study::levels::listeners::{is_on_the_grid, listeners};
 
 /// `given` holds the metrics of each stage.
 pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
-    [idle_limits(study), missing_levels(study, given), missing_facades(study)].concat()
+    [idle_limits(study), missing_levels(study, given), missing_facades(study), backgrounds(study)].concat()
+}
+
+/// Where a limit on the total has no existing level to add, or is exceeded by that alone.
+fn backgrounds(study: &Study) -> Vec<Phrase> {
+    let (mut lacking, mut exceeding) = (BTreeSet::new(), BTreeSet::new());
+    for stage in study.stages.iter().filter(|stage| stage.limits_on(Metric::Laeq).any(|limit| limit.with_background)) {
+        for listener in listeners(study, stage, &study.landscape.site(stage)) {
+            let (judge, period) = (listener.judge(stage, Metric::Laeq), stage.period.as_deref());
+            let lacks = |limit: &Limit| {
+                limit.with_background && judge.background.during(limit.period.as_deref().or(period)).is_none()
+            };
+            lacking.extend(judge.limits.iter().any(lacks).then(|| listener.id.clone()));
+            exceeding.extend((judge.ceiling_db(period) == Some(f64::NEG_INFINITY)).then_some(listener.id));
+        }
+    }
+    let lacking = about(lacking.iter().collect(), |ids| say!("no-background", ids));
+    let exceeding = about(exceeding.iter().collect(), |ids| say!("background-exceeds", ids));
+    lacking.into_iter().chain(exceeding).collect()
 }
 
 /// A warning that names `ids`, if there are any.
@@ -24,19 +43,11 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
     let used: HashSet<&Id> =
         limits().filter(|(stage, l)| l.holds_in(stage.period.as_deref())).map(|(_, l)| &l.id).collect();
     let idle = about(limits().map(|(_, limit)| &limit.id).filter(|id| !used.contains(id)).collect(), |limits| {
-        phrase!(
-            "no stage has the period of the limits {limits}, so only a blasting plan uses them",
-            "基準値 {limits} の時間区分に該当するステージがないため、発破計画でのみ使用します。",
-        )
+        say!("limits-idle", limits)
     });
     let unmatched = about(
         study.stages.iter().filter(|stage| stage.has_an_unknown_period()).map(|stage| &stage.id).collect(),
-        |stages| {
-            phrase!(
-                "no limit names the period of the stages {stages}, so only the limits without a period judge them",
-                "ステージ {stages} の時間区分を指定した基準値がないため、時間区分のない基準値だけで評価します。",
-            )
-        },
+        |stages| say!("period-unmatched", stages),
     );
     idle.into_iter().chain(unmatched).collect()
 }
@@ -44,20 +55,10 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
 /// Stages without a sound, and limits on a metric that no stage has.
 fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
     let silent = study.stages.iter().zip(given).filter(|(_, metrics)| metrics.is_empty());
-    let silent = about(silent.map(|(stage, _)| &stage.id).collect(), |stages| {
-        phrase!(
-            "nothing makes a noise in the stages {stages}, so they have no levels",
-            "ステージ {stages} には稼働する音源がないため、予測値はありません。",
-        )
-    });
+    let silent = about(silent.map(|(stage, _)| &stage.id).collect(), |stages| say!("stages-silent", stages));
     let limits = study.stages.iter().flat_map(|stage| stage.limits.iter());
     let vain = limits.filter(|limit| !given.iter().any(|metrics| metrics.contains(&limit.metric)));
-    let vain = about(vain.map(|limit| &limit.id).collect(), |limits| {
-        phrase!(
-            "no source gives the metric of the limits {limits}, so they judge nothing; check `metric` and the sources' models",
-            "基準値 {limits} の評価量を与える音源がないため、この基準値では評価していません。",
-        )
-    });
+    let vain = about(vain.map(|limit| &limit.id).collect(), |limits| say!("limits-vain", limits));
     silent.into_iter().chain(vain).collect()
 }
 
@@ -74,10 +75,5 @@ fn missing_facades(study: &Study) -> Vec<Phrase> {
             }
         }
     }
-    Vec::from_iter(about(missed, |ids| {
-        phrase!(
-            "there are no façade levels for {ids}, since only buildings on the grid get them; widen `extent` in [grid]",
-            "{ids} は計算範囲内に建物がないため、壁面のレベルを求めていません。[grid] の extent を広げてください。",
-        )
-    }))
+    Vec::from_iter(about(missed, |ids| say!("no-facades", ids)))
 }

@@ -6,7 +6,7 @@ use crate::acoustics::level::decibels;
 use crate::acoustics::range::Range;
 use crate::acoustics::{funatsu, koide, utsugi};
 use crate::engine::transfer::Law;
-use crate::language::{figure, phrase};
+use crate::language::{figure, key_name, say};
 use crate::model::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
@@ -52,7 +52,7 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
     let mut maximum = noise(blast, tunnel);
     let exposure = (blast.noise_model != NoiseModel::Funatsu).then(|| maximum.clone());
     if exposure.is_some() {
-        let name = phrase!("from exposure to maximum", "LAEから最大値への補正");
+        let name = say!("term-maximum");
         maximum.terms.push(Term::new(name, "+4", utsugi::MAXIMUM_OVER_EXPOSURE, Reference::Utsugi("eq. 6")));
     }
     let predictions = [
@@ -70,9 +70,8 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
             (Curve::Works, &tunnel.directivity, tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db)))
         };
         let offset = blast.offsets_db.iter().find(|offset| offset.0 == metric);
-        terms.extend(
-            offset.map(|&(_, db)| Term::new(phrase!("site offset", "現場補正"), "offset_db", db, Reference::Given)),
-        );
+        terms
+            .extend(offset.map(|&(_, db)| Term::new(say!("term-offset"), key_name("offset_db"), db, Reference::Given)));
         terms.extend(door);
         let route =
             Route::new(Shape::Mouth(tunnel.mouth()), Law { spreading_db, ..Law::impulse(curve) }, directivity.as_ref());
@@ -94,26 +93,15 @@ fn noise(blast: &Blast, tunnel: &Tunnel) -> Prediction {
         NoiseModel::Funatsu => {
             let working = format!("{} + 16 lg {w} - 16 lg {d}", funatsu::noise(blast.detonator, 1.0, 1.0).0);
             let level = funatsu::noise(blast.detonator, w, d);
-            let term =
-                Term::new(phrase!("Funatsu's formula", "船津の式"), working, level.0, Reference::Utsugi("eq. 1"));
+            let term = Term::new(say!("term-funatsu"), working, level.0, Reference::Utsugi("eq. 1"));
             return Prediction::checked_by_utsugi(vec![term], "eq. 1", funatsu::NOISE_SIGMA, blast, tunnel);
         }
     };
     let (h, y) = (tunnel.mouth().radius, utsugi::absorbing_length(d - tunnel.lined_length, tunnel.lined_length));
     let along = format!("10 lg(1 - y / √(h² + y²)), h = {h:.3}, y = {y:.2}");
     let terms = vec![
-        Term::new(
-            phrase!("energy level at the face", "切羽の音響エネルギーレベル"),
-            working,
-            face.0,
-            Reference::Utsugi(equation),
-        ),
-        Term::new(
-            phrase!("along the tunnel", "坑内の減衰"),
-            along,
-            decibels(utsugi::share_at_mouth(h, y)),
-            Reference::Utsugi("eq. 4"),
-        ),
+        Term::new(say!("term-face"), working, face.0, Reference::Utsugi(equation)),
+        Term::new(say!("term-tunnel"), along, decibels(utsugi::share_at_mouth(h, y)), Reference::Utsugi("eq. 4")),
         Term::half_space(Reference::Utsugi("eq. 5")),
     ];
     let mut prediction = Prediction::checked_by_utsugi(terms, "eq. 5", sigma_db, blast, tunnel);
@@ -128,24 +116,19 @@ fn g_weighted(blast: &Blast, tunnel: &Tunnel) -> Prediction {
     if blast.simple_g {
         let working = format!("{} + 7.5 lg {w} - 6.2 lg {d}", utsugi::g_simple(1.0, 1.0, door).0);
         let level = utsugi::g_simple(w, d, door).0;
-        let term = Term::new(phrase!("simple form", "簡易式"), working, level, Reference::Utsugi("eq. 14"));
+        let term = Term::new(say!("term-simple"), working, level, Reference::Utsugi("eq. 14"));
         return Prediction::checked_by_utsugi(vec![term], "eq. 14", utsugi::SIMPLE_G_SIGMA, blast, tunnel);
     }
     let (inside, area) = (format!("145.5 + 7.5 lg {w} - 6.2 lg {d}"), format!("10 lg {}", figure(tunnel.area, 2)));
     let mut terms = vec![
-        Term::new(
-            phrase!("level inside the mouth", "坑口内側の音圧レベル"),
-            inside,
-            utsugi::g_inside(w, d).0,
-            Reference::Utsugi("eq. 9"),
-        ),
-        Term::new(phrase!("area of the mouth", "面積補正"), area, decibels(tunnel.area), Reference::Utsugi("eq. 12")),
+        Term::new(say!("term-inside"), inside, utsugi::g_inside(w, d).0, Reference::Utsugi("eq. 9")),
+        Term::new(say!("term-area"), area, decibels(tunnel.area), Reference::Utsugi("eq. 12")),
     ];
     if !door {
         let (formula, equation) = if tunnel.baffled { ("30 - 15", "eq. 10") } else { ("44 - 20", "eq. 11") };
         let working = format!("-max(0, {formula} lg({} × √{}))", blast.dominant_hz, figure(tunnel.area, 2));
         let loss = utsugi::end_reflection(tunnel.area, blast.dominant_hz, tunnel.baffled);
-        terms.push(Term::new(phrase!("end reflection", "開口端反射"), working, -loss, Reference::Utsugi(equation)));
+        terms.push(Term::new(say!("term-end-reflection"), working, -loss, Reference::Utsugi(equation)));
     }
     Prediction::checked_by_utsugi(terms, "eq. 13", utsugi::G_SIGMA, blast, tunnel)
 }
@@ -155,8 +138,7 @@ fn low_frequency(blast: &Blast, tunnel: &Tunnel) -> Prediction {
         LowFrequencyModel::Funatsu => {
             let working = format!("{} + 7 lg {}", funatsu::low_frequency(blast.detonator, 1.0).0, blast.charge_kg);
             let level = funatsu::low_frequency(blast.detonator, blast.charge_kg);
-            let term =
-                Term::new(phrase!("Funatsu's formula", "船津の式"), working, level.0, Reference::Utsugi("eq. 2"));
+            let term = Term::new(say!("term-funatsu"), working, level.0, Reference::Utsugi("eq. 2"));
             Prediction::checked_by_utsugi(vec![term], "eq. 2", funatsu::LOW_FREQUENCY_SIGMA, blast, tunnel)
         }
         LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
@@ -166,12 +148,7 @@ fn low_frequency(blast: &Blast, tunnel: &Tunnel) -> Prediction {
             let inputs =
                 [(koide::CUT_CHARGES, cut_kg)].into_iter().chain(stoping_kg.map(|kg| (koide::STOPING_CHARGES, kg)));
             Prediction {
-                terms: vec![Term::new(
-                    phrase!("Koide's formula at 1 m", "小出の式 (1 m換算)"),
-                    working,
-                    level.0,
-                    Reference::Koide("eq. 1"),
-                )],
+                terms: vec![Term::new(say!("term-koide"), working, level.0, Reference::Koide("eq. 1"))],
                 formula: Reference::Koide("eq. 1"),
                 sigma_db: Some(koide::SIGMA),
                 inputs: inputs.collect(),
@@ -180,7 +157,7 @@ fn low_frequency(blast: &Blast, tunnel: &Tunnel) -> Prediction {
             }
         }
         LowFrequencyModel::Nawaoka => {
-            let name = phrase!("Nawaoka's formula at 1 m", "縄岡の式 (1 m換算)");
+            let name = say!("term-nawaoka");
             let terms = vec![Term::new(name, "140 + 20", koide::NAWAOKA.0, Reference::Koide("section 2"))];
             Prediction {
                 terms,

@@ -4,7 +4,7 @@ use super::{Emission, Reference, Route, Term};
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::kobayashi::{self, Cover};
 use crate::engine::transfer::Law;
-use crate::language::{figure, phrase};
+use crate::language::{figure, say};
 use crate::model::items::{Charge, Item};
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
@@ -22,19 +22,9 @@ pub fn emissions(charge: &Item<Charge>) -> [Emission; 2] {
     };
     let thickness = format!("R = {}", figure(cover.thickness(), 3));
     let terms = [
-        Term::new(
-            phrase!("charge under sand", "砂被覆した爆薬"),
-            working,
-            cover.level(grams).0,
-            Reference::Kobayashi(equation),
-        ),
-        Term::new(phrase!("meter response", "動特性の補正"), format!("ΔL, {thickness}"), response_db, reference),
-        Term::new(
-            phrase!("A-weighting", "A特性の補正"),
-            thickness,
-            cover.a_weighting(),
-            Reference::Kobayashi("section 3.3"),
-        ),
+        Term::new(say!("term-sand"), working, cover.level(grams).0, Reference::Kobayashi(equation)),
+        Term::new(say!("term-response"), format!("ΔL, {thickness}"), response_db, reference),
+        Term::new(say!("term-a-weighting"), thickness, cover.a_weighting(), Reference::Kobayashi("section 3.3")),
     ];
     let route = Route::new(Shape::Point(charge.spot), Law::impulse(Curve::Tone { hz: charge.dominant_hz }), None);
     [(Metric::ChargeLp, &terms[..2]), (Metric::ChargeLa, &terms[..])].map(|(metric, terms)| Emission {

@@ -8,7 +8,7 @@ use super::{Emission, Outlet, Reference, Route, Term, blast};
 use crate::acoustics::enclosure::{ONE_SIDE_DB, absorption_area};
 use crate::acoustics::level::decibels;
 use crate::engine::transfer::Transfer;
-use crate::language::{Phrase, figure, phrase};
+use crate::language::{Phrase, figure, key_name, say};
 use crate::model::Study;
 use crate::model::enclosure::{Enclosure, Surface, surfaces};
 use crate::model::items::Item;
@@ -88,7 +88,7 @@ impl<'a> Houses<'a> {
             _ if ways.is_empty() => ways.push(emission),
             Some(shape) => {
                 let mut way = rerouted(&emission, Transfer::new(shape, emission.route.transfer().law));
-                way.terms.push(share_term(phrase!("part in the open", "防音ハウス外の部分"), left));
+                way.terms.push(share_term(say!("term-in-the-open"), left));
                 ways.push(way);
             }
             None => {}
@@ -143,19 +143,14 @@ impl House<'_> {
         self.surfaces.iter().map(move |surface| {
             let mut way = emission.clone();
             way.route = Route::new(self.shape_of(surface), emission.route.transfer().law, None);
-            way.terms.extend((share < 1.0).then(|| share_term(phrase!("part inside", "防音ハウス内の部分"), share)));
+            way.terms.extend((share < 1.0).then(|| share_term(say!("term-housed"), share)));
             let (house, part) = (self.enclosure.id.clone(), surface.part.clone());
             way.outlet = Some(Outlet { house, part, shared_terms: way.terms.len() });
             let (area, room) = (figure(surface.partition.area, 1), figure(self.absorption_area, 1));
             let working = format!("10 lg({area} / {room}) - {}", surface.partition.transmission_loss_db);
             let through = decibels(surface.partition.share(self.absorption_area));
-            way.terms.push(Term::new(
-                phrase!("through the surface", "透過する割合"),
-                working,
-                through,
-                Reference::Ours,
-            ));
-            let one_side = || Term::new(phrase!("to one side", "片側への放射"), "+3", ONE_SIDE_DB, Reference::Ours);
+            way.terms.push(Term::new(say!("term-surface"), working, through, Reference::Ours));
+            let one_side = || Term::new(say!("term-one-side"), "+3", ONE_SIDE_DB, Reference::Ours);
             way.terms.extend(surface.upright.is_some().then(one_side));
             way
         })
@@ -173,8 +168,8 @@ impl House<'_> {
     fn muffled(&self, emission: &Emission) -> Emission {
         let ignores = Some(self.enclosure.id.clone());
         let mut way = rerouted(emission, Transfer { ignores, ..emission.route.transfer().clone() });
-        let name = phrase!("enclosure", "防音ハウス");
-        way.terms.push(Term::new(name, "loss_lf_db", -self.enclosure.loss_lf_db, Reference::Given));
+        let name = say!("term-enclosure");
+        way.terms.push(Term::new(name, key_name("loss_lf_db"), -self.enclosure.loss_lf_db, Reference::Given));
         way
     }
 }

@@ -4,7 +4,7 @@ use super::{Reference, Route, Setting, Term};
 use crate::acoustics::level::decibels;
 use crate::engine::pattern::{Beam, Pattern};
 use crate::engine::transfer::Law;
-use crate::language::{figure, phrase};
+use crate::language::{figure, say};
 use crate::model::items::{Depth, Tunnel};
 use crate::site::shape::Shape;
 
@@ -20,7 +20,7 @@ pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: 
     let total: f64 = points.iter().zip(&shares).map(|((_, weight), share)| weight * share).sum();
     let reference = Reference::Fujimoto(bore.equation());
     let working = format!("10 lg(P_T / P), x = {place}, α = {}", bore.absorption);
-    let through = Term::new(phrase!("along the tunnel", "坑内の減衰"), working, decibels(total), reference);
+    let through = Term::new(say!("term-tunnel"), working, decibels(total), reference);
     let mouth = Route::new(Shape::Mouth(tunnel.mouth()), Law::WORKS, tunnel.directivity.as_ref());
     // No beam passes a door, or crosses an enclosure.
     if tunnel.door.is_some() || houses.round(&tunnel.mouth()).is_some() {
@@ -31,7 +31,7 @@ pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: 
     let reflected =
         |(&(depth, weight), share): (&(f64, f64), &f64)| weight * (share - bore.direct_share(depth, air)).max(0.0);
     let reflected: f64 = points.iter().zip(&shares).map(reflected).sum();
-    let name = phrase!("mouth: less the direct sound", "坑口面音源: 直達音を除く");
+    let name = say!("term-less-direct");
     let less_direct =
         Term::new(name, "10 lg(1 - P_D / P_T)", decibels(reflected / total), Reference::Fujimoto("eq. 14"));
     let points = points.iter().zip(&shares).map(|((_, weight), &share)| (bore.virtual_depth(share), *weight)).collect();

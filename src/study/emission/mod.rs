@@ -19,7 +19,7 @@ use crate::engine::Factor;
 use crate::engine::pattern::Pattern;
 use crate::engine::reflections::Reflections;
 use crate::engine::transfer::{Law, Transfer};
-use crate::language::{Phrase, phrase};
+use crate::language::{Phrase, key_name, say};
 use crate::model::Study;
 use crate::model::enclosure::Part;
 use crate::model::items::Id;
@@ -65,8 +65,8 @@ pub struct Outlet {
 #[derive(Clone, Debug)]
 pub struct Term {
     pub name: Phrase,
-    /// The formula with its numbers, in symbols that need no translation.
-    pub working: String,
+    /// The formula with its numbers, or the key that gave it.
+    pub working: Phrase,
     pub db: f64,
     pub reference: Reference,
 }
@@ -154,41 +154,40 @@ impl Emission {
 }
 
 impl Term {
-    pub fn new(name: Phrase, working: impl Into<String>, db: f64, reference: Reference) -> Self {
+    pub fn new(name: Phrase, working: impl Into<Phrase>, db: f64, reference: Reference) -> Self {
         Self { name, working: working.into(), db, reference }
     }
 
     /// From a power level to the level at 1 m.
     fn half_space(reference: Reference) -> Self {
-        Self::new(
-            phrase!("radiation into half space", "半自由空間への放射"),
-            "-8",
-            crate::acoustics::HALF_SPACE_DB,
-            reference,
-        )
+        Self::new(say!("term-half-space"), "-8", crate::acoustics::HALF_SPACE_DB, reference)
     }
 
     fn door(key: &str, loss_db: f64) -> Self {
-        Self::new(phrase!("door", "防音扉"), key, -loss_db, Reference::Given)
+        Self::new(say!("term-door"), key_name(key), -loss_db, Reference::Given)
     }
 }
 
 impl Reference {
     pub fn phrase(self) -> Phrase {
-        let cite = |english: &str, japanese: &str, part: &str| {
-            let translated =
-                part.replace("eq. ", "式").replace("tables ", "表").replace("table ", "表").replace("section ", "§");
-            phrase!("{english} {part}", "{japanese} {translated}")
+        let cite = |author: &str, part: &str| {
+            let (kind, number) = part.split_once(' ').unwrap_or_default();
+            say!(
+                "citation",
+                author = Phrase::named("author", author),
+                kind = Phrase::named("part", kind.trim_end_matches('.')),
+                number
+            )
         };
         match self {
-            Reference::Yoshinaga(part) => cite("Yoshinaga", "吉永ら", part),
-            Reference::Utsugi(part) => cite("Utsugi", "宇津木ら", part),
-            Reference::Koide(part) => cite("Koide", "小出ら", part),
-            Reference::Fujimoto(part) => cite("Fujimoto", "藤本", part),
-            Reference::Kobayashi(part) => cite("Kobayashi", "小林ら", part),
-            Reference::Other(name) => phrase!("{name}", "{name}"),
-            Reference::Given => phrase!("scenario", "入力値"),
-            Reference::Ours => phrase!("our rule", "独自の規則"),
+            Reference::Yoshinaga(part) => cite("Yoshinaga", part),
+            Reference::Utsugi(part) => cite("Utsugi", part),
+            Reference::Koide(part) => cite("Koide", part),
+            Reference::Fujimoto(part) => cite("Fujimoto", part),
+            Reference::Kobayashi(part) => cite("Kobayashi", part),
+            Reference::Other(name) => Phrase::named("author", name),
+            Reference::Given => say!("reference-given"),
+            Reference::Ours => say!("reference-ours"),
         }
     }
 }

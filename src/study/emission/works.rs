@@ -7,7 +7,7 @@ use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::decibels;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
 use crate::engine::transfer::Law;
-use crate::language::{figure, phrase};
+use crate::language::{Phrase, figure, key_name, say};
 use crate::model::items::{Item, Position, Traffic, Unit};
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
@@ -18,21 +18,21 @@ pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     if unit.on_time == 0.0 {
         return Vec::new();
     }
-    let given = |name, working: String, db| Term::new(name, working, db, Reference::Given);
-    let entry = unit.equipment.as_ref().map_or("lwa_db".into(), |(id, source)| format!("{id} ({source})"));
-    let mut power = vec![given(phrase!("sound power level", "音響パワーレベル"), entry, unit.lwa_db)];
+    let given = |name, working: Phrase, db| Term::new(name, working, db, Reference::Given);
+    let entry = unit.equipment.clone().unwrap_or(key_name("lwa_db"));
+    let mut power = vec![given(say!("term-power"), entry, unit.lwa_db)];
     if unit.count != 1.0 {
-        power.push(given(phrase!("count", "台数"), format!("10 lg {}", unit.count), decibels(unit.count)));
+        power.push(given(say!("term-count"), format!("10 lg {}", unit.count).into(), decibels(unit.count)));
     }
     if unit.enclosure_loss_db != 0.0 {
-        power.push(given(phrase!("enclosure", "防音ハウス"), "enclosure_loss_db".into(), -unit.enclosure_loss_db));
+        power.push(given(say!("term-casing"), key_name("enclosure_loss_db"), -unit.enclosure_loss_db));
     }
-    let on_time = given(phrase!("share of time", "稼働率"), format!("10 lg {}", unit.on_time), decibels(unit.on_time));
+    let on_time = given(say!("term-on-time"), format!("10 lg {}", unit.on_time).into(), decibels(unit.on_time));
     let (delta_l, reference) = match unit.delta_l_db {
         Some(delta_l) => (delta_l, Reference::Yoshinaga("eq. 1")),
         None => (ASSUMED_DELTA_L, Reference::Ours),
     };
-    let to_la5 = Term::new(phrase!("from the mean to LA5", "LA5への補正"), "ΔL", delta_l, reference);
+    let to_la5 = Term::new(say!("term-la5"), "ΔL", delta_l, reference);
 
     let ways = ways_out(setting, &unit.position, unit.directivity.as_ref());
     let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
@@ -57,17 +57,12 @@ pub fn traffic(setting: &Setting, traffic: &Item<Traffic>) -> Vec<Emission> {
     };
     let power = [
         Term::new(
-            phrase!("power level of 1 m of road", "道路1 mあたりのパワーレベル"),
+            say!("term-road-power"),
             format!("L_W + 10 lg(N / (1000 × {speed})), N = {heavy} + {light}"),
             flow.power_per_metre(light, heavy, speed).0,
             Reference::Other("ASJ RTN-Model 2018"),
         ),
-        Term::new(
-            phrase!("length of road", "道路延長"),
-            format!("10 lg {}", figure(length, 1)),
-            decibels(length),
-            Reference::Given,
-        ),
+        Term::new(say!("term-road-length"), format!("10 lg {}", figure(length, 1)), decibels(length), Reference::Given),
     ];
     let emission = |(terms, route): (Vec<Term>, Route)| Emission {
         inputs: vec![(flow.speeds(), speed)],

@@ -1,13 +1,18 @@
 //! The places for which a level is reported: receivers, boundaries and buildings' façades.
 
-use geo::orient::{Direction, Orient};
-use geo::{BoundingRect, Coord, Intersects, Line, LinesIter};
+use std::collections::BTreeMap;
 
+use geo::orient::{Direction, Orient};
+use geo::{BoundingRect, Coord, Intersects, Line, LineString, LinesIter};
+
+use super::judgement::Judge;
+use crate::language::Phrase;
 use crate::model::Study;
-use crate::model::items::{Boundary, Facade, Id, Item, Limit};
+use crate::model::items::{Id, Item};
+use crate::model::listening::{Background, Boundary, Facade, Limit, Receiver};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::segment::{foot, left_of, length};
+use crate::site::segment::{cross, foot, left_of, length, segments};
 use crate::site::structures::Building;
 use crate::site::{Site, Spot};
 
@@ -23,6 +28,8 @@ pub struct Listener {
     pub id: Id,
     /// The other ids by which a limit may name it.
     tables: Vec<Id>,
+    pub label: Option<String>,
+    background: Background,
     pub kind: Kind,
     pub spots: Vec<Spot>,
 }
@@ -30,9 +37,36 @@ pub struct Listener {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Receiver,
-    /// With the line, and the distance between its spots.
-    Boundary(Vec<Line>, f64),
+    /// With its sides, and the distance between its spots.
+    Boundary(Vec<Side>, f64),
     Facade,
+}
+
+/// The stretches of a boundary that face one way.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub facing: Compass,
+    segments: Vec<Line>,
+    /// Which of the listener's spots lie on it.
+    pub spots: std::ops::Range<usize>,
+}
+
+/// One of eight directions, clockwise from north.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Compass(usize);
+
+impl Compass {
+    fn of(way: Coord) -> Self {
+        Self((way.x.atan2(way.y).to_degrees().rem_euclid(360.0) / 45.0).round() as usize % 8)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"][self.0]
+    }
+
+    pub fn title(self) -> Phrase {
+        Phrase::named("compass", self.name())
+    }
 }
 
 /// Everyone who listens in a stage.
@@ -52,7 +86,12 @@ pub fn listeners(study: &Study, stage: &Stage, site: &Site) -> Vec<Listener> {
 
 /// The named receivers alone.
 pub fn receivers(stage: &Stage) -> Vec<Listener> {
-    let receiver = |r: &Item<Spot>| Listener { tables: vec![r.table.clone()], ..Listener::at(&r.id, r.value) };
+    let receiver = |r: &Item<Receiver>| Listener {
+        tables: vec![r.table.clone()],
+        label: r.label.clone(),
+        background: r.background.clone(),
+        ..Listener::at(&r.id, r.spot)
+    };
     stage.receivers.iter().map(receiver).collect()
 }
 
@@ -63,23 +102,45 @@ pub fn is_on_the_grid(study: &Study, building: &Building) -> bool {
 
 /// Even samples, and the point nearest to each source close enough to make a peak between two of them.
 fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Listener {
-    let segments: Vec<Line> = boundary.line.lines_iter().filter(|segment| segment.start != segment.end).collect();
-    let total: f64 = segments.iter().map(|segment| length(segment.delta())).sum();
+    let total: f64 = boundary.line.lines_iter().map(|segment| length(segment.delta())).sum();
     let step = BOUNDARY_STEP.max(total / MOST_BOUNDARY_SAMPLES);
-    let mut spots = Vec::new();
-    for segment in &segments {
-        let (parts, at) = ((length(segment.delta()) / step).ceil(), |t: f64| segment.start + segment.delta() * t);
-        let even = (0..=parts as usize).map(|part| at(part as f64 / parts));
-        let feet = sources.iter().map(|&source| (source, at(foot(*segment, source))));
-        let feet = feet.filter(|(source, foot)| length(*source - *foot) < 20.0 * step).map(|(_, foot)| foot);
-        spots.extend(even.chain(feet).map(|at| Spot { at, height: boundary.height }));
+    let (mut spots, mut sides) = (Vec::new(), Vec::new());
+    for (facing, segments) in by_facing(boundary, sources) {
+        let first = spots.len();
+        for segment in &segments {
+            let (parts, at) = ((length(segment.delta()) / step).ceil(), |t: f64| segment.start + segment.delta() * t);
+            let even = (0..=parts as usize).map(|part| at(part as f64 / parts));
+            let feet = sources.iter().map(|&source| (source, at(foot(*segment, source))));
+            let feet = feet.filter(|(source, foot)| length(*source - *foot) < 20.0 * step).map(|(_, foot)| foot);
+            spots.extend(even.chain(feet).map(|at| Spot { at, height: boundary.height }));
+        }
+        sides.push(Side { facing, segments, spots: first..spots.len() });
     }
+    let (label, background) = (boundary.label.clone(), boundary.background.clone());
     Listener {
         id: boundary.id.clone(),
         tables: vec![boundary.table.clone()],
-        kind: Kind::Boundary(segments, step),
+        label,
+        background,
+        kind: Kind::Boundary(sides, step),
         spots,
     }
+}
+
+/// Each segment faces out of its ring. A line that does not close faces away from the middle of the whole boundary or, if
+/// that is straight, from the sources.
+fn by_facing(boundary: &Boundary, sources: &[Coord]) -> BTreeMap<Compass, Vec<Line>> {
+    let turning =
+        |line: &LineString, round: Coord| segments(line).map(|s| cross(s.start - round, s.end - round)).sum::<f64>();
+    let middle = geo::Centroid::centroid(&boundary.line).unwrap_or_default().0;
+    let mut sides: BTreeMap<Compass, Vec<Line>> = BTreeMap::new();
+    for line in &boundary.line {
+        let sense = Some(turning(line, middle)).filter(|turning| turning.abs() > 1.0);
+        let sense = sense.unwrap_or_else(|| sources.iter().map(|&source| turning(line, source)).sum()).signum();
+        segments(line)
+            .for_each(|segment| sides.entry(Compass::of(left_of(segment.delta()) * -sense)).or_default().push(segment));
+    }
+    sides
 }
 
 /// Spots in front of each wall and floor, but for those inside a neighbour. None if the building is wholly enclosed.
@@ -106,33 +167,51 @@ fn round(building: &Item<Building>, facade: &Item<Facade>, site: &Site) -> Optio
     let spots = heights.flat_map(|height| places.iter().map(move |&at| Spot { at, height }));
     let spots: Vec<Spot> = spots.filter(|&spot| site.enclosing(spot).is_empty()).collect();
     let tables = vec![building.table.clone(), facade.id.clone()];
-    (!spots.is_empty()).then(|| Listener { id: building.id.clone(), tables, kind: Kind::Facade, spots })
+    (!spots.is_empty()).then(|| Listener {
+        tables,
+        kind: Kind::Facade,
+        spots,
+        ..Listener::at(&building.id, Spot { at: places[0], height: 0.0 })
+    })
 }
 
 impl Listener {
     /// A receiver that is not in the scenario.
     pub fn at(id: &str, spot: Spot) -> Self {
-        Self { id: id.into(), tables: Vec::new(), kind: Kind::Receiver, spots: vec![spot] }
+        Self {
+            id: id.into(),
+            tables: Vec::new(),
+            label: None,
+            background: Background::default(),
+            kind: Kind::Receiver,
+            spots: vec![spot],
+        }
     }
 
     pub fn is_bound_by(&self, limit: &Limit) -> bool {
         limit.receivers.as_ref().is_none_or(|ids| ids.iter().any(|id| *id == self.id || self.tables.contains(id)))
     }
 
-    /// The lowest limit on `metric` that holds here in a stage.
-    pub fn limit(&self, stage: &Stage, metric: Metric) -> Option<f64> {
-        stage.limits_on(metric).filter(|limit| self.is_bound_by(limit)).map(|limit| limit.level_db).reduce(f64::min)
+    /// What `metric` is held to here in a stage.
+    pub fn judge(&self, stage: &Stage, metric: Metric) -> Judge {
+        let limits =
+            stage.limits_on(metric).filter(|limit| self.is_bound_by(limit)).map(|limit| limit.value.clone()).collect();
+        Judge {
+            background: if metric == Metric::Laeq { self.background.clone() } else { Background::default() },
+            limits,
+        }
     }
+}
 
-    /// Closer samples round the loudest of a boundary's spots; none for other listeners.
-    pub fn closer_to(&self, loudest: Spot) -> Vec<Spot> {
-        let Kind::Boundary(segments, step) = &self.kind else { return Vec::new() };
+impl Side {
+    /// Closer samples round the loudest of its spots, which are `step` apart.
+    pub fn closer_to(&self, loudest: Spot, step: f64) -> Vec<Spot> {
         let mut spots = Vec::new();
-        for segment in segments {
+        for segment in &self.segments {
             let (middle, stride) = (foot(*segment, loudest.at), step / 5.0 / length(segment.delta()));
             let near =
                 (-4..=4).map(|n| segment.start + segment.delta() * (middle + stride * f64::from(n)).clamp(0.0, 1.0));
-            spots.extend(near.filter(|&at| length(at - loudest.at) < *step).map(|at| Spot { at, ..loudest }));
+            spots.extend(near.filter(|&at| length(at - loudest.at) < step).map(|at| Spot { at, ..loudest }));
         }
         spots
     }

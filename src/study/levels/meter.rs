@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::fields::key;
-use super::listeners::{Kind, Listener, listeners};
+use super::judgement::{Judge, Judgement, Precision};
+use super::listeners::{Compass, Kind, Listener, Side, listeners};
 use super::scatter::Scatter;
 use crate::acoustics::level::{Energy, Level};
 use crate::digest::Digest;
@@ -32,13 +33,18 @@ pub struct Reading {
     pub spot: Spot,
     pub metric: Metric,
     pub level: Level,
-    pub limit_db: Option<f64>,
+    pub label: Option<String>,
+    /// That of its stage.
+    pub period: Option<String>,
+    pub judge: Judge,
     /// The chance that one blast exceeds the limit.
     pub probability: Option<f64>,
     /// Each source's level there, loudest first.
     pub contributions: Vec<(Id, Level)>,
     /// For a building, the loudest spot of each floor; else empty.
     pub floors: Vec<(Spot, Level)>,
+    /// For a boundary of several sides, the loudest spot of each; else empty.
+    pub sides: Vec<(Compass, (Spot, Level))>,
 }
 
 /// A place to listen at.
@@ -65,9 +71,30 @@ impl Reading {
         Ear { spot: self.spot, facade: (!self.floors.is_empty()).then_some(&self.receiver) }
     }
 
-    /// The limit less the level as it is printed, so a table never shows an exceedance of 0.00 dB.
+    pub fn judgement(&self) -> Option<Judgement> {
+        self.judge.of(self.level, self.period.as_deref())
+    }
+
+    pub fn limit_db(&self) -> Option<f64> {
+        Some(self.judgement()?.limit_db)
+    }
+
     pub fn margin_db(&self) -> Option<f64> {
-        self.limit_db.map(|limit| ((limit - (self.level.0 * 100.0).round() / 100.0) * 100.0).round() / 100.0)
+        self.judgement().map(Judgement::margin_db)
+    }
+
+    /// By how much the works may get louder.
+    pub fn headroom_db(&self) -> Option<f64> {
+        Some(self.judge.ceiling_db(self.period.as_deref())? - self.level.0)
+    }
+
+    pub fn precision(&self) -> Precision {
+        Precision::of(self.judgement())
+    }
+
+    /// The level as people are shown it.
+    pub fn shown(&self) -> String {
+        self.precision().text(self.level.0)
     }
 
     pub fn exceeds(&self) -> bool {
@@ -163,14 +190,19 @@ impl<'a> Meter<'a> {
             let mut levels = self.levels(scene, &emissions, &ears).into_iter();
             let heard = |listener: &Listener| listener.spots.iter().copied().zip(&mut levels).collect::<Vec<_>>();
             let heard: Vec<_> = listeners.iter().map(heard).collect();
-            let peaks: Vec<_> =
-                listeners.iter().zip(&heard).map(|(l, heard)| self.peak(scene, &emissions, l, heard)).collect();
+            let sides: Vec<_> =
+                listeners.iter().zip(&heard).map(|(l, heard)| self.sides(scene, &emissions, l, heard)).collect();
+            let peak = |(heard, sides): (&Vec<_>, &Vec<(Compass, _)>)| {
+                loudest(&Vec::from_iter(heard.iter().copied().chain(sides.iter().map(|side| side.1))))
+            };
+            let peaks: Vec<_> = heard.iter().zip(&sides).map(peak).collect();
             let at_peaks: Vec<Ear> =
                 listeners.iter().zip(&peaks).map(|(listener, peak)| Ear::of(listener, peak.0)).collect();
             let energies = self.energies(scene, &emissions, &at_peaks);
             let scatter = Scatter::of(&emissions);
             for (index, (listener, (spot, level))) in listeners.iter().zip(peaks).enumerate() {
-                let limit_db = listener.limit(stage, metric);
+                let judge = listener.judge(stage, metric);
+                let ceiling_db = judge.ceiling_db(stage.period.as_deref());
                 let floors = heard[index].chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
                 readings.push((
                     index,
@@ -180,8 +212,13 @@ impl<'a> Meter<'a> {
                         spot,
                         metric,
                         level,
-                        limit_db,
-                        probability: scatter.zip(limit_db).map(|(scatter, limit)| scatter.chance(level.0 - limit)),
+                        label: listener.label.clone(),
+                        period: stage.period.clone(),
+                        judge,
+                        sides: if sides[index].len() > 1 { sides[index].clone() } else { Vec::new() },
+                        probability: scatter
+                            .zip(ceiling_db)
+                            .map(|(scatter, ceiling)| scatter.chance(level.0 - ceiling)),
                         contributions: by_source(
                             emissions.iter().zip(&energies).map(|(e, all)| (&e.source, all[index])),
                         ),
@@ -194,21 +231,23 @@ impl<'a> Meter<'a> {
         readings.into_iter().map(|(_, reading)| reading).collect()
     }
 
-    /// The loudest place of a listener, given the levels at its spots.
-    fn peak(
+    /// The loudest place of each side of a boundary, given the levels at its spots.
+    fn sides(
         &mut self,
         scene: &Scene,
         emissions: &[&Emission],
         listener: &Listener,
         heard: &[(Spot, Level)],
-    ) -> (Spot, Level) {
-        let first = loudest(heard);
-        let closer = listener.closer_to(first.0);
-        if closer.is_empty() {
-            return first;
-        }
-        let levels = self.levels(scene, emissions, &Vec::from_iter(closer.iter().map(|&spot| Ear::of(listener, spot))));
-        loudest(&closer.into_iter().zip(levels).chain([first]).collect::<Vec<_>>())
+    ) -> Vec<(Compass, (Spot, Level))> {
+        let Kind::Boundary(sides, step) = &listener.kind else { return Vec::new() };
+        let peak = |side: &Side| {
+            let first = loudest(&heard[side.spots.clone()]);
+            let closer = side.closer_to(first.0, *step);
+            let levels =
+                self.levels(scene, emissions, &Vec::from_iter(closer.iter().map(|&spot| Ear::of(listener, spot))));
+            (side.facing, loudest(&closer.into_iter().zip(levels).chain([first]).collect::<Vec<_>>()))
+        };
+        sides.iter().map(peak).collect()
     }
 }
 

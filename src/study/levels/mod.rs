@@ -1,10 +1,11 @@
 //! Levels from emissions, with each factor computed once.
 //!
 //! [`batch`] computes them over the grid, where a [`tally`] adds up the [`fields`]. The [`meter`] computes them at the
-//! [`listeners`], and [`scatter`] says how single blasts lie about them.
+//! [`listeners`], each with its [`judgement`], and [`scatter`] says how single blasts lie about them.
 
 pub mod batch;
 pub mod fields;
+pub mod judgement;
 pub mod listeners;
 pub mod meter;
 pub mod scatter;

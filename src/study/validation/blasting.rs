@@ -4,6 +4,7 @@ use super::{Figure, Section, Test, open_field, rms, rows, spot};
 use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::error::Place;
+use crate::language::{Phrase, say};
 use crate::model::items::{Blast, Charge, Door, Item, LowFrequencyModel, NoiseModel, Tunnel};
 use crate::model::metric::Metric;
 use crate::study::emission::{Emission, blast, charge};
@@ -48,38 +49,29 @@ pub fn koide() -> Section {
     let figure = |(cut_kg, stoping, distance, _, measured): (f64, f64, f64, String, f64)| {
         let model = LowFrequencyModel::Koide { cut_kg, stoping_kg: Some(stoping).filter(|&kg| kg > 0.0) };
         let ours = level_at(round(50.0, model, None), Metric::BlastLf, distance);
-        Figure::new(format!("cut {cut_kg} kg, stoping {stoping} kg, {distance} m"), measured, ours, Test::Shown)
+        Figure::new(say!("koide-shot", cut_kg, stoping, distance), measured, ours, Test::Shown)
     };
     let mut figures: Vec<Figure> =
         rows(include_str!("../../../data/published/koide_table_1.csv")).into_iter().map(figure).collect();
-    figures.push(Figure::new(
-        "rms of the 24 differences",
-        crate::acoustics::koide::SIGMA,
-        rms(&figures),
-        Test::Within(0.05),
-    ));
-    Section {
-        origin: "published",
-        title: "Koide, table 1: measured low-frequency levels, dB",
-        remark: "Eq. 1 was fitted to these data, so they test our arithmetic and not the formula. The paper prints no rms; \
-                 2.0 dB follows from its table and its equation.",
-        figures,
-    }
+    figures.push(Figure::new(say!("koide-rms"), crate::acoustics::koide::SIGMA, rms(&figures), Test::Within(0.05)));
+    Section { origin: say!("published"), title: say!("validate-koide"), remark: say!("validate-koide.remark"), figures }
 }
 
 pub fn utsugi() -> Section {
-    let figure = |(name, published, door): (&str, f64, Option<Door>)| {
+    let figure = |(name, published, door): (Phrase, f64, Option<Door>)| {
         let ours = level_at(round(75.0, LowFrequencyModel::Funatsu, door), Metric::BlastLg, 1000.0) + 60.0;
         Figure::new(name, published, ours, Test::Within(0.05))
     };
     Section {
-        origin: "published",
-        title: "Utsugi, eq. 14: its constants from eq. 13 at 75 m² and 4 Hz, dB",
-        remark: "A check of algebra; both equations rest on the paper's own measurements. It holds only with the end \
-                 reflection subtracted, where eq. 13 prints a plus.",
-        figures: [("open mouth", 157.3, None), ("with a door", 164.3, Some(Door { loss_db: 0.0, loss_lf_db: 0.0 }))]
-            .map(figure)
-            .into(),
+        origin: say!("published"),
+        title: say!("validate-utsugi"),
+        remark: say!("validate-utsugi.remark"),
+        figures: [
+            (say!("open-mouth"), 157.3, None),
+            (say!("with-a-door"), 164.3, Some(Door { loss_db: 0.0, loss_lf_db: 0.0 })),
+        ]
+        .map(figure)
+        .into(),
     }
 }
 
@@ -128,10 +120,9 @@ pub fn kobayashi_predictions() -> Section {
         rows(include_str!("../../../data/published/kobayashi_table_3.csv")).into_iter().map(single).collect();
     figures.extend(peaks().into_iter().filter(|peak| peak.1 == 1 || (peak.0, peak.1) == (3, 4)).map(pair));
     Section {
-        origin: "published",
-        title: "Kobayashi, table 3: predicted levels of charges under sand, dB",
-        remark: "A check of arithmetic. The table rounds to whole decibels, and a pair may be rounded twice. \
-                 Its charges \"76\" and \"60\" are the 760 g and 600 g of the text.",
+        origin: say!("published"),
+        title: say!("validate-kobayashi"),
+        remark: say!("validate-kobayashi.remark"),
         figures,
     }
 }
@@ -139,7 +130,7 @@ pub fn kobayashi_predictions() -> Section {
 pub fn kobayashi_measurements() -> Section {
     let figure = |&(case, peak, distance, a, sand_a, b, sand_b, measured, _): &Peak| {
         Figure::new(
-            format!("case {case}, peak {peak}, {distance} m"),
+            say!("kobayashi-case", case, peak, distance),
             measured,
             under_sand(&[(a, sand_a), (b, sand_b)], distance),
             Test::Shown,
@@ -153,24 +144,13 @@ pub fn kobayashi_measurements() -> Section {
         kept.map(|(figure, _)| (figure.ours - figure.published).abs()).fold(0.0, f64::max)
     };
     figures.extend([
-        Figure::new(
-            "rms of the 36 differences, beside that of table 3",
-            rms(&of_table_3),
-            rms(&figures),
-            Test::Within(0.5),
-        ),
-        Figure::new(
-            "largest difference without case 1",
-            4.0,
-            largest(&figures),
-            Test::Implied(largest(&of_table_3), 0.5),
-        ),
+        Figure::new(say!("kobayashi-rms"), rms(&of_table_3), rms(&figures), Test::Within(0.5)),
+        Figure::new(say!("kobayashi-largest"), 4.0, largest(&figures), Test::Implied(largest(&of_table_3), 0.5)),
     ]);
     Section {
-        origin: "published",
-        title: "Kobayashi, table 2: levels measured at demolitions, dB",
-        remark: "The formula was not fitted to these data, and mostly reads lower than they do. The paper sets case 1 \
-                 aside for reflections and claims 4 dB for the rest, but its own tables differ by up to 7 dB in case 3.",
+        origin: say!("published"),
+        title: say!("validate-demolitions"),
+        remark: say!("validate-demolitions.remark"),
         figures,
     }
 }

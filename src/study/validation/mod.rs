@@ -10,6 +10,7 @@ use geo::Coord;
 use serde::de::DeserializeOwned;
 
 use crate::acoustics::ground::Ground;
+use crate::language::Phrase;
 use crate::site::cover::Cover;
 use crate::site::obstacles::Obstacles;
 use crate::site::structures::Barrier;
@@ -18,16 +19,16 @@ use crate::site::{Site, Spot};
 
 /// The figures of one table or claim.
 pub struct Section {
-    pub title: &'static str,
+    pub title: Phrase,
     /// What to call the figures that ours stand beside.
-    pub origin: &'static str,
+    pub origin: Phrase,
     /// What kind of evidence it is, and what to make of any disagreement.
-    pub remark: &'static str,
+    pub remark: Phrase,
     pub figures: Vec<Figure>,
 }
 
 pub struct Figure {
-    pub name: String,
+    pub name: Phrase,
     pub published: f64,
     pub ours: f64,
     pub test: Test,
@@ -44,7 +45,7 @@ pub enum Test {
 }
 
 impl Figure {
-    fn new(name: impl Into<String>, published: f64, ours: f64, test: Test) -> Self {
+    fn new(name: impl Into<Phrase>, published: f64, ours: f64, test: Test) -> Self {
         Self { name: name.into(), published, ours, test }
     }
 

@@ -8,6 +8,7 @@ use crate::acoustics::reflection::{Absorption, OCTAVES};
 use crate::engine::Factor;
 use crate::engine::reflections::Reflections;
 use crate::engine::transfer::{Law, Transfer};
+use crate::language::{Phrase, say};
 use crate::site::Spot;
 use crate::site::shape::Shape;
 use crate::site::structures::{Barrier, Top};
@@ -51,11 +52,11 @@ impl Case {
 }
 
 /// The rms of the differences, and the most by which ours is too quiet.
-fn summary(figures: &[Figure], remark: &str, tests: [Test; 2]) -> [Figure; 2] {
+fn summary(figures: &[Figure], remark: Phrase, tests: [Test; 2]) -> [Figure; 2] {
     let quietest = figures.iter().map(|figure| figure.ours - figure.published).fold(0.0, f64::max);
     [
-        Figure::new(format!("rms of the {} differences{remark}", figures.len()), 0.0, rms(figures), tests[0]),
-        Figure::new(format!("most too quiet{remark}"), 0.0, quietest, tests[1]),
+        Figure::new(say!("waves-rms", count = figures.len(), remark), 0.0, rms(figures), tests[0]),
+        Figure::new(say!("waves-quietest", remark), 0.0, quietest, tests[1]),
     ]
 }
 
@@ -63,15 +64,12 @@ pub fn screens() -> Section {
     let cases: Vec<Case> = rows(include_str!("../../../data/waves/screens.csv"));
     let [mut figures, one_path] =
         [true, false].map(|sides| Vec::from_iter(cases.iter().map(|case| case.figure(sides))));
-    figures.extend(summary(&figures, "", [Test::Within(1.8), Test::Within(3.3)]));
-    figures.extend(summary(&one_path, ", without side paths", [Test::Shown; 2]));
+    figures.extend(summary(&figures, Phrase::NOTHING, [Test::Within(1.8), Test::Within(3.3)]));
+    figures.extend(summary(&one_path, say!("waves-one-path"), [Test::Shown; 2]));
     Section {
-        title: "Screens of finite length, with side paths: what the wall takes, dB",
-        origin: "calculated",
-        remark: "A calculation and not a measurement: the first-order edge integrals of Biot, Tolstoy and Medwin, in \
-                 Svensson's form, over Yoshinaga's spectrum. A thin, rigid wall runs north through the origin on hard \
-                 ground, and the source is 1.5 m high. Each row gives the wall's length and height, the source and the \
-                 receiver. No figure of ours was fitted to them.",
+        title: say!("validate-screens"),
+        origin: say!("calculated"),
+        remark: say!("validate-screens.remark"),
         figures,
     }
 }
@@ -79,11 +77,11 @@ pub fn screens() -> Section {
 pub fn reflectors() -> Section {
     let cases: Vec<Case> = rows(include_str!("../../../data/waves/reflectors.csv"));
     let mut figures: Vec<Figure> = cases.iter().map(|case| case.figure(true)).collect();
-    figures.extend(summary(&figures, "", [Test::Within(0.8), Test::Shown]));
+    figures.extend(summary(&figures, Phrase::NOTHING, [Test::Within(0.8), Test::Shown]));
     Section {
-        title: "Reflectors of finite length, with no absorption: what the wall takes, dB",
-        origin: "calculated",
-        remark: "The same calculation, and no measurement, with the receiver in front of the wall.",
+        title: say!("validate-reflectors"),
+        origin: say!("calculated"),
+        remark: say!("validate-reflectors.remark"),
         figures,
     }
 }

@@ -11,19 +11,24 @@ use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::{spectrum, unit};
 use crate::engine::Factor;
 use crate::engine::transfer::{Law, Transfer};
+use crate::language::{Phrase, say};
 use crate::site::Altitude;
 use crate::site::shape::Shape;
 
 pub fn sigmas() -> Section {
     let figure = |(work, la5, la95, measured, printed): (String, f64, f64, f64, f64)| {
         let test = if work == "dump trucks" { Test::Implied(7.29, 0.005) } else { Test::Within(0.005) };
-        Figure::new(format!("{work} (measured {measured:.2})"), printed, unit::sigma(la5, la95), test)
+        Figure::new(
+            say!("sigma-row", work = Phrase::named("work", &work), measured = format!("{measured:.2}")),
+            printed,
+            unit::sigma(la5, la95),
+            test,
+        )
     };
     Section {
-        origin: "published",
-        title: "Yoshinaga, table 2: σ from the 90 % range, dB",
-        remark: "Eq. 2 follows from the normal distribution and was not fitted. The row for dump trucks is a misprint: \
-                 its own levels give 7.29.",
+        origin: say!("published"),
+        title: say!("validate-sigmas"),
+        remark: say!("validate-sigmas.remark"),
         figures: rows(include_str!("../../../data/published/yoshinaga_table_2.csv")).into_iter().map(figure).collect(),
     }
 }
@@ -44,18 +49,12 @@ pub fn point_source_errors() -> Section {
         let angles = (0..=6).map(|step| FRAC_PI_2 * f64::from(step) / 6.0);
         let errors = angles
             .flat_map(|angle| [1.0, 25.0, 50.0, 100.0].map(|short_side| error(short_side, ratio * LONG_SIDE, angle)));
-        Figure::new(
-            format!("at {ratio} times the long side"),
-            published,
-            errors.fold(0.0, f64::max),
-            Test::Within(half_a_digit),
-        )
+        Figure::new(say!("at-times-the-side", ratio), published, errors.fold(0.0, f64::max), Test::Within(half_a_digit))
     };
     Section {
-        origin: "published",
-        title: "Yoshinaga, section 2.2: the error of taking a rectangle for a point, dB",
-        remark: "A calculation, with no data. Ours is the worst of all directions and of shapes from a square to a strip; \
-                 the paper gives one digit. A strip seen end on exceeds its 1 dB.",
+        origin: say!("published"),
+        title: say!("validate-point"),
+        remark: say!("validate-point.remark"),
         figures: [(1.0, 1.0, 0.5), (1.5, 0.5, 0.05), (2.0, 0.3, 0.05)].map(figure).into(),
     }
 }
@@ -67,9 +66,9 @@ pub fn diffraction() -> Section {
         Figure::new(format!("δ = {delta} m"), Curve::Works.attenuation(delta), -decibels(left), Test::Within(0.5))
     };
     Section {
-        origin: "published",
-        title: "Yoshinaga, eq. 8, beside Maekawa's chart summed over the spectrum of eq. 6, dB",
-        remark: "Eq. 8 was fitted to this very sum. The paper gives no error for the fit; the tolerance is ours.",
+        origin: say!("published"),
+        title: say!("validate-diffraction"),
+        remark: say!("validate-diffraction.remark"),
         figures: [-0.05, -0.01, 0.0, 0.01, 0.1, 0.3, 1.0, 3.0, 10.0].map(figure).into(),
     }
 }
@@ -91,25 +90,13 @@ pub fn tunnel_models() -> Section {
     let rectangle = Outline::Rectangle { width: 8.5, height: 4.6 };
     let approximation = greatest(round, Outline::HalfRound, [Model::Diffusion, Model::DiffusionExact]);
     Section {
-        origin: "published",
-        title: "Fujimoto, section 3: the greatest difference between the models at the mouth, dB",
-        remark: "A calculation, with no data. Our copy lacks the figure that gives its conditions, so we chose ones that give \
-                 both figures: depths from 10 m to 1 km, and wall absorptions from 0.02 to 0.8. Deeper, the first \
-                 grows to 2.0 dB; nearer the mouth, the second to 1.2 dB.",
+        origin: say!("published"),
+        title: say!("validate-tunnel"),
+        remark: say!("validate-tunnel.remark"),
         figures: vec![
-            Figure::new(
-                "eq. 1 and eq. 7, radius 5 m",
-                1.8,
-                greatest(round, Outline::HalfRound, images),
-                Test::Within(0.05),
-            ),
-            Figure::new(
-                "eq. 3 and eq. 7, 8.5 by 4.6 m",
-                1.1,
-                greatest(8.5 * 4.6, rectangle, images),
-                Test::Within(0.05),
-            ),
-            Figure::new("eq. 8 and eq. 7 (not in the paper)", 2.4, approximation, Test::Within(0.05)),
+            Figure::new(say!("tunnel-round"), 1.8, greatest(round, Outline::HalfRound, images), Test::Within(0.05)),
+            Figure::new(say!("tunnel-square"), 1.1, greatest(8.5 * 4.6, rectangle, images), Test::Within(0.05)),
+            Figure::new(say!("tunnel-approximation"), 2.4, approximation, Test::Within(0.05)),
         ],
     }
 }

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::groups::{Group, broken};
 use crate::error::{Place, Result};
 use crate::input::text::fold;
+use crate::language::say;
 
 /// One entity, with the vertices or attributes that follow it.
 #[derive(Clone, Copy)]
@@ -99,6 +100,6 @@ impl<'a> Document<'a> {
                 _ => {}
             }
         }
-        if is_whole { Ok(document) } else { Err(broken(place, "its entities are missing or cut short")) }
+        if is_whole { Ok(document) } else { Err(broken(place, say!("entities-missing"))) }
     }
 }

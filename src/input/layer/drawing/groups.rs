@@ -3,6 +3,7 @@
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8};
 
 use crate::error::{Error, Place, Result};
+use crate::language::{Phrase, say};
 
 const BINARY: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 
@@ -10,7 +11,7 @@ pub type Group = (i32, String);
 
 pub fn read(bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> Result<Vec<Group>> {
     let raw = match bytes.strip_prefix(BINARY) {
-        Some(rest) => binary(rest).ok_or_else(|| broken(place, "the binary drawing is cut short"))?,
+        Some(rest) => binary(rest).ok_or_else(|| broken(place, say!("binary-cut-short")))?,
         None => text(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes), place)?,
     };
     // The header's code page is often wrong, so the bytes decide.
@@ -19,14 +20,14 @@ pub fn read(bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> R
     Ok(raw.into_iter().map(|(code, value)| (code, unescaped(encoding.decode(&value).0.trim()))).collect())
 }
 
-pub fn broken(place: &Place, fault: &str) -> Error {
-    place.error(format!("this is not a sound DXF drawing: {fault}"), "save it again from its CAD program")
+pub fn broken(place: &Place, fault: Phrase) -> Error {
+    place.refuse(say!("drawing-unsound", fault))
 }
 
 fn text(bytes: &[u8], place: &Place) -> Result<Vec<(i32, Vec<u8>)>> {
     let (mut groups, mut lines) = (Vec::new(), bytes.split(|&byte| byte == b'\n'));
     while let Some(code) = lines.next().filter(|line| !line.trim_ascii().is_empty()) {
-        let no_code = || broken(&place.part(format!("line {}", 2 * groups.len() + 1)), "a group code is missing");
+        let no_code = || broken(&place.part(say!("line", number = 2 * groups.len() + 1)), say!("group-code-missing"));
         let code =
             std::str::from_utf8(code.trim_ascii()).ok().and_then(|code| code.parse().ok()).ok_or_else(no_code)?;
         let value = lines.next().unwrap_or_default().trim_ascii();

@@ -22,7 +22,7 @@ use crate::input::files::{Files, LocalFile};
 use crate::input::text::fold;
 use crate::input::units::Unit;
 use crate::input::value::Data;
-use crate::language::{phrase, some_of};
+use crate::language::{Phrase, say, some_of};
 use crate::site::segment::length;
 use document::{Document, Entity};
 use meaning::Thing;
@@ -42,10 +42,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
     let Placer { placed, missing, .. } = Placer::all(&document, place)?;
     if !missing.is_empty() {
         let blocks = some_of(&Vec::from_iter(missing));
-        files.warn_first(phrase!(
-            "{place}: the blocks {blocks} lie in other files, and are left out; bind them into the drawing",
-            "{place}: ブロック {blocks} は外部参照のため読み込んでいません。図面にバインドしてください。"
-        ));
+        files.warn_first(say!("blocks-external", place, blocks));
     }
     let chosen = on_chosen_layers(&placed, request, place, files)?;
     FEATURES.check(chosen.len(), place)?;
@@ -57,10 +54,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
     let is_terrain = request.shapes.names().is_empty();
     let upwards = if is_terrain && factor < 1.0 && has_elevations_in_metres(&things, factor) { 1.0 } else { factor };
     if upwards != factor {
-        files.warn_first(phrase!(
-            "{place}: its Z values are read in metres, since in the drawing's own unit the ground would be flat",
-            "{place}: 図面の単位では地形が平坦になるため、Z値は m 単位として読み込みました。"
-        ));
+        files.warn_first(say!("z-in-metres", place));
     }
     for thing in &mut things {
         thing.figure.vertices_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * upwards));
@@ -80,15 +74,12 @@ fn on_chosen_layers<'a>(
     let offered = placed.iter().filter(|placed| !placed.is_hidden || !request.layers.is_empty());
     let layers: BTreeMap<String, &Placed> = offered.map(|placed| (fold(placed.layer), placed)).collect();
     if layers.is_empty() {
-        return Err(place.error("nothing is drawn on the visible layers of its model space", "check the drawing"));
+        return Err(place.refuse(say!("nothing-drawn")));
     }
     let (keys, samples): (Vec<&String>, Vec<&&Placed>) = layers.iter().unzip();
     let chosen = request.choose(&Vec::from_iter(samples.iter().map(|placed| placed.layer.to_string())), place)?;
     for layer in chosen.iter().filter(|&&index| samples[index].is_hidden).map(|&index| samples[index].layer) {
-        files.warn_first(phrase!(
-            "{place}: the layer {layer} is hidden (frozen or off) in the drawing, and is read only because `layer` names it",
-            "{place}: 画層 {layer} は図面上で非表示ですが、layer で指定されているため読み込みました。"
-        ));
+        files.warn_first(say!("layer-hidden", place, layer));
     }
     Ok(placed.iter().filter(|placed| chosen.iter().any(|&index| *keys[index] == fold(placed.layer))).collect())
 }
@@ -155,7 +146,7 @@ fn own_unit(
     place: &Place,
     files: &mut Files,
 ) -> Option<Unit> {
-    let (name, japanese) = if document.units == CENTIMETRES { ("centimetres", "cm") } else { ("millimetres", "mm") };
+    let name = if document.units == CENTIMETRES { "centimetres" } else { "millimetres" };
     let (unit, positions) =
         (Unit::named(name)?, || things.iter().flat_map(|thing| thing.figure.vertices()).map(|vertex| vertex.0));
     let is_borne_out = match files.site.filter(|_| request.crs.is_none()) {
@@ -167,17 +158,11 @@ fn own_unit(
         None => positions().any(|at| length(at) > if request.target.is_northing_first() { 2e6 } else { 2e7 }),
     };
     if is_borne_out && ![MILLIMETRES, CENTIMETRES].contains(&document.units) {
-        files.warn_first(phrase!(
-            "{place} is read in metres, and lies far from the site; if it is in millimetres, add units = \"mm\" beside its `file`",
-            "{place} を m 単位として読み込むと現場から大きく離れます。mm 単位であれば units = \"mm\" を指定してください。"
-        ));
+        files.warn_first(say!("drawing-far", place));
         return None;
     }
     if is_borne_out {
-        files.warn(phrase!(
-            "{place} is read in {name}, as it says; if it is in metres, add units = \"m\" beside its `file`",
-            "{place} は図面の設定どおり {japanese} 単位として読み込みました。m 単位であれば units = \"m\" を指定してください。"
-        ));
+        files.warn(say!("drawing-units", place, name = Phrase::named("unit", name)));
     }
     is_borne_out.then_some(unit)
 }
@@ -203,7 +188,8 @@ fn layer_of(things: Vec<Thing>, place: &Place) -> Result<Layer> {
             cells.resize(cells.len().max(column + 1), None);
             cells[column] = Some(Data::text(value));
         }
-        let name = format!("feature {} ({} on the layer {})", features.len() + 1, placed.entity.kind(), placed.layer);
+        let name =
+            say!("drawn-feature", number = features.len() + 1, kind = placed.entity.kind(), layer = placed.layer);
         features.push(Feature { place: place.part(name), figure, cells });
     }
     Ok(Layer { place: place.clone(), columns, features, crs: None, position_columns: None })

@@ -17,17 +17,17 @@ pub const NAMES: Kind = Several(&Text);
 table! {
     /// What every item has.
     mod item;
-    ID: String = ("id", Text, "", "A unique name");
-    ENABLED: bool = ("enabled", Flag, "true", "Whether it is there");
-    FILE: String = ("file", Text, "", "A file with one item a feature; the other keys are their defaults");
+    ID: String = ("id", Text, "");
+    ENABLED: bool = ("enabled", Flag, "true");
+    FILE: String = ("file", Text, "");
 }
 
 table! {
     /// How a file is read.
     mod file;
-    LAYER: Vec<String> = ("layer", NAMES, "", "The layer, DXF layer or Excel sheet, if the file has several; or a list of them");
-    UNITS: String = ("units", Choice(&["m", "cm", "mm"]), "", "The unit of the file's coordinates and elevations, if it is not the metre");
-    CRS: String = ("crs", Text, "", "The file's CRS, if it states none or a wrong one");
-    ENCODING: String = ("encoding", Text, "", "The file's encoding, such as cp932");
-    FIELDS: Value = ("fields", Fields, "", "The column for each key: { key = \"column\" }");
+    LAYER: Vec<String> = ("layer", NAMES, "");
+    UNITS: String = ("units", Choice(&["m", "cm", "mm"]), "");
+    CRS: String = ("crs", Text, "");
+    ENCODING: String = ("encoding", Text, "");
+    FIELDS: Value = ("fields", Fields, "");
 }

@@ -1,4 +1,4 @@
-//! Every key of a scenario: its type, its kind, its default and its meaning.
+//! Every key of a scenario: its type, its kind and its default. Its meaning is among the words.
 //!
 //! The ranges only keep out what cannot be physical.
 
@@ -36,6 +36,7 @@ pub fn of(role: Role) -> &'static Vocabulary {
         Role::Boundary => &boundary::TABLE,
         Role::Facade => &facade::TABLE,
         Role::Limit => &limit::TABLE,
+        Role::Section => &section::TABLE,
     }
 }
 
@@ -44,9 +45,9 @@ pub fn is_about_the_file(name: &str) -> bool {
     name == item::FILE.name || file::KEYS.iter().any(|key| key.name == name)
 }
 
-/// The tables that are written with double brackets: the items and the stages.
+/// The tables that are written with double brackets: the items, the stages and the measures.
 pub fn lists() -> impl Iterator<Item = &'static Vocabulary> {
-    Role::OPTIONS.iter().map(|&role| of(role)).chain([&stage::TABLE])
+    Role::OPTIONS.iter().map(|&role| of(role)).chain([&stage::TABLE, &measure::TABLE])
 }
 
 #[cfg(test)]

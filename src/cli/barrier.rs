@@ -1,0 +1,88 @@
+//! What `plan --barrier` says.
+
+use super::layout::{Terminal, paragraph};
+use crate::error::Result;
+use crate::language::{Phrase, figure, say};
+use crate::model::Study;
+use crate::model::items::Item;
+use crate::model::stage::Stage;
+use crate::output::chapter::evaluation::gap;
+use crate::site::structures::Barrier;
+use crate::study::answers::hoarding::{TALLEST, Trial, Verdict};
+use crate::study::answers::stretches::{Panels, Stepped, least_area};
+use crate::study::levels::meter::Reading;
+
+pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
+    Ok(match Trial::new(study, stages, barrier)?.lowest() {
+        Verdict::Height(height, doubt) => {
+            let whole = Trial::keeping_all(study, stages, barrier)?;
+            let broken =
+                (0..whole.cases.len()).find_map(|case| whole.failures(case, &whole.level(height)).into_iter().next());
+            if height == 0.0 && broken.is_none() {
+                return Ok(terminal.heading(say!("barrier-needless", barrier)));
+            }
+            let broken = broken.map(|Reading { metric, receiver, stage, .. }| {
+                terminal.line(say!("barrier-breaks", metric = metric.name(), receiver, stage))
+            });
+            let stretches = match least_area(&whole, height, panels) {
+                Some(stepped) => of_stretches(&stepped, panels, terminal),
+                None => terminal.heading(say!("barrier-unstepped", barrier)),
+            };
+            let lowest = terminal.heading(say!("barrier-lowest", barrier, height = format!("{height:.1}")));
+            [lowest, broken.unwrap_or_default(), doubting(doubt.as_ref(), terminal), stretches].concat()
+        }
+        Verdict::NoneMeets(worst, way) => {
+            let (metric, receiver, stage, db) = (worst.metric.name(), &worst.receiver, &worst.stage, gap(&worst));
+            terminal.heading(say!("barrier-in-vain", barrier, tallest = TALLEST, metric, receiver, stage, db))
+                + &terminal.line(say!("loudest-path", way))
+        }
+    })
+}
+
+fn doubting(doubt: Option<&Phrase>, terminal: Terminal) -> String {
+    let text = doubt.map(|doubt| terminal.text(say!("barrier-doubt", doubt = doubt.with_remedy())));
+    text.map_or(String::new(), |text| paragraph(&text, ""))
+}
+
+fn of_stretches(
+    Stepped { barriers, stretches, level_height, doubt }: &Stepped,
+    panels: Panels,
+    terminal: Terminal,
+) -> String {
+    let area: f64 = stretches.iter().map(|(length, height)| length * height).sum();
+    let level_area = level_height * stretches.iter().map(|(length, _)| length).sum::<f64>();
+    let mut passed = 0.0;
+    let row = |alike: &[(f64, f64)]| {
+        let from = passed;
+        passed += alike.iter().map(|(length, _)| length).sum::<f64>();
+        vec![figure(from, 1), figure(passed, 1), alike[0].1.to_string()]
+    };
+    [
+        terminal.heading(say!(
+            "barrier-stepped",
+            panel = panels.height,
+            area = format!("{area:.0}"),
+            level_height,
+            level_area = format!("{level_area:.0}")
+        )),
+        terminal.table(say!("stretch-columns"), stretches.chunk_by(|a, b| a.1 == b.1).map(row)),
+        doubting(doubt.as_ref(), terminal),
+        terminal.heading(say!("barrier-paste")),
+        barriers.iter().map(as_toml).collect(),
+    ]
+    .concat()
+}
+
+/// A barrier of several lines becomes a table for each.
+fn as_toml(barrier: &Item<Barrier>) -> String {
+    let (mut tops, mut text) = (barrier.top.values().iter(), String::new());
+    for (number, line) in (1..).zip(&barrier.line) {
+        let id = if barrier.line.0.len() > 1 { format!("{}-{number}", barrier.id) } else { barrier.id.to_string() };
+        let (vertices, heights): (Vec<[f64; 2]>, Vec<f64>) =
+            line.coords().map(|at| [at.x, at.y]).zip(tops.by_ref().copied()).unzip();
+        text += &format!("\n[[barrier]]\nid = {}\nline = {vertices:?}\nheight = {heights:?}\n", toml::Value::from(id));
+        text.extend(barrier.transmission_loss_db.map(|db| format!("transmission_loss_db = {db}\n")));
+        text.extend(barrier.absorption.map(|absorption| format!("absorption = {:?}\n", absorption.0)));
+    }
+    text
+}

@@ -1,0 +1,116 @@
+//! The blasting plan, one row for each set-up.
+
+use super::{Block, Chapter};
+use crate::language::{Language, Phrase, figure, period_name, say, some_of};
+use crate::model::stage::stage_name;
+use crate::output::drawing::charts;
+use crate::output::tables::{Cell, Grid};
+use crate::study::answers::plan::planner::{Allowance, Delays, Step};
+use crate::study::answers::plan::{Conditions, Schedule};
+use crate::study::levels::scatter::standard_deviations;
+
+pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+    let language: Language = chapter.inputs.study.language;
+    let mut blocks = Vec::from_iter(chapter.plan.is_bounded().then(|| Block::Heading(say!("blasting-plan"))));
+    for own in chapter.plan.schedules.chunk_by(|a, b| a.blast == b.blast).filter(|_| chapter.plan.is_bounded()) {
+        blocks.push(Block::Table(grid(own).shortened()));
+        blocks.extend(charts::plan(own, language).map(Block::Drawing));
+    }
+    blocks
+}
+
+/// The schedules of one blast.
+pub fn grid(schedules: &[Schedule]) -> Grid {
+    let row = |schedule: &Schedule| {
+        let (first, last) = (&schedule.steps[0], &schedule.steps[schedule.steps.len() - 1]);
+        let from = figure(first.face_distance, 1);
+        let span = match schedule.until {
+            Some(until) => say!("faces-between", until = figure(until, 1), from),
+            None => say!("faces-from", from),
+        };
+        let at = |step: &Step| {
+            say!("charge-at", charge = largest(step.allowance.as_ref()), face = figure(step.face_distance, 1))
+        };
+        let largest = match [first, last].map(|step| largest(step.allowance.as_ref())) {
+            [first, last] if first == last => first,
+            _ => Phrase::from_iter([at(first), at(last)]),
+        };
+        let doors = Phrase::from_iter(
+            schedule
+                .doors
+                .iter()
+                .map(|(face, door)| say!("door-from", loss = door.loss_db, low = door.loss_lf_db, face)),
+        );
+        vec![
+            period_name(schedule.period.as_deref()).into(),
+            span.into(),
+            conditions(&schedule.conditions).into(),
+            largest.into(),
+            first.delays.as_ref().map_or(Cell::Empty, |own| delays(own).into()),
+            planned(schedule),
+            if schedule.doors.is_empty() { Cell::Empty } else { doors.into() },
+        ]
+    };
+    let columns = vec![
+        say!("key-period"),
+        say!("key-face_distance"),
+        say!("set-up"),
+        say!("largest-charge"),
+        say!("per-delay"),
+        say!("planned-charge"),
+        say!("door-needed"),
+    ];
+    let caption = say!("plan-of", blast = schedules[0].blast);
+    Grid::new(caption, columns, schedules.iter().filter(|schedule| schedule.is_limited).map(row))
+        .noting([assumption(schedules[0].conditions.confidence), say!("note-every-period")])
+}
+
+pub fn conditions(Conditions { stage, door, enclosure, barriers, .. }: &Conditions) -> Phrase {
+    let stage = if **stage == *crate::model::stage::BASE {
+        say!("as-written")
+    } else {
+        say!("as-in-stage", stage = stage_name(stage))
+    };
+    let door =
+        door.map_or(say!("no-door"), |door| say!("door-with-losses", loss = door.loss_db, low = door.loss_lf_db));
+    let house = enclosure.as_ref().map(|id| say!("within-enclosure", id));
+    let screens = (!barriers.is_empty()).then(|| say!("behind-barriers", ids = some_of(&Vec::from_iter(barriers))));
+    say!("set-up-with", things = Phrase::from_iter([door].into_iter().chain(house).chain(screens)), stage)
+}
+
+/// What the models support comes first.
+pub fn largest(allowance: Option<&Allowance>) -> Phrase {
+    let Some(allowance) = allowance else { return say!("charge-unbounded") };
+    let kg = allowance.supported_kg;
+    match allowance {
+        _ if allowance.is_capped() => say!("charge-beyond", kg),
+        Allowance { charge_kg: 0.0, .. } => say!("charge-none"),
+        Allowance { is_extrapolated: true, .. } => say!("charge-extrapolated", kg),
+        _ => format!("{kg} kg").into(),
+    }
+}
+
+pub fn delays(&Delays { cut_kg, stoping_kg, is_capped }: &Delays) -> Phrase {
+    let stoping = stoping_kg.map(|kg| say!("stoping-kg", kg));
+    let both = Phrase::from_iter([say!("cut-kg", cut_kg)].into_iter().chain(stoping));
+    if is_capped { say!("delays-beyond", both) } else { both }
+}
+
+fn planned(Schedule { charge_kg, allowed_from, steps, .. }: &Schedule) -> Cell {
+    match allowed_from {
+        Some(face) if *face == steps[0].face_distance => say!("allowed-throughout", charge_kg).into(),
+        Some(face) => say!("allowed-from", charge_kg, face).into(),
+        None => Cell::Alarm(say!("not-allowed", charge_kg)),
+    }
+}
+
+pub fn assumption(confidence: Option<f64>) -> Phrase {
+    let Some(share) = confidence else {
+        return say!("plan-on-the-limit");
+    };
+    say!(
+        "plan-with-confidence",
+        sigmas = format!("{:.2}", standard_deviations(share)),
+        percent = figure(100.0 * share, 3)
+    )
+}

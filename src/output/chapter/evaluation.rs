@@ -1,0 +1,92 @@
+//! Whether the limits are met, where they are not, and over how much land.
+
+use super::{Block, Chapter};
+use crate::language::{period_name, say, some_of};
+use crate::model::listening::limit_name;
+use crate::model::stage::stage_name;
+use crate::output::tables::{Cell, Grid};
+use crate::study::answers::exposure::Exposure;
+use crate::study::answers::verdict::{self, Breach};
+use crate::study::levels::meter::Reading;
+
+pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+    let breaches = verdict::breaches(chapter.readings);
+    let unjudged =
+        Vec::from_iter(chapter.stages.iter().filter(|stage| verdict::unjudged(stage).is_some()).map(|stage| &stage.id));
+    let mut blocks = vec![Block::Heading(say!("evaluation")), outcome(chapter, &breaches, unjudged.is_empty())];
+    blocks.extend((!unjudged.is_empty()).then(|| Block::Text(say!("stages-unjudged", stages = some_of(&unjudged)))));
+    let count = chapter.warnings.len();
+    blocks.extend((count > 0).then(|| Block::Text(say!("read-the-warnings", count))));
+    blocks.extend((!breaches.is_empty()).then(|| Block::Table(exceeded(&breaches))));
+    blocks.extend((!chapter.exposures.is_empty()).then(|| Block::Table(areas(chapter))));
+    blocks
+}
+
+/// How far a reading lies from its limit, either way.
+pub fn gap(reading: &Reading) -> String {
+    reading.precision().text(reading.judgement().map_or(0.0, |judgement| judgement.shown_margin_db().abs()))
+}
+
+fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Block {
+    let Some(tightest) = verdict::tightest(chapter.readings) else {
+        return Block::Verdict(say!("nothing-judged"), None);
+    };
+    let (receiver, stage, metric, db) =
+        (&tightest.receiver, stage_name(&tightest.stage), tightest.metric.title(), gap(tightest));
+    let kind = limit_name(chapter.readings.iter().filter_map(Reading::judgement).map(|judgement| judgement.is_agreed));
+    match breaches.len() {
+        0 => Block::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
+        count => Block::Verdict(say!("some-exceeded", count, db, receiver, stage, metric, kind), Some(false)),
+    }
+}
+
+fn exceeded(breaches: &[Breach]) -> Grid {
+    let row = |Breach { worst, stages, limit_db }: &Breach| {
+        let (precision, judgement) = (worst.precision(), worst.judgement());
+        let others = some_of(&Vec::from_iter(stages.iter().filter(|stage| ***stage != worst.stage)));
+        let shown = |db: f64| Cell::Number(precision.round(db), precision.0);
+        vec![
+            (*worst.receiver).into(),
+            worst.metric.title().into(),
+            stage_name(&worst.stage).into(),
+            worst.period.as_deref().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
+            shown(worst.level.0),
+            judgement
+                .filter(|judgement| judgement.is_of_the_total)
+                .map_or(Cell::Empty, |judgement| shown(judgement.judged_db)),
+            Cell::exact(*limit_db),
+            Cell::Alarm(gap(worst).into()),
+            if others.is_empty() { Cell::Empty } else { Cell::Text(others) },
+        ]
+    };
+    let kind = limit_name(breaches.iter().filter_map(|breach| Some(breach.worst.judgement()?.is_agreed)));
+    let columns = vec![
+        say!("key-receiver"),
+        say!("metric"),
+        say!("worst-stage"),
+        say!("key-period"),
+        say!("works"),
+        say!("total"),
+        kind,
+        say!("over-by"),
+        say!("also-in"),
+    ];
+    Grid::new(say!("exceedances"), columns, breaches.iter().map(row)).shortened()
+}
+
+fn areas(chapter: &Chapter) -> Grid {
+    let row = |Exposure { stage, metric, title, limit_db, area_m2, buildings, .. }: &Exposure| {
+        vec![
+            title.clone().into(),
+            metric.title().into(),
+            Cell::exact(*limit_db),
+            stage_name(stage).into(),
+            Cell::Number(area_m2 / 1e4, 2),
+            if chapter.stage(stage).buildings.is_empty() { Cell::Empty } else { Cell::Number(*buildings as f64, 0) },
+        ]
+    };
+    let columns =
+        vec![say!("limit"), say!("metric"), "dB".into(), say!("stage"), say!("area-ha"), say!("building-count")];
+    let note = say!("note-areas");
+    Grid::new(say!("largest-areas"), columns, verdict::widest(chapter.exposures).into_iter().map(row)).noting([note])
+}

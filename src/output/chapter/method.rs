@@ -1,0 +1,119 @@
+//! The method, as far as these stages use it. What was not applied is not described.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Block, Chapter};
+use crate::acoustics::diffraction::Curve;
+use crate::acoustics::ground::Ground;
+use crate::language::{Phrase, figure, say};
+use crate::model::items::Position;
+use crate::model::stage::Stage;
+use crate::output::tables::Grid;
+use crate::study::emission::{Emission, Reference, emissions};
+
+/// What the computation of some stages makes use of.
+struct Used<'a> {
+    /// With and without the measures.
+    stages: Vec<&'a Stage>,
+    has_ground: bool,
+    has_air: bool,
+}
+
+pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+    let study = &chapter.inputs.study;
+    let (propagation, stages) =
+        (&study.landscape.propagation, chapter.stages.iter().flat_map(|&stage| [Some(stage), study.bare(stage)]));
+    let stages: Vec<&Stage> = stages.flatten().collect();
+    let has_works = stages.iter().any(|stage| !stage.units.is_empty() || !stage.traffic.is_empty());
+    let mut classes =
+        stages.iter().flat_map(|stage| stage.zones.iter().map(|zone| zone.class)).chain([propagation.ground]);
+    let (has_ground, has_air) =
+        (has_works && classes.any(|class| class != Ground::Paved), has_works && propagation.air.is_some());
+    let used = Used { stages, has_ground, has_air };
+    let references =
+        used.stages.iter().flat_map(|stage| emissions(study, stage)).flat_map(|emission| used.references(&emission));
+    let references: BTreeMap<String, Phrase> =
+        BTreeSet::from_iter(references).into_iter().map(|one| (one.phrase().english(), one.phrase())).collect();
+    let authors = BTreeSet::from_iter(references.keys().filter_map(|reference| reference.split(' ').next()));
+    let papers = authors
+        .into_iter()
+        .map(|author| Phrase::named("paper", author))
+        .filter(|paper| matches!(paper, Phrase::Message(..)));
+    vec![
+        Block::Heading(say!("method")),
+        Block::Text(used.opening()),
+        Block::Table(formulas(&references)),
+        Block::Subheading(say!("own-rules")),
+        Block::List(used.rules(propagation.cap_db, propagation.side_paths)),
+        Block::Subheading(say!("references")),
+        Block::List(papers.collect()),
+    ]
+}
+
+/// The rows of `data/formulas.csv` that are cited.
+fn formulas(references: &BTreeMap<String, Phrase>) -> Grid {
+    let rows = csv::Reader::from_reader(include_str!("../../../data/formulas.csv").as_bytes()).into_records().flatten();
+    let row = |row: csv::StringRecord| {
+        let name = Phrase::named("formula", &row[0].replace('.', ""));
+        Some(vec![name.into(), row[1].into(), references.get(&row[0])?.clone().into()])
+    };
+    let columns = vec![say!("quantity"), say!("formula"), say!("reference")];
+    Grid::new(say!("formulas"), columns, rows.filter_map(row))
+}
+
+impl Used<'_> {
+    fn any(&self, has: fn(&Stage) -> bool) -> bool {
+        self.stages.iter().any(|stage| has(stage))
+    }
+
+    fn references(&self, emission: &Emission) -> Vec<Reference> {
+        let law = emission.route.transfer().law;
+        let screening = match law.curve {
+            Curve::Works => Reference::Yoshinaga("eq. 8"),
+            Curve::Tone { .. } => Reference::Other("Maekawa"),
+        };
+        let others = [
+            Some(emission.formula),
+            Some(screening),
+            (law.is_works_noise && self.has_ground).then_some(Reference::Yoshinaga("eq. 7")),
+            (law.is_works_noise && self.has_air).then_some(Reference::Other("ISO 9613-1")),
+            emission.metric.adds_pressures().then_some(Reference::Kobayashi("eq. 11")),
+        ];
+        emission.terms.iter().map(|term| term.reference).chain(others.into_iter().flatten()).collect()
+    }
+
+    fn opening(&self) -> Phrase {
+        let more = match (self.has_ground, self.has_air) {
+            (true, true) => say!("less-ground-and-air"),
+            (true, false) => say!("less-ground"),
+            (false, true) => say!("less-air"),
+            (false, false) => say!("less-neither"),
+        };
+        say!("method-opening", more)
+    }
+
+    fn rules(&self, cap_db: f64, has_side_paths: bool) -> Vec<Phrase> {
+        let has_inside = self.any(|stage| {
+            let mut positions =
+                stage.units.iter().map(|unit| &unit.position).chain(stage.traffic.iter().map(|road| &road.position));
+            positions.any(|position| matches!(position, Position::Inside { .. }))
+        });
+        let reflects = self.any(Stage::reflects);
+        let rules = [
+            (true, say!("rule-insertion")),
+            (true, say!("rule-cap", cap = figure(cap_db, 2))),
+            (self.has_ground, say!("rule-ground")),
+            (self.any(|stage| !stage.units.is_empty()), say!("rule-la5")),
+            (self.any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty()), say!("rule-blasts")),
+            (has_inside, say!("rule-inside")),
+            (self.any(|stage| !stage.pads.is_empty()), say!("rule-pads")),
+            (self.any(|stage| !stage.enclosures.is_empty()), say!("rule-enclosures")),
+            (has_side_paths, say!("rule-side-paths")),
+            (!has_side_paths, say!("rule-no-side-paths")),
+            (reflects, say!("rule-reflections")),
+            (!reflects, say!("rule-no-reflections")),
+            (true, say!("rule-weather")),
+        ];
+        rules.into_iter().filter_map(|(holds, rule)| holds.then_some(rule)).collect()
+    }
+}

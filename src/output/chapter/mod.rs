@@ -1,0 +1,79 @@
+//! The parts of an assessment, as blocks of words and tables.
+//!
+//! [`word`] sets them as `assessment.docx`, and the report and the workbook show the same blocks, so the three agree.
+
+pub mod blasting;
+pub mod conditions;
+pub mod evaluation;
+mod inventory;
+pub mod method;
+pub mod results;
+pub mod word;
+
+use crate::language::{Phrase, say};
+use crate::model::inputs::Inputs;
+use crate::model::stage::Stage;
+use crate::output::tables::Grid;
+use crate::study::answers::assessment::Entry;
+use crate::study::answers::exposure::Exposure;
+use crate::study::answers::plan::Plan;
+use crate::study::levels::meter::Reading;
+
+/// What a chapter is written from.
+pub struct Chapter<'a> {
+    pub inputs: &'a Inputs,
+    pub stages: &'a [&'a Stage],
+    pub readings: &'a [Reading],
+    pub entries: &'a [Entry<'a>],
+    pub exposures: &'a [Exposure],
+    pub plan: &'a Plan,
+    pub warnings: &'a [Phrase],
+    pub is_exact: bool,
+}
+
+pub enum Block {
+    Heading(Phrase),
+    Subheading(Phrase),
+    Text(Phrase),
+    /// The outcome, and whether it is good; None if nothing was judged.
+    Verdict(Phrase, Option<bool>),
+    List(Vec<Phrase>),
+    Table(Grid),
+    /// As SVG, with its own title.
+    Drawing(String),
+    /// A map sheet as PNG, with its caption, and whether it belongs on one page with the next.
+    Sheet(Phrase, Vec<u8>, bool),
+}
+
+impl Chapter<'_> {
+    /// The whole, in the order of an assessment. `sheets` are its figures.
+    pub fn blocks(&self, sheets: Vec<Block>) -> Vec<Block> {
+        let mut results = vec![Block::Heading(say!("results"))];
+        results.extend(results::grids(self).into_iter().map(|grid| Block::Table(grid.shortened())));
+        results.extend(sheets);
+        let parts = [
+            method::blocks(self),
+            conditions::blocks(self),
+            results,
+            evaluation::blocks(self),
+            blasting::blocks(self),
+            self.caveats(),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
+    pub fn caveats(&self) -> Vec<Block> {
+        let all =
+            if self.warnings.is_empty() { Block::Text(say!("no-warnings")) } else { Block::List(self.warnings.into()) };
+        vec![Block::Heading(say!("warnings")), all]
+    }
+
+    pub fn subtitle(&self) -> Phrase {
+        let stages = if self.stages.len() > 1 { say!("of-stages", count = self.stages.len()) } else { Phrase::NOTHING };
+        say!("subtitle", stages)
+    }
+
+    pub fn stage(&self, id: &str) -> &Stage {
+        self.stages.iter().find(|stage| *stage.id == *id).expect("every reading is of one of the stages")
+    }
+}

@@ -1,0 +1,159 @@
+//! The table that every assessment has, one for each metric; and what each measure gains alone.
+
+use std::collections::BTreeSet;
+
+use super::Chapter;
+use crate::language::{Phrase, period_name, say};
+use crate::model::listening::limit_name;
+use crate::model::metric::Metric;
+use crate::model::stage::stage_name;
+use crate::output::tables::{Cell, Grid};
+use crate::study::answers::assessment::{Entry, rank};
+
+/// Those of the metrics with a limit come first.
+pub fn grids(chapter: &Chapter) -> Vec<Grid> {
+    let is_judged = |metric: Metric| {
+        chapter.entries.iter().any(|entry| entry.reading.metric == metric && entry.judgement.is_some())
+    };
+    let mut metrics = Vec::from_iter(BTreeSet::from_iter(chapter.entries.iter().map(|entry| entry.reading.metric)));
+    metrics.sort_by_key(|&metric| !is_judged(metric));
+    let judges_any = metrics.iter().any(|&metric| is_judged(metric));
+    let mut grids = Vec::new();
+    for metric in metrics {
+        // The sides of a boundary matter where it is held to a limit.
+        let is_shown = |entry: &&Entry| {
+            entry.side.is_none() || !entry.reading.judge.limits.is_empty() || (!judges_any && metric.is_works_noise())
+        };
+        let entries: Vec<&Entry> =
+            chapter.entries.iter().filter(|entry| entry.reading.metric == metric).filter(is_shown).collect();
+        grids.push(levels(chapter, metric, &entries));
+        grids.extend(
+            (chapter.inputs.study.measures.len() > 1 && is_judged(metric) == judges_any)
+                .then(|| gains(chapter, metric, &entries)),
+        );
+    }
+    grids
+}
+
+fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
+    let has_measures = !chapter.inputs.study.measures.is_empty();
+    let judgements = || entries.iter().filter_map(|entry| entry.judgement);
+    let columns = [
+        say!("stage"),
+        say!("existing"),
+        say!("before"),
+        if has_measures { say!("after") } else { say!("works") },
+        say!("reduction"),
+        say!("total"),
+        limit_name(judgements().map(|judgement| judgement.is_agreed)),
+        say!("verdict"),
+    ];
+    let cells = |entry: &Entry| {
+        let precision = entry.precision();
+        let shown = |db: Option<f64>| db.map_or(Cell::Empty, |db| Cell::Number(precision.round(db), precision.0));
+        let verdict = |exceeds: bool| if exceeds { Cell::Alarm("×".into()) } else { "○".into() };
+        vec![
+            if chapter.stages.len() > 1 { stage_name(&entry.reading.stage).into() } else { Cell::Empty },
+            entry.background_db().map_or(Cell::Empty, Cell::exact),
+            shown(entry.without_db),
+            shown(Some(entry.level_db)),
+            shown(entry.without_db.map(|without| precision.difference(without, entry.level_db))),
+            shown(entry.total_db()),
+            entry.judgement.map_or(Cell::Empty, |judgement| Cell::exact(judgement.limit_db)),
+            entry.judgement.map_or(Cell::Empty, |judgement| verdict(judgement.exceeds())),
+        ]
+    };
+    let notes = [
+        (chapter.stages.len() > 1, say!("note-worst-stage")),
+        (entries.iter().any(|entry| entry.total_db().is_some()), say!("note-total")),
+        (judgements().next().is_some(), say!("note-marks")),
+        (
+            judgements().any(|judgement| judgement.is_of_the_total),
+            say!(
+                "note-judges-total",
+                places = places(entries, |entry| entry.judgement.is_some_and(|j| j.is_of_the_total))
+            ),
+        ),
+        (
+            judgements().any(|judgement| !judgement.is_of_the_total)
+                && entries.iter().any(|entry| entry.total_db().is_some()),
+            say!(
+                "note-judges-works",
+                places = places(entries, |entry| entry.judgement.is_some_and(|j| !j.is_of_the_total))
+            ),
+        ),
+        (judgements().any(|judgement| judgement.is_rounded), say!("note-rounded")),
+        (has_measures, say!("note-reduction")),
+        (
+            entries.iter().any(|entry| !entry.reading.sides.is_empty() || !entry.reading.floors.is_empty()),
+            say!("note-loudest-place"),
+        ),
+    ];
+    let caption = say!("results-of", metric = metric.title());
+    side_by_side(caption, entries, &columns, &cells)
+        .noting(notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)))
+}
+
+/// A place that is meant in some of its periods only is named with those.
+fn places(entries: &[&Entry], is_meant: fn(&Entry) -> bool) -> Phrase {
+    const MOST: usize = 8;
+    let name = |own: &[&Entry]| {
+        let (judged, name) = (own.iter().filter(|entry| entry.judgement.is_some()), &own[0].reading.receiver);
+        let periods = BTreeSet::from_iter(own.iter().filter(|entry| is_meant(entry)).map(|entry| rank(entry.period)));
+        let remark = Phrase::from_iter(periods.iter().map(|&(_, period)| period_name(period)));
+        (!periods.is_empty()).then(|| match judged.into_iter().all(|entry| is_meant(entry)) {
+            true => (**name).into(),
+            false => say!("remarked", text = name, remark),
+        })
+    };
+    let mut names = Vec::from_iter(entries.chunk_by(|a, b| a.reading.receiver == b.reading.receiver).filter_map(name));
+    let more = names.split_off(names.len().min(MOST)).len();
+    names.into_iter().chain((more > 0).then(|| format!("(+{more})").into())).collect()
+}
+
+fn gains(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
+    let titles = chapter.inputs.study.measures.iter().map(|measure| measure.title().into());
+    let columns: Vec<Phrase> = titles.chain([say!("all-measures")]).collect();
+    let cells = |entry: &Entry| {
+        let precision = entry.precision();
+        let gain =
+            |after: Option<f64>| Some(Cell::Number(precision.difference(entry.without_db?, after?), precision.0));
+        entry
+            .alone_db
+            .iter()
+            .copied()
+            .chain([Some(entry.level_db)])
+            .map(|after| gain(after).unwrap_or(Cell::Empty))
+            .collect()
+    };
+    let caption = say!("gains-of", metric = metric.title());
+    let note = say!("note-gains");
+    side_by_side(caption, entries, &columns, &cells).noting([note])
+}
+
+/// One row a place, and the `columns` once for each period.
+fn side_by_side(caption: Phrase, entries: &[&Entry], columns: &[Phrase], cells: &dyn Fn(&Entry) -> Vec<Cell>) -> Grid {
+    let places: Vec<&[&Entry]> =
+        entries.chunk_by(|a, b| (&a.reading.receiver, a.side) == (&b.reading.receiver, b.side)).collect();
+    let name = |own: &&[&Entry]| {
+        let label = Some(own[0].label()).filter(|label| *label != Phrase::List(Vec::new()));
+        vec![(*own[0].reading.receiver).into(), label.map_or(Cell::Empty, Cell::from)]
+    };
+    let mut grid = Grid::new(caption, vec![say!("key-receiver"), say!("place-name")], places.iter().map(name));
+    grid.groups.push((Phrase::NOTHING, grid.columns.len()));
+    for (_, period) in BTreeSet::from_iter(entries.iter().map(|entry| rank(entry.period))) {
+        let row = |own: &&[&Entry]| {
+            own.iter()
+                .find(|entry| entry.period == period)
+                .map_or(vec![Cell::Empty; columns.len()], |entry| cells(entry))
+        };
+        let part = Grid::new(period_name(period), columns.into(), places.iter().map(row));
+        grid.groups.extend((!part.columns.is_empty()).then_some((part.caption, part.columns.len())));
+        grid.columns.extend(part.columns);
+        grid.rows.iter_mut().zip(part.rows).for_each(|(row, more)| row.extend(more));
+    }
+    if entries.iter().all(|entry| entry.period.is_none()) {
+        grid.groups.clear();
+    }
+    grid
+}

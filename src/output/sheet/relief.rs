@@ -1,0 +1,76 @@
+//! The contours of the ground.
+
+use geo::{Coord, LineString, Simplify};
+use ndarray::Array2;
+
+use super::Sheet;
+use super::frame::Frame;
+use super::labels::Labels;
+use super::marks::{GROUND, Mark};
+use crate::language::figure;
+use crate::output::contour;
+use crate::output::drawing::picture::resample;
+use crate::output::drawing::svg::Svg;
+use crate::site::segment::length;
+
+/// The ground is traced on cells this wide on the paper, mm.
+const CELL: f64 = 0.5;
+/// Every fifth contour is heavier and has its elevation, at most this often along it, mm.
+const INDEX: i64 = 5;
+const LABEL_SPACING: f64 = 90.0;
+/// Of more contours than this, only every fifth is drawn.
+const MOST: f64 = 300.0;
+
+/// Each contour's number of intervals, and its lines on the paper.
+pub struct Relief {
+    interval: f64,
+    lines: Vec<(i64, Vec<LineString>)>,
+}
+
+impl Relief {
+    /// None unless they are asked for, and there is terrain.
+    pub fn trace(sheet: &Sheet, frame: &Frame) -> Option<Self> {
+        let mut interval = sheet.inputs.presentation.elevation_interval?;
+        let (dem, grid) = (sheet.inputs.study.landscape.terrain(sheet.stages[0]).raster()?, frame.cells(CELL));
+        let ground: Array2<f32> = resample(&dem.elevations, dem.grid, grid);
+        let (low, high) = contour::range(&ground)?;
+        while (high - low) / interval > MOST {
+            interval *= INDEX as f64;
+        }
+        let placed =
+            |line: &LineString| LineString::from_iter(line.coords().map(|&at| frame.on_paper(at))).simplify(0.03);
+        // A little above its elevation, or a level yard at just that height would be covered in scribbles.
+        let traced = |count: i64| {
+            (count, contour::line(&ground, grid, count as f64 * interval + 0.005).iter().map(placed).collect())
+        };
+        Some(Self {
+            interval,
+            lines: ((low / interval).ceil() as i64..=(high / interval) as i64).map(traced).collect(),
+        })
+    }
+
+    pub fn draw(&self, svg: &mut Svg) -> Mark {
+        for (count, lines) in &self.lines {
+            let width = if count % INDEX == 0 { 0.16 } else { 0.07 };
+            svg.path(
+                lines.iter().map(|line| line.coords().copied()),
+                &format!(r#"fill="none" stroke="{GROUND}" stroke-width="{width}""#),
+            );
+        }
+        Mark::Relief
+    }
+
+    pub fn label(&self, labels: &mut Labels) {
+        for (count, lines) in self.lines.iter().filter(|(count, _)| count % INDEX == 0) {
+            let (text, mut taken) = (format!("{} m", figure(*count as f64 * self.interval, 1)), Vec::<Coord>::new());
+            for segment in lines.iter().flat_map(LineString::lines).filter(|segment| length(segment.delta()) > 1.2) {
+                let (at, way) = ((segment.start + segment.end) / 2.0, segment.delta() / length(segment.delta()));
+                if taken.iter().all(|&other| length(other - at) > LABEL_SPACING)
+                    && labels.along(at, way, &text, 1.8, Some(GROUND))
+                {
+                    taken.push(at);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! The tables for scripts. Their columns are a promise: new ones go at the end.
+
+use super::{Cell, Table};
+use crate::acoustics::level::Level;
+use crate::language::{Language, Phrase, Sayable, period_name};
+use crate::model::Measure;
+use crate::model::metric::Metric;
+use crate::model::stage::stage_name;
+use crate::site::Spot;
+use crate::study::answers::assessment::Entry;
+use crate::study::answers::calibration::{Fit, Shot};
+use crate::study::answers::exposure::Exposure;
+use crate::study::answers::plan::Schedule;
+use crate::study::answers::plan::planner::{Allowance, Step};
+use crate::study::levels::judgement::Precision;
+use crate::study::levels::meter::Reading;
+
+const PLACED: &[&str] =
+    &["stage", "receiver", "easting", "northing", "height", "metric", "level_db", "limit_db", "margin_db", "judged_db"];
+const PLANNED: &[&str] = &[
+    "blast",
+    "period",
+    "face_distance",
+    "max_charge_kg",
+    "metric",
+    "receiver",
+    "supported_charge_kg",
+    "basis",
+    "max_cut_charge_kg",
+    "max_stoping_charge_kg",
+    "set_up",
+    "door_loss_db",
+    "door_loss_lf_db",
+    "enclosure",
+    "barriers",
+    "confidence",
+];
+
+fn stage(id: &str) -> Cell {
+    Cell::Named(id.into(), stage_name(id))
+}
+
+fn metric(metric: Metric) -> Cell {
+    Cell::Named(metric.name().into(), metric.title())
+}
+
+fn period(period: Option<&str>) -> Cell {
+    Cell::Named(period.unwrap_or("all").into(), period_name(period))
+}
+
+fn word(name: &str) -> Cell {
+    Cell::Named(name.into(), Phrase::named("word", name))
+}
+
+fn placed(reading: &Reading, spot: Spot, level: Level, columns: usize) -> Vec<Cell> {
+    let place = [spot.at.x, spot.at.y, spot.height].map(|number| Cell::Number(number, 2));
+    let judged = reading.judge.of(level, reading.period.as_deref());
+    let levels =
+        [Some(level.0), judged.map(|j| j.limit_db), judged.map(|j| j.margin_db()), judged.map(|j| j.judged_db)];
+    [
+        &[stage(&reading.stage), (*reading.receiver).into()][..],
+        &place,
+        &[metric(reading.metric)],
+        &levels.map(Cell::hundredths),
+    ]
+    .concat()[..columns]
+        .into()
+}
+
+/// The receivers' levels and contributions; and their floors and probabilities, if they have any.
+pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
+    // Mostly the judged figure is the level itself, and needs no column.
+    let differs = readings
+        .iter()
+        .flat_map(|reading| &reading.judge.limits)
+        .any(|limit| limit.with_background || limit.is_rounded);
+    let columns = &PLACED[..PLACED.len() - usize::from(!differs)];
+    let rows = |of: &dyn Fn(&Reading) -> Vec<Vec<Cell>>| readings.iter().flat_map(of).collect();
+    let names = |r: &Reading| vec![stage(&r.stage), (*r.receiver).into(), metric(r.metric)];
+    let contribution =
+        |r: &Reading, source: &str, level_db: f64| [names(r), vec![source.into(), Cell::Number(level_db, 2)]].concat();
+    let probability = |r: &Reading, chance: f64| {
+        [names(r), vec![Cell::Number(r.level.0, 2), Cell::hundredths(r.limit_db()), Cell::Number(chance, 4)]].concat()
+    };
+    let tables = [
+        Table { name: "receivers", columns, rows: rows(&|r| vec![placed(r, r.spot, r.level, columns.len())]) },
+        Table {
+            name: "contributions",
+            columns: &["stage", "receiver", "metric", "source", "level_db"],
+            rows: rows(&|r| r.contributions.iter().map(|(source, level)| contribution(r, source, level.0)).collect()),
+        },
+        Table {
+            name: "facades",
+            columns,
+            rows: rows(&|r| r.floors.iter().map(|(spot, level)| placed(r, *spot, *level, columns.len())).collect()),
+        },
+        Table {
+            name: "probabilities",
+            columns: &["stage", "receiver", "metric", "level_db", "limit_db", "probability"],
+            rows: rows(&|r| r.probability.iter().map(|&chance| probability(r, chance)).collect()),
+        },
+    ];
+    tables
+        .into_iter()
+        .enumerate()
+        .filter(|(index, table)| *index < 2 || !table.rows.is_empty())
+        .map(|(_, table)| table)
+        .collect()
+}
+
+pub fn of_exposures(exposures: &[Exposure]) -> Table {
+    let row = |e: &Exposure| {
+        let numbers = [Cell::Number(e.limit_db, 2), Cell::Number(e.area_m2, 0), Cell::Number(e.buildings as f64, 0)];
+        [[stage(&e.stage), metric(e.metric), Cell::Named(e.limit.to_string(), e.title.clone())], numbers].concat()
+    };
+    Table {
+        name: "exceedances",
+        columns: &["stage", "metric", "limit", "limit_db", "area_m2", "buildings"],
+        rows: exposures.iter().map(row).collect(),
+    }
+}
+
+/// A side of a boundary is `ID/north` and so on.
+fn place(entry: &Entry, language: Language) -> Vec<Cell> {
+    let Reading { receiver, .. } = entry.reading;
+    let id = entry.side.map_or(receiver.to_string(), |side| format!("{receiver}/{}", side.name()));
+    vec![
+        Cell::Named(id, (**receiver).into()),
+        Cell::Text(entry.label().get(language)),
+        metric(entry.reading.metric),
+        period(entry.period),
+        stage(&entry.reading.stage),
+    ]
+}
+
+fn reduction(before: Option<f64>, after: Option<f64>) -> Option<f64> {
+    Some(Precision(2).difference(before?, after?))
+}
+
+/// `language` is that of the names of a boundary's sides.
+pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
+    let row = |entry: &Entry| {
+        let (level, limit) = (Some(entry.level_db), entry.judgement.map(|judgement| judgement.limit_db));
+        let levels = [
+            entry.background_db(),
+            entry.without_db,
+            level,
+            reduction(entry.without_db, level),
+            entry.total_db(),
+            limit,
+        ];
+        let verdict = entry
+            .judgement
+            .map_or(Cell::Empty, |judgement| word(if judgement.exceeds() { "exceeds" } else { "meets" }));
+        [place(entry, language), levels.map(Cell::hundredths).into(), vec![verdict]].concat()
+    };
+    let columns = &[
+        "receiver",
+        "label",
+        "metric",
+        "period",
+        "stage",
+        "background_db",
+        "without_db",
+        "level_db",
+        "reduction_db",
+        "total_db",
+        "limit_db",
+        "verdict",
+    ];
+    Table { name: "assessment", columns, rows: entries.iter().map(row).collect() }
+}
+
+pub fn of_measures(entries: &[Entry], measures: &[Measure], language: Language) -> Table {
+    let row = |entry: &Entry, measure: &Measure, alone: Option<f64>| {
+        let levels = [entry.without_db, alone, reduction(entry.without_db, alone)].map(Cell::hundredths);
+        [place(entry, language), vec![Cell::Named(measure.id.to_string(), measure.title().into())], levels.into()]
+            .concat()
+    };
+    let rows = entries.iter().flat_map(|entry| {
+        measures.iter().zip(&entry.alone_db).map(move |(measure, &alone)| row(entry, measure, alone))
+    });
+    let columns = &["receiver", "label", "metric", "period", "stage", "measure", "without_db", "alone_db", "gain_db"];
+    Table { name: "measures", columns, rows: rows.collect() }
+}
+
+/// A plan of one set-up. Its `max_charge_kg` is the models' own figure, however far it lies beyond their measurements.
+pub fn of_plan(schedules: &[Schedule]) -> Table {
+    planned("plan", schedules, |step| step.as_written.as_ref().map(|allowance| (allowance, allowance.charge_kg)))
+}
+
+/// A plan that follows the stages. Its `max_charge_kg` is no more than the models support.
+pub fn of_plan_by_stage(name: &'static str, schedules: &[Schedule]) -> Table {
+    planned(name, schedules, |step| step.allowance.as_ref().map(|allowance| (allowance, allowance.supported_kg)))
+}
+
+fn planned(name: &'static str, schedules: &[Schedule], largest: fn(&Step) -> Option<(&Allowance, f64)>) -> Table {
+    let exact = |number: Option<f64>| number.map_or(Cell::Empty, Cell::exact);
+    let row = |schedule: &Schedule, step: &Step| {
+        let allowed = largest(step).map_or(vec![Cell::Empty; 5], |(allowance, charge_kg)| {
+            let basis = match allowance {
+                _ if allowance.is_capped() => "beyond_range",
+                Allowance { is_extrapolated: true, .. } => "extrapolated",
+                _ => "within_range",
+            };
+            vec![
+                Cell::exact(charge_kg),
+                metric(allowance.metric),
+                (*allowance.receiver).into(),
+                Cell::exact(allowance.supported_kg),
+                word(basis),
+            ]
+        });
+        let (set_up, delays) = (&schedule.conditions, step.delays.as_ref());
+        let barriers = Vec::from_iter(set_up.barriers.iter().map(|id| &**id)).join(", ");
+        let rest = vec![
+            exact(delays.map(|delays| delays.cut_kg)),
+            exact(delays.and_then(|delays| delays.stoping_kg)),
+            stage(&set_up.stage),
+            exact(set_up.door.map(|door| door.loss_db)),
+            exact(set_up.door.map(|door| door.loss_lf_db)),
+            set_up.enclosure.as_deref().map_or(Cell::Empty, Cell::from),
+            Cell::Text(barriers),
+            exact(set_up.confidence),
+        ];
+        [
+            vec![(*schedule.blast).into(), period(schedule.period.as_deref()), Cell::exact(step.face_distance)],
+            allowed,
+            rest,
+        ]
+        .concat()
+    };
+    let rows = schedules.iter().flat_map(|schedule| schedule.steps.iter().map(move |step| row(schedule, step)));
+    Table { name, columns: PLANNED, rows: rows.collect() }
+}
+
+pub fn of_calibration(fits: &[Fit]) -> Table {
+    let row = |fit: &Fit, shot: &Shot| {
+        let names = [
+            Cell::Number(shot.number as f64, 0),
+            shot.place.to_phrase().into(),
+            (*fit.blast).into(),
+            metric(fit.metric),
+        ];
+        let round = [Cell::exact(shot.charge_kg), Cell::exact(shot.face_distance), Cell::Number(shot.distance, 1)];
+        let levels = [shot.measured_db, shot.predicted_db, shot.residual_db(), shot.residual_with(fit.offset)];
+        [&names[..], &round, &levels.map(|db| Cell::Number(db, 2))].concat()
+    };
+    let columns = &[
+        "shot",
+        "place",
+        "blast",
+        "metric",
+        "charge_kg",
+        "face_distance",
+        "distance",
+        "measured_db",
+        "predicted_db",
+        "residual_db",
+        "fitted_residual_db",
+    ];
+    Table {
+        name: "calibration",
+        columns,
+        rows: fits.iter().flat_map(|fit| fit.shots.iter().map(move |shot| row(fit, shot))).collect(),
+    }
+}

@@ -1,0 +1,190 @@
+//! The blasting plan: how much may be fired, from which face distance, in which period.
+//!
+//! A [`Schedule`] holds for one set-up of door, screens and receivers, and the [`planner`] works it out. A plan has one
+//! set-up throughout, or follows the stages.
+
+pub mod planner;
+
+use std::collections::BTreeSet;
+
+use crate::error::Result;
+use crate::language::{Phrase, period_name, say};
+use crate::model::Study;
+use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel};
+use crate::model::listening::ROUND_THE_CLOCK;
+use crate::model::stage::Stage;
+use crate::study::cautions::ranges::OutOfRange;
+use crate::study::emission::housing::Houses;
+use crate::study::levels::meter::Meter;
+use planner::{Planner, STEP, Step};
+
+#[derive(Default)]
+pub struct Plan {
+    pub schedules: Vec<Schedule>,
+    pub warnings: Vec<Phrase>,
+}
+
+/// The plan for one blast in one period, over the face distances of one set-up.
+pub struct Schedule {
+    pub blast: Id,
+    /// None if no period is named anywhere.
+    pub period: Option<String>,
+    pub conditions: Conditions,
+    pub is_limited: bool,
+    /// At least one.
+    pub steps: Vec<Step>,
+    /// The face distance at which the next set-up takes over.
+    pub until: Option<f64>,
+    /// The blast's own charge, and the least face distance at which this set-up allows it.
+    pub charge_kg: f64,
+    pub allowed_from: Option<f64>,
+    /// For some face distances at which it does not, the least door that would.
+    pub doors: Vec<(f64, Door)>,
+}
+
+/// What a schedule assumes.
+pub struct Conditions {
+    /// The stage whose door, screens and receivers these are, or [`crate::model::stage::BASE`].
+    pub stage: Id,
+    pub door: Option<Door>,
+    /// The enclosure that the mouth opens into, and the tables of barriers.
+    pub enclosure: Option<Id>,
+    pub barriers: BTreeSet<Id>,
+    /// The share of the rounds that keeps each limit; None if the predicted level is put on it.
+    pub confidence: Option<f64>,
+}
+
+/// Which set-up holds at each face distance.
+#[derive(Clone, Copy)]
+pub enum SetUp<'a> {
+    /// The scenario as written, or else the first stage that has the blast.
+    AsWritten,
+    Of(&'a Stage),
+    /// That of the stage which the face has last reached.
+    AsScheduled,
+}
+
+impl Plan {
+    /// Whether any limit bears on any blast.
+    pub fn is_bounded(&self) -> bool {
+        self.schedules.iter().any(|schedule| schedule.is_limited)
+    }
+
+    fn warn(&mut self, warning: Phrase) {
+        self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+    }
+}
+
+pub fn plan(study: &Study, meter: &mut Meter, set_up: SetUp, confidence: Option<f64>) -> Result<Plan> {
+    let stages = match set_up {
+        SetUp::AsWritten => [&study.base].into_iter().chain(&study.stages).collect(),
+        SetUp::Of(stage) => vec![stage],
+        SetUp::AsScheduled => Vec::from_iter(&study.stages),
+    };
+    let (mut plan, mut ranges, mut planned) = (Plan::default(), OutOfRange::default(), BTreeSet::new());
+    let blasts = stages.iter().flat_map(|&stage| stage.blasts.iter().map(move |blast| (stage, blast)));
+    for (first, blast) in
+        blasts.filter(|(stage, blast)| stage.tunnels.find(&blast.tunnel).is_some() && planned.insert(&blast.id))
+    {
+        let faces = faces(study, blast);
+        let rivals = if matches!(set_up, SetUp::AsScheduled) { &stages[..] } else { &[first] };
+        for period in periods(study, rivals) {
+            let reached = |face: f64| reached(rivals, blast, period.as_deref(), face);
+            let stretches: Vec<&[f64]> = faces.chunk_by(|&a, &b| reached(a).id == reached(b).id).collect();
+            for (index, faces) in stretches.iter().enumerate() {
+                let stage = Stage { period: period.clone(), ..reached(faces[0]).clone() };
+                let own = stage.blasts.find(&blast.id).filter(|own| own.tunnel == blast.tunnel);
+                let planner = Planner::new(study, meter, &stage, own.unwrap_or(blast), confidence)?;
+                let until = stretches.get(index + 1).map(|next| next[0]);
+                let schedule = schedule(study, &stage, &planner, (faces, until), confidence);
+                planner.note_ranges(&schedule.steps, schedule.allowed_from, &mut ranges);
+                plan.add(schedule, &planner);
+            }
+        }
+    }
+    plan.warnings.extend(ranges.spans());
+    Ok(plan)
+}
+
+impl Plan {
+    fn add(&mut self, schedule: Schedule, planner: &Planner) {
+        let id = &schedule.blast;
+        if !schedule.is_limited {
+            self.warn(say!("plan-unbounded", period = period_name(schedule.period.as_deref()), id));
+        }
+        if planner.limits_low_frequency() && planner.blast.lf_model == LowFrequencyModel::Nawaoka {
+            self.warn(say!("plan-nawaoka", id));
+        }
+        self.schedules.push(schedule);
+    }
+}
+
+fn schedule(
+    study: &Study,
+    stage: &Stage,
+    planner: &Planner,
+    (faces, until): (&[f64], Option<f64>),
+    confidence: Option<f64>,
+) -> Schedule {
+    let Planner { blast, tunnel, .. } = *planner;
+    let is_within = |face: &f64| *face >= faces[0] && until.is_none_or(|until| *face < until);
+    let mut too_soon = Vec::from_iter(
+        [faces[0], tunnel.face_distance].into_iter().filter(|face| is_within(face) && !planner.allows(*face)),
+    );
+    too_soon.dedup();
+    let conditions = Conditions {
+        stage: stage.id.clone(),
+        door: tunnel.door,
+        enclosure: Houses::of(study, stage).round(&tunnel.mouth()).map(|house| house.enclosure.id.clone()),
+        barriers: stage.barriers.iter().map(|barrier| barrier.table.clone()).collect(),
+        confidence,
+    };
+    Schedule {
+        blast: blast.id.clone(),
+        period: stage.period.clone(),
+        conditions,
+        is_limited: planner.is_limited(),
+        steps: faces.iter().map(|&face| planner.step(face)).collect(),
+        until,
+        charge_kg: blast.charge_kg,
+        allowed_from: planner.allowed_from(faces[0]).filter(is_within),
+        doors: too_soon.into_iter().map(|face| (face, planner.least_door(face))).collect(),
+    }
+}
+
+/// Every tenth metre up to the greatest face distance of any stage, and each of those.
+fn faces(study: &Study, blast: &Blast) -> Vec<f64> {
+    let stages = [&study.base].into_iter().chain(&study.stages);
+    let mut faces: Vec<f64> = stages
+        .filter_map(|stage| Some(stage.tunnels.find(&blast.tunnel)?.face_distance))
+        .filter(|&face| face >= STEP)
+        .collect();
+    let greatest = faces.iter().copied().fold(STEP, f64::max);
+    faces.extend((1..=(greatest / STEP) as u32).map(|step| f64::from(step) * STEP));
+    faces.sort_by(f64::total_cmp);
+    faces.dedup();
+    faces
+}
+
+/// The last stage whose face lies at or before `face`: of the period if there is one, since a shutter may be open by day
+/// and shut by night. Before any stage it is the one that comes first.
+fn reached<'a>(stages: &[&'a Stage], blast: &Item<Blast>, period: Option<&str>, face: f64) -> &'a Stage {
+    let rank = |stage: &Stage| {
+        let own = stage.tunnels.find(&blast.tunnel)?.face_distance;
+        let is_its = stage.period.as_deref().is_none_or(|own| Some(own) == period || own == ROUND_THE_CLOCK);
+        let fires = stage.blasts.find(&blast.id).is_some();
+        Some(if own <= face { (true, is_its, own, false, fires) } else { (false, false, -own, is_its, fires) })
+    };
+    stages
+        .iter()
+        .max_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("distances are finite"))
+        .expect("some stage has the blast")
+}
+
+/// The periods of the blasting limits and of the stages.
+fn periods(study: &Study, set_ups: &[&Stage]) -> Vec<Option<String>> {
+    let limits = set_ups.iter().flat_map(|stage| stage.limits.iter());
+    let of_limits = limits.filter(|limit| limit.metric.is_blast()).map(|limit| &limit.period);
+    let named: BTreeSet<&String> = of_limits.chain(study.stages.iter().map(|stage| &stage.period)).flatten().collect();
+    if named.is_empty() { vec![None] } else { named.into_iter().cloned().map(Some).collect() }
+}

@@ -1,0 +1,159 @@
+//! How a level is held to its limits, and how it is then shown.
+//!
+//! Files have hundredths of a decibel. Every verdict and every coarser figure starts from those hundredths, so no two
+//! outputs can round one level differently.
+
+use crate::acoustics::level::{Energy, Level};
+use crate::language::{fixed, rounded};
+use crate::model::listening::{Background, Limit};
+
+/// What one listener's level of one metric is held to.
+#[derive(Clone, Debug, Default)]
+pub struct Judge {
+    pub background: Background,
+    pub limits: Vec<Limit>,
+}
+
+/// A level beside the limit that leaves it the least margin.
+#[derive(Clone, Copy, Debug)]
+pub struct Judgement {
+    pub limit_db: f64,
+    /// The level or the total, rounded as the limit asks.
+    pub judged_db: f64,
+    /// The highest level of the works that meets it; minus infinity if the existing level alone does not.
+    pub ceiling_db: f64,
+    pub is_of_the_total: bool,
+    pub is_rounded: bool,
+    pub is_agreed: bool,
+}
+
+/// The number of decimals with which people are shown the figures of one reading.
+#[derive(Clone, Copy, Debug)]
+pub struct Precision(pub usize);
+
+impl Judge {
+    /// None if no limit holds in the period.
+    pub fn of(&self, level: Level, period: Option<&str>) -> Option<Judgement> {
+        self.all(level, period)
+            .min_by(|a, b| a.margin_db().total_cmp(&b.margin_db()).then(a.ceiling_db.total_cmp(&b.ceiling_db)))
+    }
+
+    /// The highest level of the works that meets every limit.
+    pub fn ceiling_db(&self, period: Option<&str>) -> Option<f64> {
+        self.all(Level(0.0), period).map(|judgement| judgement.ceiling_db).reduce(f64::min)
+    }
+
+    fn all(&self, level: Level, period: Option<&str>) -> impl Iterator<Item = Judgement> {
+        self.limits.iter().filter(move |limit| limit.holds_in(period)).map(move |limit| {
+            let existing = self.background.during(limit.period.as_deref().or(period)).filter(|_| limit.with_background);
+            let precision = Precision(if limit.is_rounded { 0 } else { 2 });
+            let highest = if limit.is_rounded { limit.level_db.floor() + 0.49 } else { limit.level_db };
+            let room =
+                |existing: f64| Energy((Level(highest).energy().0 - Level(existing).energy().0).max(0.0)).level().0;
+            Judgement {
+                limit_db: limit.level_db,
+                judged_db: precision.round(existing.map_or(level.0, |existing| total(level.0, existing))),
+                ceiling_db: existing.map_or(highest, room),
+                is_of_the_total: existing.is_some(),
+                is_rounded: limit.is_rounded,
+                is_agreed: limit.standard.is_none(),
+            }
+        })
+    }
+}
+
+/// The works and the existing level together.
+pub fn total(level_db: f64, existing_db: f64) -> f64 {
+    [level_db, existing_db].into_iter().map(|db| Level(db).energy()).sum::<Energy>().level().0
+}
+
+impl Judgement {
+    pub fn margin_db(self) -> f64 {
+        rounded(self.limit_db - self.judged_db, 2)
+    }
+
+    pub fn exceeds(self) -> bool {
+        self.margin_db() < 0.0
+    }
+
+    /// The limit less the judged figure as that is shown.
+    pub fn shown_margin_db(self) -> f64 {
+        rounded(self.limit_db - Precision::of(Some(self)).round(self.judged_db), 2)
+    }
+}
+
+impl Precision {
+    /// Tenths; but whole decibels where those are judged, and hundredths where tenths would belie the verdict.
+    pub fn of(judgement: Option<Judgement>) -> Self {
+        match judgement {
+            Some(judgement) if judgement.is_rounded => Self(0),
+            Some(judgement) if (Self(1).round(judgement.judged_db) > judgement.limit_db) != judgement.exceeds() => {
+                Self(2)
+            }
+            _ => Self(1),
+        }
+    }
+
+    /// Half up, from the hundredths.
+    pub fn round(self, db: f64) -> f64 {
+        let step = 10f64.powi(2 - self.0 as i32);
+        ((db * 100.0).round() / step + 0.5).floor() * step / 100.0
+    }
+
+    pub fn text(self, db: f64) -> String {
+        fixed(self.round(db), self.0)
+    }
+
+    /// The difference of two figures as they are shown, so that a reader's subtraction agrees.
+    pub fn difference(self, first_db: f64, second_db: f64) -> f64 {
+        rounded(self.round(first_db) - self.round(second_db), self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::model::metric::Metric;
+
+    fn judge(level_db: f64, existing: Option<f64>, is_rounded: bool) -> Judge {
+        let with_background = existing.is_some();
+        let limit = Limit {
+            metric: Metric::Laeq,
+            level_db,
+            receivers: None,
+            period: None,
+            with_background,
+            is_rounded,
+            standard: None,
+        };
+        Judge { background: Background(Vec::from_iter(existing.map(|db| (None, db)))), limits: vec![limit] }
+    }
+
+    #[test]
+    fn halves_go_up_and_an_excess_always_shows() {
+        let shown = |level: f64, is_rounded: bool| {
+            let judgement = judge(55.0, None, is_rounded).of(Level(level), None).unwrap();
+            (Precision::of(Some(judgement)).text(level), judgement.exceeds())
+        };
+        assert_eq!(shown(54.35, false), ("54.4".into(), false));
+        assert_eq!(shown(55.004, false), ("55.0".into(), false));
+        assert_eq!(shown(55.04, false), ("55.04".into(), true));
+        assert_eq!(shown(55.49, true), ("55".into(), false));
+        assert_eq!(shown(55.5, true), ("56".into(), true));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_ceiling_parts_what_meets_from_what_exceeds(limit in 400..700, below in 1.0..30.0, counts: bool, is_rounded: bool) {
+            let limit = f64::from(limit) / 10.0;
+            let judge = judge(limit, counts.then_some(limit - below), is_rounded);
+            let ceiling = judge.ceiling_db(None).unwrap();
+            prop_assert!(!judge.of(Level(ceiling), None).unwrap().exceeds());
+            prop_assert!(judge.of(Level(ceiling + 0.1), None).unwrap().exceeds());
+        }
+    }
+}
