@@ -1,5 +1,6 @@
 //! What went wrong, where, and what to do about it.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::path::Path;
 use std::sync::Arc;
@@ -50,6 +51,18 @@ impl Error {
         Self::failure(say!("unwritable", path = path.display(), cause))
     }
 
+    /// For a file that could not be replaced or removed. Windows refuses both while a program has it open.
+    pub(crate) fn replacing(path: &Path, cause: std::io::Error) -> Self {
+        const DENIED_SHARED_OR_LOCKED: [i32; 3] = [5, 32, 33];
+        if cfg!(windows)
+            && path.is_file()
+            && cause.raw_os_error().is_some_and(|code| DENIED_SHARED_OR_LOCKED.contains(&code))
+        {
+            return Self::failure(say!("held-open", path = path.display()));
+        }
+        Self::writing(path, cause)
+    }
+
     /// The same error, with something that may bear on it.
     pub(crate) fn noting(mut self, note: Phrase) -> Self {
         self.0.notes.push(note);
@@ -60,6 +73,10 @@ impl Error {
     pub(crate) fn when(mut self, circumstances: Phrase) -> Self {
         self.0.problem = say!("remarked", text = self.0.problem, remark = circumstances);
         self
+    }
+
+    pub(crate) fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
     }
 
     pub(crate) fn text(&self, language: Language) -> String {
@@ -128,6 +145,34 @@ impl Place {
         }
     }
 
+    /// The file, as it was named, and whichever of `line`, `sheet`, `row`, `column`, `layer`, `feature`, `fid` and `field` it has.
+    pub fn details(&self) -> BTreeMap<&'static str, String> {
+        let mut details = BTreeMap::from([("file", self.file.to_string())]);
+        for part in self.parts() {
+            let Phrase::Message(id, variables) = part else { continue };
+            let name = |variable: &str| {
+                Some(match (&**id, variable) {
+                    ("line", "number") => "line",
+                    ("worksheet", "name") => "sheet",
+                    ("row", "number") | (_, "row") => "row",
+                    (_, "column") => "column",
+                    (_, "layer") => "layer",
+                    ("feature", "number") => "feature",
+                    (_, "fid") => "fid",
+                    ("column", "name") => "field",
+                    _ => return None,
+                })
+            };
+            details.extend(variables.iter().filter_map(|(variable, value)| Some((name(variable)?, value.english()))));
+        }
+        details.extend(self.line_number().map(|number| ("line", number.to_string())));
+        details
+    }
+
+    pub fn line_number(&self) -> Option<usize> {
+        if let Position::Line(number, _) = self.position { Some(number) } else { None }
+    }
+
     /// Whether it is a line of a scenario, rather than a row or a feature.
     pub fn is_a_line(&self) -> bool {
         matches!(self.position, Position::Line(..))
@@ -151,7 +196,7 @@ impl Place {
 
 impl Sayable for Place {
     fn to_phrase(&self) -> Phrase {
-        let line = if let Position::Line(number, _) = self.position { Some(say!("line", number)) } else { None };
+        let line = self.line_number().map(|number| say!("line", number));
         [self.file.to_phrase()].into_iter().chain(line).chain(self.parts().iter().cloned()).collect()
     }
 }

@@ -20,6 +20,7 @@
 #![warn(missing_docs)]
 
 mod acoustics;
+mod carried;
 mod choice;
 pub mod cli;
 mod digest;

@@ -4,11 +4,13 @@
 //! to the network away for the whole process.
 
 use std::cell::RefCell;
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::{Mutex, Once};
 
 use gdal::errors::CplErrType;
 use gdal::{Driver, DriverManager, Metadata};
+
+use crate::carried;
 
 /// The vector formats that GDAL reads for us, and those that it only writes or holds in memory.
 pub const VECTOR_READERS: [&str; 5] = ["GPKG", "ESRI Shapefile", "GeoJSON", "DXF", "FlatGeobuf"];
@@ -53,6 +55,7 @@ pub fn start() {
         for (key, value) in settings {
             gdal::config::set_config_option(key, value).expect("the settings hold no zero byte");
         }
+        use_carried_data();
         for driver in DriverManager::all().collect::<Vec<_>>() {
             let name = driver.short_name();
             let is_kept = match driver.metadata_item("DCAP_RASTER", "") {
@@ -68,6 +71,18 @@ pub fn start() {
         }
         cut_the_network();
     });
+}
+
+/// QGIS sets `GDAL_DATA`, `GDAL_DRIVER_PATH` and `PROJ_LIB` for its own GDAL, whose files do not suit another version.
+fn use_carried_data() {
+    let [gdal, proj] = ["gdal", "proj"].map(|name| CString::new(carried::folder(name)?.to_str()?).ok());
+    let (Some(gdal), Some(proj)) = (gdal, proj) else { return };
+    // SAFETY: each call copies its texts, and the list ends with a null pointer. The gdal crate cannot set PROJ's paths.
+    unsafe {
+        gdal_sys::CPLSetConfigOption(c"GDAL_DATA".as_ptr(), gdal.as_ptr());
+        gdal_sys::CPLSetConfigOption(c"GDAL_DRIVER_PATH".as_ptr(), c"disable".as_ptr());
+        gdal_sys::OSRSetPROJSearchPaths([proj.as_ptr(), std::ptr::null()].as_ptr());
+    }
 }
 
 fn cut_the_network() {

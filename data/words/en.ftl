@@ -20,6 +20,8 @@ a-key = { $key }
 all-periods = all periods
 either = { $first } or { $second }
 east-and-north = E { $east } N { $north }
+held-open = { $path } cannot be replaced: another program, such as Excel or QGIS, has it open, or it is read-only
+    .remedy = close it there and run again. Nothing is lost: the file is as it was, and what has been computed is kept
 
 ## The model
 
@@ -99,6 +101,8 @@ limit-number = limit-{ $number }
 base-stage = base
 from-to = { $start } – { $end }
 date = { $iso }
+flow-steady = steady
+flow-unsteady = unsteady
 
 ## Terms and answers
 
@@ -672,6 +676,8 @@ help-init = Write a commented scenario to start from
     .dems = Terrain: a GSI download (zip, folder or XML) or a raster; may be repeated
     .portal = The portal's LATITUDE,LONGITUDE, also as 34:31:55,135:55:18; or its EASTING,NORTHING in --crs or in the raster's CRS
     .crs = The scenario's CRS [default: the plane zone of the portal]
+    .azimuth = The way the mouth faces, degrees clockwise from north [default: downhill]
+    .layers = Put the items in a GeoPackage to draw in, with a schedule and limits for Excel
 help-plan = Find what may be blasted, where and when
     .out = The folder for plan.csv and plan.xlsx
     .stage = Take the door, barriers and receivers of this stage [default: the scenario as written]
@@ -697,6 +703,7 @@ help-explain = Show each term of each source's level at one place
     .metric = Only this metric
     .json = Print JSON in place of text
     .svg = Also draw the paths from the loudest sources, in section and in plan, into this file
+    .png = The same drawing as a picture
 help-check = Read and judge every input; compute nothing
 help-validate = Print the papers' published figures beside ours
 help-schema = Print the JSON Schema of a scenario, for completion in editors
@@ -954,6 +961,55 @@ balance-of = The balance of { $id }, whose roof is at { $roof } m: α = { $alpha
 all-surfaces = all
 phase-colours = colours
 barrier-breaks = At that height { $metric } would exceed its limit at { $receiver } in stage { $stage }, where it now meets it.
+drawn-receivers = Receivers
+    .one = R
+drawn-portals = Portals
+    .one = portal-
+drawn-machines = Machines
+    .one = machine-
+drawn-charges = Open charges
+    .one = charge-
+drawn-hoardings = Hoardings
+    .one = hoarding-
+drawn-roads = Roads
+    .one = road-
+drawn-machine_lines = Machines along a line
+    .one = track-
+drawn-openings = Openings
+    .one = opening-
+drawn-boundaries = Site boundary
+    .one = boundary-
+drawn-sections = Sections
+    .one = section-
+drawn-machine_areas = Machines over an area
+    .one = area-
+drawn-enclosures = Enclosures
+    .one = house-
+drawn-buildings = Buildings
+    .one = building-
+drawn-pads = Pads
+    .one = pad-
+drawn-zones = Ground zones
+    .one = zone-
+help-layers = Print a scenario's items as layers, in JSON, for a GIS
+help-edit = Make a GIS's changes to a scenario, from JSON on standard input
+help-preview = Compute one map, and print its path
+    .out = A folder of its own, for the map
+    .stage = The stage
+    .metric = The metric
+help-events = Write progress, warnings and errors as JSON, one object a line
+new-drawn = Everything else is drawn in the layers of the GeoPackage.
+help-terrain = Write a terrain download as a GeoTIFF, to look at in a GIS
+    .files = A GSI download (zip, folder or XML) or a raster
+    .out = The GeoTIFF to write
+new-limit-blast = blast_noise | | blast_lamax | 100 | day | { $receivers } | | | An example: each project agrees its own
+new-limit-night = by_night | environment-b-night | | | | { $receivers } | false | false | An example: area B, 45 dB
+new-limit-day = by_day | environment-b-day | | | | { $receivers } | false | false | An example: area B, 55 dB. with_background judges the total, and rounded whole decibels
+new-limit-boundary = at_the_boundary | construction-boundary | | | | { $boundary } | | | Noise Regulation Act: LA5 85 dB
+new-limits = id | standard | metric | level_db | period | receivers | with_background | rounded | note
+new-stage = stage-1 | Face at 100 m | day | | | 100 | 60 | | | An example. Add a row for each stage; an empty cell keeps the layer's value
+point-given = point
+new-schedule-columns = stage | label | period | start | end | { $portal }.face_distance | { $round }.charge_kg | { $portal }.door_loss_db | { $portal }.door_loss_lf_db | note
 
 ## Running a job
 
@@ -1246,6 +1302,8 @@ key-blast = Blast
 key-stage = Stage
 key-ground_level = Ground
 key-length = Length
+key-may_be_empty = May be empty
+    .item = Whether its file may hold no feature yet
 
 ## Reading a scenario
 
@@ -1355,6 +1413,10 @@ stage-set = What differs in this stage: set.ITEM.KEY = value
 each-change = each change as { $key }.ITEM.KEY = value
 ends-before-start = the stage `{ $id }` ends on { $end }, before it starts on { $start }
     .remedy = check `start` and `end`
+edits-unreadable = the edits cannot be read: { $cause }
+    .remedy = give a JSON list on standard input, as docs/outputs.md describes
+nothing-to-edit = there is no [[{ $table }]] `{ $id }` to change
+    .remedy = open the scenario again; it may have been edited meanwhile
 
 ## Reading files
 
@@ -1698,3 +1760,47 @@ points-in-a-line = the terrain's points enclose no area
     .remedy = give three or more points that are not in a line, with columns easting, northing and elevation
 wild-position = ({ $x }, { $y }) is not a position
     .remedy = check `crs` and `units`
+
+## The QGIS plugin
+
+qgis-difference = The second less the first
+qgis-diff = Difference of two maps
+qgis-barrier = Id of a barrier whose heights are wanted
+qgis-confidence = Share of the rounds that must keep each limit, such as 0.95
+qgis-plan = Plan blasting and hoardings
+qgis-outputs = Only these outputs, such as rasters,receivers
+qgis-run-title = Run a scenario
+qgis-check = Check a scenario
+qgis-output = Output folder
+qgis-scenario = Scenario
+qgis-summary = Summary
+qgis-open-file = Open { $name }
+qgis-folder = Folder for the site
+qgis-azimuth = It faces (degrees from north)
+qgis-portal = Portal (latitude, longitude)
+qgis-terrain = Terrain (GSI download or raster)
+qgis-examples = The cross-section, the charge and the limits start as examples. Put your own in the portal's form and in the two Excel files.
+qgis-pick = Pick it on the map: press at the portal, and drag the way that it faces
+qgis-downhill = downhill if empty
+qgis-begin = Start a new site, or open a scenario.
+qgis-preview = Preview: save and redraw after each change
+qgis-show-folder = Folder
+qgis-explain-tip = Then click on the map, for the terms and the paths of the level there
+qgis-explain = Explain
+qgis-cancel = Cancel
+qgis-run = Run
+qgis-program = Program
+qgis-open = Open
+qgis-new-site = New site
+qgis-ended = The program ended with status { $status }.
+qgis-unstartable = { $path } cannot be started: { $cause }
+qgis-missing = The program yamabiko was not found. Install it, or choose it with Program.
+qgis-named-missing = The program is not at { $path }. Choose it again with Program.
+qgis-preview-of = Preview: { $title }
+qgis-failed = That failed. Any results on the map are those of the last run.
+qgis-cancelled = Cancelled. What was computed is kept for the next run.
+qgis-previewed = This is a preview. Run for the receivers and the other stages.
+qgis-changed = The site has changed since the results were computed.
+qgis-choose-a-stage = Choose one stage with the slider first.
+qgis-opened = { $name } is open. Draw in its layers, and run it.
+qgis-unsaved = The layer { $layer } cannot be saved: { $cause }

@@ -20,6 +20,8 @@ a-key = { $title }
 all-periods = 全時間帯
 either = { $first } または { $second }
 east-and-north = 東 { $east } 北 { $north }
+held-open = { $path } を更新できません。Excel や QGIS などで開かれているか、読み取り専用です。
+    .remedy = ファイルを閉じて再実行してください。ファイルは元のままで、計算済みの結果も残っています。
 
 ## The model
 
@@ -99,6 +101,8 @@ limit-number = 管理目標値 { $number }
 base-stage = 基本条件
 from-to = { $start }～{ $end }
 date = { $year }年{ $month }月{ $day }日
+flow-steady = 定常
+flow-unsteady = 非定常
 
 ## Terms and answers
 
@@ -663,6 +667,8 @@ help-init = コメント付きのシナリオのひな形を作成します
     .dems = 地形。基盤地図情報 (zip、フォルダ、XML) またはラスタ。複数指定できます
     .portal = 坑口の 緯度,経度 (34:31:55,135:55:18 も可)、または --crs かラスタの座標系での 東距,北距
     .crs = シナリオの座標系 [既定: 坑口の平面直角座標系]
+    .azimuth = 坑口が開く向き (北から時計回りの度) [既定: 斜面の下る方向]
+    .layers = 作図用の GeoPackage と、Excel の工程表・基準の表を作成します
 help-plan = いつ、どこから、どれだけ発破できるかを求めます
     .out = plan.csv と plan.xlsx を出力するフォルダ
     .stage = この施工段階の防音扉、遮音壁、予測地点を使います [既定: シナリオの基本条件]
@@ -688,6 +694,7 @@ help-explain = 1 地点のレベルを、音源ごと・項ごとに示します
     .metric = この評価量だけを示します
     .json = JSON で出力します
     .svg = 主な音源の伝搬経路の断面図と平面図を、このファイルに出力します
+    .png = 同じ図を画像として出力します
 help-check = 入力をすべて読み込んで点検します (計算はしません)
 help-validate = 文献の値と本プログラムの値を並べて示します
 help-schema = エディタの入力補完に使う JSON Schema を出力します
@@ -882,6 +889,55 @@ balance-of = { $id } のエネルギー収支 (屋根の標高 { $roof } m): α 
 all-surfaces = 合計
 phase-colours = 色分け
 barrier-breaks = この高さにすると、現在は基準を満たしている { $receiver } の { $metric } が、施工段階「{ $stage }」で基準を超えます。
+drawn-receivers = 予測地点
+    .one = No.
+drawn-portals = 坑口
+    .one = 坑口
+drawn-machines = 建設機械
+    .one = 機械
+drawn-charges = 明かり発破
+    .one = 装薬
+drawn-hoardings = 仮囲い・遮音壁
+    .one = 仮囲い
+drawn-roads = 工事用道路
+    .one = 道路
+drawn-machine_lines = 建設機械 (線)
+    .one = 作業線
+drawn-openings = 開口・シャッター
+    .one = 開口
+drawn-boundaries = 敷地境界
+    .one = 境界
+drawn-sections = 断面
+    .one = 断面
+drawn-machine_areas = 建設機械 (面)
+    .one = 作業区域
+drawn-enclosures = 防音ハウス
+    .one = ハウス
+drawn-buildings = 建物
+    .one = 建物
+drawn-pads = 造成面
+    .one = 造成面
+drawn-zones = 地表面区分
+    .one = 地表面
+help-layers = GIS 向けに、シナリオの項目をレイヤとして JSON で出力します
+help-edit = 標準入力の JSON に従って、シナリオの項目を変更します
+help-preview = 分布図を 1 枚だけ計算し、そのパスを出力します
+    .out = 分布図を出力する専用のフォルダ
+    .stage = 施工段階
+    .metric = 評価量
+help-events = 進捗、警告、エラーを 1 行 1 件の JSON で出力します
+new-drawn = ほかの項目は、GeoPackage の各レイヤに描きます。
+help-terrain = 地形データを、GIS で表示するための GeoTIFF に変換します
+    .files = 基盤地図情報 (zip、フォルダ、XML) またはラスタ
+    .out = 出力する GeoTIFF
+new-limit-blast = 発破騒音 昼間 | | blast_lamax | 100 | 昼間 | { $receivers } | | | 例: 管理目標値は事業ごとに定めます
+new-limit-night = 環境基準 夜間 | environment-b-night | | | | { $receivers } | なし | なし | 例: B類型 45 dB
+new-limit-day = 環境基準 昼間 | environment-b-day | | | | { $receivers } | なし | なし | 例: B類型 55 dB。with_background は合成値で、rounded は整数値で評価する場合に「あり」
+new-limit-boundary = 規制基準 | construction-boundary | | | | { $boundary } | | | 騒音規制法: LA5 85 dB
+new-limits = id | standard | 評価量 | 基準値 | 時間区分 | receivers | with_background | rounded | 備考
+new-stage = 段階1 | 切羽 100 m | 昼間 | | | 100 | 60 | | | 例です。施工段階ごとに行を追加してください。空欄はレイヤの値のままです
+point-given = 指定点
+new-schedule-columns = 施工段階 | 内容 | 時間区分 | 開始日 | 終了日 | { $portal }.切羽距離 | { $round }.総薬量 | { $portal }.防音扉損失 | { $portal }.防音扉低周波損失 | 備考
 
 ## Running a job
 
@@ -1174,6 +1230,8 @@ key-blast = 発破
 key-stage = 施工段階
 key-ground_level = 地盤高
 key-length = 延長
+key-may_be_empty = 空でも可
+    .item = ファイルに地物がなくてもよいかどうか
 
 ## Reading a scenario
 
@@ -1283,6 +1341,10 @@ stage-set = この施工段階で変える値: set.項目.キー = 値
 each-change = 各変更を { $key }.項目.キー = 値 の形
 ends-before-start = 施工段階 `{ $id }` の終了日 { $end } が開始日 { $start } より前です。
     .remedy = `start` と `end` を確認してください。
+edits-unreadable = 変更内容を読み取れません: { $cause }
+    .remedy = docs/outputs.md の形式の JSON を標準入力に渡してください。
+nothing-to-edit = 変更する [[{ $table }]] `{ $id }` がありません。
+    .remedy = シナリオを開き直してください。ほかで編集された可能性があります。
 
 ## Reading files
 
@@ -1626,3 +1688,47 @@ points-in-a-line = 地形の点が面を囲んでいません。
     .remedy = 一直線上にない 3 点以上を、列 easting、northing、elevation で与えてください。
 wild-position = ({ $x }, { $y }) は座標ではありません。
     .remedy = `crs` と `units` を確認してください。
+
+## The QGIS plugin
+
+qgis-difference = 差 (対策後 − 対策前)
+qgis-diff = 2 つの分布図の差
+qgis-barrier = 高さを求める遮音壁の id
+qgis-confidence = 各基準を満たすべき発破の割合 (0.95 など)
+qgis-plan = 発破計画と遮音壁の高さ
+qgis-outputs = 出力の種類 (rasters,receivers など)
+qgis-run-title = シナリオの計算
+qgis-check = シナリオの点検
+qgis-output = 出力フォルダ
+qgis-scenario = シナリオ
+qgis-summary = 要約
+qgis-open-file = { $name } を開く
+qgis-folder = 保存先のフォルダ
+qgis-azimuth = 坑口の向き (北から時計回りの度)
+qgis-portal = 坑口 (緯度, 経度)
+qgis-terrain = 地形 (基盤地図情報の zip またはラスタ)
+qgis-examples = 断面積、薬量、基準の初期値は例です。坑口の属性と 2 つの Excel ファイルを、現場の値に書き換えてください。
+qgis-pick = 地図で指定 (坑口でボタンを押し、坑口が開く向きへドラッグ)
+qgis-downhill = 空欄なら斜面の下る方向
+qgis-begin = 新しい現場を作るか、シナリオを開いてください。
+qgis-preview = プレビュー (変更のたびに保存して再描画)
+qgis-show-folder = フォルダ
+qgis-explain-tip = 地図をクリックすると、その地点のレベルの内訳と伝搬経路を表示します
+qgis-explain = 内訳
+qgis-cancel = 中止
+qgis-run = 計算
+qgis-program = プログラム
+qgis-open = 開く
+qgis-new-site = 新しい現場
+qgis-ended = プログラムが終了コード { $status } で終了しました。
+qgis-unstartable = { $path } を起動できません: { $cause }
+qgis-missing = プログラム yamabiko が見つかりません。インストールするか、「プログラム」で場所を指定してください。
+qgis-named-missing = プログラムが { $path } にありません。「プログラム」で選び直してください。
+qgis-preview-of = プレビュー: { $title }
+qgis-failed = 失敗しました。地図に結果があれば、それは前回の計算のものです。
+qgis-cancelled = 中止しました。計算済みの部分は次回の計算で再利用します。
+qgis-previewed = プレビューです。予測地点とほかの施工段階は「計算」で更新します。
+qgis-changed = 結果を計算した後に、現場が変更されています。
+qgis-choose-a-stage = 先にスライダーで施工段階を 1 つ選んでください。
+qgis-opened = { $name } を開きました。レイヤに作図して、計算してください。
+qgis-unsaved = レイヤ { $layer } を保存できません: { $cause }

@@ -6,6 +6,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, ArgAction, Command, Parser};
 
+use super::layout::Terminal;
 use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::language::{Language, Phrase, say};
@@ -31,14 +32,14 @@ pub fn language(words: &[OsString]) -> Language {
 }
 
 /// Help and the version are printed here, and end the process.
-pub fn parse<T: Parser>(words: Vec<OsString>, language: Language) -> Result<T> {
+pub fn parse<T: Parser>(words: Vec<OsString>, Terminal { language, sends_events }: Terminal) -> Result<T> {
     let matches = described(T::command(), language).try_get_matches_from(words);
     matches.and_then(|matches| T::from_arg_matches(&matches)).map_err(|error| match error.kind() {
         ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand | ErrorKind::DisplayVersion => {
             error.exit()
         }
         // Its own complaints are English, and better than ours.
-        _ if language == Language::English => error.exit(),
+        _ if language == Language::English && !sends_events => error.exit(),
         _ => complaint(&error),
     })
 }
@@ -68,7 +69,11 @@ fn described(command: Command, language: Language) -> Command {
     let language_flag =
         flag("language", ArgAction::Set).global(true).value_name("LANGUAGE").value_parser(Language::WORDS.to_vec());
     let mut whole = laid_out(
-        command.disable_version_flag(true).arg(flag("version", ArgAction::Version).short('V')).arg(language_flag),
+        command
+            .disable_version_flag(true)
+            .arg(flag("version", ArgAction::Version).short('V'))
+            .arg(language_flag)
+            .arg(flag("events", ArgAction::SetTrue).global(true)),
     )
     .about(say!("help-about").get(language))
     .after_help(say!("help-status").get(language))

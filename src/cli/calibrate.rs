@@ -39,7 +39,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
                     high = format!("{:+.2}", fit.offset + half)
                 )
             })
-            .get(terminal.0);
+            .get(terminal.language);
         let names = [fit.blast.to_string(), fit.metric.name().into(), fit.shots.len().to_string()];
         [
             names.into(),

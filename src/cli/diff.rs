@@ -20,7 +20,7 @@ pub struct Arguments {
 
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let Difference { change, grid, warning } =
-        difference::write(&arguments.before, &arguments.after, &arguments.out, terminal.0)?;
+        difference::write(&arguments.before, &arguments.after, &arguments.out, terminal.language)?;
     terminal.warn(&warning);
     let hectares = |is_counted: &dyn Fn(f32) -> bool| {
         format!("{:.2}", change.iter().filter(|&&db| is_counted(db)).count() as f64 * grid.cell.x * grid.cell.y / 1e4)

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use geo::Coord;
 
+use super::arguments::within;
 use super::layout::Terminal;
+use super::new_site;
 use crate::choice::Choice;
 use crate::error::{Error, Place, Result};
 use crate::input::crs::Crs;
@@ -33,6 +35,10 @@ pub struct Arguments {
     portal: Option<(f64, f64)>,
     #[arg(long)]
     crs: Option<String>,
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = within(-360.0, 360.0))]
+    azimuth: Option<f64>,
+    #[arg(long)]
+    layers: bool,
 }
 
 /// What the template is filled with.
@@ -56,13 +62,19 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let (crs, portal, mut text) = locate(arguments, &dems, terminal)?;
     let quoted = |path: &Path| toml::Value::from(path.to_string_lossy().replace('\\', "/")).to_string();
     let terrain = dems.iter().map(|dem| quoted(&dem.path)).collect();
-    let mut start = Start { crs, terrain, portal, azimuth: 180.0, room: geo::Rect::new(portal, portal) };
+    let mut start = Start {
+        crs,
+        terrain,
+        portal,
+        azimuth: arguments.azimuth.unwrap_or(180.0),
+        room: geo::Rect::new(portal, portal),
+    };
 
     // Reading the scenario with the portal alone judges the options, and gives the terrain round it.
     let probe = Draft::parse(&start.probe(), &Place::file(NAME), Files::default())?.finish(&[])?;
     let study = &probe.study;
     start.room = grown(study.grid.extent(), -study.grid.cell.x);
-    if study.landscape.natural.dem().is_some() {
+    if study.landscape.natural.dem().is_some() && arguments.azimuth.is_none() {
         let ahead = |azimuth: &f64| {
             study.landscape.natural.mean_along([geo::Line::new(portal, portal + heading(*azimuth) * 40.0)].into_iter())
         };
@@ -75,9 +87,12 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     }
     std::fs::create_dir_all(&arguments.folder).map_err(|cause| Error::writing(&arguments.folder, cause))?;
     start.terrain = dems.iter().map(|dem| quoted(&relative(&dem.path, &arguments.folder))).collect();
-    write_whole(&path, start.scenario(terminal.0).as_bytes())?;
+    if arguments.layers {
+        new_site::write(&arguments.folder, &probe.crs.wkt, (portal, start.azimuth), terminal.language)?;
+    }
+    write_whole(&path, start.scenario(arguments.layers, terminal.language).as_bytes())?;
     if !arguments.folder.join(SCHEMA).exists() {
-        write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema(terminal.0)).as_bytes())?;
+        write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema(terminal.language)).as_bytes())?;
     }
     let (path, out) = (path.display(), arguments.folder.join("out"));
     text += &terminal.line(say!("scenario-written", path));
@@ -161,9 +176,10 @@ impl Start {
         )
     }
 
-    fn scenario(&self, language: Language) -> String {
+    fn scenario(&self, has_layers: bool, language: Language) -> String {
         let context = serde_json::json!({
         "schema": SCHEMA,
+        "layers": new_site::tables(language),
         "crs": toml::Value::from(self.crs.as_str()).to_string(),
         "language": language.word(),
         "terrain": self.terrain(),
@@ -173,6 +189,6 @@ impl Start {
         "hoarding": format!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
         "receiver": self.position(90.0, -10.0),
         });
-        Templates::new(language).render("scenario.toml", &context) + "\n"
+        Templates::new(language).render(if has_layers { "site.toml" } else { "scenario.toml" }, &context) + "\n"
     }
 }

@@ -2,14 +2,20 @@
 
 use std::io::Write;
 
+use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
+use crate::error::Place;
 use crate::language::{Language, Phrase, say};
 
 const MOST_ROWS: usize = 20;
 
 #[derive(Clone, Copy)]
-pub struct Terminal(pub Language);
+pub struct Terminal {
+    pub language: Language,
+    /// Whether standard error is read by a program, and gets one JSON object a line.
+    pub sends_events: bool,
+}
 
 /// Rows in columns, indented. A column of numbers is set to the right.
 pub fn columns(rows: &[Vec<String>]) -> String {
@@ -35,7 +41,7 @@ pub fn columns(rows: &[Vec<String>]) -> String {
 
 impl Terminal {
     pub fn text(self, phrase: Phrase) -> String {
-        phrase.get(self.0)
+        phrase.get(self.language)
     }
 
     pub fn line(self, phrase: Phrase) -> String {
@@ -61,17 +67,26 @@ impl Terminal {
     }
 
     pub fn warn<'a>(self, warnings: impl IntoIterator<Item = &'a Phrase>) {
-        warnings.into_iter().for_each(|warning| self.tell(say!("warning", text = warning.with_remedy())));
+        for text in warnings.into_iter().map(Phrase::with_remedy) {
+            self.tell(json!({ "event": "warning", "text": text.get(self.language) }), say!("warning", text));
+        }
     }
 
-    pub fn fail(self, text: Phrase) {
-        self.tell(say!("error", text));
+    pub fn fail(self, text: Phrase, place: Option<&Place>) {
+        self.tell(
+            json!({ "event": "error", "text": text.get(self.language), "place": place.map(Place::details) }),
+            say!("error", text),
+        );
     }
 
-    fn tell(self, message: Phrase) {
-        // There is nowhere left to report that standard error is closed.
-        let _ = std::io::stderr().write_all(self.line(message).as_bytes());
+    fn tell(self, event: Json, message: Phrase) {
+        if self.sends_events { send(&event) } else { send(&self.text(message)) }
     }
+}
+
+/// One line of standard error. There is nowhere left to report that it is closed.
+pub fn send(line: &dyn std::fmt::Display) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// Prose in lines that fit a terminal.

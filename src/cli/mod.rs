@@ -10,10 +10,14 @@ mod check;
 mod diff;
 mod explain;
 mod init;
+mod layers;
 mod layout;
+mod new_site;
 mod plan;
+mod preview;
 mod progress;
 mod run;
+mod terrain;
 mod validate;
 
 use std::io::Write;
@@ -37,6 +41,10 @@ enum Command {
     Validate,
     Catalogue(catalogue::Arguments),
     Schema,
+    Layers(layers::Arguments),
+    Edit(layers::Arguments),
+    Preview(preview::Arguments),
+    Terrain(terrain::Arguments),
 }
 
 /// What a command has to say, and its exit status.
@@ -54,8 +62,9 @@ impl From<String> for Answer {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
-    let terminal = Terminal(arguments::language(&words));
-    let answer = arguments::parse(words, terminal.0).and_then(|command| answer(command, terminal));
+    let terminal =
+        Terminal { language: arguments::language(&words), sends_events: words.iter().any(|word| word == "--events") };
+    let answer = arguments::parse(words, terminal).and_then(|command| answer(command, terminal));
     // A reader that has gone, such as `head`, is no failure of ours.
     let printed = answer.and_then(|answer| match std::io::stdout().write_all(answer.text.as_bytes()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -64,7 +73,7 @@ pub fn main() -> ExitCode {
         _ => Ok(answer.status),
     });
     ExitCode::from(printed.unwrap_or_else(|error| {
-        terminal.fail(error.text(terminal.0).into());
+        terminal.fail(error.text(terminal.language).into(), error.place());
         if error.is_bad_input() { 2 } else { 1 }
     }))
 }
@@ -78,8 +87,12 @@ fn answer(command: Command, terminal: Terminal) -> Result<Answer> {
         Command::Plan(arguments) => plan::answer(&arguments, terminal).map(Answer::from),
         Command::Calibrate(arguments) => calibrate::answer(&arguments, terminal).map(Answer::from),
         Command::Diff(arguments) => diff::answer(&arguments, terminal).map(Answer::from),
+        Command::Layers(arguments) => layers::list(&arguments, terminal).map(Answer::from),
+        Command::Edit(arguments) => layers::edit(&arguments).map(Answer::from),
+        Command::Preview(arguments) => preview::answer(arguments, terminal).map(Answer::from),
+        Command::Terrain(arguments) => terrain::answer(&arguments, terminal).map(Answer::from),
         Command::Validate => Ok(validate::answer(terminal)),
         Command::Catalogue(arguments) => catalogue::answer(&arguments, terminal).map(Answer::from),
-        Command::Schema => Ok(format!("{:#}\n", crate::input::scenario::schema::schema(terminal.0)).into()),
+        Command::Schema => Ok(format!("{:#}\n", crate::input::scenario::schema::schema(terminal.language)).into()),
     }
 }

@@ -1,17 +1,55 @@
-//! The progress bar. It is silent unless standard error is a terminal.
+//! Progress: a bar, which is silent unless standard error is a terminal; or events for a program.
 
+use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::layout::Terminal;
+use super::layout::{Terminal, send};
 use crate::job::Progress;
 use crate::language::Phrase;
 
-pub struct Bar(ProgressBar, Terminal);
+pub fn shown(is_quiet: bool, terminal: Terminal) -> Box<dyn Progress> {
+    if terminal.sends_events {
+        Box::new(Events(Mutex::default(), terminal))
+    } else {
+        Box::new(Bar::new(is_quiet, terminal))
+    }
+}
+
+/// The phase, and its work done and in all.
+struct Events(Mutex<(&'static str, u64, u64)>, Terminal);
+
+impl Events {
+    fn send(&self, (phase, done, total): (&str, u64, u64)) {
+        let title = self.1.text(Phrase::named("phase", phase));
+        send(
+            &serde_json::json!({ "event": "progress", "phase": phase, "title": title, "done": done.min(total), "total": total }),
+        );
+    }
+}
+
+impl Progress for Events {
+    fn begin(&self, phase: &'static str, work: u64) {
+        *self.0.lock().expect("nothing panics under this lock") = (phase, 0, work);
+        self.send((phase, 0, work));
+    }
+
+    /// At most one event for each per cent.
+    fn advance(&self, work: u64) {
+        let state = &mut *self.0.lock().expect("nothing panics under this lock");
+        let before = (100 * state.1).checked_div(state.2);
+        state.1 += work;
+        if (100 * state.1).checked_div(state.2) != before {
+            self.send(*state);
+        }
+    }
+}
+
+struct Bar(ProgressBar, Terminal);
 
 impl Bar {
-    pub fn new(is_quiet: bool, terminal: Terminal) -> Self {
+    fn new(is_quiet: bool, terminal: Terminal) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(1) };
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));

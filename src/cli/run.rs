@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Answer;
 use super::arguments::Unfit;
 use super::layout::{Terminal, columns};
-use super::progress::Bar;
+use super::progress;
 use crate::job::{self, Outcome};
 use crate::language::{Phrase, figure, fixed, grouped, say, some_of};
 use crate::model::stage::Stage;
@@ -49,10 +49,11 @@ fn shard(text: &str) -> Result<(usize, usize), Unfit> {
 pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
     let Arguments { scenario, out, stages, outputs, threads, exact, shard, force, quiet, fail_on_exceedance } =
         arguments;
-    let options = RunOptions { out, stages, outputs, threads: threads.map(usize::from), exact, shard, force };
+    let options =
+        RunOptions { out, stages, outputs, threads: threads.map(usize::from), exact, shard, force, only: None };
     let Scenario { inputs, reading_time, .. } = Scenario::load(scenario)?;
     terminal.warn(&inputs.warnings);
-    let outcome = job::run(&inputs, reading_time, &options, &Bar::new(quiet, terminal))?;
+    let outcome = job::run(&inputs, reading_time, &options, &*progress::shown(quiet, terminal))?;
     terminal.warn(&outcome.log.warnings);
 
     let selected = options.select(&inputs.study)?;
@@ -83,7 +84,7 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
     for (stage, cause) in
         selected.iter().filter(|_| fail_on_exceedance).filter_map(|s| Some((s, verdict::unjudged(s)?)))
     {
-        terminal.fail(say!("stage-unjudged", stage = stage.id, cause));
+        terminal.fail(say!("stage-unjudged", stage = stage.id, cause), None);
         has_failed = true;
     }
     Ok(Answer { text, status: if has_failed { EXCEEDED } else { 0 } })

@@ -17,15 +17,15 @@ pub fn answer(terminal: Terminal) -> Answer {
         };
         let numbers = [figure.published, figure.ours, figure.ours - figure.published]
             .map(|number| format!("{number:.2}").replace("-0.00", "0.00"));
-        [vec![figure.name.get(terminal.0)], numbers.into(), vec![terminal.text(result)]].concat()
+        [vec![figure.name.get(terminal.language)], numbers.into(), vec![terminal.text(result)]].concat()
     };
     let (sections, mut text) = (sections(), String::new());
     for section in &sections {
         let figures = terminal.table(say!("figure-columns", origin = section.origin), section.figures.iter().map(row));
         text += &format!(
             "{}\n{}{figures}\n",
-            section.title.get(terminal.0),
-            paragraph(&section.remark.get(terminal.0), "  ")
+            section.title.get(terminal.language),
+            paragraph(&section.remark.get(terminal.language), "  ")
         );
     }
     let tested = || {

@@ -138,5 +138,6 @@ fn of_stage<'a>(job: &Job, stage: &'a Stage, is_bare: bool) -> Vec<Map<'a>> {
             scatter: Scatter::of(&own).filter(|_| !is_bare),
         }
     };
-    metrics(&emissions).into_iter().map(map).collect()
+    let is_wanted = |metric: &Metric| job.options.only.is_none_or(|only| only == *metric && !is_bare);
+    metrics(&emissions).into_iter().filter(is_wanted).map(map).collect()
 }

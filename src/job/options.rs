@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Error, Result};
 use crate::language::say;
 use crate::model::Study;
+use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 
 /// A group of output files.
@@ -43,6 +44,8 @@ pub struct RunOptions {
     pub shard: Option<(usize, usize)>,
     /// Whether to redo what is already current.
     pub force: bool,
+    /// For a preview: the one metric to compute, and only with the measures.
+    pub(crate) only: Option<Metric>,
 }
 
 impl RunOptions {
@@ -56,6 +59,7 @@ impl RunOptions {
             exact: false,
             shard: None,
             force: false,
+            only: None,
         }
     }
 

@@ -8,7 +8,9 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 use super::drawing::svg::escaped;
 use crate::language::{Language, Phrase, Sayable, figure};
 
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 7] = [
+    ("site.toml", include_str!("templates/site.toml")),
+    ("layout.xml", include_str!("templates/layout.xml")),
     ("scenario.toml", include_str!("templates/scenario.toml")),
     ("project.xml", include_str!("templates/project.xml")),
     ("style.xml", include_str!("templates/style.xml")),

@@ -19,6 +19,7 @@ mod layers;
 mod layout;
 mod ordinary;
 mod planning;
+mod plugin;
 mod real_data;
 mod reflections;
 mod released;

@@ -8,7 +8,7 @@ use fluent_syntax::ast::Entry;
 use crate::folder::*;
 
 /// The families whose ids the code puts together, as `FAMILY-NAME`.
-const FAMILIES: &str = "author capacity compass datum formula ground heading help key layer mark metric paper part period phase role shape source table unit word work";
+const FAMILIES: &str = "author capacity compass datum drawn flow formula ground heading help key layer mark metric paper part period phase role shape source table unit word work";
 
 /// Each id, or `id.attribute`, with its text as the parser sees it.
 fn messages(language: &str) -> BTreeMap<String, String> {
@@ -36,11 +36,15 @@ fn messages(language: &str) -> BTreeMap<String, String> {
 
 /// Each call in the source: what stands before it, its id, and the names of its variables.
 fn calls() -> Vec<(String, String, BTreeSet<String>)> {
-    let (mut pending, mut all) = (vec![PathBuf::from(project("src"))], Vec::new());
+    let (mut pending, mut all) = (["src", "qgis"].map(|folder| PathBuf::from(project(folder))).to_vec(), Vec::new());
     while let Some(path) = pending.pop() {
         pending.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
         let code: String = std::fs::read_to_string(&path).unwrap_or_default().split_whitespace().collect();
-        let opening = if path.extension().is_some_and(|extension| extension == "rs") { "say!(\"" } else { "t(\"" };
+        let opening = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("rs") => "say!(\"",
+            Some("py") => "say(\"",
+            _ => "t(\"",
+        };
         for (at, _) in code
             .match_indices(opening)
             .filter(|(at, _)| opening.len() > 3 || !code[..*at].ends_with(char::is_alphabetic))
@@ -72,7 +76,7 @@ fn every_message_is_in_every_language_and_gets_its_variables() {
         assert!(english.contains_key(id), "{id} is missing");
         assert!(
             english.contains_key(&remedy)
-                || !["refuse(", "refusal(", "failure("].iter().any(|call| before.ends_with(call)),
+                || !["refuse(", "refusal(", ":failure("].iter().any(|call| before.ends_with(call)),
             "{id} has no remedy"
         );
         for text in [&english, &japanese].into_iter().flat_map(|all| [all.get(id), all.get(&remedy)]).flatten() {

@@ -15,6 +15,7 @@ use crate::language::{Phrase, say};
 use crate::model::metric::Metric;
 use crate::output::drawing::paths;
 use crate::output::folder;
+use crate::output::sheet::render::Renderer;
 use crate::site::Spot;
 use crate::study::answers::explain::explain;
 use crate::study::cautions::enclosures::refuse_inside;
@@ -43,6 +44,8 @@ pub struct Arguments {
     json: bool,
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
 }
 
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
@@ -61,7 +64,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
             all.iter().find(|listener| *listener.id == **id).ok_or_else(unknown)?.clone()
         }
         (None, point) => Listener::at(
-            "point",
+            &if arguments.json { "point".into() } else { terminal.text(say!("point-given")) },
             Spot {
                 at: point.map(|point| point.0).unwrap_or_default(),
                 height: arguments.height.unwrap_or(study.height),
@@ -79,7 +82,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         let metric = arguments.metric.as_deref().map_or(say!("a-level"), Phrase::from);
         return Err(Error::refusal(say!("nothing-to-explain", stage = stage.id, metric)));
     }
-    if let Some(path) = &arguments.svg {
+    if arguments.svg.is_some() || arguments.png.is_some() {
         let mut sections: Vec<_> = explanations
             .iter()
             .flat_map(|e| e.accounts.iter().enumerate().map(move |(rank, account)| (rank, e, account)))
@@ -96,7 +99,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         });
         let sections: Vec<_> =
             sections.into_iter().take(MOST_SECTIONS).map(|(_, explanation, account)| (explanation, account)).collect();
-        folder::write_whole(path, paths::draw(&site, &sections, study.language).as_bytes())?;
+        let svg = paths::draw(&site, &sections, study.language);
+        arguments.svg.iter().try_for_each(|path| folder::write_whole(path, svg.as_bytes()))?;
+        arguments.png.iter().try_for_each(|path| folder::write_whole(path, &Renderer::new().picture(&svg)?))?;
     }
     let outlets = || explanations.iter().flat_map(|e| &e.accounts).filter_map(|account| account.outlet.as_ref());
     let houses: Vec<_> =

@@ -133,7 +133,7 @@ fn row(term: &Term, terminal: Terminal) -> Vec<String> {
         indented(2, term.name.clone(), terminal),
         db(term.db),
         terminal.text(term.reference.phrase()),
-        term.working.get(terminal.0),
+        term.working.get(terminal.language),
     ]
 }
 

@@ -56,6 +56,9 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     )?;
     let file = files.find(record.written(item::FILE).expect("the table names a file"))?;
     let mut layer = super::read(&file, &request, files)?;
+    if layer.features.is_empty() && record.needed(item::MAY_BE_EMPTY)? {
+        return Ok(Vec::new());
+    }
     let (shapes, mut columns) = (request.shapes, columns::of_keys(&layer, &request, role)?);
     if shapes.point.is_none() && layer.position_columns.is_some() && !shapes.names().is_empty() {
         let id_column = vertices::id_column(&layer, &request, files)?;

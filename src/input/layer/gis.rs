@@ -80,6 +80,7 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
         .spatial_ref()
         .filter(|crs| !crs.is_local() && !crs.name().is_some_and(|name| name.starts_with("Undefined")));
     let (mut features, mut vertices) = (Vec::new(), 0);
+    let name = source.name();
     offline::take_failure();
     for feature in source.features() {
         // SAFETY: the feature is alive, and the columns are its own. The gdal crate takes a field that is not set for 0,
@@ -97,7 +98,12 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
         let figure =
             if has_a_geometry { feature.geometry().map(figure).unwrap_or_default() } else { Figure::default() };
         vertices += figure.vertices().count();
-        let own = place.part(say!("feature", number = features.len() + 1));
+        let own = place.part(say!(
+            "feature",
+            number = features.len() + 1,
+            layer = name,
+            fid = feature.fid().unwrap_or_default()
+        ));
         features.push(Feature { place: own, figure, cells: (0..fields).map(cell).chain(id).collect() });
         FEATURES.check(features.len(), place).and(VERTICES.check(vertices, place))?;
     }

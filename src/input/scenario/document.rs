@@ -73,6 +73,15 @@ fn syntax_error(place: &Place, message: &str, line: &str) -> Error {
 /// Mends what a Japanese keyboard or a word processor does to TOML, line for line: outside strings and comments,
 /// full-width characters and curly quotes become plain ones, and words in other scripts get quotes.
 fn as_toml(text: &str) -> String {
+    mended(text, |_| "")
+}
+
+/// The same with the comments kept, for text that will be written back.
+pub fn with_comments(text: &str) -> String {
+    mended(text, |comment| comment)
+}
+
+fn mended(text: &str, kept: fn(&str) -> &str) -> String {
     let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
     let is_of_a_word = |c: char| c.is_alphanumeric() || matches!(narrow(c), '_' | '-' | '・');
     while let Some(first) = rest.chars().next() {
@@ -80,6 +89,7 @@ fn as_toml(text: &str) -> String {
         let length = match narrow(first) {
             '#' => {
                 plain.push('#');
+                plain += kept(&line[first.len_utf8()..]);
                 line.len()
             }
             '"' | '\'' if first.is_ascii() => {

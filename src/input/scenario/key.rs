@@ -48,6 +48,33 @@ pub struct Declaration {
 }
 
 impl Declaration {
+    /// A name ends with its unit, unless that is the metre.
+    pub fn unit(&self) -> Option<&'static str> {
+        const UNITS: [(&str, &str); 20] = [
+            ("_db", "dB"),
+            ("_kg", "kg"),
+            ("_per_hour", "/h"),
+            ("_kmh", "km/h"),
+            ("_hz", "Hz"),
+            ("_percent", "%"),
+            ("_c", "°C"),
+            ("azimuth", "°"),
+            ("area", "m²"),
+            ("volume", "m³"),
+            ("height", "m"),
+            ("top", "m"),
+            ("elevation", "m"),
+            ("distance", "m"),
+            ("length", "m"),
+            ("width", "m"),
+            ("depth", "m"),
+            ("thickness", "m"),
+            ("spacing", "m"),
+            ("perimeter", "m"),
+        ];
+        UNITS.into_iter().find(|(ending, _)| self.name.ends_with(ending)).map(|(_, unit)| unit)
+    }
+
     pub fn meaning(&self) -> Phrase {
         Phrase::named("key", &format!("{}.{}", self.name, self.module))
     }

@@ -162,7 +162,7 @@ impl Target {
                 .filter(|key| key != "id" && vocabulary.key(key).is_some())?;
             Some((Self { item: item.clone(), key, vocabulary }, count))
         };
-        let mut meant: Vec<(Self, usize)> = tables.all().filter_map(own).collect();
+        let mut meant: Vec<(Self, usize)> = tables.all().filter(|(.., count)| *count > 0).filter_map(own).collect();
         match &meant[..] {
             [] => Err(error),
             [(_, 1)] => Ok(meant.remove(0).0),

@@ -33,10 +33,19 @@ fn property(key: &Declaration, language: Language) -> Json {
     let mut property = of_kind(key.kind, language);
     property["title"] = Phrase::named("key", key.name).get(language).into();
     property["description"] = key.meaning().get(language).into();
+    if let Some(unit) = key.unit() {
+        property["x-unit"] = unit.into();
+    }
     if !key.default.is_empty() {
         property["default"] = serde_json::from_str(key.default).unwrap_or_else(|_| key.default.into());
     }
     property
+}
+
+/// What a form shows for a choice.
+fn title(word: &str) -> Phrase {
+    let mut titles = ["ground", "flow", "metric"].into_iter().map(|family| Phrase::named(family, word));
+    titles.find(|title| matches!(title, Phrase::Message(..))).unwrap_or(word.into())
 }
 
 fn of_kind(kind: Kind, language: Language) -> Json {
@@ -48,7 +57,9 @@ fn of_kind(kind: Kind, language: Language) -> Json {
         Kind::Whole(least, most) => json!({ "type": "integer", "minimum": least, "maximum": most }),
         Kind::Flag => json!({ "type": "boolean" }),
         Kind::Text => json!({ "type": "string" }),
-        Kind::Choice(choices) => json!({ "enum": choices }),
+        Kind::Choice(choices) => {
+            json!({ "enum": choices, "x-titles": Vec::from_iter(choices.iter().map(|word| title(word).get(language))) })
+        }
         Kind::Several(kind) => {
             json!({ "anyOf": [of_kind(*kind, language), { "type": "array", "items": of_kind(*kind, language), "minItems": 1 }] })
         }

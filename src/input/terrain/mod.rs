@@ -143,6 +143,13 @@ impl Survey {
         Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent })
     }
 
+    /// All of it, with no more than `most` cells along a side.
+    pub fn overview(mut self, most: f64, target: &Crs, files: &mut Files) -> Result<Dem> {
+        let finest = self.pieces.first().map_or(0.0, |placed| placed.cell);
+        self.resolution = Some(finest.max(self.extent.width().max(self.extent.height()) / most));
+        self.read(self.extent, target, files)
+    }
+
     pub fn is_from_gsi(&self) -> bool {
         self.pieces.iter().any(|placed| matches!(placed.piece.store, Store::Gsi(..)))
     }

@@ -132,7 +132,7 @@ impl Writer<'_> {
                 .fold(self, |writer, item| writer.with(body(item).numbering(NumberingId::new(2), IndentLevel::new(0)))),
             Block::Table(grid) => self.table(&grid),
             Block::Drawing(svg) => {
-                let [_, png] = self.renderer.render(&svg)?;
+                let png = self.renderer.picture(&svg)?;
                 self.picture(png)
             }
             Block::Sheet(caption, png, leads) => {

@@ -198,12 +198,16 @@ impl Folder {
     fn install(&self, name: &str, inputs: Digest, draft: &Path, content: String) -> Result<()> {
         self.check_free(&[name])?;
         let path = self.path(name);
-        let failed = |cause| Error::writing(&path, cause);
+        let failed = |cause| Error::replacing(&path, cause);
         if self.access != Access::Guest && !self.path(MARKER).exists() {
             let marker = self.draft(&format!("{name}.{MARKER}"));
             fs::write(&marker, MARKER_TEXT).and_then(|()| fs::rename(&marker, self.path(MARKER))).map_err(failed)?;
         }
         let (entry, existing) = (self.entry(name), hash(&path));
+        // What cannot be read cannot be told from a file of the user's.
+        if existing.is_none() && path.is_file() {
+            File::open(&path).map_err(failed)?;
+        }
         let is_ours = entry.as_ref().is_some_and(|entry| entry.owns(existing.as_ref()));
         let is_editable = EDITABLE.iter().any(|extension| name.ends_with(extension));
         if existing.as_ref().is_some_and(|existing| *existing != content)
@@ -235,7 +239,7 @@ impl Folder {
             .filter_map(|(own, other)| Some(self.path(&format!("{}{other}", name.strip_suffix(own)?))));
         companions
             .filter(|path| path.is_file())
-            .try_for_each(|path| fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause)))
+            .try_for_each(|path| fs::remove_file(&path).map_err(|cause| Error::replacing(&self.path(name), cause)))
     }
 
     /// Whether this run has written or kept the same file under another name, as on a disk that ignores case.
@@ -268,8 +272,9 @@ impl Folder {
                 continue;
             };
             let path = self.path(&entry.name);
-            let failed = |cause| Error::writing(&path, cause);
+            let failed = |cause| Error::replacing(&path, cause);
             match hash(&path) {
+                None if path.is_file() => drop(File::open(&path).map_err(failed)?),
                 None => {}
                 Some(_) if self.is_in_use(&entry.name) || self.check_free(&[&entry.name]).is_err() => {}
                 Some(content) if entry.owns(Some(&content)) && entry.build != BUILD => {
@@ -362,6 +367,6 @@ pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
     written.map_err(|cause| {
         // The failure to report is the first.
         let _ = fs::remove_file(&draft);
-        Error::writing(path, cause)
+        Error::replacing(path, cause)
     })
 }

@@ -1,9 +1,11 @@
-//! `contours.gpkg`: every map's contours, with the site, the sources and the receivers.
+//! `contours.gpkg`: every map's contours, with the site, the sources and the receivers. And a new site's layers.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use gdal::vector::OGRwkbGeometryType::{wkbMultiLineString, wkbMultiPolygon, wkbNone, wkbPoint};
+use gdal::vector::OGRwkbGeometryType::{
+    wkbLineString, wkbMultiLineString, wkbMultiPolygon, wkbNone, wkbPoint, wkbPolygon,
+};
 use geo::Geometry;
 
 use super::vector::{Schema, VectorFile};
@@ -28,6 +30,25 @@ pub const LINES: Schema =
 pub const BANDS: Schema =
     Schema { name: "bands", geometry: wkbMultiPolygon, texts: &["stage", "metric"], numbers: &["min_db", "max_db"] };
 
+/// Where QGIS looks for a layer's default style.
+const STYLES: Schema = Schema {
+    name: "layer_styles",
+    geometry: wkbNone,
+    texts: &[
+        "f_table_catalog",
+        "f_table_schema",
+        "f_table_name",
+        "f_geometry_column",
+        "styleName",
+        "styleQML",
+        "styleSLD",
+        "description",
+        "owner",
+        "ui",
+        "update_time",
+    ],
+    numbers: &["useAsDefault"],
+};
 const LAYERS: [&Schema; 14] = [
     &LINES,
     &BANDS,
@@ -36,7 +57,7 @@ const LAYERS: [&Schema; 14] = [
         name: "receivers",
         geometry: wkbPoint,
         texts: &["stage", "metric", "receiver"],
-        numbers: &["height", "level_db", "limit_db", "margin_db", "shown_db", "decimals"],
+        numbers: &["height", "level_db", "limit_db", "margin_db", "shown_db", "shown_margin_db", "decimals"],
     },
     &site("source_points", wkbPoint),
     &site("source_lines", wkbMultiLineString),
@@ -47,28 +68,10 @@ const LAYERS: [&Schema; 14] = [
     &site("enclosures", wkbMultiPolygon),
     &site("openings", wkbMultiLineString),
     &site("site", wkbMultiPolygon),
-    // Where QGIS looks for a layer's default style.
-    &Schema {
-        name: "layer_styles",
-        geometry: wkbNone,
-        texts: &[
-            "f_table_catalog",
-            "f_table_schema",
-            "f_table_name",
-            "f_geometry_column",
-            "styleName",
-            "styleQML",
-            "styleSLD",
-            "description",
-            "owner",
-            "ui",
-            "update_time",
-        ],
-        numbers: &["useAsDefault"],
-    },
+    &STYLES,
 ];
 
-const fn site(name: &'static str, geometry: u32) -> Schema {
+const fn site(name: &'static str, geometry: u32) -> Schema<'static> {
     Schema { name, geometry, texts: SITE_TEXTS, numbers: &[] }
 }
 
@@ -117,7 +120,11 @@ impl GeoPackage {
         let numbers = [Some(reading.spot.height), Some(reading.level.0), reading.limit_db(), reading.margin_db()]
             .map(Cell::hundredths);
         let precision = reading.precision();
-        let shown = [Cell::Number(precision.round(reading.level.0), 2), Cell::Number(precision.0 as f64, 0)];
+        let shown = [
+            Cell::Number(precision.round(reading.level.0), 2),
+            Cell::hundredths(reading.judgement().map(|judgement| judgement.shown_margin_db())),
+            Cell::Number(precision.0 as f64, 0),
+        ];
         self.add("receivers", Some(&geo::Point(reading.spot.at).into()), &[&texts[..], &numbers, &shown].concat())
     }
 
@@ -156,11 +163,48 @@ impl GeoPackage {
 
     /// Makes a QML document the default style of a layer.
     pub fn add_style(&self, layer: &str, qml: &str) -> Result<()> {
-        let texts = ["", "", layer, "geom", layer, qml, "", "", "", "", ""].map(Cell::from);
-        self.add("layer_styles", None, &[&texts[..], &[Cell::Number(1.0, 0)]].concat())
+        self.add("layer_styles", None, &style(layer, qml))
     }
 
     pub fn finish(self) -> Result<()> {
         self.0.finish()
     }
+}
+
+fn style(layer: &str, qml: &str) -> Vec<Cell> {
+    let texts = ["", "", layer, "geom", layer, qml, "", "", "", "", ""].map(Cell::from);
+    [&texts[..], &[Cell::Number(1.0, 0)]].concat()
+}
+
+/// A layer to draw in.
+pub struct Blank {
+    pub name: &'static str,
+    /// As well-known text names it.
+    pub geometry: &'static str,
+    pub texts: Vec<&'static str>,
+    pub numbers: Vec<&'static str>,
+    pub style: String,
+    /// A point that it starts with, and that point's first cells.
+    pub first: Option<(geo::Coord, Vec<Cell>)>,
+}
+
+pub fn write_blank(path: &Path, wkt: &str, layers: &[Blank]) -> Result<()> {
+    let geometry = |name: &str| match name {
+        "Point" => wkbPoint,
+        "LineString" => wkbLineString,
+        _ => wkbPolygon,
+    };
+    let schemas = Vec::from_iter(layers.iter().map(|own| Schema {
+        name: own.name,
+        geometry: geometry(own.geometry),
+        texts: &own.texts,
+        numbers: &own.numbers,
+    }));
+    let file =
+        VectorFile::create("GPKG", path, path.into(), wkt, &Vec::from_iter(schemas.iter().chain([&STYLES])), &[])?;
+    for (number, layer) in layers.iter().enumerate() {
+        layer.first.iter().try_for_each(|(at, cells)| file.add(number, Some(&geo::Point(*at).into()), cells))?;
+        file.add(layers.len(), None, &style(layer.name, &layer.style))?;
+    }
+    file.finish()
 }

@@ -11,9 +11,12 @@ use crate::model::listening::{MapLimit, limit_name};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::{self, Scale};
+use crate::output::drawing::svg::round_step;
+use crate::output::sheet::frame::Frame;
 use crate::output::template::Templates;
 
 pub const NAME: &str = "project.qgs";
+const A4: (f64, f64) = (297.0, 210.0);
 pub const TERRAIN: &str = "terrain.tif";
 
 /// The layers of the site, from the top: name and geometry.
@@ -160,8 +163,23 @@ impl<'a> Project<'a> {
             layers.raster(&say!("hillshade").get(study.language), TERRAIN, self.style("hillshade", None), true)
         }));
         let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
-        let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layers": layers.0 });
+        let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layout": self.layout(), "layers": layers.0 });
         self.templates.render("project.xml", &context)
+    }
+
+    /// An A4 page, whose map shows whichever layers are on.
+    fn layout(&self) -> Json {
+        let (presentation, language) = (&self.inputs.presentation, self.inputs.study.language);
+        let room = Frame::room(A4);
+        let frame = Frame::round(presentation.extent, room, None);
+        let credits = [self.inputs.crs.title.clone()].into_iter().chain(presentation.credits.iter().cloned());
+        let (least, most) = (frame.ground.min(), frame.ground.max());
+        json!({
+        "map": [room.min().x, room.min().y, room.width(), room.height()],
+        "extent": [least.x, least.y, most.x, most.y],
+        "segment": round_step(frame.scale / 100.0),
+        "credits": Phrase::from_iter(credits).get(language),
+        })
     }
 
     /// The wanted layers of the site in which some stages have anything; filtered to `only`, if given.
@@ -238,6 +256,11 @@ pub fn style_of_a_difference(language: Language) -> String {
     Templates::new(language).render("style.xml", &json!({ "style": changes(&Scale::of_differences(), language) }))
 }
 
+/// The `.qml` of a layer that items are drawn in. `kind` names its macro in the template.
+pub fn style_for_drawing(kind: &str, language: Language) -> String {
+    Templates::new(language).render("style.xml", &json!({ "style": { "kind": kind } }))
+}
+
 fn group(title: &str, is_on: bool, children: Vec<Json>) -> Json {
     json!({ "title": title, "on": is_on, "children": children })
 }
@@ -248,7 +271,9 @@ struct Layers(Vec<Json>);
 
 impl Layers {
     fn raster(&mut self, title: &str, file: &str, style: Json, is_on: bool) -> Json {
-        self.add(json!({ "title": title, "source": format!("./{file}"), "provider": "gdal", "on": is_on }), style)
+        let entries =
+            style["classes"].as_array().map_or(0, |classes| classes.len() + usize::from(style["kind"] == "levels"));
+        self.add(json!({ "title": title, "source": format!("./{file}"), "provider": "gdal", "on": is_on, "entries": entries }), style)
     }
 
     fn vector(&mut self, title: &str, (layer, geometry): (&str, &str), filter: Option<&str>, style: Json) -> Json {
@@ -258,7 +283,7 @@ impl Layers {
             filter.map_or(String::new(), |filter| format!("|subset={filter}"))
         );
         self.add(
-            json!({ "title": title, "source": source, "provider": "ogr", "geometry": geometry, "on": true }),
+            json!({ "title": title, "source": source, "provider": "ogr", "geometry": geometry, "on": true, "entries": 0 }),
             style,
         )
     }

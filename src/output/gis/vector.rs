@@ -13,12 +13,12 @@ use crate::offline;
 use crate::output::tables::Cell;
 
 /// A layer's name, geometry and columns.
-pub struct Schema {
+pub struct Schema<'a> {
     pub name: &'static str,
     pub geometry: OGRwkbGeometryType::Type,
     /// The columns of text, and then those of numbers.
-    pub texts: &'static [&'static str],
-    pub numbers: &'static [&'static str],
+    pub texts: &'a [&'static str],
+    pub numbers: &'a [&'static str],
 }
 
 pub struct VectorFile {

@@ -40,11 +40,14 @@ impl Frame {
         )
     }
 
-    /// All the room, round the extent. The scale is the one that is asked for, or else the largest at which the extent fits:
-    /// a round one if that wastes little, and else one of two figures.
     pub fn on_sheet(Presentation { paper, extent, scale, .. }: &Presentation) -> Self {
-        let room = Self::room(*paper);
-        let least = Self::centred(*extent, room).scale;
+        Self::round(*extent, Self::room(*paper), *scale)
+    }
+
+    /// All the room, round an extent. The scale is the one that is asked for, or else the largest at which the extent fits:
+    /// a round one if that wastes little, and else one of two figures.
+    pub fn round(extent: Rect, room: Rect, scale: Option<f64>) -> Self {
+        let least = Self::centred(extent, room).scale;
         let mut round = (2..9).flat_map(|decade| ROUND_SCALES.map(|scale| scale * 10f64.powi(decade)));
         let step = 10f64.powf(least.log10().floor() - 1.0).max(1.0);
         let scale = scale

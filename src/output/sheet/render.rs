@@ -22,10 +22,10 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// With the system's fonts; or, if `YAMABIKO_FONTS` names a folder, with those in it alone.
+    /// With the fonts in the folder that `YAMABIKO_FONTS` names, or else those of the package, or else the system's.
     pub fn new() -> Self {
         let mut fonts = Database::new();
-        match std::env::var_os("YAMABIKO_FONTS") {
+        match std::env::var_os("YAMABIKO_FONTS").map(Into::into).or_else(|| crate::carried::folder("fonts")) {
             Some(folder) => fonts.load_fonts_dir(folder),
             None => fonts.load_system_fonts(),
         }
@@ -44,24 +44,36 @@ impl Renderer {
         self.family.as_deref().is_some_and(|family| JAPANESE_FONTS.contains(&family))
     }
 
-    /// The PDF and the PNG of a drawing whose size is in millimetres.
+    /// The PDF and the PNG of a drawing.
     pub fn render(&self, svg: &str) -> Result<[Vec<u8>; 2]> {
-        let failed = |cause: &dyn Sayable| Error::failure(say!("sheet-undrawn", cause));
-        let options = Options { fontdb: self.fonts.clone(), dpi: 72.0, ..Options::default() };
-        let tree = Tree::from_str(svg, &options).map_err(|cause| failed(&cause))?;
-        let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default())
-            .map_err(|cause| failed(&cause))?;
-
-        let zoom = DOTS_PER_INCH as f32 / 72.0;
-        let (width, height) =
-            ((tree.size().width() * zoom).round() as u32, (tree.size().height() * zoom).round() as u32);
-        let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failed(&say!("no-paper")))?;
-        pixmap.fill(resvg::tiny_skia::Color::WHITE);
-        resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
-        let colours: Vec<[u8; 3]> =
-            pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
-        Ok([pdf, png(colours.as_flattened(), (height as usize, width as usize), Some(DOTS_PER_INCH))])
+        let tree = self.parse(svg)?;
+        let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default());
+        Ok([pdf.map_err(failure)?, painted(&tree, DOTS_PER_INCH)?])
     }
+
+    /// The PNG alone, with two pixels for each of a figure's units.
+    pub fn picture(&self, svg: &str) -> Result<Vec<u8>> {
+        painted(&self.parse(svg)?, 144.0)
+    }
+
+    fn parse(&self, svg: &str) -> Result<Tree> {
+        Tree::from_str(svg, &Options { fontdb: self.fonts.clone(), dpi: 72.0, ..Options::default() }).map_err(failure)
+    }
+}
+
+fn failure(cause: impl Sayable) -> Error {
+    Error::failure(say!("sheet-undrawn", cause))
+}
+
+fn painted(tree: &Tree, dots_per_inch: f64) -> Result<Vec<u8>> {
+    let zoom = dots_per_inch as f32 / 72.0;
+    let (width, height) = ((tree.size().width() * zoom).round() as u32, (tree.size().height() * zoom).round() as u32);
+    let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failure(say!("no-paper")))?;
+    pixmap.fill(resvg::tiny_skia::Color::WHITE);
+    resvg::render(tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
+    let colours: Vec<[u8; 3]> =
+        pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
+    Ok(png(colours.as_flattened(), (height as usize, width as usize), Some(dots_per_inch)))
 }
 
 /// A font that is left on the disk is mapped into memory again for every glyph.

@@ -46,6 +46,23 @@ pub fn encode(tables: &[Table], grids: &[Grid], language: Language) -> Result<Ve
     encode().map_err(|cause| Error::failure(say!("no-workbook", cause)))
 }
 
+/// One plain sheet, whose first row is its header.
+pub fn to_fill_in(rows: &[Vec<Cell>]) -> Result<Vec<u8>> {
+    let encode = || {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet().set_freeze_panes(1, 0)?;
+        for (row, cells) in (0..).zip(rows) {
+            let format = if row == 0 { heading() } else { Format::new() };
+            (0..)
+                .zip(cells)
+                .try_for_each(|(column, cell)| write(sheet, (row, column), cell, &format, Language::English))?;
+        }
+        sheet.autofit();
+        book.save_to_buffer()
+    };
+    encode().map_err(|cause| Error::failure(say!("no-workbook", cause)))
+}
+
 fn heading() -> Format {
     Format::new().set_bold().set_background_color("#E8E8E8")
 }

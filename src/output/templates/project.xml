@@ -11,7 +11,10 @@
 <layer-tree-group name="{{ node.title }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}">{{ loop(node.children) }}
 </layer-tree-group>
   {%- else %}
-<layer-tree-layer id="{{ node.id }}" name="{{ node.title }}" source="{{ node.source }}" providerKey="{{ node.provider }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}"/>
+<layer-tree-layer id="{{ node.id }}" name="{{ node.title }}" source="{{ node.source }}" providerKey="{{ node.provider }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}">
+  {#- A raster's first entry is its band's name, which is for scripts. #}
+  {%- if node.entries %}<customproperties><property key="legend/node-order" value="{{ range(1, node.entries + 1) | join(",") }}"/></customproperties>{% endif -%}
+</layer-tree-layer>
   {%- endif %}
 {%- endfor %}
 </layer-tree-group>
@@ -36,4 +39,5 @@
   <Paths><Absolute type="bool">false</Absolute></Paths>
   <SpatialRefSys><ProjectionsEnabled type="int">1</ProjectionsEnabled></SpatialRefSys>
 </properties>
+{% include "layout.xml" %}
 </qgis>

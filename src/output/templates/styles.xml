@@ -122,6 +122,19 @@
   {%- call(prefix, map) ruled({}, [[t("mark-portal"), "kind = 'tunnel'"], [t("machine-or-charge"), "kind <> 'tunnel'"]]) -%}
     {{ marker(prefix ~ 1, "square", "#1b1b1b", 3.2, "#ffffff") }}{{ marker(prefix ~ 2, "circle", "#00d0e0", 2) }}
   {%- endcall %}
+{%- elif style.kind == "portals" %}
+  {%- call single() %}<symbol type="marker" name="0"><layer class="SimpleMarker" enabled="1"><Option type="Map">
+  {%- for name, value in {"name": "arrow", "color": "#1b1b1b", "outline_color": "#ffffff", "size": 6} | items %}<Option type="QString" name="{{ name }}" value="{{ value }}"/>{% endfor -%}
+  </Option><data_defined_properties><Option type="Map"><Option type="Map" name="properties"><Option type="Map" name="angle">
+  <Option type="bool" name="active" value="true"/><Option type="QString" name="field" value="azimuth"/><Option type="int" name="type" value="2"/>
+  </Option></Option><Option type="QString" name="type" value="collection"/></Option></data_defined_properties></layer></symbol>{% endcall %}
+{%- elif style.kind == "machines" %}
+  {%- call single() %}{{ marker("0", "circle", "#00d0e0", 2.6) }}{% endcall %}
+  {{ labels("id") }}
+{%- elif style.kind == "listeners" %}
+  {%- call single() %}{{ marker("0", "cross2", "#1b1b1b", 2) }}{% endcall %}
+{%- elif style.kind == "sections" %}
+  {%- call single() %}<symbol type="line" name="0">{{ stroke("#7e22ce", 0.4) }}</symbol>{% endcall %}
 {%- elif style.kind == "source_lines" %}
   {%- call single() %}<symbol type="line" name="0">{{ stroke("#1b1b1b", 0.9) }}{{ stroke("#00d0e0", 0.5) }}</symbol>{% endcall %}
 {%- elif style.kind == "source_areas" %}

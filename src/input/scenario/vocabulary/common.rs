@@ -20,6 +20,7 @@ table! {
     ID: String = ("id", Text, "");
     ENABLED: bool = ("enabled", Flag, "true");
     FILE: String = ("file", Text, "");
+    MAY_BE_EMPTY: bool = ("may_be_empty", Flag, "false");
 }
 
 table! {

@@ -42,7 +42,7 @@ pub fn of(role: Role) -> &'static Vocabulary {
 
 /// Whether an item's key names its file, or says how that is read.
 pub fn is_about_the_file(name: &str) -> bool {
-    name == item::FILE.name || file::KEYS.iter().any(|key| key.name == name)
+    [item::FILE.name, item::MAY_BE_EMPTY.name].contains(&name) || file::KEYS.iter().any(|key| key.name == name)
 }
 
 /// The tables that are written with double brackets: the items, the stages and the measures.

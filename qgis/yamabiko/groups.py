@@ -1,0 +1,36 @@
+"""The plugin's two groups of layers. Each is marked, so that a new one replaces the last, also in a saved project."""
+
+from __future__ import annotations
+
+from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
+
+SITE, RESULTS = "site", "results"
+MARK = "yamabiko"
+
+
+def find(kind: str) -> QgsLayerTreeGroup | None:
+    groups = QgsProject.instance().layerTreeRoot().findGroups()
+    return next((group for group in groups if group.customProperty(MARK) == kind), None)
+
+
+def remove(kind: str) -> None:
+    group = find(kind)
+    if group is not None:
+        QgsProject.instance().removeMapLayers(group.findLayerIds())
+        group.parent().removeChildNode(group)
+
+
+def renew(kind: str, title: str) -> QgsLayerTreeGroup:
+    """An empty group: the site's on top, and the results' beneath it."""
+    remove(kind)
+    root, site = QgsProject.instance().layerTreeRoot(), find(SITE)
+    group = root.insertGroup(root.children().index(site) + 1 if site in root.children() else 0, title)
+    group.setCustomProperty(MARK, kind)
+    return group
+
+
+def add(group: QgsLayerTreeGroup, layer: QgsMapLayer, is_shown: bool = True) -> None:
+    QgsProject.instance().addMapLayer(layer, False)
+    node = group.addLayer(layer)
+    node.setItemVisibilityChecked(is_shown)
+    node.setExpanded(False)

@@ -1,0 +1,42 @@
+//! `yamabiko terrain`: a picture of a download, to find the portal on. QGIS cannot open GSI's files itself.
+
+use std::path::PathBuf;
+
+use super::layout::Terminal;
+use crate::error::{Error, Place, Result};
+use crate::input::crs::Crs;
+use crate::input::files::{Files, LocalFile};
+use crate::input::layer::Request;
+use crate::input::terrain::Survey;
+use crate::language::say;
+use crate::output::folder::write_whole;
+use crate::output::gis::geotiff::{self, Caption};
+use crate::output::gis::qgis::style_for_drawing;
+
+/// That of web maps, which holds anywhere and needs no plane zone.
+const CRS: &str = "EPSG:3857";
+const MOST_CELLS_ACROSS: f64 = 2500.0;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+pub fn answer(Arguments { files: paths, out }: &Arguments, terminal: Terminal) -> Result<String> {
+    if paths.iter().any(|path| path.canonicalize().ok() == out.canonicalize().ok() && out.exists()) {
+        return Err(Error::refusal(say!("replaces-input", path = out.display())));
+    }
+    let (named, mut files) =
+        (paths.iter().map(|path| LocalFile::given(path)).collect::<Result<Vec<_>>>()?, Files::default());
+    let crs = Crs::parse(CRS, &Place::file(CRS))?;
+    let survey = Survey::of_files(&named, &Request::plain(vec!["elevation"], &crs), None, &named[0].place, &mut files)?;
+    let dem = survey.overview(MOST_CELLS_ACROSS, &crs, &mut files)?;
+    terminal.warn(&files.warnings);
+    let caption = Caption { description: "Elevations, for display only".into(), unit: "m", metadata: Vec::new() };
+    write_whole(out, &geotiff::encode(dem.elevations, dem.grid, &crs.wkt(), &caption)?)?;
+    write_whole(&out.with_extension("qml"), style_for_drawing("hillshade", terminal.language).as_bytes())?;
+    Ok(format!("{}\n", out.display()))
+}

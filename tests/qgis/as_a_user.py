@@ -1,0 +1,294 @@
+"""The plugin in a real QGIS, as a user works it: qgis --code as_a_user.py
+
+It runs in a folder that holds `plugin.zip`, the demo's `valley.tif` and a small `old/site.toml`. It leaves a picture of
+each dialog there, and `outcome.txt`, which says "ok" or what went wrong.
+"""
+
+import csv
+import os
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsGeometry,
+    QgsLayoutExporter,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayerUtils,
+)
+from qgis.gui import QgsAttributeDialog
+from qgis.PyQt.QtCore import QPoint, QSize, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QDockWidget
+
+HERE = Path.cwd()
+iface, canvas = qgis.utils.iface, qgis.utils.iface.mapCanvas()
+LEFT = Qt.MouseButton.LeftButton
+raised = []
+
+
+def wait(is_done, seconds=300):
+    end = time.monotonic() + seconds
+    while not is_done():
+        assert time.monotonic() < end and not raised, raised or "it takes too long"
+        QTest.qWait(30)
+
+
+def settle():
+    wait(lambda: session.call is None)
+    QTest.qWait(100)
+
+
+def picture(widget, name):
+    QTest.qWait(400)
+    wait(lambda: not canvas.isDrawing())
+    widget.grab().save(str(HERE / f"{name}.png"))
+
+
+def pixel(x, y):
+    """Where a place of the site is on the screen."""
+    from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
+
+    transform = QgsCoordinateTransform(
+        QgsCoordinateReferenceSystem("EPSG:6675"), canvas.mapSettings().destinationCrs(), QgsProject.instance()
+    )
+    at = canvas.getCoordinateTransform().transform(transform.transform(QgsPointXY(x, y)))
+    return QPoint(round(at.x()), round(at.y()))
+
+
+def layer(name):
+    return next(layer for layer, description in session.site.layers() if description["name"] == name)
+
+
+def draw(name, wkt, **values):
+    """As QGIS's own tool does, with the form's defaults. The layer stays open and unsaved."""
+    own = layer(name)
+    own.startEditing()
+    given = {own.fields().indexOf(key): value for key, value in values.items()}
+    feature = QgsVectorLayerUtils.createFeature(own, QgsGeometry.fromWkt(wkt), given, own.createExpressionContext())
+    own.beginEditCommand("draw")
+    own.addFeature(feature)
+    own.endEditCommand()
+    return feature
+
+
+def change(name, edit):
+    own = layer(name)
+    own.startEditing()
+    own.beginEditCommand("change")
+    edit(own, next(own.getFeatures()).id())
+    own.endEditCommand()
+
+
+def run():
+    session.dialog = None
+    panel.run.click()
+    settle()
+    return session.dialog
+
+
+def level():
+    with open(session.site.out / "receivers.csv", encoding="utf-8-sig") as table:
+        return next(float(row["level_db"]) for row in csv.DictReader(table) if row["metric"] == "laeq")
+
+
+def results():
+    from yamabiko import groups
+
+    return [node.layer() for node in groups.find(groups.RESULTS).findLayers()]
+
+
+def on_the_map(x, y):
+    return next(own for own in results() if "laeq.tif" in own.source()).dataProvider().sample(QgsPointXY(x, y), 1)[0]
+
+
+def make_a_site():
+    panel.new_site.click()
+    dialog = session.dialog
+    dialog.terrain.setFilePath(str(HERE / "valley.tif"))
+    settle()
+    dialog.folder.setFilePath(str(HERE / "現場 1"))
+    dialog.pick.click()
+    QTest.qWait(300)
+    QTest.mousePress(canvas.viewport(), LEFT, pos=pixel(10890, -19170))
+    QTest.mouseRelease(canvas.viewport(), LEFT, pos=pixel(10890, -19370))
+    assert dialog.azimuth.text() == "180", dialog.azimuth.text()
+    picture(dialog, "new-site")
+    dialog.buttons.button(QDialogButtonBox.StandardButton.Ok).click()
+    settle()
+    assert session.site, session.dialog.text.text()
+    portal = next(layer("portals").getFeatures())
+    assert portal.geometry().asPoint().distance(10890, -19170) < 10 and portal["azimuth"] == 180
+    assert all((HERE / "現場 1" / name).is_file() for name in ["schedule.xlsx", "limits.xlsx"])
+
+
+def draw_a_hoarding_and_see_the_level_fall():
+    machine = draw("machines", "Point (10890 -19230)", equipment="backhoe-large", delta_l_db=5)
+    assert machine["id"].endswith("1") and machine["height"] == 1.5, machine.attributes()
+    form = QgsAttributeDialog(layer("machines"), machine, False, iface.mainWindow())
+    form.show()
+    picture(form, "form")
+    form.hide()
+    assert layer("machines").attributeAlias(layer("machines").fields().indexOf("lwa_db")).endswith("(dB)")
+    assert len({draw("receivers", f"Point ({x} -19290)")["id"] for x in (10890, 10790)}) == 2
+    assert run() is None, session.dialog.text.text()
+    before, count = level(), len(QgsProject.instance().mapLayers())
+    draw("hoardings", "LineString (10850 -19238, 10930 -19238)", height=4)
+    assert run() is None, session.dialog.text.text()
+    assert level() < before - 5, (before, level())
+    assert len(QgsProject.instance().mapLayers()) == count and all(own.isValid() for own in results())
+    assert results()[-2].renderer().type() == "singlebandpseudocolor"
+    shown = [float(panel.margins.item(row, 1).text()) for row in range(2)]
+    assert any(abs(db - level()) < 0.051 for db in shown), shown
+    iface.messageBar().clearWidgets()
+    picture(iface.mainWindow(), "window")
+
+
+def explain_and_preview():
+    panel.explain.click()
+    QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel(10890, -19290))
+    settle()
+    assert "106.00" in session.dialog.terms.toPlainText() and session.dialog.drawing.pixmap().width() > 1000
+    picture(session.dialog, "explain")
+    session.dialog.close()
+    behind = on_the_map(10890, -19290)
+    panel.preview.click()
+    change("hoardings", lambda own, feature: own.translateFeature(feature, 200, 0))
+    wait(lambda: session.call is not None)
+    settle()
+    assert on_the_map(10890, -19290) > behind + 5
+    panel.preview.click()
+
+
+def an_error_selects_the_feature_or_the_cell():
+    change("hoardings", lambda own, feature: own.changeAttributeValue(feature, own.fields().indexOf("height"), -3))
+    fault = run()
+    assert "-3" in fault.text.text() and layer("hoardings").selectedFeatureCount() == 1
+    picture(fault, "fault-feature")
+    change("hoardings", lambda own, feature: own.changeAttributeValue(feature, own.fields().indexOf("height"), 3))
+    scenario = session.site.scenario
+    text = scenario.read_text("utf-8")
+    for name, content in [("s.csv", "stage,charge_kg\na,60\nb,much\n"), ("s.xlsx", None)]:
+        if content:
+            (scenario.parent / name).write_text(content)
+        else:
+            from osgeo import gdal
+
+            gdal.VectorTranslate(str(scenario.parent / name), str(scenario.parent / "s.csv"), format="XLSX")
+        scenario.write_text(text.replace("schedule.xlsx", name), "utf-8")
+        fault = run()
+        assert fault.table.currentItem().text() == "much", fault.text.text()
+    picture(fault, "fault-cell")
+    scenario.write_text(text, "utf-8")
+
+
+def cancel():
+    scenario = session.site.scenario
+    text = scenario.read_text("utf-8")
+    scenario.write_text(text.replace("spacing = 5", "spacing = 0.2"), "utf-8")
+    session.dialog = None
+    panel.run.click()
+    wait(lambda: panel.progress.value() > 0 or session.call is None)
+    assert panel.cancel.isEnabled() and not panel.run.isEnabled()
+    panel.cancel.click()
+    settle()
+    assert session.dialog is None and panel.run.isEnabled()
+    assert '"spacing": 0.2' not in (session.site.out / "run.json").read_text("utf-8")
+    scenario.write_text(text.replace("spacing = 5", "spacing = 20"), "utf-8")
+    assert run() is None
+
+
+def open_a_scenario_and_keep_its_comments():
+    scenario = HERE / "old" / "site.toml"
+    before = scenario.read_text("utf-8")
+    session.open(scenario)
+    change("hoardings", lambda own, feature: own.translateFeature(feature, 5, 0))
+    draw("receivers", "Point (0 80)", **{"background_db.day": 47})
+    assert run() is None, session.dialog.text.text()
+    after = scenario.read_text("utf-8")
+    assert after.startswith(before[: before.index("[[barrier]]")]) and "[[15, -30], [15, 30]]  # 仮の位置" in after, (
+        after
+    )
+    assert "background_db = { day = 47 }" in after, after
+    shown = []
+    for position in range(panel.stage.maximum() + 1):
+        panel.stage.setValue(position)
+        shown.append(round(on_the_map(0, 80), 1))
+    assert len(shown) == 3 and round(shown[0] - shown[1]) == 10 and shown[2] == shown[0], shown
+    change("hoardings", lambda own, feature: own.changeAttributeValue(feature, own.fields().indexOf("height"), -3))
+    assert run() is not None and layer("hoardings").selectedFeatureCount() == 1
+    scenario.write_text(before, "utf-8")
+
+
+def processing_and_the_layout():
+    import processing
+
+    given = {"SCENARIO": str(HERE / "old" / "site.toml"), "OUTPUT": str(HERE / "batch")}
+    assert Path(processing.run("yamabiko:run", given)["RECEIVERS"]).is_file()
+    assert "EPSG" in processing.run("yamabiko:check", given)["SUMMARY"] or QgsApplication.locale() == "ja"
+    assert "[[barrier]]" in processing.run("yamabiko:plan", {**given, "BARRIER": "wall"})["SUMMARY"]
+    maps = {"BEFORE": str(HERE / "batch/loud/laeq.tif"), "AFTER": str(HERE / "batch/quiet/laeq.tif")}
+    assert "-10.00" in processing.run("yamabiko:diff", {**maps, "OUTPUT": "TEMPORARY_OUTPUT"})["SUMMARY"]
+    dialog = processing.createAlgorithmDialog("yamabiko:plan")
+    dialog.show()
+    picture(dialog, "processing")
+    dialog.close()
+
+    project = QgsProject()
+    assert project.read(str(HERE / "現場 1" / "out" / "project.qgs"))
+    page = QgsLayoutExporter(project.layoutManager().printLayouts()[0]).renderPageToImage(0, QSize(), 120)
+    page.save(str(HERE / "layout.png"))
+    assert len({page.pixel(x, y) for x in range(100, 1000, 9) for y in range(100, 900, 9)}) > 100
+
+
+def a_missing_program():
+    import processing
+
+    QgsSettings().setValue("yamabiko/program", str(HERE / "nowhere"))
+    assert "nowhere" in run().text.text()
+    picture(session.dialog, "missing")
+    QgsSettings().remove("yamabiko/program")
+    os.environ["PATH"] = str(HERE)
+    assert "yamabiko" in run().text.text() and panel.run.isEnabled()
+    try:
+        processing.run("yamabiko:check", {"SCENARIO": str(HERE / "old" / "site.toml")})
+    except QgsProcessingException as error:
+        assert "yamabiko" in str(error)
+    else:
+        raise AssertionError("the algorithm found a program")
+
+
+def main():
+    global session, panel
+    try:
+        qgis.utils.showException = lambda *fault, **_: raised.append("".join(traceback.format_exception(*fault[:3])))
+        iface.mainWindow().resize(1400, 880)
+        pyplugin_installer.instance().installFromZipFile(str(HERE / "plugin.zip"))
+        session = qgis.utils.plugins["yamabiko"].session
+        panel = session.panel
+        iface.messageBar().clearWidgets()
+        iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+        make_a_site()
+        draw_a_hoarding_and_see_the_level_fall()
+        explain_and_preview()
+        an_error_selects_the_feature_or_the_cell()
+        cancel()
+        open_a_scenario_and_keep_its_comments()
+        processing_and_the_layout()
+        a_missing_program()
+        assert qgis.utils.unloadPlugin("yamabiko") and not raised, raised
+        (HERE / "outcome.txt").write_text("ok")
+    except BaseException:
+        (HERE / "outcome.txt").write_text("\n".join([traceback.format_exc(), *raised]), "utf-8")
+        iface.mainWindow().grab().save(str(HERE / "failure.png"))
+    # QGIS would ask whether to save the project.
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)
