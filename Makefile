@@ -10,7 +10,7 @@ TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/
 TO_TEST += /usr/lib/python3/dist-packages/qgis:python3-qgis qgis:qgis /usr/share/qgis/python/plugins/processing:python3-qgis-common Xvfb:xvfb xauth:xauth
 TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
 TO_PACK := x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64 gendef:mingw-w64-tools /usr/lib/python3/dist-packages/pip:python3-pip npm:npm
-TO_PACK += wine:wine /usr/lib/wine/wine64:wine64 pdftotext:poppler-utils
+TO_PACK += /usr/lib/python3/dist-packages/pefile.py:python3-pefile wine:wine /usr/lib/wine/wine64:wine64 pdftotext:poppler-utils
 TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
 
 .PHONY: demo setup test dist lint bench fuzz office-files

@@ -17,6 +17,7 @@ import zipfile
 from pathlib import Path
 
 import licences
+import pefile
 from archive import DIST, ROOT, pack
 
 TARGET = "x86_64-pc-windows-gnu"
@@ -51,7 +52,7 @@ DOWNLOADS = {
 # The libraries that every Windows 10 has. Wine has more, so running there does not show that one is missing.
 OF_WINDOWS = re.compile(
     r"(api-ms-win-.*|advapi32|bcrypt|bcryptprimitives|combase|crypt32|iphlpapi|kernel32|msvcrt|ntdll|ole32|secur32"
-    r"|shell32|user32|userenv|wldap32|ws2_32)\.dll"
+    r"|oleaut32|shell32|shlwapi|user32|userenv|wldap32|ws2_32)\.dll"
 )
 
 
@@ -102,8 +103,9 @@ def needed(program: Path, available: dict[str, Path]) -> set[Path]:
     pending = [program]
     while pending:
         file = pending.pop()
-        headers = subprocess.run([f"{TOOLS}objdump", "-p", file], check=True, capture_output=True, text=True).stdout
-        for name in re.findall(r"DLL Name: (\S+)", headers):
+        headers = pefile.PE(file, fast_load=True)
+        headers.parse_data_directories([pefile.DIRECTORY_ENTRY["IMAGE_DIRECTORY_ENTRY_IMPORT"]])
+        for name in (entry.dll.decode() for entry in headers.DIRECTORY_ENTRY_IMPORT):
             library = available.get(name.lower())
             if library is None and not OF_WINDOWS.fullmatch(name.lower()):
                 sys.exit(f"{file.name} needs {name}, which neither the package nor Windows has.")

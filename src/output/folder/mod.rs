@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
@@ -201,7 +202,7 @@ impl Folder {
         let failed = |cause| Error::replacing(&path, cause);
         if self.access != Access::Guest && !self.path(MARKER).exists() {
             let marker = self.draft(&format!("{name}.{MARKER}"));
-            fs::write(&marker, MARKER_TEXT).and_then(|()| fs::rename(&marker, self.path(MARKER))).map_err(failed)?;
+            fs::write(&marker, MARKER_TEXT).and_then(|()| rename(&marker, &self.path(MARKER))).map_err(failed)?;
         }
         let (entry, existing) = (self.entry(name), hash(&path));
         // What cannot be read cannot be told from a file of the user's.
@@ -226,9 +227,7 @@ impl Folder {
             content,
             replaced,
         })?;
-        fs::create_dir_all(path.parent().unwrap_or(&self.root))
-            .and_then(|()| fs::rename(draft, &path))
-            .map_err(failed)?;
+        fs::create_dir_all(path.parent().unwrap_or(&self.root)).and_then(|()| rename(draft, &path)).map_err(failed)?;
         self.log().written.insert(name.into());
         Ok(())
     }
@@ -337,7 +336,7 @@ impl Folder {
         let (draft, path) = (self.draft(&format!("{}.entry", entry.name)), self.entry_path(&entry.name));
         let text = serde_json::to_vec(entry).expect("an entry is plain text");
         fs::write(&draft, text)
-            .and_then(|()| fs::rename(&draft, &path))
+            .and_then(|()| rename(&draft, &path))
             .map_err(|cause| Error::writing(&self.path(&entry.name), cause))
     }
 }
@@ -354,6 +353,17 @@ impl Entry {
     }
 }
 
+/// Windows refuses while anything has either file open, as another thread or a virus scanner may for a moment.
+fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
+    let pauses = [10, 50, 200, 500].into_iter().filter(|_| cfg!(windows)).map(Duration::from_millis);
+    pauses.fold(fs::rename(from, to), |done, pause| {
+        done.or_else(|_| {
+            std::thread::sleep(pause);
+            fs::rename(from, to)
+        })
+    })
+}
+
 fn hash(path: &Path) -> Option<String> {
     path.is_file().then(|| File::open(path).and_then(Digest::of_reader).ok())?.map(|digest| digest.to_string())
 }
@@ -363,7 +373,7 @@ pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let draft = folder.join(format!(".{}.{}", path.file_name().unwrap_or_default().display(), std::process::id()));
     let written =
-        fs::create_dir_all(folder).and_then(|()| fs::write(&draft, content)).and_then(|()| fs::rename(&draft, path));
+        fs::create_dir_all(folder).and_then(|()| fs::write(&draft, content)).and_then(|()| rename(&draft, path));
     written.map_err(|cause| {
         // The failure to report is the first.
         let _ = fs::remove_file(&draft);
