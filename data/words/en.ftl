@@ -103,6 +103,8 @@ from-to = { $start } – { $end }
 date = { $iso }
 flow-steady = steady
 flow-unsteady = unsteady
+method-papers = the papers' method
+method-iso9613-2 = ISO 9613-2
 
 ## Terms and answers
 
@@ -236,6 +238,15 @@ no-scatter = the model for { $metric } of `{ $id }` has no published scatter
 citation = { $author } { $kind } { $number }
 published = published
 calculated = calculated
+validate-iso = ISO/TR 17534-3, cases T01 to T19: A-weighted levels by ISO 9613-2:1996, dB
+    .remark = Neither the standard nor the report was seen: rules and figures are from other programs' transcriptions. This is no certificate. Two bands disagree. In T09 the tables keep a lateral path that the report's factor 8 drops. In T19 they reflect from 500 Hz up, and no known form of the size criterion gives that.
+dz-right = D_z round the right
+dz-left = D_z round the left
+dz-top = D_z over the top
+methods-both = { $first }; { $second }
+method-for = { $method } for { $metrics }
+term-weather = long-term weather
+term-whole-space = radiation into the whole space
 
 ## The chapter
 
@@ -411,6 +422,25 @@ figure-number = Figure { $number }  { $caption }
 note-every-period = Every period is planned, whether or not the schedule blasts in it.
 no-directivity = as loud in every direction
 note-reduction = A reduction is the difference of the figures as they are shown.
+formula-ISO-9613-2-A_div = Level in each octave, and spreading
+formula-ISO-9613-2-A_atm = Air absorption (α by ISO 9613-1)
+formula-ISO-9613-2-A_gr = Ground, by the general method
+formula-ISO-9613-2-A_gr-h_m = Ground, by the alternative method
+formula-ISO-9613-2-A_bar = Screening over the top and round the sides
+formula-ISO-9613-2-L_im = Power of an image source
+formula-ISO-9613-2-C_met = Long-term correction
+ground-by-height = Alternative method, by the mean height
+ground-in-general = General method; G = { $factor } outside the zones
+rule-iso-shown = The program follows second-hand accounts of the standard, and is tested against the 19 cases of ISO/TR 17534-3. It has no certificate.
+rule-iso-reflections = By ISO 9613-2, a wall with a given absorption reflects once, in the octaves for which it is large enough, if the path over the top meets it.
+rule-iso-edges = By ISO 9613-2, terrain screens only where it cuts the sight line. A crest narrower than one cell of the terrain is one edge, and one wider than three is several. Lateral paths count for direct sound that only barriers and buildings screen, if they clear the ground and stray at most 8 times as far as the path over the top.
+rule-long-term = LAeq is a long-term mean, less C_met. LA5 is the level downwind.
+rule-downwind = The levels by ISO 9613-2 are those downwind of every source, or under a moderate inversion.
+for-blasts = For blasts and charges: { $rule }
+method-opening-iso = The methods are: { $methods }. By ISO 9613-2 a level is the sum over the octaves from 63 Hz to 8 kHz of the source's power, less the spreading with distance and what the air, the ground and obstacles take. The standard covers neither blasts nor the inside of a tunnel, for which the papers' models hold. Lengths are metres, and lg is log10.
+standard-in-full = ISO 9613-2:1996, Acoustics: attenuation of sound during propagation outdoors, part 2; as ISO/TR 17534-3:2015 reads it
+terms-by-octave = The terms of ISO 9613-2 by octave, dB
+spectra = The works' A-weighted level by octave, dB
 
 ## The report
 
@@ -494,6 +524,10 @@ rows-shown = { $shown } of { $count } rows are shown; the workbook has them all.
 no-workbook = cannot make the workbook: { $cause }
     .remedy = shorten the ids
 table-summary = summary
+table-bands = bands
+heading-band_hz = band_hz
+heading-a_weighted_db = a_weighted_db
+heading-method = method
 
 ## Sheets and drawings
 
@@ -658,6 +692,10 @@ metric-name = { $name }
 background-exceeds = at { $ids } the existing level alone reaches a limit on the total, so no measure can keep the total below it
 no-background = { $ids } have no existing level for a period in which a limit judges the total, so the works alone are judged there
     .remedy = give `background_db`
+opaque-in-iso = ISO 9613-2 does not use { $key }. It takes a barrier to be closed and of 10 kg/m² or more, so works noise is too low behind a lighter one
+spectrum-assumed = Yoshinaga's spectrum of construction noise is assumed for { $ids }
+    .remedy = Give a machine its own with spectrum_db.
+only-the-sum = the papers' method uses only the A-weighted sum of { $key }
 
 ## The command line
 
@@ -1002,7 +1040,7 @@ new-drawn = Everything else is drawn in the layers of the GeoPackage.
 help-terrain = Write a terrain download as a GeoTIFF, to look at in a GIS
     .files = A GSI download (zip, folder or XML) or a raster
     .out = The GeoTIFF to write
-new-limit-blast = blast_noise | | blast_lamax | 100 | day | { $receivers } | | | An example: each project agrees its own
+new-limit-blast = blast_noise | | blast_lamax | 100 | | { $receivers } | | | An example: each project agrees its own
 new-limit-night = by_night | environment-b-night | | | | { $receivers } | false | false | An example: area B, 45 dB
 new-limit-day = by_day | environment-b-day | | | | { $receivers } | false | false | An example: area B, 55 dB. with_background judges the total, and rounded whole decibels
 new-limit-boundary = at_the_boundary | construction-boundary | | | | { $boundary } | | | Noise Regulation Act: LA5 85 dB
@@ -1010,6 +1048,8 @@ new-limits = id | standard | metric | level_db | period | receivers | with_backg
 new-stage = stage-1 | Face at 100 m | day | | | 100 | 60 | | | An example. Add a row for each stage; an empty cell keeps the layer's value
 point-given = point
 new-schedule-columns = stage | label | period | start | end | { $portal }.face_distance | { $round }.charge_kg | { $portal }.door_loss_db | { $portal }.door_loss_lf_db | note
+help-fingerprint = Print a fingerprint of a scenario, which its results have while they are current
+by-method = by { $method }
 
 ## Running a job
 
@@ -1038,6 +1078,10 @@ files-superseded = another version of yamabiko wrote { $names }, and this run di
 envelope = Highest of all stages
 name-is-an-input = { $name } is not written, since it would replace an input
     .remedy = give --out another folder
+phase-octaves = Octaves
+case-apart = { $case }, { $hz } Hz: DISAGREES
+case-band = { $case }, farthest band: { $hz } Hz
+case-total = { $case }, total
 
 ## The keys of a scenario: a title, and its meaning in each table
 
@@ -1304,6 +1348,17 @@ key-ground_level = Ground
 key-length = Length
 key-may_be_empty = May be empty
     .item = Whether its file may hold no feature yet
+key-method = Method
+    .propagation = How the sound of machines and traffic travels: by the Japanese papers, or by ISO 9613-2
+key-ground_factor = Ground factor
+    .propagation = For ISO 9613-2: G outside every zone, from 0 for hard to 1 for porous
+    .ground = For ISO 9613-2: G, from 0 for hard to 1 for porous; that of the class if absent
+key-ground_method = Ground method
+    .propagation = For ISO 9613-2: the general method by octave, or the alternative one by the mean height
+key-c0_db = Weather constant C₀
+    .propagation = For ISO 9613-2: the constant of the long-term correction of LAeq; 0 gives the downwind level
+key-spectrum_db = Power by octave
+    .unit = Unweighted power levels in the eight octaves from 63 Hz to 8 kHz, in place of the A-weighted one
 
 ## Reading a scenario
 
@@ -1417,6 +1472,7 @@ edits-unreadable = the edits cannot be read: { $cause }
     .remedy = give a JSON list on standard input, as docs/outputs.md describes
 nothing-to-edit = there is no [[{ $table }]] `{ $id }` to change
     .remedy = open the scenario again; it may have been edited meanwhile
+some-octaves = eight unweighted levels, for the octaves 63 Hz to 8 kHz, such as [98, 101, 100, 99, 97, 94, 89, 82]
 
 ## Reading files
 
@@ -1566,6 +1622,13 @@ too-many = { $count } { $what } exceed the limit of { $most }
 plane-zone = { $label }
 item-named = { $kind } `{ $table }`
 credit-gsi = Terrain: processed from the Digital Elevation Model of the Geospatial Information Authority of Japan
+spectrum-disagrees = { $place }: the octaves add up to { $sum } dB(A), beside a power level of { $lwa_db } dB, so they are left out
+    .remedy = Give unweighted octaves, or only one of the two.
+gives-way = { $key } is not used by ISO 9613-2 where { $other } is given
+not-for-alternative = { $key } is not used by the alternative ground method, which takes all ground to be mostly porous
+only-for-blasts = { $key } is not used by ISO 9613-2, which has its own rule; it holds for blasts and charges alone
+only-for-iso = { $key } is not used by the papers' method
+    .remedy = It needs method = "iso9613-2".
 
 ## Reading tables
 
@@ -1804,3 +1867,4 @@ qgis-changed = The site has changed since the results were computed.
 qgis-choose-a-stage = Choose one stage with the slider first.
 qgis-opened = { $name } is open. Draw in its layers, and run it.
 qgis-unsaved = The layer { $layer } cannot be saved: { $cause }
+qgis-conflict = { $name } has been changed in another program, so your change to { $layer } is not saved. Open it again, and repeat that change.

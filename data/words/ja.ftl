@@ -103,6 +103,8 @@ from-to = { $start }～{ $end }
 date = { $year }年{ $month }月{ $day }日
 flow-steady = 定常
 flow-unsteady = 非定常
+method-papers = 文献の方法
+method-iso9613-2 = ISO 9613-2
 
 ## Terms and answers
 
@@ -236,6 +238,15 @@ no-scatter = `{ $id }` の { $metric } の予測式には、公表されたば�
 citation = { $author } { $kind }{ $number }
 published = 文献値
 calculated = 計算値
+validate-iso = ISO/TR 17534-3 の検証例 T01〜T19: ISO 9613-2:1996 による A 特性音圧レベル (dB)
+    .remark = 規格と技術報告書の原文は参照しておらず、規則と数値は他のプログラムの転記によります。認証ではありません。2 つのバンドが一致しません。T09 の表は、報告書の 8 倍則では除かれる側方経路を含みます。T19 の表は 500 Hz 以上だけが反射しますが、既知のどの寸法条件でもそうなりません。
+dz-right = D_z 右側方
+dz-left = D_z 左側方
+dz-top = D_z 上方
+methods-both = { $first }、{ $second }
+method-for = { $metrics }は { $method }
+term-weather = 気象補正
+term-whole-space = 自由空間への放射
 
 ## The chapter
 
@@ -405,6 +416,25 @@ figure-number = 図 { $number }　{ $caption }
 note-every-period = 発破を予定していない時間区分についても、発破した場合の値を示しています。
 no-directivity = 指向性なし (全方向に同じ)
 note-reduction = 低減量は表示値の差です。
+formula-ISO-9613-2-A_div = バンドごとのレベルと距離減衰
+formula-ISO-9613-2-A_atm = 空気吸収 (α は ISO 9613-1 による)
+formula-ISO-9613-2-A_gr = 地表面効果 (一般法)
+formula-ISO-9613-2-A_gr-h_m = 地表面効果 (代替法)
+formula-ISO-9613-2-A_bar = 回折減衰 (上方・側方)
+formula-ISO-9613-2-L_im = 鏡像音源のパワーレベル
+formula-ISO-9613-2-C_met = 気象補正
+ground-by-height = 代替法 (平均伝搬高さによる)
+ground-in-general = 一般法 (区分の外は G = { $factor })
+rule-iso-shown = 本プログラムは規格を紹介した二次資料に基づいており、ISO/TR 17534-3 の 19 の検証例と照合しています。第三者の認証は受けていません。
+rule-iso-reflections = ISO 9613-2 では、吸音率を与えた壁のうち伝搬経路が当たるものについて、壁の寸法が条件を満たすバンドの 1 次反射を見込みます。
+rule-iso-edges = ISO 9613-2 では、地形は見通し線を遮る場合にだけ障害物とします。幅が地形データの 1 格子以下の尾根は 1 回回折、3 格子以上の尾根は多重回折として扱います。側方回折は、遮音壁と建物だけが遮る直接音のうち、経路が地面に当たらず、見通し線からの隔たりが上方回折の 8 倍以内のものを見込みます。
+rule-long-term = LAeq は気象補正 C_met を差し引いた長期平均値、LA5 は順風時の値です。
+rule-downwind = ISO 9613-2 によるレベルは、順風時または弱い逆転層がある場合の値です。
+for-blasts = 発破音について: { $rule }
+method-opening-iso = 予測方法は、{ $methods }によります。ISO 9613-2 では、63 Hz〜8 kHz のオクターブバンドごとに、音源のパワーから距離、空気吸収、地表面、障害物による減衰を差し引いて合成します。発破音と坑内の伝搬は規格の適用範囲外のため、文献の予測式を用います。長さの単位は m、lg は常用対数です。
+standard-in-full = ISO 9613-2:1996 (屋外における音の伝搬減衰 第2部)。解釈は ISO/TR 17534-3:2015 による
+terms-by-octave = ISO 9613-2 の各項 (オクターブバンド別、dB)
+spectra = 工事の寄与のオクターブバンド別 A 特性音圧レベル (dB)
 
 ## The report
 
@@ -488,6 +518,10 @@ rows-shown = 全 { $count } 行のうち { $shown } 行を示します。すべ�
 no-workbook = 表計算ファイルを作成できません: { $cause }
     .remedy = id を短くしてください。
 table-summary = 総括表
+table-bands = バンド別レベル
+heading-band_hz = 中心周波数 (Hz)
+heading-a_weighted_db = A 特性 (dB)
+heading-method = 計算方法
 
 ## Sheets and drawings
 
@@ -649,6 +683,10 @@ metric-name = { $title }
 background-exceeds = { $ids } では現況値だけで基準に達しているため、どの対策でも合成値は基準を下回りません。
 no-background = { $ids } には現況値のない時間区分があるため、合成値ではなく工事の寄与だけで評価しています。
     .remedy = `background_db` を指定してください。
+opaque-in-iso = ISO 9613-2 では{ $key }を使いません。隙間がなく面密度が 10 kg/m² 以上の壁とみなすため、軽い壁の背後では建設機械と車両の騒音を低く見積もります。
+spectrum-assumed = { $ids } の周波数特性は、吉永らの工事騒音の代表スペクトルと仮定しました。
+    .remedy = 建設機械には spectrum_db で指定できます。
+only-the-sum = 文献の方法では、{ $key }の A 特性の合成値だけを使います。
 
 ## The command line
 
@@ -930,7 +968,7 @@ new-drawn = ほかの項目は、GeoPackage の各レイヤに描きます。
 help-terrain = 地形データを、GIS で表示するための GeoTIFF に変換します
     .files = 基盤地図情報 (zip、フォルダ、XML) またはラスタ
     .out = 出力する GeoTIFF
-new-limit-blast = 発破騒音 昼間 | | blast_lamax | 100 | 昼間 | { $receivers } | | | 例: 管理目標値は事業ごとに定めます
+new-limit-blast = 発破騒音 | | blast_lamax | 100 | | { $receivers } | | | 例: 管理目標値は事業ごとに定めます
 new-limit-night = 環境基準 夜間 | environment-b-night | | | | { $receivers } | なし | なし | 例: B類型 45 dB
 new-limit-day = 環境基準 昼間 | environment-b-day | | | | { $receivers } | なし | なし | 例: B類型 55 dB。with_background は合成値で、rounded は整数値で評価する場合に「あり」
 new-limit-boundary = 規制基準 | construction-boundary | | | | { $boundary } | | | 騒音規制法: LA5 85 dB
@@ -938,6 +976,8 @@ new-limits = id | standard | 評価量 | 基準値 | 時間区分 | receivers | 
 new-stage = 段階1 | 切羽 100 m | 昼間 | | | 100 | 60 | | | 例です。施工段階ごとに行を追加してください。空欄はレイヤの値のままです
 point-given = 指定点
 new-schedule-columns = 施工段階 | 内容 | 時間区分 | 開始日 | 終了日 | { $portal }.切羽距離 | { $round }.総薬量 | { $portal }.防音扉損失 | { $portal }.防音扉低周波損失 | 備考
+help-fingerprint = シナリオの識別値を出力します (結果が最新なら run.json の値と一致します)
+by-method = 計算方法: { $method }
 
 ## Running a job
 
@@ -966,6 +1006,10 @@ files-superseded = { $names } は別の版の yamabiko の出力で、今回は�
 envelope = 全施工段階の最大値
 name-is-an-input = { $name } は入力ファイルを上書きするため、出力していません。
     .remedy = --out に別のフォルダを指定してください。
+phase-octaves = バンド別レベル
+case-apart = { $case } { $hz } Hz: 不一致
+case-band = { $case } 差が最大のバンド: { $hz } Hz
+case-total = { $case } 合成値
 
 ## The keys of a scenario: a title, and its meaning in each table
 
@@ -1232,6 +1276,17 @@ key-ground_level = 地盤高
 key-length = 延長
 key-may_be_empty = 空でも可
     .item = ファイルに地物がなくてもよいかどうか
+key-method = 伝搬計算の方法
+    .propagation = 建設機械と工事用車両の音の伝搬を、文献の方法と ISO 9613-2 のどちらで計算するか
+key-ground_factor = 地盤係数
+    .propagation = ISO 9613-2 用。どの区分にも入らない場所の G (固い地面 0〜多孔質の地面 1)
+    .ground = ISO 9613-2 用の G (固い地面 0〜多孔質の地面 1)。省略すると地表面の種類に従います
+key-ground_method = 地表面効果の計算法
+    .propagation = ISO 9613-2 用。バンド別の一般法か、平均伝搬高さによる代替法か
+key-c0_db = 気象補正の定数 C₀
+    .propagation = ISO 9613-2 用。LAeq の長期平均の補正に使う定数。0 なら順風時のレベルです
+key-spectrum_db = バンド別パワーレベル
+    .unit = 63 Hz〜8 kHz の 8 バンドの、重み付けなしのパワーレベル。A 特性パワーレベルの代わりに指定します
 
 ## Reading a scenario
 
@@ -1345,6 +1400,7 @@ edits-unreadable = 変更内容を読み取れません: { $cause }
     .remedy = docs/outputs.md の形式の JSON を標準入力に渡してください。
 nothing-to-edit = 変更する [[{ $table }]] `{ $id }` がありません。
     .remedy = シナリオを開き直してください。ほかで編集された可能性があります。
+some-octaves = 63 Hz〜8 kHz のオクターブバンドの、重み付けなしのレベル 8 個 ([98, 101, 100, 99, 97, 94, 89, 82] など)
 
 ## Reading files
 
@@ -1494,6 +1550,13 @@ too-many = { $what } { $count } が上限の { $most } を超えています。
 plane-zone = 平面直角座標系 第{ $zone }系 ({ $datum })
 item-named = { $kind } `{ $table }`
 credit-gsi = 地形: 国土地理院 基盤地図情報 (数値標高モデル) を加工して作成
+spectrum-disagrees = { $place }: オクターブバンドの合成値 { $sum } dB(A) がパワーレベル { $lwa_db } dB と一致しないため、バンドの値は使いません。
+    .remedy = 重み付けなしの値にするか、どちらか一方だけを指定してください。
+gives-way = { $other }の指定があるため、ISO 9613-2 では{ $key }を使いません。
+not-for-alternative = { $key }は使いません。地表面の代替法は、すべての地表面をほぼ多孔質とみなします。
+only-for-blasts = { $key }は発破音にだけ適用します。ISO 9613-2 は規格の定めに従います。
+only-for-iso = { $key }は、文献の方法では使いません。
+    .remedy = 使うには method = "iso9613-2" を指定してください。
 
 ## Reading tables
 
@@ -1732,3 +1795,4 @@ qgis-changed = 結果を計算した後に、現場が変更されています�
 qgis-choose-a-stage = 先にスライダーで施工段階を 1 つ選んでください。
 qgis-opened = { $name } を開きました。レイヤに作図して、計算してください。
 qgis-unsaved = レイヤ { $layer } を保存できません: { $cause }
+qgis-conflict = { $name } がほかのプログラムで変更されたため、{ $layer } の変更は保存していません。開き直してから、もう一度変更してください。

@@ -1,6 +1,7 @@
-//! Absorption by the air (ISO 9613-1), applied to the representative spectrum of construction noise (ours).
+//! Absorption by the air (ISO 9613-1), by octave, and for the representative spectrum of construction noise (ours).
 
 use super::level::decibels;
+use super::octaves::Octaves;
 use super::spectrum::{self, BANDS};
 
 /// Air of a given temperature and humidity at sea-level pressure.
@@ -16,6 +17,12 @@ impl Air {
     pub fn new(temperature_c: f64, humidity_percent: f64) -> Self {
         let decay = |hz| db_per_metre(hz, temperature_c, humidity_percent) * std::f64::consts::LN_10 / 10.0;
         Self { temperature_c, humidity_percent, bands: spectrum::bands().map(|(hz, share)| (share, decay(hz))) }
+    }
+
+    /// The loss for each metre, at the octaves' exact middles, dB.
+    pub fn by_octave(&self) -> Octaves {
+        let exact_hz = |band: usize| 10f64.powf(1.8 + 0.3 * band as f64);
+        std::array::from_fn(|band| db_per_metre(exact_hz(band), self.temperature_c, self.humidity_percent))
     }
 
     /// A-weighted loss over `distance`, dB.

@@ -17,12 +17,14 @@ pub struct Losses {
     /// loses by fading out.
     pub beyond_cap: f64,
     pub air: f64,
+    /// C_met of ISO 9613-2.
+    pub weather: f64,
 }
 
 impl Losses {
     /// The terms in the order in which they are taken.
-    pub fn in_order(&self) -> [f64; 6] {
-        [self.spreading, self.reflection, self.screening, self.ground, self.beyond_cap, self.air]
+    pub fn in_order(&self) -> [f64; 7] {
+        [self.spreading, self.reflection, self.screening, self.ground, self.beyond_cap, self.air, self.weather]
     }
 
     /// The share of the energy at 1 m that arrives.
@@ -34,14 +36,22 @@ impl Losses {
     ///
     /// Every term is weighted by the energy that the terms before it leave, so the terms add up to the whole loss.
     pub fn weighted(pieces: impl Iterator<Item = (f64, Losses)>) -> Losses {
-        let mut left = [0.0; 6];
+        let mut left = [0.0; 7];
         for (mut energy, losses) in pieces {
             for (left, loss) in left.iter_mut().zip(losses.in_order()) {
                 energy *= ratio(-loss);
                 *left += energy;
             }
         }
-        let [a, b, c, d, e, f] = left.map(|energy| -super::level::decibels(energy));
-        Losses { spreading: a, reflection: b - a, screening: c - b, ground: d - c, beyond_cap: e - d, air: f - e }
+        let [a, b, c, d, e, f, g] = left.map(|energy| -super::level::decibels(energy));
+        Losses {
+            spreading: a,
+            reflection: b - a,
+            screening: c - b,
+            ground: d - c,
+            beyond_cap: e - d,
+            air: f - e,
+            weather: g - f,
+        }
     }
 }

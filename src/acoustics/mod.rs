@@ -1,7 +1,7 @@
 //! The formulas: pure functions, one file a model. Lengths are metres and `lg` is log10.
 //!
-//! [`losses`] states what one path loses; [`diffraction`], [`ground`] and [`air`] give its terms. The other modules give
-//! what a source emits. "Ours" marks a rule that the papers leave open.
+//! [`losses`] states what one path loses; [`diffraction`], [`ground`] and [`air`] give its terms by the papers, and
+//! [`iso`] by the standard. The other modules give what a source emits. "Ours" marks a rule that the papers leave open.
 
 pub mod air;
 pub mod diffraction;
@@ -10,10 +10,12 @@ pub mod enclosure;
 pub mod fujimoto;
 pub mod funatsu;
 pub mod ground;
+pub mod iso;
 pub mod kobayashi;
 pub mod koide;
 pub mod level;
 pub mod losses;
+pub mod octaves;
 pub mod range;
 pub mod reflection;
 pub mod rim;

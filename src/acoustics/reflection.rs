@@ -2,10 +2,8 @@
 
 use super::SPEED_OF_SOUND;
 use super::diffraction::Curve;
+use super::octaves::{OCTAVES, Octaves};
 use super::spectrum;
-
-/// The octaves from 63 Hz to 8 kHz.
-pub const OCTAVES: usize = 8;
 
 /// A reflection starts to fade when it lies this far below the direct sound in the open, or else as far as the cap, and
 /// it is gone so much lower, dB. The cap stands for all faint paths together, so it cannot hold each of them up.
@@ -24,7 +22,7 @@ const WORKS_WAVELENGTH: f64 = 1.0;
 
 /// A surface's absorption coefficient in each octave.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Absorption(pub [f64; OCTAVES]);
+pub struct Absorption(pub Octaves);
 
 impl Absorption {
     /// For works noise the mean over its spectrum; for a tone that of the nearest octave.

@@ -7,7 +7,7 @@ use super::layout::{Terminal, columns};
 use crate::error::Result;
 use crate::input::catalogue::{Catalogue, Machine, Standard};
 use crate::input::files::{Files, LocalFile};
-use crate::language::{Phrase, say};
+use crate::language::{Phrase, figure, say};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,8 +19,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let own: Vec<LocalFile> = arguments.files.iter().map(|path| LocalFile::given(path)).collect::<Result<_>>()?;
     let catalogue = Catalogue::read(&own, &mut files)?;
     terminal.warn(&files.warnings);
-    let machine =
-        |Machine { id, names, lwa_db, source }: Machine| [vec![id, lwa_db.to_string(), source], names.into()].concat();
+    let machine = |Machine { id, names, lwa_db, source, .. }: Machine| {
+        [vec![id, figure(lwa_db, 2), source], names.into()].concat()
+    };
     let standard = |Standard { id, names, metric, level_db, period, source }: Standard| {
         [vec![id, metric.name().into(), level_db.to_string(), period, source], names.into()].concat()
     };

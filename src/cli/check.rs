@@ -52,13 +52,19 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         count(all, |count| say!("count-section", count), |stage| &stage.sections),
         (!study.measures.is_empty()).then(|| say!("count-measure", count = study.measures.len())),
     ];
+    let propagation = &study.landscape.propagation;
+    let with_its_method = |metric: crate::Metric| {
+        propagation.iso.map_or(metric.name().into(), |_| {
+            say!("remarked", text = metric.name(), remark = propagation.method(metric).title())
+        })
+    };
     let facts = [
         (say!("key-crs"), inputs.crs.title.clone()),
         (say!("check-grid"), say!("grid-size", columns = grid.columns, rows = grid.rows, size = grid.cell.x, extent)),
         (say!("check-terrain"), terrain),
         (say!("check-items"), items.into_iter().flatten().collect()),
         (say!("check-stages"), some_of(&Vec::from_iter(all.iter().map(|stage| &stage.id))).into()),
-        (say!("check-metrics"), metrics.into_iter().map(|metric| metric.name().into()).collect()),
+        (say!("check-metrics"), metrics.into_iter().map(with_its_method).collect()),
     ];
     let facts = columns(&facts.map(|(name, fact)| vec![terminal.text(name), terminal.text(fact)]));
     let verdict = say!("can-be-run", count = inputs.warnings.len());

@@ -1,6 +1,6 @@
-//! `yamabiko layers` and `yamabiko edit`: a scenario's items for a GIS to draw, and its changes to them.
+//! `yamabiko layers`, `edit` and `fingerprint`: a scenario's items for a GIS to draw, and its changes to them.
 //!
-//! Both only parse the text, so a scenario with a fault in it can still be opened and mended.
+//! The first two only parse the text, so a scenario with a fault in it can still be opened and mended.
 
 use std::path::{Path, PathBuf};
 
@@ -91,7 +91,7 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     }
     Ok(format!(
         "{:#}\n",
-        json!({ "crs": crs.wkt(), "code": crs.code(), "name": text(&document, "name"), "layers": layers, "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)) })
+        json!({ "crs": crs.wkt(), "code": crs.code(), "name": text(&document, "name"), "method": get(&document, "propagation").and_then(|table| text(table, "method")), "layers": layers, "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)) })
     ))
 }
 
@@ -109,7 +109,11 @@ fn item(drawn: &Drawn, table: &Value) -> Option<Json> {
         let value = get(whole, entry).unwrap_or(whole);
         Some((
             column.to_string(),
-            if is_a_number { value.number(key).ok()?.into() } else { value.data.to_text()?.into() },
+            if is_a_number {
+                value.number(key).ok()?.into()
+            } else {
+                value.items().iter().map(|item| item.data.to_text()).collect::<Option<Vec<_>>>()?.join(" ").into()
+            },
         ))
     };
     let lines =
@@ -126,6 +130,11 @@ fn numbers(value: &Value) -> Option<Json> {
         Data::List(items) => items.iter().map(numbers).collect(),
         _ => value.number("").ok().map(Json::from),
     }
+}
+
+/// Results are current if their `run.json` has the same.
+pub fn fingerprint(arguments: &Arguments) -> Result<String> {
+    Ok(format!("{}\n", crate::job::scenario_digest(&crate::input::Draft::read(&arguments.scenario)?.finish(&[])?)))
 }
 
 pub fn edit(arguments: &Arguments) -> Result<String> {

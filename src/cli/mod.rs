@@ -43,6 +43,7 @@ enum Command {
     Schema,
     Layers(layers::Arguments),
     Edit(layers::Arguments),
+    Fingerprint(layers::Arguments),
     Preview(preview::Arguments),
     Terrain(terrain::Arguments),
 }
@@ -89,9 +90,10 @@ fn answer(command: Command, terminal: Terminal) -> Result<Answer> {
         Command::Diff(arguments) => diff::answer(&arguments, terminal).map(Answer::from),
         Command::Layers(arguments) => layers::list(&arguments, terminal).map(Answer::from),
         Command::Edit(arguments) => layers::edit(&arguments).map(Answer::from),
+        Command::Fingerprint(arguments) => layers::fingerprint(&arguments).map(Answer::from),
         Command::Preview(arguments) => preview::answer(arguments, terminal).map(Answer::from),
         Command::Terrain(arguments) => terrain::answer(&arguments, terminal).map(Answer::from),
-        Command::Validate => Ok(validate::answer(terminal)),
+        Command::Validate => validate::answer(terminal),
         Command::Catalogue(arguments) => catalogue::answer(&arguments, terminal).map(Answer::from),
         Command::Schema => Ok(format!("{:#}\n", crate::input::scenario::schema::schema(terminal.language)).into()),
     }

@@ -11,6 +11,7 @@ use crate::job::{self, Outcome};
 use crate::language::{Phrase, figure, fixed, grouped, say, some_of};
 use crate::model::stage::Stage;
 use crate::output::chapter::evaluation::gap;
+use crate::study::answers::models::methods;
 use crate::study::answers::verdict;
 use crate::study::levels::meter::Reading;
 use crate::{Metric, Output, Result, RunOptions, Scenario};
@@ -72,6 +73,9 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
         }
         (false, None) => [
             title,
+            String::from_iter(
+                inputs.study.landscape.propagation.iso.map(|_| terminal.line(methods(&inputs.study, &selected))),
+            ),
             exceedances(&outcome, &selected, terminal),
             areas(&outcome, terminal),
             levels(&outcome, terminal),

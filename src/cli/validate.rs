@@ -5,7 +5,7 @@ use super::layout::{Terminal, paragraph};
 use crate::language::{Phrase, say};
 use crate::study::validation::{Figure, Test, sections};
 
-pub fn answer(terminal: Terminal) -> Answer {
+pub fn answer(terminal: Terminal) -> crate::Result<Answer> {
     let row = |figure: &Figure| {
         let result = match (figure.test, figure.holds()) {
             (Test::Shown, true) => Phrase::NOTHING,
@@ -19,7 +19,8 @@ pub fn answer(terminal: Terminal) -> Answer {
             .map(|number| format!("{number:.2}").replace("-0.00", "0.00"));
         [vec![figure.name.get(terminal.language)], numbers.into(), vec![terminal.text(result)]].concat()
     };
-    let (sections, mut text) = (sections(), String::new());
+    let (mut sections, mut text) = (sections(), String::new());
+    sections.push(crate::job::conformance::section()?);
     for section in &sections {
         let figures = terminal.table(say!("figure-columns", origin = section.origin), section.figures.iter().map(row));
         text += &format!(
@@ -37,5 +38,5 @@ pub fn answer(terminal: Terminal) -> Answer {
     let failed = tested().filter(|figure| !figure.holds()).count();
     let disagreeing = tested().filter(|figure| matches!(figure.test, Test::Implied(..))).count();
     text += &terminal.line(say!("figures-tested", count = tested().count(), failed, disagreeing));
-    Answer { text, status: u8::from(failed > 0) }
+    Ok(Answer { text, status: u8::from(failed > 0) })
 }

@@ -24,7 +24,8 @@ impl Reflections {
     /// The mirrors that face the source, each with the ground that may hear it.
     pub fn beams<'a>(&self, site: &'a Site) -> impl Iterator<Item = (&'a Mirror, Beam<'a>)> + use<'a> {
         let (vertices, curve) = (self.transfer.shape.vertices(), self.transfer.law.curve);
-        let beam = move |mirror: &'a Mirror| Some((mirror, mirror.beam(&vertices, curve)?));
+        let reach = if self.transfer.law.iso.is_some() { 0.0 } else { curve.reach() };
+        let beam = move |mirror: &'a Mirror| Some((mirror, mirror.beam(&vertices, reach)?));
         site.mirrors.iter().filter_map(beam).filter(move |(mirror, _)| mirror.reflectance(curve) > 0.0)
     }
 

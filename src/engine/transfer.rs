@@ -5,7 +5,9 @@ use std::sync::Arc;
 use geo::Coord;
 
 use crate::acoustics::diffraction::Curve;
+use crate::acoustics::iso::Iso;
 use crate::site::mirror::Mirror;
+use crate::site::screens::Screens;
 use crate::site::shape::Shape;
 use crate::site::{Site, Spot};
 
@@ -65,14 +67,26 @@ pub struct Law {
     pub spreading_db: f64,
     /// Whether ground and air attenuate.
     pub is_works_noise: bool,
+    /// None for the papers' method.
+    pub iso: Option<Iso>,
 }
 
 impl Law {
     /// Machines and traffic.
-    pub const WORKS: Law = Law { curve: Curve::Works, spreading_db: 20.0, is_works_noise: true };
+    pub const WORKS: Law = Law { curve: Curve::Works, spreading_db: 20.0, is_works_noise: true, iso: None };
+
+    /// The screens that the papers' side paths go round; None if it has no such paths.
+    pub fn screens(self, site: &Site) -> Option<&Screens> {
+        site.screens.as_ref().filter(|_| self.iso.is_none())
+    }
+
+    /// Whether the narrow gaps between walls count as closed, as they must where sound goes round them.
+    pub fn closes_gaps(self, site: &Site) -> bool {
+        self.iso.is_some() || site.screens.is_some()
+    }
 
     /// Blasts and charges, which only obstacles attenuate.
     pub const fn impulse(curve: Curve) -> Law {
-        Law { curve, spreading_db: 20.0, is_works_noise: false }
+        Law { curve, spreading_db: 20.0, is_works_noise: false, iso: None }
     }
 }

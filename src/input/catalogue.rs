@@ -1,11 +1,14 @@
 //! The catalogues of machines and limits: the built-in ones, and the user's own, which take precedence.
 
 use super::files::{Files, LocalFile};
+use super::octaves;
 use super::scenario::check::choice;
 use super::scenario::key::Kind;
+use super::scenario::typed::Typed;
 use super::table::{self, Row, Sheet, headings};
 use super::text::fold;
 use super::value::Value;
+use crate::acoustics::octaves::Spectrum;
 use crate::error::{Place, Result, nearest};
 use crate::language::{Language, Phrase, Sayable, in_both, say};
 use crate::model::metric::Metric;
@@ -25,6 +28,7 @@ pub struct Machine {
     pub id: String,
     pub names: [String; 2],
     pub lwa_db: f64,
+    pub spectrum: Option<Spectrum>,
     pub source: String,
 }
 
@@ -52,29 +56,30 @@ pub fn name_of(id: &str, names: &[String; 2]) -> Phrase {
 }
 
 fn is_known(heading: &str) -> bool {
-    ["id", "lwa_db", "metric", "level_db", "source"].iter().any(|name| headings::means(heading, name))
+    ["id", "lwa_db", "spectrum_db", "metric", "level_db", "source"].iter().any(|name| headings::means(heading, name))
 }
 
 impl Catalogue {
     pub fn read(own: &[LocalFile], files: &mut Files) -> Result<Self> {
         let mut catalogue = Self::default();
         for (name, text) in BUILT_IN {
-            catalogue.add(&table::parse_text(text, &Place::file(name), &is_known)?)?;
+            catalogue.add(table::parse_text(text, &Place::file(name), &is_known)?, files)?;
         }
         for file in own {
-            catalogue.add(&table::read(file, &table::Options::default(), &is_known, files)?)?;
+            catalogue.add(table::read(file, &table::Options::default(), &is_known, files)?, files)?;
         }
         Ok(catalogue)
     }
 
-    /// A table with a column `lwa_db` holds machines, and one with `metric` limits.
-    fn add(&mut self, sheet: &Sheet) -> Result<()> {
+    /// A table with a column `lwa_db` or a spectrum holds machines, and one with `metric` limits.
+    fn add(&mut self, mut sheet: Sheet, files: &mut Files) -> Result<()> {
+        octaves::join(&mut sheet.headings, sheet.rows.iter_mut().map(|row| &mut row.cells));
         let needed = |row: &Row, name: &str, kind: Kind| {
             let column = sheet.column(name)?.ok_or_else(|| sheet.lacks(name))?;
             let empty = || sheet.cell_place(row, column).refuse(say!("cell-empty", name));
             kind.check(name, &sheet.value(row, column).ok_or_else(empty)?)
         };
-        let optional = |row: &Row, name: &str| {
+        let optional = |row: &Row, name: &str| -> Result<String> {
             Ok(sheet.column(name)?.and_then(|column| row.cell(column)?.to_text()).unwrap_or_default())
         };
         let mut seen = Vec::new();
@@ -102,7 +107,16 @@ impl Catalogue {
                 });
             } else {
                 self.machines.retain(|known| fold(&known.id) != fold(&id));
-                self.machines.push(Machine { id, names, lwa_db: level("lwa_db")?, source });
+                let is_given = |name: &str| optional(row, name).map(|text| !text.is_empty());
+                let bands = is_given("spectrum_db")?.then(|| needed(row, "spectrum_db", Kind::Octaves)).transpose()?;
+                let lwa_db = match bands.as_ref().and_then(|bands| Vec::of(bands)?.try_into().ok()) {
+                    Some(levels) if !is_given("lwa_db")? => Spectrum::of_levels(levels).1.0,
+                    _ => level("lwa_db")?,
+                };
+                let spectrum = bands
+                    .and_then(|bands| octaves::beside(&bands, lwa_db, files))
+                    .map(|levels| Spectrum::of_levels(levels).0);
+                self.machines.push(Machine { id, names, lwa_db, spectrum, source });
             }
         }
         Ok(())

@@ -13,8 +13,10 @@ pub mod files;
 pub mod layer;
 pub mod measurements;
 pub mod number;
+mod octaves;
 mod placement;
 mod presentation;
+mod propagation;
 pub mod scenario;
 pub mod table;
 pub mod terrain;
@@ -28,11 +30,10 @@ use std::path::Path;
 
 use geo::{Coord, Rect};
 
-use crate::acoustics::air::Air;
 use crate::error::{Place, Result, nearest};
 use crate::language::say;
 use crate::model::inputs::{CrsText, InputFile, Inputs};
-use crate::model::landscape::{Landscape, Propagation};
+use crate::model::landscape::Landscape;
 use crate::model::stage::Stage;
 use crate::model::{Measure, Study};
 use crate::site::grid::{Grid, bounds, grown};
@@ -44,7 +45,7 @@ use files::{Files, LocalFile};
 use scenario::assembly::Stages;
 use scenario::record::Record;
 use scenario::tables::Sources;
-use scenario::vocabulary::{self, air, grid, propagation, scenario as keys};
+use scenario::vocabulary::{self, grid, scenario as keys};
 use terrain::Survey;
 use value::Value;
 
@@ -151,7 +152,10 @@ impl Draft {
             language: self.record.needed(keys::LANGUAGE)?,
             grid,
             height: grid_table.needed(grid::HEIGHT)?,
-            landscape: Landscape::new(terrain, propagation(&self.record.section(keys::PROPAGATION))?),
+            landscape: Landscape::new(
+                terrain,
+                propagation::read(&self.record.section(keys::PROPAGATION), &mut self.files)?,
+            ),
             base: self.base,
             stages: self.stages,
             measures: self.measures,
@@ -193,19 +197,6 @@ fn top_level(document: &Value) -> Result<Record> {
             .error(say!("unknown-key", name), nearest(name, keys::TABLE.keys().map(|key| key.name).chain(lists()))));
     }
     Record::read_entries(&keys::TABLE, &document.place, own())
-}
-
-fn propagation(record: &Record) -> Result<Propagation> {
-    let air = record.section(propagation::AIR);
-    let air = record
-        .written(propagation::AIR)
-        .map(|_| Ok(Air::new(air.needed(air::TEMPERATURE_C)?, air.needed(air::HUMIDITY_PERCENT)?)));
-    Ok(Propagation {
-        ground: record.needed(propagation::GROUND)?,
-        cap_db: record.needed(propagation::MAX_ATTENUATION_DB)?,
-        air: air.transpose()?,
-        side_paths: record.needed(propagation::SIDE_PATHS)?,
-    })
 }
 
 /// The grid round the sources, as far as there is terrain.

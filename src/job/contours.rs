@@ -34,7 +34,7 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
         }
         let package = package.into_inner().expect("nothing panics under this lock");
         readings.iter().try_for_each(|reading| package.add_reading(&reading.stage, reading))?;
-        verdict::loudest(readings)
+        verdict::for_the_envelope(readings)
             .iter()
             .filter(|_| stages.len() > 1)
             .try_for_each(|reading| package.add_reading(ENVELOPE, reading))?;

@@ -17,8 +17,18 @@ use crate::output::sheet::render::Renderer;
 use crate::output::tables::{records, workbook};
 
 fn chapter<'a>(job: &'a Job, found: &'a Findings) -> Chapter<'a> {
-    let Findings { stages, readings, entries, exposures, plan, warnings, .. } = found;
-    Chapter { inputs: job.inputs, stages, readings, entries, exposures, plan, warnings, is_exact: job.options.exact }
+    let Findings { stages, readings, entries, spectra, exposures, plan, warnings, .. } = found;
+    Chapter {
+        inputs: job.inputs,
+        stages,
+        readings,
+        entries,
+        spectra,
+        exposures,
+        plan,
+        warnings,
+        is_exact: job.options.exact,
+    }
 }
 
 /// A fingerprint of all that a chapter is written from.
@@ -33,7 +43,10 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
     let mut all = records::of_receivers(found.readings);
     all.extend((!found.exposures.is_empty()).then(|| records::of_exposures(found.exposures)));
     all.extend((!study.measures.is_empty()).then(|| records::of_measures(&found.entries, &study.measures, language)));
-    for table in all.iter().chain([&records::of_assessment(&found.entries, language)]) {
+    all.extend((!found.spectra.is_empty()).then(|| records::of_spectra(&found.spectra)));
+    let mut assessment = records::of_assessment(&found.entries, language);
+    for table in all.iter_mut().chain([&mut assessment]) {
+        records::name_methods(table, &study.landscape.propagation);
         job.folder.keep_beside_inputs(&table.file_name(), &table.to_csv())?;
     }
     job.folder.produce("results.xlsx", digest(job, found), || {

@@ -3,10 +3,12 @@
 use serde_json::{Value as Json, json};
 
 use super::Job;
+use crate::choice::Choice;
 use crate::digest::{BUILD, Digest};
 use crate::error::Result;
 use crate::language::Sayable;
 use crate::model::inputs::InputFile;
+use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 
 const NAME: &str = "run.json";
@@ -30,6 +32,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
     let manifest = json!({
         "format": FORMAT,
         "name": study.name,
+        "fingerprint": super::scenario_digest(job.inputs).to_string(),
         "versions": { "yamabiko": env!("CARGO_PKG_VERSION"), "build": BUILD, "gdal": gdal::version::VersionInfo::release_name() },
         "inputs": job.inputs.files.iter().filter(|file| file.path.is_file()).map(input).collect::<Vec<_>>(),
         "terrain_blake3": study.landscape.natural.dem().map(|_| study.landscape.digest.to_string()),
@@ -39,6 +42,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
             "spacing": study.grid.cell.x,
             "height": study.height,
             "cells": study.grid.cells(),
+            "methods": serde_json::Map::from_iter(Metric::ALL.map(|metric| (metric.name().into(), study.landscape.propagation.method(metric).word().into()))),
             "max_attenuation_db": study.landscape.propagation.cap_db,
             "side_paths": study.landscape.propagation.side_paths,
             "reflections": stages.iter().any(|stage| stage.reflects()),

@@ -4,6 +4,7 @@ use ndarray::Array2;
 
 use super::Job;
 use super::options::Output;
+use crate::choice::Choice;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::language::{Phrase, say};
@@ -75,6 +76,7 @@ impl Map<'_> {
         let own = [
             ("STAGE", self.stage_id().into()),
             ("METRIC", self.metric.name().into()),
+            ("METHOD", job.inputs.study.landscape.propagation.method(self.metric).word().into()),
             ("HEIGHT_M", job.inputs.study.height.to_string()),
         ];
         caption.metadata.extend(own.map(|(key, value)| (key.to_string(), value)));

@@ -3,6 +3,7 @@
 //! [`rasters`] computes the stages' maps, and is all that a shard does. Everything else is gathered from those files and
 //! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one.
 
+pub mod conformance;
 mod contours;
 pub mod difference;
 mod documents;
@@ -21,6 +22,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use crate::acoustics::octaves::Octaves;
 use crate::digest::{BUILD, Digest};
 use crate::error::{Error, Result};
 use crate::language::{Phrase, say};
@@ -30,6 +32,7 @@ use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
 use crate::output::folder::{Access, Folder, Log};
 use crate::study::answers::assessment::{self, Entry};
+use crate::study::answers::bands;
 use crate::study::answers::exposure::{Exposure, exposures};
 use crate::study::answers::plan::{Plan, SetUp, plan};
 use crate::study::levels::meter::{Meter, Reading};
@@ -81,6 +84,7 @@ struct Findings<'a> {
     bare_maps: Vec<Map<'a>>,
     bare_readings: Vec<Reading>,
     entries: Vec<Entry<'a>>,
+    spectra: Vec<(&'a Reading, Octaves)>,
     exposures: &'a [Exposure],
     plan: Plan,
     /// Those of the scenario, and those that only the levels show.
@@ -95,14 +99,14 @@ impl<'a> Findings<'a> {
         map.stage.map_or_else(|| self.stages.clone(), |stage| vec![stage])
     }
 
-    /// A map's readings; for an envelope, each receiver's loudest.
+    /// A map's readings; for an envelope, one for each receiver.
     fn readings_of(&self, map: &Map) -> Vec<&Reading> {
         let mut readings = match map.stage {
             Some(stage) if map.is_bare => {
                 self.bare_readings.iter().filter(|reading| reading.stage == stage.id).collect()
             }
             Some(stage) => self.readings.iter().filter(|reading| reading.stage == stage.id).collect(),
-            None => crate::study::answers::verdict::loudest(self.readings),
+            None => crate::study::answers::verdict::for_the_envelope(self.readings),
         };
         readings.retain(|reading| reading.metric == map.metric);
         readings
@@ -179,9 +183,10 @@ impl<'a> Job<'a> {
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
         let scale = |map: &Map| (map.metric, Scale::of(map.metric, &self.inputs.presentation));
         let scales = self.phase("colours", 0, || maps.iter().map(scale).collect());
-        let (mut entries, mut blasting) = (Vec::new(), Plan::default());
+        let (mut entries, mut spectra, mut blasting) = (Vec::new(), Vec::new(), Plan::default());
         if has_tables {
             entries = self.phase("measures", 0, || assessment::entries(study, &mut meter, &readings, &bare_readings));
+            spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
             blasting = self.phase("plan", 0, || plan(study, &mut meter, SetUp::AsScheduled, None))?;
         }
         let doubt = assessment::doubt(&entries);
@@ -196,6 +201,7 @@ impl<'a> Job<'a> {
             bare_maps,
             bare_readings,
             entries,
+            spectra,
             exposures: &exposures,
             plan: blasting,
             warnings,

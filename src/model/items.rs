@@ -12,6 +12,7 @@ use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::half_disc_radius;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::acoustics::level::Level;
+use crate::acoustics::octaves::Spectrum;
 use crate::acoustics::traffic::Flow;
 use crate::choice::{Choice, choices};
 use crate::digest::Digest;
@@ -197,6 +198,8 @@ pub enum LowFrequencyModel {
 pub struct Unit {
     pub position: Position,
     pub lwa_db: f64,
+    /// None if it has to be assumed.
+    pub spectrum: Option<Spectrum>,
     /// The catalogue entry that gave the power, and that entry's source.
     pub equipment: Option<Phrase>,
     pub count: f64,

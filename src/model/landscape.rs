@@ -2,22 +2,61 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::metric::Metric;
 use super::stage::Stage;
 use crate::acoustics::air::Air;
-use crate::acoustics::ground::Ground;
+use crate::acoustics::iso::GroundMethod;
+use crate::choice::{Choice, choices};
 use crate::digest::Digest;
+use crate::language::{Phrase, say};
 use crate::site::Site;
-use crate::site::cover::Cover;
+use crate::site::cover::{Cover, Surface};
 use crate::site::obstacles::Obstacles;
 use crate::site::terrain::{Dem, Terrain};
 
 /// The scenario's `[propagation]` table.
 #[derive(Clone, Debug)]
 pub struct Propagation {
-    pub ground: Ground,
+    /// None for the papers' method.
+    pub iso: Option<IsoSettings>,
+    pub ground: Surface,
     pub cap_db: f64,
     pub air: Option<Air>,
     pub side_paths: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct IsoSettings {
+    pub ground: GroundMethod,
+    pub c0_db: f64,
+}
+
+/// How sound is carried from a source to a receiver.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Papers,
+    Iso,
+}
+
+choices!(Method { Papers = "papers", Iso = "iso9613-2" });
+
+impl Method {
+    pub fn title(self) -> Phrase {
+        Phrase::named("method", self.word())
+    }
+}
+
+impl Propagation {
+    /// The standard does not cover blasts.
+    pub fn method(&self, metric: Metric) -> Method {
+        if self.iso.is_some() && metric.is_works_noise() { Method::Iso } else { Method::Papers }
+    }
+
+    /// A metric's title, with its method where that may differ from another's.
+    pub fn title(&self, metric: Metric) -> Phrase {
+        self.iso
+            .map_or(metric.title(), |_| say!("remarked", text = metric.title(), remark = self.method(metric).title()))
+    }
 }
 
 /// What all stages share of the site. It builds each stage's own site, and remembers the last.
@@ -79,9 +118,17 @@ impl Landscape {
             let barriers = stage.barriers.iter().map(|barrier| (&barrier.id, &barrier.value));
             let buildings = stage.buildings.iter().map(|building| (&building.id, &building.value));
             let enclosures = stage.enclosures.iter().map(|enclosure| (&enclosure.id, &enclosure.building));
-            let Propagation { ground, cap_db, ref air, side_paths } = self.propagation;
-            let obstacles = Obstacles::new(&terrain, barriers, buildings.chain(enclosures), side_paths);
-            Site::new(terrain, Cover::new(ground, &zones.collect::<Vec<_>>()), obstacles, air.clone(), cap_db)
+            let Propagation { iso, ground, cap_db, ref air, side_paths } = self.propagation;
+            let obstacles =
+                Obstacles::new(&terrain, barriers, buildings.chain(enclosures), side_paths || iso.is_some());
+            Site::new(
+                terrain,
+                Cover::new(ground, &zones.collect::<Vec<_>>()),
+                obstacles,
+                air.clone(),
+                cap_db,
+                side_paths,
+            )
         })
     }
 }

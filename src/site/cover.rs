@@ -9,19 +9,40 @@ use super::grid::bounds;
 use super::segment::{cut, length};
 use crate::acoustics::ground::Ground;
 
-/// An area of one class.
+/// An area of one surface.
 #[derive(Clone, Debug)]
 pub struct Zone {
     pub outline: MultiPolygon,
+    pub surface: Surface,
+}
+
+/// What the ground is like, for either method.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Surface {
     pub class: Ground,
+    /// G of ISO 9613-2, if it is given.
+    pub given_factor: Option<f64>,
+}
+
+impl Surface {
+    /// Bare ground on a site is compacted, and so hard.
+    pub fn factor(self) -> f64 {
+        self.given_factor.unwrap_or(f64::from(matches!(self.class, Ground::Grass | Ground::Soft)))
+    }
+}
+
+impl From<Ground> for Surface {
+    fn from(class: Ground) -> Self {
+        Self { class, given_factor: None }
+    }
 }
 
 /// A piece of a zone's outline, with the zone on its left.
-pub type Border = GeomWithData<Line, Ground>;
+pub type Border = GeomWithData<Line, Surface>;
 
 /// The ground class everywhere.
 pub struct Cover {
-    pub default: Ground,
+    pub default: Surface,
     borders: RTree<Border>,
     /// Whether each class occurs, by its discriminant.
     pub present: [bool; 4],
@@ -29,19 +50,19 @@ pub struct Cover {
 
 impl Cover {
     /// Later zones lie over earlier ones.
-    pub fn new(default: Ground, zones: &[&Zone]) -> Self {
+    pub fn new(default: Surface, zones: &[&Zone]) -> Self {
         let boxed = |zone: &Zone| zone.outline.bounding_rect().map(|r| Rectangle::from_corners(r.min(), r.max()));
         let boxes = zones.iter().enumerate().filter_map(|(order, zone)| Some(GeomWithData::new(boxed(zone)?, order)));
         let boxes = RTree::bulk_load(boxes.collect());
-        let mut present = Ground::ALL.map(|class| class == default);
+        let mut present = Ground::ALL.map(|class| class == default.class);
         let mut borders = Vec::new();
-        for entry in boxes.iter().filter(|entry| zones[entry.data].class != default) {
+        for entry in boxes.iter().filter(|entry| zones[entry.data].surface != default) {
             let zone = zones[entry.data];
             let later =
                 boxes.locate_in_envelope_intersecting(&entry.envelope()).filter(|other| other.data > entry.data);
             let visible = later.fold(zone.outline.clone(), |left, other| left.difference(&zones[other.data].outline));
-            borders.extend(visible.orient(Direction::Default).lines_iter().map(|line| Border::new(line, zone.class)));
-            present[zone.class as usize] = true;
+            borders.extend(visible.orient(Direction::Default).lines_iter().map(|line| Border::new(line, zone.surface)));
+            present[zone.surface.class as usize] = true;
         }
         Self { default, borders: RTree::bulk_load(borders), present }
     }
@@ -53,7 +74,7 @@ impl Cover {
 
     /// A distance from within `extent` beyond which there is no border.
     pub fn reach(&self, extent: Rect) -> f64 {
-        if self.borders.size() == 0 {
+        if !self.has_zones() {
             return 0.0;
         }
         let all = self.borders.root().envelope();
@@ -67,19 +88,37 @@ impl Cover {
     }
 
     /// Each class's share of the length of `path`, by its discriminant.
+    pub fn shares(&self, path: Line) -> [f64; 4] {
+        let (mut shares, default) = ([0.0; 4], self.default.class as usize);
+        for (surface, t, sign) in self.crossings(path).filter(|(surface, ..)| surface.class != self.default.class) {
+            shares[surface.class as usize] += t * sign;
+        }
+        shares[default] = 1.0 - shares.iter().sum::<f64>();
+        shares
+    }
+
+    /// The integral of the ground factor along `path`, from its start to each of some fractions of the way.
+    pub fn factors_up_to<const N: usize>(&self, path: Line, ends: [f64; N]) -> [f64; N] {
+        let usual = self.default.factor();
+        self.crossings(path).fold(ends.map(|end| end * usual), |sums, (surface, t, sign)| {
+            std::array::from_fn(|index| sums[index] + t.min(ends[index]) * sign * (surface.factor() - usual))
+        })
+    }
+
+    /// Where a path leaves a zone, with 1, and where it enters one, with -1.
     ///
     /// The line is followed past the receiver and out of every zone: each way out adds the length up to it and each way
     /// in takes it away. No point is tested for its zone, so an end that lies on a border needs no rule.
-    pub fn shares(&self, path: Line) -> [f64; 4] {
-        let mut shares = [0.0; 4];
+    fn crossings(&self, path: Line) -> impl Iterator<Item = (Surface, f64, f64)> {
         let beyond = self.reach(path.bounding_rect()) / length(path.delta()).max(1e-9);
-        for border in self.borders_in(Rect::new(path.start, path.start + path.delta() * beyond)) {
-            if let Some(cut) = cut(path, *border.geom()) {
-                shares[border.data as usize] += cut.t.clamp(0.0, 1.0) * if cut.leftwards { 1.0 } else { -1.0 };
-            }
-        }
-        shares[self.default as usize] = 1.0 - shares.iter().sum::<f64>();
-        shares
+        self.borders_in(Rect::new(path.start, path.start + path.delta() * beyond)).filter_map(move |border| {
+            let cut = cut(path, *border.geom())?;
+            Some((border.data, cut.t.clamp(0.0, 1.0), if cut.leftwards { 1.0 } else { -1.0 }))
+        })
+    }
+
+    pub fn has_zones(&self) -> bool {
+        self.borders.size() > 0
     }
 }
 
@@ -89,10 +128,12 @@ mod tests {
 
     #[test]
     fn a_later_zone_lies_over_an_earlier_one() {
-        let zone =
-            |west, east, class| Zone { outline: Rect::new((west, -9.0), (east, 9.0)).to_polygon().into(), class };
+        let zone = |west, east, class: Ground| Zone {
+            outline: Rect::new((west, -9.0), (east, 9.0)).to_polygon().into(),
+            surface: class.into(),
+        };
         let zones = [zone(0.0, 60.0, Ground::Soft), zone(40.0, 50.0, Ground::Grass), zone(80.0, 500.0, Ground::Bare)];
-        let cover = Cover::new(Ground::Grass, &zones.each_ref());
+        let cover = Cover::new(Ground::Grass.into(), &zones.each_ref());
         let shares = cover.shares(Line::new((0.0, 0.0), (100.0, 0.0)));
         for (share, expected) in shares.into_iter().zip([0.0, 0.2, 0.3, 0.5]) {
             assert!((share - expected).abs() < 1e-6, "{shares:?}");

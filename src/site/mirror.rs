@@ -73,13 +73,14 @@ impl Mirror {
     }
 
     /// The ground that may hear a source with these vertices in it; None if the source lies behind it.
-    pub fn beam(&self, vertices: &[Coord], curve: Curve) -> Option<Beam<'_>> {
+    /// `reach` is the path difference by which a ray may miss its end.
+    pub fn beam(&self, vertices: &[Coord], reach: f64) -> Option<Beam<'_>> {
         let least = vertices.iter().map(|&vertex| self.before(vertex)).reduce(f64::min)?;
         vertices.iter().find(|&&vertex| self.before(vertex) > 0.0)?;
         let edge = |end: f64, outwards: f64| {
             vertices.iter().try_fold((f64::MIN, f64::MIN), |(offset, slope), &vertex| {
                 let (depth, aside) = (self.before(vertex), outwards * (end - self.beside(vertex)));
-                let widening = widening(curve.reach(), depth.hypot(aside)).acos();
+                let widening = widening(reach, depth.hypot(aside)).acos();
                 let angle = Some(aside.atan2(depth) + widening).filter(|&angle| least > 0.0 && angle < 1.56)?;
                 Some((offset.max(outwards * self.beside(vertex) + depth * angle.tan()), slope.max(angle.tan())))
             })

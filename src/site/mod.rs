@@ -7,6 +7,7 @@ mod faces;
 pub mod grid;
 pub mod index;
 mod joints;
+pub mod lateral;
 pub mod mirror;
 pub mod obstacles;
 pub mod screens;
@@ -30,7 +31,7 @@ pub struct Site {
     pub terrain: Arc<Terrain>,
     pub cover: Cover,
     pub obstacles: Obstacles,
-    /// None if sound passes over the obstacles only.
+    /// None if, by the papers' method, sound passes over the obstacles only.
     pub screens: Option<Screens>,
     pub mirrors: Vec<Mirror>,
     pub air: Option<Air>,
@@ -39,10 +40,23 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn new(terrain: Arc<Terrain>, cover: Cover, obstacles: Obstacles, air: Option<Air>, cap_db: f64) -> Self {
-        let screens = obstacles.are_joined.then(|| Screens::new(&obstacles, &terrain));
+    /// Side paths need obstacles that are joined.
+    pub fn new(
+        terrain: Arc<Terrain>,
+        cover: Cover,
+        obstacles: Obstacles,
+        air: Option<Air>,
+        cap_db: f64,
+        side_paths: bool,
+    ) -> Self {
+        let screens = side_paths.then(|| Screens::new(&obstacles, &terrain));
         let mirrors = faces::mirrors(&obstacles, screens.as_ref(), &terrain);
         Self { terrain, cover, obstacles, screens, mirrors, air, cap_db }
+    }
+
+    /// Whether sound may take more than one way from a source to a receiver.
+    pub fn has_several_ways(&self) -> bool {
+        self.obstacles.are_joined || !self.mirrors.is_empty()
     }
 
     /// The buildings and enclosures that a spot is inside.

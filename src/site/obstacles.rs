@@ -13,6 +13,7 @@ use super::joints::join;
 use super::segment::{cross, segments};
 use super::structures::{Barrier, Building, Coping, Run};
 use super::terrain::Terrain;
+use super::terrain::drape::Span;
 use crate::acoustics::level::ratio;
 use crate::acoustics::reflection::Absorption;
 
@@ -74,6 +75,11 @@ impl std::ops::Deref for Wall {
 }
 
 impl Wall {
+    /// As a straight line in space, which the top of a joined wall nearly is.
+    pub fn span(&self, terrain: &Terrain) -> Span {
+        Span { line: self.line, elevations: [self.line.start, self.line.end].map(|end| self.elevation(terrain, end)) }
+    }
+
     /// The ends of this wall at which, seen from `eye`, its obstacle's shadow begins or ends.
     pub fn shadow_edges(&self, eye: Coord) -> impl Iterator<Item = Coord> {
         let side = |other: Coord| cross(self.line.start - eye, other - eye);
@@ -96,7 +102,7 @@ impl Obstacles {
         terrain: &Terrain,
         barriers: impl Iterator<Item = (&'a Arc<str>, &'a Barrier)>,
         buildings: impl Iterator<Item = (&'a Arc<str>, &'a Building)>,
-        side_paths: bool,
+        are_joined: bool,
     ) -> Self {
         let (mut all, mut runs, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         for (id, barrier) in barriers {
@@ -119,11 +125,11 @@ impl Obstacles {
                 block: Some(Block { outline, roof }),
             });
         }
-        let bridges = if side_paths { join(&mut runs, terrain) } else { Vec::new() };
+        let bridges = if are_joined { join(&mut runs, terrain) } else { Vec::new() };
         let walls = runs.iter().flat_map(|run| walls_of(run, false));
         let walls = walls.chain(bridges.iter().flat_map(|run| walls_of(run, true))).enumerate();
         let walls = LineIndex::new(walls.map(|(number, wall)| (wall.line, Wall { number, ..wall })));
-        Self { all, walls, buildings: RTree::bulk_load(boxes), are_joined: side_paths }
+        Self { all, walls, buildings: RTree::bulk_load(boxes), are_joined }
     }
 
     pub fn any_reflects(&self) -> bool {

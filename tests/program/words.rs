@@ -8,7 +8,7 @@ use fluent_syntax::ast::Entry;
 use crate::folder::*;
 
 /// The families whose ids the code puts together, as `FAMILY-NAME`.
-const FAMILIES: &str = "author capacity compass datum drawn flow formula ground heading help key layer mark metric paper part period phase role shape source table unit word work";
+const FAMILIES: &str = "author capacity compass datum drawn flow formula ground heading help key layer mark method metric paper part period phase role shape source table unit word work";
 
 /// Each id, or `id.attribute`, with its text as the parser sees it.
 fn messages(language: &str) -> BTreeMap<String, String> {

@@ -2,13 +2,21 @@
 
 use serde_json::{Value as Json, json};
 
+use crate::choice::Choice;
 use crate::model::enclosure::Surface;
+use crate::model::landscape::Propagation;
 use crate::study::answers::explain::{Account, Explanation, Share};
 use crate::study::emission::Term;
 use crate::study::emission::housing::House;
 
-pub fn of(stage: &str, receiver: &str, houses: &[&House], explanations: &[Explanation]) -> String {
-    let metrics: Vec<Json> = explanations.iter().map(of_level).collect();
+pub fn of(
+    propagation: &Propagation,
+    stage: &str,
+    receiver: &str,
+    houses: &[&House],
+    explanations: &[Explanation],
+) -> String {
+    let metrics: Vec<Json> = explanations.iter().map(|explanation| of_level(explanation, propagation)).collect();
     let enclosures: Vec<Json> = houses.iter().copied().map(of_balance).collect();
     format!("{:#}\n", json!({ "stage": stage, "receiver": receiver, "metrics": metrics, "enclosures": enclosures }))
 }
@@ -31,7 +39,7 @@ fn of_balance(house: &House) -> Json {
     })
 }
 
-fn of_level(explanation: &Explanation) -> Json {
+fn of_level(explanation: &Explanation, propagation: &Propagation) -> Json {
     let Explanation { reading, accounts } = explanation;
     let path = |path: &Share| {
         json!({
@@ -45,7 +53,7 @@ fn of_level(explanation: &Explanation) -> Json {
     let paths = reading.contributions.iter().flat_map(|(source, _)| explanation.paths(source));
     let term = |term: &Term| json!({ "name": term.name.english(), "db": term.db, "formula": term.working.english(), "reference": term.reference.phrase().english() });
     let source = |account: &Account| {
-        let obstacle = account.price.edge.as_ref().map(|edge| {
+        let obstacle = account.price.edge().map(|edge| {
             json!({
                 "id": account.obstacle.as_deref().unwrap_or("terrain"),
                 "distance_from_source": edge.t * account.path.sight.run,
@@ -64,12 +72,14 @@ fn of_level(explanation: &Explanation) -> Json {
             "level_db": account.level.0,
             "pieces": account.pieces,
             "terms": account.terms.iter().map(term).collect::<Vec<_>>(),
+            "bands": serde_json::Map::from_iter(account.bands.iter().map(|row| (row.symbol.into(), json!(row.db)))),
             "obstacle": obstacle,
             "peak_overpressure_pa": account.peak_pa,
         })
     };
     json!({
         "metric": reading.metric.name(),
+        "method": propagation.method(reading.metric).word(),
         "level_db": reading.level.0,
         "limit_db": reading.limit_db(),
         "easting": reading.spot.at.x,

@@ -94,7 +94,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
             seen.insert((
                 &account.source,
                 account.path.sight.length.to_bits(),
-                account.price.losses.screening.to_bits(),
+                account.price.losses().screening.to_bits(),
             ))
         });
         let sections: Vec<_> =
@@ -107,13 +107,17 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let houses: Vec<_> =
         houses.iter().filter(|house| outlets().any(|outlet| outlet.house == house.enclosure.id)).collect();
     if arguments.json {
-        return Ok(json::of(&stage.id, &listener.id, &houses, &explanations));
+        return Ok(json::of(&study.landscape.propagation, &stage.id, &listener.id, &houses, &explanations));
     }
-    let lists_paths = site.screens.is_some() || !site.mirrors.is_empty();
+    let lists_paths = site.has_several_ways();
     let has_others = study.stages.len() > 1 && arguments.stage.is_none();
     let choice = if has_others { say!("other-stages") } else { Phrase::NOTHING };
     let mut text = terminal.line(say!("explain-title", receiver = listener.id, stage = stage.title(), choice));
     text.extend(houses.into_iter().map(|house| text::of_balance(house, terminal)));
-    text.extend(explanations.iter().map(|explanation| text::of_level(explanation, lists_paths, terminal)));
+    text.extend(
+        explanations
+            .iter()
+            .map(|explanation| text::of_level(explanation, &study.landscape.propagation, lists_paths, terminal)),
+    );
     Ok(text)
 }

@@ -1,9 +1,12 @@
 //! An explanation for people.
 
 use crate::acoustics::level::{Energy, decibels};
+use crate::acoustics::octaves::NOMINAL_HZ;
 use crate::cli::layout::{Terminal, columns};
 use crate::language::{Phrase, figure, fixed, say};
 use crate::model::enclosure::Surface;
+use crate::model::landscape::Propagation;
+use crate::study::answers::bands::Row;
 use crate::study::answers::explain::{Account, Explanation, Share};
 use crate::study::emission::housing::House;
 use crate::study::emission::{Outlet, Term};
@@ -46,7 +49,7 @@ pub fn of_balance(house: &House, terminal: Terminal) -> String {
 }
 
 /// `lists_paths` says whether each source's paths are listed.
-pub fn of_level(explanation: &Explanation, lists_paths: bool, terminal: Terminal) -> String {
+pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_paths: bool, terminal: Terminal) -> String {
     let Explanation { reading, accounts } = explanation;
     let (at, metric) = (reading.spot.at, reading.metric);
     let limit = reading.judgement().map_or(Phrase::NOTHING, |judgement| {
@@ -63,6 +66,9 @@ pub fn of_level(explanation: &Explanation, lists_paths: bool, terminal: Terminal
         height = reading.spot.height,
         limit
     ));
+    text.extend(
+        propagation.iso.map(|_| line(2, say!("by-method", method = propagation.method(metric).title()), terminal)),
+    );
     // All the ways of one source stand together.
     let mut groups: Vec<Vec<&Account>> = Vec::new();
     for account in accounts {
@@ -147,9 +153,27 @@ fn of_account(account: &Account, terminal: Terminal) -> String {
     line(2, title, terminal)
         + &columns(&Vec::from_iter(account.terms.iter().map(|term| row(term, terminal)).chain([total])))
         + &peak.unwrap_or_default()
+        + &of_bands(&account.bands, terminal)
 }
 
-/// The terms that they share, and then a row for each.
+fn of_bands(rows: &[Row], terminal: Terminal) -> String {
+    let header = [vec!["  Hz".into()], NOMINAL_HZ.map(|hz| hz.to_string()).into()].concat();
+    let row = |row: &Row| {
+        [
+            vec![indented(2, row.title(), terminal)],
+            row.db.map(|own| if own.is_finite() { db(own) } else { "-".into() }).into(),
+            vec![row.working.clone()],
+        ]
+        .concat()
+    };
+    if rows.is_empty() {
+        String::new()
+    } else {
+        columns(&Vec::from_iter([header].into_iter().chain(rows.iter().map(row))))
+    }
+}
+
+/// The terms that they share, and then a row for each; and the octaves of the loudest.
 fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account], terminal: Terminal) -> String {
     let Account { source, terms, .. } = accounts[0];
     let surface = |account: &&Account| {
@@ -158,7 +182,7 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
         let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];
         let obstacle = terminal.text(account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from));
-        let edge = account.price.edge.as_ref().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
+        let edge = account.price.edge().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
         [
             vec![indented(2, Phrase::List(account.way()), terminal)],
             figures.map(db).into(),
@@ -172,4 +196,6 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
     line(2, say!("source-inside", source, house), terminal)
         + &columns(&Vec::from_iter(terms[..*shared_terms].iter().map(|term| row(term, terminal))))
         + &terminal.table(header, accounts.iter().map(surface).chain([total]))
+        + &String::from_iter((!accounts[0].bands.is_empty()).then(|| line(2, accounts[0].title(), terminal)))
+        + &of_bands(&accounts[0].bands, terminal)
 }

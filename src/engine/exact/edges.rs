@@ -3,6 +3,8 @@
 use geo::Coord;
 
 use super::profile::Section;
+use crate::acoustics::screen::fringe;
+use crate::engine::transfer::Law;
 use crate::site::Site;
 use crate::site::mirror::Mirror;
 use crate::site::obstacles::{STAND_OFF, Wall};
@@ -51,29 +53,21 @@ pub struct Bounce {
 
 impl Edge {
     /// One that is crossed, with no way round.
-    fn endless(section: &Section, obstacle: usize, t: f64, elevation: f64) -> Self {
+    pub(super) fn endless(section: &Section, obstacle: Option<usize>, t: f64, elevation: f64) -> Self {
         let (path_difference, levelled) = (section.sight.path_difference(t, elevation), section.levelled(t));
         let ways = [Way::Closed, Way::Closed];
-        Self {
-            obstacle: Some(obstacle),
-            t,
-            elevation,
-            path_difference,
-            levelled,
-            ways,
-            steps: [None, None],
-            miss: None,
-        }
+        Self { obstacle, t, elevation, path_difference, levelled, ways, steps: [None, None], miss: None }
     }
 }
 
-/// The walls that one leg crosses; with side paths, also the corners that it misses by less than `fringe`.
-pub fn of_leg(site: &Site, section: &Section, scope: Scope, fringe: f64) -> Vec<Edge> {
-    let (plan, screens) = (scope.leg.unfold_line(section.plan), site.screens.as_ref());
+/// The walls that one leg crosses; with side paths, also the corners that it just misses.
+pub fn of_leg(site: &Site, section: &Section, scope: Scope, law: Law) -> Vec<Edge> {
+    let (plan, screens) = (scope.leg.unfold_line(section.plan), law.screens(site));
+    let (fringe, closes_gaps) = (fringe(law.curve), law.closes_gaps(site));
     let (frame, margin) = (Frame::new(plan, section.sight), STAND_OFF / section.sight.run);
     let is_between = |t: &f64| *t > margin && *t < 1.0 - margin;
     let edge = |wall: &Wall, start: Start, t: f64, elevation: f64| {
-        let edge = Edge::endless(section, wall.obstacle, t, elevation);
+        let edge = Edge::endless(section, Some(wall.obstacle), t, elevation);
         let Some(screens) = screens else { return edge };
         let Ways { round, steps } = ways(screens, scope, &frame, start, elevation);
         let steps = steps.map(|step| step.map(|(way, top)| (way, section.sight.path_difference(t, top))));
@@ -86,7 +80,7 @@ pub fn of_leg(site: &Site, section: &Section, scope: Scope, fringe: f64) -> Vec<
         let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
-    let is_there = |wall: &&Wall| !scope.own.contains(&wall.obstacle);
+    let is_there = |wall: &&Wall| !scope.own.contains(&wall.obstacle) && (closes_gaps || !wall.is_a_bridge);
     let mut edges: Vec<Edge> = site.obstacles.walls_along(plan).filter(is_there).filter_map(crossing).collect();
 
     let Some(screens) = screens.filter(|_| fringe > 0.0) else { return edges };
@@ -127,7 +121,7 @@ pub fn bounce(section: &Section, mirror: &Mirror) -> Bounce {
         false => Way::Round { path_difference: detours[index], corners: vec![ends[index]] },
     };
     let miss = side.map(|side| Miss { path_difference: detours[side], side });
-    let edge = Edge::endless(section, mirror.obstacles[0], fraction, mirror.top(nearest));
+    let edge = Edge::endless(section, Some(mirror.obstacles[0]), fraction, mirror.top(nearest));
     // Past its end a reflection must also fade out towards the plane, behind which there is none (ours).
     let weight = (behind.min(before) / (along - nearest).abs()).min(1.0);
     Bounce { at, t, edge: Edge { ways: [way(0), way(1)], miss, ..edge }, weight }

@@ -20,6 +20,8 @@ pub struct Price {
     pub lift: Lift,
     /// How much of the mirror the other screens leave exposed.
     pub exposed: f64,
+    /// Each ground class's share of the length.
+    pub shares: [f64; 4],
 }
 
 /// How much both heights are raised for the ground effect.
@@ -57,9 +59,10 @@ pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> 
     let (mut rise, mut felt, mut at_the_wall) = (path.rise, path.rise, 0f64);
     for edge in &path.edges {
         let (passing, weight) = passing(site, law.curve, edge);
+        let loss = weight * passing.loss();
         // Rounding alone leaves up to a millionth of a decibel on a plane.
-        if weight * passing.loss() > f64::max(screening, 1e-6) {
-            (screening, governing) = (weight * passing.loss(), Some(edge));
+        if loss > f64::max(screening, 1e-6) {
+            (screening, governing) = (loss, Some(edge));
         }
         if edge.obstacle.is_some() {
             let own = path.sight.clearance(edge.t, edge.elevation) * weight * (1.0 - passing.round());
@@ -73,8 +76,12 @@ pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> 
 
     let spreading = |distance: f64| law.spreading_db * distance.max(LEAST_DISTANCE).log10();
     let mut losses = Losses { spreading: spreading(path.sight.length), screening, ..Losses::default() };
+    let mut shares = [0.0; 4];
     if law.is_works_noise {
-        losses.ground = ground_effect(path, lift);
+        for (leg, from, to) in path.legs() {
+            shares.iter_mut().zip(site.cover.shares(leg)).for_each(|(sum, share)| *sum += (to - from) * share);
+        }
+        losses.ground = ground_effect(path, shares, lift);
         losses.air = site.air.as_ref().map_or(0.0, |air| air.attenuation(path.sight.length.max(LEAST_DISTANCE)));
     }
     losses.beyond_cap = (site.cap_db - losses.screening - losses.ground).min(0.0);
@@ -86,13 +93,13 @@ pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> 
         let below = losses.spreading - spreading(path.direct) + losses.reflection + screening + losses.ground;
         losses.beyond_cap = -decibels(audible(below, site.cap_db));
     }
-    Price { losses, edge: governing.cloned(), lift, exposed }
+    Price { losses, edge: governing.cloned(), lift, exposed, shares }
 }
 
-fn ground_effect(path: &Path, Lift { over, round, crossing }: Lift) -> f64 {
+fn ground_effect(path: &Path, shares: [f64; 4], Lift { over, round, crossing }: Lift) -> f64 {
     let raised = |lift: f64| -> f64 {
         let (distance, source, receiver) = (path.sight.length.max(LEAST_DISTANCE), path.heights.0, path.heights.1);
-        let met = Ground::ALL.into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0);
+        let met = Ground::ALL.into_iter().zip(shares).filter(|&(_, share)| share > 0.0);
         met.map(|(class, share)| share * class.attenuation(distance, source + lift, receiver + lift)).sum()
     };
     if crossing >= 1.0 {

@@ -1,35 +1,56 @@
 //! Finding one path from a point source to a receiver: what it meets, whatever that costs.
 
-use geo::Line;
+use geo::{Coord, Line};
 
 use super::edges::{self, Bounce, Edge};
-use super::profile::{Crest, Section};
+use super::profile::Section;
 use crate::acoustics::diffraction::SightLine;
-use crate::acoustics::screen::fringe;
 use crate::engine::transfer::Journey;
 use crate::site::mirror::Leg;
 use crate::site::screens::Scope;
-use crate::site::screens::ways::Way;
 use crate::site::segment::length;
 use crate::site::{Site, Spot};
 
 #[derive(Clone, Debug)]
 pub struct Path {
     /// Unfolded, if there is a bounce.
-    pub sight: SightLine,
+    section: Section,
     pub bounce: Option<Bounce>,
-    /// The distance from the source itself to the receiver.
+    /// Where it really starts.
+    pub source: Coord,
+    /// The distance from there to the receiver.
     pub direct: f64,
     /// Of the source and of the receiver, above the ground.
     pub heights: (f64, f64),
+    /// The obstacles that are not there for it.
+    pub own: Vec<usize>,
     /// The terrain's highest edge, and each wall that is crossed or just missed.
     pub edges: Vec<Edge>,
-    /// The greatest height of the terrain above the sight line, or 0.
+    /// The terrain above the sight line, as fractions of the way with elevations; and its greatest height there, or 0.
+    pub ridge: Vec<(f64, f64)>,
     pub rise: f64,
     /// The mean of base line minus terrain.
     pub depth: f64,
-    /// Each ground class's share of the length.
-    pub shares: [f64; 4],
+}
+
+impl std::ops::Deref for Path {
+    type Target = Section;
+
+    fn deref(&self) -> &Section {
+        &self.section
+    }
+}
+
+impl Path {
+    /// Each leg as it really lies, with the fractions of the way at which it starts and ends.
+    pub fn legs(&self) -> Vec<(Line, f64, f64)> {
+        match self.bounce {
+            None => vec![(self.plan, 0.0, 1.0)],
+            Some(Bounce { at, t, .. }) => {
+                vec![(Line::new(self.source, at), 0.0, t), (Line::new(at, self.plan.end), t, 1.0)]
+            }
+        }
+    }
 }
 
 /// Follows the path from `source` to `receiver`. None if the journey's mirror does not face them both.
@@ -44,32 +65,17 @@ pub fn trace(site: &Site, journey: Journey, source: Spot, receiver: Spot) -> Opt
     let section = Section { plan, sight, base };
     let bounce = mirror.map(|mirror| edges::bounce(&section, mirror));
 
-    let (mut edges, mut rise, mut depth) = (Vec::new(), 0.0, 0.0);
+    let (mut edges, mut ridge, mut rise, mut depth) = (Vec::new(), Vec::new(), 0.0, 0.0);
     if !site.terrain.is_flat() {
         let relief = section.relief(&site.terrain, mirror.zip(bounce.as_ref().map(|bounce| bounce.t)));
-        let (Crest { t, elevation, path_difference }, ways) = (relief.crest, [Way::Closed, Way::Closed]);
-        edges.push(Edge {
-            obstacle: None,
-            t,
-            elevation,
-            path_difference,
-            levelled: relief.levelled,
-            ways,
-            steps: [None, None],
-            miss: None,
-        });
-        (rise, depth) = (relief.rise, relief.depth);
+        let crest = Edge::endless(&section, None, relief.crest.t, relief.crest.elevation);
+        edges.push(Edge { path_difference: relief.crest.path_difference, levelled: relief.levelled, ..crest });
+        (ridge, rise, depth) = (relief.ridge, relief.rise, relief.depth);
     }
     for leg in Leg::all(mirror) {
-        edges.extend(edges::of_leg(site, &section, Scope { own: &own, leg }, fringe(journey.law.curve)));
+        edges.extend(edges::of_leg(site, &section, Scope { own: &own, leg }, journey.law));
     }
-    let shares = match &bounce {
-        None => site.cover.shares(plan),
-        Some(Bounce { at, t, .. }) => {
-            let [first, last] = [source.at, receiver.at].map(|end| site.cover.shares(Line::new(end, *at)));
-            std::array::from_fn(|class| t * first[class] + (1.0 - t) * last[class])
-        }
-    };
-    let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
-    Some(Path { sight, bounce, direct, heights: (source.height, receiver.height), edges, rise, depth, shares })
+    let (direct, heights) =
+        (length(receiver.at - source.at).hypot(sight.end - sight.start), (source.height, receiver.height));
+    Some(Path { section, bounce, source: source.at, direct, heights, own, edges, ridge, rise, depth })
 }

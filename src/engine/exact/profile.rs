@@ -7,6 +7,7 @@ use crate::site::mirror::{Leg, Mirror};
 use crate::site::terrain::Terrain;
 
 /// The vertical plane through a source and a receiver.
+#[derive(Clone, Debug)]
 pub struct Section {
     pub plan: Line,
     pub sight: SightLine,
@@ -22,6 +23,8 @@ pub struct Relief {
     pub levelled: f64,
     pub rise: f64,
     pub depth: f64,
+    /// Each sample above the sight line: its fraction of the way, and its elevation.
+    pub ridge: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +52,7 @@ impl Section {
         let reflection = sight.reflection(sight.start - self.base.0, sight.end - self.base.1);
         let levelled = self.levelled(reflection);
         let (mut crest, mut rise) = (Crest { t: reflection, elevation: 0.0, path_difference: levelled }, 0f64);
+        let mut ridge = Vec::new();
         let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
             if elevation > self.base_line(t) {
                 let path_difference = sight.path_difference(t, elevation);
@@ -56,6 +60,7 @@ impl Section {
                     *crest = Crest { t, elevation, path_difference };
                 }
                 rise = rise.max(sight.clearance(t, elevation));
+                ridge.extend((path_difference > 0.0).then_some((t, elevation)));
             }
         };
 
@@ -85,7 +90,7 @@ impl Section {
         for t in (-8..=8).map(|step| (best + profile.last.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
             visit(&mut crest, t, profile.sample(t).elevation);
         }
-        Relief { crest, levelled, rise, depth: self.base_line(0.5) - mean }
+        Relief { crest, levelled, rise, depth: self.base_line(0.5) - mean, ridge }
     }
 }
 

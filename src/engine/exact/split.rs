@@ -7,8 +7,8 @@ use std::f64::consts::PI;
 
 use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon, Rect};
 
-use super::papers::price;
 use super::path::trace;
+use super::price::Price;
 use super::quadrature::{Piece, integrate};
 use crate::engine::transfer::{Journey, Transfer};
 use crate::site::grid::bounds;
@@ -43,7 +43,7 @@ impl<'a> View<'a> {
     /// One piece, or none.
     fn piece(&self, spot: Spot, share: f64) -> Vec<Piece> {
         let path = trace(self.site, self.journey, spot, self.receiver);
-        let losses = path.map(|path| price(self.site, self.journey, &path).losses);
+        let losses = path.map(|path| Price::of(self.site, self.journey, &path).losses());
         let heard = losses.filter(|losses| (losses.reflection + losses.beyond_cap).is_finite());
         Vec::from_iter(heard.map(|losses| Piece { spot, share, losses }))
     }

@@ -54,7 +54,7 @@ impl Blocks {
         };
         let mut all: Vec<Block> = (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(block).collect();
         // Only side paths and reflections cost enough for it to pay.
-        if site.screens.is_some() || !site.mirrors.is_empty() {
+        if site.has_several_ways() {
             for (row, column) in site.indoors(grid, height) {
                 all[row / HIGH * across + column / WIDE].indoors |= 1 << (row % HIGH * WIDE + column % WIDE);
             }

@@ -108,7 +108,7 @@ impl<S: Simd> Bounce<S> {
 
 /// The lane form of [`Mirror::top`], above `datum`.
 #[inline(always)]
-fn top<S: Simd>(mirror: &Mirror, along: Lanes<S>, datum: f64) -> Lanes<S> {
+pub fn top<S: Simd>(mirror: &Mirror, along: Lanes<S>, datum: f64) -> Lanes<S> {
     let (least, most) = (f64::from(-(-along).reduce_max()), f64::from(along.reduce_max()));
     let tops = &mirror.tops[mirror.tops.partition_point(|entry| entry.0 <= least).saturating_sub(1)..];
     let mut top = splat(along.simd, (tops[0].1 - datum) as f32);

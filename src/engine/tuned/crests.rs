@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::relief::Relief;
+use super::relief::{Batch, Relief};
 use super::sight::Sight;
 use super::wedge::{Segments, Wedge, cut};
 
@@ -16,7 +16,14 @@ impl Crests {
 
     /// Adds those in `wedge` to what has been found of the terrain.
     #[inline(always)]
-    pub fn raise<S: Simd>(&self, wedge: Wedge, sight: &Sight<S>, half_height: f32, relief: &mut Relief<S>) {
+    pub fn raise<S: Simd>(
+        &self,
+        wedge: Wedge,
+        sight: &Sight<S>,
+        half_height: f32,
+        relief: &mut Relief<S>,
+        batch: &mut Batch<S>,
+    ) {
         let without = relief.path_difference;
         let mut picker = self.0.picker(wedge);
         while let Some(&(ends, [first, last])) = picker.next(sight.run.simd) {
@@ -24,6 +31,9 @@ impl Crests {
             let crosses = (side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0)) & t.simd_gt(0.0) & t.simd_lt(1.0);
             if crosses.any_true() {
                 let clearance = sight.clearance(t, side_a / (side_a - side_b) * (last - first) + first);
+                if let Some(tops) = &mut batch.tops {
+                    tops.add(crosses, t, clearance, false);
+                }
                 let over = crosses.select(sight.path_difference(t, clearance), relief.path_difference);
                 relief.path_difference = relief.path_difference.max(over);
                 relief.rise = relief.rise.max(crosses.select(clearance, relief.rise));

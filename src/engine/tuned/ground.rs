@@ -7,7 +7,7 @@ use super::sight::Sight;
 use super::wedge::{Segments, Wedge, cut};
 use crate::acoustics::air::Air;
 use crate::acoustics::ground::{Ground, RECEIVER_HEIGHTS, SOURCE_HEIGHTS};
-use crate::site::cover::Cover;
+use crate::site::cover::{Cover, Surface};
 
 /// The classes that attenuate on a site.
 pub struct GroundTables {
@@ -67,16 +67,39 @@ impl GroundTables {
 
 /// The lane form of [`Cover::shares`].
 #[inline(always)]
-pub fn shares<S: Simd>(sight: &Sight<S>, default: Ground, borders: &Segments<Ground>, wedge: Wedge) -> [Lanes<S>; 4] {
+pub fn shares<S: Simd>(sight: &Sight<S>, default: Ground, borders: &Segments<Surface>, wedge: Wedge) -> [Lanes<S>; 4] {
     let zero = splat(sight.run.simd, 0.0);
     let (mut shares, mut picker) = ([zero; 4], borders.picker(wedge.endless()));
-    while let Some(&(ends, class)) = picker.next(zero.simd) {
+    while let Some(&(ends, Surface { class, .. })) = picker.next(zero.simd) {
         let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
         let crosses = side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0);
         shares[class as usize] += crosses.select(t.max(0.0).min(1.0).copysign(side_b - side_a), zero);
     }
     shares[default as usize] = zero + 1.0 - (shares[0] + shares[1] + shares[2] + shares[3]);
     shares
+}
+
+/// The lane form of [`Cover::factors_up_to`].
+#[inline(always)]
+pub fn factors_up_to<S: Simd>(
+    sight: &Sight<S>,
+    default: Surface,
+    borders: Option<(&Segments<Surface>, Wedge)>,
+    ends: [Lanes<S>; 3],
+) -> [Lanes<S>; 3] {
+    let (usual, zero) = (default.factor() as f32, splat(sight.run.simd, 0.0));
+    let mut sums = [ends[0] * usual, ends[1] * usual, ends[2] * usual];
+    let Some((borders, wedge)) = borders else { return sums };
+    let mut picker = borders.picker(wedge.endless());
+    while let Some(&(border, surface)) = picker.next(zero.simd) {
+        let [side_a, side_b, t] = cut(sight.east, sight.north, border);
+        let crosses = side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0);
+        for (sum, end) in sums.iter_mut().zip(ends) {
+            *sum +=
+                crosses.select(t.max(0.0).min(end).copysign(side_b - side_a), zero) * (surface.factor() as f32 - usual);
+        }
+    }
+    sums
 }
 
 /// The interval that holds each height, and how far along it lies.

@@ -28,6 +28,24 @@ pub fn level() -> Level {
     *LEVEL
 }
 
+/// Does some work with the vector instructions of [`level`]. Each set that is offered is one more copy of the engine to
+/// compile, and eight lanes gain nothing from any but AVX2.
+macro_rules! at_the_widest {
+    ($simd:ident => $work:expr) => {{
+        let level = $crate::engine::tuned::lanes::level();
+        #[cfg(target_arch = "x86_64")]
+        let done = match (level.as_avx2(), level.as_sse2()) {
+            (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+            (_, Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+            (None, None) => unreachable!("every such processor has SSE2"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = fearless_simd::dispatch!(level, $simd => $work);
+        done
+    }};
+}
+pub(crate) use at_the_widest;
+
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> Lanes<S> {
     Lanes::splat(simd, value)

@@ -5,8 +5,8 @@ use fearless_simd::prelude::*;
 use super::blocks::Block;
 use super::bounce::{Bounce, Cover};
 use super::ground::GroundTables;
-use super::lanes::{LANES, Lanes, Row, left_after, log2, loss_to, splat};
-use super::paths::{Paths, Sector};
+use super::lanes::{LANES, Lanes, left_after, log2, loss_to, splat};
+use super::paths::{Estimate, Paths, Sector};
 use super::relief::{Batch, Relief};
 use super::screening::Screening;
 use super::sides::{Context, Detours};
@@ -18,16 +18,6 @@ use crate::engine::transfer::Law;
 
 /// By how much the path difference may fall across a piece, for each metre of its radius (ours).
 const ROOM_FOR_EXTENT: f32 = 0.3;
-
-/// One point's transfer to a block.
-#[derive(Clone, Copy, Default)]
-pub struct Estimate {
-    pub value: Row,
-    /// How much the transfer may differ across the piece that the point stands for, because of the edges of shadows.
-    pub doubt: Row,
-    /// Whether the terrain takes the cap from every part of the piece, or the whole of a reflection.
-    pub is_capped: bool,
-}
 
 struct Tariff<'a> {
     sector: &'a Sector<'a>,

@@ -55,9 +55,12 @@ impl<S: Simd> Foot<S> {
 }
 
 impl Patches {
-    /// None for flat ground.
-    pub fn new(terrain: &Terrain) -> Option<Self> {
-        let raster = terrain.raster()?;
+    /// None for flat ground. No patch is wider than `coarsest`.
+    pub fn new(terrain: &Terrain, coarsest: f64) -> Option<Self> {
+        let mut raster = terrain.raster()?;
+        if raster.grid.cell.x.max(raster.grid.cell.y) > coarsest {
+            raster = raster.refined(coarsest).into();
+        }
         let grid = raster.grid;
         let cells = |extent: Rect| grid.window(grown(extent, 2.0 * grid.cell.x.max(grid.cell.y))).cells();
         let has_a_patch = |&(row, column): &(usize, usize)| row + 1 < grid.rows && column + 1 < grid.columns;

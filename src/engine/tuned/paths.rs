@@ -10,8 +10,9 @@ use super::corners::Corners;
 use super::course::{Course, Origin};
 use super::crests::Crests;
 use super::fan::{Fan, Spread};
-use super::ground::shares;
-use super::lanes::{Lanes, Mask, load};
+use super::ground::{factors_up_to, shares};
+use super::lanes::{Lanes, Mask, Row, load};
+use super::patches::Patches;
 use super::piece::Probe;
 use super::relief::{self, Batch, Relief};
 use super::sides::Sides;
@@ -19,10 +20,10 @@ use super::sight::Sight;
 use super::walls::{Beam, Meetings, Walls};
 use super::wedge::{Segments, Wedge};
 use super::window::Window;
-use crate::acoustics::ground::Ground;
 use crate::acoustics::screen::fringe;
 use crate::engine::exact::edges::width_of;
 use crate::engine::transfer::Journey;
+use crate::site::cover::Surface;
 use crate::site::grid::{bounds, grown};
 use crate::site::segment::length;
 
@@ -32,6 +33,16 @@ pub struct Departure<'a> {
     pub probe: &'a Probe,
     /// The obstacles that do not screen it.
     pub own: Vec<usize>,
+}
+
+/// One point's transfer to a block.
+#[derive(Clone, Copy, Default)]
+pub struct Estimate {
+    pub value: Row,
+    /// How much the transfer may differ across the piece that the point stands for, because of the edges of shadows.
+    pub doubt: Row,
+    /// Whether the terrain takes the cap from every part of the piece, or the whole of a reflection.
+    pub is_capped: bool,
 }
 
 /// What the paths of one sector share.
@@ -48,7 +59,7 @@ pub struct Sector<'a> {
     /// None without side paths.
     pub sides: Option<Sides<'a>>,
     /// None if the ground's class is of no account.
-    borders: Option<Segments<Ground>>,
+    borders: Option<Segments<Surface>>,
 }
 
 /// The eight paths to one block.
@@ -57,7 +68,7 @@ pub struct Paths<'a, S: Simd> {
     pub block: &'a Block,
     pub sight: Sight<S>,
     /// None on flat ground.
-    course: Option<Course<'a, S>>,
+    pub course: Option<Course<'a, S>>,
 }
 
 impl<'a> Sector<'a> {
@@ -73,7 +84,7 @@ impl<'a> Sector<'a> {
         let (&Departure { journey, probe, ref own }, site, radius) = (departure, tile.site, tile.blocks.radius);
         let (source, datum, mirror) =
             (journey.origin(probe.spot.at), probe.spot.elevation(&site.terrain), journey.mirror);
-        let origin = tile.tables.patches.as_ref().map(|patches| Origin::new(patches, source, datum, mirror));
+        let origin = tile.patches(journey.law).map(|patches| Origin::new(patches, source, datum, mirror));
         let fan = match (origin, spread) {
             (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
             _ => None,
@@ -83,17 +94,21 @@ impl<'a> Sector<'a> {
         let wedge = Wedge::holding(middles.clone().map(|middle| middle - source), radius, probe.radius());
         let extent = bounds(middles.chain([source])).unwrap_or(Rect::new(source, source));
         let extent = grown(extent, radius + probe.radius());
-        let window = Window { site, origin: source, datum, mirror, own, extent, wedge };
+        let (screens, closes_gaps) = (journey.law.screens(site), journey.law.closes_gaps(site));
+        let window = Window { site, screens, closes_gaps, origin: source, datum, mirror, own, extent, wedge };
 
-        let fringe = if site.screens.is_some() { fringe(journey.law.curve) } else { 0.0 };
+        let fringe = if screens.is_some() { fringe(journey.law.curve) } else { 0.0 };
         let near = window.walls(1.2 * width_of(fringe, length(extent.max() - extent.min())));
         let (crests, walls, mut sides) = (Crests(window.crests(simd)), Walls::new(simd, &window, &near), None);
-        if let Some((screens, outlines)) = site.screens.as_ref().zip(tile.tables.outlines.as_ref()) {
+        if let Some((screens, outlines)) = screens.zip(tile.tables.outlines.as_ref()) {
             let corners = Corners::new(simd, &window, screens, &near, fringe);
             sides = Some(Sides::new(&window, screens, outlines, &walls, corners));
         }
-        let borders =
-            if journey.law.is_works_noise && site.cover.is_soft_anywhere() { Some(window.borders(simd)) } else { None };
+        let has_ground = match journey.law.iso {
+            None => journey.law.is_works_noise && site.cover.is_soft_anywhere(),
+            Some(_) => site.cover.has_zones(),
+        };
+        let borders = if has_ground { Some(window.borders(simd)) } else { None };
         let unfolded = |side: Coord| journey.origin(probe.spot.at + side) - source;
         let half_sides = probe.half_sides.map(|sides| sides.map(unfolded).map(|side| [side.x as f32, side.y as f32]));
         Self { tile, probe, window, half_sides, origin, fan, crests, walls, sides, borders }
@@ -130,7 +145,7 @@ impl<S: Simd> Paths<'_, S> {
         }?;
         if !self.sector.crests.is_empty() {
             let half_height = self.sector.probe.half_height as f32;
-            self.sector.crests.raise(self.wedge_with(0.0), &self.sight, half_height, &mut relief);
+            self.sector.crests.raise(self.wedge_with(0.0), &self.sight, half_height, &mut relief, batch);
         }
         Some(relief)
     }
@@ -162,6 +177,10 @@ impl<S: Simd> Paths<'_, S> {
         Some(Beam::new(&self.sight, self.sector.half_sides?))
     }
 
+    pub fn patches(&self) -> Option<&Patches> {
+        self.sector.origin.map(|origin| origin.patches)
+    }
+
     pub fn has_soft_ground(&self) -> bool {
         self.sector.borders.is_some()
     }
@@ -170,6 +189,12 @@ impl<S: Simd> Paths<'_, S> {
     #[inline(always)]
     pub fn shares(&self, wedge: Wedge) -> [Lanes<S>; 4] {
         let borders = self.sector.borders.as_ref().expect("the ground is soft");
-        shares(&self.sight, self.sector.tile.site.cover.default, borders, wedge)
+        shares(&self.sight, self.sector.tile.site.cover.default.class, borders, wedge)
+    }
+
+    /// The integral of the ground factor along them, from the source to each of some fractions of the way.
+    #[inline(always)]
+    pub fn factors_up_to(&self, wedge: Option<Wedge>, ends: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
+        factors_up_to(&self.sight, self.sector.tile.site.cover.default, self.sector.borders.as_ref().zip(wedge), ends)
     }
 }

@@ -1,12 +1,11 @@
 //! The lane form of [`Pattern::gain`].
 
-use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::Tile;
 use super::blocks::Block;
-use super::lanes::{self, Lanes, Row, left_after, load, polynomial, splat};
+use super::lanes::{Lanes, Row, at_the_widest, left_after, load, polynomial, splat};
 use super::sight::Chart;
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::directivity::Directivity;
@@ -18,7 +17,7 @@ use crate::site::segment::{heading, length};
 pub fn gains(tile: &Tile, pattern: &Pattern, blocks: &[&Block]) -> Vec<Row> {
     let mut gains = vec![Row::default(); blocks.len()];
     gains.par_chunks_mut(1024).zip(blocks.par_chunks(1024)).for_each(|(gains, blocks)| {
-        dispatch!(lanes::level(), simd => fill(simd, tile, pattern, blocks, gains));
+        at_the_widest!(simd => fill(simd, tile, pattern, blocks, gains));
     });
     gains
 }

@@ -7,6 +7,7 @@ use super::fan::Rays;
 use super::lanes::{Lanes, splat};
 use super::patches::{Foot, Sample};
 use super::sight::Sight;
+use super::taut::Tops;
 
 /// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
 pub const OWN_SPANS: f32 = 2.0;
@@ -44,6 +45,8 @@ pub struct Batch<S: Simd> {
     places: [Lanes<S>; BATCH],
     feet: [Foot<S>; BATCH],
     samples: [Sample<S>; BATCH],
+    /// If every top is wanted, and not only the highest, they are added to these.
+    pub tops: Option<Tops<S>>,
 }
 
 impl<S: Simd> Batch<S> {
@@ -55,6 +58,7 @@ impl<S: Simd> Batch<S> {
             places: zeros,
             feet: [Foot::anywhere(simd); BATCH],
             samples: [Sample { elevation: zeros[0], is_detailed: false }; BATCH],
+            tops: None,
         }
     }
 }
@@ -74,7 +78,7 @@ impl<S: Simd> Search<'_, S> {
     /// Samples the ground at the first `count` of the batch's places.
     #[inline(always)]
     fn visit(&mut self, count: usize) {
-        let Batch { knots, places, feet, samples } = self.batch;
+        let Batch { knots, places, feet, samples, tops } = self.batch;
         for (foot, t) in feet.iter_mut().zip(&places[..count]) {
             *foot = self.course.locate(*t);
         }
@@ -87,6 +91,10 @@ impl<S: Simd> Search<'_, S> {
             self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
             self.greatest = self.greatest.max(path_difference);
             self.rise = self.rise.max(clearance);
+        }
+        let Some(tops) = tops else { return };
+        for index in 0..count {
+            tops.add_knot(knots[index], places[index], self.sight.clearance(places[index], samples[index].elevation));
         }
     }
 
@@ -126,10 +134,18 @@ impl<S: Simd> Search<'_, S> {
         if self.exceeds(enough) {
             return None;
         }
-        let best = self.best;
-        self.batch.knots[..4].copy_from_slice(&[best - 2.0, best - 1.0, best + 1.0, best + 2.0]);
-        self.visit_knots(4);
+        self.visit_round(self.best);
+        if let Some([first, last]) = self.batch.tops.as_ref().and_then(Tops::tangents) {
+            self.visit_round(first);
+            self.visit_round(last);
+        }
         at_last
+    }
+
+    #[inline(always)]
+    fn visit_round(&mut self, knot: Lanes<S>) {
+        self.batch.knots[..4].copy_from_slice(&[knot - 2.0, knot - 1.0, knot + 1.0, knot + 2.0]);
+        self.visit_knots(4);
     }
 
     /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.

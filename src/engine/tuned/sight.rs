@@ -56,6 +56,15 @@ impl<S: Simd> Sight<S> {
         [self.bent(self.length * t, left.abs()), t, left]
     }
 
+    /// The length of a leg that goes on by a fraction `t` and gains `clearance`, and by how much that exceeds its advance
+    /// along the line.
+    #[inline(always)]
+    pub fn leg(&self, t: Lanes<S>, clearance: Lanes<S>) -> [Lanes<S>; 2] {
+        let (along, off) = (self.length * t + clearance * self.sine, clearance * self.cosine);
+        let length = (along * along + off * off).sqrt();
+        [length, along.simd_gt(0.0).select(off * off / (length + along), length - along)]
+    }
+
     /// The path difference by way of a place `off` the line, `before` metres along it.
     #[inline(always)]
     fn bent(&self, before: Lanes<S>, off: Lanes<S>) -> Lanes<S> {

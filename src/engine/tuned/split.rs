@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Tile;
 use super::blocks::Block;
 use super::lanes::{LANES, Row};
-use super::papers::Estimate;
+use super::paths::Estimate;
 use super::piece::{Piece, Probe};
 use super::sweep::sweep;
 use crate::acoustics::SPEED_OF_SOUND;
@@ -165,7 +165,7 @@ impl Descent<'_> {
                     + DOUBT * own.doubt[lane]
                     + UNEVENNESS * unevenness * own.value[lane]
             };
-            let is_too_long = self.tile.tables.patches.is_some() && piece.size > LONGEST;
+            let is_too_long = !self.tile.site.terrain.is_flat() && piece.size > LONGEST;
             let may_stray =
                 || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > allowance * total[lane]));
             let rest = match is_trusted(part) {

@@ -2,17 +2,17 @@
 
 use std::sync::Mutex;
 
-use fearless_simd::dispatch;
 use geo::Coord;
 use rayon::prelude::*;
 
 use super::Tile;
 use super::blocks::Block;
 use super::fan::Spread;
-use super::lanes;
-use super::papers::{self, Estimate};
-use super::paths::{Departure, Sector};
+use super::lanes::at_the_widest;
+use super::patches::Patches;
+use super::paths::{Departure, Estimate, Sector};
 use super::piece::Probe;
+use super::{iso, papers};
 use crate::engine::transfer::Journey;
 
 /// Within this many terrain cells of the source, walking a path is cheaper than asking a fan.
@@ -35,7 +35,7 @@ pub fn sweep<T: Copy + Default + Send>(
     if !journey.is_open_to(probe.spot.at, &departure.own) {
         return vec![T::default(); blocks.len()];
     }
-    let compass = Compass::new(tile, journey.origin(probe.spot.at));
+    let compass = Compass::new(tile, tile.patches(journey.law), journey.origin(probe.spot.at));
     let mut sectors: Vec<Vec<u32>> = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
         let sector = compass.sector(block);
@@ -48,7 +48,7 @@ pub fn sweep<T: Copy + Default + Send>(
     sectors.par_iter().enumerate().with_max_len(1).filter(|(_, members)| !members.is_empty()).for_each(
         |(sector, members)| {
             let blocks: Vec<&Block> = members.iter().map(|&index| blocks[index as usize]).collect();
-            let spread = (sector > 0 && tile.tables.patches.is_some()).then(|| compass.spread(&blocks)).flatten();
+            let spread = (sector > 0 && !tile.site.terrain.is_flat()).then(|| compass.spread(&blocks)).flatten();
             let found = follow_at_the_widest(tile, &departure, spread, &blocks);
             let mut estimates = estimates.lock().expect("nothing panics under this lock");
             members.iter().zip(found).for_each(|(&index, estimate)| estimates[index as usize] = keep(estimate));
@@ -64,9 +64,12 @@ fn follow_at_the_widest(
     spread: Option<Spread>,
     blocks: &[&Block],
 ) -> Vec<Estimate> {
-    dispatch!(lanes::level(), simd => {
-        papers::price(simd, &Sector::new(simd, tile, departure, spread, blocks), departure.journey.law, blocks)
-    })
+    let (law, sector) =
+        (departure.journey.law, at_the_widest!(simd => Sector::new(simd, tile, departure, spread, blocks)));
+    match law.iso {
+        None => at_the_widest!(simd => papers::price(simd, &sector, law, blocks)),
+        Some(iso) => at_the_widest!(simd => iso::price(simd, &sector, iso, blocks)),
+    }
 }
 
 /// Directions from the source, in the terrain's cells.
@@ -79,8 +82,8 @@ struct Compass {
 }
 
 impl Compass {
-    fn new(tile: &Tile, source: Coord) -> Self {
-        let cell = tile.tables.patches.as_ref().map_or(tile.blocks.grid.cell * 2.0, |patches| patches.grid.cell);
+    fn new(tile: &Tile, patches: Option<&Patches>, source: Coord) -> Self {
+        let cell = patches.map_or(tile.blocks.grid.cell * 2.0, |patches| patches.grid.cell);
         let radius = (tile.blocks.radius / cell.x.min(cell.y)) as f32;
         Self { source, per_metre: Coord { x: 1.0 / cell.x, y: -1.0 / cell.y }, radius, near: NEAR.max(6.0 * radius) }
     }

@@ -58,7 +58,7 @@ pub struct Meetings<'a, S: Simd> {
 impl Label {
     pub fn new(window: &Window, leg: Leg, wall: &obstacles::Wall) -> Self {
         let leak = window.site.obstacles.get(wall.obstacle).leak as f32;
-        let screen = window.site.screens.as_ref().map_or(0, |screens| screens.screen_of(wall));
+        let screen = window.screens.map_or(0, |screens| screens.screen_of(wall));
         Self { obstacle: wall.obstacle, number: wall.number, screen, is_incident: leg.is_incident(), leak }
     }
 }
@@ -80,7 +80,7 @@ impl Walls {
             window.mirror.map_or(Coord::zero(), |mirror| mirror.line().start + mirror.line().end - window.origin * 2.0);
         let distance =
             |[ax, ay, bx, by]: [f32; 4]| (ax + bx - centre.x as f32).powi(2) + (ay + by - centre.y as f32).powi(2);
-        Self(match window.site.screens {
+        Self(match window.screens {
             None => segments.sorted_by_key(|(_, wall)| 2 * wall.label.obstacle + usize::from(wall.label.is_incident)),
             Some(_) => segments.sorted_by_key(|&(ends, _)| distance(ends) as usize),
         })

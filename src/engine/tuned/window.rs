@@ -4,16 +4,19 @@ use fearless_simd::prelude::*;
 use geo::{Coord, Intersects, Line, Rect};
 
 use super::wedge::{Segments, Wedge};
-use crate::acoustics::ground::Ground;
 use crate::site::Site;
+use crate::site::cover::Surface;
 use crate::site::grid::grown;
 use crate::site::mirror::{Leg, Mirror};
 use crate::site::obstacles::Wall;
-use crate::site::screens::Scope;
+use crate::site::screens::{Scope, Screens};
 use crate::site::segment::length;
 
 pub struct Window<'a> {
     pub site: &'a Site,
+    /// As the law of the sound has them.
+    pub screens: Option<&'a Screens>,
+    pub closes_gaps: bool,
     /// Where the unfolded paths start, and its elevation.
     pub origin: Coord,
     pub datum: f64,
@@ -42,7 +45,8 @@ impl<'a> Window<'a> {
                     && self.wedge.may_meet(leg.unfold(middle) - self.origin, radius + margin)
             };
             let found = self.site.obstacles.walls_wherever(is_wanted);
-            walls.extend(found.filter(|wall| !self.own.contains(&wall.obstacle)).map(|wall| (leg, wall)));
+            let is_there = |wall: &&Wall| !self.own.contains(&wall.obstacle) && (self.closes_gaps || !wall.is_a_bridge);
+            walls.extend(found.filter(is_there).map(|wall| (leg, wall)));
         }
         walls
     }
@@ -61,7 +65,7 @@ impl<'a> Window<'a> {
 
     /// The borders of the ground zones, up to the last of them.
     #[inline(always)]
-    pub fn borders<S: Simd>(&self, simd: S) -> Segments<Ground> {
+    pub fn borders<S: Simd>(&self, simd: S) -> Segments<Surface> {
         let cover = &self.site.cover;
         let of_leg = |leg: Leg<'a>| {
             let extent = leg.unfold_extent(self.extent);

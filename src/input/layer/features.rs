@@ -10,7 +10,9 @@ use super::{Feature, Figure, Layer, Source, columns, repair, vertices};
 use crate::error::{Place, Result};
 use crate::input::crs::Crs;
 use crate::input::files::Files;
+use crate::input::octaves;
 use crate::input::scenario::record::{Record, Setting};
+use crate::input::scenario::typed::Typed;
 use crate::input::scenario::vocabulary::{barrier, is_about_the_file, item, unit};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
@@ -59,6 +61,9 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     if layer.features.is_empty() && record.needed(item::MAY_BE_EMPTY)? {
         return Ok(Vec::new());
     }
+    if role == Role::Unit {
+        octaves::join(&mut layer.columns, layer.features.iter_mut().map(|feature| &mut feature.cells));
+    }
     let (shapes, mut columns) = (request.shapes, columns::of_keys(&layer, &request, role)?);
     if shapes.point.is_none() && layer.position_columns.is_some() && !shapes.names().is_empty() {
         let id_column = vertices::id_column(&layer, &request, files)?;
@@ -75,6 +80,7 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     let (mut members, mut counts) = (Vec::new(), Counts::default());
     for (index, (feature, name)) in layer.features.iter().zip(names).enumerate() {
         let mut settings = settings(feature, &sources, (record, &request), &mut counts)?;
+        with_one_power(&mut settings, files);
         if role == Role::Building
             && has_no_walls(&layer, feature)
             && settings.iter().all(|setting| setting.key != item::ENABLED.name)
@@ -146,10 +152,23 @@ fn settings(
         settings.retain(|setting| setting.key != overruled);
     }
     // Beside its own level, a machine's kind is only a description.
-    if has(&settings, unit::LWA_DB.name) {
+    if has(&settings, unit::LWA_DB.name) || has(&settings, unit::SPECTRUM_DB.name) {
         settings.retain(|setting| setting.key != unit::EQUIPMENT.name);
     }
     Ok(settings)
+}
+
+/// A row may give both a spectrum and its total. Then the spectrum stands for both, if they agree.
+fn with_one_power(settings: &mut Vec<Setting>, files: &mut Files) {
+    let find = |key: &str| settings.iter().position(|setting| setting.key == key && setting.value.is_some());
+    let (Some(total), Some(bands)) = (find(unit::LWA_DB.name), find(unit::SPECTRUM_DB.name)) else { return };
+    let lwa_db = settings[total].value.as_ref().and_then(f64::of);
+    let moved = settings[bands].value.as_mut().zip(lwa_db).and_then(|(spectrum, lwa_db)| {
+        let levels = octaves::beside(spectrum, lwa_db, files)?;
+        spectrum.data = Data::List(levels.map(|level| Data::Number(level).at(&spectrum.place)).into());
+        Some(total)
+    });
+    settings.remove(moved.unwrap_or(bands));
 }
 
 /// Each feature's name, on one line. Those that repeat get a number each.

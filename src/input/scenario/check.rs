@@ -7,6 +7,7 @@ use geo::{Area, Coord, Geometry, MultiLineString, MultiPolygon, Point, Polygon, 
 use super::date;
 use super::document::parse_cell;
 use super::key::Kind;
+use crate::acoustics::octaves::OCTAVES;
 use crate::error::{Result, nearest};
 use crate::input::text::fold;
 use crate::input::value::{Data, Value};
@@ -92,6 +93,7 @@ impl Kind {
             (Kind::Polygon, Data::List(_)) => shape(polygon(name, value)?),
             (Kind::Extent, Data::List(sides)) if sides.len() == 4 => extent(name, value)?,
             (Kind::Directivity, Data::List(pairs)) if !pairs.is_empty() => directivity(name, pairs)?,
+            (Kind::Octaves, _) => octaves(name, value)?,
             (Kind::Depth, _) if word(value).as_deref() == Some("face") => Data::text("face"),
             (Kind::Depth, _) if value.number(name).is_ok() => Data::Number(within(name, value, 0.0, 1e5)?),
             (Kind::Offsets, Data::Table(entries)) => {
@@ -145,6 +147,7 @@ impl Kind {
             Kind::Polygon => say!("a-polygon"),
             Kind::Extent => say!("an-extent"),
             Kind::Directivity => say!("a-directivity"),
+            Kind::Octaves => say!("some-octaves"),
             Kind::Depth => say!("a-depth"),
             Kind::Offsets => say!("some-offsets"),
             Kind::Fields => say!("some-fields"),
@@ -221,6 +224,22 @@ fn extent(name: &str, value: &Value) -> Result<Data> {
         return Err(value.is_not(name, Kind::Extent.example(name)));
     }
     Ok(shape(geo::Rect::new((sides[0], sides[1]), (sides[2], sides[3]))))
+}
+
+/// A list, or in a cell the numbers with spaces or commas between.
+fn octaves(name: &str, value: &Value) -> Result<Data> {
+    let levels: Vec<Value> = match &value.data {
+        Data::Text(text, _) => fold(text)
+            .split([' ', '\n', ',', ';', '、'])
+            .filter(|part| !part.is_empty())
+            .map(|part| Data::text(part).at(&value.place))
+            .collect(),
+        _ => value.items().into(),
+    };
+    if levels.len() != OCTAVES {
+        return Err(value.is_not(name, Kind::Octaves.example(name)));
+    }
+    Ok(Data::List(levels.iter().map(|level| Kind::Number(-100.0, 200.0).check(name, level)).collect::<Result<_>>()?))
 }
 
 fn scale(name: &str, metric: &str, edges: &Value) -> Result<(String, Value)> {

@@ -21,7 +21,7 @@ const fn drawn(name: &'static str, role: Role, shape: &'static str, style: &'sta
     Drawn { name, role, shape, style, keys }
 }
 
-const OF_MACHINES: &str = "equipment lwa_db height count on_time delta_l_db enclosure_loss_db";
+const OF_MACHINES: &str = "equipment lwa_db spectrum_db height count on_time delta_l_db enclosure_loss_db";
 const OF_LISTENERS: &str = "label height background_db.day background_db.night";
 
 /// From the top of the map down.
@@ -46,7 +46,7 @@ pub const DRAWN: [Drawn; 15] = [
     drawn("enclosures", Role::Enclosure, "polygon", "enclosures", "height transmission_loss_db absorption loss_lf_db"),
     drawn("buildings", Role::Building, "polygon", "buildings", "height absorption"),
     drawn("pads", Role::Pad, "polygon", "site", "elevation slope"),
-    drawn("zones", Role::Ground, "polygon", "site", "class"),
+    drawn("zones", Role::Ground, "polygon", "site", "class ground_factor"),
 ];
 
 impl Drawn {
@@ -62,8 +62,9 @@ impl Drawn {
     /// Each column, and whether it holds numbers. The id comes first.
     pub fn columns(&self) -> impl Iterator<Item = (&'static str, bool)> {
         let kind = |column: &str| Some(vocabulary::of(self.role).key(column.split('.').next()?)?.kind);
-        let is_a_number =
-            move |column| !matches!(kind(column).expect("a column is a key"), Kind::Text | Kind::Choice(_));
+        let is_a_number = move |column| {
+            !matches!(kind(column).expect("a column is a key"), Kind::Text | Kind::Choice(_) | Kind::Octaves)
+        };
         ["id"].into_iter().chain(self.keys.split(' ')).map(move |column| (column, is_a_number(column)))
     }
 

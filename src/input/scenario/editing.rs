@@ -5,6 +5,7 @@ use serde_json::{Map, Value as Json};
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::document::with_comments;
+use super::key::Vocabulary;
 use super::vocabulary;
 use crate::choice::Choice;
 use crate::error::{Error, Place, Result};
@@ -14,7 +15,7 @@ use crate::model::items::Role;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
-    /// Such as `barrier`.
+    /// Such as `barrier`; or `propagation`, which has no id.
     table: String,
     /// None adds an item.
     id: Option<String>,
@@ -33,6 +34,11 @@ pub fn edited(text: &str, edits: &[Edit], place: &Place) -> Result<String> {
     for edit in edits {
         let absent =
             || place.refuse(say!("nothing-to-edit", table = edit.table, id = edit.id.as_deref().unwrap_or_default()));
+        if edit.table == vocabulary::propagation::TABLE.name {
+            let table = document.entry(&edit.table).or_insert(toml_edit::table()).as_table_mut().ok_or_else(absent)?;
+            apply(edit, table, &vocabulary::propagation::TABLE, place)?;
+            continue;
+        }
         let vocabulary = vocabulary::of(Role::named(&edit.table).ok_or_else(absent)?);
         let tables =
             document.entry(&edit.table).or_insert(toml_edit::array()).as_array_of_tables_mut().ok_or_else(absent)?;
@@ -41,11 +47,7 @@ pub fn edited(text: &str, edits: &[Edit], place: &Place) -> Result<String> {
             None => (tables.len(), tables.push(Table::new())).0,
         };
         let table = tables.get_mut(index).ok_or_else(absent)?;
-        for (path, value) in &edit.set {
-            let (key, entry) = path.split_once('.').map_or((&**path, None), |(key, entry)| (key, Some(entry)));
-            vocabulary.find(key, place)?;
-            set(table, key, entry, to_toml(value));
-        }
+        apply(edit, table, vocabulary, place)?;
         if edit.remove {
             // The remarks above a table may be about more than it.
             let remarks = table
@@ -60,6 +62,15 @@ pub fn edited(text: &str, edits: &[Edit], place: &Place) -> Result<String> {
         }
     }
     Ok(document.to_string())
+}
+
+fn apply(edit: &Edit, table: &mut Table, vocabulary: &Vocabulary, place: &Place) -> Result<()> {
+    for (path, value) in &edit.set {
+        let (key, entry) = path.split_once('.').map_or((&**path, None), |(key, entry)| (key, Some(entry)));
+        vocabulary.find(key, place)?;
+        set(table, key, entry, to_toml(value));
+    }
+    Ok(())
 }
 
 pub fn parse(json: &str) -> Result<Vec<Edit>> {

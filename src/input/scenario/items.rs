@@ -12,6 +12,7 @@ use super::vocabulary::{self, Character, GModel, LfModel, listener};
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::kobayashi::Cover;
+use crate::acoustics::octaves::Spectrum;
 use crate::acoustics::traffic;
 use crate::acoustics::unit::{fluctuating_delta_l, impulsive_delta_l};
 use crate::choice::Choice;
@@ -128,7 +129,8 @@ pub fn unit(record: &Record, catalogue: &Catalogue) -> Result<Unit> {
         }
     };
     let machine = record.written(EQUIPMENT).map(|id| catalogue.machine(id)).transpose()?;
-    let lwa_db = machine.map(|machine| machine.lwa_db).or(record.optional(LWA_DB));
+    let bands = record.optional(SPECTRUM_DB).and_then(|levels| levels.try_into().ok()).map(Spectrum::of_levels);
+    let lwa_db = machine.map(|machine| machine.lwa_db).or(record.optional(LWA_DB)).or(bands.map(|(_, level)| level.0));
     let delta_l_db = match record.optional(CHARACTER) {
         None if record.has(SIGMA_DB) => return Err(record.missing(&[&CHARACTER])),
         None => record.optional(DELTA_L_DB),
@@ -139,6 +141,7 @@ pub fn unit(record: &Record, catalogue: &Catalogue) -> Result<Unit> {
     Ok(Unit {
         position,
         lwa_db: lwa_db.ok_or_else(|| record.missing(&[&LWA_DB, &EQUIPMENT]))?,
+        spectrum: machine.map_or(bands.map(|(spectrum, _)| spectrum), |machine| machine.spectrum),
         equipment: machine.map(Machine::title),
         count: record.needed(COUNT)?,
         on_time: record.needed(ON_TIME)?,

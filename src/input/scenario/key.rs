@@ -23,6 +23,8 @@ pub enum Kind {
     Extent,
     /// Pairs of degrees and decibels.
     Directivity,
+    /// A level for each octave.
+    Octaves,
     /// A length, or `face`.
     Depth,
     /// Decibels by metric.

@@ -4,6 +4,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::key::{Declaration, Kind, Vocabulary};
 use super::vocabulary::{lists, scenario};
+use crate::acoustics::octaves::OCTAVES;
 use crate::language::{Language, Phrase, say};
 use crate::model::metric::Metric;
 
@@ -44,7 +45,7 @@ fn property(key: &Declaration, language: Language) -> Json {
 
 /// What a form shows for a choice.
 fn title(word: &str) -> Phrase {
-    let mut titles = ["ground", "flow", "metric"].into_iter().map(|family| Phrase::named(family, word));
+    let mut titles = ["ground", "flow", "metric", "method"].into_iter().map(|family| Phrase::named(family, word));
     titles.find(|title| matches!(title, Phrase::Message(..))).unwrap_or(word.into())
 }
 
@@ -65,6 +66,7 @@ fn of_kind(kind: Kind, language: Language) -> Json {
         }
         Kind::Point => numbers(2),
         Kind::Extent => numbers(4),
+        Kind::Octaves => json!({ "anyOf": [numbers(OCTAVES), { "type": "string" }] }),
         Kind::Directivity => pairs(1),
         Kind::Line => pairs(2),
         Kind::Polygon => pairs(3),

@@ -5,12 +5,14 @@ use geo::CoordsIter;
 use super::key::Key;
 use super::record::Record;
 use super::vocabulary;
-use crate::acoustics::reflection::{Absorption, OCTAVES};
+use crate::acoustics::ground::Ground;
+use crate::acoustics::octaves::OCTAVES;
+use crate::acoustics::reflection::Absorption;
 use crate::error::Result;
 use crate::language::say;
 use crate::model::enclosure::{Enclosure, Opening};
 use crate::site::Altitude;
-use crate::site::cover::Zone;
+use crate::site::cover::{Surface, Zone};
 use crate::site::structures::{Barrier, Building, Top};
 use crate::site::terrain::Pad;
 
@@ -22,7 +24,10 @@ pub fn pad(record: &Record) -> Result<Pad> {
 
 pub fn zone(record: &Record) -> Result<Zone> {
     use vocabulary::ground::*;
-    Ok(Zone { outline: record.shape(POLYGON)?, class: record.needed(CLASS)? })
+    let (outline, given_factor) = (record.shape(POLYGON)?, record.optional(GROUND_FACTOR));
+    // The papers' method then takes it for the loudest class.
+    let class = if given_factor.is_some() && !record.has(CLASS) { Ground::Paved } else { record.needed(CLASS)? };
+    Ok(Zone { outline, surface: Surface { class, given_factor } })
 }
 
 pub fn barrier(record: &Record) -> Result<Barrier> {

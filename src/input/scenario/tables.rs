@@ -121,7 +121,7 @@ impl Tables {
 
     /// A remedy for an unknown id.
     pub fn nearest(&self, id: &str, roles: &[Role]) -> Phrase {
-        let tables = self.tables.iter().filter(|table| roles.contains(&table.role));
+        let tables = self.tables.iter().filter(|table| roles.contains(&table.role) && !table.members.is_empty());
         let members = |table: &'_ Written| {
             table
                 .members

@@ -7,7 +7,7 @@ use crate::input::units::Unit;
 use crate::language::say;
 
 /// Other headings for a name, with spaces between them, the likeliest first.
-const SYNONYMS: [(&str, &str); 49] = [
+const SYNONYMS: [(&str, &str); 51] = [
     ("id", "name 名称 名前 地点名 地点 点名 予測地点 受音点 測点 番号"),
     ("stage", "ステージ 段階 施工段階 工程 ケース id"),
     ("label", "ラベル 説明 内容 名称 name 名前 地点名 地点名称"),
@@ -28,6 +28,8 @@ const SYNONYMS: [(&str, &str); 49] = [
     ("enabled", "有効 稼働"),
     ("class", "地表面"),
     ("lwa_db", "lwa パワーレベル 音響パワーレベル a特性音響パワーレベル 騒音パワーレベル pwl"),
+    ("spectrum_db", "spectrum スペクトル 周波数特性"),
+    ("ground_factor", "地盤係数 地表面係数"),
     ("equipment", "機種 機械"),
     ("count", "台数 稼働台数 稼動台数 使用台数"),
     ("on_time", "稼働率 稼動率"),

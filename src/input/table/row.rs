@@ -13,7 +13,7 @@ const NOTES: [&str; 8] = ["※", "*", "注", "備考", "出典", "note", "source
 pub struct Row {
     /// As a spreadsheet counts it.
     pub number: usize,
-    pub(super) cells: Vec<Option<Data>>,
+    pub cells: Vec<Option<Data>>,
 }
 
 impl Row {

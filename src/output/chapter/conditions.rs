@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use super::inventory::{Listed, items};
 use super::{Block, Chapter};
+use crate::acoustics::iso::GroundMethod;
 use crate::choice::Choice;
 use crate::language::{Phrase, figure, period_name, say, some_of};
 use crate::model::Measure;
+use crate::model::landscape::{Method, Propagation};
 use crate::model::stage::{Stage, stage_name};
 use crate::output::tables::{Cell, Grid};
-use crate::study::answers::models::paths;
+use crate::study::answers::models::{methods, paths};
 
 /// The most changes that are listed in one cell.
 const MOST_CHANGES: usize = 20;
@@ -43,8 +45,10 @@ fn settings(chapter: &Chapter) -> Grid {
         (say!("extent"), grid.sides().map(|side| figure(side, 2)).join(", ").into()),
         (say!("spacing-and-height"), format!("{} m; {} m", grid.cell.x, study.height).into()),
         (say!("key-terrain"), terrain),
-        (say!("paths"), paths(study, chapter.stages)),
-        (say!("key-ground"), Phrase::named("ground", propagation.ground.word())),
+        (say!("key-method"), methods(study, chapter.stages)),
+        (say!("paths"), paths_by_method(chapter)),
+        (say!("key-ground"), ground(propagation)),
+        (say!("key-c0_db"), propagation.iso.map_or(Phrase::NOTHING, |iso| format!("{} dB", iso.c0_db).into())),
         (say!("air-absorption"), air.unwrap_or(say!("not-applied"))),
         (say!("engine"), if chapter.is_exact { say!("engine-exact") } else { say!("engine-tuned") }),
         (say!("files"), some_of(&Vec::from_iter(files.chunks(6).map(|names| names.join(", ")))).into()),
@@ -56,6 +60,22 @@ fn settings(chapter: &Chapter) -> Grid {
         .filter(|(_, value)| !value.english().is_empty())
         .map(|(name, value)| vec![name.into(), value.into()]);
     Grid::new(say!("settings"), vec![say!("quantity"), say!("setting")], rows)
+}
+
+fn paths_by_method(chapter: &Chapter) -> Phrase {
+    let study = &chapter.inputs.study;
+    match [Method::Iso, Method::Papers].map(|method| (method.title(), paths(study, chapter.stages, method))) {
+        [iso, papers] if study.landscape.propagation.iso.is_none() || iso.1 == papers.1 => papers.1,
+        both => both.into_iter().map(|(remark, text)| say!("remarked", text, remark)).collect(),
+    }
+}
+
+fn ground(propagation: &Propagation) -> Phrase {
+    match propagation.iso.map(|iso| iso.ground) {
+        None => Phrase::named("ground", propagation.ground.class.word()),
+        Some(GroundMethod::General) => say!("ground-in-general", factor = propagation.ground.factor()),
+        Some(GroundMethod::Alternative) => say!("ground-by-height"),
+    }
 }
 
 /// What `own` has that `other` has not: whole items, or some of their figures; and the items that it lacks.

@@ -3,6 +3,8 @@
 use geo::{Coord, CoordsIter};
 
 use crate::acoustics::ground::Ground;
+use crate::acoustics::level::decibels;
+use crate::acoustics::octaves::{A_WEIGHTING, Spectrum};
 use crate::acoustics::reflection::Absorption;
 use crate::choice::Choice;
 use crate::language::{Phrase, figure, period_name, position_name, say, some_of};
@@ -57,6 +59,13 @@ fn at(at: Coord) -> Option<Phrase> {
     Some(position_name(at))
 }
 
+/// Unweighted, as they were given.
+fn powers(spectrum: Spectrum, lwa_db: f64) -> Phrase {
+    let levels =
+        spectrum.0.into_iter().zip(A_WEIGHTING).map(|(share, weight)| figure(lwa_db + decibels(share) - weight, 1));
+    say!("fact", name = say!("key-spectrum_db"), value = Vec::from_iter(levels).join(" / "), unit = " dB")
+}
+
 fn on_ground(elevations: impl IntoIterator<Item = f64>) -> Option<Phrase> {
     span("ground_level", elevations, 1, "m")
 }
@@ -107,7 +116,8 @@ fn sources(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         [
             position(&unit.position, terrain),
             vec![
-                fact("lwa_db", unit.lwa_db, "dB"),
+                span("lwa_db", [unit.lwa_db], 2, "dB"),
+                unit.spectrum.map(|spectrum| powers(spectrum, unit.lwa_db)),
                 unit.equipment.clone(),
                 fact("count", unit.count, ""),
                 fact("on_time", unit.on_time, ""),
@@ -173,12 +183,10 @@ fn structures(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         vec![fact("elevation", pad.elevation, "m"), pad.slope.map(|slope| say!("slope-of", slope))]
     }));
     for zones in Vec::from_iter(stage.zones.iter()).chunk_by(|a, b| a.table == b.table) {
-        let classes = Ground::ALL.into_iter().filter(|class| zones.iter().any(|zone| zone.class == *class));
-        all.push(listed(
-            Role::Ground,
-            &*zones[0].table,
-            classes.map(|class| Some(Phrase::named("ground", class.word()))).collect(),
-        ));
+        let has = |class: &Ground| zones.iter().any(|zone| zone.surface == (*class).into());
+        let classes = Ground::ALL.into_iter().filter(has).map(|class| Some(Phrase::named("ground", class.word())));
+        let factors = span("ground_factor", zones.iter().filter_map(|zone| zone.surface.given_factor), 2, "");
+        all.push(listed(Role::Ground, &*zones[0].table, classes.chain([factors]).collect()));
     }
     for houses in Vec::from_iter(stage.buildings.iter()).chunk_by(|a, b| a.table == b.table) {
         let count = say!("buildings-counted", count = houses.len());

@@ -5,10 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Block, Chapter};
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::ground::Ground;
+use crate::acoustics::iso::GroundMethod;
 use crate::language::{Phrase, figure, say};
 use crate::model::items::Position;
+use crate::model::landscape::IsoSettings;
 use crate::model::stage::Stage;
 use crate::output::tables::Grid;
+use crate::study::answers::models::methods;
 use crate::study::emission::{Emission, Reference, emissions};
 
 /// What the computation of some stages makes use of.
@@ -17,6 +20,9 @@ struct Used<'a> {
     stages: Vec<&'a Stage>,
     has_ground: bool,
     has_air: bool,
+    /// None unless the standard gives some metric; and whether the papers' method gives any.
+    iso: Option<IsoSettings>,
+    has_papers: bool,
 }
 
 pub fn blocks(chapter: &Chapter) -> Vec<Block> {
@@ -25,11 +31,15 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
         (&study.landscape.propagation, chapter.stages.iter().flat_map(|&stage| [Some(stage), study.bare(stage)]));
     let stages: Vec<&Stage> = stages.flatten().collect();
     let has_works = stages.iter().any(|stage| !stage.units.is_empty() || !stage.traffic.is_empty());
-    let mut classes =
-        stages.iter().flat_map(|stage| stage.zones.iter().map(|zone| zone.class)).chain([propagation.ground]);
+    let mut classes = stages
+        .iter()
+        .flat_map(|stage| stage.zones.iter().map(|zone| zone.surface.class))
+        .chain([propagation.ground.class]);
+    let (iso, has_works) = (propagation.iso.filter(|_| has_works), has_works && propagation.iso.is_none());
+    let has_papers = iso.is_none() || stages.iter().any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty());
     let (has_ground, has_air) =
         (has_works && classes.any(|class| class != Ground::Paved), has_works && propagation.air.is_some());
-    let used = Used { stages, has_ground, has_air };
+    let used = Used { stages, has_ground, has_air, iso, has_papers };
     let references =
         used.stages.iter().flat_map(|stage| emissions(study, stage)).flat_map(|emission| used.references(&emission));
     let references: BTreeMap<String, Phrase> =
@@ -38,10 +48,11 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
     let papers = authors
         .into_iter()
         .map(|author| Phrase::named("paper", author))
-        .filter(|paper| matches!(paper, Phrase::Message(..)));
+        .filter(|paper| matches!(paper, Phrase::Message(..)))
+        .chain(iso.map(|_| say!("standard-in-full")));
     vec![
         Block::Heading(say!("method")),
-        Block::Text(used.opening()),
+        Block::Text(used.opening(methods(study, chapter.stages))),
         Block::Table(formulas(&references)),
         Block::Subheading(say!("own-rules")),
         Block::List(used.rules(propagation.cap_db, propagation.side_paths)),
@@ -54,7 +65,7 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
 fn formulas(references: &BTreeMap<String, Phrase>) -> Grid {
     let rows = csv::Reader::from_reader(include_str!("../../../data/formulas.csv").as_bytes()).into_records().flatten();
     let row = |row: csv::StringRecord| {
-        let name = Phrase::named("formula", &row[0].replace('.', ""));
+        let name = Phrase::named("formula", &row[0].replace(['.', '(', ')'], ""));
         Some(vec![name.into(), row[1].into(), references.get(&row[0])?.clone().into()])
     };
     let columns = vec![say!("quantity"), say!("formula"), say!("reference")];
@@ -68,6 +79,22 @@ impl Used<'_> {
 
     fn references(&self, emission: &Emission) -> Vec<Reference> {
         let law = emission.route.transfer().law;
+        if let Some(iso) = law.iso {
+            let ground = if iso.ground == GroundMethod::General { "A_gr" } else { "A_gr (h_m)" };
+            let symbols = [
+                Some("A_atm"),
+                Some(ground),
+                Some("A_bar"),
+                self.any(Stage::reflects).then_some("L_im"),
+                (iso.c0_db > 0.0).then_some("C_met"),
+            ];
+            return emission
+                .terms
+                .iter()
+                .map(|term| term.reference)
+                .chain(symbols.into_iter().flatten().map(Reference::Iso))
+                .collect();
+        }
         let screening = match law.curve {
             Curve::Works => Reference::Yoshinaga("eq. 8"),
             Curve::Tone { .. } => Reference::Other("Maekawa"),
@@ -82,7 +109,10 @@ impl Used<'_> {
         emission.terms.iter().map(|term| term.reference).chain(others.into_iter().flatten()).collect()
     }
 
-    fn opening(&self) -> Phrase {
+    fn opening(&self, methods: Phrase) -> Phrase {
+        if self.iso.is_some() {
+            return say!("method-opening-iso", methods);
+        }
         let more = match (self.has_ground, self.has_air) {
             (true, true) => say!("less-ground-and-air"),
             (true, false) => say!("less-ground"),
@@ -99,20 +129,29 @@ impl Used<'_> {
             positions.any(|position| matches!(position, Position::Inside { .. }))
         });
         let reflects = self.any(Stage::reflects);
+        let (has_iso, has_papers) = (self.iso.is_some(), self.has_papers);
+        // Beside the standard, the papers' rules hold for blasts alone.
+        let papers = |rule: Phrase| if has_iso { say!("for-blasts", rule) } else { rule };
+        let is_long_term = self.iso.is_some_and(|iso| iso.c0_db > 0.0);
         let rules = [
-            (true, say!("rule-insertion")),
-            (true, say!("rule-cap", cap = figure(cap_db, 2))),
+            (has_iso && !is_long_term, say!("rule-downwind")),
+            (is_long_term, say!("rule-long-term")),
+            (has_iso, say!("rule-iso-edges")),
+            (has_iso && reflects, say!("rule-iso-reflections")),
+            (has_iso, say!("rule-iso-shown")),
+            (has_papers, papers(say!("rule-insertion"))),
+            (has_papers, papers(say!("rule-cap", cap = figure(cap_db, 2)))),
             (self.has_ground, say!("rule-ground")),
             (self.any(|stage| !stage.units.is_empty()), say!("rule-la5")),
             (self.any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty()), say!("rule-blasts")),
             (has_inside, say!("rule-inside")),
             (self.any(|stage| !stage.pads.is_empty()), say!("rule-pads")),
             (self.any(|stage| !stage.enclosures.is_empty()), say!("rule-enclosures")),
-            (has_side_paths, say!("rule-side-paths")),
-            (!has_side_paths, say!("rule-no-side-paths")),
-            (reflects, say!("rule-reflections")),
+            (has_papers && has_side_paths, papers(say!("rule-side-paths"))),
+            (has_papers && !has_side_paths, papers(say!("rule-no-side-paths"))),
+            (has_papers && reflects, papers(say!("rule-reflections"))),
             (!reflects, say!("rule-no-reflections")),
-            (true, say!("rule-weather")),
+            (has_papers, papers(say!("rule-weather"))),
         ];
         rules.into_iter().filter_map(|(holds, rule)| holds.then_some(rule)).collect()
     }

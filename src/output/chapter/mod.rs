@@ -10,6 +10,7 @@ pub mod method;
 pub mod results;
 pub mod word;
 
+use crate::acoustics::octaves::Octaves;
 use crate::language::{Phrase, say};
 use crate::model::inputs::Inputs;
 use crate::model::stage::Stage;
@@ -25,6 +26,7 @@ pub struct Chapter<'a> {
     pub stages: &'a [&'a Stage],
     pub readings: &'a [Reading],
     pub entries: &'a [Entry<'a>],
+    pub spectra: &'a [(&'a Reading, Octaves)],
     pub exposures: &'a [Exposure],
     pub plan: &'a Plan,
     pub warnings: &'a [Phrase],

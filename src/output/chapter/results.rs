@@ -1,14 +1,18 @@
 //! The table that every assessment has, one for each metric; and what each measure gains alone.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::Chapter;
+use crate::acoustics::octaves::{NOMINAL_HZ, Octaves};
 use crate::language::{Phrase, period_name, say};
 use crate::model::listening::limit_name;
 use crate::model::metric::Metric;
 use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::assessment::{Entry, rank};
+use crate::study::answers::bands::Row;
+use crate::study::levels::judgement::Precision;
+use crate::study::levels::meter::Reading;
 
 /// Those of the metrics with a limit come first.
 pub fn grids(chapter: &Chapter) -> Vec<Grid> {
@@ -32,7 +36,45 @@ pub fn grids(chapter: &Chapter) -> Vec<Grid> {
                 .then(|| gains(chapter, metric, &entries)),
         );
     }
+    grids.extend((!chapter.spectra.is_empty()).then(|| spectra(chapter)));
     grids
+}
+
+fn by_octave(levels: Octaves) -> impl Iterator<Item = Cell> {
+    levels.into_iter().map(|db| if db.is_finite() { Cell::Number(db, 1) } else { Cell::Empty })
+}
+
+fn octaves() -> impl Iterator<Item = Phrase> {
+    NOMINAL_HZ.into_iter().map(|hz| format!("{hz} Hz").into())
+}
+
+/// Of the stages that the table of `laeq` shows.
+fn spectra(chapter: &Chapter) -> Grid {
+    let shown = HashSet::<_>::from_iter(
+        chapter.entries.iter().filter(|entry| entry.side.is_none()).map(|entry| std::ptr::from_ref(entry.reading)),
+    );
+    let mut rows =
+        Vec::from_iter(chapter.spectra.iter().filter(|(reading, _)| shown.contains(&std::ptr::from_ref(*reading))));
+    rows.sort_by_key(|(reading, _)| {
+        chapter.entries.iter().position(|entry| entry.reading.receiver == reading.receiver)
+    });
+    let row = |&(reading, levels): &(&Reading, Octaves)| {
+        let sum = Cell::Number(Precision(1).round(reading.level.0), 1);
+        [(*reading.receiver).into(), stage_name(&reading.stage).into()]
+            .into_iter()
+            .chain(by_octave(levels))
+            .chain([sum])
+            .collect()
+    };
+    let columns = [say!("key-receiver"), say!("stage")].into_iter().chain(octaves()).chain(["LAeq".into()]).collect();
+    Grid::new(say!("spectra"), columns, rows.into_iter().map(row))
+}
+
+pub fn terms_by_octave(rows: &[Row]) -> Grid {
+    let row =
+        |row: &Row| [row.title().into()].into_iter().chain(by_octave(row.db)).chain([(*row.working).into()]).collect();
+    let columns = [say!("term")].into_iter().chain(octaves()).chain([say!("working")]).collect();
+    Grid::new(say!("terms-by-octave"), columns, rows.iter().map(row))
 }
 
 fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
@@ -89,7 +131,7 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
             say!("note-loudest-place"),
         ),
     ];
-    let caption = say!("results-of", metric = metric.title());
+    let caption = say!("results-of", metric = chapter.inputs.study.landscape.propagation.title(metric));
     side_by_side(caption, entries, &columns, &cells)
         .noting(notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)))
 }

@@ -79,7 +79,7 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
 
 /// That of the loudest piece. A reflection is drawn without its way round.
 fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
-    let (account, edge) = (path.account, path.account.price.edge.as_ref());
+    let (account, edge) = (path.account, path.account.price.edge());
     let side = [Strand::Left, Strand::Right].iter().position(|&strand| strand == path.strand);
     let between = match (
         &account.path.bounce,

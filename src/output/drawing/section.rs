@@ -24,13 +24,7 @@ pub const BARRIER: &str = r##"stroke="#0b5394" stroke-width="3""##;
 /// A reflected path is drawn unfolded.
 pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
     let (plan, sight) = (Line::new(account.start.at, reading.spot.at), account.path.sight);
-    // Each leg, with the fractions of the way at which it starts and ends.
-    let legs = match &account.path.bounce {
-        None => vec![(plan, 0.0, 1.0)],
-        Some(bounce) => {
-            vec![(Line::new(plan.start, bounce.at), 0.0, bounce.t), (Line::new(bounce.at, plan.end), bounce.t, 1.0)]
-        }
-    };
+    let legs = account.path.legs();
     let ground = |t: f64| {
         let (leg, from, to) = if t < legs[0].2 { legs[0] } else { legs[legs.len() - 1] };
         site.terrain.elevation(leg.start + leg.delta() * ((t - from) / (to - from)))
@@ -83,12 +77,11 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
     let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
-    if let Some(edge) = &account.price.edge {
-        svg.path(
-            [[source, at(edge.t, edge.elevation), receiver]],
-            &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#),
-        );
-        svg.circle(at(edge.t, edge.elevation), 3.5, &format!(r#"fill="white" stroke="{PATH}" stroke-width="2""#));
+    let edges = || account.price.edges().iter().map(|edge| at(edge.t, edge.elevation));
+    let over = edges().next().map(|_| [source].into_iter().chain(edges()).chain([receiver]));
+    svg.path(over, &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#));
+    for edge in edges().take(1).chain(edges().next_back()) {
+        svg.circle(edge, 3.5, &format!(r#"fill="white" stroke="{PATH}" stroke-width="2""#));
     }
     svg.circle(source, 5.0, &format!(r#"fill="{PATH}""#));
     svg.circle(receiver, 5.0, "");
@@ -125,9 +118,9 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
 }
 
 fn caption(account: &Account, language: Language) -> String {
-    let screening = account.price.edge.as_ref().map_or(say!("unscreened").get(language), |edge| {
+    let screening = account.price.edge().map_or(say!("unscreened").get(language), |edge| {
         let obstacle = account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from);
-        let (delta, loss) = (edge.path_difference, account.price.losses.screening);
+        let (delta, loss) = (edge.path_difference, account.price.losses().screening);
         let is_endless = edge.ways.iter().all(|way| matches!(way, Way::Closed));
         match edge.miss {
             Some(Miss { path_difference, .. }) => say!(

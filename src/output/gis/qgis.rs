@@ -128,7 +128,8 @@ impl<'a> Project<'a> {
     pub fn default_styles(&self) -> Vec<(&'static str, String)> {
         let language = self.inputs.study.language;
         let map = |view: &View| {
-            let title = format!("{}: {}", view.title, view.metric.title().get(language));
+            let title =
+                format!("{}: {}", view.title, self.inputs.study.landscape.propagation.title(view.metric).get(language));
             json!({ "filter": view.filter(), "title": title, "classes": self.scales[&view.metric].classes(language) })
         };
         let maps: Vec<Json> = self.views.iter().map(map).collect();
@@ -150,7 +151,7 @@ impl<'a> Project<'a> {
             let mut children = self.site(&mut layers, stages, views[0].stage, &|layer| !is_shared(layer));
             for (index, view) in views.iter().enumerate() {
                 children.push(group(
-                    &view.metric.title().get(study.language),
+                    &study.landscape.propagation.title(view.metric).get(study.language),
                     number + index == 0,
                     self.map(&mut layers, view),
                 ));

@@ -188,7 +188,10 @@ fn workings(chapter: &Chapter) -> Vec<Block> {
         let rows = account.terms.iter().map(term).chain([sum]).chain(ways.iter().take(8).map(path));
         let columns = vec![say!("term"), "dB".into(), say!("working"), say!("reference")];
         let grid = Grid::new(say!("terms-rounded"), columns, rows);
-        [Block::Drawing(paths::draw(&site, &[(&explanation, account)], study.language)), Block::Table(grid)]
+        let drawing = Block::Drawing(paths::draw(&site, &[(&explanation, account)], study.language));
+        [drawing, Block::Table(grid)]
+            .into_iter()
+            .chain((!account.bands.is_empty()).then(|| Block::Table(results::terms_by_octave(&account.bands))))
     };
     let chosen = chosen.into_iter().filter(|reading| reading.limit_db().is_some() == are_limited).take(MOST_SECTIONS);
     under(say!("workings"), chosen.flat_map(working))

@@ -82,7 +82,7 @@ pub fn data(
         .chunks(at_once)
         .flat_map(|numbers| numbers.par_iter().map(picture).collect::<Vec<_>>())
         .collect::<Result<_>>()?;
-    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": metric.title().get(language), "classes": scale.classes(language) });
+    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": study.landscape.propagation.title(*metric).get(language), "classes": scale.classes(language) });
 
     Ok(json!({
         "extent": study.grid.sides(),

@@ -22,7 +22,7 @@ pub enum Cell {
 pub struct Table {
     /// The name of its file, without the extension.
     pub name: &'static str,
-    pub columns: &'static [&'static str],
+    pub columns: Vec<&'static str>,
     pub rows: Vec<Vec<Cell>>,
 }
 

@@ -2,8 +2,11 @@
 
 use super::{Cell, Table};
 use crate::acoustics::level::Level;
+use crate::acoustics::octaves::{A_WEIGHTING, NOMINAL_HZ, OCTAVES, Octaves};
+use crate::choice::Choice;
 use crate::language::{Language, Phrase, Sayable, period_name};
 use crate::model::Measure;
+use crate::model::landscape::Propagation;
 use crate::model::metric::Metric;
 use crate::model::stage::stage_name;
 use crate::site::Spot;
@@ -83,20 +86,24 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
         [names(r), vec![Cell::Number(r.level.0, 2), Cell::hundredths(r.limit_db()), Cell::Number(chance, 4)]].concat()
     };
     let tables = [
-        Table { name: "receivers", columns, rows: rows(&|r| vec![placed(r, r.spot, r.level, columns.len())]) },
+        Table {
+            name: "receivers",
+            columns: columns.into(),
+            rows: rows(&|r| vec![placed(r, r.spot, r.level, columns.len())]),
+        },
         Table {
             name: "contributions",
-            columns: &["stage", "receiver", "metric", "source", "level_db"],
+            columns: vec!["stage", "receiver", "metric", "source", "level_db"],
             rows: rows(&|r| r.contributions.iter().map(|(source, level)| contribution(r, source, level.0)).collect()),
         },
         Table {
             name: "facades",
-            columns,
+            columns: columns.into(),
             rows: rows(&|r| r.floors.iter().map(|(spot, level)| placed(r, *spot, *level, columns.len())).collect()),
         },
         Table {
             name: "probabilities",
-            columns: &["stage", "receiver", "metric", "level_db", "limit_db", "probability"],
+            columns: vec!["stage", "receiver", "metric", "level_db", "limit_db", "probability"],
             rows: rows(&|r| r.probability.iter().map(|&chance| probability(r, chance)).collect()),
         },
     ];
@@ -108,6 +115,43 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
         .collect()
 }
 
+/// One row an octave that has any sound.
+pub fn of_spectra(spectra: &[(&Reading, Octaves)]) -> Table {
+    let rows = spectra.iter().flat_map(|&(reading, levels)| {
+        (0..OCTAVES).filter(move |&band| levels[band].is_finite()).map(move |band| {
+            let names = [
+                stage(&reading.stage),
+                (*reading.receiver).into(),
+                metric(reading.metric),
+                Cell::exact(NOMINAL_HZ[band]),
+            ];
+            names
+                .into_iter()
+                .chain([levels[band] - A_WEIGHTING[band], levels[band]].map(|db| Cell::Number(db, 2)))
+                .collect()
+        })
+    });
+    Table {
+        name: "bands",
+        columns: vec!["stage", "receiver", "metric", "band_hz", "level_db", "a_weighted_db"],
+        rows: rows.collect(),
+    }
+}
+
+/// Where two methods are at work, a last column says which gave each row's metric.
+pub fn name_methods(table: &mut Table, propagation: &Propagation) {
+    let Some(column) = propagation.iso.and(table.columns.iter().position(|&column| column == "metric")) else { return };
+    table.columns.push("method");
+    for row in &mut table.rows {
+        let method = if let Cell::Named(name, _) = &row[column] {
+            Metric::named(name).map(|metric| propagation.method(metric))
+        } else {
+            None
+        };
+        row.push(method.map_or(Cell::Empty, |method| Cell::Named(method.word().into(), method.title())));
+    }
+}
+
 pub fn of_exposures(exposures: &[Exposure]) -> Table {
     let row = |e: &Exposure| {
         let numbers = [Cell::Number(e.limit_db, 2), Cell::Number(e.area_m2, 0), Cell::Number(e.buildings as f64, 0)];
@@ -115,7 +159,7 @@ pub fn of_exposures(exposures: &[Exposure]) -> Table {
     };
     Table {
         name: "exceedances",
-        columns: &["stage", "metric", "limit", "limit_db", "area_m2", "buildings"],
+        columns: vec!["stage", "metric", "limit", "limit_db", "area_m2", "buildings"],
         rows: exposures.iter().map(row).collect(),
     }
 }
@@ -154,7 +198,7 @@ pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
             .map_or(Cell::Empty, |judgement| word(if judgement.exceeds() { "exceeds" } else { "meets" }));
         [place(entry, language), levels.map(Cell::hundredths).into(), vec![verdict]].concat()
     };
-    let columns = &[
+    let columns = vec![
         "receiver",
         "label",
         "metric",
@@ -180,7 +224,8 @@ pub fn of_measures(entries: &[Entry], measures: &[Measure], language: Language) 
     let rows = entries.iter().flat_map(|entry| {
         measures.iter().zip(&entry.alone_db).map(move |(measure, &alone)| row(entry, measure, alone))
     });
-    let columns = &["receiver", "label", "metric", "period", "stage", "measure", "without_db", "alone_db", "gain_db"];
+    let columns =
+        vec!["receiver", "label", "metric", "period", "stage", "measure", "without_db", "alone_db", "gain_db"];
     Table { name: "measures", columns, rows: rows.collect() }
 }
 
@@ -231,7 +276,7 @@ fn planned(name: &'static str, schedules: &[Schedule], largest: fn(&Step) -> Opt
         .concat()
     };
     let rows = schedules.iter().flat_map(|schedule| schedule.steps.iter().map(move |step| row(schedule, step)));
-    Table { name, columns: PLANNED, rows: rows.collect() }
+    Table { name, columns: PLANNED.into(), rows: rows.collect() }
 }
 
 pub fn of_calibration(fits: &[Fit]) -> Table {
@@ -246,7 +291,7 @@ pub fn of_calibration(fits: &[Fit]) -> Table {
         let levels = [shot.measured_db, shot.predicted_db, shot.residual_db(), shot.residual_with(fit.offset)];
         [&names[..], &round, &levels.map(|db| Cell::Number(db, 2))].concat()
     };
-    let columns = &[
+    let columns = vec![
         "shot",
         "place",
         "blast",

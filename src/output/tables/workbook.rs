@@ -30,7 +30,7 @@ pub fn encode(tables: &[Table], grids: &[Grid], language: Language) -> Result<Ve
                 })?;
                 fill(
                     sheet,
-                    table.columns,
+                    &table.columns,
                     &table.rows[part * MOST_ROWS..table.rows.len().min((part + 1) * MOST_ROWS)],
                     language,
                 )?;

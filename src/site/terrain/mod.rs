@@ -49,6 +49,11 @@ impl Terrain {
         self.dem.as_deref()
     }
 
+    /// The width of its cells; 0 if there is none.
+    pub fn cell(&self) -> f64 {
+        self.dem().map_or(0.0, |dem| dem.grid.cell.x.max(dem.grid.cell.y))
+    }
+
     pub fn earthworks(&self) -> &Earthworks {
         &self.earthworks
     }

@@ -1,11 +1,12 @@
 //! A level taken apart, term by term, for a reader with a calculator.
 
+use super::bands::{self, Row};
 use super::strands::{self, Strand};
 use super::terms::{Passage, on_the_way};
 use crate::acoustics::level::{Energy, Level};
 use crate::acoustics::losses::Losses;
-use crate::engine::exact::papers::{Price, price};
 use crate::engine::exact::path::{Path, trace};
+use crate::engine::exact::price::Price;
 use crate::engine::exact::{Piece, pieces};
 use crate::engine::pattern::Pattern;
 use crate::engine::reflections::Echo;
@@ -42,6 +43,8 @@ pub struct Account {
     pub pieces: usize,
     /// Of all the pieces, weighted by energy.
     pub losses: Losses,
+    /// The standard's table of terms; empty for the papers' method.
+    pub bands: Vec<Row>,
     /// The ways that it takes past the screen, each with its share of its level.
     pub strands: Vec<(Strand, f64)>,
     /// The piece whose path is loudest, and that path.
@@ -144,7 +147,7 @@ fn account(
     let loudest = pieces.iter().max_by(|a, b| a.energy().total_cmp(&b.energy()));
     let start = loudest.map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
     let path = trace(site, journey, start, receiver).expect("a piece has a path");
-    let price = price(site, journey, &path);
+    let price = Price::of(site, journey, &path);
     let passage = Passage { emission, mirror, pattern, losses, path: &path, price: &price };
     let terms = [emission.terms.clone(), on_the_way(site, &passage, receiver)].concat();
     let id = |obstacle: usize| site.obstacles.get(obstacle).id.clone();
@@ -160,9 +163,10 @@ fn account(
         terms,
         pieces: pieces.len(),
         losses,
+        bands: bands::table(site, &passage, pieces, receiver),
         strands: strands::shares(site, journey, pieces, receiver),
         start,
-        obstacle: price.edge.as_ref().and_then(|edge| edge.obstacle).map(id),
+        obstacle: price.edge().and_then(|edge| edge.obstacle).map(id),
         peak_pa: charge
             .map(|charge| charge.cover.peak_overpressure(1000.0 * charge.charge_kg) / path.sight.length.max(1.0)),
         path,

@@ -1,6 +1,7 @@
 //! The questions that users ask of a study, one to a file.
 
 pub mod assessment;
+pub mod bands;
 pub mod calibration;
 pub mod cut;
 pub mod explain;

@@ -1,15 +1,19 @@
 //! The names of the models behind a map, for its title block.
 
+use std::collections::BTreeSet;
+
 use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::{Blast, LowFrequencyModel, NoiseModel, Position};
+use crate::model::landscape::Method;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::study::emission::{emissions, metrics};
 
 /// Each model once.
-pub fn models(stages: &[&Stage], metric: Metric) -> Vec<Phrase> {
+pub fn models(study: &Study, stages: &[&Stage], metric: Metric) -> Vec<Phrase> {
     let mut all = Vec::new();
-    for model in stages.iter().flat_map(|stage| of_stage(stage, metric)) {
+    for model in stages.iter().flat_map(|stage| of_stage(stage, metric, study.landscape.propagation.method(metric))) {
         if !all.contains(&model) {
             all.push(model);
         }
@@ -17,7 +21,7 @@ pub fn models(stages: &[&Stage], metric: Metric) -> Vec<Phrase> {
     all
 }
 
-fn of_stage(stage: &Stage, metric: Metric) -> Vec<Phrase> {
+fn of_stage(stage: &Stage, metric: Metric, method: Method) -> Vec<Phrase> {
     if metric.is_blast() {
         return stage.blasts.iter().filter_map(|blast| of_blast(blast, metric)).collect();
     }
@@ -28,7 +32,8 @@ fn of_stage(stage: &Stage, metric: Metric) -> Vec<Phrase> {
     let is_inside = |position: &Position| matches!(position, Position::Inside { .. });
     let in_a_tunnel = stage.units.iter().map(|unit| &unit.position).chain(traffic.clone()).any(is_inside);
     let used = [
-        (true, say!("model-yoshinaga")),
+        (method == Method::Papers, say!("model-yoshinaga")),
+        (method == Method::Iso, "ISO 9613-2:1996".into()),
         (in_a_tunnel, say!("model-fujimoto")),
         (traffic.count() > 0, say!("model-rtn")),
     ];
@@ -50,9 +55,10 @@ fn of_blast(blast: &Blast, metric: Metric) -> Option<Phrase> {
     })
 }
 
-/// The paths that are counted in some stages.
-pub fn paths(study: &Study, stages: &[&Stage]) -> Phrase {
-    match (study.landscape.propagation.side_paths, stages.iter().any(|stage| stage.reflects())) {
+/// The paths that a method counts in some stages.
+pub fn paths(study: &Study, stages: &[&Stage], method: Method) -> Phrase {
+    match (study.landscape.propagation.side_paths || method == Method::Iso, stages.iter().any(|stage| stage.reflects()))
+    {
         (false, false) => {
             say!("paths-over")
         }
@@ -62,4 +68,19 @@ pub fn paths(study: &Study, stages: &[&Stage]) -> Phrase {
         }
         (true, true) => say!("paths-all"),
     }
+}
+
+/// Which method gives which metrics of some stages; nothing where the papers' method gives all.
+pub fn methods(study: &Study, stages: &[&Stage]) -> Phrase {
+    let propagation = &study.landscape.propagation;
+    let stages = stages.iter().filter(|_| propagation.iso.is_some());
+    let given = BTreeSet::from_iter(stages.flat_map(|stage| metrics(&emissions(study, stage))));
+    let of = |method: Method| {
+        let own = Vec::from_iter(
+            given.iter().filter(|&&metric| propagation.method(metric) == method).map(|metric| metric.title()),
+        );
+        (!own.is_empty()).then(|| say!("method-for", method = method.title(), metrics = Phrase::List(own)))
+    };
+    let both = [Method::Iso, Method::Papers].into_iter().filter_map(of);
+    both.reduce(|first, second| say!("methods-both", first, second)).unwrap_or(Phrase::NOTHING)
 }

@@ -1,8 +1,9 @@
 //! The sound that meets a screen, told apart by the way that it takes.
 
 use crate::engine::exact::Piece;
-use crate::engine::exact::papers::{passing, price};
+use crate::engine::exact::papers::passing;
 use crate::engine::exact::path::trace;
+use crate::engine::exact::price::Price;
 use crate::engine::transfer::Journey;
 use crate::language::{Phrase, say};
 use crate::site::screens::ways::Way;
@@ -37,12 +38,16 @@ impl Strand {
 pub fn shares(site: &Site, journey: Journey, pieces: &[Piece], receiver: Spot) -> Vec<(Strand, f64)> {
     let mut energies = [0.0; Strand::ALL.len()];
     for piece in pieces {
-        let edge = trace(site, journey, piece.spot, receiver).and_then(|path| price(site, journey, &path).edge);
-        let Some(edge) = edge.filter(|edge| edge.obstacle.is_some()) else {
+        let price = trace(site, journey, piece.spot, receiver).map(|path| Price::of(site, journey, &path));
+        let edge = price.as_ref().and_then(Price::edge).filter(|edge| edge.obstacle.is_some());
+        let Some((price, edge)) = price.as_ref().zip(edge) else {
             energies[Strand::Straight as usize] += piece.energy();
             continue;
         };
-        let parts = passing(site, journey.law.curve, &edge).0.parts();
+        let parts = match price {
+            Price::Papers(_) => passing(site, journey.law.curve, edge).0.parts(),
+            Price::Iso(price) => [price.parts[0], price.parts[1], price.parts[2], 0.0],
+        };
         let side = |index: usize, strand| if matches!(edge.ways[index], Way::Open) { Strand::Straight } else { strand };
         let strands = [Strand::Over, side(0, Strand::Left), side(1, Strand::Right), Strand::Through];
         for (strand, part) in strands.into_iter().zip(parts) {

@@ -7,9 +7,12 @@ use crate::acoustics::losses::Losses;
 use crate::acoustics::reflection::size_weight;
 use crate::choice::Choice;
 use crate::engine::exact::edges::Edge;
-use crate::engine::exact::papers::{Lift, Price, passing};
+use crate::engine::exact::iso;
+use crate::engine::exact::papers::{self, Lift, passing};
 use crate::engine::exact::path::Path;
+use crate::engine::exact::price::Price;
 use crate::engine::pattern::Pattern;
+use crate::engine::transfer::Law;
 use crate::language::{Phrase, figure, say};
 use crate::site::mirror::Mirror;
 use crate::site::screens::ways::Way;
@@ -34,6 +37,53 @@ pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
     let &Passage { emission, mirror, pattern, losses, path, price } = passage;
     let law = emission.route.transfer().law;
     let mut terms = spreading(site, emission, pattern, receiver, losses.spreading);
+    terms.extend(match price {
+        Price::Papers(price) => by_the_papers(site, law, (mirror, losses), path, price),
+        Price::Iso(price) => by_the_standard(site, (mirror, losses), price),
+    });
+    terms
+}
+
+/// Each is what the A-weighted sum loses.
+fn by_the_standard(site: &Site, (mirror, losses): (Option<&Mirror>, Losses), price: &iso::Price) -> Vec<Term> {
+    let term =
+        |name: Phrase, working: String, loss: f64, symbol| Term::new(name, working, -loss, Reference::Iso(symbol));
+    let reflection = mirror.map(|mirror| {
+        let id = &site.obstacles.get(mirror.obstacles[0]).id;
+        term(say!("term-reflection", id), "10 lg(1 - α)".into(), losses.reflection, "L_im")
+    });
+    let screening = price.edge.as_ref().map_or((say!("term-screening"), String::new()), |edge| {
+        (screened_by(site, edge), format!("z = {:.3}", edge.path_difference))
+    });
+    let (ground, symbol) = match price.ground {
+        iso::Ground::General([source, middle, receiver]) => {
+            (format!("G_s = {:.2}, G_m = {:.2}, G_r = {:.2}", source.0, middle.0, receiver.0), "A_gr")
+        }
+        iso::Ground::Alternative { mean_height, solid_angle, .. } => {
+            (format!("h_m = {mean_height:.2}, D_Ω = {solid_angle:.2}"), "A_gr (h_m)")
+        }
+    };
+    let always = [
+        term(screening.0, screening.1, losses.screening, "A_bar"),
+        term(say!("term-ground"), ground, losses.ground, symbol),
+        term(say!("term-air"), String::new(), losses.air, "A_atm"),
+    ];
+    let weather = (losses.weather > 1e-9).then(|| term(say!("term-weather"), String::new(), losses.weather, "C_met"));
+    reflection.into_iter().chain(always).chain(weather).collect()
+}
+
+fn screened_by(site: &Site, edge: &Edge) -> Phrase {
+    edge.obstacle.map_or(say!("term-terrain"), |index| say!("term-obstacle", id = site.obstacles.get(index).id))
+}
+
+fn by_the_papers(
+    site: &Site,
+    law: Law,
+    (mirror, losses): (Option<&Mirror>, Losses),
+    path: &Path,
+    price: &papers::Price,
+) -> Vec<Term> {
+    let mut terms = Vec::new();
     if let Some((mirror, bounce)) = mirror.zip(path.bounce.as_ref()) {
         let (id, shares) = (&site.obstacles.get(mirror.obstacles[0]).id, passing(site, law.curve, &bounce.edge).0);
         let weight = bounce.weight * price.exposed * size_weight(law.curve, mirror.length);
@@ -45,7 +95,12 @@ pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
     terms.push(screening(site, law.curve, price.edge.as_ref(), losses.screening));
     if law.is_works_noise {
         let name = say!("term-ground");
-        terms.push(Term::new(name, ground(path, price.lift), -losses.ground, Reference::Yoshinaga("eq. 7")));
+        terms.push(Term::new(
+            name,
+            ground(path, price.shares, price.lift),
+            -losses.ground,
+            Reference::Yoshinaga("eq. 7"),
+        ));
     }
     if losses.beyond_cap.abs() > 1e-9 {
         let name = match mirror {
@@ -67,7 +122,7 @@ fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term 
     };
     let Some(edge) = edge else { return Term::new(say!("term-screening"), "", -loss, reference) };
     let obstacle = edge.obstacle.map(|index| site.obstacles.get(index));
-    let name = obstacle.map(|obstacle| &obstacle.id).map_or(say!("term-terrain"), |id| say!("term-obstacle", id));
+    let name = screened_by(site, edge);
     let delta = |symbol: &str, delta: f64| format!("{symbol} = {delta:.4}: {:.2}", curve.attenuation(delta));
     let mut working = vec![delta("δ", edge.path_difference), delta("δ₀", edge.levelled) + &frequency];
     for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.ways) {
@@ -128,8 +183,8 @@ fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiv
     }
 }
 
-fn ground(path: &Path, Lift { over, round, crossing }: Lift) -> Phrase {
-    let met = Ground::ALL.map(Ground::word).into_iter().zip(path.shares).filter(|&(_, share)| share > 0.0005);
+fn ground(path: &Path, shares: [f64; 4], Lift { over, round, crossing }: Lift) -> Phrase {
+    let met = Ground::ALL.map(Ground::word).into_iter().zip(shares).filter(|&(_, share)| share > 0.0005);
     let shares = met.map(|(name, share)| {
         say!("percent-of", name = Phrase::named("ground", name), percent = figure(100.0 * share, 1))
     });

@@ -61,6 +61,12 @@ pub fn worst(readings: &[Reading]) -> Vec<&Reading> {
     best_of_each(readings, severity)
 }
 
+/// What an envelope shows of each: the highest level, unless that meets its limit and another stage does not.
+pub fn for_the_envelope(readings: &[Reading]) -> Vec<&Reading> {
+    let both = loudest(readings).into_iter().zip(worst(readings));
+    both.map(|(loudest, worst)| if worst.exceeds() && !loudest.exceeds() { worst } else { loudest }).collect()
+}
+
 fn best_of_each(readings: &[Reading], rank: fn(&Reading) -> f64) -> Vec<&Reading> {
     let (mut order, mut best) = (HashMap::new(), BTreeMap::new());
     for reading in readings {

@@ -2,6 +2,7 @@
 
 pub mod enclosures;
 mod footings;
+mod methods;
 mod models;
 mod places;
 pub mod ranges;
@@ -50,6 +51,7 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
         let units = some_of(&assumed.into_iter().collect::<Vec<_>>());
         all.push(say!("delta-l-assumed", assumed_delta_l = ASSUMED_DELTA_L, units));
     }
+    all.extend(methods::doubts(study));
     all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
     let mut seen = HashSet::new();
     all.retain(|phrase| seen.insert(phrase.clone()));

@@ -40,7 +40,8 @@ pub fn doubt<'a>(
     let (with, mut meter, mut rises) = (study.landscape.with_side_paths(), Meter::new(study), Vec::new());
     let has_screens =
         |stage: &Stage| !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty());
-    for (stage, emissions) in stages.filter(|(stage, _)| has_screens(stage)) {
+    for (stage, mut emissions) in stages.filter(|(stage, _)| has_screens(stage)) {
+        emissions.retain(|emission| emission.route.transfer().law.iso.is_none());
         let scenes = [&study.landscape, &with].map(|landscape| Scene::in_landscape(landscape, stage));
         let listeners = listeners(study, stage, &scenes[0].site);
         let [over, round] = scenes.map(|scene| meter.read(stage, &scene, &emissions, &listeners));

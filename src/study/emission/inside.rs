@@ -9,8 +9,15 @@ use crate::model::items::{Depth, Tunnel};
 use crate::site::shape::Shape;
 
 /// The terms from the source's power to the power of each stand-in outside, with its route.
-pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: Depth) -> Vec<(Vec<Term>, Route)> {
+/// The `law` holds from the mouth on.
+pub fn ways_out(
+    &Setting { propagation, houses, .. }: &Setting,
+    tunnel: &Tunnel,
+    depth: Depth,
+    law: Law,
+) -> Vec<(Vec<Term>, Route)> {
     let Some(bore) = tunnel.bore else { return Vec::new() };
+    let air = propagation.air.as_ref();
     let (points, place) = match depth {
         Depth::At(depth) => (vec![(depth, 1.0)], figure(depth, 1)),
         Depth::Face => (vec![(tunnel.face_distance, 1.0)], figure(tunnel.face_distance, 1)),
@@ -21,7 +28,7 @@ pub fn ways_out(&Setting { air, houses, .. }: &Setting, tunnel: &Tunnel, depth: 
     let reference = Reference::Fujimoto(bore.equation());
     let working = format!("10 lg(P_T / P), x = {place}, α = {}", bore.absorption);
     let through = Term::new(say!("term-tunnel"), working, decibels(total), reference);
-    let mouth = Route::new(Shape::Mouth(tunnel.mouth()), Law::WORKS, tunnel.directivity.as_ref());
+    let mouth = Route::new(Shape::Mouth(tunnel.mouth()), law, tunnel.directivity.as_ref());
     // No beam passes a door, or crosses an enclosure.
     if tunnel.door.is_some() || houses.round(&tunnel.mouth()).is_some() {
         let door = tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db));

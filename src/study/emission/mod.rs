@@ -10,7 +10,6 @@ mod works;
 
 use std::sync::Arc;
 
-use crate::acoustics::air::Air;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::Level;
 use crate::acoustics::range::Range;
@@ -23,6 +22,7 @@ use crate::language::{Phrase, key_name, say};
 use crate::model::Study;
 use crate::model::enclosure::Part;
 use crate::model::items::Id;
+use crate::model::landscape::Propagation;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::shape::Shape;
@@ -79,6 +79,8 @@ pub enum Reference {
     Koide(&'static str),
     Fujimoto(&'static str),
     Kobayashi(&'static str),
+    /// A term of ISO 9613-2, by its symbol.
+    Iso(&'static str),
     /// A standard or a chart, by name.
     Other(&'static str),
     /// A figure of the scenario.
@@ -104,13 +106,13 @@ pub struct Keyed {
 /// What a source's emission may depend on beside the source.
 struct Setting<'a> {
     stage: &'a Stage,
-    air: Option<&'a Air>,
+    propagation: &'a Propagation,
     houses: &'a Houses<'a>,
 }
 
 /// Every emission of a stage, source by source.
 pub fn emissions(study: &Study, stage: &Stage) -> Vec<Emission> {
-    let setting = Setting { stage, air: study.landscape.propagation.air.as_ref(), houses: &Houses::of(study, stage) };
+    let setting = Setting { stage, propagation: &study.landscape.propagation, houses: &Houses::of(study, stage) };
     let mut all = Vec::new();
     all.extend(stage.units.iter().flat_map(|unit| works::unit(&setting, unit)));
     all.extend(stage.traffic.iter().flat_map(|traffic| works::traffic(&setting, traffic)));
@@ -185,6 +187,7 @@ impl Reference {
             Reference::Koide(part) => cite("Koide", part),
             Reference::Fujimoto(part) => cite("Fujimoto", part),
             Reference::Kobayashi(part) => cite("Kobayashi", part),
+            Reference::Iso(symbol) => format!("ISO 9613-2 {symbol}").into(),
             Reference::Other(name) => Phrase::named("author", name),
             Reference::Given => say!("reference-given"),
             Reference::Ours => say!("reference-ours"),

@@ -4,22 +4,38 @@ use geo::{Euclidean, Length};
 
 use super::{Emission, Reference, Route, Setting, Term, inside};
 use crate::acoustics::directivity::Directivity;
+use crate::acoustics::iso::{Iso, WHOLE_SPACE_DB};
 use crate::acoustics::level::decibels;
+use crate::acoustics::octaves::Spectrum;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
 use crate::engine::transfer::Law;
 use crate::language::{Phrase, figure, key_name, say};
 use crate::model::items::{Item, Position, Traffic, Unit};
+use crate::model::landscape::IsoSettings;
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
 
-const FORMULA: Reference = Reference::Yoshinaga("eq. 4");
+/// How the sound of a metric travels. The long-term correction is for the mean level alone (ours).
+fn law(setting: &Setting, metric: Metric, spectrum: Option<Spectrum>) -> Law {
+    let iso = setting.propagation.iso.map(|IsoSettings { ground, c0_db }| Iso {
+        spectrum: spectrum.unwrap_or_else(Spectrum::of_works),
+        ground,
+        c0_db: if metric == Metric::Laeq { c0_db } else { 0.0 },
+    });
+    Law { iso, ..Law::WORKS }
+}
+
+fn formula(law: Law) -> Reference {
+    law.iso.map_or(Reference::Yoshinaga("eq. 4"), |_| Reference::Iso("A_div"))
+}
 
 pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     if unit.on_time == 0.0 {
         return Vec::new();
     }
     let given = |name, working: Phrase, db| Term::new(name, working, db, Reference::Given);
-    let entry = unit.equipment.clone().unwrap_or(key_name("lwa_db"));
+    let entry =
+        unit.equipment.clone().unwrap_or(key_name(if unit.spectrum.is_some() { "spectrum_db" } else { "lwa_db" }));
     let mut power = vec![given(say!("term-power"), entry, unit.lwa_db)];
     if unit.count != 1.0 {
         power.push(given(say!("term-count"), format!("10 lg {}", unit.count).into(), decibels(unit.count)));
@@ -34,13 +50,13 @@ pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     };
     let to_la5 = Term::new(say!("term-la5"), "ΔL", delta_l, reference);
 
-    let ways = ways_out(setting, &unit.position, unit.directivity.as_ref());
     let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
     let mut emissions = Vec::new();
     for (metric, own) in own_terms {
-        for (terms, route) in &ways {
-            let terms = power.iter().chain(&own).chain(terms).cloned().collect();
-            emissions.push(Emission::new(&unit.id, metric, terms, route.clone(), FORMULA));
+        let law = law(setting, metric, unit.spectrum);
+        for (terms, route) in ways_out(setting, &unit.position, unit.directivity.as_ref(), law) {
+            let terms = power.iter().chain(&own).chain(&terms).cloned().collect();
+            emissions.push(Emission::new(&unit.id, metric, terms, route, formula(law)));
         }
     }
     emissions
@@ -64,21 +80,33 @@ pub fn traffic(setting: &Setting, traffic: &Item<Traffic>) -> Vec<Emission> {
         ),
         Term::new(say!("term-road-length"), format!("10 lg {}", figure(length, 1)), decibels(length), Reference::Given),
     ];
+    let law = law(setting, Metric::Laeq, None);
     let emission = |(terms, route): (Vec<Term>, Route)| Emission {
         inputs: vec![(flow.speeds(), speed)],
-        ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, FORMULA)
+        ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, formula(law))
     };
-    ways_out(setting, &traffic.position, None).into_iter().map(emission).collect()
+    ways_out(setting, &traffic.position, None, law).into_iter().map(emission).collect()
 }
 
 /// The ways by which a source's power reaches the open: the terms from the power to the level at 1 m, and the route on.
-fn ways_out(setting: &Setting, position: &Position, directivity: Option<&Directivity>) -> Vec<(Vec<Term>, Route)> {
+fn ways_out(
+    setting: &Setting,
+    position: &Position,
+    directivity: Option<&Directivity>,
+    law: Law,
+) -> Vec<(Vec<Term>, Route)> {
     let mut ways = match position {
-        Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), Law::WORKS, directivity))],
-        Position::Inside { tunnel, depth } => {
-            setting.stage.tunnels.find(tunnel).map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth))
-        }
+        Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), law, directivity))],
+        Position::Inside { tunnel, depth } => setting
+            .stage
+            .tunnels
+            .find(tunnel)
+            .map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth, law)),
     };
-    ways.iter_mut().for_each(|(terms, _)| terms.push(Term::half_space(FORMULA)));
+    let at_one_metre = match law.iso {
+        None => Term::half_space(formula(law)),
+        Some(_) => Term::new(say!("term-whole-space"), "-11", WHOLE_SPACE_DB, formula(law)),
+    };
+    ways.iter_mut().for_each(|(terms, _)| terms.push(at_one_metre.clone()));
     ways
 }

@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::fields::Field;
 use crate::digest::Digest;
-use crate::engine::tuned::lanes::{self, DB_PER_DOUBLING, LANES, load, log2};
+use crate::engine::tuned::lanes::{DB_PER_DOUBLING, LANES, at_the_widest, load, log2};
 use crate::model::metric::Metric;
 use crate::study::emission::Emission;
 
@@ -74,7 +73,7 @@ impl Tally {
         };
         let mut values = self.events.into_values().reduce(louder).expect("a metric has an emission");
         let steps = DB_PER_DOUBLING / STEP_DB * if self.metric.adds_pressures() { 2.0 } else { 1.0 };
-        values.par_chunks_mut(STRIP).for_each(|strip| dispatch!(lanes::level(), simd => to_levels(simd, strip, steps)));
+        values.par_chunks_mut(STRIP).for_each(|strip| at_the_widest!(simd => to_levels(simd, strip, steps)));
         let mut levels = Array2::from_shape_vec(self.shape, values).expect("one value a cell");
         indoors.iter().for_each(|&cell| levels[cell] = f32::NAN);
         levels

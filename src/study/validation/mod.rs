@@ -45,7 +45,7 @@ pub enum Test {
 }
 
 impl Figure {
-    fn new(name: impl Into<Phrase>, published: f64, ours: f64, test: Test) -> Self {
+    pub fn new(name: impl Into<Phrase>, published: f64, ours: f64, test: Test) -> Self {
         Self { name: name.into(), published, ours, test }
     }
 
@@ -74,7 +74,7 @@ pub fn sections() -> Vec<Section> {
 }
 
 /// The rows of a table in `data`.
-fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
+pub fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
     csv::Reader::from_reader(table.as_bytes())
         .deserialize()
         .map(|row| row.expect("the built-in tables are sound"))
@@ -91,7 +91,7 @@ fn field_with(barriers: &[Barrier], side_paths: bool) -> Site {
     let (terrain, id) = (Arc::new(Terrain::default()), "wall".into());
     let obstacles =
         Obstacles::new(&terrain, barriers.iter().map(|barrier| (&id, barrier)), std::iter::empty(), side_paths);
-    Site::new(terrain, Cover::new(Ground::Paved, &[]), obstacles, None, 25.0)
+    Site::new(terrain, Cover::new(Ground::Paved.into(), &[]), obstacles, None, 25.0, side_paths)
 }
 
 fn spot(x: f64, y: f64) -> Spot {

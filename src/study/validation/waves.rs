@@ -4,7 +4,8 @@ use geo::{Coord, LineString};
 
 use super::{Figure, Section, Test, field_with, open_field, rms, rows};
 use crate::acoustics::level::decibels;
-use crate::acoustics::reflection::{Absorption, OCTAVES};
+use crate::acoustics::octaves::OCTAVES;
+use crate::acoustics::reflection::Absorption;
 use crate::engine::Factor;
 use crate::engine::reflections::Reflections;
 use crate::engine::transfer::{Law, Transfer};

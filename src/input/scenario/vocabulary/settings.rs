@@ -4,9 +4,11 @@ use jiff::civil::Date;
 
 use super::common::*;
 use crate::acoustics::ground::Ground;
+use crate::acoustics::iso::GroundMethod;
 use crate::choice::choices;
 use crate::input::scenario::key::Section;
 use crate::language::Language;
+use crate::model::landscape::Method;
 use crate::model::presentation::ContourFormat;
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,11 @@ table! {
 
 table! {
     mod propagation = "propagation";
+    METHOD: Method = ("method", one_of::<Method>(), "papers");
     GROUND: Ground = ("ground", one_of::<Ground>(), "paved");
+    GROUND_FACTOR: f64 = ("ground_factor", Number(0.0, 1.0), "");
+    GROUND_METHOD: GroundMethod = ("ground_method", one_of::<GroundMethod>(), "general");
+    C0_DB: f64 = ("c0_db", Number(0.0, 10.0), "0");
     MAX_ATTENUATION_DB: f64 = ("max_attenuation_db", LOSSES, "25");
     SIDE_PATHS: bool = ("side_paths", Flag, "false");
     AIR: Section = ("air", Table(&air::TABLE), "");

@@ -18,6 +18,7 @@ table! {
     mod ground = "ground" + item + file;
     POLYGON: MultiPolygon = ("polygon", Polygon, "");
     CLASS: Ground = ("class", one_of::<Ground>(), "");
+    GROUND_FACTOR: f64 = ("ground_factor", SHARES, "");
     [POLYGON | FILE];
 }
 

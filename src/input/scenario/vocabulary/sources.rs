@@ -81,6 +81,7 @@ table! {
     TUNNEL: String = ("tunnel", Text, "");
     DEPTH: Value = ("depth", Depth, "");
     LWA_DB: f64 = ("lwa_db", LEVELS, "");
+    SPECTRUM_DB: Vec<f64> = ("spectrum_db", Octaves, "");
     EQUIPMENT: String = ("equipment", Text, "");
     HEIGHT: f64 = ("height", HEIGHTS, "1.5");
     COUNT: f64 = ("count", Whole(0.0, 10_000.0), "1");
@@ -93,7 +94,7 @@ table! {
     DIRECTIVITY: Vec<(f64, f64)> = ("directivity", Directivity, "");
     [POINT | LINE | POLYGON | TUNNEL & DEPTH];
     [POINT | LINE | POLYGON | FILE];
-    [LWA_DB | EQUIPMENT];
+    [LWA_DB | SPECTRUM_DB | EQUIPMENT];
     [DELTA_L_DB | CHARACTER & SIGMA_DB];
 }
 

@@ -1,0 +1,162 @@
+//! ISO 9613-2:1996 as ISO/TR 17534-3 reads it, by octave:
+//!
+//! L = L_W + D_c - A_div - A_atm - A_gr - A_bar - C_met
+
+use super::level::{decibels, ratio};
+use super::octaves::{OCTAVES, Octaves, Spectrum, wavelength};
+use crate::choice::choices;
+
+/// From a power level to the level at 1 m in the open: A_div there, negated, dB.
+pub const WHOLE_SPACE_DB: f64 = -11.0;
+/// A region of ground at an end of the path is this many times as long as that end is high.
+pub const REGION_PER_HEIGHT: f64 = 30.0;
+/// The shortest such region, which gives an end on the ground a ground factor (ours), m.
+pub const SHORTEST_REGION: f64 = 0.01;
+/// C₂.
+pub const PER_WAVELENGTH: f64 = 20.0;
+/// The most that the path over the top loses at one edge, and at several, dB.
+pub const CAPS_DB: [f64; 2] = [20.0, 25.0];
+/// The length in K_met, m.
+pub const BENDING: f64 = 2000.0;
+/// A lateral path counts if it strays no more than this many times as far from the sight line as that over the top.
+pub const WIDEST: f64 = 8.0;
+/// An edge must stand this far above the sight line, and this far from another, to be one (ours), m.
+pub const LEAST_CLEARANCE: f64 = 0.001;
+pub const LEAST_GAP: f64 = 0.01;
+/// A raster makes one edge or several of a sharp ridge, as the path happens to fall, which would streak the map by 5 dB.
+/// So a crest counts as one edge up to the first of these widths, in cells, and wholly as several from the second (ours).
+pub const CREST_CELLS: [f64; 2] = [1.0, 3.0];
+
+/// What the standard needs to know of a source, beside where it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Iso {
+    pub spectrum: Spectrum,
+    pub ground: GroundMethod,
+    pub c0_db: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum GroundMethod {
+    General,
+    Alternative,
+}
+
+choices!(GroundMethod { General = "general", Alternative = "alternative" });
+
+/// By how much porous ground under an end at some height takes more than hard ground:
+/// the first number, plus the second times 1 - exp(-d_p / 50), plus the third times 1 - exp(-2.8e-6 d_p²), dB.
+pub fn porous(height: f64) -> [[f64; 3]; OCTAVES] {
+    let low = |rate: f64| (-rate * height * height).exp();
+    let mut bands = [[1.5, 0.0, 0.0]; OCTAVES];
+    bands[0] = [0.0; 3];
+    bands[1] = [1.5, 3.0 * (-0.12 * (height - 5.0).powi(2)).exp(), 5.7 * low(0.09)];
+    (bands[2][1], bands[3][1], bands[4][1]) = (8.6 * low(0.09), 14.0 * low(0.46), 5.0 * low(0.9));
+    bands
+}
+
+/// The rates in those two exponents.
+pub const POROUS_RATES: [f64; 2] = [1.0 / 50.0, 2.8e-6];
+
+/// A_s or A_r: the general method's term for one end of a path of `run` metres in plan, over ground of factor G.
+pub fn ground_at_an_end(factor: f64, height: f64, run: f64) -> Octaves {
+    let [near, far] = [POROUS_RATES[0] * run, POROUS_RATES[1] * run * run].map(|power| 1.0 - (-power).exp());
+    porous(height).map(|[always, if_near, if_far]| -1.5 + factor * (always + if_near * near + if_far * far))
+}
+
+/// A_m, for a middle region that is a share q of the path.
+pub fn ground_between(factor: f64, q: f64) -> Octaves {
+    std::array::from_fn(|band| -3.0 * q * if band == 0 { 1.0 } else { 1.0 - factor })
+}
+
+/// A_gr by the alternative method. A path that runs mostly through a hill counts as running along the ground (ours).
+pub fn ground_by_mean_height(mean_height: f64, distance: f64) -> f64 {
+    (4.8 - 2.0 * mean_height.max(0.0) / distance * (17.0 + 300.0 / distance)).max(0.0)
+}
+
+/// D_Ω, which goes with it.
+pub fn solid_angle(run: f64, (source, receiver): (f64, f64)) -> f64 {
+    let square = |height: f64| (run * run + height * height).max(1e-12);
+    decibels(1.0 + square(source - receiver) / square(source + receiver))
+}
+
+/// C_met.
+pub fn weather(c0_db: f64, run: f64, (source, receiver): (f64, f64)) -> f64 {
+    c0_db * (1.0 - 10.0 * (source + receiver) / run.max(1e-9)).max(0.0)
+}
+
+/// A path over or round some edges.
+#[derive(Clone, Copy, Debug)]
+pub struct Detour {
+    /// z, which is negative under a free sight line.
+    pub path_difference: f64,
+    /// e, from the first edge to the last.
+    pub between: f64,
+    /// K_met.
+    pub bending: f64,
+    /// From 0 for one edge to 1 for several.
+    pub several: f64,
+}
+
+impl Detour {
+    /// One in the lateral plane, or under a free sight line.
+    pub fn unbent(path_difference: f64, between: f64) -> Self {
+        Self { path_difference, between, bending: 1.0, several: f64::from(between > 0.0) }
+    }
+
+    /// One over the top, with its `first` and `last` leg, where the sight line is `distance` long.
+    pub fn over(path_difference: f64, [first, between, last]: [f64; 3], distance: f64, several: f64) -> Self {
+        let bending = (-(first * last * distance / (2.0 * path_difference)).sqrt() / BENDING).exp();
+        Self { path_difference, between, bending, several }
+    }
+
+    /// D_z, without a cap.
+    pub fn attenuation(&self) -> Octaves {
+        std::array::from_fn(|band| {
+            let (waves, between) = ((5.0 * wavelength(band)).powi(2), self.between.powi(2));
+            let c3 = 1.0 + self.several * ((between + waves) / (between / 3.0 + waves) - 1.0);
+            decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.bending).max(1.0))
+        })
+    }
+
+    pub fn cap_db(&self) -> f64 {
+        CAPS_DB[0] + self.several * (CAPS_DB[1] - CAPS_DB[0])
+    }
+}
+
+/// How far a crest of some width counts as several edges, on a raster of some cell.
+pub fn several(width: f64, cell: f64) -> f64 {
+    ((width - CREST_CELLS[0] * cell) / ((CREST_CELLS[1] - CREST_CELLS[0]) * cell).max(1e-9)).clamp(0.0, 1.0)
+}
+
+/// The shares of the energy that pass over the top, to the left and to the right, from each one's D_z and from A_gr.
+/// A_bar is what their sum lacks of 1.
+pub fn passing([top, left, right]: [f64; 3], ground: f64) -> [f64; 3] {
+    [(top - ground.max(0.0)).max(0.0), left, right].map(|loss| ratio(-loss))
+}
+
+/// The longest wave that a wall reflects. `size` is the less of its length and its height, each as the ray sees it, and
+/// it stands a fraction `t` of the way along a folded path.
+pub fn longest_reflected(size: f64, t: f64, distance: f64) -> f64 {
+    size * size / (2.0 * distance * t * (1.0 - t))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_bands(found: Octaves, expected: Octaves) {
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.006), "{found:?}");
+    }
+
+    #[test]
+    fn the_ground_terms_are_those_of_case_t02() {
+        assert_bands(ground_at_an_end(0.5, 1.0, 194.16), [-1.5, -0.27, 3.1, 3.58, 0.25, -0.75, -0.75, -0.75]);
+        assert_bands(ground_at_an_end(0.5, 4.0, 194.16), [-1.5, 0.62, 0.25, -0.75, -0.75, -0.75, -0.75, -0.75]);
+    }
+
+    #[test]
+    fn an_edge_under_the_sight_line_fades_out_at_a_tenth_of_a_wavelength() {
+        let [at_63_hz, at_125_hz, ..] = Detour::unbent(-0.272, 0.0).attenuation();
+        assert!((at_63_hz - decibels(3.0 - 20.0 * 0.272 * 63.0 / 340.0)).abs() < 1e-9 && at_125_hz < 1e-9);
+    }
+}

@@ -1,0 +1,151 @@
+//! What a path costs by ISO 9613-2.
+
+use super::edges::{Bounce, Edge};
+use super::path::Path;
+use super::taut::{self, Taut};
+use crate::acoustics::air::Air;
+use crate::acoustics::iso::{self, Detour, GroundMethod, Iso, REGION_PER_HEIGHT, SHORTEST_REGION, WIDEST};
+use crate::acoustics::level::decibels;
+use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
+use crate::acoustics::octaves::{OCTAVES, Octaves, wavelength};
+use crate::site::Site;
+use crate::site::lateral::width_between;
+use crate::site::mirror::Mirror;
+use crate::site::screens::ways::Way;
+
+#[derive(Clone, Debug)]
+pub struct Price {
+    /// Of the A-weighted sum, and of each octave.
+    pub losses: Losses,
+    pub bands: [Losses; OCTAVES],
+    pub ground: Ground,
+    pub top: Option<Taut>,
+    /// To the left and to the right.
+    pub sides: [Option<Detour>; 2],
+    /// The highest edge of the top, with the path difference of the whole and with the ways round.
+    pub edge: Option<Edge>,
+    /// The shares of what arrives that come over the top, round the left and round the right.
+    pub parts: [f64; 3],
+}
+
+/// What the ground's term is made of.
+#[derive(Clone, Debug)]
+pub enum Ground {
+    /// G and A of the source's region, the middle and the receiver's.
+    General([(f64, Octaves); 3]),
+    Alternative {
+        mean_height: f64,
+        attenuation: f64,
+        solid_angle: f64,
+    },
+}
+
+pub fn price(site: &Site, iso: Iso, mirror: Option<&Mirror>, path: &Path) -> Price {
+    let (distance, ground, top) =
+        (path.sight.length.max(LEAST_DISTANCE), Ground::under(site, iso, path), Taut::over(site, path));
+    let lateral = top
+        .as_ref()
+        .filter(|top| mirror.is_none() && top.is_bent(path) && top.edges.iter().all(|edge| edge.obstacle.is_some()));
+    let (mut sides, mut ways, mut width) = ([None; 2], [Way::Closed, Way::Closed], f64::INFINITY);
+    if let Some(top) = lateral {
+        let cords = [0, 1].map(|side| taut::round(site, path, side, WIDEST * top.offset(path)));
+        let mut rounds = cords.each_ref().map(|cord| cord.round());
+        width = width_between(&mut rounds);
+        for (side, (round, cord)) in rounds.into_iter().zip(&cords).enumerate() {
+            let Some(round) = round.filter(|_| taut::clears_the_ground(site, path, cord)) else { continue };
+            sides[side] = Some(Detour::unbent(round.path_difference, round.between));
+            ways[side] = Way::Round { path_difference: round.path_difference, corners: cord.corners() };
+        }
+    }
+    let over =
+        top.as_ref().map_or([0.0; OCTAVES], |top| top.detour.attenuation().map(|db| db.min(top.detour.cap_db())));
+    let [left, right] = sides.map(|side| side.map_or([f64::INFINITY; OCTAVES], |side| side.attenuation()));
+    let air = site.air.as_ref().map_or([0.0; OCTAVES], Air::by_octave);
+    let kept = mirror
+        .zip(path.bounce.as_ref())
+        .map_or([1.0; OCTAVES], |(mirror, bounce)| reflected(site, mirror, bounce, path, top.as_ref()));
+    let weather = iso::weather(iso.c0_db, path.sight.run, path.heights);
+
+    let mut parts = [0.0; 3];
+    let bands: [Losses; OCTAVES] = std::array::from_fn(|band| {
+        let (attenuation, solid_angle) = ground.terms(band);
+        // What is narrower than the wave does not screen it.
+        let passing = if width > wavelength(band) {
+            iso::passing([over[band], left[band], right[band]], attenuation)
+        } else {
+            [1.0, 0.0, 0.0]
+        };
+        let sum: f64 = passing.iter().sum();
+        let losses = Losses {
+            spreading: 20.0 * distance.log10(),
+            reflection: -decibels(kept[band]),
+            screening: -decibels(sum.min(1.0)),
+            ground: attenuation - solid_angle,
+            beyond_cap: 0.0,
+            air: air[band] * distance,
+            weather,
+        };
+        let arriving = iso.spectrum.0[band] * losses.transfer();
+        parts.iter_mut().zip(passing).for_each(|(part, own)| *part += arriving * own / sum);
+        losses
+    });
+    let losses = Losses::weighted(iso.spectrum.0.into_iter().zip(bands));
+    let edge = top.as_ref().filter(|top| top.is_bent(path) || losses.screening > 1e-6).and_then(|top| {
+        let highest = top.edges.iter().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
+        Some(Edge { path_difference: top.detour.path_difference, ways, ..highest.clone() })
+    });
+    Price { losses, bands, ground, top, sides, edge, parts: parts.map(|part| part / losses.transfer()) }
+}
+
+/// The share that a mirror reflects in each octave. It must stand where the path meets its plane, and reach above the
+/// string there: otherwise every hidden wall of a town would reflect (ours).
+fn reflected(
+    site: &Site,
+    mirror: &Mirror,
+    &Bounce { at, t, .. }: &Bounce,
+    path: &Path,
+    string: Option<&Taut>,
+) -> Octaves {
+    let (sight, along) = (path.sight, mirror.beside(at));
+    let (foot, top, straight) = (site.terrain.elevation(at), mirror.top(along), -sight.clearance(t, 0.0));
+    let is_met = (0.0..=mirror.length).contains(&along)
+        && (foot..=top).contains(&string.map_or(straight, |string| string.elevation(path, t)));
+    let across = mirror.before(path.plan.end) - mirror.before(path.plan.start);
+    let size = (mirror.length * across / sight.run).min((top - foot) * across / across.hypot(sight.end - sight.start));
+    let longest = if is_met { iso::longest_reflected(size, t, sight.length) } else { 0.0 };
+    std::array::from_fn(|band| if wavelength(band) < longest { 1.0 - mirror.absorption.0[band] } else { 0.0 })
+}
+
+impl Ground {
+    fn under(site: &Site, iso: Iso, path: &Path) -> Self {
+        let (run, distance, (source, receiver)) = (path.sight.run, path.sight.length.max(LEAST_DISTANCE), path.heights);
+        if iso.ground == GroundMethod::Alternative {
+            let mean_height = (source.midpoint(receiver) + path.depth) * run / distance;
+            let (attenuation, solid_angle) =
+                (iso::ground_by_mean_height(mean_height, distance), iso::solid_angle(run, path.heights));
+            return Self::Alternative { mean_height, attenuation, solid_angle };
+        }
+        let [first, last] =
+            [source, receiver].map(|height| ((REGION_PER_HEIGHT * height).max(SHORTEST_REGION) / run).min(1.0));
+        let (q, mut sums) = ((1.0 - first - last).max(0.0), [0.0; 3]);
+        for (leg, from, to) in path.legs() {
+            let ends = [first, 1.0 - last, 1.0].map(|end| ((end - from) / (to - from)).clamp(0.0, 1.0));
+            sums.iter_mut().zip(site.cover.factors_up_to(leg, ends)).for_each(|(sum, own)| *sum += (to - from) * own);
+        }
+        let factors =
+            [sums[0] / first, if q > 0.0 { (sums[1] - sums[0]) / q } else { 0.0 }, (sums[2] - sums[1]) / last];
+        Self::General([
+            (factors[0], iso::ground_at_an_end(factors[0], source, run)),
+            (factors[1], iso::ground_between(factors[1], q)),
+            (factors[2], iso::ground_at_an_end(factors[2], receiver, run)),
+        ])
+    }
+
+    /// A_gr and D_Ω.
+    fn terms(&self, band: usize) -> (f64, f64) {
+        match self {
+            Self::General(regions) => (regions.iter().map(|(_, bands)| bands[band]).sum(), 0.0),
+            &Self::Alternative { attenuation, solid_angle, .. } => (attenuation, solid_angle),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Levels by octave, where ISO 9613-2 gives them: one way's table of terms, and each receiver's spectrum.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::terms::Passage;
+use crate::acoustics::iso::{Detour, WHOLE_SPACE_DB};
+use crate::acoustics::level::decibels;
+use crate::acoustics::losses::Losses;
+use crate::acoustics::octaves::{A_WEIGHTING, OCTAVES, Octaves};
+use crate::digest::Digest;
+use crate::engine::exact::iso::{self, Ground};
+use crate::engine::exact::path::trace;
+use crate::engine::exact::price::Price;
+use crate::engine::exact::{Piece, pieces};
+use crate::engine::pattern::Pattern;
+use crate::engine::transfer::Journey;
+use crate::language::{Phrase, say};
+use crate::model::Study;
+use crate::model::metric::Metric;
+use crate::site::{Site, Spot};
+use crate::study::emission::{Route, emissions};
+use crate::study::levels::meter::Reading;
+
+/// One term in every octave. An octave that carries no sound has no finite value.
+pub struct Row {
+    pub symbol: &'static str,
+    pub db: Octaves,
+    pub working: String,
+}
+
+impl Row {
+    pub fn title(&self) -> Phrase {
+        match self.symbol {
+            "D_z top" => say!("dz-top"),
+            "D_z left" => say!("dz-left"),
+            "D_z right" => say!("dz-right"),
+            symbol => symbol.into(),
+        }
+    }
+}
+
+/// The losses of some pieces together, in each octave.
+fn losses(site: &Site, journey: Journey, pieces: &[Piece], receiver: Spot) -> [Losses; OCTAVES] {
+    let priced = |piece: &Piece| {
+        let path = trace(site, journey, piece.spot, receiver)?;
+        Some((piece.share, iso::price(site, journey.law.iso?, journey.mirror, &path).bands))
+    };
+    let all = Vec::from_iter(pieces.iter().filter_map(priced));
+    std::array::from_fn(|band| Losses::weighted(all.iter().map(|(share, bands)| (*share, bands[band]))))
+}
+
+/// The rows down to the levels add up. Those after them take the loudest piece's ground and screening apart.
+pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -> Vec<Row> {
+    let &Passage { emission, mirror, pattern, path, price, .. } = passage;
+    let journey = emission.route.transfer().journey(site, mirror);
+    let (Price::Iso(price), Some(iso)) = (price, journey.law.iso) else { return Vec::new() };
+    let (losses, gain) = (losses(site, journey, pieces, receiver), decibels(gain(site, pattern, receiver)));
+    let row = |symbol, db: &dyn Fn(usize) -> f64| Row { symbol, db: std::array::from_fn(db), working: String::new() };
+    let power = |band: usize| emission.level().0 - WHOLE_SPACE_DB + decibels(iso.spectrum.0[band]) - A_WEIGHTING[band];
+    let level = |band: usize| power(band) + WHOLE_SPACE_DB + gain + decibels(losses[band].transfer());
+    let solid_angle = if let Ground::Alternative { solid_angle, .. } = price.ground { solid_angle } else { 0.0 };
+
+    let mut rows = vec![row("L_W", &power)];
+    rows.extend(mirror.map(|_| row("10 lg(1 - α)", &|band| -losses[band].reflection)));
+    rows.extend([
+        row("D_c", &|_| gain + solid_angle),
+        Row {
+            working: format!("d = {:.2}", path.sight.length),
+            ..row("A_div", &|band| losses[band].spreading - WHOLE_SPACE_DB)
+        },
+        row("A_atm", &|band| losses[band].air),
+        row("A_gr", &|band| losses[band].ground + solid_angle),
+        row("A_bar", &|band| losses[band].screening),
+    ]);
+    rows.extend((iso.c0_db > 0.0).then(|| row("C_met", &|band| losses[band].weather)));
+    rows.extend([row("L", &level), row("L_A", &|band| level(band) + A_WEIGHTING[band])]);
+    if let Ground::General(regions) = &price.ground {
+        let region =
+            |(symbol, &(factor, db)): (_, &(f64, Octaves))| Row { symbol, db, working: format!("G = {factor:.2}") };
+        rows.extend(["A_s", "A_m", "A_r"].into_iter().zip(regions).map(region));
+    }
+    let detour = |symbol, detour: Detour, cap_db: f64| Row {
+        symbol,
+        db: detour.attenuation().map(|db| db.min(cap_db)),
+        working: format!("z = {:.3}, e = {:.2}, K_met = {:.3}", detour.path_difference, detour.between, detour.bending)
+            + &if detour.several > 0.0 && detour.several < 1.0 || (detour.several == 0.0 && detour.between > 0.0) {
+                format!(", w = {:.2}", detour.several)
+            } else {
+                String::new()
+            },
+    };
+    rows.extend(price.top.as_ref().map(|top| detour("D_z top", top.detour, top.detour.cap_db())));
+    let sides = ["D_z left", "D_z right"].into_iter().zip(price.sides);
+    rows.extend(sides.filter_map(|(symbol, side)| Some(detour(symbol, side?, f64::INFINITY))));
+    rows
+}
+
+fn gain(site: &Site, pattern: Option<&Pattern>, receiver: Spot) -> f64 {
+    pattern.map_or(1.0, |pattern| pattern.gain(&site.terrain, receiver))
+}
+
+/// The share of a route's A-weighted energy at 1 m that arrives in each octave.
+fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
+    let (transfer, mut sums) = (route.transfer(), [0.0; OCTAVES]);
+    let echoes = route
+        .reflections()
+        .echoes(site, receiver, None)
+        .into_iter()
+        .map(|echo| (Some(echo.mirror), echo.pattern, echo.pieces));
+    for (mirror, pattern, pieces) in
+        echoes.chain([(None, route.pattern().cloned(), pieces(site, transfer, None, receiver))])
+    {
+        let (losses, gain) =
+            (losses(site, transfer.journey(site, mirror), &pieces, receiver), gain(site, pattern.as_ref(), receiver));
+        for (band, share) in transfer.law.iso.iter().flat_map(|iso| iso.spectrum.0).enumerate() {
+            // An octave that a mirror does not reflect has no number for its later losses.
+            sums[band] += (share * gain * losses[band].transfer()).max(0.0);
+        }
+    }
+    sums
+}
+
+/// The A-weighted level in each octave, for each `laeq` of a receiver or a boundary. None for the papers' method.
+pub fn spectra<'a>(study: &Study, readings: &'a [Reading]) -> Vec<(&'a Reading, Octaves)> {
+    let is_wanted = |reading: &&Reading| {
+        study.landscape.propagation.iso.is_some() && reading.metric == Metric::Laeq && reading.floors.is_empty()
+    };
+    let (wanted, mut known, mut all) = (Vec::from_iter(readings.iter().filter(is_wanted)), HashMap::new(), Vec::new());
+    for own in wanted.chunk_by(|a, b| a.stage == b.stage) {
+        let stage = study.stage(&own[0].stage).expect("a reading is of a stage");
+        let (site, digest, mut emissions) =
+            (study.landscape.site(stage), study.landscape.site_digest(stage), emissions(study, stage));
+        emissions.retain(|emission| emission.metric == Metric::Laeq);
+        let key = |route: &Route, spot: Spot| Digest::of(&(digest, route.reflections.digest, spot));
+        let pairs = own.iter().flat_map(|reading| emissions.iter().map(|emission| (&emission.route, reading.spot)));
+        let missing: HashMap<_, _> =
+            pairs.map(|pair| (key(pair.0, pair.1), pair)).filter(|(key, _)| !known.contains_key(key)).collect();
+        known.par_extend(missing.into_par_iter().map(|(key, (route, spot))| (key, arriving(&site, route, spot))));
+        for &reading in own {
+            let heard = Vec::from_iter(
+                emissions.iter().map(|own| (own.level().energy().0, known[&key(&own.route, reading.spot)])),
+            );
+            all.push((
+                reading,
+                std::array::from_fn(|band| decibels(heard.iter().map(|(energy, shares)| energy * shares[band]).sum())),
+            ));
+        }
+    }
+    all
+}
