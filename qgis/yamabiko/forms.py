@@ -27,9 +27,9 @@ def furnish(layer: QgsVectorLayer, keys: dict[str, Any], equipment: list[list[st
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Hidden", {}))
         elif key in keys:
             layer.setFieldAlias(index, _title(keys[key], period))
-            choices = equipment if key == "equipment" else _choices(keys[key])
-            if choices:
-                entries = [{"": NO_CHOICE}, *({title: value} for value, title in choices)]
+            offered = equipment if key == "equipment" else choices(keys[key])
+            if offered:
+                entries = [{"": NO_CHOICE}, *({title: value} for value, title in offered)]
                 layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": entries}))
             else:
                 layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("TextEdit", {}))
@@ -46,7 +46,8 @@ def _title(key: dict[str, Any], period: str) -> str:
     return f"{key['title']} ({', '.join(remarks)})" if remarks else str(key["title"])
 
 
-def _choices(key: dict[str, Any]) -> list[list[str]]:
+def choices(key: dict[str, Any]) -> list[list[str]]:
+    """Each word with its title."""
     return [list(pair) for pair in zip(key.get("enum", []), key.get("x-titles", []))]
 
 

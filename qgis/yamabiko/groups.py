@@ -1,10 +1,10 @@
-"""The plugin's two groups of layers. Each is marked, so that a new one replaces the last, also in a saved project."""
+"""The plugin's groups of layers. Each is marked, so that a new one replaces the last, also in a saved project."""
 
 from __future__ import annotations
 
 from qgis.core import QgsLayerTreeGroup, QgsMapLayer, QgsProject
 
-SITE, RESULTS = "site", "results"
+SITE, RESULTS, TERRAIN = "site", "results", "terrain"
 MARK = "yamabiko"
 
 
@@ -21,7 +21,7 @@ def remove(kind: str) -> None:
 
 
 def renew(kind: str, title: str) -> QgsLayerTreeGroup:
-    """An empty group: the site's on top, and the results' beneath it."""
+    """An empty group: the site's on top, and any other beneath it."""
     remove(kind)
     root, site = QgsProject.instance().layerTreeRoot(), find(SITE)
     group = root.insertGroup(root.children().index(site) + 1 if site in root.children() else 0, title)

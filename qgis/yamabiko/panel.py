@@ -47,6 +47,11 @@ class Panel(QgsDockWidget):
         self.preview = QCheckBox(say("qgis-preview"))
         self.status, self.stage_title = QLabel(say("qgis-begin")), QLabel()
         self.progress, self.metric, self.stage = QProgressBar(), QComboBox(), QSlider(Qt.Orientation.Horizontal)
+        self.method = QComboBox()
+        self.method.setToolTip(say("key-method"))
+        self.stale = QLabel(say("qgis-changed"))
+        self.stale.setStyleSheet(f"background: {EXCEEDED.name()}; color: black; padding: 4px")
+        self.stale.hide()
         self.stage.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.stage.setPageStep(1)
         self.stage.setTracking(False)
@@ -57,7 +62,7 @@ class Panel(QgsDockWidget):
         self.margins.verticalHeader().hide()
         self.warnings.setWordWrap(True)
         self.warnings.setAlternatingRowColors(True)
-        for label in (self.status, self.stage_title):
+        for label in (self.status, self.stale, self.stage_title):
             label.setTextFormat(Qt.TextFormat.PlainText)
             label.setWordWrap(True)
 
@@ -71,7 +76,9 @@ class Panel(QgsDockWidget):
             for button in buttons:
                 row.addWidget(button)
             column.addLayout(row)
-        for widget in (self.preview, self.status, self.progress, self.metric, self.stage_title, self.stage):
+        for widget in (self.method, self.preview, self.status, self.progress, self.stale):
+            column.addWidget(widget)
+        for widget in (self.metric, self.stage_title, self.stage):
             column.addWidget(widget)
         column.addWidget(self.margins, 3)
         column.addWidget(QLabel(say("warnings")))
@@ -85,7 +92,8 @@ class Panel(QgsDockWidget):
         for widget in (self.metric, self.stage, self.explain):
             widget.setEnabled(bool(self._views) and not is_busy)
         self.preview.setEnabled(bool(self._views))
-        self.run.setEnabled(has_site and not is_busy)
+        for widget in (self.run, self.method):
+            widget.setEnabled(has_site and not is_busy)
         self.folder.setEnabled(has_site)
         self.cancel.setEnabled(is_busy)
         self.progress.setVisible(is_busy)
@@ -93,6 +101,12 @@ class Panel(QgsDockWidget):
     def advance(self, title: str, percent: float) -> None:
         self.status.setText(title)
         self.progress.setValue(round(percent))
+
+    def offer_methods(self, methods: list[list[str]], chosen: str) -> None:
+        self.method.clear()
+        for word, title in methods:
+            self.method.addItem(say("named", name=say("key-method"), text=title), word)
+        self.method.setCurrentIndex(self.method.findData(chosen))
 
     def offer(self, views: list[View]) -> None:
         """The same stage and metric stay chosen, if they are still there."""

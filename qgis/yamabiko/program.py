@@ -31,6 +31,10 @@ class Failure(Exception):
         self.place = place or {}
 
 
+class Conflict(Failure):
+    """The scenario has been changed outside, where the user has changed it here too."""
+
+
 class Missing(Failure):
     """There is no program to call."""
 

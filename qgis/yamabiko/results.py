@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,7 +40,8 @@ class Results:
         project = ElementTree.parse(folder / "project.qgs").getroot()
         self._styles = {layer.findtext("id"): layer for layer in project.iter("maplayer")}
         self._hillshade = project.findall("layer-tree-group/layer-tree-layer")
-        self._margins: list[Margin] = []
+        manifest = json.loads((folder / "run.json").read_text("utf-8"))
+        self.fingerprint: str | None = manifest.get("fingerprint")
         self.views: list[View] = []
         for stage in project.findall("layer-tree-group/layer-tree-group"):
             for metric in stage.findall("layer-tree-group"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import shutil
 import tempfile
 from pathlib import Path
@@ -17,7 +18,7 @@ from qgis.core import (
     QgsSettings,
 )
 from qgis.gui import QgisInterface, QgsMapToolEmitPoint
-from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialog, QFileDialog
 
@@ -26,9 +27,9 @@ from .explanation import Explanation
 from .fault import Fault
 from .new_site import NewSite
 from .panel import Panel
-from .program import Answer, Failure
+from .program import Answer, Conflict, Failure
 from .results import Results, View
-from .site import Site
+from .site import Site, of_the_project
 from .task import Call
 from .words import say
 
@@ -44,6 +45,7 @@ class Session:
         self.site: Site | None = None
         self.results: Results | None = None
         self.call: Call | None = None
+        self._check: Call | None = None
         self.dialog: QDialog | None = None
         self._scratch = Path(tempfile.mkdtemp(prefix="yamabiko-"))
         self._pointer = QgsMapToolEmitPoint(iface.mapCanvas())
@@ -60,11 +62,16 @@ class Session:
         panel.explain.clicked.connect(lambda on: (canvas.setMapTool if on else canvas.unsetMapTool)(self._pointer))
         self._pointer.deactivated.connect(lambda: panel.explain.setChecked(False))
         self._pointer.canvasClicked.connect(self.explain)
+        panel.method.activated.connect(self._choose_a_method)
         QgsProject.instance().cleared.connect(self._forget)
+        iface.projectRead.connect(self._resume)
+        QgsApplication.instance().applicationStateChanged.connect(self._on_return)
         self._enable()
 
     def close(self) -> None:
         QgsProject.instance().cleared.disconnect(self._forget)
+        self.iface.projectRead.disconnect(self._resume)
+        QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
         self.cancel()
         self._pause.stop()
         self.iface.mapCanvas().unsetMapTool(self._pointer)
@@ -88,7 +95,7 @@ class Session:
 
         def show(answer: Answer) -> None:
             layer = QgsRasterLayer(answer.text.strip(), say("hillshade"))
-            groups.add(groups.renew(groups.RESULTS, say("key-terrain")), layer)
+            groups.add(groups.renew(groups.TERRAIN, say("key-terrain")), layer)
             if not QgsProject.instance().crs().isValid():
                 QgsProject.instance().setCrs(layer.crs())
             self.iface.setActiveLayer(layer)
@@ -113,9 +120,11 @@ class Session:
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.site.scenario.parent)))
 
     def open(self, scenario: Path) -> None:
-        if self.site and not self._save():
-            return
         try:
+            # To open it again is the way out of a conflict.
+            with contextlib.suppress(Conflict):
+                if self.site:
+                    self.site.save()
             site = Site(scenario)
         except Failure as failure:
             self._present(Fault(failure, scenario, self.panel))
@@ -123,13 +132,57 @@ class Session:
         if self.site:
             groups.remove(groups.RESULTS)
         self.site = site
-        site.changed.connect(self._pause.start)
+        site.changed.connect(self._note_a_change)
         site.failed.connect(self._fail)
         QgsProject.instance().setCrs(site.crs)
         self.panel.list_warnings([])
+        self.panel.offer_methods(site.methods, site.method)
         self._load_results()
+        self.check_results()
         self._zoom_to(site)
         self.panel.status.setText(say("qgis-opened", name=scenario.name))
+
+    def _resume(self) -> None:
+        """A saved project's layers are only a picture of its scenario, so that is opened anew."""
+        scenario, extent = of_the_project(), self.iface.mapCanvas().extent()
+        if scenario:
+            self.open(scenario)
+            self.iface.mapCanvas().setExtent(extent)
+
+    def _choose_a_method(self) -> None:
+        try:
+            if self.site:
+                self.site.choose(self.panel.method.currentData())
+        except Failure as failure:
+            self._fail(failure)
+
+    def _note_a_change(self) -> None:
+        self._mark_stale()
+        self._pause.start()
+
+    def _mark_stale(self) -> None:
+        self.panel.stale.setVisible(self.results is not None)
+        self.panel.list_margins([])
+
+    def _on_return(self, state: Qt.ApplicationState) -> None:
+        """The user may have been in Excel."""
+        if state == Qt.ApplicationState.ApplicationActive:
+            self.check_results()
+
+    def check_results(self) -> None:
+        """Asks, in the background, whether they are still those of the scenario."""
+        results = self.results
+
+        def end(outcome: Answer | Failure | None) -> None:
+            self._check = None
+            is_current = isinstance(outcome, Answer) and results and outcome.text.strip() == results.fingerprint
+            if results is self.results and not is_current:
+                self._mark_stale()
+
+        if self.site and results and not (self.call or self._check) and self.panel.stale.isHidden():
+            self._check = Call(say("qgis-check"), ["fingerprint", program.path(self.site.scenario)])
+            self._check.ended.connect(end)
+            QgsApplication.taskManager().addTask(self._check)
 
     def _zoom_to(self, site: Site) -> None:
         extent, settings = QgsRectangle(), self.iface.mapCanvas().mapSettings()
@@ -142,12 +195,17 @@ class Session:
     def _forget(self) -> None:
         self.cancel()
         self.site = None
+        self.panel.status.setText(say("qgis-begin"))
+        self.panel.list_warnings([])
         self._load_results()
 
     def run(self) -> None:
         def ran(answer: Answer) -> None:
             self.panel.list_warnings(answer.warnings)
-            self.panel.status.setText(answer.text.splitlines()[0])
+            # The summary's title, and its verdict.
+            first, *others = answer.text.split("\n\n")
+            self.panel.status.setText("\n".join([first, others[0].splitlines()[0]]))
+            groups.remove(groups.TERRAIN)
 
         if self.site and not self.call and self._save():
             # Windows cannot replace a file that a layer has open.
@@ -165,12 +223,17 @@ class Session:
         out = self.site.out if self.site else None
         is_whole = out and (out / "project.qgs").is_file() and not (out / "INCOMPLETE.txt").exists()
         self.results = Results(out) if out and is_whole else None
+        self.panel.stale.hide()
         self.panel.offer(self.results.views if self.results else [])
         self._enable()
 
     def _show_results(self) -> None:
         view = self.panel.view()
-        self.panel.list_margins(self.results.show(view) if self.results and view else [])
+        margins = self.results.show(view) if self.results and view else []
+        self.panel.list_margins(margins if self.panel.stale.isHidden() else [])
+        if not self.panel.stale.isHidden():
+            self.panel.status.setText("")
+            self._pause.start()
 
     def _stage_in_view(self) -> View | None:
         view = self.panel.view()
@@ -181,8 +244,6 @@ class Session:
 
     def preview(self) -> None:
         if not self.panel.preview.isChecked():
-            if self.results:
-                self.panel.status.setText(say("qgis-changed"))
             return
         if self.call:
             self._pause.start()
@@ -195,7 +256,6 @@ class Session:
             # A copy, so that the next preview can replace the raster while this one is shown.
             copy = shutil.copy(answer.text.strip(), tempfile.mkdtemp(dir=self._scratch))
             results.show_preview(view, Path(copy))
-            self.panel.list_margins([])
             self.panel.status.setText(say("qgis-previewed"))
 
         choice = [f"--stage={view.stage}", f"--metric={view.metric}", f"--out={self._scratch / 'preview'}"]
@@ -238,6 +298,8 @@ class Session:
                 then(outcome)
             elif outcome:
                 self._fail(outcome)
+            if finally_ and not isinstance(outcome, Answer):
+                self.check_results()
             self._enable()
 
         if not self.call:

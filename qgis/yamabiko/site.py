@@ -13,6 +13,15 @@ from . import forms, groups, program
 from .words import say
 from .written import Written
 
+# The property by which a saved project names its scenario.
+SCENARIO = "yamabiko/scenario"
+
+
+def of_the_project() -> Path | None:
+    group = groups.find(groups.SITE)
+    name = group.customProperty(SCENARIO) if group is not None else None
+    return Path(QgsProject.instance().readPath(name)) if name else None
+
 
 class Site(QObject):
     # Something has been drawn, moved or typed.
@@ -24,10 +33,14 @@ class Site(QObject):
         self.scenario = scenario
         self.out = scenario.parent / ("out" if scenario.stem == "scenario" else f"out-{scenario.stem}")
         listed, schema = self._list(), json.loads(program.call(["schema"]).text)["properties"]
+        method = schema["propagation"]["properties"]["method"]
+        self.methods, self.method = forms.choices(method), listed["method"] or method["default"]
+        self._as_read = _items(listed)
         self.crs = QgsCoordinateReferenceSystem(listed["code"] or f"WKT:{listed['crs']}")
         self._written: dict[str, Written] = {}
         self._layers: dict[str, dict[str, Any]] = {}
         group = groups.renew(groups.SITE, listed["name"] or scenario.stem)
+        group.setCustomProperty(SCENARIO, QgsProject.instance().writePath(str(scenario)))
         files = [description["file"]["path"] for description in listed["layers"] if "file" in description]
         self._held = [_hold_for_editing(file) for file in set(files) if files.count(file) > 1]
         for description in listed["layers"]:
@@ -79,8 +92,20 @@ class Site(QObject):
         for written in (self._written[layer.id()] for layer, _ in self.layers() if layer.id() in self._written):
             edits = [] if written.layer.isModified() else written.edits()
             if edits:
-                program.call(["edit", program.path(self.scenario)], json.dumps(edits))
+                name = written.description["name"]
+                if _items(self._list()).get(name, []) != self._as_read[name]:
+                    raise program.Conflict(say("qgis-conflict", name=self.scenario.name, layer=written.layer.name()))
+                self._edit(edits)
                 written.mark_saved()
+                self._as_read[name] = _items(self._list()).get(name, [])
+
+    def _edit(self, edits: list[dict[str, Any]]) -> None:
+        program.call(["edit", program.path(self.scenario)], json.dumps(edits))
+
+    def choose(self, method: str) -> None:
+        self._edit([{"table": "propagation", "set": {"method": method}}])
+        self.method = method
+        self.changed.emit()
 
     def _write_back_or_tell(self) -> None:
         try:
@@ -116,6 +141,12 @@ class Site(QObject):
                 if layer.selectedFeatureCount():
                     return layer
         return None
+
+
+def _items(listed: Any) -> dict[str, list[Any]]:
+    """What the scenario writes out, by layer."""
+    written = (layer for layer in listed["layers"] if "items" in layer)
+    return {layer["name"]: [(item["coordinates"], item["values"]) for item in layer["items"]] for layer in written}
 
 
 def _hold_for_editing(file: str) -> QgsVectorLayer:

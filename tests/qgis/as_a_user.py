@@ -226,6 +226,30 @@ def open_a_scenario_and_keep_its_comments():
     scenario.write_text(before, "utf-8")
 
 
+def a_saved_project_goes_on_and_stale_results_are_marked():
+    scenario, project = HERE / "old" / "site.toml", QgsProject.instance()
+    before = scenario.read_text("utf-8")
+    session.site = None
+    session.open(scenario)
+    assert run() is None and panel.stale.isHidden() and panel.margins.rowCount() == 1
+    by_the_papers = level()
+    assert project.write(str(HERE / "saved.qgz"))
+    scenario.write_text(before.replace("lwa_db = 108", "lwa_db = 118"), "utf-8")
+    project.clear()
+    assert session.site is None and iface.addProject(str(HERE / "saved.qgz"))
+    wait(lambda: not panel.stale.isHidden())
+    assert layer("hoardings").featureCount() == 1 and panel.margins.rowCount() == 0
+
+    scenario.write_text(before.replace("[10, 30]", "[10, 40]"), "utf-8")
+    change("hoardings", lambda own, feature: own.translateFeature(feature, 5, 0))
+    assert "site.toml" in run().text.text() and "[[10, -30], [10, 40]]" in scenario.read_text("utf-8")
+    scenario.write_text(before, "utf-8")
+    session.open(scenario)
+    QTest.keyClick(panel.method, Qt.Key.Key_Down)
+    assert run() is None and "ISO 9613-2" in panel.metric.currentText() and abs(level() - by_the_papers) > 0.5
+    scenario.write_text(before, "utf-8")
+
+
 def processing_and_the_layout():
     import processing
 
@@ -280,6 +304,7 @@ def main():
         an_error_selects_the_feature_or_the_cell()
         cancel()
         open_a_scenario_and_keep_its_comments()
+        a_saved_project_goes_on_and_stale_results_are_marked()
         processing_and_the_layout()
         a_missing_program()
         assert qgis.utils.unloadPlugin("yamabiko") and not raised, raised
