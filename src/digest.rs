@@ -21,6 +21,11 @@ impl Digest {
         Self(blake3::hash(bytes))
     }
 
+    /// Half of it, as a number.
+    pub fn short(self) -> u128 {
+        u128::from_le_bytes(*self.0.as_bytes().first_chunk().expect("a hash has 32 bytes"))
+    }
+
     pub fn of_reader(reader: impl std::io::Read) -> std::io::Result<Self> {
         Ok(Self(blake3::Hasher::new().update_reader(reader)?.finalize()))
     }

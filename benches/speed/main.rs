@@ -1,15 +1,16 @@
 //! The figures of `docs/speed.md`. Each is a ratio to something measured just before and after it, so that it holds on a
 //! machine whose speed drifts. `make bench ARGS="--help"` lists the options.
 
+mod errors;
 mod plain_walk;
 mod program;
 mod scenes;
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use clap::Parser;
 
+use errors::{are_identical, errors};
 use plain_walk::PlainWalk;
 use program::{Program, Run};
 use scenes::Scene;
@@ -37,13 +38,15 @@ struct Options {
     #[arg(long, default_value = "scenarios/demo/valley.tif")]
     town_terrain: PathBuf,
     /// Which parts to run. `huge` computes 100 million cells, and takes minutes
-    #[arg(long, value_delimiter = ',', default_value = "rates,threads,growth,stages,paths,errors", value_parser = ["rates", "threads", "growth", "stages", "paths", "errors", "huge"])]
+    #[arg(long, value_delimiter = ',', default_values = &PARTS[..PARTS.len() - 1], value_parser = PARTS)]
     parts: Vec<String>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
 }
 
+const PARTS: [&str; 12] =
+    ["rates", "threads", "growth", "stages", "moved", "memory", "demo", "paths", "iso", "errors", "iso-errors", "huge"];
 const ONE_THREAD: &str = "--threads 1 --outputs rasters";
 /// How often a ratio is measured; the median is given.
 const ROUNDS: usize = 5;
@@ -53,7 +56,9 @@ fn main() -> Result<()> {
     let points = options.points.as_deref().map_or_else(|| Scene::points(&options.dem, options.side), Scene::read)?;
     let site = options.site.as_deref().map_or_else(|| Scene::site(&options.dem, options.side), Scene::read)?;
     let town = Scene::town(&options.buildings, &options.town_terrain)?;
-    let scenes = [("points", &points), ("site", &site), ("town", &town)];
+    let (sided_site, sided_points) = (site.with_side_paths(), points.with_side_paths());
+    let sites = [("site", &site), ("site with side paths", &sided_site)];
+    let scenes = [("points", &points), sites[0], ("town", &town), sites[1], ("points with side paths", &sided_points)];
     for part in &options.parts {
         match part.as_str() {
             "rates" => rates(&program, &scenes)?,
@@ -61,12 +66,16 @@ fn main() -> Result<()> {
             "growth" => growth(&program, &points)?,
             "stages" => stages(&program, &site)?,
             "paths" => paths(&program, &site, &town)?,
+            "moved" => sites.iter().try_for_each(|(name, site)| moved(&program, name, site))?,
+            "memory" => sites.iter().try_for_each(|(name, site)| memory(&program, name, site))?,
+            "demo" => demo(&program)?,
+            "iso" => iso(&program, &scenes[..3])?,
             "errors" => {
-                errors(&program, &scenes)?;
-                errors(
-                    &program,
-                    &[("site with both", &site.with_both()), ("town with side paths", &town.with_side_paths())],
-                )?;
+                let more = [("site with both", &site.with_both()), ("town with side paths", &town.with_side_paths())];
+                scenes[..4].iter().chain(&more).try_for_each(|(name, scene)| errors(&program, name, scene, false))?;
+            }
+            "iso-errors" => {
+                scenes[..3].iter().try_for_each(|(name, scene)| errors(&program, name, &scene.by_iso(), true))?
             }
             _ => {
                 let Run { seconds, megabytes, .. } = program.run(&points.finer(10.0), "--outputs rasters,contours")?;
@@ -147,6 +156,64 @@ fn stages(program: &Program, scene: &Scene) -> Result<()> {
     Ok(())
 }
 
+/// A screen in ten positions, as stages of one run and as two runs into one folder.
+fn moved(program: &Program, name: &str, site: &Scene) -> Result<()> {
+    let mut is_same = true;
+    let [stages, whole, engine] = medians(3, || {
+        let ten = program.run(&site.with_a_moving_screen(10), ONE_THREAD)?;
+        let (last, first) = (program.last_maps("s9")?, program.run(&site.with_a_screen(8), ONE_THREAD)?);
+        let second = program.run_again(&site.with_a_screen(9), ONE_THREAD)?;
+        let (again, fresh) = (program.last_maps("base")?, program.run(&site.with_a_screen(9), ONE_THREAD)?);
+        is_same &= are_identical(&last, &again) && are_identical(&again, &program.last_maps("base")?);
+        let [full, one] = [first.seconds.midpoint(fresh.seconds), first.engine.midpoint(fresh.engine)];
+        Ok([ten.engine / one, second.seconds / full, second.engine / one])
+    })?;
+    println!(
+        "{name}, a moved screen: ten stages take {stages:.1} times the engine time of one; a second run takes {whole:.2} of a full one, {engine:.2} in the engine; the bits of a fresh run: {is_same}"
+    );
+    Ok(())
+}
+
+fn memory(program: &Program, name: &str, site: &Scene) -> Result<()> {
+    let [few, many] = [40, 400]
+        .map(|stages| program.run(&site.finer(0.2).with_stages(stages), "--threads 1").map(|run| run.megabytes));
+    let (few, many) = (few?, many?);
+    println!(
+        "{name}, with a 25th of the cells and every output: 400 stages take {:.2} times the memory of 40; {many:.0} MiB against {few:.0}",
+        many / few
+    );
+    Ok(())
+}
+
+fn demo(program: &Program) -> Result<()> {
+    let [ratio, seconds, engine, megabytes] = medians(3, || {
+        let run = program.run_file("scenarios/demo/valley.toml".as_ref(), "--threads 2")?;
+        Ok([run.sheets_and_receivers / run.engine, run.seconds, run.engine, run.megabytes])
+    })?;
+    println!(
+        "demo, every output, two threads: sheets and receivers take {ratio:.2} times the engine's {engine:.1} s; {seconds:.1} s in all, {megabytes:.0} MiB"
+    );
+    Ok(())
+}
+
+fn iso(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
+    for (name, scene) in scenes {
+        let [whole, engine, pairs] = medians(3, || {
+            let (papers, iso) = (program.run(scene, ONE_THREAD)?, program.run(&scene.by_iso(), ONE_THREAD)?);
+            Ok([
+                iso.seconds / papers.seconds,
+                iso.engine / papers.engine,
+                scene.cells() * scene.sources() as f64 / iso.seconds,
+            ])
+        })?;
+        println!(
+            "{name} by ISO 9613-2: {whole:.1} times the papers' time as a whole process, {engine:.1} in the engine; {:.2} million pairs/s",
+            pairs / 1e6
+        );
+    }
+    Ok(())
+}
+
 /// What side paths and reflections cost. A reflecting town is slow, so it gets two of its sources and one round.
 fn paths(program: &Program, site: &Scene, town: &Scene) -> Result<()> {
     let few = town.with_units(2);
@@ -161,39 +228,6 @@ fn paths(program: &Program, site: &Scene, town: &Scene) -> Result<()> {
             Ok([run.seconds / before.seconds, run.engine / before.engine, run.megabytes])
         })?;
         println!("{name}: {whole:.2} times the time as a whole process, {engine:.2} in the engine; {megabytes:.0} MiB");
-    }
-    Ok(())
-}
-
-/// The exact engine computes every thirteenth cell each way.
-fn errors(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
-    const STRIDE: usize = 13;
-    for (name, scene) in scenes {
-        let start = Instant::now();
-        let exact = program.maps(&scene.sampled(STRIDE), "--exact", "")?;
-        let (seconds, tuned) = (start.elapsed().as_secs_f64(), program.maps(scene, "", "")?);
-        let bits = |maps: &program::Maps| maps.values().flatten().map(|level| level.to_bits()).collect::<Vec<_>>();
-        let is_same = bits(&program.maps(scene, "", "baseline")?) == bits(&tuned);
-        println!(
-            "{name}: exact on {:.0} cells in {seconds:.1} s; the same bits without wide instructions: {is_same}",
-            scene.sampled(STRIDE).cells()
-        );
-        for (metric, exact) in exact {
-            let error = |((row, column), level): ((usize, usize), &f32)| {
-                (tuned[&metric][[row * STRIDE + STRIDE / 2, column * STRIDE + STRIDE / 2]] - level).abs()
-            };
-            let mut errors: Vec<f32> = exact.indexed_iter().map(error).filter(|error| !error.is_nan()).collect();
-            errors.sort_by(f32::total_cmp);
-            let (mean, at) = (errors.iter().sum::<f32>() / errors.len() as f32, |share: f64| {
-                errors[((errors.len() - 1) as f64 * share) as usize]
-            });
-            println!(
-                "  {metric}: mean {mean:.3}, 99 % {:.2}, 99.9 % {:.2}, greatest {:.2} dB",
-                at(0.99),
-                at(0.999),
-                at(1.0)
-            );
-        }
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Running yamabiko and `gdal_viewshed` as whole processes.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -19,6 +20,8 @@ pub struct Run {
     /// The seconds in the engine, and in writing the stages' rasters.
     pub engine: f64,
     pub writing: f64,
+    /// The seconds for the receivers, their measures and the sheets.
+    pub sheets_and_receivers: f64,
     /// The peak of resident memory.
     pub megabytes: f64,
 }
@@ -32,11 +35,26 @@ impl Program {
         self.run_with(scene, options, "")
     }
 
+    /// Into the folder of the last run.
+    pub fn run_again(&self, scene: &Scene, options: &str) -> Result<Run> {
+        self.measure(self.written(scene)?, options, "")
+    }
+
+    pub fn run_file(&self, scenario: &Path, options: &str) -> Result<Run> {
+        self.clear()?;
+        self.measure(std::path::absolute(scenario)?, options, "")
+    }
+
     /// `instructions` is the value of `YAMABIKO_SIMD`.
     pub fn maps(&self, scene: &Scene, options: &str, instructions: &str) -> Result<Maps> {
         self.run_with(scene, &format!("--outputs rasters {options}"), instructions)?;
+        self.last_maps("base")
+    }
+
+    /// Those of one stage of the last run.
+    pub fn last_maps(&self, stage: &str) -> Result<Maps> {
         let mut maps = Maps::new();
-        for entry in self.0.path().join("out/base").read_dir()? {
+        for entry in self.0.path().join("out").join(stage).read_dir()? {
             let path = entry?.path();
             let ((columns, rows), levels) =
                 gdal::Dataset::open(&path)?.rasterband(1)?.read_band_as::<f32>()?.into_shape_and_vec();
@@ -48,18 +66,36 @@ impl Program {
     }
 
     fn run_with(&self, scene: &Scene, options: &str, instructions: &str) -> Result<Run> {
+        self.clear()?;
+        self.measure(self.written(scene)?, options, instructions)
+    }
+
+    fn clear(&self) -> Result<()> {
+        let out = self.0.path().join("out");
+        Ok(if out.exists() { std::fs::remove_dir_all(out) } else { Ok(()) }?)
+    }
+
+    fn written(&self, scene: &Scene) -> Result<PathBuf> {
+        let path = self.0.path().join("scene.toml");
+        std::fs::write(&path, scene.to_string())?;
+        Ok(path)
+    }
+
+    fn measure(&self, scenario: PathBuf, options: &str, instructions: &str) -> Result<Run> {
         let folder = self.0.path();
-        if folder.join("out").exists() {
-            std::fs::remove_dir_all(folder.join("out"))?;
-        }
-        std::fs::write(folder.join("scene.toml"), scene.to_string())?;
         let mut command = Command::new("/usr/bin/time");
-        command.args(["-f", "%M", "-o", "memory", env!("CARGO_BIN_EXE_yamabiko"), "run", "scene.toml", "--out", "out"]);
+        command.args(["-f", "%M", "-o", "memory", env!("CARGO_BIN_EXE_yamabiko"), "run", "--out", "out"]).arg(scenario);
         let seconds = self.timed(command.args(options.split_whitespace()).env("YAMABIKO_SIMD", instructions))?;
         let manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("out/run.json"))?)?;
         let phase = |name: &str| manifest["seconds"][name].as_f64().unwrap_or(f64::NAN);
         let kilobytes: f64 = std::fs::read_to_string(folder.join("memory"))?.trim().parse()?;
-        Ok(Run { seconds, engine: phase("engine"), writing: phase("rasters"), megabytes: kilobytes / 1024.0 })
+        Ok(Run {
+            seconds,
+            engine: phase("engine"),
+            writing: phase("rasters"),
+            sheets_and_receivers: ["receivers", "measures", "maps"].map(phase).iter().sum(),
+            megabytes: kilobytes / 1024.0,
+        })
     }
 
     /// Cells a second of one bare visibility test, on as many cells as the scene has paths.

@@ -151,9 +151,17 @@ impl Scene {
     }
 
     pub fn with_side_paths(&self) -> Self {
+        self.propagating("side_paths", true.into())
+    }
+
+    pub fn by_iso(&self) -> Self {
+        self.propagating("method", "iso9613-2".into())
+    }
+
+    fn propagating(&self, key: &str, value: Value) -> Self {
         let mut scene = self.clone();
         let propagation = scene.0.entry("propagation").or_insert(Table::new().into());
-        propagation.as_table_mut().expect("a table").insert("side_paths".into(), true.into());
+        propagation.as_table_mut().expect("a table").insert(key.into(), value);
         scene
     }
 
@@ -168,10 +176,49 @@ impl Scene {
         scene
     }
 
+    /// A line of 15 m, 7 m south of the first area source, and 3 m farther east for each `position`.
+    fn screen_line(&self, position: usize) -> Value {
+        let outline = self
+            .items("unit")
+            .iter()
+            .find_map(|unit| unit.get("polygon")?.as_array())
+            .expect("a site has an area source");
+        let [west, south] =
+            outline.iter().map(numbers).fold([f64::MAX; 2], |[west, south], [x, y]| [west.min(x), south.min(y)]);
+        Vec::from([0.0, 15.0].map(|along| vec![west - 5.0 + 3.0 * position as f64 + along, south - 7.0])).into()
+    }
+
+    pub fn with_a_screen(&self, position: usize) -> Self {
+        let screen = Table::from_iter(
+            [("id", "screen".into()), ("line", self.screen_line(position)), ("height", 4.into())]
+                .map(|(key, value)| (key.into(), value)),
+        );
+        let mut scene = self.clone();
+        scene.0.insert("barrier".into(), [self.items("barrier"), &[screen.into()]].concat().into());
+        scene
+    }
+
+    /// Every stage has the screen in another position.
+    pub fn with_a_moving_screen(&self, stages: usize) -> Self {
+        self.with_a_screen(0).staged(stages, |n| format!("set.screen.line = {}\n", self.screen_line(n)))
+    }
+
+    fn staged(&self, count: usize, sets: impl Fn(usize) -> String) -> Self {
+        let stages = String::from_iter((0..count).map(|n| format!("[[stage]]\nid = 's{n}'\n{}", sets(n))));
+        Self(format!("{self}\n{stages}").parse().expect("the stages are sound"))
+    }
+
     /// With only the first of its units.
     pub fn with_units(&self, count: usize) -> Self {
         let mut scene = self.clone();
         scene.0["unit"] = self.items("unit").iter().take(count).cloned().collect::<Vec<_>>().into();
+        scene
+    }
+
+    /// With the cells moved east and north.
+    pub fn shifted(&self, [x, y]: [f64; 2]) -> Self {
+        let ([west, south, east, north], mut scene) = (self.extent(), self.clone());
+        scene.0["grid"]["extent"] = vec![west + x, south + y, east + x, north + y].into();
         scene
     }
 
@@ -217,17 +264,17 @@ impl Scene {
 
     /// Every stage has other powers, charges and face distances.
     pub fn with_stages(&self, count: usize) -> Self {
-        let stage = |n: usize| {
+        self.staged(count, |n| {
+            let step = 40.0 * n as f64 / count as f64;
             let keys = [
-                ("unit", "lwa_db", 95.0 + 0.3 * n as f64),
-                ("blast", "charge_kg", 20.0 + 2.0 * n as f64),
-                ("tunnel", "face_distance", 50.0 + 25.0 * n as f64),
+                ("unit", "lwa_db", 95.0 + 0.3 * step),
+                ("blast", "charge_kg", 20.0 + 2.0 * step),
+                ("tunnel", "face_distance", 50.0 + 25.0 * step),
             ];
             let sets = keys.into_iter().flat_map(|(kind, key, value)| {
                 self.items(kind).iter().map(move |item| format!("set.{}.{key} = {value}\n", item["id"]))
             });
-            format!("[[stage]]\nid = 's{n}'\n{}", sets.collect::<String>())
-        };
-        Self(format!("{self}\n{}", (0..count).map(stage).collect::<String>()).parse().expect("the stages are sound"))
+            sets.collect()
+        })
     }
 }

@@ -247,6 +247,13 @@ methods-both = { $first }; { $second }
 method-for = { $method } for { $metrics }
 term-weather = long-term weather
 term-whole-space = radiation into the whole space
+validate-piling = Yoshinaga, table 9: sheet piling with a vibratory hammer, in the field, dB
+    .remark = The paper gives no power, distances or ground, so this is shown and not tested. Ours takes the paper's own prediction at the boundary, with its ΔL of 6 dB, and a house 3.39 times as far, on hard ground. With its ground the paper predicts 2.4 dB less at the house, which is still above the measurement. It prints -13.8 for the last row.
+validate-measured = measured
+piling-fall = { $metric }, house less boundary
+piling-house = { $metric } at the house
+piling-boundary = { $metric } at the boundary
+equation-8 = eq. 8
 
 ## The chapter
 
@@ -963,7 +970,6 @@ run-title = { $name }: { $stages } { $stages ->
        *[other] cells
     }, { $seconds } s
 give-a-shard = write I/N with I from 1 to N, such as 2/8
-figures-tested = Of { $count } tested figures, { $failed } lie outside their tolerance. At { $disagreeing }, a paper disagrees with itself.
 figure-columns = | { $origin } | ours | difference |
 figure-failed = FAILED
 figure-disagrees = DISAGREES; within { $tolerance } of the { $implied } that the paper implies
@@ -1050,6 +1056,12 @@ point-given = point
 new-schedule-columns = stage | label | period | start | end | { $portal }.face_distance | { $round }.charge_kg | { $portal }.door_loss_db | { $portal }.door_loss_lf_db | note
 help-fingerprint = Print a fingerprint of a scenario, which its results have while they are current
 by-method = by { $method }
+figures-tested = Of { $count } tested figures, { $failed } lie outside their tolerance.
+figures-of-the-standard = { $count } are those of ISO/TR 17534-3, at second hand.
+figures-of-waves = { $count } sum up the wave calculations.
+figures-derived = { $count } are printed in no paper: we worked them out from the papers' formulas and tables.
+figures-on-our-range = { $count } more are printed, but hold only over ranges that we chose.
+figures-printed = { $count } are printed in the papers. At { $disagreeing } of those, a paper disagrees with itself.
 
 ## Running a job
 

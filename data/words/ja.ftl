@@ -247,6 +247,13 @@ methods-both = { $first }、{ $second }
 method-for = { $metrics }は { $method }
 term-weather = 気象補正
 term-whole-space = 自由空間への放射
+validate-piling = 吉永ら 表9: バイブロハンマによる矢板工の現場実測 (dB)
+    .remark = 原文にパワーレベル、距離、地表面の記載がないため、表示のみで判定はしません。本プログラムの値は、敷地境界での原文の予測値と ΔL 6 dB を用い、保全対象を 3.39 倍の距離の固い地表面上に置いたものです。地表面を考慮した原文の予測値は保全対象で 2.4 dB 小さくなりますが、それでも実測値を上回ります。最後の行は原文では -13.8 です。
+validate-measured = 実測値
+piling-fall = { $metric } の差 (保全対象 − 敷地境界)
+piling-house = 保全対象の { $metric }
+piling-boundary = 敷地境界の { $metric }
+equation-8 = 式8
 
 ## The chapter
 
@@ -894,7 +901,6 @@ stage-unjudged = 施工段階 { $stage } を評価できませんでした。{ $
 shard-done = { $count } 分割の { $index } 番目 ({ $stages }) が終わりました。すべて終わったら、--shard なしでもう一度実行してください。
 run-title = { $name }: { $stages } 施工段階、格子 { $cells } 点、{ $seconds } 秒
 give-a-shard = 2/8 のように I/N (I は 1 から N) の形で書いてください。
-figures-tested = 確認した { $count } 個の値のうち、許容差を外れたものは { $failed } 個です。{ $disagreeing } 個は原文の中で食い違っています。
 figure-columns = | { $origin } | 本プログラム | 差 |
 figure-failed = 不合格
 figure-disagrees = 不一致 (原文から導かれる { $implied } とは { $tolerance } 以内)
@@ -978,6 +984,12 @@ point-given = 指定点
 new-schedule-columns = 施工段階 | 内容 | 時間区分 | 開始日 | 終了日 | { $portal }.切羽距離 | { $round }.総薬量 | { $portal }.防音扉損失 | { $portal }.防音扉低周波損失 | 備考
 help-fingerprint = シナリオの識別値を出力します (結果が最新なら run.json の値と一致します)
 by-method = 計算方法: { $method }
+figures-tested = 確認した { $count } 個の値のうち、許容差を外れたものは { $failed } 個です。
+figures-of-the-standard = { $count } 個は ISO/TR 17534-3 の値 (他のプログラムからの転記) です。
+figures-of-waves = { $count } 個は波動計算との比較をまとめた値です。
+figures-derived = { $count } 個はどの原文にも記載がなく、原文の式と表から求めた値です。
+figures-on-our-range = ほかの { $count } 個も記載された値ですが、こちらで選んだ範囲でのみ成り立ちます。
+figures-printed = { $count } 個は原文に記載された値です。うち { $disagreeing } 個は原文の中で食い違っています。
 
 ## Running a job
 

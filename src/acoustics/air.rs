@@ -19,10 +19,13 @@ impl Air {
         Self { temperature_c, humidity_percent, bands: spectrum::bands().map(|(hz, share)| (share, decay(hz))) }
     }
 
-    /// The loss for each metre, at the octaves' exact middles, dB.
+    /// The loss for each metre, at the octaves' exact middles, dB. Like the coefficients of ISO/TR 17534-3, it is rounded
+    /// to 0.1 dB a kilometre.
     pub fn by_octave(&self) -> Octaves {
         let exact_hz = |band: usize| 10f64.powf(1.8 + 0.3 * band as f64);
-        std::array::from_fn(|band| db_per_metre(exact_hz(band), self.temperature_c, self.humidity_percent))
+        std::array::from_fn(|band| {
+            (db_per_metre(exact_hz(band), self.temperature_c, self.humidity_percent) * 1e4).round() / 1e4
+        })
     }
 
     /// A-weighted loss over `distance`, dB.

@@ -3,7 +3,7 @@
 use super::Answer;
 use super::layout::{Terminal, paragraph};
 use crate::language::{Phrase, say};
-use crate::study::validation::{Figure, Test, sections};
+use crate::study::validation::{Basis, Figure, Test, sections};
 
 pub fn answer(terminal: Terminal) -> crate::Result<Answer> {
     let row = |figure: &Figure| {
@@ -37,6 +37,15 @@ pub fn answer(terminal: Terminal) -> crate::Result<Answer> {
     };
     let failed = tested().filter(|figure| !figure.holds()).count();
     let disagreeing = tested().filter(|figure| matches!(figure.test, Test::Implied(..))).count();
-    text += &terminal.line(say!("figures-tested", count = tested().count(), failed, disagreeing));
+    let on = |basis: Basis| tested().filter(|figure| figure.basis == basis).count();
+    let counts = [
+        say!("figures-printed", count = on(Basis::Printed), disagreeing),
+        say!("figures-on-our-range", count = on(Basis::OnOurRange)),
+        say!("figures-derived", count = on(Basis::Derived)),
+        say!("figures-of-waves", count = on(Basis::Waves)),
+        say!("figures-of-the-standard", count = on(Basis::Standard)),
+    ];
+    text += &terminal.line(say!("figures-tested", count = tested().count(), failed));
+    text.extend(counts.map(|count| format!("  {}", terminal.line(count))));
     Ok(Answer { text, status: u8::from(failed > 0) })
 }

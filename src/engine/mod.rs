@@ -13,8 +13,10 @@ pub mod tuned;
 use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
+use rayon::prelude::*;
 
 use crate::site::grid::Grid;
+use crate::site::shape::Shape;
 use crate::site::{Site, Spot};
 use pattern::Pattern;
 use reflections::Reflections;
@@ -53,31 +55,61 @@ pub struct Tile<'a> {
     site: &'a Site,
     grid: Grid,
     height: f64,
-    tuned: Option<tuned::Tile<'a>>,
+    tuned: Option<(&'a tuned::Tables, tuned::Cells)>,
+}
+
+/// A factor at every cell of a tile.
+#[derive(Clone)]
+pub struct Field {
+    pub values: Arc<Array2<f32>>,
+    /// For each of its sectors, the obstacles that it depends on; empty if it can only be computed whole.
+    pub marks: Vec<tuned::Mark>,
 }
 
 impl Engine {
-    pub fn new(site: Arc<Site>, exact: bool) -> Self {
-        Self { tuned: (!exact).then(|| tuned::Tables::new(&site)), site }
+    /// `last` may lend its tables of the terrain.
+    pub fn new(site: Arc<Site>, exact: bool, last: Option<&Engine>) -> Self {
+        let alike =
+            last.filter(|last| Arc::ptr_eq(&last.site.terrain, &site.terrain)).and_then(|last| last.tuned.as_ref());
+        Self { tuned: (!exact).then(|| tuned::Tables::new(&site, alike)), site }
     }
 
     /// Makes ready for receivers `height` above the ground at the centres of `grid`.
     pub fn tile(&self, grid: Grid, height: f64) -> Tile<'_> {
-        let tuned = self.tuned.as_ref().map(|tables| tuned::Tile::new(&self.site, tables, grid, height));
+        let tuned = self.tuned.as_ref().map(|tables| (tables, tuned::Cells::new(&self.site, grid, height)));
         Tile { site: &self.site, grid, height, tuned }
+    }
+
+    /// The factor at some spots, of which neighbours should follow one another. What it gives inside a building means nothing.
+    pub fn along(&self, factor: &Factor, spots: &[Spot]) -> Vec<f32> {
+        match &self.tuned {
+            Some(tables) => tables.along(&self.site, spots, factor),
+            None => spots.par_iter().map(|&spot| factor.at(&self.site, spot, None) as f32).collect(),
+        }
     }
 }
 
 impl Tile<'_> {
-    /// The factor at every cell. It does not depend on the number of threads.
-    pub fn field(&self, factor: &Factor) -> Array2<f32> {
-        if let Some(tuned) = &self.tuned {
-            return tuned.field(factor);
+    /// Whether a factor's field is likely to save work later, as an `earlier` one.
+    pub fn is_worth_keeping(&self, factor: &Factor) -> bool {
+        let is_costly = |transfer: &Transfer| {
+            !(matches!(transfer.shape, Shape::Point(_)) && self.site.obstacles.walls().is_empty())
+        };
+        self.tuned.is_some() && matches!(factor, Factor::Transfer(transfer) if is_costly(transfer))
+    }
+
+    /// `earlier` is the field of the same factor on the same ground, among other obstacles. The result depends neither on
+    /// that nor on the number of threads.
+    pub fn field(&self, factor: &Factor, earlier: Option<&Field>) -> Field {
+        if let Some((tables, cells)) = &self.tuned {
+            let (values, marks) =
+                tables.field(self.site, cells, factor, earlier.map(|field| (&*field.values, &field.marks[..])));
+            return Field { values: values.into(), marks };
         }
-        let mut field = Array2::zeros(self.grid.shape());
-        Zip::indexed(&mut field).par_for_each(|(row, column), value| {
+        let mut values = Array2::zeros(self.grid.shape());
+        Zip::indexed(&mut values).par_for_each(|(row, column), value| {
             *value = factor.at(self.site, Spot { at: self.grid.centre(row, column), height: self.height }, None) as f32;
         });
-        field
+        Field { values: values.into(), marks: Vec::new() }
     }
 }

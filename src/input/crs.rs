@@ -1,5 +1,7 @@
 //! Coordinate reference systems. Positions are always easting or longitude first, whatever order a CRS declares.
 
+use std::ops::RangeInclusive;
+
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
 use geo::{Coord, Distance, Geodesic, Point, Rect};
 
@@ -13,9 +15,17 @@ use crate::site::grid::bounds;
 /// The most by which a metre of the scenario's CRS may differ from a metre on the ground: 0.04 dB of spreading.
 const MOST_DISTORTION: f64 = 0.005;
 
-/// The datums of Japan's plane zones, each with the EPSG code of its first.
-const PLANE_ZONES: [(u32, &str); 3] = [(6669, "jgd2011"), (2443, "jgd2000"), (30161, "tokyo")];
+/// The EPSG codes of Japan's plane zones I to XIX on each datum.
+pub const JGD2011_ZONES: RangeInclusive<u32> = 6669..=6687;
+pub const TOKYO_ZONES: RangeInclusive<u32> = 30161..=30179;
+const PLANE_ZONES: [(RangeInclusive<u32>, &str); 3] =
+    [(JGD2011_ZONES, "jgd2011"), (2443..=2461, "jgd2000"), (TOKYO_ZONES, "tokyo")];
 const ZONE_NUMERALS: &str = "Ⅰ Ⅱ Ⅲ Ⅳ Ⅴ Ⅵ Ⅶ Ⅷ Ⅸ Ⅹ Ⅺ Ⅻ ⅩⅢ ⅩⅣ ⅩⅤ ⅩⅥ ⅩⅦ ⅩⅧ ⅩⅨ";
+
+/// The code of one of some `zones` by its number, from 1.
+pub fn plane_zone(mut zones: RangeInclusive<u32>, number: usize) -> Option<String> {
+    Some(zones.nth(number.checked_sub(1)?)?.to_string())
+}
 
 #[derive(Clone)]
 pub struct Crs(SpatialRef);
@@ -79,8 +89,8 @@ impl Crs {
     /// For a sheet or a report.
     pub fn title(&self) -> Phrase {
         let code = self.code().and_then(|code| code.strip_prefix("EPSG:")?.parse::<u32>().ok());
-        let plane = PLANE_ZONES.into_iter().find_map(|(first, datum)| {
-            let zone = ZONE_NUMERALS.split(' ').nth(code?.checked_sub(first)? as usize)?;
+        let plane = PLANE_ZONES.into_iter().find_map(|(zones, datum)| {
+            let zone = ZONE_NUMERALS.split(' ').nth(code?.checked_sub(*zones.start())? as usize)?;
             Some(say!("plane-zone", label = self.label(), datum = Phrase::named("datum", datum), zone))
         });
         plane.unwrap_or_else(|| self.label().into())

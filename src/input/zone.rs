@@ -3,9 +3,6 @@
 use gdal::spatial_ref::SpatialRef;
 use geo::Coord;
 
-/// The codes of Japan's plane rectangular zones I to XIX on JGD2011.
-const PLANE_ZONES: std::ops::RangeInclusive<u32> = 6669..=6687;
-
 /// The EPSG codes that suit a longitude and latitude, the likeliest first, each with the area that it is meant for.
 ///
 /// Japan's zones follow prefectures, of which we know only the bounds; so near a border there are several.
@@ -19,7 +16,7 @@ pub fn proposals(at: Coord) -> Vec<(u32, String)> {
         let from_its_meridian = (crs.get_proj_param("central_meridian").ok()?? - at.x).abs();
         is_within.then_some((from_its_meridian, code, area.name))
     };
-    let mut zones: Vec<_> = PLANE_ZONES.filter_map(zone).collect();
+    let mut zones: Vec<_> = super::crs::JGD2011_ZONES.filter_map(zone).collect();
     zones.sort_by(|a, b| a.0.total_cmp(&b.0));
     if zones.is_empty() {
         let number = (((at.x + 180.0) / 6.0) as u32).min(59) + 1;

@@ -10,7 +10,7 @@ use crate::input::files::Files;
 use crate::language::say;
 use crate::study::answers::bands::spectra;
 use crate::study::levels::meter::Meter;
-use crate::study::validation::{Figure, Section, Test, rows};
+use crate::study::validation::{Basis, Figure, Section, Test, rows};
 
 macro_rules! scenarios {
     ($($case:literal)*) => { [$(include_str!(concat!("../../scenarios/iso-17534-3/", $case, ".toml"))),*] };
@@ -44,5 +44,6 @@ pub fn section() -> Result<Section> {
             ));
         }
     }
+    let figures = figures.into_iter().map(|figure| figure.on(Basis::Standard)).collect();
     Ok(Section { title: say!("validate-iso"), origin: say!("published"), remark: say!("validate-iso.remark"), figures })
 }

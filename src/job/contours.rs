@@ -20,11 +20,12 @@ use crate::study::answers::verdict;
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    let (Findings { stages, maps, readings, .. }, styles) = (found, super::gis::project(job, found).default_styles());
+    let (Findings { stages, maps, readings, .. }, project) = (found, super::gis::project(job, found));
     let (name, grid) = (geopackage::NAME, job.inputs.study.grid);
     let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit)).collect();
     let of_stages: Vec<_> = stages.iter().map(|stage| stage.digest()).collect();
-    let digest = Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, &styles));
+    let digest =
+        Digest::of(&(of_maps, of_stages, &job.inputs.presentation.levels, &found.scales, job.inputs.study.language));
     if !job.folder.is_current(name, digest) {
         let draft = job.folder.draft(name);
         let package = std::sync::Mutex::new(GeoPackage::create(&draft, job.folder.path(name), &job.inputs.crs.wkt)?);
@@ -39,7 +40,7 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
             .filter(|_| stages.len() > 1)
             .try_for_each(|reading| package.add_reading(ENVELOPE, reading))?;
         package.add_site(stages, grid)?;
-        styles.iter().try_for_each(|(layer, qml)| package.add_style(layer, qml))?;
+        project.default_styles().try_for_each(|(layer, qml)| package.add_style(layer, &qml))?;
         package.finish()?;
         job.folder.adopt(name, digest, &draft)?;
     }

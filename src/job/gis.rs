@@ -38,6 +38,6 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
             },
         )?;
     }
-    project.raster_styles().iter().try_for_each(|(name, style)| job.folder.keep(name, style.as_bytes()))?;
+    project.raster_styles().try_for_each(|(name, style)| job.folder.keep(&name, style.as_bytes()))?;
     job.folder.keep(qgis::NAME, project.to_xml().as_bytes())
 }

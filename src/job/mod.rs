@@ -171,7 +171,8 @@ impl<'a> Job<'a> {
 
         let (study, wants) =
             (&self.inputs.study, |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output)));
-        let (mut meter, has_tables) = (Meter::new(study), wants(&[Output::Receivers, Output::Report]));
+        let (mut meter, has_tables) =
+            (Meter::with_engine(study, self.options.exact), wants(&[Output::Receivers, Output::Report]));
         let bare = Vec::from_iter(
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
         );
@@ -207,12 +208,13 @@ impl<'a> Job<'a> {
             warnings,
         };
         let sheet_count = if wants(&[Output::Maps]) { plates::all(self, &found).len() } else { 0 };
+        // The sheets need the most memory for any number of stages, so they come before what grows with those.
         let steps: [(Output, &str, usize, Step); 5] = [
             (Output::Receivers, "tables", 0, documents::tables),
-            (Output::Contours, "contours", found.maps.len(), contours::write),
-            (Output::Qgis, "qgis", 0, gis::write),
             (Output::Maps, "maps", sheet_count, sheets::write),
             (Output::Report, "report", 0, documents::report),
+            (Output::Contours, "contours", found.maps.len(), contours::write),
+            (Output::Qgis, "qgis", 0, gis::write),
         ];
         for (_, name, work, step) in steps.into_iter().filter(|(output, ..)| self.options.wants(*output)) {
             self.phase(name, work, || step(self, &found))?;

@@ -16,7 +16,8 @@ use crate::output::sheet::marks::Pin;
 use crate::output::sheet::render::Renderer;
 use crate::output::sheet::{Sheet, Subject, backdrop};
 use crate::study::answers::cut::cut;
-use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::meter::Reading;
+use crate::study::levels::scout::Scout;
 
 /// The width of a pixel of the hillshade on the paper, mm.
 const PIXEL: f64 = 0.24;
@@ -51,30 +52,32 @@ pub(super) fn draw(job: &Job, found: &Findings, mut plates: Vec<Plate>, renderer
             .zip(files)
             .try_for_each(|(name, content)| job.folder.write(name, digest(plate), &content))
     };
-    let (frame, mut backdrops, mut meter, mut maps) =
-        (Frame::on_sheet(&inputs.presentation), HashMap::new(), Meter::new(study), Vec::new());
-    for plate in &plates {
-        let sheet = sheet(job, found, plate);
-        let stage = sheet.stages[0];
-        if let Subject::Section(section) = plate.subject {
-            let levels = cut(study, &mut meter, stage, section, sheet.metric);
-            store(plate, sheet.draw_upright(section, &study.landscape.site(stage), levels))?;
-            continue;
+    let (frame, mut backdrops, mut scout) =
+        (Frame::on_sheet(&inputs.presentation), HashMap::new(), Scout::new(job.options.exact));
+    for plates in plates.chunks(job.maps_at_once()) {
+        let mut ready = Vec::new();
+        for plate in plates {
+            let sheet = sheet(job, found, plate);
+            let (stage, mut upright) = (sheet.stages[0], None);
+            let terrain = study.landscape.site_digest(stage).terrain;
+            if let Subject::Section(section) = plate.subject {
+                let levels = cut(study, &mut scout, stage, section, sheet.metric);
+                upright = Some(sheet.draw_upright(section, &study.landscape.site(stage), levels));
+            } else if let Entry::Vacant(slot) = backdrops.entry(terrain) {
+                slot.insert(backdrop(inputs, stage, |fineness| frame.cells(PIXEL / fineness))?);
+            }
+            ready.push((plate, sheet, terrain, upright));
         }
-        let terrain = study.landscape.site_digest(stage).terrain;
-        if let Entry::Vacant(slot) = backdrops.entry(terrain) {
-            slot.insert(backdrop(inputs, stage, |fineness| frame.cells(PIXEL / fineness))?);
-        }
-        maps.push((plate, sheet, terrain));
+        ready.into_par_iter().with_max_len(1).try_for_each(|(plate, sheet, terrain, upright)| {
+            let values = match (upright, plate.subject, plate.bare) {
+                (Some(svg), ..) => return store(plate, svg),
+                (_, Subject::Reduction, Some(bare)) => plate.map.reduction(job, bare)?,
+                (.., bare) => bare.unwrap_or(plate.map).levels(job)?,
+            };
+            store(plate, sheet.draw(&frame, backdrops[&terrain].as_deref(), values))
+        })?;
     }
-    let draw = |(plate, sheet, terrain): &(&Plate, Sheet, Digest)| {
-        let values = match (plate.subject, plate.bare) {
-            (Subject::Reduction, Some(bare)) => plate.map.reduction(job, bare)?,
-            (_, bare) => bare.unwrap_or(plate.map).levels(job)?,
-        };
-        store(plate, sheet.draw(&frame, backdrops[terrain].as_deref(), values))
-    };
-    maps.chunks(job.maps_at_once()).try_for_each(|maps| maps.par_iter().try_for_each(draw))
+    Ok(())
 }
 
 fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Plate { map, bare, subject }: &Plate<'a>) -> Sheet<'a> {

@@ -69,10 +69,11 @@ pub struct Landscape {
     last_site: Last<Site>,
 }
 
-/// Fingerprints of a stage's terrain, and of its whole site.
+/// Fingerprints of a stage's terrain, of its site without the obstacles, and of its whole site.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SiteDigest {
     pub terrain: Digest,
+    pub open: Digest,
     pub whole: Digest,
 }
 
@@ -92,7 +93,8 @@ impl Landscape {
 
     pub fn site_digest(&self, stage: &Stage) -> SiteDigest {
         let terrain = Digest::of(&(self.digest, stage.pads.digest()));
-        SiteDigest { terrain, whole: Digest::of(&(terrain, &self.propagation, stage.site_digest())) }
+        let open = Digest::of(&(terrain, &self.propagation, stage.zones.digest(), stage.reflects()));
+        SiteDigest { terrain, open, whole: Digest::of(&(open, stage.site_digest())) }
     }
 
     /// The terrain with the stage's pads.

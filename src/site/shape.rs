@@ -131,6 +131,12 @@ impl Shape {
         }
     }
 
+    /// Places in plan whose hull holds it, with the parts of a mouth that come out ahead.
+    pub fn surroundings(&self) -> Vec<Coord> {
+        let ahead = if let Shape::Mouth(mouth) = self { heading(mouth.azimuth) * mouth.radius } else { Coord::zero() };
+        self.vertices().into_iter().flat_map(|at| [at, at + ahead]).collect()
+    }
+
     /// The vertices in plan.
     pub fn vertices(&self) -> Vec<Coord> {
         match self {

@@ -246,3 +246,13 @@ fn the_demo_gives_everything_and_resumes_to_nothing() {
     run();
     assert_eq!(folder.json("out/run.json")["work"]["files_written"], 0);
 }
+
+#[test]
+fn sheets_repeat_to_the_byte() {
+    let folder = Folder::with(&["language = 'ja'", HEAD, MACHINE, HOUSE]);
+    let runs = ["a", "b", "c", "d"].map(|out| {
+        folder.run(&format!("run s.toml --out {out} --outputs maps"));
+        folder.files(&format!("{out}/maps"))
+    });
+    assert!(runs[0].contains_key("base_laeq.pdf") && runs.iter().all(|files| *files == runs[0]));
+}

@@ -95,7 +95,8 @@ impl<'a> Sector<'a> {
         let extent = bounds(middles.chain([source])).unwrap_or(Rect::new(source, source));
         let extent = grown(extent, radius + probe.radius());
         let (screens, closes_gaps) = (journey.law.screens(site), journey.law.closes_gaps(site));
-        let window = Window { site, screens, closes_gaps, origin: source, datum, mirror, own, extent, wedge };
+        let window =
+            Window { site, screens, closes_gaps, seen: tile.seen, origin: source, datum, mirror, own, extent, wedge };
 
         let fringe = if screens.is_some() { fringe(journey.law.curve) } else { 0.0 };
         let near = window.walls(1.2 * width_of(fringe, length(extent.max() - extent.min())));
@@ -116,7 +117,7 @@ impl<'a> Sector<'a> {
 
     #[inline(always)]
     pub fn paths<S: Simd>(&'a self, simd: S, block: &'a Block) -> Paths<'a, S> {
-        let blocks = &self.tile.blocks;
+        let blocks = self.tile.blocks;
         let heights = (self.probe.spot.height as f32, blocks.height as f32);
         let (east, north) = blocks.seen_from(simd, block, self.window.origin);
         let sight = Sight::new(east, north, load(simd, &block.ground) - self.window.datum as f32 + heights.1, heights);

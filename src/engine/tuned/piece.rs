@@ -1,5 +1,7 @@
 //! A line, area, mouth or wall as a tree of ever smaller pieces, each of which one point can stand for.
 
+use std::sync::OnceLock;
+
 use geo::orient::{Direction, Orient};
 use geo::{Coord, Line, LinesIter, MinimumRotatedRect, Rect};
 
@@ -40,6 +42,7 @@ pub struct Piece {
     pub size: f64,
     /// How far the ground under it strays from a plane, m.
     pub unevenness: f64,
+    quarters: OnceLock<Vec<Piece>>,
 }
 
 enum Body {
@@ -147,7 +150,7 @@ impl Piece {
                 .map(|offset| sag(offset * 0.9).max(sag(offset * 0.45)))
                 .into_iter()
                 .fold(0.0, f64::max);
-            Self { body, probe, measure, size, unevenness }
+            Self { body, probe, measure, size, unevenness, quarters: OnceLock::new() }
         })
     }
 
@@ -166,8 +169,18 @@ impl Piece {
         Self::new(site, body)
     }
 
+    /// Whether any of it lies within about `reach` of a place.
+    pub fn is_near(&self, site: &Site, at: Coord, reach: f64) -> bool {
+        length(at - self.probe.spot.at) < reach + self.probe.radius()
+            && (self.size < reach || self.quarters(site).iter().any(|piece| piece.is_near(site, at, reach)))
+    }
+
     /// Up to four pieces that make up this one.
-    pub fn split(&self, site: &Site) -> Vec<Piece> {
+    pub fn quarters(&self, site: &Site) -> &[Piece] {
+        self.quarters.get_or_init(|| self.split(site))
+    }
+
+    fn split(&self, site: &Site) -> Vec<Piece> {
         let bodies: Vec<Body> = match &self.body {
             Body::Line { segments, height } => (0..4)
                 .map(|part| stretch(segments, [part, part + 1].map(|end| self.measure * f64::from(end) / 4.0)))

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::blocks::Block;
 use super::lanes::{LANES, Row};
-use super::{Tile, patterns, split};
+use super::split::Source;
+use super::{Tile, patterns};
 use crate::engine::reflections::Reflections;
 use crate::site::mirror::{Beam, Mirror};
 
@@ -12,27 +13,27 @@ use crate::site::mirror::{Beam, Mirror};
 const AT_ONCE: usize = 8;
 
 /// For each of the tile's blocks, which `all` holds.
-pub fn sum(tile: &Tile, reflections: &Reflections, all: &[&Block]) -> Vec<Row> {
+pub fn sum(tile: Tile, reflections: &Reflections, all: &[&Block]) -> Vec<Row> {
     let Reflections { transfer, pattern } = reflections;
     let (beams, mut sums) = (Vec::from_iter(reflections.beams(tile.site)), vec![Row::default(); all.len()]);
     if beams.is_empty() {
         return sums;
     }
-    let mut direct = split::guess(tile, transfer, all);
+    let mut direct = Source::new(tile.site, transfer, None).guess(tile, all);
     if let Some((direct, pattern)) = direct.as_mut().zip(pattern.as_ref()) {
-        multiply(direct, &patterns::gains(tile, pattern, all));
+        multiply(direct, &patterns::gains(&tile, pattern, all));
     }
     let echo = |(mirror, beam): &(&Mirror, Beam)| {
         let mut indices = tile.blocks.within(&Vec::from_iter(beam.sides()));
         indices.retain(|&index| !all[index].is_indoors());
         let blocks: Vec<&Block> = indices.iter().map(|&index| all[index]).collect();
         let mirrored = pattern.as_ref().map(|pattern| pattern.mirrored(&tile.site.terrain, mirror));
-        let gains = mirrored.map(|pattern| patterns::gains(tile, &pattern, &blocks));
+        let gains = mirrored.map(|pattern| patterns::gains(&tile, &pattern, &blocks));
         let rest = |index: usize| {
             let heard = direct.as_ref().map_or(Row::default(), |direct| direct[indices[index]]);
             gains.as_ref().map_or(heard, |gains| std::array::from_fn(|lane| heard[lane] / gains[index][lane]))
         };
-        let mut values = split::integrate(tile, transfer, Some(mirror), &blocks, &rest);
+        let mut values = Source::new(tile.site, transfer, Some(mirror)).integrate(tile, &blocks, &rest);
         gains.iter().for_each(|gains| multiply(&mut values, gains));
         (indices, values)
     };

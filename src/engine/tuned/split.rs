@@ -15,6 +15,7 @@ use super::sweep::sweep;
 use crate::acoustics::SPEED_OF_SOUND;
 use crate::acoustics::diffraction::Curve;
 use crate::engine::transfer::{Journey, Transfer};
+use crate::site::Site;
 use crate::site::mirror::Mirror;
 use crate::site::segment::dot;
 
@@ -29,9 +30,11 @@ const LONGEST: f64 = 64.0;
 const WAVELENGTHS: f64 = 0.25;
 
 /// The error that one piece may have, as a share of the whole source's energy.
-const ALLOWANCE: f32 = 0.016;
+const ALLOWANCE: f32 = 0.024;
 /// A reflection may have this many times as much, since it is set against a low guess at the direct sound alone.
-const REFLECTED: f32 = 2.5;
+const REFLECTED: f32 = 1.7;
+/// By ISO 9613-2 it may have only this share of it, since steps in the level hide between the pieces.
+const STEPPED: f32 = 0.4;
 /// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
 /// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
 const BEND: f32 = 0.6;
@@ -42,49 +45,106 @@ const UNEVENNESS: f32 = 0.2;
 /// A source that gives less than this share of what else is heard of it is not split at all.
 const SLIGHT: f32 = 0.05;
 
-/// The transfer to some blocks, by way of a mirror or direct. `rest` gives, by a block's index, a low guess at what
-/// arrives there by other ways.
-pub fn integrate(
-    tile: &Tile,
-    transfer: &Transfer,
-    mirror: Option<&Mirror>,
-    blocks: &[&Block],
-    rest: &dyn Fn(usize) -> Row,
-) -> Vec<Row> {
-    let (site, journey) = (tile.site, transfer.journey(tile.site, mirror));
-    let Some(whole) = Piece::whole(site, &transfer.shape) else {
-        return sweep(tile, journey, &Probe::point(transfer.shape.middle(&site.terrain)), blocks, |estimate| {
-            estimate.value
-        });
-    };
-    let descent = Descent { tile, journey, measure: whole.measure };
-    let Some(whole) = (if let Some(mirror) = mirror { whole.before(site, mirror) } else { Some(whole) }) else {
-        return vec![Row::default(); blocks.len()];
-    };
-    let part = descent.part(&whole, blocks);
-    let needs_more = |Chosen { index, rest }: &Chosen| {
-        let (Estimate { value, doubt, .. }, block) = (&part.estimates[*index], blocks[*index]);
-        let is_slight = || (0..LANES).all(|lane| value[lane] + doubt[lane] <= SLIGHT * rest[lane]);
-        let may_stay = mirror.is_some() && is_slight() && !descent.is_within(POINT_BEYOND, &whole, block);
-        !(may_stay || descent.is_a_point(&whole, &part.estimates[*index], block))
-    };
-    let chosen = (0..blocks.len()).map(|index| Chosen { index, rest: rest(index) }).filter(needs_more).collect();
-    descent.improved(&part, blocks, chosen)
+/// A source, by way of a mirror or direct. All the blocks that it is integrated for share its pieces.
+pub struct Source<'a> {
+    pub journey: Journey<'a>,
+    body: Body,
 }
 
-/// A low guess at the direct transfer to some blocks, from one path; None for a point, which needs none.
-pub fn guess(tile: &Tile, transfer: &Transfer, blocks: &[&Block]) -> Option<Vec<Row>> {
-    let whole = Piece::whole(tile.site, &transfer.shape)?;
-    let descent = Descent { tile, journey: transfer.journey(tile.site, None), measure: whole.measure };
-    let low = |(Estimate { value, doubt, .. }, block): (&Estimate, &&Block)| {
-        let trust = if descent.is_within(0.75, &whole, block) { 0.0 } else { 0.5 };
-        std::array::from_fn(|lane| trust * (value[lane] - doubt[lane]).max(0.1 * value[lane]))
-    };
-    Some(descent.part(&whole, blocks).estimates.iter().zip(blocks).map(low).collect())
+/// The transfer to a block with the whole source taken for a point.
+#[derive(Clone)]
+pub struct Rough {
+    pub value: Row,
+    /// By how much shadows' edges may change it.
+    pub doubt: Row,
+    pub is_enough: bool,
+}
+
+enum Body {
+    Point(Probe),
+    /// With the length or area of the whole source, of which only a part may face the mirror.
+    Split(Box<Piece>, f64),
+    Hidden,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(site: &Site, transfer: &Transfer, mirror: Option<&'a Mirror>) -> Self {
+        let body = match (Piece::whole(site, &transfer.shape), mirror) {
+            (None, _) => Body::Point(Probe::point(transfer.shape.middle(&site.terrain))),
+            (Some(whole), None) => {
+                let measure = whole.measure;
+                Body::Split(whole.into(), measure)
+            }
+            (Some(whole), Some(mirror)) => {
+                whole.before(site, mirror).map_or(Body::Hidden, |part| Body::Split(part.into(), whole.measure))
+            }
+        };
+        Self { journey: transfer.journey(site, mirror), body }
+    }
+
+    pub fn is_split(&self) -> bool {
+        matches!(self.body, Body::Split(..))
+    }
+
+    /// Whether any of it lies within about `reach` of a block's middle.
+    pub fn is_near(&self, site: &Site, block: &Block, reach: f64) -> bool {
+        matches!(&self.body, Body::Split(whole, _) if whole.is_near(site, block.middle, reach))
+    }
+
+    /// `rest` gives, by a block's index, a low guess at what arrives there by other ways.
+    pub fn rough(&self, tile: Tile, blocks: &[&Block], rest: &dyn Fn(usize) -> Row) -> Vec<Rough> {
+        let rough = |own: &Estimate, is_enough| Rough { value: own.value, doubt: own.doubt, is_enough };
+        let (whole, descent) = match &self.body {
+            Body::Point(probe) => {
+                return sweep(tile, self.journey, probe, blocks).iter().map(|own| rough(own, true)).collect();
+            }
+            Body::Hidden => {
+                return vec![Rough { value: Row::default(), doubt: Row::default(), is_enough: true }; blocks.len()];
+            }
+            &Body::Split(ref whole, measure) => (whole, Descent { tile, journey: self.journey, measure }),
+        };
+        let judged = |(index, (own, block)): (usize, (&Estimate, &&Block))| {
+            let is_slight = || {
+                own.value
+                    .iter()
+                    .zip(own.doubt)
+                    .zip(rest(index))
+                    .all(|((value, doubt), rest)| value + doubt <= SLIGHT * rest)
+            };
+            let may_stay =
+                self.journey.mirror.is_some() && is_slight() && !descent.is_within(POINT_BEYOND, whole, block);
+            rough(own, may_stay || descent.is_a_point(whole, own, block))
+        };
+        descent.part(whole, blocks).estimates.iter().zip(blocks).enumerate().map(judged).collect()
+    }
+
+    /// What was `rough`, from smaller pieces where it is not good enough.
+    pub fn refined(&self, tile: Tile, blocks: &[&Block], rough: &[Rough], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
+        let values = rough.iter().map(|own| own.value).collect();
+        let &Body::Split(ref whole, measure) = &self.body else { return values };
+        let chosen =
+            (0..blocks.len()).filter(|&index| !rough[index].is_enough).map(|index| Chosen { index, rest: rest(index) });
+        Descent { tile, journey: self.journey, measure }.improved(whole, values, blocks, chosen.collect())
+    }
+
+    pub fn integrate(&self, tile: Tile, blocks: &[&Block], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
+        self.refined(tile, blocks, &self.rough(tile, blocks, rest), rest)
+    }
+
+    /// A low guess at the transfer to some blocks, from one path; None for a point, which needs none.
+    pub fn guess(&self, tile: Tile, blocks: &[&Block]) -> Option<Vec<Row>> {
+        let &Body::Split(ref whole, measure) = &self.body else { return None };
+        let descent = Descent { tile, journey: self.journey, measure };
+        let low = |(Estimate { value, doubt, .. }, block): (&Estimate, &&Block)| {
+            let trust = if descent.is_within(0.75, whole, block) { 0.0 } else { 0.5 };
+            std::array::from_fn(|lane| trust * (value[lane] - doubt[lane]).max(0.1 * value[lane]))
+        };
+        Some(descent.part(whole, blocks).estimates.iter().zip(blocks).map(low).collect())
+    }
 }
 
 struct Descent<'a> {
-    tile: &'a Tile<'a>,
+    tile: Tile<'a>,
     journey: Journey<'a>,
     /// The length or area of the whole source.
     measure: f64,
@@ -106,16 +166,17 @@ struct Chosen {
 
 impl Descent<'_> {
     fn part<'a>(&self, piece: &'a Piece, blocks: &[&Block]) -> Part<'a> {
-        let weight = (piece.measure / self.measure) as f32;
-        let weighted =
-            |e: Estimate| Estimate { value: e.value.map(|v| v * weight), doubt: e.doubt.map(|v| v * weight), ..e };
-        Part { piece, estimates: sweep(self.tile, self.journey, &piece.probe, blocks, weighted) }
+        let (weight, mut estimates) =
+            ((piece.measure / self.measure) as f32, sweep(self.tile, self.journey, &piece.probe, blocks));
+        for Estimate { value, doubt, .. } in &mut estimates {
+            (*value, *doubt) = (value.map(|value| value * weight), doubt.map(|doubt| doubt * weight));
+        }
+        Part { piece, estimates }
     }
 
-    /// A part's values, with those of the `chosen` blocks found from smaller pieces.
-    fn improved(&self, part: &Part, blocks: &[&Block], chosen: Vec<Chosen>) -> Vec<Row> {
-        let mut values: Vec<Row> = part.estimates.iter().map(|estimate| estimate.value).collect();
-        let pieces = if chosen.is_empty() { Vec::new() } else { part.piece.split(self.tile.site) };
+    /// A piece's `values`, with those of the `chosen` blocks found from smaller pieces.
+    fn improved(&self, whole: &Piece, mut values: Vec<Row>, blocks: &[&Block], chosen: Vec<Chosen>) -> Vec<Row> {
+        let pieces = if chosen.is_empty() { &[] } else { whole.quarters(self.tile.site) };
         if pieces.is_empty() {
             return values;
         }
@@ -125,12 +186,17 @@ impl Descent<'_> {
         let mut next: Vec<Vec<Chosen>> = vec![Vec::new(); quarters.len()];
         let judge = |(index, chosen): (usize, &Chosen)| {
             let rough = &values[chosen.index];
-            self.choose(&quarters, (index, blocks[index]), part.piece, rough, &chosen.rest, &mut next)
+            self.choose(&quarters, (index, blocks[index]), whole, rough, &chosen.rest, &mut next)
         };
         let goes_deeper: Vec<bool> = chosen.iter().enumerate().map(judge).collect();
 
-        let found: Vec<Vec<Row>> =
-            quarters.par_iter().zip(next).map(|(part, next)| self.improved(part, &blocks, next)).collect();
+        let found: Vec<Vec<Row>> = quarters
+            .par_iter()
+            .zip(next)
+            .map(|(part, next)| {
+                self.improved(part.piece, part.estimates.iter().map(|own| own.value).collect(), &blocks, next)
+            })
+            .collect();
         for (index, chosen) in chosen.iter().enumerate() {
             let (fine, rough) = (sum(found.iter().map(|found| &found[index])), &values[chosen.index]);
             values[chosen.index] = if goes_deeper[index] { fine } else { extrapolated(&fine, rough) };
@@ -153,8 +219,7 @@ impl Descent<'_> {
         let fine = sum(quarters.iter().map(|part| &part.estimates[index].value));
         let total =
             sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
-        let (mut any, allowance) =
-            (false, if self.journey.mirror.is_some() { REFLECTED * ALLOWANCE } else { ALLOWANCE });
+        let (mut any, allowance) = (false, self.allowance());
         for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
             let (piece, own) = (part.piece, &part.estimates[index]);
             let (share, unevenness) = ((piece.measure / whole.measure) as f32, piece.unevenness.min(2.0) as f32);
@@ -177,6 +242,11 @@ impl Descent<'_> {
             any = true;
         }
         any
+    }
+
+    fn allowance(&self) -> f32 {
+        let scale = if self.journey.law.iso.is_some() { STEPPED } else { 1.0 };
+        ALLOWANCE * scale * if self.journey.mirror.is_some() { REFLECTED } else { 1.0 }
     }
 
     /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use geo::{Coord, Intersects, Line, Rect};
 
+use super::influence::Seen;
 use super::wedge::{Segments, Wedge};
 use crate::site::Site;
 use crate::site::cover::Surface;
@@ -17,6 +18,8 @@ pub struct Window<'a> {
     /// As the law of the sound has them.
     pub screens: Option<&'a Screens>,
     pub closes_gaps: bool,
+    /// None if every wall is there.
+    pub seen: Option<&'a Seen<'a>>,
     /// Where the unfolded paths start, and its elevation.
     pub origin: Coord,
     pub datum: f64,
@@ -45,9 +48,15 @@ impl<'a> Window<'a> {
                     && self.wedge.may_meet(leg.unfold(middle) - self.origin, radius + margin)
             };
             let found = self.site.obstacles.walls_wherever(is_wanted);
-            let is_there = |wall: &&Wall| !self.own.contains(&wall.obstacle) && (self.closes_gaps || !wall.is_a_bridge);
+            let is_there = |wall: &&Wall| {
+                !self.own.contains(&wall.obstacle)
+                    && (self.closes_gaps || !wall.is_a_bridge)
+                    && self.seen.is_none_or(|seen| seen.holds(wall))
+            };
             walls.extend(found.filter(is_there).map(|wall| (leg, wall)));
         }
+        // The index's own order changes with any wall, however far away.
+        walls.sort_unstable_by_key(|(leg, wall)| (!leg.is_incident(), wall.number));
         walls
     }
 

@@ -7,7 +7,6 @@ use super::{Feature, Figure, Layer, Vertex};
 use crate::error::{Place, Result};
 use crate::input::capacity::{COLUMNS, FEATURES, VERTICES};
 use crate::input::crs::Crs;
-use crate::input::value::Data;
 use crate::input::xml::{self, Element};
 use crate::language::say;
 
@@ -56,10 +55,11 @@ pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
         if let Some(heading) =
             heading.filter(|_| !element.text.trim().is_empty() && outer.iter().any(|o| o.name == "Placemark"))
         {
-            let column = columns.iter().position(|known| known.eq_ignore_ascii_case(heading)).unwrap_or(columns.len());
-            columns.extend((column == columns.len()).then(|| heading.to_string()));
-            cells.resize(cells.len().max(column + 1), None);
-            cells[column] = Some(Data::text(element.text.trim()));
+            super::fill(
+                &mut cells,
+                super::column_of(&mut columns, heading, str::eq_ignore_ascii_case),
+                element.text.trim(),
+            );
         }
         COLUMNS.check(columns.len(), place)
     })?;

@@ -154,12 +154,10 @@ impl Layer {
 
     /// With the features of another, whose columns are matched by their headings.
     fn followed_by(mut self, other: Layer) -> Layer {
-        let mut place_of = |heading: &String| {
-            let known = self.columns.iter().position(|known| super::text::fold(known) == super::text::fold(heading));
-            self.columns.extend(known.is_none().then(|| heading.clone()));
-            known.unwrap_or(self.columns.len() - 1)
+        let place_of = |heading: &String| {
+            column_of(&mut self.columns, heading, |a, b| super::text::fold(a) == super::text::fold(b))
         };
-        let places: Vec<usize> = other.columns.iter().map(&mut place_of).collect();
+        let places: Vec<usize> = other.columns.iter().map(place_of).collect();
         self.features.iter_mut().for_each(|feature| feature.cells.resize(self.columns.len(), None));
         for feature in other.features {
             let mut cells = vec![None; self.columns.len()];
@@ -262,4 +260,17 @@ impl Source<'_> {
             _ => value.in_unit(self.unit, self.name),
         }
     }
+}
+
+/// The index of a heading among the `columns`, to which it is added unless one `is_the_same`.
+fn column_of(columns: &mut Vec<String>, heading: &str, is_the_same: fn(&str, &str) -> bool) -> usize {
+    let known = columns.iter().position(|known| is_the_same(known, heading));
+    columns.extend(known.is_none().then(|| heading.into()));
+    known.unwrap_or(columns.len() - 1)
+}
+
+/// Fills a cell of a row that may not reach so far yet.
+fn fill(cells: &mut Vec<Option<Data>>, column: usize, text: &str) {
+    cells.resize(cells.len().max(column + 1), None);
+    cells[column] = Some(Data::text(text));
 }

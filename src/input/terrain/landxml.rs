@@ -7,7 +7,7 @@ use geo::Coord;
 use super::cloud::Cloud;
 use crate::error::Result;
 use crate::input::capacity::{FILE_BYTES, VERTICES};
-use crate::input::crs::Crs;
+use crate::input::crs::{Crs, JGD2011_ZONES, TOKYO_ZONES, plane_zone};
 use crate::input::files::LocalFile;
 use crate::input::layer::Request;
 use crate::input::units::Unit;
@@ -63,9 +63,8 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
 /// J-LandXML gives a datum, and a plane zone as `9(X,Y)`.
 fn epsg_code(system: &Element) -> Option<String> {
     let of_zone = || {
-        let zone: u32 = system.attribute("horizontalCoordinateSystemName")?.split_once('(')?.0.trim().parse().ok()?;
-        let before_zone_1 = if system.attribute("horizontalDatum") == Some("TD") { 30160 } else { 6668 };
-        (1..=19).contains(&zone).then(|| (before_zone_1 + zone).to_string())
+        let zone = system.attribute("horizontalCoordinateSystemName")?.split_once('(')?.0.trim().parse().ok()?;
+        plane_zone(if system.attribute("horizontalDatum") == Some("TD") { TOKYO_ZONES } else { JGD2011_ZONES }, zone)
     };
     system.attribute("epsgCode").filter(|code| !code.is_empty()).map(String::from).or_else(of_zone)
 }

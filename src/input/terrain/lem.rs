@@ -11,7 +11,7 @@ use super::lattice::Lattice;
 use super::{Piece, Store};
 use crate::error::Result;
 use crate::input::capacity::FILE_BYTES;
-use crate::input::crs::Crs;
+use crate::input::crs::{Crs, JGD2011_ZONES, plane_zone};
 use crate::input::files::{Files, LocalFile};
 use crate::input::text::{self, fold};
 use crate::language::{Phrase, say};
@@ -19,8 +19,6 @@ use crate::site::grid::Window;
 
 /// Outside the survey, and water.
 const EMPTY: [i32; 2] = [-1111, -9999];
-/// JGD2011's plane zones follow this code.
-const BEFORE_ZONE_1: u32 = 6668;
 
 pub fn is_a_header(head: &[u8]) -> bool {
     [encoding_rs::UTF_8, encoding_rs::SHIFT_JIS]
@@ -48,8 +46,8 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
     let lattice = lattice
         .filter(|_| wide > 0.0 && high > 0.0 && rows.max(columns) < 1e4)
         .ok_or_else(|| broken(say!("lem-no-grid")))?;
-    let zone = get("平面直角座標系番号").ok().filter(|zone| (1.0..=19.0).contains(zone));
-    let crs = zone.map(|zone| Crs::parse(&(BEFORE_ZONE_1 + zone as u32).to_string(), &header.place)).transpose()?;
+    let zone = get("平面直角座標系番号").ok().and_then(|zone| plane_zone(JGD2011_ZONES, zone as usize));
+    let crs = zone.map(|code| Crs::parse(&code, &header.place)).transpose()?;
     Ok(Piece::new(&file.place, crs, lattice, Store::Lem(file.clone())))
 }
 

@@ -10,7 +10,7 @@ use ndarray::Array2;
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::study::levels::fields::{Field, Shelf};
+use crate::study::levels::fields::{Shelf, Values};
 
 /// Cells that are kept in memory: 64 MB.
 const BUDGET: usize = 16 << 20;
@@ -26,7 +26,7 @@ pub struct SpillingShelf {
 }
 
 enum Held {
-    Memory(Field),
+    Memory(Values),
     Disk { offset: u64, shape: (usize, usize) },
 }
 
@@ -54,7 +54,7 @@ impl SpillingShelf {
 }
 
 impl Shelf for SpillingShelf {
-    fn put(&mut self, key: Digest, field: &Field) -> Result<()> {
+    fn put(&mut self, key: Digest, field: &Values) -> Result<()> {
         if self.held.contains_key(&key) {
             return Ok(());
         }
@@ -74,7 +74,7 @@ impl Shelf for SpillingShelf {
         Ok(())
     }
 
-    fn get(&mut self, key: Digest) -> Result<Option<Field>> {
+    fn get(&mut self, key: Digest) -> Result<Option<Values>> {
         match self.held.get(&key) {
             None => Ok(None),
             Some(Held::Memory(field)) => Ok(Some(field.clone())),

@@ -92,9 +92,9 @@ impl<'a> Project<'a> {
     }
 
     /// The `.qml` files by name, one beside each raster.
-    pub fn raster_styles(&self) -> Vec<(String, String)> {
-        let mut styles = Vec::new();
-        for view in &self.views {
+    pub fn raster_styles(&self) -> impl Iterator<Item = (String, String)> {
+        let of_view = |view: &View| {
+            let mut styles = Vec::new();
             styles.push((view.raster(""), self.style("levels", Some(view))));
             styles.extend(
                 view.has_probabilities.then(|| (view.raster("_probability"), self.style("probabilities", None))),
@@ -104,14 +104,12 @@ impl<'a> Project<'a> {
                 styles.push((view.raster("_reduction"), changes(&Scale::of_reductions(), self.inputs.study.language)));
             }
             styles.extend(view.stage.is_none().then(|| (view.raster("_stage"), self.stage_numbers())));
-        }
-        styles.extend(self.has_terrain().then(|| ("terrain".into(), self.style("hillshade", None))));
-        styles
-            .into_iter()
-            .map(|(name, style)| {
-                (format!("{name}.qml"), self.templates.render("style.xml", &json!({ "style": style })))
-            })
-            .collect()
+            styles
+        };
+        let terrain = self.has_terrain().then(|| ("terrain".into(), self.style("hillshade", None)));
+        self.views.iter().flat_map(of_view).chain(terrain).map(|(name, style)| {
+            (format!("{name}.qml"), self.templates.render("style.xml", &json!({ "style": style })))
+        })
     }
 
     fn stage_numbers(&self) -> Json {
@@ -125,20 +123,21 @@ impl<'a> Project<'a> {
     }
 
     /// The default style of each layer of the GeoPackage. A layer that holds every map shows the first.
-    pub fn default_styles(&self) -> Vec<(&'static str, String)> {
+    pub fn default_styles(&self) -> impl Iterator<Item = (&'static str, String)> {
         let language = self.inputs.study.language;
-        let map = |view: &View| {
+        let map = move |view: &View| {
             let title =
                 format!("{}: {}", view.title, self.inputs.study.landscape.propagation.title(view.metric).get(language));
-            json!({ "filter": view.filter(), "title": title, "classes": self.scales[&view.metric].classes(language) })
+            json!({ "filter": view.filter(), "title": title, "metric": view.metric.name() })
         };
-        let maps: Vec<Json> = self.views.iter().map(map).collect();
-        let style = |layer: &'static str| {
+        let style = move |layer: &'static str| {
             let mut style = self.style(layer, None);
-            style["maps"] = maps.clone().into();
+            style["maps"] = self.views.iter().map(map).collect();
+            style["scales"] =
+                self.scales.iter().map(|(metric, scale)| (metric.name(), json!(scale.classes(language)))).collect();
             (layer, self.templates.render("style.xml", &json!({ "style": style })))
         };
-        ["lines", "bands", "limits", "receivers"].into_iter().chain(SITE.map(|(layer, ..)| layer)).map(style).collect()
+        ["lines", "bands", "limits", "receivers"].into_iter().chain(SITE.map(|(layer, ..)| layer)).map(style)
     }
 
     pub fn to_xml(&self) -> String {
@@ -164,7 +163,10 @@ impl<'a> Project<'a> {
             layers.raster(&say!("hillshade").get(study.language), TERRAIN, self.style("hillshade", None), true)
         }));
         let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
-        let context = json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "tree": tree, "layout": self.layout(), "layers": layers.0 });
+        let mut context =
+            json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "layout": self.layout() });
+        // The macro would copy these, which grow with the stages.
+        (context["tree"], context["layers"], context["looks"]) = (tree.into(), layers.all.into(), layers.styles.into());
         self.templates.render("project.xml", &context)
     }
 
@@ -266,9 +268,12 @@ fn group(title: &str, is_on: bool, children: Vec<Json>) -> Json {
     json!({ "title": title, "on": is_on, "children": children })
 }
 
-/// The project's layers. Adding one gives its node for the tree.
+/// The project's layers, and their distinct styles. Adding one gives its index, which is its node in the tree.
 #[derive(Default)]
-struct Layers(Vec<Json>);
+struct Layers {
+    all: Vec<Json>,
+    styles: Vec<Json>,
+}
 
 impl Layers {
     fn raster(&mut self, title: &str, file: &str, style: Json, is_on: bool) -> Json {
@@ -290,8 +295,11 @@ impl Layers {
     }
 
     fn add(&mut self, mut node: Json, style: Json) -> Json {
-        node["id"] = format!("yamabiko_layer_{:06}", self.0.len()).into();
-        self.0.push(json!({ "node": node, "style": style }));
-        node
+        node["id"] = format!("yamabiko_layer_{:06}", self.all.len()).into();
+        let known = self.styles.iter().position(|known| *known == style);
+        node["style"] = known.unwrap_or(self.styles.len()).into();
+        self.styles.extend(known.is_none().then_some(style));
+        self.all.push(node);
+        (self.all.len() - 1).into()
     }
 }

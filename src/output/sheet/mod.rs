@@ -8,6 +8,7 @@ pub mod frame;
 mod labels;
 pub mod marks;
 mod panel;
+mod pdf;
 mod relief;
 pub mod render;
 pub mod upright;

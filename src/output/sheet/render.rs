@@ -48,7 +48,10 @@ impl Renderer {
     pub fn render(&self, svg: &str) -> Result<[Vec<u8>; 2]> {
         let tree = self.parse(svg)?;
         let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default());
-        Ok([pdf.map_err(failure)?, painted(&tree, DOTS_PER_INCH)?])
+        Ok([
+            super::pdf::in_order(&pdf.map_err(failure)?).map_err(|cause| failure(cause.to_string()))?,
+            painted(&tree, DOTS_PER_INCH)?,
+        ])
     }
 
     /// The PNG alone, with two pixels for each of a figure's units.

@@ -7,10 +7,10 @@
 <projectCrs>{{ crs() }}</projectCrs>
 <layer-tree-group>
 {%- for node in tree recursive %}
-  {%- if node.children is defined %}
+  {%- if node is mapping %}
 <layer-tree-group name="{{ node.title }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}">{{ loop(node.children) }}
 </layer-tree-group>
-  {%- else %}
+  {%- else %}{% set node = layers[node] %}
 <layer-tree-layer id="{{ node.id }}" name="{{ node.title }}" source="{{ node.source }}" providerKey="{{ node.provider }}" checked="{{ checked(node) }}" expanded="{{ node.on | int }}">
   {#- A raster's first entry is its band's name, which is for scripts. #}
   {%- if node.entries %}<customproperties><property key="legend/node-order" value="{{ range(1, node.entries + 1) | join(",") }}"/></customproperties>{% endif -%}
@@ -25,13 +25,13 @@
 </mapcanvas>
 <projectlayers>
 {%- for layer in layers %}
-<maplayer {% if layer.node.provider == "ogr" %}type="vector" geometry="{{ layer.node.geometry }}" labelsEnabled="1"{% else %}type="raster"{% endif %}>
-  <id>{{ layer.node.id }}</id>
-  <datasource>{{ layer.node.source }}</datasource>
-  <layername>{{ layer.node.title }}</layername>
+<maplayer {% if layer.provider == "ogr" %}type="vector" geometry="{{ layer.geometry }}" labelsEnabled="1"{% else %}type="raster"{% endif %}>
+  <id>{{ layer.id }}</id>
+  <datasource>{{ layer.source }}</datasource>
+  <layername>{{ layer.title }}</layername>
   <srs>{{ crs() }}</srs>
-  <provider encoding="UTF-8">{{ layer.node.provider }}</provider>
-  {{ styles.of(layer.style) }}
+  <provider encoding="UTF-8">{{ layer.provider }}</provider>
+  {{ styles.of(looks[layer.style]) }}
 </maplayer>
 {%- endfor %}
 </projectlayers>

@@ -28,7 +28,7 @@
 <renderer-v2 type="RuleRenderer"><rules key="all">
 {%- for map in style.maps | default([none]) %}{% set number = loop.index %}
   {%- if map %}<rule key="map{{ number }}" label="{{ map.title }}" filter="{{ map.filter }}" checkstate="{{ loop.first | int }}">{% endif %}
-  {%- for class in (map.classes if by_class else []) -%}
+  {%- for class in (style.scales[map.metric] if by_class else []) -%}
     <rule key="map{{ number }}_{{ loop.index }}" label="{{ class.label }}" symbol="{{ number }}_{{ loop.index }}"
       filter="min_db &gt;= {{ class.least }}{% if class.most is not none %} AND min_db &lt; {{ class.most }}{% endif %}"/>
   {%- endfor %}
@@ -96,7 +96,7 @@
   <resamplingStage>provider</resamplingStage></pipe>
 {%- elif style.kind == "bands" %}
   {%- call(prefix, map) ruled(style, [], true) %}
-    {%- for class in map.classes %}{{ fill(prefix ~ loop.index, class.colour, "solid", class.colour, "no", style.opacity) }}{% endfor %}
+    {%- for class in style.scales[map.metric] %}{{ fill(prefix ~ loop.index, class.colour, "solid", class.colour, "no", style.opacity) }}{% endfor %}
   {%- endcall %}
 {%- elif style.kind == "lines" %}
   {%- call(prefix, map) ruled(style, [[t("contour"), "level_db >= " ~ style.classes[0].least if style.classes else ""]]) -%}

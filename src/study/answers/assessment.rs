@@ -12,7 +12,8 @@ use crate::model::stage::{Stage, stage_name};
 use crate::study::emission::emissions;
 use crate::study::levels::judgement::{Judgement, Precision, total};
 use crate::study::levels::listeners::{Compass, listeners};
-use crate::study::levels::meter::{Meter, Reading, Scene};
+use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::scene::Scene;
 
 /// Measures that raise a level by more than this get a warning, dB. A low barrier may add less, by lifting the path off
 /// soft ground.

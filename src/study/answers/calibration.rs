@@ -15,7 +15,8 @@ use crate::study::cautions::enclosures::refuse_inside;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
-use crate::study::levels::meter::{Ear, Meter, Scene};
+use crate::study::levels::meter::{Ear, Meter};
+use crate::study::levels::scene::Scene;
 
 /// The fit for one blast and metric. All in dB.
 #[derive(Debug)]

@@ -1,7 +1,6 @@
 //! Levels in the upright sheet along a line.
 //!
-//! They are computed on a lattice that follows the ground. It starts coarse, and is halved wherever the corners of a cell
-//! differ; elsewhere it is interpolated.
+//! They are computed on a lattice that follows the ground, and interpolated.
 
 use geo::{Coord, Line, LineString};
 use ndarray::Array2;
@@ -14,14 +13,12 @@ use crate::site::Spot;
 use crate::site::grid::Grid;
 use crate::site::segment::{length, segments};
 use crate::study::emission::{Emission, emissions};
-use crate::study::levels::meter::{Ear, Meter, Scene};
+use crate::study::levels::scene::Scene;
+use crate::study::levels::scout::Scout;
 
-/// The steps of the finest lattice along the line and upwards, and how many of them make one of the coarsest.
+/// The steps of the lattice along the line and upwards.
 const COLUMNS: usize = 192;
 const ROWS: usize = 48;
-const COARSEST: usize = 4;
-/// A cell whose corners differ by more is halved, dB.
-const SMOOTH_DB: f32 = 1.0;
 /// The lowest row's height, m.
 const LOWEST: f64 = 0.1;
 const MOST_ELEVATIONS: f64 = 400.0;
@@ -44,21 +41,17 @@ pub fn along(line: &LineString, distance: f64) -> Coord {
     leg.start + leg.delta() * ((distance - start) / length(leg.delta()))
 }
 
-pub fn cut(study: &Study, meter: &mut Meter, stage: &Stage, section: &Section, metric: Metric) -> Cut {
+pub fn cut(study: &Study, scout: &mut Scout, stage: &Stage, section: &Section, metric: Metric) -> Cut {
     let (scene, emissions) = (Scene::of(study, stage), emissions(study, stage));
     let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
     let (step, rise) =
         (geo::Length::length(&geo::Euclidean, &section.line) / COLUMNS as f64, section.height / ROWS as f64);
     let places: Vec<Coord> = (0..=COLUMNS).map(|column| along(&section.line, step * column as f64)).collect();
-    let lattice = refined(|nodes| {
-        let spot =
-            |&(row, column): &(usize, usize)| Spot { at: places[column], height: (rise * row as f64).max(LOWEST) };
-        let ears: Vec<Ear> = nodes.iter().map(|node| Ear { spot: spot(node), facade: None }).collect();
-        let levels = meter.levels(&scene, &emissions, &ears).into_iter().zip(&ears);
-        levels
-            .map(|(level, ear)| if scene.site.enclosing(ear.spot).is_empty() { level.0 as f32 } else { f32::NAN })
-            .collect()
-    });
+    let row = |row: usize| places.iter().map(move |&at| Spot { at, height: (rise * row as f64).max(LOWEST) });
+    let levels = scout.levels(&scene, &emissions, &Vec::from_iter((0..=ROWS).flat_map(row)));
+    let node =
+        |(row, column): (usize, usize)| levels[row * places.len() + column].map_or(f32::NAN, |level| level.0 as f32);
+    let lattice = Array2::from_shape_fn((ROWS + 1, places.len()), node);
     let ground: Vec<f64> = places.iter().map(|&at| scene.site.terrain.elevation(at)).collect();
     let (low, high) =
         ground.iter().fold((f64::MAX, f64::MIN), |(low, high), &z| (low.min(z), high.max(z + section.height)));
@@ -75,33 +68,4 @@ pub fn cut(study: &Study, meter: &mut Meter, stage: &Stage, section: &Section, m
         if up < 0.0 { f32::NAN } else { crate::site::grid::interpolate(&lattice, Coord { x: column as f64, y: up }) }
     };
     Cut { grid, levels: Array2::from_shape_fn(grid.shape(), level) }
-}
-
-/// The whole lattice, from a function that computes some of its nodes.
-fn refined(mut compute: impl FnMut(&[(usize, usize)]) -> Vec<f32>) -> Array2<f32> {
-    let nodes = |stride: usize| {
-        (0..=ROWS).step_by(stride).flat_map(move |row| (0..=COLUMNS).step_by(stride).map(move |column| (row, column)))
-    };
-    let (mut lattice, mut stride) = (Array2::zeros((ROWS + 1, COLUMNS + 1)), COARSEST);
-    let mut wanted: Vec<(usize, usize)> = nodes(stride).collect();
-    loop {
-        compute(&wanted).into_iter().zip(wanted.drain(..)).for_each(|(level, node)| lattice[node] = level);
-        if stride == 1 {
-            return lattice;
-        }
-        stride /= 2;
-        for (row, column) in nodes(stride).filter(|(row, column)| (row | column) & stride != 0) {
-            let (down, across) = (row & stride, column & stride);
-            let round = [
-                (row - down, column - across),
-                (row - down, column + across),
-                (row + down, column - across),
-                (row + down, column + across),
-            ]
-            .map(|node| lattice[node]);
-            lattice[(row, column)] = round.iter().sum::<f32>() / 4.0;
-            let is_smooth = round.iter().all(|level| (level - lattice[(row, column)]).abs() <= SMOOTH_DB / 2.0);
-            wanted.extend((!is_smooth).then_some((row, column)));
-        }
-    }
 }

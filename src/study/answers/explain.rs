@@ -19,7 +19,8 @@ use crate::site::mirror::Mirror;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Emission, Outlet, Term, emissions};
 use crate::study::levels::listeners::Listener;
-use crate::study::levels::meter::{Meter, Reading, Scene};
+use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::scene::Scene;
 
 /// One metric's level at one place.
 pub struct Explanation {

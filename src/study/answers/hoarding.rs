@@ -15,7 +15,8 @@ use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
 use crate::study::emission::{Emission, emissions, metrics};
 use crate::study::levels::listeners::{Listener, listeners};
-use crate::study::levels::meter::{Meter, Reading, Scene};
+use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::scene::Scene;
 
 /// Heights are tried in tenths of a metre up to this.
 pub const TALLEST: f64 = 20.0;

@@ -8,7 +8,8 @@ use crate::model::stage::Stage;
 use crate::site::Site;
 use crate::study::emission::{Emission, emissions};
 use crate::study::levels::listeners::{Listener, receivers};
-use crate::study::levels::meter::{Meter, Scene};
+use crate::study::levels::meter::Meter;
+use crate::study::levels::scene::Scene;
 
 /// A greater rise gets the warning, dB.
 const MATTERS_DB: f64 = 1.0;

@@ -11,7 +11,7 @@ mod works;
 use std::sync::Arc;
 
 use crate::acoustics::directivity::Directivity;
-use crate::acoustics::level::Level;
+use crate::acoustics::level::{Energy, Level};
 use crate::acoustics::range::Range;
 use crate::digest::Digest;
 use crate::engine::Factor;
@@ -132,7 +132,27 @@ pub fn metrics(emissions: &[Emission]) -> Vec<Metric> {
     Metric::ALL.into_iter().filter(|&metric| emissions.iter().any(|emission| emission.metric == metric)).collect()
 }
 
+/// The level at each place, from the [`Emission::energies`] of some emissions of one metric.
+pub fn combined(emissions: &[&Emission], energies: &[Vec<Energy>]) -> Vec<Level> {
+    let at = |place: usize| {
+        emissions[0].metric.combine(emissions.iter().zip(energies).map(|(e, all)| (e.event, all[place])))
+    };
+    (0..energies[0].len()).map(at).collect()
+}
+
 impl Emission {
+    /// What arrives at each of some places, from the values of its factors there.
+    pub fn energies(&self, places: usize, reflects: bool, mut values: impl FnMut(&Keyed) -> Vec<f64>) -> Vec<Energy> {
+        let (mut shares, energy) = (vec![1.0; places], self.level().energy());
+        for keyed in self.route.factors() {
+            shares.iter_mut().zip(values(keyed)).for_each(|(share, factor)| *share *= factor);
+        }
+        if reflects {
+            shares.iter_mut().zip(values(&self.route.reflections)).for_each(|(share, echo)| *share += echo);
+        }
+        shares.into_iter().map(|share| energy * share).collect()
+    }
+
     fn new(source: &Id, metric: Metric, terms: Vec<Term>, route: Route, formula: Reference) -> Self {
         Self {
             source: source.clone(),

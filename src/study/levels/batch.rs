@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 
-use super::fields::{Shelf, key};
+use super::fields::{Archive, Shelf, Values, key};
 use super::tally::Tally;
 use crate::digest::Digest;
 use crate::engine::{Engine, Factor, Tile};
@@ -53,6 +53,7 @@ pub struct Batch<'a> {
     orders: &'a [Order<'a>],
     exact: bool,
     shelf: &'a mut dyn Shelf,
+    archive: &'a dyn Archive,
     tiles: Vec<Window>,
     /// For each field, the last order and emission that need it, and its cost.
     needs: HashMap<Digest, ((usize, usize), u64)>,
@@ -64,7 +65,13 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(study: &'a Study, orders: &'a [Order<'a>], exact: bool, shelf: &'a mut dyn Shelf) -> Self {
+    pub fn new(
+        study: &'a Study,
+        orders: &'a [Order<'a>],
+        exact: bool,
+        shelf: &'a mut dyn Shelf,
+        archive: &'a dyn Archive,
+    ) -> Self {
         let mut needs = HashMap::new();
         for (number, order) in orders.iter().enumerate() {
             let (site, reflects) = (study.landscape.site_digest(order.stage), order.stage.reflects());
@@ -76,7 +83,18 @@ impl<'a> Batch<'a> {
         }
         // The exact engine is slow: small tiles let its progress show.
         let tiles = study.grid.tiles(if exact { TILE_SIDE / 8 } else { TILE_SIDE });
-        Self { study, orders, exact, shelf, tiles, needs, latest: None, fields_computed: 0, time: Duration::ZERO }
+        Self {
+            study,
+            orders,
+            exact,
+            shelf,
+            archive,
+            tiles,
+            needs,
+            latest: None,
+            fields_computed: 0,
+            time: Duration::ZERO,
+        }
     }
 
     /// The sum of what [`Self::compute`] will report as done.
@@ -149,8 +167,12 @@ impl<'a> Batch<'a> {
                 }
             }
             if !missing.is_empty() {
-                let ready = ready.get_or_insert_with(|| engine.tile(grid, self.study.height));
-                let compute = |keyed: &&&Arc<Keyed>| (keyed.digest, Arc::new(ready.field(&keyed.factor)), cost(keyed));
+                let ready = &*ready.get_or_insert_with(|| engine.tile(grid, self.study.height));
+                let archive = self.archive;
+                let compute = |keyed: &&&Arc<Keyed>| {
+                    let lineage = Digest::of(&(site.open, keyed.digest, grid, self.study.height));
+                    (keyed.digest, renewed(archive, ready, &keyed.factor, lineage, grid.shape()), cost(keyed))
+                };
                 let computed = missing.par_iter().with_max_len(1).map(compute).inspect(|(.., cost)| done(*cost));
                 fields.extend(computed.map(|(digest, field, _)| (digest, field)).collect::<Vec<_>>());
                 self.fields_computed += if tile == 0 { missing.len() } else { 0 };
@@ -171,12 +193,22 @@ impl<'a> Batch<'a> {
         if let Some((_, prepared)) = self.latest.as_ref().filter(|(known, _)| *known == digest) {
             return prepared.clone();
         }
-        self.latest = None;
         let site = self.study.landscape.site(stage);
+        let engine = Engine::new(site.clone(), self.exact, self.latest.take().as_ref().map(|(_, last)| &last.engine));
         let indoors = |window: &Window| site.indoors(self.study.grid.part(window), self.study.height);
         let indoors = self.tiles.par_iter().map(indoors).collect();
-        self.latest.insert((digest, Arc::new(Prepared { engine: Engine::new(site, self.exact), indoors }))).1.clone()
+        self.latest.insert((digest, Arc::new(Prepared { engine, indoors }))).1.clone()
     }
+}
+
+/// A field, computed only where it differs from the last of its `lineage`: the same factor among other obstacles.
+fn renewed(archive: &dyn Archive, tile: &Tile, factor: &Factor, lineage: Digest, shape: (usize, usize)) -> Values {
+    let earlier = tile.is_worth_keeping(factor).then(|| archive.get(lineage, shape)).flatten();
+    let field = tile.field(factor, earlier.as_ref());
+    if tile.is_worth_keeping(factor) && earlier.is_none_or(|earlier| earlier.marks != field.marks) {
+        archive.put(lineage, &field);
+    }
+    field.values
 }
 
 /// Roughly how long a field takes, for the progress bar.

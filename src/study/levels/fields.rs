@@ -5,20 +5,27 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use crate::digest::Digest;
-use crate::engine::Factor;
+use crate::engine::{Factor, Field};
 use crate::error::Result;
 use crate::model::landscape::SiteDigest;
 use crate::study::emission::Keyed;
 
 /// One tile's values of a factor or a level.
-pub type Field = Arc<Array2<f32>>;
+pub type Values = Arc<Array2<f32>>;
 
 /// Keeps fields until they are needed, in memory or elsewhere.
 pub trait Shelf: Send {
     /// Keeps a field, unless it has it already.
-    fn put(&mut self, key: Digest, field: &Field) -> Result<()>;
-    fn get(&mut self, key: Digest) -> Result<Option<Field>>;
+    fn put(&mut self, key: Digest, field: &Values) -> Result<()>;
+    fn get(&mut self, key: Digest) -> Result<Option<Values>>;
     fn remove(&mut self, key: Digest);
+}
+
+/// Keeps the latest field of each source, also from one run to the next, so that the engine need only compute where the
+/// obstacles have changed. It may forget any.
+pub trait Archive: Sync {
+    fn put(&self, key: Digest, field: &Field);
+    fn get(&self, key: Digest, shape: (usize, usize)) -> Option<Field>;
 }
 
 /// A field's fingerprint on a site. Patterns know nothing of the site but its terrain.

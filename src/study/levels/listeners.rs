@@ -188,6 +188,11 @@ impl Listener {
         }
     }
 
+    /// Those at which it always listens: none along a boundary, which is searched.
+    pub fn fixed_spots(&self) -> &[Spot] {
+        if matches!(self.kind, Kind::Boundary(..)) { &[] } else { &self.spots }
+    }
+
     pub fn is_bound_by(&self, limit: &Limit) -> bool {
         limit.receivers.as_ref().is_none_or(|ids| ids.iter().any(|id| *id == self.id || self.tables.contains(id)))
     }

@@ -11,15 +11,17 @@ use super::fields::key;
 use super::judgement::{Judge, Judgement, Precision};
 use super::listeners::{Compass, Kind, Listener, Side, listeners};
 use super::scatter::Scatter;
+use super::scene::Scene;
+use super::scout::Scout;
+use super::summits::{beside, summits};
 use crate::acoustics::level::{Energy, Level};
 use crate::digest::Digest;
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::landscape::{Landscape, SiteDigest};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::{Site, Spot};
-use crate::study::emission::{Emission, Keyed, emissions, metrics};
+use crate::site::Spot;
+use crate::study::emission::{Emission, Keyed, combined, emissions, metrics};
 
 /// The most factors that are remembered; beyond it they are forgotten and computed again as needed.
 const MOST_REMEMBERED: usize = 4_000_000;
@@ -106,68 +108,53 @@ impl Reading {
 pub struct Meter<'a> {
     study: &'a Study,
     known: HashMap<Digest, HashMap<[u64; 4], f64>>,
-}
-
-/// A stage's site, with its fingerprint.
-pub struct Scene {
-    pub site: Arc<Site>,
-    digest: SiteDigest,
-}
-
-impl Scene {
-    pub fn of(study: &Study, stage: &Stage) -> Self {
-        Self::in_landscape(&study.landscape, stage)
-    }
-
-    pub fn in_landscape(landscape: &Landscape, stage: &Stage) -> Self {
-        Self { site: landscape.site(stage), digest: landscape.site_digest(stage) }
-    }
+    scout: Scout,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(study: &'a Study) -> Self {
-        Self { study, known: HashMap::new() }
+        Self::with_engine(study, false)
     }
 
-    /// The share of an emission's energy that reaches each ear.
-    fn transfers(&mut self, scene: &Scene, emission: &Emission, ears: &[Ear]) -> Vec<f64> {
+    /// If `exact`, even the search along a boundary is.
+    pub fn with_engine(study: &'a Study, exact: bool) -> Self {
+        Self { study, known: HashMap::new(), scout: Scout::new(exact) }
+    }
+
+    /// Computes the factors that are not known yet at some ears.
+    fn learn<'k>(&mut self, scene: &Scene, factors: impl Iterator<Item = &'k Arc<Keyed>>, ears: &[Ear]) {
         if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();
         }
-        let mut shares = vec![1.0; ears.len()];
-        for keyed in emission.route.factors() {
-            shares.iter_mut().zip(self.factors(scene, keyed, ears)).for_each(|(share, factor)| *share *= factor);
+        let (factors, mut missing) =
+            (HashMap::<_, _>::from_iter(factors.map(|keyed| (key(scene.digest, keyed), keyed))), Vec::new());
+        for (key, keyed) in &factors {
+            let known = self.known.entry(*key).or_default();
+            missing.extend(ears.iter().filter(|ear| !known.contains_key(&ear.bits())).map(|ear| (key, keyed, ear)));
         }
-        if !scene.site.mirrors.is_empty() {
-            let echoes = self.factors(scene, &emission.route.reflections, ears);
-            shares.iter_mut().zip(echoes).for_each(|(share, echo)| *share += echo);
+        let found: Vec<f64> = missing
+            .par_iter()
+            .with_max_len(1)
+            .map(|(_, keyed, ear)| keyed.factor.at(&scene.site, ear.spot, ear.facade))
+            .collect();
+        for ((key, _, ear), factor) in missing.into_iter().zip(found) {
+            self.known.entry(*key).or_default().insert(ear.bits(), factor);
         }
-        shares
-    }
-
-    fn factors(&mut self, scene: &Scene, keyed: &Keyed, ears: &[Ear]) -> Vec<f64> {
-        let known = self.known.entry(key(scene.digest, keyed)).or_default();
-        let missing: Vec<&Ear> = ears.iter().filter(|ear| !known.contains_key(&ear.bits())).collect();
-        let found = missing.par_iter().map(|ear| (ear.bits(), keyed.factor.at(&scene.site, ear.spot, ear.facade)));
-        known.extend(found.collect::<Vec<_>>());
-        ears.iter().map(|ear| known[&ear.bits()]).collect()
     }
 
     /// The level of some emissions of one metric at each spot.
     pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], ears: &[Ear]) -> Vec<Level> {
-        let energies = self.energies(scene, emissions, ears);
-        let at = |spot: usize| {
-            emissions[0].metric.combine(emissions.iter().zip(&energies).map(|(e, all)| (e.event, all[spot])))
-        };
-        (0..ears.len()).map(at).collect()
+        combined(emissions, &self.energies(scene, emissions, ears))
     }
 
     fn energies(&mut self, scene: &Scene, emissions: &[&Emission], ears: &[Ear]) -> Vec<Vec<Energy>> {
-        let of = |emission: &&Emission| {
-            let energy = emission.level().energy();
-            self.transfers(scene, emission, ears).into_iter().map(|transfer| energy * transfer).collect()
+        let reflects = !scene.site.mirrors.is_empty();
+        self.learn(scene, emissions.iter().flat_map(|emission| emission.route.factors_in(reflects)), ears);
+        let factors = |keyed: &Keyed| {
+            let known = &self.known[&key(scene.digest, keyed)];
+            ears.iter().map(|ear| known[&ear.bits()]).collect()
         };
-        emissions.iter().map(of).collect()
+        emissions.iter().map(|emission| emission.energies(ears.len(), reflects, factors)).collect()
     }
 
     /// Every listener's reading of every metric of a stage, listener by listener.
@@ -183,15 +170,16 @@ impl<'a> Meter<'a> {
         emissions: &[Emission],
         listeners: &[Listener],
     ) -> Vec<Reading> {
-        let ears: Vec<Ear> = listeners.iter().flat_map(|l| l.spots.iter().map(move |&spot| Ear::of(l, spot))).collect();
+        let ears: Vec<Ear> =
+            listeners.iter().flat_map(|l| l.fixed_spots().iter().map(move |&spot| Ear::of(l, spot))).collect();
         let mut readings = Vec::new();
         for metric in metrics(emissions) {
             let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
             let mut levels = self.levels(scene, &emissions, &ears).into_iter();
-            let heard = |listener: &Listener| listener.spots.iter().copied().zip(&mut levels).collect::<Vec<_>>();
+            let heard =
+                |listener: &Listener| listener.fixed_spots().iter().copied().zip(&mut levels).collect::<Vec<_>>();
             let heard: Vec<_> = listeners.iter().map(heard).collect();
-            let sides: Vec<_> =
-                listeners.iter().zip(&heard).map(|(l, heard)| self.sides(scene, &emissions, l, heard)).collect();
+            let sides: Vec<_> = listeners.iter().map(|listener| self.sides(scene, &emissions, listener)).collect();
             let peak = |(heard, sides): (&Vec<_>, &Vec<(Compass, _)>)| {
                 loudest(&Vec::from_iter(heard.iter().copied().chain(sides.iter().map(|side| side.1))))
             };
@@ -231,21 +219,22 @@ impl<'a> Meter<'a> {
         readings.into_iter().map(|(_, reading)| reading).collect()
     }
 
-    /// The loudest place of each side of a boundary, given the levels at its spots.
-    fn sides(
-        &mut self,
-        scene: &Scene,
-        emissions: &[&Emission],
-        listener: &Listener,
-        heard: &[(Spot, Level)],
-    ) -> Vec<(Compass, (Spot, Level))> {
+    /// The loudest place of each side of a boundary. From where the scout finds it loudest, the meter climbs as far as
+    /// it can, and then looks more closely.
+    fn sides(&mut self, scene: &Scene, emissions: &[&Emission], listener: &Listener) -> Vec<(Compass, (Spot, Level))> {
         let Kind::Boundary(sides, step) = &listener.kind else { return Vec::new() };
+        let guesses = self.scout.levels(scene, emissions, &listener.spots);
+        let mut heard = |spots: Vec<Spot>| {
+            let ears = Vec::from_iter(spots.iter().map(|&spot| Ear::of(listener, spot)));
+            loudest(&Vec::from_iter(spots.into_iter().zip(self.levels(scene, emissions, &ears))))
+        };
         let peak = |side: &Side| {
-            let first = loudest(&heard[side.spots.clone()]);
-            let closer = side.closer_to(first.0, *step);
-            let levels =
-                self.levels(scene, emissions, &Vec::from_iter(closer.iter().map(|&spot| Ear::of(listener, spot))));
-            (side.facing, loudest(&closer.into_iter().zip(levels).chain([first]).collect::<Vec<_>>()))
+            let spots = &listener.spots[side.spots.clone()];
+            let mut best = heard(summits(spots, &guesses[side.spots.clone()]));
+            while let Some(next) = Some(heard(beside(spots, best.0, *step))).filter(|next| next.1.0 > best.1.0) {
+                best = next;
+            }
+            (side.facing, heard([side.closer_to(best.0, *step), vec![best.0]].concat()))
         };
         sides.iter().map(peak).collect()
     }

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::fields::Field;
+use super::fields::Values;
 use crate::digest::Digest;
 use crate::engine::tuned::lanes::{DB_PER_DOUBLING, LANES, at_the_widest, load, log2};
 use crate::model::metric::Metric;
@@ -30,7 +30,7 @@ impl Tally {
     }
 
     /// Adds those of `emissions` that are of this metric. `fields` holds their factors.
-    pub fn add(&mut self, emissions: &[Emission], fields: &HashMap<Digest, Field>) {
+    pub fn add(&mut self, emissions: &[Emission], fields: &HashMap<Digest, Values>) {
         let values = |digest: &Digest| fields[digest].as_slice().expect("fields are contiguous");
         let mut by_event: BTreeMap<usize, Vec<&Emission>> = BTreeMap::new();
         for emission in emissions.iter().filter(|emission| emission.metric == self.metric) {

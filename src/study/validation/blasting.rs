@@ -1,6 +1,6 @@
 //! The published figures for tunnel blasts and open charges.
 
-use super::{Figure, Section, Test, open_field, rms, rows, spot};
+use super::{Basis, Figure, Section, Test, open_field, rms, rows, spot};
 use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::error::Place;
@@ -53,7 +53,10 @@ pub fn koide() -> Section {
     };
     let mut figures: Vec<Figure> =
         rows(include_str!("../../../data/published/koide_table_1.csv")).into_iter().map(figure).collect();
-    figures.push(Figure::new(say!("koide-rms"), crate::acoustics::koide::SIGMA, rms(&figures), Test::Within(0.05)));
+    figures.push(
+        Figure::new(say!("koide-rms"), crate::acoustics::koide::SIGMA, rms(&figures), Test::Within(0.05))
+            .on(Basis::Derived),
+    );
     Section { origin: say!("published"), title: say!("validate-koide"), remark: say!("validate-koide.remark"), figures }
 }
 
@@ -144,7 +147,7 @@ pub fn kobayashi_measurements() -> Section {
         kept.map(|(figure, _)| (figure.ours - figure.published).abs()).fold(0.0, f64::max)
     };
     figures.extend([
-        Figure::new(say!("kobayashi-rms"), rms(&of_table_3), rms(&figures), Test::Within(0.5)),
+        Figure::new(say!("kobayashi-rms"), rms(&of_table_3), rms(&figures), Test::Within(0.5)).on(Basis::Derived),
         Figure::new(say!("kobayashi-largest"), 4.0, largest(&figures), Test::Implied(largest(&of_table_3), 0.5)),
     ]);
     Section {

@@ -32,6 +32,19 @@ pub struct Figure {
     pub published: f64,
     pub ours: f64,
     pub test: Test,
+    pub basis: Basis,
+}
+
+/// Where a figure comes from that ours is set beside.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Basis {
+    Printed,
+    /// It is printed, but not the range over which it holds.
+    OnOurRange,
+    /// We worked it out from a paper's formulas or tables.
+    Derived,
+    Waves,
+    Standard,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +59,11 @@ pub enum Test {
 
 impl Figure {
     pub fn new(name: impl Into<Phrase>, published: f64, ours: f64, test: Test) -> Self {
-        Self { name: name.into(), published, ours, test }
+        Self { name: name.into(), published, ours, test, basis: Basis::Printed }
+    }
+
+    pub fn on(self, basis: Basis) -> Self {
+        Self { basis, ..self }
     }
 
     pub fn holds(&self) -> bool {
@@ -67,6 +84,7 @@ pub fn sections() -> Vec<Section> {
         works::sigmas(),
         works::point_source_errors(),
         works::diffraction(),
+        works::sheet_piling(),
         works::tunnel_models(),
         waves::screens(),
         waves::reflectors(),

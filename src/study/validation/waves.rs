@@ -2,7 +2,7 @@
 
 use geo::{Coord, LineString};
 
-use super::{Figure, Section, Test, field_with, open_field, rms, rows};
+use super::{Basis, Figure, Section, Test, field_with, open_field, rms, rows};
 use crate::acoustics::level::decibels;
 use crate::acoustics::octaves::OCTAVES;
 use crate::acoustics::reflection::Absorption;
@@ -59,6 +59,7 @@ fn summary(figures: &[Figure], remark: Phrase, tests: [Test; 2]) -> [Figure; 2] 
         Figure::new(say!("waves-rms", count = figures.len(), remark), 0.0, rms(figures), tests[0]),
         Figure::new(say!("waves-quietest", remark), 0.0, quietest, tests[1]),
     ]
+    .map(|figure| figure.on(Basis::Waves))
 }
 
 pub fn screens() -> Section {

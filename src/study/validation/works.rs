@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use geo::Rect;
 
-use super::{Figure, Section, Test, open_field, rows, spot};
+use super::{Basis, Figure, Section, Test, open_field, rows, spot};
 use crate::acoustics::diffraction::Curve;
 use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::level::{decibels, ratio};
@@ -64,12 +64,41 @@ pub fn diffraction() -> Section {
         let left: f64 =
             spectrum::bands().iter().map(|&(hz, share)| share * ratio(-Curve::Tone { hz }.attenuation(delta))).sum();
         Figure::new(format!("δ = {delta} m"), Curve::Works.attenuation(delta), -decibels(left), Test::Within(0.5))
+            .on(Basis::Derived)
     };
     Section {
-        origin: say!("published"),
+        origin: say!("equation-8"),
         title: say!("validate-diffraction"),
         remark: say!("validate-diffraction.remark"),
         figures: [-0.05, -0.01, 0.0, 0.01, 0.1, 0.3, 1.0, 3.0, 10.0].map(figure).into(),
+    }
+}
+
+/// Table 9 gives neither distances nor ground. So the source gets the paper's own prediction at the boundary, and the
+/// house lies as much farther as the paper's fall without ground implies.
+pub fn sheet_piling() -> Section {
+    const PREDICTED_AT_THE_BOUNDARY: f64 = 75.4;
+    const DELTA_L: f64 = 6.0;
+    const FALL_WITHOUT_GROUND: f64 = 10.6;
+    /// Any distance gives the same on hard ground, m.
+    const BOUNDARY: f64 = 10.0;
+    let source = Factor::Transfer(Transfer::new(Shape::Point(spot(0.0, 0.0)), Law::WORKS));
+    let [near, far] = [1.0, ratio(FALL_WITHOUT_GROUND).sqrt()]
+        .map(|times| source.at(&open_field(), spot(BOUNDARY * times, 0.0), None));
+    let (boundary, house) = (PREDICTED_AT_THE_BOUNDARY, PREDICTED_AT_THE_BOUNDARY + decibels(far / near));
+    let figure = |(metric, [at_the_boundary, at_the_house], step): (&str, [f64; 2], f64)| {
+        [
+            (say!("piling-boundary", metric), at_the_boundary, boundary + step),
+            (say!("piling-house", metric), at_the_house, house + step),
+            (say!("piling-fall", metric), at_the_house - at_the_boundary, house - boundary),
+        ]
+        .map(|(name, measured, ours)| Figure::new(name, measured, ours, Test::Shown))
+    };
+    Section {
+        origin: say!("validate-measured"),
+        title: say!("validate-piling"),
+        remark: say!("validate-piling.remark"),
+        figures: [("LA5", [79.5, 64.7], DELTA_L), ("LAeff", [72.1, 58.5], 0.0)].into_iter().flat_map(figure).collect(),
     }
 }
 
@@ -94,9 +123,11 @@ pub fn tunnel_models() -> Section {
         title: say!("validate-tunnel"),
         remark: say!("validate-tunnel.remark"),
         figures: vec![
-            Figure::new(say!("tunnel-round"), 1.8, greatest(round, Outline::HalfRound, images), Test::Within(0.05)),
-            Figure::new(say!("tunnel-square"), 1.1, greatest(8.5 * 4.6, rectangle, images), Test::Within(0.05)),
-            Figure::new(say!("tunnel-approximation"), 2.4, approximation, Test::Within(0.05)),
+            Figure::new(say!("tunnel-round"), 1.8, greatest(round, Outline::HalfRound, images), Test::Within(0.05))
+                .on(Basis::OnOurRange),
+            Figure::new(say!("tunnel-square"), 1.1, greatest(8.5 * 4.6, rectangle, images), Test::Within(0.05))
+                .on(Basis::OnOurRange),
+            Figure::new(say!("tunnel-approximation"), 2.4, approximation, Test::Within(0.05)).on(Basis::Derived),
         ],
     }
 }

@@ -138,9 +138,13 @@ fn without_marks(mut things: Vec<Thing>) -> Vec<Thing> {
         let kept = round.min_by(|a, b| size(a.1).total_cmp(&size(b.1)).then(a.0.cmp(&b.0))).map_or(own, |part| part.0);
         marks.extend(parts.iter().map(|part| part.0).filter(|&index| index != kept));
     }
-    let mut indices = 0..;
-    things.retain(|_| !marks.contains(&indices.next().expect("the range has no end")));
+    remove(&mut things, &marks);
     things
+}
+
+fn remove(things: &mut Vec<Thing>, indices: &HashSet<usize>) {
+    let mut own = 0..;
+    things.retain(|_| own.next().is_none_or(|index| !indices.contains(&index)));
 }
 
 /// Puts outlines in the place of the loose lines that enclose them.
@@ -159,8 +163,7 @@ fn close_loops(things: &mut Vec<Thing>) {
         outlines.push(Thing { placed: first.placed, figure, anchor: None });
         used.extend(found.segments.iter().map(|&segment| owners[segment]));
     }
-    let mut indices = 0..;
-    things.retain(|_| !used.contains(&indices.next().expect("the range has no end")));
+    remove(things, &used);
     let mut seen: HashSet<_> = things.iter().map(|thing| fingerprint(&thing.figure)).collect();
     things.extend(outlines.into_iter().filter(|outline| seen.insert(fingerprint(&outline.figure))));
 }

@@ -182,11 +182,8 @@ fn layer_of(things: Vec<Thing>, place: &Place) -> Result<Layer> {
             .map(|text| text.map(Data::text))
             .to_vec();
         for (tag, value) in placed.attributes().filter(|(_, value)| !value.is_empty()) {
-            let column = columns.iter().position(|known| known == tag).unwrap_or(columns.len());
-            columns.extend((column == columns.len()).then(|| tag.to_string()));
+            super::fill(&mut cells, super::column_of(&mut columns, tag, str::eq), value);
             COLUMNS.check(columns.len(), place)?;
-            cells.resize(cells.len().max(column + 1), None);
-            cells[column] = Some(Data::text(value));
         }
         let name =
             say!("drawn-feature", number = features.len() + 1, kind = placed.entity.kind(), layer = placed.layer);

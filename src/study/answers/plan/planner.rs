@@ -16,8 +16,9 @@ use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
 use crate::study::levels::listeners::listeners;
-use crate::study::levels::meter::{Meter, Scene};
+use crate::study::levels::meter::Meter;
 use crate::study::levels::scatter::standard_deviations;
+use crate::study::levels::scene::Scene;
 
 /// The first face distance of a plan, and the step to the next, m.
 pub const STEP: f64 = 10.0;
