@@ -701,7 +701,7 @@ no-background = { $ids } have no existing level for a period in which a limit ju
     .remedy = give `background_db`
 opaque-in-iso = ISO 9613-2 does not use { $key }. It takes a barrier to be closed and of 10 kg/m² or more, so works noise is too low behind a lighter one
 spectrum-assumed = Yoshinaga's spectrum of construction noise is assumed for { $ids }
-    .remedy = Give a machine its own with spectrum_db.
+    .remedy = give a machine its own with spectrum_db
 only-the-sum = the papers' method uses only the A-weighted sum of { $key }
 
 ## The command line
@@ -1635,12 +1635,12 @@ plane-zone = { $label }
 item-named = { $kind } `{ $table }`
 credit-gsi = Terrain: processed from the Digital Elevation Model of the Geospatial Information Authority of Japan
 spectrum-disagrees = { $place }: the octaves add up to { $sum } dB(A), beside a power level of { $lwa_db } dB, so they are left out
-    .remedy = Give unweighted octaves, or only one of the two.
+    .remedy = give unweighted octaves, or only one of the two
 gives-way = { $key } is not used by ISO 9613-2 where { $other } is given
 not-for-alternative = { $key } is not used by the alternative ground method, which takes all ground to be mostly porous
 only-for-blasts = { $key } is not used by ISO 9613-2, which has its own rule; it holds for blasts and charges alone
 only-for-iso = { $key } is not used by the papers' method
-    .remedy = It needs method = "iso9613-2".
+    .remedy = it needs method = "iso9613-2"
 
 ## Reading tables
 
