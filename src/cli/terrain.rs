@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use super::layout::Terminal;
-use crate::error::{Error, Place, Result};
+use crate::error::{Place, Result};
 use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
 use crate::input::layer::Request;
 use crate::input::terrain::Survey;
-use crate::language::say;
-use crate::output::folder::write_whole;
+use crate::output::folder::{check_apart, write_whole};
 use crate::output::gis::geotiff::{self, Caption};
 use crate::output::gis::qgis::style_for_drawing;
 
@@ -26,9 +25,7 @@ pub struct Arguments {
 }
 
 pub fn answer(Arguments { files: paths, out }: &Arguments, terminal: Terminal) -> Result<String> {
-    if paths.iter().any(|path| path.canonicalize().ok() == out.canonicalize().ok() && out.exists()) {
-        return Err(Error::refusal(say!("replaces-input", path = out.display())));
-    }
+    check_apart(out, paths.iter())?;
     let (named, mut files) =
         (paths.iter().map(|path| LocalFile::given(path)).collect::<Result<Vec<_>>>()?, Files::default());
     let crs = Crs::parse(CRS, &Place::file(CRS))?;

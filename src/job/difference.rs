@@ -4,12 +4,13 @@ use std::path::Path;
 
 use ndarray::Array2;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::dataset;
 use crate::input::files::{Files, LocalFile};
 use crate::input::terrain::raster::{georeference, load};
 use crate::input::{capacity, crs::Crs};
 use crate::language::{Language, Phrase, Sayable, say};
+use crate::output::folder::{check_apart, write_whole};
 use crate::output::gis::geotiff::{self, Caption};
 use crate::site::grid::{Grid, Window};
 
@@ -49,9 +50,7 @@ pub fn write(before: &Path, after: &Path, out: &Path, language: Language) -> Res
     if !is_same_crs || !is_aligned || before.grid.shape() != after.grid.shape() {
         return Err(after.file.place.refuse(say!("grids-differ", other = before.file.place)));
     }
-    if [&before, &after].iter().any(|operand| out.canonicalize().ok() == operand.file.path.canonicalize().ok()) {
-        return Err(Error::refusal(say!("replaces-input", path = out.display())));
-    }
+    check_apart(out, [&before.file.path, &after.file.path].into_iter())?;
     let grid = before.grid;
     let read = |operand: &Operand| {
         load(&operand.file, &Window { rows: 0..grid.rows, columns: 0..grid.columns }, None, &mut Files::default())
@@ -68,11 +67,8 @@ pub fn write(before: &Path, after: &Path, out: &Path, language: Language) -> Res
     };
     let bytes =
         geotiff::encode(change.clone(), grid, &before.crs.as_ref().map(Crs::wkt).unwrap_or_default(), &caption)?;
-    crate::output::folder::write_whole(out, &bytes)?;
-    crate::output::folder::write_whole(
-        &out.with_extension("qml"),
-        crate::output::gis::qgis::style_of_a_difference(language).as_bytes(),
-    )?;
+    write_whole(out, &bytes)?;
+    write_whole(&out.with_extension("qml"), crate::output::gis::qgis::style_of_a_difference(language).as_bytes())?;
     let metrics = before.metric.zip(after.metric).filter(|(a, b)| a != b);
     Ok(Difference { change, grid, warning: metrics.map(|(a, b)| say!("metrics-differ", a, b)) })
 }

@@ -10,7 +10,7 @@ use rstar::{AABB, RTree};
 use super::Spot;
 use super::index::LineIndex;
 use super::joints::join;
-use super::segment::{cross, segments};
+use super::segment::{cross, rings, segments};
 use super::structures::{Barrier, Building, Coping, Run};
 use super::terrain::Terrain;
 use super::terrain::drape::Span;
@@ -112,7 +112,7 @@ impl Obstacles {
         }
         for (id, building) in buildings {
             let (outline, roof) = (building.outline.orient(Direction::Default), building.roof_elevation(terrain));
-            for ring in outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()])) {
+            for ring in outline.iter().flat_map(rings) {
                 let coping = |line| Coping { line, tops: [roof; 2], follows_ground: false };
                 runs.push(Run { obstacle: all.len(), copings: segments(ring).map(coping).collect() });
             }

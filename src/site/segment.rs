@@ -1,6 +1,6 @@
 //! Plane geometry of straight segments.
 
-use geo::{Coord, Line, LineString};
+use geo::{Coord, Line, LineString, Polygon};
 
 /// The cross product: positive when `b` points to the left of `a`.
 pub fn cross(a: Coord, b: Coord) -> f64 {
@@ -69,4 +69,9 @@ pub fn cut(path: Line, edge: Line) -> Option<Cut> {
     let (way, a, b) = (path.delta(), edge.start - path.start, edge.end - path.start);
     let (side_a, side_b) = (cross(way, a), cross(way, b));
     ((side_a > 0.0) != (side_b > 0.0)).then(|| Cut { t: cross(a, b) / (side_b - side_a), leftwards: side_b > 0.0 })
+}
+
+/// The holes of a polygon, and then its outline.
+pub fn rings(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
+    polygon.interiors().iter().chain([polygon.exterior()])
 }

@@ -69,8 +69,10 @@ fn the_demo_is_a_chapter_in_both_languages() {
     let gains = english.rows("out/measures.csv");
     let of_the_door = Vec::from_iter(gains.into_iter().filter(|row| row["measure"] == "door"));
     assert_eq!(["blast_lf", "blast_lamax"].map(|metric| number(&row(&of_the_door, metric), "gain_db")), [12.0, 20.0]);
-    // Utsugi's 167.83 - 16.98 - 8 + 4 - 20 lg 307.9, less 0.5 dB for 11.2° off the axis.
-    assert_near(number(&row(&rows, "blast_lamax"), "without_db"), 96.58, 0.1);
+    // By day the 20 kg behind no door govern.
+    let by_day =
+        rows.iter().find(|row| [&*row["receiver"], &row["metric"], &row["period"]] == ["R3", "blast_lf", "day"]);
+    assert_near(number(by_day.unwrap(), "without_db"), 141.0 + 7.0 * 20f64.log10() - 20.0 * 307.9f64.log10(), 0.1);
     let works = row(&rows, "laeq");
     assert_near(
         number(&works, "total_db"),

@@ -148,7 +148,7 @@ fn the_report_gives_the_ground_under_each_portal_source_and_receiver() {
     folder.run("run s.toml --out out --outputs report");
     assert_says(
         &folder.read("out/report.html"),
-        &["[0, 0], Ground 97.5 m", "[-50, 0], Ground 95 m", "[100, 0], Ground 110 m"],
+        &["E 0 N 0, Ground 97.5 m", "E -50 N 0, Ground 95 m", "E 100 N 0, Ground 110 m"],
     );
 }
 

@@ -63,6 +63,28 @@ proptest! {
 }
 
 #[test]
+fn so_does_a_building_that_goes_and_a_wall_in_the_corner_beside_a_source() {
+    let hall = format!("[[building]]\nid = 'hall'\npolygon = {}\nheight = 8\n", rectangle([-80.0, -80.0, 80.0, 80.0]));
+    let far = barrier("far", &[[300.0, 0.0], [300.0, 9.0]], "height = 3");
+    let yard = "[[unit]]\nid = 'yard'\npolygon = [[-30, -20], [30, -20], [-30, 20]]\nlwa_db = 106\ndelta_l_db = 5\n";
+    let corner = barrier("corner", &[[18.0, 12.0], [24.0, 8.0]], "height = 3");
+    for (source, obstacle) in [(&MACHINE.replace("1.2", "9")[..], hall), (yard, corner)] {
+        for method in METHODS {
+            let folder = Folder::with(&[FINE, method, source, &far, &obstacle]);
+            folder.run("run s.toml --out again --outputs rasters");
+            folder.scenario(&[FINE, method, source, &far]);
+            ["again", "fresh"]
+                .iter()
+                .for_each(|out| drop(folder.run(&format!("run s.toml --out {out} --outputs rasters"))));
+            assert!(
+                bits(&folder, "again/base/laeq.tif") == bits(&folder, "fresh/base/laeq.tif"),
+                "{method}\n{obstacle}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_damaged_field_is_computed_anew() {
     let folder = Folder::with(&[FINE, &works()]);
     let fresh = folder.map("laeq", "");

@@ -24,7 +24,7 @@ pub struct Block {
     /// The ground's elevation at each cell.
     pub ground: Row,
     /// A bit for each cell that is known to lie inside a building, and so needs no level.
-    indoors: u8,
+    pub indoors: u8,
     /// How far east and north of the middle each lane lies; None for the cells of a grid.
     offsets: Option<Box<[Row; 2]>>,
 }

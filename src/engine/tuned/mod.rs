@@ -54,6 +54,7 @@ use rayon::prelude::*;
 
 use super::Factor;
 use super::transfer::{Law, Transfer};
+use crate::digest::Digest;
 use crate::site::grid::Grid;
 use crate::site::segment::length;
 use crate::site::{Site, Spot};
@@ -199,13 +200,17 @@ impl<'a> Tile<'a> {
         // A block's corners lie a little beyond its cells.
         let (radius, values) = (1.5 * self.blocks.radius, std::sync::Mutex::new(values));
         let compute = |(number, members): (usize, Vec<usize>)| {
-            let seen = influence.on(members.iter().map(|&index| &self.blocks.all[index]), radius);
-            if known.get(number) != Some(&seen.mark()) {
+            let blocks = members.iter().map(|&index| &self.blocks.all[index]);
+            let (indoors, seen) =
+                (Vec::from_iter(blocks.clone().map(|block| block.indoors)), influence.on(blocks, radius));
+            // A sector deep inside a building sees none of its walls.
+            let mark = seen.mark() ^ Digest::of_bytes(&indoors).short();
+            if known.get(number) != Some(&mark) {
                 let found = lattice::integrate(&source, Tile { seen: Some(&seen), ..self }, corners, &members);
                 let mut values = values.lock().expect("nothing panics under this lock");
                 members.into_iter().zip(found).for_each(|(index, row)| values[index] = row);
             }
-            seen.mark()
+            mark
         };
         compass
             .sectors(&Vec::from_iter(&self.blocks.all))

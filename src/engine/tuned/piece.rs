@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use geo::orient::{Direction, Orient};
-use geo::{Coord, Line, LinesIter, MinimumRotatedRect, Rect};
+use geo::{ConvexHull, Coord, Intersects, Line, LinesIter, MinimumRotatedRect, MultiPoint, Polygon, Rect};
 
 use crate::site::grid::{bounds, grown};
 use crate::site::mirror::{Leg, Mirror};
-use crate::site::segment::{cross, dot, left_of, length};
+use crate::site::segment::{cross, dot, left_of, length, rings};
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::{Altitude, Site, Spot};
 
@@ -18,7 +18,7 @@ pub struct Probe {
     pub half_sides: Option<[Coord; 2]>,
     /// Half its height, if it is upright.
     pub half_height: f64,
-    /// Whether a wall passes through that rectangle.
+    /// Whether a wall passes through the piece.
     pub straddles_a_wall: bool,
 }
 
@@ -57,6 +57,17 @@ enum Body {
     },
 }
 
+impl Body {
+    /// In plan.
+    fn hull(&self) -> Polygon {
+        let vertices: MultiPoint = match self {
+            Body::Line { segments, .. } => segments.iter().flat_map(|segment| [segment.start, segment.end]).collect(),
+            Body::Patch { rings, plane } => rings.iter().flatten().map(|&at| plane.position(at)).collect(),
+        };
+        vertices.convex_hull()
+    }
+}
+
 #[derive(Clone)]
 enum Plane {
     /// With x along `axis`.
@@ -90,7 +101,7 @@ impl Piece {
                 let axis = side / length(side);
                 let local = |at: &Coord| Coord { x: dot(axis, *at - origin), y: cross(axis, *at - origin) };
                 let outline = outline.orient(Direction::Default);
-                let rings = outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
+                let rings = outline.iter().flat_map(rings);
                 let rings = rings.map(|ring| ring.coords().map(local).collect()).collect();
                 Body::Patch { rings, plane: Plane::Lying { origin, axis, altitude: *altitude } }
             }
@@ -141,8 +152,12 @@ impl Piece {
         };
         (measure > 1e-8).then(|| {
             let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
-            let probe =
-                Probe { spot, half_sides, half_height, straddles_a_wall: meets_a_wall(site, spot.at, axis, half) };
+            let probe = Probe {
+                spot,
+                half_sides,
+                half_height,
+                straddles_a_wall: meets_a_wall(site, &body, spot.at, axis, half),
+            };
             let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
             let (a, b) = (axis * half.x, left_of(axis) * half.y);
             let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
@@ -209,13 +224,16 @@ fn reach(extent: Rect, centre: Coord) -> Coord {
     Coord { x: below.x.max(above.x), y: below.y.max(above.y) }
 }
 
-/// Whether a wall passes through a rectangle. One that only touches it, as a hoarding touches a yard, does not.
-fn meets_a_wall(site: &Site, centre: Coord, axis: Coord, half: Coord) -> bool {
+/// Whether a wall passes through a body and its rectangle. One that only touches that, as a hoarding touches a yard, does not.
+fn meets_a_wall(site: &Site, body: &Body, centre: Coord, axis: Coord, half: Coord) -> bool {
     let half = half * 0.999;
     let local = |at: Coord| Coord { x: dot(axis, at - centre), y: cross(axis, at - centre) };
     let inside = Rect::new(-half, half);
     let mut walls = site.obstacles.walls_in(grown(Rect::new(centre, centre), length(half)));
-    walls.any(|wall| geo::Intersects::intersects(&inside, &Line::new(local(wall.line.start), local(wall.line.end))))
+    walls.any(|wall| {
+        inside.intersects(&Line::new(local(wall.line.start), local(wall.line.end)))
+            && body.hull().intersects(&wall.line)
+    })
 }
 
 /// The part of a chain of segments between two distances along it.

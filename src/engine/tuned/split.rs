@@ -30,11 +30,11 @@ const LONGEST: f64 = 64.0;
 const WAVELENGTHS: f64 = 0.25;
 
 /// The error that one piece may have, as a share of the whole source's energy.
-const ALLOWANCE: f32 = 0.024;
+const ALLOWANCE: f32 = 0.016;
 /// A reflection may have this many times as much, since it is set against a low guess at the direct sound alone.
-const REFLECTED: f32 = 1.7;
+const REFLECTED: f32 = 2.5;
 /// By ISO 9613-2 it may have only this share of it, since steps in the level hide between the pieces.
-const STEPPED: f32 = 0.4;
+const STEPPED: f32 = 0.6;
 /// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
 /// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
 const BEND: f32 = 0.6;

@@ -8,7 +8,7 @@ use crate::language::{Language, figure, say};
 use crate::site::Site;
 use crate::site::grid::{bounds, grown};
 use crate::site::screens::ways::Way;
-use crate::site::segment::{cross, dot, length};
+use crate::site::segment::{cross, dot, length, rings};
 use crate::study::answers::explain::Share;
 use crate::study::answers::strands::Strand;
 use crate::study::levels::meter::Reading;
@@ -104,7 +104,7 @@ fn style(path: &Share) -> String {
 
 fn obstacles(svg: &mut Svg, site: &Site, extent: Rect, place: &dyn Fn(Coord) -> Coord) {
     for part in site.obstacles.blocks_in(extent).flat_map(|(_, block)| &block.outline) {
-        let rings = part.interiors().iter().chain([part.exterior()]);
+        let rings = rings(part);
         svg.path(rings.map(|ring| ring.coords().map(|&at| place(at))), &format!(r#"{BUILDING} fill-rule="evenodd""#));
     }
     let barriers = site.obstacles.walls_in(extent).filter(|wall| site.obstacles.get(wall.obstacle).block.is_none());

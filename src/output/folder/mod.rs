@@ -369,6 +369,14 @@ fn hash(path: &Path) -> Option<String> {
     path.is_file().then(|| File::open(path).and_then(Digest::of_reader).ok())?.map(|digest| digest.to_string())
 }
 
+/// Refuses to write a file that the user has named over one of its `inputs`.
+pub fn check_apart<'a>(out: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    match out.canonicalize().is_ok_and(|out| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out))) {
+        true => Err(Error::refusal(say!("replaces-input", path = out.display()))),
+        false => Ok(()),
+    }
+}
+
 /// Writes one file that the user has named, outside any ledger: whole, or not at all.
 pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new(""));

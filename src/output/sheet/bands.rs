@@ -13,7 +13,7 @@ use crate::output::drawing::palette::{LIMIT, OPACITY, Scale};
 use crate::output::drawing::picture::{resample, spread};
 use crate::output::drawing::svg::{Svg, width};
 use crate::site::grid::Grid;
-use crate::site::segment::{left_of, length};
+use crate::site::segment::{left_of, length, rings};
 
 /// Contours are traced on cells this wide on the paper, so that a fine grid gives no more detail than print can hold, mm.
 const CELL: f64 = 0.35;
@@ -55,7 +55,7 @@ impl<'a> Contours<'a> {
         for (class, band) in
             classes.into_iter().zip(contour::bands(&levels, grid, &[&edges[..], &[f64::INFINITY]].concat()))
         {
-            let rings = band.area.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
+            let rings = band.area.iter().flat_map(rings);
             bands.push((class.colour, rings.map(placed).collect()));
             lines.push((band.min_db, true, long(&band.line)));
         }

@@ -15,7 +15,7 @@ use crate::output::drawing::palette::EXCEEDED;
 use crate::output::drawing::svg::{INK, Svg};
 use crate::site::Spot;
 use crate::site::grid::{Grid, grown};
-use crate::site::segment::{heading, left_of, length};
+use crate::site::segment::{heading, left_of, length, rings};
 use crate::study::levels::meter::Reading;
 
 pub const GROUND: &str = "#7a5a2a";
@@ -187,14 +187,7 @@ fn draw<'a>(
         match &item.geometry {
             Geometry::MultiLineString(lines) => mark.trace(svg, &lines.iter().map(placed).collect::<Vec<_>>()),
             Geometry::MultiPolygon(parts) => {
-                mark.trace(
-                    svg,
-                    &parts
-                        .iter()
-                        .flat_map(|part| part.interiors().iter().chain([part.exterior()]))
-                        .map(placed)
-                        .collect::<Vec<_>>(),
-                );
+                mark.trace(svg, &parts.iter().flat_map(rings).map(placed).collect::<Vec<_>>());
             }
             _ => {
                 let faces =

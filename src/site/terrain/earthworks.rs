@@ -8,7 +8,7 @@ use rstar::{AABB, PointDistance, RTree};
 
 use super::face::Face;
 use crate::site::grid::{bounds, grown};
-use crate::site::segment::{left_of, length, segments};
+use crate::site::segment::{left_of, length, rings, segments};
 
 /// A place this near to an outline is on it, and so on the pad, m.
 const ON_THE_OUTLINE: f64 = 0.001;
@@ -141,7 +141,7 @@ impl Work {
     /// `ground` is as it was before this pad.
     fn new(pad: &Pad, ground: &dyn Fn(Coord) -> f64) -> Self {
         let outline = pad.outline.orient(Direction::Default);
-        let rings = outline.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
+        let rings = outline.iter().flat_map(rings);
         let rings: Vec<Vec<Line>> = rings.map(|ring: &LineString| segments(ring).collect()).collect();
         let edges = RTree::bulk_load(rings.concat());
         let face = pad.slope.map(|slope| Face::new(&rings, (pad.elevation, slope), &|at| distance(&edges, at), ground));

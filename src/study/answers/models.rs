@@ -75,12 +75,8 @@ pub fn methods(study: &Study, stages: &[&Stage]) -> Phrase {
     let propagation = &study.landscape.propagation;
     let stages = stages.iter().filter(|_| propagation.iso.is_some());
     let given = BTreeSet::from_iter(stages.flat_map(|stage| metrics(&emissions(study, stage))));
-    let of = |method: Method| {
-        let own = Vec::from_iter(
-            given.iter().filter(|&&metric| propagation.method(metric) == method).map(|metric| metric.title()),
-        );
-        (!own.is_empty()).then(|| say!("method-for", method = method.title(), metrics = Phrase::List(own)))
-    };
-    let both = [Method::Iso, Method::Papers].into_iter().filter_map(of);
+    let has = |method: Method| given.iter().any(|&metric| propagation.method(metric) == method).then(|| method.title());
+    let works = has(Method::Iso).map(|method| say!("method-for-works", method));
+    let both = works.into_iter().chain(has(Method::Papers).map(|method| say!("method-for-blasts", method)));
     both.reduce(|first, second| say!("methods-both", first, second)).unwrap_or(Phrase::NOTHING)
 }

@@ -203,9 +203,12 @@ impl<'a> Batch<'a> {
 
 /// A field, computed only where it differs from the last of its `lineage`: the same factor among other obstacles.
 fn renewed(archive: &dyn Archive, tile: &Tile, factor: &Factor, lineage: Digest, shape: (usize, usize)) -> Values {
-    let earlier = tile.is_worth_keeping(factor).then(|| archive.get(lineage, shape)).flatten();
+    if !tile.is_worth_keeping(factor) {
+        return tile.field(factor, None).values;
+    }
+    let earlier = archive.get(lineage, shape);
     let field = tile.field(factor, earlier.as_ref());
-    if tile.is_worth_keeping(factor) && earlier.is_none_or(|earlier| earlier.marks != field.marks) {
+    if earlier.is_none_or(|earlier| earlier.marks != field.marks) {
         archive.put(lineage, &field);
     }
     field.values

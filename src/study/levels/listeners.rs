@@ -109,10 +109,12 @@ fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Listener {
         let first = spots.len();
         for segment in &segments {
             let (parts, at) = ((length(segment.delta()) / step).ceil(), |t: f64| segment.start + segment.delta() * t);
-            let even = (0..=parts as usize).map(|part| at(part as f64 / parts));
-            let feet = sources.iter().map(|&source| (source, at(foot(*segment, source))));
-            let feet = feet.filter(|(source, foot)| length(*source - *foot) < 20.0 * step).map(|(_, foot)| foot);
-            spots.extend(even.chain(feet).map(|at| Spot { at, height: boundary.height }));
+            let even = (0..=parts as usize).map(|part| part as f64 / parts);
+            let feet = sources.iter().map(|&source| (source, foot(*segment, source)));
+            let feet = feet.filter(|&(source, t)| length(source - at(t)) < 20.0 * step).map(|(_, t)| t);
+            let mut places = Vec::from_iter(even.chain(feet));
+            places.sort_by(f64::total_cmp);
+            spots.extend(places.into_iter().map(|t| Spot { at: at(t), height: boundary.height }));
         }
         sides.push(Side { facing, segments, spots: first..spots.len() });
     }
