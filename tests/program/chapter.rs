@@ -92,7 +92,7 @@ fn the_demo_is_a_chapter_in_both_languages() {
             "Warnings",
             "Figure 1",
             "over 127 kg",
-            "north side",
+            "south side",
             "2027-04-01",
         ],
     );
