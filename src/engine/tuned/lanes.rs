@@ -29,15 +29,16 @@ pub fn level() -> Level {
 }
 
 /// Does some work with the vector instructions of [`level`]. Each set that is offered is one more copy of the engine to
-/// compile, and eight lanes gain nothing from any but AVX2.
+/// compile, so SSE4.2 is not. AVX-512 has no wider lanes here, but its registers and masks halve the time among buildings.
 macro_rules! at_the_widest {
     ($simd:ident => $work:expr) => {{
         let level = $crate::engine::tuned::lanes::level();
         #[cfg(target_arch = "x86_64")]
-        let done = match (level.as_avx2(), level.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
-            (_, Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
-            (None, None) => unreachable!("every such processor has SSE2"),
+        let done = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some($simd), ..) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+            (_, Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+            (.., Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work),
+            (None, None, None) => unreachable!("every such processor has SSE2"),
         };
         #[cfg(not(target_arch = "x86_64"))]
         let done = fearless_simd::dispatch!(level, $simd => $work);
