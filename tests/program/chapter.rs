@@ -23,7 +23,8 @@ fn member(folder: &Folder, archive: &str, name: &str) -> String {
 /// What stands between the tags.
 fn shown(markup: &str) -> String {
     let texts = markup.split('<').filter(|tag| !tag.starts_with("script") && !tag.starts_with("style"));
-    Vec::from_iter(texts.filter_map(|tag| Some(tag.split_once('>')?.1))).join(" ")
+    let text = Vec::from_iter(texts.filter_map(|tag| Some(tag.split_once('>')?.1))).join(" ");
+    quick_xml::escape::unescape(&text).unwrap().into_owned()
 }
 
 /// The demo on a coarse grid.
