@@ -10,6 +10,8 @@ use super::patches::Patches;
 const NEAR: f32 = 8.0;
 /// Rings of sectors. Each reaches four times as far as the one before, and has four times as many.
 const RINGS: u32 = 5;
+/// On coarse terrain the rings start nearer than the fans do, down to this, m. Else one sector would hold a town's walls.
+const FIRST_RING: f32 = 32.0;
 /// Samples that a path takes with a fan, and the cost of one knot of a fan in samples.
 const SAMPLES_WITH_A_FAN: f32 = 14.0;
 const SAMPLES_FOR_A_KNOT: f32 = 2.5;
@@ -23,6 +25,7 @@ pub struct Compass {
     /// A block's radius.
     radius: f32,
     near: f32,
+    first_ring: f32,
 }
 
 impl Compass {
@@ -30,7 +33,12 @@ impl Compass {
         let cell = patches
             .map_or(Coord { x: blocks.radius, y: blocks.radius } * (4.0 / 10f64.sqrt()), |patches| patches.grid.cell);
         let radius = (blocks.radius / cell.x.min(cell.y)) as f32;
-        Self { source, per_metre: Coord { x: 1.0 / cell.x, y: -1.0 / cell.y }, radius, near: NEAR.max(6.0 * radius) }
+        let (near, least) = (NEAR.max(6.0 * radius), (FIRST_RING / cell.x.min(cell.y) as f32).max(6.0 * radius));
+        let mut first_ring = near;
+        while first_ring / 4.0 >= least {
+            first_ring /= 4.0;
+        }
+        Self { source, per_metre: Coord { x: 1.0 / cell.x, y: -1.0 / cell.y }, radius, near, first_ring }
     }
 
     /// Whether columns are major on the way to a block, and the major and minor cells to it.
@@ -54,10 +62,10 @@ impl Compass {
         sectors
     }
 
-    /// Sector 0 holds the near blocks; the others follow ring by ring and quadrant by quadrant.
+    /// Sector 0 holds the nearest blocks; the others follow ring by ring and quadrant by quadrant.
     fn sector(&self, block: &Block) -> usize {
         let (by_columns, major, minor) = self.bearing(block);
-        let Some(doublings) = ((major.abs() / self.near) as u32).checked_ilog2() else { return 0 };
+        let Some(doublings) = ((major.abs() / self.first_ring) as u32).checked_ilog2() else { return 0 };
         let count = 1usize << (2 * (doublings / 2).min(RINGS - 1));
         let quadrant = 2 * usize::from(by_columns) + usize::from(major < 0.0);
         let within = ((minor / major.abs() + 1.0) * 0.5 * count as f32) as usize;
