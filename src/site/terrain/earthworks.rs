@@ -1,5 +1,7 @@
 //! Pads: level right up to their outlines, with an upright step or a sloping face round them (ours).
 
+use std::ops::ControlFlow;
+
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::orient::{Direction, Orient};
 use geo::{BoundingRect, Contains, Coord, Intersects, Line, LineString, MultiPolygon, Point, Rect};
@@ -74,7 +76,12 @@ impl Earthworks {
 
     /// Whether the ground within `extent` may be other than natural.
     pub fn meet(&self, extent: Rect) -> bool {
-        self.extent.is_some_and(|all| all.intersects(&extent)) && self.within(extent).next().is_some()
+        self.extent.is_some_and(|all| all.intersects(&extent))
+            && self
+                .index
+                .locate_in_envelope_intersecting(&AABB::from_corners(extent.min(), extent.max()))
+                .next()
+                .is_some()
     }
 
     /// The elevation at a place where the natural ground's is `natural`.
@@ -84,8 +91,10 @@ impl Earthworks {
             return natural;
         }
         let under = self.number_near(at, ON_THE_OUTLINE);
-        let has_a_face = |&number: &usize| Some(number) > under && self.works[number].face.is_some();
-        let mut later: Vec<usize> = self.within(Rect::new(at, at)).filter(has_a_face).collect();
+        let mut later = Vec::new();
+        self.each_within(Rect::new(at, at), |number| {
+            later.extend((Some(number) > under && self.works[number].face.is_some()).then_some(number));
+        });
         later.sort_unstable();
         let ground = under.map_or(natural, |number| self.works[number].elevation);
         later.into_iter().fold(ground, |ground, number| self.works[number].on_the_face(at, ground))
@@ -93,11 +102,13 @@ impl Earthworks {
 
     /// The place in the order of the uppermost pad that lies under a place or within `reach` of it.
     pub fn number_near(&self, at: Coord, reach: f64) -> Option<usize> {
-        let is_near = |&number: &usize| {
-            let Work { inside, edges, .. } = &self.works[number];
-            inside.contains(&at) || edges.locate_within_distance(Point(at), reach * reach).next().is_some()
-        };
-        self.within(grown(Rect::new(at, at), reach)).filter(is_near).max()
+        let mut uppermost = None;
+        self.each_within(grown(Rect::new(at, at), reach), |number| {
+            if Some(number) > uppermost && self.works[number].is_near(at, reach) {
+                uppermost = Some(number);
+            }
+        });
+        uppermost
     }
 
     /// The elevation of that pad.
@@ -132,8 +143,13 @@ impl Earthworks {
         self.works.iter().flat_map(of).collect()
     }
 
-    fn within(&self, extent: Rect) -> impl Iterator<Item = usize> {
-        self.index.locate_in_envelope_intersecting(&AABB::from_corners(extent.min(), extent.max())).map(|own| own.data)
+    /// By a callback, since the index's iterators cost more to set up than a whole sample of the ground.
+    fn each_within(&self, extent: Rect, mut visit: impl FnMut(usize)) {
+        let _ =
+            self.index.locate_in_envelope_intersecting_int(&AABB::from_corners(extent.min(), extent.max()), |own| {
+                visit(own.data);
+                ControlFlow::<()>::Continue(())
+            });
     }
 }
 
@@ -148,6 +164,15 @@ impl Work {
         let reach = face.as_ref().map_or(0.0, Face::reach) + OFF_THE_OUTLINE;
         let extent = grown(outline.bounding_rect().expect("a pad has an area"), reach);
         Self { elevation: pad.elevation, inside: IntervalTreeMultiPolygon::new(&outline), rings, edges, face, extent }
+    }
+
+    fn is_near(&self, at: Coord, reach: f64) -> bool {
+        let round = AABB::from_corners(Point(at) - Point::new(reach, reach), Point(at) + Point::new(reach, reach));
+        let is_close = |edge: &Line| match edge.distance_2(&Point(at)) <= reach * reach {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        self.inside.contains(&at) || self.edges.locate_in_envelope_intersecting_int(&round, is_close).is_break()
     }
 
     fn on_the_face(&self, at: Coord, ground: f64) -> f64 {
