@@ -20,9 +20,9 @@ fn member(folder: &Folder, archive: &str, name: &str) -> String {
     text
 }
 
-/// What stands between the tags.
+/// What stands between the tags, up to any script.
 fn shown(markup: &str) -> String {
-    let texts = markup.split('<').filter(|tag| !tag.starts_with("script") && !tag.starts_with("style"));
+    let texts = markup.split("<script").next().unwrap().split('<').filter(|tag| !tag.starts_with("style"));
     let text = Vec::from_iter(texts.filter_map(|tag| Some(tag.split_once('>')?.1))).join(" ");
     quick_xml::escape::unescape(&text).unwrap().into_owned()
 }
@@ -105,7 +105,7 @@ fn the_demo_is_a_chapter_in_both_languages() {
     );
     assert_japanese(&shown(&document), "the chapter");
     assert_japanese(&pages[1].concat(), "its pages");
-    assert_japanese(&shown(japanese.read("out/report.html").split("<script").next().unwrap()), "the report");
+    assert_japanese(&shown(&japanese.read("out/report.html")), "the report");
     assert_japanese(&shown(&member(&japanese, "out/results.xlsx", "xl/sharedStrings.xml")), "the workbook");
     for sheet in japanese.files("out/maps").keys().filter(|name| name.ends_with(".pdf")) {
         assert_japanese(&Ran::of(japanese.command("pdftotext").args([&format!("out/maps/{sheet}"), "-"])).out, sheet);
