@@ -53,7 +53,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Factor;
-use super::transfer::{Law, Transfer};
+use super::transfer::Transfer;
 use crate::digest::Digest;
 use crate::site::grid::Grid;
 use crate::site::segment::length;
@@ -66,8 +66,6 @@ use lanes::{LANES, Row};
 use patches::Patches;
 use split::Source;
 
-/// The standard counts every bump that cuts the sight line, and so also the bulge within a wider patch than this, m.
-const COARSEST_FOR_ISO: f64 = 20.0;
 /// The corners of the blocks follow a source's shadows if a grid's cells are no wider than this, m.
 const COARSEST_FOR_A_LATTICE: f64 = 2.5;
 /// Places along a line share a block if they lie this near to its first, m.
@@ -75,8 +73,8 @@ const LONGEST_BLOCK: f64 = 16.0;
 
 /// A site's terrain and formulas, laid out for vector loads.
 pub struct Tables {
-    /// For the papers' method, and for the standard.
-    patches: Arc<[OnceLock<Option<Patches>>; 2]>,
+    /// None for flat ground.
+    patches: Arc<OnceLock<Option<Patches>>>,
     ground: ground::GroundTables,
     air: Option<ground::AirTable>,
     outlines: Option<outline::Outlines>,
@@ -172,10 +170,8 @@ impl Tables {
 }
 
 impl<'a> Tile<'a> {
-    fn patches(&self, law: Law) -> Option<&'a Patches> {
-        let is_refined = law.iso.is_some() && self.site.terrain.cell() > COARSEST_FOR_ISO;
-        let coarsest = if is_refined { COARSEST_FOR_ISO } else { f64::INFINITY };
-        self.tables.patches[usize::from(is_refined)].get_or_init(|| Patches::new(&self.site.terrain, coarsest)).as_ref()
+    fn patches(&self) -> Option<&'a Patches> {
+        self.tables.patches.get_or_init(|| Patches::new(&self.site.terrain)).as_ref()
     }
 
     /// For all its blocks together.
@@ -196,7 +192,7 @@ impl<'a> Tile<'a> {
         // The standard's steps would hide between the corners.
         let corners = (source.is_split() && transfer.law.iso.is_none()).then(|| cells.corners(site)).flatten();
         let influence = Influence::new(self.tables.groups.get_or_init(|| Groups::new(site)), site, transfer);
-        let compass = Compass::new(self.blocks, self.patches(transfer.law), transfer.shape.centre());
+        let compass = Compass::new(self.blocks, self.patches(), transfer.shape.centre());
         // A block's corners lie a little beyond its cells.
         let (radius, values) = (1.5 * self.blocks.radius, std::sync::Mutex::new(values));
         let compute = |(number, members): (usize, Vec<usize>)| {

@@ -13,6 +13,10 @@ use super::lanes::{Indices, Lanes, gather, gather_records, splat};
 use crate::site::grid::{Grid, grown};
 use crate::site::terrain::Terrain;
 
+/// A wider patch is cut up, since its bulge between a path's knots may screen, m.
+const WIDEST: f64 = 20.0;
+/// Cutting up never makes more than about this many.
+const MOST: f64 = 50e6;
 /// A detail's patches each way.
 const PARTS: usize = 8;
 /// A patch that strays farther from the ground gets a detail, m.
@@ -55,11 +59,14 @@ impl<S: Simd> Foot<S> {
 }
 
 impl Patches {
-    /// None for flat ground. No patch is wider than `coarsest`.
-    pub fn new(terrain: &Terrain, coarsest: f64) -> Option<Self> {
+    /// None for flat ground.
+    pub fn new(terrain: &Terrain) -> Option<Self> {
         let mut raster = terrain.raster()?;
-        if raster.grid.cell.x.max(raster.grid.cell.y) > coarsest {
-            raster = raster.refined(coarsest).into();
+        let cell = raster.grid.cell.x.max(raster.grid.cell.y);
+        let most_parts = (MOST / raster.elevations.len() as f64).sqrt().floor().max(1.0);
+        let widest = WIDEST.max(cell / most_parts);
+        if cell > widest {
+            raster = raster.refined(widest).into();
         }
         let grid = raster.grid;
         let cells = |extent: Rect| grid.window(grown(extent, 2.0 * grid.cell.x.max(grid.cell.y))).cells();

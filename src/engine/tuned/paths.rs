@@ -84,7 +84,7 @@ impl<'a> Sector<'a> {
         let (&Departure { journey, probe, ref own }, site, radius) = (departure, tile.site, tile.blocks.radius);
         let (source, datum, mirror) =
             (journey.origin(probe.spot.at), probe.spot.elevation(&site.terrain), journey.mirror);
-        let origin = tile.patches(journey.law).map(|patches| Origin::new(patches, source, datum, mirror));
+        let origin = tile.patches().map(|patches| Origin::new(patches, source, datum, mirror));
         let fan = match (origin, spread) {
             (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
             _ => None,

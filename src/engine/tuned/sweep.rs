@@ -19,7 +19,7 @@ pub fn sweep(tile: Tile, journey: Journey, probe: &Probe, blocks: &[&Block]) -> 
     if !journey.is_open_to(probe.spot.at, &departure.own) {
         return vec![Estimate::default(); blocks.len()];
     }
-    let compass = Compass::new(tile.blocks, tile.patches(journey.law), journey.origin(probe.spot.at));
+    let compass = Compass::new(tile.blocks, tile.patches(), journey.origin(probe.spot.at));
     let if_it_pays = |(spread, pays): (Spread, bool)| pays.then_some(spread);
     if let Some(spread) = compass.spread(blocks).filter(|_| journey.mirror.is_none() && blocks.len() <= MOST_BLOCKS) {
         return follow(&tile, &departure, if_it_pays(spread), blocks);
