@@ -12,7 +12,7 @@ from pathlib import Path
 
 from archive import ROOT, pack
 
-# What the plugin needs of the package.
+# What the plugin does not need of the package.
 NEEDLESS = {"docs", "scenarios", "demo.bat", "README.md", "README.ja.md"}
 
 

@@ -35,10 +35,6 @@ class Conflict(Failure):
     """The scenario has been changed outside, where the user has changed it here too."""
 
 
-class Missing(Failure):
-    """There is no program to call."""
-
-
 class Cancelled(Exception):
     """The user stopped the call."""
 
@@ -54,13 +50,13 @@ def find() -> str:
     named = QgsSettings().value(SETTING, "", str)
     if named:
         if not Path(named).is_file():
-            raise Missing(say("qgis-named-missing", path=named))
+            raise Failure(say("qgis-named-missing", path=named))
         return str(named)
     if sys.platform == "win32" and CARRIED.is_file():
         return str(CARRIED)
     found = shutil.which("yamabiko")
     if found is None:
-        raise Missing(say("qgis-missing"))
+        raise Failure(say("qgis-missing"))
     return found
 
 
@@ -79,7 +75,7 @@ def call(
             command, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace", creationflags=window
         )
     except OSError as cause:
-        raise Missing(say("qgis-unstartable", path=command[0], cause=cause)) from cause
+        raise Failure(say("qgis-unstartable", path=command[0], cause=cause)) from cause
     answer = Answer("")
     errors: list[Failure] = []
     stray: list[str] = []

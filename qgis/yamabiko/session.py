@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import shutil
 import tempfile
 from pathlib import Path
@@ -121,10 +120,14 @@ class Session:
 
     def open(self, scenario: Path) -> None:
         try:
-            # To open it again is the way out of a conflict.
-            with contextlib.suppress(Conflict):
-                if self.site:
-                    self.site.save()
+            if self.site:
+                self.site.save()
+        except Conflict:
+            pass  # To open it again is the way out of a conflict.
+        except Failure as failure:
+            self._fail(failure)
+            return
+        try:
             site = Site(scenario)
         except Failure as failure:
             self._present(Fault(failure, scenario, self.panel))
@@ -176,7 +179,9 @@ class Session:
         def end(outcome: Answer | Failure | None) -> None:
             self._check = None
             is_current = isinstance(outcome, Answer) and results and outcome.text.strip() == results.fingerprint
-            if results is self.results and not is_current:
+            if results is not self.results:
+                self.check_results()
+            elif not is_current:
                 self._mark_stale()
 
         if self.site and results and not (self.call or self._check) and self.panel.stale.isHidden():
@@ -298,7 +303,10 @@ class Session:
                 then(outcome)
             elif outcome:
                 self._fail(outcome)
-            if finally_ and not isinstance(outcome, Answer):
+            if finally_:
+                # The user may have drawn, or saved a table, while it ran.
+                if self.site and any(layer.isModified() for layer, _ in self.site.layers()):
+                    self._mark_stale()
                 self.check_results()
             self._enable()
 

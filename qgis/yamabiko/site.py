@@ -104,7 +104,6 @@ class Site(QObject):
 
     def choose(self, method: str) -> None:
         self._edit([{"table": "propagation", "set": {"method": method}}])
-        self.method = method
         self.changed.emit()
 
     def _write_back_or_tell(self) -> None:

@@ -250,6 +250,15 @@ def a_saved_project_goes_on_and_stale_results_are_marked():
     scenario.write_text(before, "utf-8")
 
 
+def an_edit_during_a_run_marks_its_results():
+    session.open(HERE / "old" / "site.toml")
+    panel.run.click()
+    change("hoardings", lambda own, feature: own.translateFeature(feature, 1, 0))
+    wait(lambda: session.call is None)
+    assert not panel.stale.isHidden() and panel.margins.rowCount() == 0
+    assert run() is None and panel.stale.isHidden()
+
+
 def processing_and_the_layout():
     import processing
 
@@ -305,6 +314,7 @@ def main():
         cancel()
         open_a_scenario_and_keep_its_comments()
         a_saved_project_goes_on_and_stale_results_are_marked()
+        an_edit_during_a_run_marks_its_results()
         processing_and_the_layout()
         a_missing_program()
         assert qgis.utils.unloadPlugin("yamabiko") and not raised, raised
