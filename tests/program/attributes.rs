@@ -65,3 +65,25 @@ fn gdals_warnings_reach_the_user() {
     folder.scenario(&[HEAD, MACHINE, "[[receiver]]\nid = 'r'\nfile = 'odd.gpkg'"]);
     assert_says(&folder.warnings(), &["odd.gpkg: GDAL warns", "application_id"]);
 }
+
+#[test]
+fn millimetres_in_both_the_heading_and_the_scenario_are_converted_once() {
+    let folder = Folder::with(&[HEAD, MACHINE, "[[receiver]]\nid = 'r'\nfile = 'r.csv'\nunits = 'mm'"]);
+    folder.write("r.csv", "id,easting (mm),northing (mm)\nhouse,50000,20000\n");
+    folder.run("run s.toml --out out --outputs receivers");
+    let row = &folder.rows("out/receivers.csv")[0];
+    assert_eq!(["easting", "northing"].map(|name| number(row, name)), [50.0, 20.0]);
+}
+
+#[test]
+fn clashing_numbers_stay_apart_in_a_stage_that_changes_the_file() {
+    let tables = "[[receiver]]\nid = 'a'\nfile = 'a.csv'\n[[receiver]]\nid = 'b'\nfile = 'b.csv'";
+    let folder = Folder::with(&[HEAD, MACHINE, tables, "[[stage]]\nid = 'later'\nset.b.file = 'c.csv'"]);
+    for (name, east) in [("a.csv", 30), ("b.csv", 40), ("c.csv", 50)] {
+        folder.write(name, format!("id,easting,northing\n1,{east},0\n"));
+    }
+    folder.run("run s.toml --out out --outputs receivers");
+    let rows = folder.rows("out/receivers.csv");
+    let ids = rows.iter().filter(|row| row["metric"] == "laeq").map(|row| &*row["receiver"]);
+    assert_eq!(Vec::from_iter(ids), ["1", "b-1"]);
+}

@@ -144,11 +144,8 @@ impl Reader {
     }
 
     fn set(&mut self, name: &str, text: &str, place: &Place) -> Result<()> {
-        let column = self.columns.iter().position(|column| column == name).unwrap_or(self.columns.len());
-        if column == self.columns.len() {
-            self.columns.push(name.into());
-            COLUMNS.check(self.columns.len(), place)?;
-        }
+        let column = super::column_of(&mut self.columns, name, str::eq);
+        COLUMNS.check(self.columns.len(), place)?;
         self.cells.resize(self.cells.len().max(column + 1), None);
         self.cells[column].get_or_insert_with(|| Data::text(text));
         Ok(())

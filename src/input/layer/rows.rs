@@ -10,6 +10,7 @@ use crate::input::crs::Crs;
 use crate::input::files::{Files, LocalFile};
 use crate::input::number::{packed, sexagesimal};
 use crate::input::table::{self, Row, Sheet, headings};
+use crate::input::units::Unit;
 use crate::input::value::Value;
 use crate::language::say;
 
@@ -51,7 +52,7 @@ pub fn read(
     let columns = position_columns(&sheet, request)?;
     let feature = |row: &Row| {
         let cells = (0..sheet.headings.len()).map(|column| row.cell(column).cloned()).collect();
-        Ok(Feature { place: sheet.row_place(row), figure: figure(&sheet, row, columns)?, cells })
+        Ok(Feature { place: sheet.row_place(row), figure: figure(&sheet, row, columns, request.units)?, cells })
     };
     let mut features: Vec<Feature> = sheet.rows.iter().map(feature).collect::<Result<_>>()?;
     if matches!(columns, Columns::Degrees(_)) {
@@ -110,7 +111,8 @@ fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
     Err(sheet.heading_place(x).refuse(say!("x-and-y", crs = crs.label(), x_name, y_name)))
 }
 
-fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
+/// `units` are the scenario's, by which the whole layer is scaled afterwards.
+fn figure(sheet: &Sheet, row: &Row, columns: Columns, units: Option<Unit>) -> Result<Figure> {
     let (pair, are_degrees) = match columns {
         Columns::Plane(pair) => (pair, false),
         Columns::Degrees(pair) => (pair, true),
@@ -122,7 +124,9 @@ fn figure(sheet: &Sheet, row: &Row, columns: Columns) -> Result<Figure> {
     }
     let number = |column: usize| {
         let empty = || sheet.cell_place(row, column).refuse(say!("half-a-position"));
-        let value = sheet.value_of("easting", row, column)?.ok_or_else(empty)?;
+        let is_scaled_later = units.is_some_and(|unit| unit.convert(1.0) != 1.0);
+        let value = if is_scaled_later { sheet.value(row, column) } else { sheet.value_of("easting", row, column)? };
+        let value = value.ok_or_else(empty)?;
         let in_minutes = value.data.to_text().filter(|_| are_degrees).and_then(|text| sexagesimal(&text));
         in_minutes.map_or_else(|| value.number(&sheet.headings[column]), Ok)
     };

@@ -129,7 +129,11 @@ impl Record {
     /// The error for a key that is needed. `keys` may offer alternatives.
     pub fn missing(&self, keys: &[&Declaration]) -> Error {
         let id = self.named("id").and_then(String::of);
-        let subject = id.map_or(self.vocabulary.name.into(), |id| format!("{} `{id}`", self.vocabulary.name));
+        let subject: Phrase = match (self.vocabulary.name, id) {
+            (name, _) if name == super::vocabulary::scenario::TABLE.name => say!("the-scenario"),
+            (name, Some(id)) => format!("{name} `{id}`").into(),
+            (name, None) => name.to_string().into(),
+        };
         let (Declaration { name, kind, .. }, meaning) = (keys[0], keys[0].meaning());
         let remedy = match !self.place.is_a_line() && self.vocabulary.key("fields").is_some() {
             true => say!("fill-in-or-default", name),

@@ -17,7 +17,7 @@ use crate::language::say;
 use crate::model::stage::Dates;
 
 /// Names that the output folder uses itself, and names that Windows keeps for devices.
-const RESERVED: [&str; 4] = ["envelope", "maps", "contours", "report"];
+const RESERVED: [&str; 6] = ["envelope", "maps", "contours", "report", "assessment.docx", "terrain.tif"];
 const DEVICES: [&str; 4] = ["con", "prn", "aux", "nul"];
 const OUTPUT_EXTENSIONS: [&str; 8] = ["csv", "gpkg", "json", "html", "qgs", "qml", "xlsx", "txt"];
 

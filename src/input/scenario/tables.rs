@@ -39,6 +39,8 @@ struct Written {
     record: Record,
     /// One for each feature of its file, or the record itself.
     members: Vec<Member>,
+    /// Whether their ids start with the table's.
+    is_prefixed: bool,
     /// The items that have been built of it, for each set of changes; stages share them.
     built: Vec<(Vec<Change>, Arc<dyn Any + Send + Sync>)>,
 }
@@ -48,6 +50,10 @@ pub struct Sources<'a> {
     pub crs: &'a Crs,
     pub catalogue: &'a Catalogue,
     pub files: &'a mut Files,
+}
+
+fn prefix(table: &Id, members: &mut [Member]) {
+    members.iter_mut().for_each(|member| member.id = format!("{table}-{}", member.id).into());
 }
 
 impl Tables {
@@ -61,10 +67,11 @@ impl Tables {
                 let id: Id = record.needed(item::ID).or_else(|error| unnamed.ok_or(error))?.into();
                 let mut members = members_of(&id, role, &record, sources)?;
                 // Two files may both number their features from 1.
-                if members.iter().any(|member| {
+                let is_prefixed = members.iter().any(|member| {
                     member.id != id && member.id.parse::<u64>().is_ok() && places.contains_key(&member.id)
-                }) {
-                    members.iter_mut().for_each(|member| member.id = format!("{id}-{}", member.id).into());
+                });
+                if is_prefixed {
+                    prefix(&id, &mut members);
                 }
                 let own =
                     members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
@@ -77,7 +84,7 @@ impl Tables {
                     }
                     owners.insert(id.clone(), tables.len());
                 }
-                tables.push(Written { id, role, record, members, built: Vec::new() });
+                tables.push(Written { id, role, record, members, is_prefixed, built: Vec::new() });
             }
         }
         let members =
@@ -246,7 +253,10 @@ impl Written {
         for_all.iter().try_for_each(|settings| record.apply(settings))?;
         let is_about_the_file = |setting: &Setting| vocabulary::is_about_the_file(setting.key);
         let reread = for_all.iter().flatten().any(is_about_the_file) || !record.has(item::FILE);
-        let reread = reread.then(|| members_of(&self.id, self.role, &record, sources)).transpose()?;
+        let mut reread = reread.then(|| members_of(&self.id, self.role, &record, sources)).transpose()?;
+        if let Some(members) = reread.as_mut().filter(|_| self.is_prefixed && record.has(item::FILE)) {
+            prefix(&self.id, members);
+        }
         for_all.iter_mut().for_each(|settings| settings.retain(|setting| !is_about_the_file(setting)));
         let mut items = Vec::new();
         for member in reread.as_ref().unwrap_or(&self.members) {

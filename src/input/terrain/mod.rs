@@ -36,7 +36,7 @@ use crate::site::terrain::Dem;
 use cloud::Cloud;
 use lattice::Lattice;
 
-/// What a zip may hold terrain in, but for XML, and the files that go with those.
+/// What a zip may hold terrain in, but for GSI's XML, and the files that go with those.
 const ZIPPED: &str = "tif tiff img asc lem las laz xyz txt csv xml tfw tifw wld prj";
 
 /// A rectangle of elevations in some file.
