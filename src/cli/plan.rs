@@ -91,8 +91,7 @@ fn write(
     let mut tables = vec![records::of_plan(&fixed.schedules)];
     tables.extend(scheduled.map(|plan| records::of_plan_by_stage("plan_by_stage", &plan.schedules)));
     tables.iter().try_for_each(|table| folder.keep(&table.file_name(), &table.to_csv()))?;
-    let leading = scheduled.unwrap_or(fixed).schedules.chunk_by(|a, b| a.blast == b.blast);
-    let grids = Vec::from_iter(leading.map(blasting::grid).filter(|grid| !grid.rows.is_empty()));
+    let grids = Vec::from_iter(blasting::by_blast(&scheduled.unwrap_or(fixed).schedules).map(blasting::grid));
     folder.keep("plan.xlsx", &workbook::encode(&tables, &grids, inputs.study.language)?)?;
     terminal.warn(&folder.finish()?.warnings);
     Ok(())

@@ -53,7 +53,7 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
         let mut grids = results::grids(&chapter(job, found));
         if found.plan.is_bounded() {
             all.push(records::of_plan_by_stage("plan", &found.plan.schedules));
-            grids.extend(found.plan.schedules.chunk_by(|a, b| a.blast == b.blast).map(blasting::grid));
+            grids.extend(blasting::by_blast(&found.plan.schedules).map(blasting::grid));
         }
         workbook::encode(&all, &grids, language)
     })

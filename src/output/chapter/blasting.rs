@@ -12,11 +12,16 @@ use crate::study::levels::scatter::standard_deviations;
 pub fn blocks(chapter: &Chapter) -> Vec<Block> {
     let language: Language = chapter.inputs.study.language;
     let mut blocks = Vec::from_iter(chapter.plan.is_bounded().then(|| Block::Heading(say!("blasting-plan"))));
-    for own in chapter.plan.schedules.chunk_by(|a, b| a.blast == b.blast).filter(|_| chapter.plan.is_bounded()) {
+    for own in by_blast(&chapter.plan.schedules) {
         blocks.push(Block::Table(grid(own).shortened()));
         blocks.extend(charts::plan(own, language).map(Block::Drawing));
     }
     blocks
+}
+
+/// The schedules of each blast that a limit bears on.
+pub fn by_blast(schedules: &[Schedule]) -> impl Iterator<Item = &[Schedule]> {
+    schedules.chunk_by(|a, b| a.blast == b.blast).filter(|own| own.iter().any(|schedule| schedule.is_limited))
 }
 
 /// The schedules of one blast.

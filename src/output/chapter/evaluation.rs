@@ -33,7 +33,7 @@ fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Block
     };
     let (receiver, stage, metric, db) =
         (&tightest.receiver, stage_name(&tightest.stage), tightest.metric.title(), gap(tightest));
-    let kind = limit_name(chapter.readings.iter().filter_map(Reading::judgement).map(|judgement| judgement.is_agreed));
+    let kind = chapter.kind_of_limits();
     match breaches.len() {
         0 => Block::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
         count => Block::Verdict(say!("some-exceeded", count, db, receiver, stage, metric, kind), Some(false)),

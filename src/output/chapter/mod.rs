@@ -13,6 +13,7 @@ pub mod word;
 use crate::acoustics::octaves::Octaves;
 use crate::language::{Phrase, say};
 use crate::model::inputs::Inputs;
+use crate::model::listening::limit_name;
 use crate::model::stage::Stage;
 use crate::output::tables::Grid;
 use crate::study::answers::assessment::Entry;
@@ -48,6 +49,10 @@ pub enum Block {
 }
 
 impl Chapter<'_> {
+    pub fn kind_of_limits(&self) -> Phrase {
+        limit_name(self.readings.iter().filter_map(Reading::judgement).map(|judgement| judgement.is_agreed))
+    }
+
     /// The whole, in the order of an assessment. `sheets` are its figures.
     pub fn blocks(&self, sheets: Vec<Block>) -> Vec<Block> {
         let mut results = vec![Block::Heading(say!("results"))];

@@ -12,7 +12,7 @@ use docx_rs::{
 use super::Block;
 use crate::error::{Error, Result};
 use crate::language::{Language, Phrase, say};
-use crate::output::drawing::svg::width;
+use crate::output::drawing::svg::{fit_for_xml, width};
 use crate::output::sheet::render::Renderer;
 use crate::output::tables::{Cell, Grid};
 
@@ -103,7 +103,7 @@ fn margins() -> PageMargin {
 
 /// A user's text stays text. Word refuses a file with a character that XML forbids.
 fn run(text: &str) -> Run {
-    Run::new().add_text(text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " "))
+    Run::new().add_text(fit_for_xml(text))
 }
 
 fn paragraph(text: &str) -> Paragraph {

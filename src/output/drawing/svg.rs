@@ -19,10 +19,14 @@ pub const JAPANESE_FONTS: [&str; 8] = [
 
 pub const INK: &str = "#1b1b1b";
 
-/// Text as XML content or as an attribute's value. Characters that XML forbids become spaces.
+/// Characters that XML forbids become spaces.
+pub fn fit_for_xml(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// Text as XML content or as an attribute's value.
 pub fn escaped(text: &str) -> String {
-    let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    quick_xml::escape::escape(text).into_owned()
+    quick_xml::escape::escape(fit_for_xml(text)).into_owned()
 }
 
 /// About how wide a text is set, in units of its size.

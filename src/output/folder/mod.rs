@@ -192,7 +192,7 @@ impl Folder {
     pub fn check_free(&self, names: &[&str]) -> Result<()> {
         let is_an_input = |path: &PathBuf| path.canonicalize().is_ok_and(|path| self.inputs.contains(&path));
         match names.iter().map(|name| self.path(name)).find(is_an_input) {
-            Some(path) => Err(Error::refusal(say!("replace-an-input", path = path.display()))),
+            Some(path) => Err(Error::refusal(say!("replaces-input", path = path.display()))),
             None => Ok(()),
         }
     }

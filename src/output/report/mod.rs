@@ -12,7 +12,6 @@ use super::tables::{Cell, Grid};
 use super::template::Templates;
 use crate::choice::Choice;
 use crate::language::{Language, Phrase, fixed, say};
-use crate::model::listening::limit_name;
 use crate::model::metric::Metric;
 use crate::model::stage::stage_name;
 use crate::study::answers::explain::{Share, of_reading};
@@ -37,7 +36,7 @@ pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
         "before": shown(vec![evaluation::blocks(chapter)]),
         "viewer": viewer,
         "first": tightest.map(|reading| json!({ "metric": reading.metric.name(), "stage": &*reading.stage })),
-        "limit": kind_of_limits(chapter).get(language),
+        "limit": chapter.kind_of_limits().get(language),
         "has_receivers": !chapter.readings.is_empty(),
         "has_enclosures": chapter.stages.iter().any(|stage| !stage.enclosures.is_empty()),
         "after": shown(vec![receivers(chapter), progress(chapter), blasting::blocks(chapter), workings(chapter), conditions::blocks(chapter), method::blocks(chapter), chapter.caveats()]),
@@ -83,10 +82,6 @@ fn to_json(block: &Block, language: Language) -> Json {
             })
         }
     }
-}
-
-fn kind_of_limits(chapter: &Chapter) -> Phrase {
-    limit_name(chapter.readings.iter().filter_map(Reading::judgement).map(|judgement| judgement.is_agreed))
 }
 
 fn under(heading: Phrase, blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
