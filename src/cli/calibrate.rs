@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::layout::{Terminal, paragraph};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::files::LocalFile;
 use crate::input::{Draft, measurements};
 use crate::job::reading;
 use crate::language::{Language, figure, say};
 use crate::output::drawing::charts;
-use crate::output::folder::{check_apart, write_whole};
+use crate::output::folder::write_whole;
 use crate::output::sheet::render::Renderer;
 use crate::output::tables::{records, workbook};
 use crate::study::answers::calibration::{Fit, calibrate};
@@ -89,6 +89,10 @@ fn write(fits: &[Fit], out: &Path, measurements: &Path, language: Language) -> R
             files.extend(names.into_iter().zip(renderer.render(&svg)?));
         }
     }
-    files.iter().try_for_each(|(name, _)| check_apart(&out.join(name), [&measurements.into()].into_iter()))?;
+    if let Some((name, _)) =
+        files.iter().find(|(name, _)| out.join(name).canonicalize().ok() == measurements.canonicalize().ok())
+    {
+        return Err(Error::refusal(say!("replace-an-input", path = out.join(name).display())));
+    }
     files.iter().try_for_each(|(name, content)| write_whole(&out.join(name), content))
 }

@@ -25,7 +25,7 @@ pub struct Arguments {
 }
 
 pub fn answer(Arguments { files: paths, out }: &Arguments, terminal: Terminal) -> Result<String> {
-    check_apart(out, paths.iter())?;
+    check_apart("--out", out, paths.iter())?;
     let (named, mut files) =
         (paths.iter().map(|path| LocalFile::given(path)).collect::<Result<Vec<_>>>()?, Files::default());
     let crs = Crs::parse(CRS, &Place::file(CRS))?;

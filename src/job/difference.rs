@@ -50,7 +50,7 @@ pub fn write(before: &Path, after: &Path, out: &Path, language: Language) -> Res
     if !is_same_crs || !is_aligned || before.grid.shape() != after.grid.shape() {
         return Err(after.file.place.refuse(say!("grids-differ", other = before.file.place)));
     }
-    check_apart(out, [&before.file.path, &after.file.path].into_iter())?;
+    check_apart("--out", out, [&before.file.path, &after.file.path].into_iter())?;
     let grid = before.grid;
     let read = |operand: &Operand| {
         load(&operand.file, &Window { rows: 0..grid.rows, columns: 0..grid.columns }, None, &mut Files::default())

@@ -174,6 +174,6 @@ fn names_stay_text_in_tables_and_in_the_geopackage() {
 #[test]
 fn a_drawing_never_replaces_an_input() {
     let folder = Folder::with(&[HEAD, MACHINE]);
-    folder.refuses("explain s.toml --at 30,30 --svg s.toml", &["would replace the input"]);
+    folder.refuses("explain s.toml --at 30,30 --svg s.toml", &["would replace the input", "--svg another file"]);
     assert_says(&folder.read("s.toml"), &["[[unit]]"]);
 }

@@ -90,7 +90,7 @@ fn the_users_own_files_are_never_lost() {
 
     folder.write("receivers.csv", "id,easting,northing\nR,9,9\n");
     folder.scenario(&[HEAD, MACHINE, "[[receiver]]\nid = 'all'\nfile = 'receivers.csv'"]);
-    folder.refuses("run s.toml --out .", &["would replace the input"]);
+    folder.refuses("run s.toml --out .", &["would replace the input", "--out another folder"]);
 }
 
 #[test]

@@ -51,8 +51,9 @@ pub struct Arguments {
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let point = arguments.at.map(|at| (at.into(), Place::file("--at")));
     let inputs = reading::finish(Draft::read(&arguments.scenario)?, point.as_slice())?;
-    let mut drawings = arguments.svg.iter().chain(&arguments.png);
-    drawings.try_for_each(|out| folder::check_apart(out, inputs.files.iter().map(|file| &file.path)))?;
+    for (flag, out) in [("--svg", &arguments.svg), ("--png", &arguments.png)] {
+        out.iter().try_for_each(|out| folder::check_apart(flag, out, inputs.files.iter().map(|file| &file.path)))?;
+    }
     terminal.warn(&inputs.warnings);
     let study = &inputs.study;
     let stage = arguments.stage.as_deref().map_or(Ok(&study.stages[0]), |id| study.stage(id))?;

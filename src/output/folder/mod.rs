@@ -192,7 +192,7 @@ impl Folder {
     pub fn check_free(&self, names: &[&str]) -> Result<()> {
         let is_an_input = |path: &PathBuf| path.canonicalize().is_ok_and(|path| self.inputs.contains(&path));
         match names.iter().map(|name| self.path(name)).find(is_an_input) {
-            Some(path) => Err(Error::refusal(say!("replaces-input", path = path.display()))),
+            Some(path) => Err(Error::refusal(say!("replace-an-input", path = path.display()))),
             None => Ok(()),
         }
     }
@@ -369,10 +369,10 @@ fn hash(path: &Path) -> Option<String> {
     path.is_file().then(|| File::open(path).and_then(Digest::of_reader).ok())?.map(|digest| digest.to_string())
 }
 
-/// Refuses to write a file that the user has named over one of its `inputs`.
-pub fn check_apart<'a>(out: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+/// Refuses to write a file that the user has named with `flag` over one of its `inputs`.
+pub fn check_apart<'a>(flag: &str, out: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
     match out.canonicalize().is_ok_and(|out| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out))) {
-        true => Err(Error::refusal(say!("replaces-input", path = out.display()))),
+        true => Err(Error::refusal(say!("replaces-input", path = out.display(), flag))),
         false => Ok(()),
     }
 }
