@@ -20,7 +20,7 @@
 #![warn(missing_docs)]
 
 mod acoustics;
-mod carried;
+mod bundled_data;
 mod choice;
 pub mod cli;
 mod digest;
@@ -99,7 +99,7 @@ impl Scenario {
     /// Computes what is not yet current in the output folder, and writes it there.
     pub fn run(&self, options: &RunOptions) -> Result<Results> {
         let outcome = job::run(&self.inputs, self.reading_time, options, &())?;
-        let level = |reading: study::levels::meter::Reading| ReceiverLevel {
+        let level = |reading: study::levels::receiver_levels::Reading| ReceiverLevel {
             stage: reading.stage.to_string(),
             receiver: reading.receiver.to_string(),
             position: reading.spot.at.into(),

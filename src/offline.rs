@@ -10,7 +10,7 @@ use std::sync::{Mutex, Once};
 use gdal::errors::CplErrType;
 use gdal::{Driver, DriverManager, Metadata};
 
-use crate::carried;
+use crate::bundled_data;
 
 /// The vector formats that GDAL reads for us, and those that it only writes or holds in memory.
 pub const VECTOR_READERS: [&str; 5] = ["GPKG", "ESRI Shapefile", "GeoJSON", "DXF", "FlatGeobuf"];
@@ -55,7 +55,7 @@ pub fn start() {
         for (key, value) in settings {
             gdal::config::set_config_option(key, value).expect("the settings hold no zero byte");
         }
-        use_carried_data();
+        use_bundled_data();
         for driver in DriverManager::all().collect::<Vec<_>>() {
             let name = driver.short_name();
             let is_kept = match driver.metadata_item("DCAP_RASTER", "") {
@@ -74,8 +74,8 @@ pub fn start() {
 }
 
 /// QGIS sets `GDAL_DATA`, `GDAL_DRIVER_PATH` and `PROJ_LIB` for its own GDAL, whose files do not suit another version.
-fn use_carried_data() {
-    let [gdal, proj] = ["gdal", "proj"].map(|name| CString::new(carried::folder(name)?.to_str()?).ok());
+fn use_bundled_data() {
+    let [gdal, proj] = ["gdal", "proj"].map(|name| CString::new(bundled_data::folder(name)?.to_str()?).ok());
     let (Some(gdal), Some(proj)) = (gdal, proj) else { return };
     // SAFETY: each call copies its texts, and the list ends with a null pointer. The gdal crate cannot set PROJ's paths.
     unsafe {

@@ -1195,7 +1195,7 @@ key-colours_db = Colour scale
 key-label = Label
     .stage = A description
     .measure = A description
-    .listener = Its name in the assessment, where the id is its number
+    .any_receiver = Its name in the assessment, where the id is its number
 key-period = Period
     .stage = Such as day or night; it chooses the limits
     .limit = The period in which it holds; all if absent
@@ -1335,7 +1335,7 @@ key-loss_lf_db = Low-frequency loss
 key-enclosure = Enclosure
     .opening = The enclosure's id
 key-background_db = Existing level
-    .listener = The existing laeq: a number, or {"{"} day = 47, night = 40 {"}"}
+    .any_receiver = The existing laeq: a number, or {"{"} day = 47, night = 40 {"}"}
 key-buildings = Buildings
     .facade = Ids of buildings or of their tables; all on the grid if absent
 key-floor_height = Storey height

@@ -1123,7 +1123,7 @@ key-colours_db = 色分け
 key-label = 説明
     .stage = 説明
     .measure = 説明
-    .listener = 予測結果の表に載せる地点名。id は地点番号
+    .any_receiver = 予測結果の表に載せる地点名。id は地点番号
 key-period = 時間区分
     .stage = day、night など。適用する基準が決まります
     .limit = 適用する時間区分。省略するとすべて
@@ -1263,7 +1263,7 @@ key-loss_lf_db = 低周波音の低減量
 key-enclosure = 防音ハウス
     .opening = 防音ハウスの id
 key-background_db = 現況値
-    .listener = 現況の等価騒音レベル。数値、または {"{"} day = 47, night = 40 {"}"}
+    .any_receiver = 現況の等価騒音レベル。数値、または {"{"} day = 47, night = 40 {"}"}
 key-buildings = 建物
     .facade = 建物またはその表の id。省略すると計算範囲内のすべて
 key-floor_height = 階高

@@ -5,7 +5,7 @@ use super::level::{decibels, ratio};
 
 /// Which chart turns a path difference into decibels.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Curve {
+pub enum DiffractionCurve {
     /// The representative spectrum of construction noise (Yoshinaga et al., eq. 8).
     Works,
     /// One frequency (Maekawa's chart).
@@ -31,11 +31,11 @@ impl Form {
     }
 }
 
-impl Curve {
+impl DiffractionCurve {
     pub fn form(self) -> Form {
         match self {
-            Curve::Works => Form { per_metre: 1.0, at_one: 18.4, power: 0.42 },
-            Curve::Tone { hz } => Form { per_metre: 2.0 * hz / SPEED_OF_SOUND, at_one: 13.0, power: 0.485 },
+            DiffractionCurve::Works => Form { per_metre: 1.0, at_one: 18.4, power: 0.42 },
+            DiffractionCurve::Tone { hz } => Form { per_metre: 2.0 * hz / SPEED_OF_SOUND, at_one: 13.0, power: 0.485 },
         }
     }
 
@@ -101,7 +101,7 @@ impl SightLine {
 
     /// Where the base line, `below_start` and `below_end` under the two ends, has its greatest path difference:
     /// at the point of reflection, or at the end nearest to it.
-    pub fn reflection(&self, below_start: f64, below_end: f64) -> f64 {
+    pub fn specular_point(&self, below_start: f64, below_end: f64) -> f64 {
         let climb = (self.end - below_end) - (self.start - below_start);
         let lean = climb / (self.run * self.run + climb * climb).max(1e-12);
         let (first, last) = (below_start * lean, 1.0 + below_end * lean);
@@ -116,17 +116,17 @@ mod tests {
     #[test]
     fn curves_pass_through_their_published_points() {
         for (delta, expected) in [(10.0, 28.4), (1.0, 18.4), (1.0 - 1e-9, 18.4), (0.0, 5.0), (-0.08, 0.0)] {
-            assert!((Curve::Works.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
+            assert!((DiffractionCurve::Works.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
         }
         // At 170 Hz the Fresnel number equals the path difference.
         for (delta, expected) in [(10.0, 23.0), (1.0 - 1e-9, 13.0), (0.0, 5.0), (-0.33, 0.0)] {
-            assert!((Curve::Tone { hz: 170.0 }.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
+            assert!((DiffractionCurve::Tone { hz: 170.0 }.attenuation(delta) - expected).abs() < 1e-6, "{delta}");
         }
     }
 
     #[test]
     fn a_curve_ends_at_its_reach() {
-        for curve in [Curve::Works, Curve::Tone { hz: 63.0 }] {
+        for curve in [DiffractionCurve::Works, DiffractionCurve::Tone { hz: 63.0 }] {
             assert!(curve.attenuation(-curve.reach()) < 1e-9 && curve.attenuation(-0.99 * curve.reach()) > 0.01);
         }
     }
@@ -144,7 +144,7 @@ mod tests {
             let sight = SightLine::new(run, below_start, climb + below_end);
             let at = |t: f64| sight.path_difference(t, t * climb);
             let greatest = (0..=1000).map(|step| at(f64::from(step) / 1000.0)).fold(f64::MIN, f64::max);
-            assert!(at(sight.reflection(below_start, below_end)) >= greatest - 1e-12);
+            assert!(at(sight.specular_point(below_start, below_end)) >= greatest - 1e-12);
         }
     }
 }

@@ -4,14 +4,14 @@ use crate::choice::choices;
 
 /// The surface that a path passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ground {
+pub enum GroundClass {
     Paved,
     Bare,
     Grass,
     Soft,
 }
 
-choices!(Ground { Paved = "paved", Bare = "bare", Grass = "grass", Soft = "soft" });
+choices!(GroundClass { Paved = "paved", Bare = "bare", Grass = "grass", Soft = "soft" });
 
 /// Source heights of the tables' rows. The node at 10 m, where the attenuation is 0, is ours.
 pub const SOURCE_HEIGHTS: [f64; 5] = [0.0, 1.5, 3.0, 5.0, 10.0];
@@ -41,17 +41,17 @@ const SOFT: Table = [
     [(18.0, 182.0), (18.0, 592.0), DASH, DASH],
 ];
 
-impl Ground {
+impl GroundClass {
     /// Every class, in the order of its discriminant.
-    pub const ALL: [Ground; 4] = [Ground::Paved, Ground::Bare, Ground::Grass, Ground::Soft];
+    pub const ALL: [GroundClass; 4] = [GroundClass::Paved, GroundClass::Bare, GroundClass::Grass, GroundClass::Soft];
 
     /// K and r_c at a node of [`SOURCE_HEIGHTS`] and [`RECEIVER_HEIGHTS`].
     pub fn node(self, row: usize, column: usize) -> (f64, f64) {
         let table = match self {
-            Ground::Paved => return DASH,
-            Ground::Bare => &BARE,
-            Ground::Grass => &GRASS,
-            Ground::Soft => &SOFT,
+            GroundClass::Paved => return DASH,
+            GroundClass::Bare => &BARE,
+            GroundClass::Grass => &GRASS,
+            GroundClass::Soft => &SOFT,
         };
         table.get(row).and_then(|row| row.get(column)).copied().unwrap_or(DASH)
     }
@@ -88,16 +88,16 @@ mod tests {
 
     #[test]
     fn a_decade_beyond_the_critical_distance_loses_k() {
-        assert!((Ground::Grass.attenuation(436.0, 1.5, 1.2) - 13.7).abs() < 1e-9);
-        assert!((Ground::Bare.attenuation(4650.0, 5.0, 4.0) - 13.6).abs() < 1e-9);
-        assert!((Ground::Soft.attenuation(26.0, 0.0, 0.5) - 10.8).abs() < 1e-9);
+        assert!((GroundClass::Grass.attenuation(436.0, 1.5, 1.2) - 13.7).abs() < 1e-9);
+        assert!((GroundClass::Bare.attenuation(4650.0, 5.0, 4.0) - 13.6).abs() < 1e-9);
+        assert!((GroundClass::Soft.attenuation(26.0, 0.0, 0.5) - 10.8).abs() < 1e-9);
     }
 
     #[test]
     fn the_attenuation_fades_with_height_and_is_absent_nearby() {
-        assert!((Ground::Grass.attenuation(1660.0, 7.5, 1.2) - 16.7 / 2.0).abs() < 1e-9);
-        assert_eq!(Ground::Soft.attenuation(1000.0, 10.0, 1.2), 0.0);
-        assert_eq!(Ground::Soft.attenuation(1000.0, 0.0, 30.0), 0.0);
-        assert_eq!(Ground::Grass.attenuation(40.0, 1.5, 1.2), 0.0);
+        assert!((GroundClass::Grass.attenuation(1660.0, 7.5, 1.2) - 16.7 / 2.0).abs() < 1e-9);
+        assert_eq!(GroundClass::Soft.attenuation(1000.0, 10.0, 1.2), 0.0);
+        assert_eq!(GroundClass::Soft.attenuation(1000.0, 0.0, 30.0), 0.0);
+        assert_eq!(GroundClass::Grass.attenuation(40.0, 1.5, 1.2), 0.0);
     }
 }

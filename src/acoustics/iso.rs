@@ -17,7 +17,7 @@ pub const PER_WAVELENGTH: f64 = 20.0;
 /// The most that the path over the top loses at one edge, and at several, dB.
 pub const CAPS_DB: [f64; 2] = [20.0, 25.0];
 /// The length in K_met, m.
-pub const BENDING: f64 = 2000.0;
+pub const K_MET_LENGTH: f64 = 2000.0;
 /// A lateral path counts if it strays no more than this many times as far from the sight line as that over the top.
 pub const WIDEST: f64 = 8.0;
 /// An edge must stand this far above the sight line, and this far from another, to be one (ours), m.
@@ -92,7 +92,7 @@ pub struct Detour {
     /// e, from the first edge to the last.
     pub between: f64,
     /// K_met.
-    pub bending: f64,
+    pub k_met: f64,
     /// From 0 for one edge to 1 for several.
     pub several: f64,
 }
@@ -100,13 +100,13 @@ pub struct Detour {
 impl Detour {
     /// One in the lateral plane, or under a free sight line.
     pub fn unbent(path_difference: f64, between: f64) -> Self {
-        Self { path_difference, between, bending: 1.0, several: f64::from(between > 0.0) }
+        Self { path_difference, between, k_met: 1.0, several: f64::from(between > 0.0) }
     }
 
     /// One over the top, with its `first` and `last` leg, where the sight line is `distance` long.
     pub fn over(path_difference: f64, [first, between, last]: [f64; 3], distance: f64, several: f64) -> Self {
-        let bending = (-(first * last * distance / (2.0 * path_difference)).sqrt() / BENDING).exp();
-        Self { path_difference, between, bending, several }
+        let k_met = (-(first * last * distance / (2.0 * path_difference)).sqrt() / K_MET_LENGTH).exp();
+        Self { path_difference, between, k_met, several }
     }
 
     /// D_z, without a cap.
@@ -114,7 +114,7 @@ impl Detour {
         std::array::from_fn(|band| {
             let (waves, between) = ((5.0 * wavelength(band)).powi(2), self.between.powi(2));
             let c3 = 1.0 + self.several * ((between + waves) / (between / 3.0 + waves) - 1.0);
-            decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.bending).max(1.0))
+            decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.k_met).max(1.0))
         })
     }
 

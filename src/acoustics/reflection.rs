@@ -1,7 +1,7 @@
 //! What a wall reflects (ours): the part that it does not absorb of what it would have screened.
 
 use super::SPEED_OF_SOUND;
-use super::diffraction::Curve;
+use super::diffraction::DiffractionCurve;
 use super::octaves::{OCTAVES, Octaves};
 use super::spectrum;
 
@@ -26,22 +26,24 @@ pub struct Absorption(pub Octaves);
 
 impl Absorption {
     /// For works noise the mean over its spectrum; for a tone that of the nearest octave.
-    pub fn of(&self, curve: Curve) -> f64 {
+    pub fn of(&self, curve: DiffractionCurve) -> f64 {
         let at = |hz: f64| self.0[((hz / 62.5).log2().round().max(0.0) as usize).min(OCTAVES - 1)];
         match curve {
             _ if self.0.iter().all(|&alpha| alpha == self.0[0]) => self.0[0],
-            Curve::Works => spectrum::bands().iter().map(|&(hz, share)| share * at(hz)).sum::<f64>().min(1.0),
-            Curve::Tone { hz } => at(hz),
+            DiffractionCurve::Works => {
+                spectrum::bands().iter().map(|&(hz, share)| share * at(hz)).sum::<f64>().min(1.0)
+            }
+            DiffractionCurve::Tone { hz } => at(hz),
         }
     }
 }
 
 /// How much counts of a wall. The curves never let less than a third past an edge-on wall, however short, so one that is
 /// shorter than the wavelength counts in proportion.
-pub fn size_weight(curve: Curve, length: f64) -> f64 {
+pub fn size_weight(curve: DiffractionCurve, length: f64) -> f64 {
     let wavelength = match curve {
-        Curve::Works => WORKS_WAVELENGTH,
-        Curve::Tone { hz } => SPEED_OF_SOUND / hz,
+        DiffractionCurve::Works => WORKS_WAVELENGTH,
+        DiffractionCurve::Tone { hz } => SPEED_OF_SOUND / hz,
     };
     (length / wavelength).min(1.0)
 }
@@ -69,7 +71,10 @@ mod tests {
     #[test]
     fn a_tone_takes_its_nearest_octave_and_works_noise_mostly_the_middle_ones() {
         let lining = Absorption([0.1, 0.2, 0.3, 0.8, 0.8, 0.8, 0.8, 0.8]);
-        assert_eq!([4.0, 63.0, 100.0, 20_000.0].map(|hz| lining.of(Curve::Tone { hz })), [0.1, 0.1, 0.2, 0.8]);
-        assert!((0.7..0.8).contains(&lining.of(Curve::Works)));
+        assert_eq!(
+            [4.0, 63.0, 100.0, 20_000.0].map(|hz| lining.of(DiffractionCurve::Tone { hz })),
+            [0.1, 0.1, 0.2, 0.8]
+        );
+        assert!((0.7..0.8).contains(&lining.of(DiffractionCurve::Works)));
     }
 }

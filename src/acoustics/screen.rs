@@ -3,19 +3,19 @@
 //! With t the share that passes over it, s the share that passes round it and τ the share that passes through it,
 //! t + (1 - t) (s + (1 - s) τ) arrives.
 
-use super::diffraction::{Curve, GRAZING_DB};
+use super::diffraction::{DiffractionCurve, GRAZING_DB};
 use super::level::decibels;
 
 /// Below this a screen takes about 1 dB, and the edge of its shadow would be wider than a site, Hz.
 const FADES_FROM_HZ: f64 = 20.0;
 
 /// The path difference within which a screen counts although the sight line misses it.
-pub fn fringe(curve: Curve) -> f64 {
-    if matches!(curve, Curve::Tone { hz } if hz < FADES_FROM_HZ) { 0.0 } else { curve.reach() }
+pub fn fringe(curve: DiffractionCurve) -> f64 {
+    if matches!(curve, DiffractionCurve::Tone { hz } if hz < FADES_FROM_HZ) { 0.0 } else { curve.reach() }
 }
 
 /// How much counts of a corner that is missed by `delta`, on a screen that is crossed elsewhere.
-pub fn fade(curve: Curve, delta: f64) -> f64 {
+pub fn fade(curve: DiffractionCurve, delta: f64) -> f64 {
     curve.attenuation(-delta) / GRAZING_DB
 }
 

@@ -102,7 +102,7 @@ fn complaint(error: &clap::Error) -> Error {
 /// Two finite numbers with a comma between.
 pub fn pair(text: &str) -> Result<(f64, f64), Unfit> {
     let plain = |text: &str| crate::input::text::fold(text).parse().ok().filter(|number: &f64| number.abs() < 1e8);
-    let number = |text: &str| plain(text).or_else(|| crate::input::number::sexagesimal(text));
+    let number = |text: &str| plain(text).or_else(|| crate::input::text::number::sexagesimal(text));
     let pair = text.split_once([',', '，']).and_then(|(first, second)| number(first).zip(number(second)));
     pair.ok_or(Unfit(say!("give-a-pair")))
 }

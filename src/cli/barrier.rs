@@ -10,7 +10,7 @@ use crate::output::chapter::evaluation::gap;
 use crate::site::structures::Barrier;
 use crate::study::answers::hoarding::{TALLEST, Trial, Verdict};
 use crate::study::answers::stretches::{Panels, Stepped, least_area};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
     Ok(match Trial::new(study, stages, barrier)?.lowest() {

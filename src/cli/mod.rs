@@ -95,6 +95,6 @@ fn answer(command: Command, terminal: Terminal) -> Result<Answer> {
         Command::Terrain(arguments) => terrain::answer(&arguments, terminal).map(Answer::from),
         Command::Validate => validate::answer(terminal),
         Command::Catalogue(arguments) => catalogue::answer(&arguments, terminal).map(Answer::from),
-        Command::Schema => Ok(format!("{:#}\n", crate::input::scenario::schema::schema(terminal.language)).into()),
+        Command::Schema => Ok(format!("{:#}\n", crate::input::scenario::gis::schema::schema(terminal.language)).into()),
     }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use crate::choice::Choice;
 use crate::error::{Error, Result};
-use crate::input::scenario::drawn::{DRAWN, Drawn};
+use crate::input::scenario::gis::drawn::{DRAWN, Drawn};
 use crate::language::{Language, Phrase, say};
 use crate::model::items::Role;
 use crate::output::folder::write_whole;

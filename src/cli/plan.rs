@@ -16,7 +16,7 @@ use crate::output::tables::{records, workbook};
 use crate::study::answers::plan::planner::Step;
 use crate::study::answers::plan::{Plan, Schedule, SetUp, plan};
 use crate::study::answers::stretches::Panels;
-use crate::study::levels::meter::Meter;
+use crate::study::levels::receiver_levels::ReceiverLevels;
 
 /// About how many of a schedule's rows the summary shows: of one set-up throughout, and of one among several.
 const ROWS_SHOWN: [usize; 2] = [6, 1];
@@ -45,12 +45,12 @@ fn confidence(text: &str) -> Result<f64, Unfit> {
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let inputs = job::reading::load(&arguments.scenario)?;
     terminal.warn(&inputs.warnings);
-    let (study, mut meter) = (&inputs.study, Meter::new(&inputs.study));
+    let (study, mut receiver_levels) = (&inputs.study, ReceiverLevels::new(&inputs.study));
     let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
-    let fixed = plan(study, &mut meter, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
+    let fixed = plan(study, &mut receiver_levels, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
     let has_stages = stage.is_none() && study.stages.iter().any(|stage| stage.id != study.base.id);
     let scheduled = has_stages
-        .then(|| plan(study, &mut meter, SetUp::AsScheduled, arguments.confidence))
+        .then(|| plan(study, &mut receiver_levels, SetUp::AsScheduled, arguments.confidence))
         .transpose()?
         .filter(Plan::is_bounded);
     let is_bounded = fixed.is_bounded() || scheduled.is_some();

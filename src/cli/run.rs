@@ -3,17 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::Answer;
 use super::arguments::Unfit;
 use super::layout::{Terminal, columns};
-use super::progress;
+use super::{Answer, progress};
 use crate::job::{self, Outcome};
 use crate::language::{Phrase, figure, fixed, grouped, say, some_of};
 use crate::model::stage::Stage;
 use crate::output::chapter::evaluation::gap;
 use crate::study::answers::models::methods;
 use crate::study::answers::verdict;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 use crate::{Metric, Output, Result, RunOptions, Scenario};
 
 /// The exit status for an exceeded limit, when it is asked for.

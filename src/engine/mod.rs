@@ -4,6 +4,7 @@
 //! cheap gain by direction that multiplies it, and [`Reflections`] are added to their product. [`exact`] computes them
 //! for one receiver, plainly, and [`tuned`] for a tile of the grid, quickly. [`Engine`] gives fields by either.
 
+pub mod diffraction;
 pub mod exact;
 pub mod pattern;
 pub mod reflections;
@@ -63,7 +64,7 @@ pub struct Tile<'a> {
 pub struct Field {
     pub values: Arc<Array2<f32>>,
     /// For each of its sectors, the obstacles that it depends on; empty if it can only be computed whole.
-    pub marks: Vec<tuned::Mark>,
+    pub hashes: Vec<tuned::SectorHash>,
 }
 
 impl Engine {
@@ -102,14 +103,14 @@ impl Tile<'_> {
     /// that nor on the number of threads.
     pub fn field(&self, factor: &Factor, earlier: Option<&Field>) -> Field {
         if let Some((tables, cells)) = &self.tuned {
-            let (values, marks) =
-                tables.field(self.site, cells, factor, earlier.map(|field| (&*field.values, &field.marks[..])));
-            return Field { values: values.into(), marks };
+            let (values, hashes) =
+                tables.field(self.site, cells, factor, earlier.map(|field| (&*field.values, &field.hashes[..])));
+            return Field { values: values.into(), hashes };
         }
         let mut values = Array2::zeros(self.grid.shape());
         Zip::indexed(&mut values).par_for_each(|(row, column), value| {
             *value = factor.at(self.site, Spot { at: self.grid.centre(row, column), height: self.height }, None) as f32;
         });
-        Field { values: values.into(), marks: Vec::new() }
+        Field { values: values.into(), hashes: Vec::new() }
     }
 }

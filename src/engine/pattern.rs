@@ -2,13 +2,13 @@
 
 use geo::Coord;
 
-use crate::acoustics::diffraction::Curve;
+use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::directivity::Directivity;
 use crate::acoustics::level::ratio;
 use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::acoustics::rim::Bearing;
 use crate::site::Spot;
-use crate::site::mirror::Mirror;
+use crate::site::reflector::Reflector;
 use crate::site::segment::{dot, heading};
 use crate::site::shape::Mouth;
 use crate::site::terrain::Terrain;
@@ -35,14 +35,14 @@ pub struct Beam {
 
 impl Pattern {
     /// That of the source's image, which sends a receiver what the source sends the wall.
-    pub fn mirrored(&self, terrain: &Terrain, mirror: &Mirror) -> Self {
+    pub fn mirrored(&self, terrain: &Terrain, reflector: &Reflector) -> Self {
         match self {
             Pattern::Directivity { centre, table } => Pattern::Directivity {
-                centre: mirror.image(*centre),
-                table: Directivity { azimuth: mirror.turned(table.azimuth), ..table.clone() },
+                centre: reflector.image(*centre),
+                table: Directivity { azimuth: reflector.turned(table.azimuth), ..table.clone() },
             },
             Pattern::Beam(beam @ Beam { mouth, .. }) => {
-                let (portal, azimuth) = (mirror.image(mouth.portal), mirror.turned(mouth.azimuth));
+                let (portal, azimuth) = (reflector.image(mouth.portal), reflector.turned(mouth.azimuth));
                 let mouth = Mouth { portal, azimuth, elevation: Some(mouth.floor(terrain, 0.0)), ..*mouth };
                 Pattern::Beam(Beam { mouth, ..beam.clone() })
             }
@@ -78,7 +78,7 @@ impl Beam {
     pub fn arriving(&self, bearing: Bearing) -> (f64, f64) {
         self.points.iter().fold((0.0, 0.0), |(free, screened), &(depth, share)| {
             let spread = share / bearing.distance(depth).max(LEAST_DISTANCE).powi(2);
-            let rim = Curve::Works.attenuation(bearing.path_difference(self.radius, depth));
+            let rim = DiffractionCurve::Works.attenuation(bearing.path_difference(self.radius, depth));
             (free + spread, screened + spread * ratio(-rim))
         })
     }

@@ -4,46 +4,50 @@ use std::sync::Arc;
 
 use geo::Coord;
 
-use crate::acoustics::diffraction::Curve;
+use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::iso::Iso;
-use crate::site::mirror::Mirror;
-use crate::site::screens::Screens;
+use crate::site::reflector::Reflector;
 use crate::site::shape::Shape;
+use crate::site::wall_graph::Screens;
 use crate::site::{Site, Spot};
 
 /// The mean over a source of the share of its energy at 1 m that reaches a receiver.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Transfer {
     pub shape: Shape,
-    pub law: Law,
+    pub model: PropagationModel,
     /// The id of an enclosure that the sound passes through as if it were not there.
     pub ignores: Option<Arc<str>>,
 }
 
 impl Transfer {
-    pub fn new(shape: Shape, law: Law) -> Self {
-        Self { shape, law, ignores: None }
+    pub fn new(shape: Shape, model: PropagationModel) -> Self {
+        Self { shape, model, ignores: None }
     }
 
-    /// Its paths by way of a mirror, or else its direct ones.
-    pub fn journey<'a>(&self, site: &Site, mirror: Option<&'a Mirror>) -> Journey<'a> {
-        Journey { law: self.law, ignored: self.ignores.as_ref().and_then(|id| site.obstacles.named(id)), mirror }
+    /// Its paths by way of a reflector, or else its direct ones.
+    pub fn context<'a>(&self, site: &Site, reflector: Option<&'a Reflector>) -> PathContext<'a> {
+        PathContext {
+            model: self.model,
+            ignored: self.ignores.as_ref().and_then(|id| site.obstacles.named(id)),
+            reflector,
+        }
     }
 }
 
 /// What the paths from all the points of a source share.
 #[derive(Clone, Copy)]
-pub struct Journey<'a> {
-    pub law: Law,
+pub struct PathContext<'a> {
+    pub model: PropagationModel,
     /// The index of the obstacle that is ignored.
     pub ignored: Option<usize>,
-    pub mirror: Option<&'a Mirror>,
+    pub reflector: Option<&'a Reflector>,
 }
 
-impl Journey<'_> {
+impl PathContext<'_> {
     /// Where a path from `source` starts once it is unfolded.
     pub fn origin(&self, source: Coord) -> Coord {
-        self.mirror.map_or(source, |mirror| mirror.image(source))
+        self.reflector.map_or(source, |reflector| reflector.image(source))
     }
 
     /// The obstacles that do not screen a source.
@@ -53,16 +57,17 @@ impl Journey<'_> {
 
     /// Whether a source with these obstacles of its own has such paths at all.
     pub fn is_open_to(&self, source: Coord, own: &[usize]) -> bool {
-        let faces_it =
-            |mirror: &Mirror| mirror.before(source) > 0.0 && !mirror.obstacles.iter().any(|o| own.contains(o));
-        self.mirror.is_none_or(faces_it)
+        let faces_it = |reflector: &Reflector| {
+            reflector.before(source) > 0.0 && !reflector.obstacles.iter().any(|o| own.contains(o))
+        };
+        self.reflector.is_none_or(faces_it)
     }
 }
 
 /// Which terms apply to a kind of sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Law {
-    pub curve: Curve,
+pub struct PropagationModel {
+    pub curve: DiffractionCurve,
     /// Loss for each tenfold distance, dB.
     pub spreading_db: f64,
     /// Whether ground and air attenuate.
@@ -71,9 +76,10 @@ pub struct Law {
     pub iso: Option<Iso>,
 }
 
-impl Law {
+impl PropagationModel {
     /// Machines and traffic.
-    pub const WORKS: Law = Law { curve: Curve::Works, spreading_db: 20.0, is_works_noise: true, iso: None };
+    pub const WORKS: PropagationModel =
+        PropagationModel { curve: DiffractionCurve::Works, spreading_db: 20.0, is_works_noise: true, iso: None };
 
     /// The screens that the papers' side paths go round; None if it has no such paths.
     pub fn screens(self, site: &Site) -> Option<&Screens> {
@@ -86,7 +92,7 @@ impl Law {
     }
 
     /// Blasts and charges, which only obstacles attenuate.
-    pub const fn impulse(curve: Curve) -> Law {
-        Law { curve, spreading_db: 20.0, is_works_noise: false, iso: None }
+    pub const fn impulse(curve: DiffractionCurve) -> PropagationModel {
+        PropagationModel { curve, spreading_db: 20.0, is_works_noise: false, iso: None }
     }
 }

@@ -1,13 +1,12 @@
 //! The catalogues of machines and limits: the built-in ones, and the user's own, which take precedence.
 
 use super::files::{Files, LocalFile};
-use super::octaves;
-use super::scenario::check::choice;
-use super::scenario::key::Kind;
-use super::scenario::typed::Typed;
-use super::table::{self, Row, Sheet, headings};
+use super::scenario::syntax::check::choice;
+use super::scenario::syntax::key::Kind;
+use super::scenario::syntax::typed::Typed;
+use super::table::{self, Row, Sheet, headings, octaves};
 use super::text::fold;
-use super::value::Value;
+use super::text::value::Value;
 use crate::acoustics::octaves::Spectrum;
 use crate::error::{Place, Result, nearest};
 use crate::language::{Language, Phrase, Sayable, in_both, say};

@@ -3,28 +3,15 @@
 //! Reading has two steps. [`Draft::read`] reads everything but the terrain's elevations; [`Draft::finish`] settles the grid,
 //! and reads the terrain only where paths can pass.
 
-mod archive;
-mod base_map;
-pub mod capacity;
 pub mod catalogue;
 pub mod crs;
-pub mod dataset;
 pub mod files;
 pub mod layer;
 pub mod measurements;
-pub mod number;
-mod octaves;
-mod placement;
-mod presentation;
-mod propagation;
 pub mod scenario;
 pub mod table;
 pub mod terrain;
 pub mod text;
-mod units;
-pub mod value;
-mod xml;
-pub mod zone;
 
 use std::path::Path;
 
@@ -37,17 +24,19 @@ use crate::model::landscape::Landscape;
 use crate::model::stage::Stage;
 use crate::model::{Measure, Study};
 use crate::site::grid::{Grid, bounds, grown};
-use crate::site::terrain::holes;
-use crate::site::terrain::{COARSEST_UNDER_PADS, Terrain};
+use crate::site::terrain::{COARSEST_UNDER_PADS, Terrain, holes};
 use catalogue::Catalogue;
 use crs::Crs;
+use crs::placement;
+use files::capacity;
 use files::{Files, LocalFile};
-use scenario::assembly::Stages;
-use scenario::record::Record;
-use scenario::tables::Sources;
+use scenario::build::assembly::Stages;
+use scenario::build::tables::Sources;
+use scenario::build::{presentation, propagation};
+use scenario::syntax::record::Record;
 use scenario::vocabulary::{self, grid, scenario as keys};
 use terrain::Survey;
-use value::Value;
+use text::value::Value;
 
 /// The version of the scenario format.
 const FORMAT: f64 = 1.0;
@@ -78,7 +67,7 @@ impl Draft {
     }
 
     pub fn parse(text: &str, place: &Place, mut files: Files) -> Result<Self> {
-        let document = scenario::document::parse(text, place)?;
+        let document = scenario::syntax::document::parse(text, place)?;
         let record = top_level(&document)?;
         let crs = Crs::parse_plane(&record.needed(keys::CRS)?, record.place_of(keys::CRS))?;
         let own = record.written(keys::CATALOGUE).map_or(&[][..], Value::items).iter().map(|name| files.find(name));
@@ -109,8 +98,8 @@ impl Draft {
         )?;
 
         let ground = match &self.survey {
-            Some(survey) => placement::Ground::terrain(survey.extent, &self.crs),
-            None => placement::Ground::round(given.unwrap_or(sources), &self.crs),
+            Some(survey) => placement::AllowedArea::terrain(survey.extent, &self.crs),
+            None => placement::AllowedArea::round(given.unwrap_or(sources), &self.crs),
         };
         ground.check(&all, &mut self.files)?;
         let grid = match given {
@@ -125,7 +114,7 @@ impl Draft {
 
         let places = all
             .iter()
-            .flat_map(|stage| stage.listening_places().into_iter().chain(stage.sources()))
+            .flat_map(|stage| stage.receiver_footprints().into_iter().chain(stage.sources()))
             .flat_map(|place| place.vertices().collect::<Vec<_>>());
         let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
         let extent = bounds(places.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);

@@ -9,8 +9,8 @@ use crate::input::Draft;
 use crate::input::files::Files;
 use crate::language::say;
 use crate::study::answers::bands::spectra;
-use crate::study::levels::meter::Meter;
-use crate::study::validation::{Basis, Figure, Section, Test, rows};
+use crate::study::levels::receiver_levels::ReceiverLevels;
+use crate::study::validation::{Basis, Figure, Test, Topic, rows};
 
 macro_rules! scenarios {
     ($($case:literal)*) => { [$(include_str!(concat!("../../scenarios/iso-17534-3/", $case, ".toml"))),*] };
@@ -21,13 +21,13 @@ const TOLERANCE: Test = Test::Within(0.05);
 /// The bands in which the report's tables depart from its rules, as far as those are known.
 const APART: [(&str, f64); 2] = [("T09", 63.0), ("T19", 250.0)];
 
-pub fn section() -> Result<Section> {
+pub fn section() -> Result<Topic> {
     let (published, mut figures) =
         (rows::<(String, f64, Octaves)>(include_str!("../../data/published/iso_17534_3.csv")), Vec::new());
     for ((case, total, bands), text) in published.into_iter().zip(SCENARIOS) {
         let study =
             reading::finish(Draft::parse(text, &Place::file(&case), Files::in_folder(Path::new("")))?, &[])?.study;
-        let readings = Meter::new(&study).read_stage(&study.stages[0]);
+        let readings = ReceiverLevels::new(&study).read_stage(&study.stages[0]);
         let (reading, ours) = spectra(&study, &readings)[0];
         let (apart, kept): (Vec<usize>, Vec<usize>) =
             (0..OCTAVES).partition(|&band| APART.contains(&(&case, NOMINAL_HZ[band])));
@@ -45,5 +45,5 @@ pub fn section() -> Result<Section> {
         }
     }
     let figures = figures.into_iter().map(|figure| figure.on(Basis::Standard)).collect();
-    Ok(Section { title: say!("validate-iso"), origin: say!("published"), remark: say!("validate-iso.remark"), figures })
+    Ok(Topic { title: say!("validate-iso"), origin: say!("published"), remark: say!("validate-iso.remark"), figures })
 }

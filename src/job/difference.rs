@@ -5,10 +5,9 @@ use std::path::Path;
 use ndarray::Array2;
 
 use crate::error::Result;
-use crate::input::dataset;
-use crate::input::files::{Files, LocalFile};
+use crate::input::crs::Crs;
+use crate::input::files::{Files, LocalFile, capacity, dataset};
 use crate::input::terrain::raster::{georeference, load};
-use crate::input::{capacity, crs::Crs};
 use crate::language::{Language, Phrase, Sayable, say};
 use crate::output::folder::{check_apart, write_whole};
 use crate::output::gis::geotiff::{self, Caption};

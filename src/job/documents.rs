@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
+use super::figures::{self, Figure};
 use super::maps::Map;
-use super::plates::{self, Plate};
 use super::{Findings, Job, scenario_digest, sheets};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::language::say;
-use crate::output::chapter::{Block, Chapter, blasting, results, word};
+use crate::output::chapter::{Chapter, Content, blasting, results, word};
 use crate::output::drawing::picture::with_few_colours;
 use crate::output::report;
 use crate::output::report::viewer::{self, View};
@@ -61,7 +61,7 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
 
 pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
     let (inputs, maps, chapter) = (job.inputs, &found.maps, chapter(job, found));
-    let (study, renderer, plates) = (&inputs.study, Renderer::new(), plates::of_the_chapter(job, found));
+    let (study, renderer, figures) = (&inputs.study, Renderer::new(), figures::of_the_chapter(job, found));
     job.folder.produce(report::NAME, digest(job, found), || {
         let view = |map: &Map<'a>| View {
             stages: found.stages_of(map),
@@ -75,20 +75,20 @@ pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
             viewer::data(inputs, &views, &found.scales, job.maps_at_once(), &|number| maps[number].levels(job))?;
         Ok(report::to_html(&chapter, &viewer).into_bytes())
     })?;
-    sheets::draw(job, found, plates.clone(), &renderer)?;
-    let shown = Vec::from_iter(plates.iter().map(|plate| plate.caption(true)));
+    sheets::draw(job, found, figures.clone(), &renderer)?;
+    let shown = Vec::from_iter(figures.iter().map(|figure| figure.caption(true)));
     job.folder.produce(word::NAME, Digest::of(&(digest(job, found), shown, &renderer.family)), || {
-        let figure = |plate: &Plate| {
-            let path = job.folder.path(&plate.files(job)[1]);
+        let picture = |figure: &Figure| {
+            let path = job.folder.path(&figure.files(job)[1]);
             let png = std::fs::read(&path)
                 .map_err(|cause| Error::failure(say!("result-unreadable", path = path.display(), cause)))?;
-            Ok(Block::Sheet(
-                plate.caption(!study.measures.is_empty()),
+            Ok(Content::Sheet(
+                figure.caption(!study.measures.is_empty()),
                 with_few_colours(&png),
-                matches!(plate.subject, Subject::Without),
+                matches!(figure.subject, Subject::Without),
             ))
         };
-        let blocks = chapter.blocks(plates.par_iter().map(figure).collect::<Result<_>>()?);
+        let blocks = chapter.blocks(figures.par_iter().map(picture).collect::<Result<_>>()?);
         word::encode(&study.name, &chapter.subtitle(), blocks, &renderer, study.language)
     })
 }

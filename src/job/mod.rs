@@ -8,11 +8,11 @@ mod contours;
 pub mod difference;
 mod documents;
 mod envelope;
+mod figures;
 mod gis;
 mod manifest;
 mod maps;
 pub mod options;
-mod plates;
 mod rasters;
 pub mod reading;
 mod sheets;
@@ -35,7 +35,7 @@ use crate::study::answers::assessment::{self, Entry};
 use crate::study::answers::bands;
 use crate::study::answers::exposure::{Exposure, exposures};
 use crate::study::answers::plan::{Plan, SetUp, plan};
-use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
 use maps::Map;
 use options::{Output, RunOptions};
 
@@ -171,14 +171,16 @@ impl<'a> Job<'a> {
 
         let (study, wants) =
             (&self.inputs.study, |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output)));
-        let (mut meter, has_tables) =
-            (Meter::with_engine(study, self.options.exact), wants(&[Output::Receivers, Output::Report]));
+        let (mut receiver_levels, has_tables) =
+            (ReceiverLevels::with_engine(study, self.options.exact), wants(&[Output::Receivers, Output::Report]));
         let bare = Vec::from_iter(
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
         );
         let [readings, bare_readings] = self.phase("receivers", stages.len() + bare.len(), || {
             [&stages, &bare].map(|stages| {
-                Vec::from_iter(stages.iter().flat_map(|stage| (meter.read_stage(stage), self.progress.advance(1)).0))
+                Vec::from_iter(
+                    stages.iter().flat_map(|stage| (receiver_levels.read_stage(stage), self.progress.advance(1)).0),
+                )
             })
         });
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
@@ -186,9 +188,10 @@ impl<'a> Job<'a> {
         let scales = self.phase("colours", 0, || maps.iter().map(scale).collect());
         let (mut entries, mut spectra, mut blasting) = (Vec::new(), Vec::new(), Plan::default());
         if has_tables {
-            entries = self.phase("measures", 0, || assessment::entries(study, &mut meter, &readings, &bare_readings));
+            entries = self
+                .phase("measures", 0, || assessment::entries(study, &mut receiver_levels, &readings, &bare_readings));
             spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
-            blasting = self.phase("plan", 0, || plan(study, &mut meter, SetUp::AsScheduled, None))?;
+            blasting = self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, None))?;
         }
         let doubt = assessment::doubt(&entries);
         self.folder.log().warnings.extend(doubt.clone());
@@ -207,7 +210,7 @@ impl<'a> Job<'a> {
             plan: blasting,
             warnings,
         };
-        let sheet_count = if wants(&[Output::Maps]) { plates::all(self, &found).len() } else { 0 };
+        let sheet_count = if wants(&[Output::Maps]) { figures::all(self, &found).len() } else { 0 };
         // The sheets need the most memory for any number of stages, so they come before what grows with those.
         let steps: [(Output, &str, usize, Step); 5] = [
             (Output::Receivers, "tables", 0, documents::tables),

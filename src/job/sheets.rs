@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use rayon::prelude::*;
 
-use super::plates::{self, Plate};
+use super::figures::{self, Figure};
 use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::Result;
@@ -16,22 +16,25 @@ use crate::output::sheet::marks::Pin;
 use crate::output::sheet::render::Renderer;
 use crate::output::sheet::{Sheet, Subject, backdrop};
 use crate::study::answers::cut::cut;
-use crate::study::levels::meter::Reading;
-use crate::study::levels::scout::Scout;
+use crate::study::levels::fast_levels::FastLevels;
+use crate::study::levels::receiver_levels::Reading;
 
 /// The width of a pixel of the hillshade on the paper, mm.
 const PIXEL: f64 = 0.24;
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    draw(job, found, plates::all(job, found), &Renderer::new())
+    draw(job, found, figures::all(job, found), &Renderer::new())
 }
 
-pub(super) fn draw(job: &Job, found: &Findings, mut plates: Vec<Plate>, renderer: &Renderer) -> Result<()> {
+pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, renderer: &Renderer) -> Result<()> {
     let (inputs, study) = (job.inputs, &job.inputs.study);
-    let digest = |plate: &Plate| {
-        let stages = found.stages_of(plate.map).into_iter().chain(plate.bare.and_then(|bare| bare.stage));
-        let maps =
-            (plate.map.digest, plate.bare.map(|bare| bare.digest), Vec::from_iter(stages.map(|stage| stage.digest())));
+    let digest = |figure: &Figure| {
+        let stages = found.stages_of(figure.map).into_iter().chain(figure.bare.and_then(|bare| bare.stage));
+        let maps = (
+            figure.map.digest,
+            figure.bare.map(|bare| bare.digest),
+            Vec::from_iter(stages.map(|stage| stage.digest())),
+        );
         Digest::of(&(
             maps,
             inputs.presentation.digest(),
@@ -42,45 +45,45 @@ pub(super) fn draw(job: &Job, found: &Findings, mut plates: Vec<Plate>, renderer
         ))
     };
     warn_of_a_missing_font(job, found, renderer);
-    plates.retain(|plate| !plate.files(job).iter().all(|name| job.folder.is_current(name, digest(plate))));
-    let store = |plate: &Plate, svg: String| {
+    figures.retain(|figure| !figure.files(job).iter().all(|name| job.folder.is_current(name, digest(figure))));
+    let store = |figure: &Figure, svg: String| {
         let files = renderer.render(&svg)?;
         job.progress.advance(1);
-        plate
+        figure
             .files(job)
             .iter()
             .zip(files)
-            .try_for_each(|(name, content)| job.folder.write(name, digest(plate), &content))
+            .try_for_each(|(name, content)| job.folder.write(name, digest(figure), &content))
     };
-    let (frame, mut backdrops, mut scout) =
-        (Frame::on_sheet(&inputs.presentation), HashMap::new(), Scout::new(job.options.exact));
-    for plates in plates.chunks(job.maps_at_once()) {
+    let (frame, mut backdrops, mut fast_levels) =
+        (Frame::on_sheet(&inputs.presentation), HashMap::new(), FastLevels::new(job.options.exact));
+    for figures in figures.chunks(job.maps_at_once()) {
         let mut ready = Vec::new();
-        for plate in plates {
-            let sheet = sheet(job, found, plate);
+        for figure in figures {
+            let sheet = sheet(job, found, figure);
             let (stage, mut upright) = (sheet.stages[0], None);
             let terrain = study.landscape.site_digest(stage).terrain;
-            if let Subject::Section(section) = plate.subject {
-                let levels = cut(study, &mut scout, stage, section, sheet.metric);
+            if let Subject::Section(section) = figure.subject {
+                let levels = cut(study, &mut fast_levels, stage, section, sheet.metric);
                 upright = Some(sheet.draw_upright(section, &study.landscape.site(stage), levels));
             } else if let Entry::Vacant(slot) = backdrops.entry(terrain) {
                 slot.insert(backdrop(inputs, stage, |fineness| frame.cells(PIXEL / fineness))?);
             }
-            ready.push((plate, sheet, terrain, upright));
+            ready.push((figure, sheet, terrain, upright));
         }
-        ready.into_par_iter().with_max_len(1).try_for_each(|(plate, sheet, terrain, upright)| {
-            let values = match (upright, plate.subject, plate.bare) {
-                (Some(svg), ..) => return store(plate, svg),
-                (_, Subject::Reduction, Some(bare)) => plate.map.reduction(job, bare)?,
-                (.., bare) => bare.unwrap_or(plate.map).levels(job)?,
+        ready.into_par_iter().with_max_len(1).try_for_each(|(figure, sheet, terrain, upright)| {
+            let values = match (upright, figure.subject, figure.bare) {
+                (Some(svg), ..) => return store(figure, svg),
+                (_, Subject::Reduction, Some(bare)) => figure.map.reduction(job, bare)?,
+                (.., bare) => bare.unwrap_or(figure.map).levels(job)?,
             };
-            store(plate, sheet.draw(&frame, backdrops[&terrain].as_deref(), values))
+            store(figure, sheet.draw(&frame, backdrops[&terrain].as_deref(), values))
         })?;
     }
     Ok(())
 }
 
-fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Plate { map, bare, subject }: &Plate<'a>) -> Sheet<'a> {
+fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Figure { map, bare, subject }: &Figure<'a>) -> Sheet<'a> {
     let shown = bare.filter(|_| matches!(subject, Subject::Without)).unwrap_or(map);
     let sheet = Sheet {
         inputs: job.inputs,

@@ -7,9 +7,9 @@ pub mod enclosure;
 pub mod inputs;
 pub mod items;
 pub mod landscape;
-pub mod listening;
 pub mod metric;
 pub mod presentation;
+pub mod receivers;
 pub mod stage;
 
 use crate::error::{Error, Result, nearest};

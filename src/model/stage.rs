@@ -5,8 +5,8 @@ use jiff::civil::Date;
 
 use super::enclosure::{Enclosure, Opening};
 use super::items::*;
-use super::listening::*;
 use super::metric::Metric;
+use super::receivers::*;
 use crate::digest::Digest;
 use crate::error::Place;
 use crate::language::{Phrase, say};
@@ -60,7 +60,7 @@ pub struct Stage {
     pub buildings: Items<Building>,
     pub enclosures: Items<Enclosure>,
     pub openings: Items<Opening>,
-    pub receivers: Items<Receiver>,
+    pub receivers: Items<NamedReceiver>,
     pub boundaries: Items<Boundary>,
     pub facades: Items<Facade>,
     pub limits: Items<Limit>,
@@ -137,7 +137,7 @@ impl Stage {
     }
 
     /// The named receivers, the boundaries and the sections.
-    pub fn listening_places(&self) -> Vec<Footprint<'_>> {
+    pub fn receiver_footprints(&self) -> Vec<Footprint<'_>> {
         let points =
             self.receivers.iter().map(|receiver| Footprint::of(Role::Receiver, receiver, geo::Point(receiver.spot.at)));
         let cuts = self

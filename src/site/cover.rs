@@ -7,7 +7,7 @@ use rstar::{AABB, RTree, RTreeObject};
 
 use super::grid::bounds;
 use super::segment::{cut, length};
-use crate::acoustics::ground::Ground;
+use crate::acoustics::ground::GroundClass;
 
 /// An area of one surface.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub struct Zone {
 /// What the ground is like, for either method.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Surface {
-    pub class: Ground,
+    pub class: GroundClass,
     /// G of ISO 9613-2, if it is given.
     pub given_factor: Option<f64>,
 }
@@ -27,12 +27,12 @@ pub struct Surface {
 impl Surface {
     /// Bare ground on a site is compacted, and so hard.
     pub fn factor(self) -> f64 {
-        self.given_factor.unwrap_or(f64::from(matches!(self.class, Ground::Grass | Ground::Soft)))
+        self.given_factor.unwrap_or(f64::from(matches!(self.class, GroundClass::Grass | GroundClass::Soft)))
     }
 }
 
-impl From<Ground> for Surface {
-    fn from(class: Ground) -> Self {
+impl From<GroundClass> for Surface {
+    fn from(class: GroundClass) -> Self {
         Self { class, given_factor: None }
     }
 }
@@ -54,7 +54,7 @@ impl Cover {
         let boxed = |zone: &Zone| zone.outline.bounding_rect().map(|r| Rectangle::from_corners(r.min(), r.max()));
         let boxes = zones.iter().enumerate().filter_map(|(order, zone)| Some(GeomWithData::new(boxed(zone)?, order)));
         let boxes = RTree::bulk_load(boxes.collect());
-        let mut present = Ground::ALL.map(|class| class == default.class);
+        let mut present = GroundClass::ALL.map(|class| class == default.class);
         let mut borders = Vec::new();
         for entry in boxes.iter().filter(|entry| zones[entry.data].surface != default) {
             let zone = zones[entry.data];
@@ -128,12 +128,16 @@ mod tests {
 
     #[test]
     fn a_later_zone_lies_over_an_earlier_one() {
-        let zone = |west, east, class: Ground| Zone {
+        let zone = |west, east, class: GroundClass| Zone {
             outline: Rect::new((west, -9.0), (east, 9.0)).to_polygon().into(),
             surface: class.into(),
         };
-        let zones = [zone(0.0, 60.0, Ground::Soft), zone(40.0, 50.0, Ground::Grass), zone(80.0, 500.0, Ground::Bare)];
-        let cover = Cover::new(Ground::Grass.into(), &zones.each_ref());
+        let zones = [
+            zone(0.0, 60.0, GroundClass::Soft),
+            zone(40.0, 50.0, GroundClass::Grass),
+            zone(80.0, 500.0, GroundClass::Bare),
+        ];
+        let cover = Cover::new(GroundClass::Grass.into(), &zones.each_ref());
         let shares = cover.shares(Line::new((0.0, 0.0), (100.0, 0.0)));
         for (share, expected) in shares.into_iter().zip([0.0, 0.2, 0.3, 0.5]) {
             assert!((share - expected).abs() < 1e-6, "{shares:?}");

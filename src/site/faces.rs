@@ -1,15 +1,15 @@
-//! From walls to mirrors. Faces that go on in a straight line are one mirror, however they were drawn.
+//! From walls to reflectors. Faces that go on in a straight line are one reflector, however they were drawn.
 
 use geo::{Contains, Coord, Line, LineString, Rect, SimplifyIdx};
 
 use super::index::LineIndex;
-use super::mirror::{CLEAR, Mirror, STRAIGHT};
 use super::obstacles::{Obstacles, Wall};
-use super::screens::Screens;
+use super::reflector::{CLEAR, Reflector, STRAIGHT};
 use super::segment::{distance, dot, left_of, length};
-use super::structures::Coping;
+use super::structures::TopEdge;
 use super::terrain::Terrain;
 use super::terrain::drape::CLOSELY;
+use super::wall_graph::Screens;
 use crate::acoustics::reflection::Absorption;
 
 /// A face goes on in one that starts this near to its end, m, and that turns by less than 20 degrees.
@@ -18,42 +18,43 @@ const ONWARDS: f64 = 0.94;
 /// A face with a building this near before it is a party wall, m.
 const COVERED: f64 = 0.1;
 
-/// The right side of a coping.
+/// The right side of a top edge.
 struct Face<'a> {
-    coping: Coping,
+    top_edge: TopEdge,
     wall: &'a Wall,
     absorption: Absorption,
 }
 
-pub fn mirrors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terrain) -> Vec<Mirror> {
+pub fn reflectors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terrain) -> Vec<Reflector> {
     let (mut faces, walls) = (Vec::new(), if obstacles.any_reflects() { obstacles.walls() } else { Vec::new() });
     for wall in walls.into_iter().filter(|wall| !wall.is_a_bridge) {
         let obstacle = obstacles.get(wall.obstacle);
         let Some(absorption) = obstacle.absorption else { continue };
-        let back = obstacle.block.is_none().then(|| wall.part(Line::new(wall.line.end, wall.line.start)));
-        faces.extend([wall.coping].into_iter().chain(back).map(|coping| Face { coping, wall, absorption }));
+        let back = obstacle.body.is_none().then(|| wall.part(Line::new(wall.line.end, wall.line.start)));
+        faces.extend([wall.top_edge].into_iter().chain(back).map(|top_edge| Face { top_edge, wall, absorption }));
     }
     faces.retain(|face| !face.is_covered(obstacles, terrain));
-    let (faces, mut mirrors) = (uncovered(&faces, terrain), Vec::new());
+    let (faces, mut reflectors) = (uncovered(&faces, terrain), Vec::new());
     for chain in chains(&faces) {
-        let starts = chain.iter().map(|face| face.coping.line.start);
-        let line: LineString = starts.chain(chain.last().map(|face| face.coping.line.end)).collect();
+        let starts = chain.iter().map(|face| face.top_edge.line.start);
+        let line: LineString = starts.chain(chain.last().map(|face| face.top_edge.line.end)).collect();
         let stretches = line.simplify_idx(STRAIGHT);
-        mirrors.extend(stretches.windows(2).filter_map(|ends| mirror(&chain[ends[0]..ends[1]], screens, terrain)));
+        reflectors
+            .extend(stretches.windows(2).filter_map(|ends| reflector(&chain[ends[0]..ends[1]], screens, terrain)));
     }
-    mirrors
+    reflectors
 }
 
 impl Face<'_> {
     fn direction(&self) -> Coord {
-        self.coping.line.delta() / length(self.coping.line.delta())
+        self.top_edge.line.delta() / length(self.top_edge.line.delta())
     }
 
     fn is_covered(&self, obstacles: &Obstacles, terrain: &Terrain) -> bool {
         [0.1, 0.5, 0.9].into_iter().all(|fraction| {
-            let on = self.coping.line.start + self.coping.line.delta() * fraction;
-            let (at, top) = (on - left_of(self.direction()) * COVERED, self.coping.elevation(terrain, on));
-            obstacles.blocks_in(Rect::new(at, at)).any(|(_, block)| block.roof >= top && block.outline.contains(&at))
+            let on = self.top_edge.line.start + self.top_edge.line.delta() * fraction;
+            let (at, top) = (on - left_of(self.direction()) * COVERED, self.top_edge.elevation(terrain, on));
+            obstacles.bodies_in(Rect::new(at, at)).any(|(_, body)| body.roof >= top && body.outline.contains(&at))
         })
     }
 }
@@ -61,16 +62,16 @@ impl Face<'_> {
 /// What is left of each face beside those that lie on it and are as high. The earlier wall lies on the later, and so
 /// a barrier on a building, as a lining does.
 fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
-    let index = LineIndex::new(faces.iter().map(|face| (face.coping.line, face)));
+    let index = LineIndex::new(faces.iter().map(|face| (face.top_edge.line, face)));
     let mut left = Vec::new();
     for face in faces {
-        let (line, along, size) = (face.coping.line, face.direction(), length(face.coping.line.delta()));
+        let (line, along, size) = (face.top_edge.line, face.direction(), length(face.top_edge.line.delta()));
         let cover = |other: &&Face| {
-            let [from, to] = [other.coping.line.start, other.coping.line.end]
+            let [from, to] = [other.top_edge.line.start, other.top_edge.line.end]
                 .map(|end| dot(end - line.start, along).clamp(0.0, size));
             let lies_on = |at: Coord| {
-                distance(other.coping.line, at) <= CLEAR
-                    && other.coping.elevation(terrain, at) > face.coping.elevation(terrain, at) - CLOSELY
+                distance(other.top_edge.line, at) <= CLEAR
+                    && other.top_edge.elevation(terrain, at) > face.top_edge.elevation(terrain, at) - CLOSELY
             };
             let is_over = other.wall.number < face.wall.number && dot(other.direction(), along) > ONWARDS;
             (is_over && to > from && [from, to].iter().all(|&end| lies_on(line.start + along * end)))
@@ -85,7 +86,7 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
                     line.start + along * passed,
                     if from == size { line.end } else { line.start + along * from },
                 );
-                left.push(Face { coping: face.coping.part(part), ..*face });
+                left.push(Face { top_edge: face.top_edge.part(part), ..*face });
             }
             passed = to.max(passed);
         }
@@ -96,7 +97,7 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
 /// Faces that follow one another without a corner.
 fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
     let point = |at: Coord| Line::new(at, at);
-    let starts = LineIndex::new(faces.iter().enumerate().map(|(index, face)| (point(face.coping.line.start), index)));
+    let starts = LineIndex::new(faces.iter().enumerate().map(|(index, face)| (point(face.top_edge.line.start), index)));
     let (mut next, mut is_first) = (vec![None; faces.len()], vec![true; faces.len()]);
     for (index, face) in faces.iter().enumerate() {
         let goes_on = |&other: &usize| {
@@ -104,8 +105,8 @@ fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
             other != index && is_first[other] && absorption == face.absorption
         };
         let is_straight_on = |&other: &usize| dot(face.direction(), faces[other].direction()) > ONWARDS;
-        let gap = |other: usize| length(faces[other].coping.line.start - face.coping.line.end);
-        let near = starts.near(point(face.coping.line.end), JOINED).copied().filter(goes_on).filter(is_straight_on);
+        let gap = |other: usize| length(faces[other].top_edge.line.start - face.top_edge.line.end);
+        let near = starts.near(point(face.top_edge.line.end), JOINED).copied().filter(goes_on).filter(is_straight_on);
         next[index] = near.min_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(a.cmp(&b)));
         next[index].into_iter().for_each(|other| is_first[other] = false);
     }
@@ -120,12 +121,12 @@ fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
     chains
 }
 
-fn mirror(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Option<Mirror> {
+fn reflector(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Option<Reflector> {
     let (first, last) = (faces.first()?, faces.last()?);
-    let (start, way) = (first.coping.line.start, last.coping.line.end - first.coping.line.start);
+    let (start, way) = (first.top_edge.line.start, last.top_edge.line.end - first.top_edge.line.start);
     let size = Some(length(way)).filter(|&size| size > STRAIGHT)?;
     let (along, mut tops) = (way / size, Vec::<(f64, f64)>::new());
-    for span in faces.iter().flat_map(|face| face.coping.spans(terrain, CLOSELY)) {
+    for span in faces.iter().flat_map(|face| face.top_edge.spans(terrain, CLOSELY)) {
         for (at, top) in [span.line.start, span.line.end].into_iter().zip(span.elevations) {
             // A step in height takes a millimetre.
             if tops.last().is_none_or(|last| last.1 != top || dot(along, at - start) > last.0 + 0.001) {
@@ -136,5 +137,5 @@ fn mirror(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Opti
     let mut owners: Vec<usize> = faces.iter().map(|face| face.wall.obstacle).collect();
     owners.dedup();
     let screen = screens.map(|screens| screens.screen_of(first.wall));
-    Some(Mirror { start, along, length: size, tops, absorption: first.absorption, obstacles: owners, screen })
+    Some(Reflector { start, along, length: size, tops, absorption: first.absorption, obstacles: owners, screen })
 }

@@ -7,24 +7,23 @@ mod faces;
 pub mod grid;
 pub mod index;
 mod joints;
-pub mod lateral;
-pub mod mirror;
 pub mod obstacles;
-pub mod screens;
+pub mod reflector;
 pub mod segment;
 pub mod shape;
 pub mod structures;
 pub mod terrain;
+pub mod wall_graph;
 
 use std::sync::Arc;
 
 use crate::acoustics::air::Air;
 use cover::Cover;
 use grid::Grid;
-use mirror::Mirror;
 use obstacles::Obstacles;
-use screens::Screens;
+use reflector::Reflector;
 use terrain::Terrain;
+use wall_graph::Screens;
 
 /// Everything that a transfer depends on but the source and the receiver.
 pub struct Site {
@@ -33,7 +32,7 @@ pub struct Site {
     pub obstacles: Obstacles,
     /// None if, by the papers' method, sound passes over the obstacles only.
     pub screens: Option<Screens>,
-    pub mirrors: Vec<Mirror>,
+    pub reflectors: Vec<Reflector>,
     pub air: Option<Air>,
     /// The most that screening and ground take together, dB.
     pub cap_db: f64,
@@ -50,13 +49,13 @@ impl Site {
         side_paths: bool,
     ) -> Self {
         let screens = side_paths.then(|| Screens::new(&obstacles, &terrain));
-        let mirrors = faces::mirrors(&obstacles, screens.as_ref(), &terrain);
-        Self { terrain, cover, obstacles, screens, mirrors, air, cap_db }
+        let reflectors = faces::reflectors(&obstacles, screens.as_ref(), &terrain);
+        Self { terrain, cover, obstacles, screens, reflectors, air, cap_db }
     }
 
     /// Whether sound may take more than one way from a source to a receiver.
-    pub fn has_several_ways(&self) -> bool {
-        self.obstacles.are_joined || !self.mirrors.is_empty()
+    pub fn has_several_paths(&self) -> bool {
+        self.obstacles.are_joined || !self.reflectors.is_empty()
     }
 
     /// The buildings and enclosures that a spot is inside.
@@ -67,11 +66,11 @@ impl Site {
     /// The rows and columns of the cells that lie inside one, `height` above the ground.
     pub fn indoors(&self, grid: Grid, height: f64) -> Vec<(usize, usize)> {
         let mut cells = Vec::new();
-        for (_, block) in self.obstacles.blocks_in(grid.extent()) {
+        for (_, body) in self.obstacles.bodies_in(grid.extent()) {
             let is_under_the_roof = |&(row, column): &(usize, usize)| {
-                block.is_above(self.terrain.elevation(grid.centre(row, column)) + height)
+                body.is_above(self.terrain.elevation(grid.centre(row, column)) + height)
             };
-            cells.extend(block.outline.iter().flat_map(|part| grid.cells_inside(part)).filter(is_under_the_roof));
+            cells.extend(body.outline.iter().flat_map(|part| grid.cells_inside(part)).filter(is_under_the_roof));
         }
         cells
     }

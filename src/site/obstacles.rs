@@ -11,7 +11,7 @@ use super::Spot;
 use super::index::LineIndex;
 use super::joints::join;
 use super::segment::{cross, rings, segments};
-use super::structures::{Barrier, Building, Coping, Run};
+use super::structures::{Barrier, Building, EdgeChain, TopEdge};
 use super::terrain::Terrain;
 use super::terrain::drape::Span;
 use crate::acoustics::level::ratio;
@@ -29,18 +29,18 @@ pub struct Obstacle {
     /// None if it does not reflect.
     pub absorption: Option<Absorption>,
     /// None for a barrier.
-    pub block: Option<Block>,
+    pub body: Option<Body>,
 }
 
 /// The room that a building takes up.
 #[derive(Debug)]
-pub struct Block {
+pub struct Body {
     pub outline: MultiPolygon,
     /// The roof's elevation.
     pub roof: f64,
 }
 
-impl Block {
+impl Body {
     /// Whether an elevation is under the roof. What is given the roof's own height stands on it, whatever the rounding.
     pub fn is_above(&self, elevation: f64) -> bool {
         elevation < self.roof - 0.001
@@ -54,7 +54,7 @@ impl Block {
 /// One straight piece of an obstacle.
 #[derive(Clone, Copy, Debug)]
 pub struct Wall {
-    pub coping: Coping,
+    pub top_edge: TopEdge,
     /// The vertex before `line.start`; `line.end` if the obstacle starts here.
     pub before: Coord,
     /// Whether the obstacle stops at `line.end`.
@@ -68,9 +68,9 @@ pub struct Wall {
 }
 
 impl std::ops::Deref for Wall {
-    type Target = Coping;
-    fn deref(&self) -> &Coping {
-        &self.coping
+    type Target = TopEdge;
+    fn deref(&self) -> &TopEdge {
+        &self.top_edge
     }
 }
 
@@ -106,15 +106,17 @@ impl Obstacles {
     ) -> Self {
         let (mut all, mut runs, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
         for (id, barrier) in barriers {
-            runs.extend(barrier.copings(terrain).into_iter().map(|copings| Run { obstacle: all.len(), copings }));
+            runs.extend(
+                barrier.top_edges(terrain).into_iter().map(|top_edges| EdgeChain { obstacle: all.len(), top_edges }),
+            );
             let leak = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
-            all.push(Obstacle { id: id.clone(), leak, absorption: barrier.absorption, block: None });
+            all.push(Obstacle { id: id.clone(), leak, absorption: barrier.absorption, body: None });
         }
         for (id, building) in buildings {
             let (outline, roof) = (building.outline.orient(Direction::Default), building.roof_elevation(terrain));
             for ring in outline.iter().flat_map(rings) {
-                let coping = |line| Coping { line, tops: [roof; 2], follows_ground: false };
-                runs.push(Run { obstacle: all.len(), copings: segments(ring).map(coping).collect() });
+                let top_edge = |line| TopEdge { line, tops: [roof; 2], follows_ground: false };
+                runs.push(EdgeChain { obstacle: all.len(), top_edges: segments(ring).map(top_edge).collect() });
             }
             let extent = outline.bounding_rect().map(|extent| Rectangle::from_corners(extent.min(), extent.max()));
             boxes.extend(extent.map(|extent| GeomWithData::new(extent, all.len())));
@@ -122,7 +124,7 @@ impl Obstacles {
                 id: id.clone(),
                 leak: 0.0,
                 absorption: building.absorption,
-                block: Some(Block { outline, roof }),
+                body: Some(Body { outline, roof }),
             });
         }
         let bridges = if are_joined { join(&mut runs, terrain) } else { Vec::new() };
@@ -168,15 +170,15 @@ impl Obstacles {
     }
 
     /// The buildings whose bounds meet `extent`, each with its index.
-    pub fn blocks_in(&self, extent: Rect) -> impl Iterator<Item = (usize, &Block)> {
+    pub fn bodies_in(&self, extent: Rect) -> impl Iterator<Item = (usize, &Body)> {
         let found = self.buildings.locate_in_envelope_intersecting(&AABB::from_corners(extent.min(), extent.max()));
-        found.filter_map(|entry| Some((entry.data, self.all[entry.data].block.as_ref()?)))
+        found.filter_map(|entry| Some((entry.data, self.all[entry.data].body.as_ref()?)))
     }
 
     /// The buildings that a spot is inside: within the outline, and under the roof. They do not screen it.
     pub fn enclosing(&self, terrain: &Terrain, spot: Spot) -> Vec<usize> {
-        let near = self.blocks_in(Rect::new(spot.at, spot.at));
-        near.filter(|(_, block)| block.holds(terrain, spot)).map(|(index, _)| index).collect()
+        let near = self.bodies_in(Rect::new(spot.at, spot.at));
+        near.filter(|(_, body)| body.holds(terrain, spot)).map(|(index, _)| index).collect()
     }
 
     /// The index of the obstacle with this id.
@@ -186,11 +188,11 @@ impl Obstacles {
     }
 }
 
-fn walls_of(run: &Run, is_a_bridge: bool) -> impl Iterator<Item = Wall> {
-    run.copings.iter().enumerate().map(move |(index, &coping)| Wall {
-        coping,
-        before: run.before(index).map_or(coping.line.end, |previous| previous.line.start),
-        is_last: !run.is_closed() && index + 1 == run.copings.len(),
+fn walls_of(run: &EdgeChain, is_a_bridge: bool) -> impl Iterator<Item = Wall> {
+    run.top_edges.iter().enumerate().map(move |(index, &top_edge)| Wall {
+        top_edge,
+        before: run.before(index).map_or(top_edge.line.end, |previous| previous.line.start),
+        is_last: !run.is_closed() && index + 1 == run.top_edges.len(),
         obstacle: run.obstacle,
         number: 0,
         is_a_bridge,

@@ -43,32 +43,32 @@ pub struct Building {
 
 /// A straight stretch of an upper edge.
 #[derive(Clone, Copy, Debug)]
-pub struct Coping {
+pub struct TopEdge {
     pub line: Line,
     /// At its start and at its end: heights if it follows the ground, and else elevations.
     pub tops: [f64; 2],
     pub follows_ground: bool,
 }
 
-/// Copings that go on without a break. A building is on their left.
-pub struct Run {
+/// Top edges that go on without a break. A building is on their left.
+pub struct EdgeChain {
     /// The index of what they belong to.
     pub obstacle: usize,
-    pub copings: Vec<Coping>,
+    pub top_edges: Vec<TopEdge>,
 }
 
-impl Run {
+impl EdgeChain {
     pub fn is_closed(&self) -> bool {
-        self.copings.first().zip(self.copings.last()).is_some_and(|(first, last)| first.line.start == last.line.end)
+        self.top_edges.first().zip(self.top_edges.last()).is_some_and(|(first, last)| first.line.start == last.line.end)
     }
 
-    /// The coping before the one at `index`.
-    pub fn before(&self, index: usize) -> Option<&Coping> {
-        index.checked_sub(1).or(self.is_closed().then(|| self.copings.len() - 1)).map(|index| &self.copings[index])
+    /// The top edge before the one at `index`.
+    pub fn before(&self, index: usize) -> Option<&TopEdge> {
+        index.checked_sub(1).or(self.is_closed().then(|| self.top_edges.len() - 1)).map(|index| &self.top_edges[index])
     }
 }
 
-impl Coping {
+impl TopEdge {
     /// Its elevation at a place on its line.
     pub fn elevation(&self, terrain: &Terrain, at: Coord) -> f64 {
         if self.follows_ground { terrain.elevation(at) + self.top(at) } else { self.top(at) }
@@ -102,19 +102,22 @@ impl Top {
 
 impl Barrier {
     /// Its upper edge, in runs that each go on without a break. Where its height is 0 there is none.
-    pub fn copings(&self, terrain: &Terrain) -> Vec<Vec<Coping>> {
+    pub fn top_edges(&self, terrain: &Terrain) -> Vec<Vec<TopEdge>> {
         let (mut tops, follows_ground) = (self.top.values().iter().cycle(), matches!(self.top, Top::Heights(_)));
         let mut runs = Vec::new();
         for part in &self.line {
             let vertices: Vec<(Coord, f64)> = part.coords().copied().zip(tops.by_ref().copied()).collect();
-            let coping = |pair: &[(Coord, f64)]| Coping {
+            let top_edge = |pair: &[(Coord, f64)]| TopEdge {
                 line: Line::new(pair[0].0, pair[1].0),
                 tops: [pair[0].1, pair[1].1],
                 follows_ground,
             };
-            let all: Vec<Coping> = vertices.windows(2).map(coping).filter(|c| c.line.start != c.line.end).collect();
-            let standing = all.split(|coping| follows_ground && coping.tops == [0.0; 2]).filter(|run| !run.is_empty());
-            runs.extend(standing.map(|run| run.iter().flat_map(|&coping| on_earthworks(coping, terrain)).collect()));
+            let all: Vec<TopEdge> = vertices.windows(2).map(top_edge).filter(|c| c.line.start != c.line.end).collect();
+            let standing =
+                all.split(|top_edge| follows_ground && top_edge.tops == [0.0; 2]).filter(|run| !run.is_empty());
+            runs.extend(
+                standing.map(|run| run.iter().flat_map(|&top_edge| on_earthworks(top_edge, terrain)).collect()),
+            );
         }
         runs
     }
@@ -128,13 +131,13 @@ pub fn footing(terrain: &Terrain, at: Coord) -> f64 {
 }
 
 /// On earthworks a top is settled here, as elevations: a path that crosses an edge cannot tell on which side it is.
-fn on_earthworks(coping: Coping, terrain: &Terrain) -> Vec<Coping> {
-    if !coping.follows_ground || !terrain.earthworks().meet(grown(coping.line.bounding_rect(), ON_THE_EDGE)) {
-        return vec![coping];
+fn on_earthworks(top_edge: TopEdge, terrain: &Terrain) -> Vec<TopEdge> {
+    if !top_edge.follows_ground || !terrain.earthworks().meet(grown(top_edge.line.bounding_rect(), ON_THE_EDGE)) {
+        return vec![top_edge];
     }
-    let above = Coping { follows_ground: false, ..coping };
-    let spans = drape(coping.line, CLOSELY, &|at| footing(terrain, at) + above.elevation(terrain, at));
-    spans.into_iter().map(|Span { line, elevations }| Coping { line, tops: elevations, ..above }).collect()
+    let above = TopEdge { follows_ground: false, ..top_edge };
+    let spans = drape(top_edge.line, CLOSELY, &|at| footing(terrain, at) + above.elevation(terrain, at));
+    spans.into_iter().map(|Span { line, elevations }| TopEdge { line, tops: elevations, ..above }).collect()
 }
 
 impl Building {

@@ -34,7 +34,7 @@ fn of_balance(house: &House) -> Json {
         "id": &*house.enclosure.id,
         "absorption": house.enclosure.absorption,
         "absorption_area_m2": house.absorption_area,
-        "roof_elevation": house.block.roof,
+        "roof_elevation": house.body.roof,
         "surfaces": house.surfaces.iter().map(surface).collect::<Vec<_>>(),
     })
 }
@@ -53,7 +53,7 @@ fn of_level(explanation: &Explanation, propagation: &Propagation) -> Json {
     let paths = reading.contributions.iter().flat_map(|(source, _)| explanation.paths(source));
     let term = |term: &Term| json!({ "name": term.name.english(), "db": term.db, "formula": term.working.english(), "reference": term.reference.phrase().english() });
     let source = |account: &Account| {
-        let obstacle = account.price.edge().map(|edge| {
+        let obstacle = account.attenuation.edge().map(|edge| {
             json!({
                 "id": account.obstacle.as_deref().unwrap_or("terrain"),
                 "distance_from_source": edge.t * account.path.sight.run,

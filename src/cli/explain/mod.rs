@@ -20,8 +20,8 @@ use crate::site::Spot;
 use crate::study::answers::explain::explain;
 use crate::study::cautions::enclosures::refuse_inside;
 use crate::study::emission::housing::Houses;
-use crate::study::levels::listeners::{Listener, listeners};
-use crate::study::levels::meter::Meter;
+use crate::study::levels::receiver_levels::ReceiverLevels;
+use crate::study::levels::receivers::{Receiver, receivers};
 
 /// The most sections in one drawing.
 const MOST_SECTIONS: usize = 12;
@@ -58,15 +58,15 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let study = &inputs.study;
     let stage = arguments.stage.as_deref().map_or(Ok(&study.stages[0]), |id| study.stage(id))?;
     let site = study.landscape.site(stage);
-    let listener = match (&arguments.receiver, point) {
+    let receiver = match (&arguments.receiver, point) {
         (Some(id), _) => {
-            let all = listeners(study, stage, &site);
+            let all = receivers(study, stage, &site);
             let unknown = || {
                 Error::usage(say!("no-such-receiver", stage = stage.id, id), nearest(id, all.iter().map(|l| &*l.id)))
             };
-            all.iter().find(|listener| *listener.id == **id).ok_or_else(unknown)?.clone()
+            all.iter().find(|receiver| *receiver.id == **id).ok_or_else(unknown)?.clone()
         }
-        (None, point) => Listener::at(
+        (None, point) => Receiver::at(
             &if arguments.json { "point".into() } else { terminal.text(say!("point-given")) },
             Spot {
                 at: point.map(|point| point.0).unwrap_or_default(),
@@ -76,9 +76,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     };
     let houses = Houses::of(study, stage);
     if arguments.at.is_some() {
-        refuse_inside(&houses, listener.spots[0], &say!("the-point"), &Place::file("--at"))?;
+        refuse_inside(&houses, receiver.spots[0], &say!("the-point"), &Place::file("--at"))?;
     }
-    let mut explanations = explain(study, &mut Meter::new(study), stage, &listener);
+    let mut explanations = explain(study, &mut ReceiverLevels::new(study), stage, &receiver);
     explanations
         .retain(|explanation| arguments.metric.as_ref().is_none_or(|name| name == explanation.reading.metric.name()));
     if explanations.is_empty() {
@@ -97,7 +97,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
             seen.insert((
                 &account.source,
                 account.path.sight.length.to_bits(),
-                account.price.losses().screening.to_bits(),
+                account.attenuation.losses().screening.to_bits(),
             ))
         });
         let sections: Vec<_> =
@@ -110,12 +110,12 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let houses: Vec<_> =
         houses.iter().filter(|house| outlets().any(|outlet| outlet.house == house.enclosure.id)).collect();
     if arguments.json {
-        return Ok(json::of(&study.landscape.propagation, &stage.id, &listener.id, &houses, &explanations));
+        return Ok(json::of(&study.landscape.propagation, &stage.id, &receiver.id, &houses, &explanations));
     }
-    let lists_paths = site.has_several_ways();
+    let lists_paths = site.has_several_paths();
     let has_others = study.stages.len() > 1 && arguments.stage.is_none();
     let choice = if has_others { say!("other-stages") } else { Phrase::NOTHING };
-    let mut text = terminal.line(say!("explain-title", receiver = listener.id, stage = stage.title(), choice));
+    let mut text = terminal.line(say!("explain-title", receiver = receiver.id, stage = stage.title(), choice));
     text.extend(houses.into_iter().map(|house| text::of_balance(house, terminal)));
     text.extend(
         explanations

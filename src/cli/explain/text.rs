@@ -41,7 +41,7 @@ pub fn of_balance(house: &House, terminal: Terminal) -> String {
     let title = say!(
         "balance-of",
         id = house.enclosure.id,
-        roof = figure(house.block.roof, 2),
+        roof = figure(house.body.roof, 2),
         alpha = house.enclosure.absorption,
         area = figure(house.absorption_area, 1)
     );
@@ -182,7 +182,7 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
         let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];
         let obstacle = terminal.text(account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from));
-        let edge = account.price.edge().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
+        let edge = account.attenuation.edge().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
         [
             vec![indented(2, Phrase::List(account.way()), terminal)],
             figures.map(db).into(),

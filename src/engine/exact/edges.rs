@@ -2,15 +2,15 @@
 
 use geo::Coord;
 
-use super::profile::Section;
+use super::profile::CutPlane;
 use crate::acoustics::screen::fringe;
-use crate::engine::transfer::Law;
+use crate::engine::diffraction::side_paths::{Frame, SidePath, SidePaths, Start, side_paths};
+use crate::engine::transfer::PropagationModel;
 use crate::site::Site;
-use crate::site::mirror::Mirror;
 use crate::site::obstacles::{STAND_OFF, Wall};
-use crate::site::screens::ways::{Frame, Start, Way, Ways, ways};
-use crate::site::screens::{Corner, Scope};
+use crate::site::reflector::Reflector;
 use crate::site::segment::cut;
+use crate::site::wall_graph::{Corner, Scope};
 
 /// The top of an obstacle where a path passes it.
 #[derive(Clone, Debug)]
@@ -24,9 +24,9 @@ pub struct Edge {
     /// The path difference with the obstacle lowered to the base line.
     pub levelled: f64,
     /// Round its screen, to the left and to the right.
-    pub ways: [Way; 2],
+    pub side_paths: [SidePath; 2],
     /// On each side, the shorter way that passes over a lower barrier, with the path difference of that one's top.
-    pub steps: [Option<(Way, f64)>; 2],
+    pub steps: [Option<(SidePath, f64)>; 2],
     /// None if the path crosses it.
     pub miss: Option<Miss>,
 }
@@ -41,11 +41,11 @@ pub struct Miss {
 
 /// Where a path is folded.
 #[derive(Clone, Debug)]
-pub struct Bounce {
-    /// On the mirror's plane, and its fraction of the way.
+pub struct Reflection {
+    /// On the reflector's plane, and its fraction of the way.
     pub at: Coord,
     pub t: f64,
-    /// The mirror, as a screen on the unfolded path.
+    /// The reflector, as a screen on the unfolded path.
     pub edge: Edge,
     /// The share of that which counts.
     pub weight: f64,
@@ -53,30 +53,30 @@ pub struct Bounce {
 
 impl Edge {
     /// One that is crossed, with no way round.
-    pub(super) fn endless(section: &Section, obstacle: Option<usize>, t: f64, elevation: f64) -> Self {
-        let (path_difference, levelled) = (section.sight.path_difference(t, elevation), section.levelled(t));
-        let ways = [Way::Closed, Way::Closed];
-        Self { obstacle, t, elevation, path_difference, levelled, ways, steps: [None, None], miss: None }
+    pub(super) fn endless(cut_plane: &CutPlane, obstacle: Option<usize>, t: f64, elevation: f64) -> Self {
+        let (path_difference, levelled) = (cut_plane.sight.path_difference(t, elevation), cut_plane.levelled(t));
+        let side_paths = [SidePath::Closed, SidePath::Closed];
+        Self { obstacle, t, elevation, path_difference, levelled, side_paths, steps: [None, None], miss: None }
     }
 }
 
 /// The walls that one leg crosses; with side paths, also the corners that it just misses.
-pub fn of_leg(site: &Site, section: &Section, scope: Scope, law: Law) -> Vec<Edge> {
-    let (plan, screens) = (scope.leg.unfold_line(section.plan), law.screens(site));
-    let (fringe, closes_gaps) = (fringe(law.curve), law.closes_gaps(site));
-    let (frame, margin) = (Frame::new(plan, section.sight), STAND_OFF / section.sight.run);
+pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: PropagationModel) -> Vec<Edge> {
+    let (plan, screens) = (scope.leg.unfold_line(cut_plane.plan), model.screens(site));
+    let (fringe, closes_gaps) = (fringe(model.curve), model.closes_gaps(site));
+    let (frame, margin) = (Frame::new(plan, cut_plane.sight), STAND_OFF / cut_plane.sight.run);
     let is_between = |t: &f64| *t > margin && *t < 1.0 - margin;
     let edge = |wall: &Wall, start: Start, t: f64, elevation: f64| {
-        let edge = Edge::endless(section, Some(wall.obstacle), t, elevation);
+        let edge = Edge::endless(cut_plane, Some(wall.obstacle), t, elevation);
         let Some(screens) = screens else { return edge };
-        let Ways { round, steps } = ways(screens, scope, &frame, start, elevation);
-        let steps = steps.map(|step| step.map(|(way, top)| (way, section.sight.path_difference(t, top))));
-        Edge { ways: round, steps, ..edge }
+        let SidePaths { round, steps } = side_paths(screens, scope, &frame, start, elevation);
+        let steps = steps.map(|step| step.map(|(way, top)| (way, cut_plane.sight.path_difference(t, top))));
+        Edge { side_paths: round, steps, ..edge }
     };
     let crossing = |wall: &Wall| {
         let t = cut(plan, wall.line).map(|cut| cut.t).filter(is_between)?;
-        // A path that bounces in the very corner meets the other wall on the mirror's plane.
-        let is_in_front = |&at: &Coord| scope.leg.mirror().is_none_or(|mirror| mirror.before(at) > -1e-9);
+        // A path that bounces in the very corner meets the other wall on the reflector's plane.
+        let is_in_front = |&at: &Coord| scope.leg.reflector().is_none_or(|reflector| reflector.before(at) > -1e-9);
         let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
@@ -91,7 +91,7 @@ pub fn of_leg(site: &Site, section: &Section, scope: Scope, law: Law) -> Vec<Edg
         (shades[1 - side] && miss.path_difference < fringe)
             .then(|| Edge { miss: Some(miss), ..edge(wall, Start::Node(node), t, top) })
     };
-    for wall in site.obstacles.walls_near(plan, width_of(fringe, section.sight.length)) {
+    for wall in site.obstacles.walls_near(plan, width_of(fringe, cut_plane.sight.length)) {
         let corners = screens.corners(&site.obstacles, scope, wall, plan.start);
         edges.extend(corners.into_iter().flatten().filter_map(|corner| missed(wall, corner)));
     }
@@ -103,26 +103,26 @@ pub fn width_of(fringe: f64, length: f64) -> f64 {
     (fringe * (2.0 * length + fringe)).sqrt() / 2.0
 }
 
-/// The bounce of an unfolded path whose receiver is in front of the mirror.
-pub fn bounce(section: &Section, mirror: &Mirror) -> Bounce {
-    let (plan, frame) = (section.plan, Frame::new(section.plan, section.sight));
-    let (behind, before) = (-mirror.before(plan.start), mirror.before(plan.end));
+/// The bounce of an unfolded path whose receiver is in front of the reflector.
+pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
+    let (plan, frame) = (cut_plane.plan, Frame::new(cut_plane.plan, cut_plane.sight));
+    let (behind, before) = (-reflector.before(plan.start), reflector.before(plan.end));
     let t = behind / (behind + before);
     let at = plan.start + plan.delta() * t;
-    let (along, nearest) = (mirror.beside(at), mirror.beside(at).clamp(0.0, mirror.length));
-    let fraction = frame.fraction(frame.place(mirror.start + mirror.along * nearest).x).clamp(0.0, 1.0);
+    let (along, nearest) = (reflector.beside(at), reflector.beside(at).clamp(0.0, reflector.length));
+    let fraction = frame.fraction(frame.place(reflector.start + reflector.along * nearest).x).clamp(0.0, 1.0);
 
-    // The path comes from behind, so the mirror's end is on its left.
-    let ends = [mirror.line().end, mirror.start];
+    // The path comes from behind, so the reflector's end is on its left.
+    let ends = [reflector.line().end, reflector.start];
     let detours = ends.map(|end| frame.detour(frame.place(end)));
-    let side = [along > mirror.length, along < 0.0].iter().position(|&is_past| is_past);
+    let side = [along > reflector.length, along < 0.0].iter().position(|&is_past| is_past);
     let way = |index: usize| match side == Some(index) {
-        true => Way::Open,
-        false => Way::Round { path_difference: detours[index], corners: vec![ends[index]] },
+        true => SidePath::Open,
+        false => SidePath::Round { path_difference: detours[index], corners: vec![ends[index]] },
     };
     let miss = side.map(|side| Miss { path_difference: detours[side], side });
-    let edge = Edge::endless(section, Some(mirror.obstacles[0]), fraction, mirror.top(nearest));
+    let edge = Edge::endless(cut_plane, Some(reflector.obstacles[0]), fraction, reflector.top(nearest));
     // Past its end a reflection must also fade out towards the plane, behind which there is none (ours).
     let weight = (behind.min(before) / (along - nearest).abs()).min(1.0);
-    Bounce { at, t, edge: Edge { ways: [way(0), way(1)], miss, ..edge }, weight }
+    Reflection { at, t, edge: Edge { side_paths: [way(0), way(1)], miss, ..edge }, weight }
 }

@@ -1,25 +1,25 @@
 //! What a path costs by ISO 9613-2.
 
-use super::edges::{Bounce, Edge};
+use super::edges::{Edge, Reflection};
+use super::over_the_top::{self, PathOverTop};
 use super::path::Path;
-use super::taut::{self, Taut};
 use crate::acoustics::air::Air;
 use crate::acoustics::iso::{self, Detour, GroundMethod, Iso, REGION_PER_HEIGHT, SHORTEST_REGION, WIDEST};
 use crate::acoustics::level::decibels;
 use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
 use crate::acoustics::octaves::{OCTAVES, Octaves, wavelength};
+use crate::engine::diffraction::lateral_hull::width_between;
+use crate::engine::diffraction::side_paths::SidePath;
 use crate::site::Site;
-use crate::site::lateral::width_between;
-use crate::site::mirror::Mirror;
-use crate::site::screens::ways::Way;
+use crate::site::reflector::Reflector;
 
 #[derive(Clone, Debug)]
-pub struct Price {
+pub struct Attenuation {
     /// Of the A-weighted sum, and of each octave.
     pub losses: Losses,
     pub bands: [Losses; OCTAVES],
-    pub ground: Ground,
-    pub top: Option<Taut>,
+    pub ground: GroundEffect,
+    pub top: Option<PathOverTop>,
     /// To the left and to the right.
     pub sides: [Option<Detour>; 2],
     /// The highest edge of the top, with the path difference of the whole and with the ways round.
@@ -30,7 +30,7 @@ pub struct Price {
 
 /// What the ground's term is made of.
 #[derive(Clone, Debug)]
-pub enum Ground {
+pub enum GroundEffect {
     /// G and A of the source's region, the middle and the receiver's.
     General([(f64, Octaves); 3]),
     Alternative {
@@ -40,30 +40,30 @@ pub enum Ground {
     },
 }
 
-pub fn price(site: &Site, iso: Iso, mirror: Option<&Mirror>, path: &Path) -> Price {
+pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &Path) -> Attenuation {
     let (distance, ground, top) =
-        (path.sight.length.max(LEAST_DISTANCE), Ground::under(site, iso, path), Taut::over(site, path));
+        (path.sight.length.max(LEAST_DISTANCE), GroundEffect::under(site, iso, path), PathOverTop::over(site, path));
     let lateral = top
         .as_ref()
-        .filter(|top| mirror.is_none() && top.is_bent(path) && top.edges.iter().all(|edge| edge.obstacle.is_some()));
-    let (mut sides, mut ways, mut width) = ([None; 2], [Way::Closed, Way::Closed], f64::INFINITY);
+        .filter(|top| reflector.is_none() && top.is_bent(path) && top.edges.iter().all(|edge| edge.obstacle.is_some()));
+    let (mut sides, mut side_paths, mut width) = ([None; 2], [SidePath::Closed, SidePath::Closed], f64::INFINITY);
     if let Some(top) = lateral {
-        let cords = [0, 1].map(|side| taut::round(site, path, side, WIDEST * top.offset(path)));
-        let mut rounds = cords.each_ref().map(|cord| cord.round());
+        let hulls = [0, 1].map(|side| over_the_top::round(site, path, side, WIDEST * top.offset(path)));
+        let mut rounds = hulls.each_ref().map(|hull| hull.round());
         width = width_between(&mut rounds);
-        for (side, (round, cord)) in rounds.into_iter().zip(&cords).enumerate() {
-            let Some(round) = round.filter(|_| taut::clears_the_ground(site, path, cord)) else { continue };
+        for (side, (round, hull)) in rounds.into_iter().zip(&hulls).enumerate() {
+            let Some(round) = round.filter(|_| over_the_top::clears_the_ground(site, path, hull)) else { continue };
             sides[side] = Some(Detour::unbent(round.path_difference, round.between));
-            ways[side] = Way::Round { path_difference: round.path_difference, corners: cord.corners() };
+            side_paths[side] = SidePath::Round { path_difference: round.path_difference, corners: hull.corners() };
         }
     }
     let over =
         top.as_ref().map_or([0.0; OCTAVES], |top| top.detour.attenuation().map(|db| db.min(top.detour.cap_db())));
     let [left, right] = sides.map(|side| side.map_or([f64::INFINITY; OCTAVES], |side| side.attenuation()));
     let air = site.air.as_ref().map_or([0.0; OCTAVES], Air::by_octave);
-    let kept = mirror
-        .zip(path.bounce.as_ref())
-        .map_or([1.0; OCTAVES], |(mirror, bounce)| reflected(site, mirror, bounce, path, top.as_ref()));
+    let kept = reflector
+        .zip(path.reflection.as_ref())
+        .map_or([1.0; OCTAVES], |(reflector, reflection)| reflected(site, reflector, reflection, path, top.as_ref()));
     let weather = iso::weather(iso.c0_db, path.sight.run, path.heights);
 
     let mut parts = [0.0; 3];
@@ -92,31 +92,32 @@ pub fn price(site: &Site, iso: Iso, mirror: Option<&Mirror>, path: &Path) -> Pri
     let losses = Losses::weighted(iso.spectrum.0.into_iter().zip(bands));
     let edge = top.as_ref().filter(|top| top.is_bent(path) || losses.screening > 1e-6).and_then(|top| {
         let highest = top.edges.iter().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
-        Some(Edge { path_difference: top.detour.path_difference, ways, ..highest.clone() })
+        Some(Edge { path_difference: top.detour.path_difference, side_paths, ..highest.clone() })
     });
-    Price { losses, bands, ground, top, sides, edge, parts: parts.map(|part| part / losses.transfer()) }
+    Attenuation { losses, bands, ground, top, sides, edge, parts: parts.map(|part| part / losses.transfer()) }
 }
 
-/// The share that a mirror reflects in each octave. It must stand where the path meets its plane, and reach above the
+/// The share that a reflector reflects in each octave. It must stand where the path meets its plane, and reach above the
 /// string there: otherwise every hidden wall of a town would reflect (ours).
 fn reflected(
     site: &Site,
-    mirror: &Mirror,
-    &Bounce { at, t, .. }: &Bounce,
+    reflector: &Reflector,
+    &Reflection { at, t, .. }: &Reflection,
     path: &Path,
-    string: Option<&Taut>,
+    string: Option<&PathOverTop>,
 ) -> Octaves {
-    let (sight, along) = (path.sight, mirror.beside(at));
-    let (foot, top, straight) = (site.terrain.elevation(at), mirror.top(along), -sight.clearance(t, 0.0));
-    let is_met = (0.0..=mirror.length).contains(&along)
+    let (sight, along) = (path.sight, reflector.beside(at));
+    let (foot, top, straight) = (site.terrain.elevation(at), reflector.top(along), -sight.clearance(t, 0.0));
+    let is_met = (0.0..=reflector.length).contains(&along)
         && (foot..=top).contains(&string.map_or(straight, |string| string.elevation(path, t)));
-    let across = mirror.before(path.plan.end) - mirror.before(path.plan.start);
-    let size = (mirror.length * across / sight.run).min((top - foot) * across / across.hypot(sight.end - sight.start));
+    let across = reflector.before(path.plan.end) - reflector.before(path.plan.start);
+    let size =
+        (reflector.length * across / sight.run).min((top - foot) * across / across.hypot(sight.end - sight.start));
     let longest = if is_met { iso::longest_reflected(size, t, sight.length) } else { 0.0 };
-    std::array::from_fn(|band| if wavelength(band) < longest { 1.0 - mirror.absorption.0[band] } else { 0.0 })
+    std::array::from_fn(|band| if wavelength(band) < longest { 1.0 - reflector.absorption.0[band] } else { 0.0 })
 }
 
-impl Ground {
+impl GroundEffect {
     fn under(site: &Site, iso: Iso, path: &Path) -> Self {
         let (run, distance, (source, receiver)) = (path.sight.run, path.sight.length.max(LEAST_DISTANCE), path.heights);
         if iso.ground == GroundMethod::Alternative {

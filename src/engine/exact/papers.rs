@@ -2,23 +2,23 @@
 
 use super::edges::Edge;
 use super::path::Path;
-use crate::acoustics::diffraction::Curve;
-use crate::acoustics::ground::{self, Ground};
+use crate::acoustics::diffraction::DiffractionCurve;
+use crate::acoustics::ground::{self, GroundClass};
 use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::losses::{LEAST_DISTANCE, Losses};
 use crate::acoustics::reflection::{audible, exposed, height_at_the_wall};
 use crate::acoustics::screen::{Passing, fade, stepped};
-use crate::engine::transfer::Journey;
+use crate::engine::diffraction::side_paths::SidePath;
+use crate::engine::transfer::PathContext;
 use crate::site::Site;
-use crate::site::screens::ways::Way;
 
 #[derive(Clone, Debug)]
-pub struct Price {
+pub struct Attenuation {
     pub losses: Losses,
     /// The edge with the largest insertion loss, if any has one.
     pub edge: Option<Edge>,
     pub lift: Lift,
-    /// How much of the mirror the other screens leave exposed.
+    /// How much of the reflector the other screens leave exposed.
     pub exposed: f64,
     /// Each ground class's share of the length.
     pub shares: [f64; 4],
@@ -35,30 +35,30 @@ pub struct Lift {
 }
 
 /// What passes an edge, and how much of its loss counts.
-pub fn passing(site: &Site, curve: Curve, edge: &Edge) -> (Passing, f64) {
+pub fn passing(site: &Site, curve: DiffractionCurve, edge: &Edge) -> (Passing, f64) {
     let miss = edge.miss.map_or(0.0, |miss| miss.path_difference);
-    let share = |way: &Way| match way {
-        Way::Open => curve.share(-miss),
-        Way::Round { path_difference, .. } => curve.share(*path_difference),
-        Way::Closed => 0.0,
+    let share = |way: &SidePath| match way {
+        SidePath::Open => curve.share(-miss),
+        SidePath::Round { path_difference, .. } => curve.share(*path_difference),
+        SidePath::Closed => 0.0,
     };
     let passing_over = |delta: f64| ratio(-curve.insertion_loss(delta, edge.levelled));
     let over = passing_over(edge.path_difference);
     let [left, right] = [0, 1].map(|side| match &edge.steps[side] {
-        Some((shorter, top)) => stepped([share(&edge.ways[side]), share(shorter)], [over, passing_over(*top)]),
-        None => share(&edge.ways[side]),
+        Some((shorter, top)) => stepped([share(&edge.side_paths[side]), share(shorter)], [over, passing_over(*top)]),
+        None => share(&edge.side_paths[side]),
     });
     let through = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).leak);
-    let is_crossed_elsewhere = edge.miss.is_some_and(|miss| !matches!(edge.ways[miss.side], Way::Open));
+    let is_crossed_elsewhere = edge.miss.is_some_and(|miss| !matches!(edge.side_paths[miss.side], SidePath::Open));
     (Passing { over, left, right, through }, if is_crossed_elsewhere { fade(curve, miss) } else { 1.0 })
 }
 
-pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> Price {
+pub fn attenuation(site: &Site, PathContext { model, reflector, .. }: PathContext, path: &Path) -> Attenuation {
     let (mut screening, mut governing) = (0.0, None);
     // The rise of the highest screen, and the same weighted by the share that has to cross it.
     let (mut rise, mut felt, mut at_the_wall) = (path.rise, path.rise, 0f64);
     for edge in &path.edges {
-        let (passing, weight) = passing(site, law.curve, edge);
+        let (passing, weight) = passing(site, model.curve, edge);
         let loss = weight * passing.loss();
         // Rounding alone leaves up to a millionth of a decibel on a plane.
         if loss > f64::max(screening, 1e-6) {
@@ -67,17 +67,17 @@ pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> 
         if edge.obstacle.is_some() {
             let own = path.sight.clearance(edge.t, edge.elevation) * weight * (1.0 - passing.round());
             (rise, felt) = (rise.max(own), felt.max(own * passing.crossing()));
-            at_the_wall =
-                at_the_wall.max(path.bounce.as_ref().map_or(0.0, |bounce| height_at_the_wall(bounce.t, edge.t, own)));
+            at_the_wall = at_the_wall
+                .max(path.reflection.as_ref().map_or(0.0, |reflection| height_at_the_wall(reflection.t, edge.t, own)));
         }
     }
     let crossing = if rise > path.rise { (felt - path.rise) / (rise - path.rise) } else { 1.0 };
     let lift = Lift { over: ground::lift(path.depth, rise), round: ground::lift(path.depth, path.rise), crossing };
 
-    let spreading = |distance: f64| law.spreading_db * distance.max(LEAST_DISTANCE).log10();
+    let spreading = |distance: f64| model.spreading_db * distance.max(LEAST_DISTANCE).log10();
     let mut losses = Losses { spreading: spreading(path.sight.length), screening, ..Losses::default() };
     let mut shares = [0.0; 4];
-    if law.is_works_noise {
+    if model.is_works_noise {
         for (leg, from, to) in path.legs() {
             shares.iter_mut().zip(site.cover.shares(leg)).for_each(|(sum, share)| *sum += (to - from) * share);
         }
@@ -86,20 +86,20 @@ pub fn price(site: &Site, Journey { law, mirror, .. }: Journey, path: &Path) -> 
     }
     losses.beyond_cap = (site.cap_db - losses.screening - losses.ground).min(0.0);
     let clearance = |edge: &Edge| path.sight.clearance(edge.t, edge.elevation);
-    let exposed = path.bounce.as_ref().map_or(1.0, |bounce| exposed(clearance(&bounce.edge), at_the_wall));
-    if let Some((mirror, bounce)) = mirror.zip(path.bounce.as_ref()) {
-        let stopped = passing(site, law.curve, &bounce.edge).0.stopped();
-        losses.reflection = -decibels(mirror.reflectance(law.curve) * bounce.weight * exposed * stopped);
+    let exposed = path.reflection.as_ref().map_or(1.0, |reflection| exposed(clearance(&reflection.edge), at_the_wall));
+    if let Some((reflector, reflection)) = reflector.zip(path.reflection.as_ref()) {
+        let stopped = passing(site, model.curve, &reflection.edge).0.stopped();
+        losses.reflection = -decibels(reflector.reflectance(model.curve) * reflection.weight * exposed * stopped);
         let below = losses.spreading - spreading(path.direct) + losses.reflection + screening + losses.ground;
         losses.beyond_cap = -decibels(audible(below, site.cap_db));
     }
-    Price { losses, edge: governing.cloned(), lift, exposed, shares }
+    Attenuation { losses, edge: governing.cloned(), lift, exposed, shares }
 }
 
 fn ground_effect(path: &Path, shares: [f64; 4], Lift { over, round, crossing }: Lift) -> f64 {
     let raised = |lift: f64| -> f64 {
         let (distance, source, receiver) = (path.sight.length.max(LEAST_DISTANCE), path.heights.0, path.heights.1);
-        let met = Ground::ALL.into_iter().zip(shares).filter(|&(_, share)| share > 0.0);
+        let met = GroundClass::ALL.into_iter().zip(shares).filter(|&(_, share)| share > 0.0);
         met.map(|(class, share)| share * class.attenuation(distance, source + lift, receiver + lift)).sum()
     };
     if crossing >= 1.0 {

@@ -2,20 +2,20 @@
 
 use geo::{Coord, Line};
 
-use super::edges::{self, Bounce, Edge};
-use super::profile::Section;
+use super::edges::{self, Edge, Reflection};
+use super::profile::CutPlane;
 use crate::acoustics::diffraction::SightLine;
-use crate::engine::transfer::Journey;
-use crate::site::mirror::Leg;
-use crate::site::screens::Scope;
+use crate::engine::transfer::PathContext;
+use crate::site::reflector::Leg;
 use crate::site::segment::length;
+use crate::site::wall_graph::Scope;
 use crate::site::{Site, Spot};
 
 #[derive(Clone, Debug)]
 pub struct Path {
     /// Unfolded, if there is a bounce.
-    section: Section,
-    pub bounce: Option<Bounce>,
+    cut_plane: CutPlane,
+    pub reflection: Option<Reflection>,
     /// Where it really starts.
     pub source: Coord,
     /// The distance from there to the receiver.
@@ -34,48 +34,48 @@ pub struct Path {
 }
 
 impl std::ops::Deref for Path {
-    type Target = Section;
+    type Target = CutPlane;
 
-    fn deref(&self) -> &Section {
-        &self.section
+    fn deref(&self) -> &CutPlane {
+        &self.cut_plane
     }
 }
 
 impl Path {
     /// Each leg as it really lies, with the fractions of the way at which it starts and ends.
     pub fn legs(&self) -> Vec<(Line, f64, f64)> {
-        match self.bounce {
+        match self.reflection {
             None => vec![(self.plan, 0.0, 1.0)],
-            Some(Bounce { at, t, .. }) => {
+            Some(Reflection { at, t, .. }) => {
                 vec![(Line::new(self.source, at), 0.0, t), (Line::new(at, self.plan.end), t, 1.0)]
             }
         }
     }
 }
 
-/// Follows the path from `source` to `receiver`. None if the journey's mirror does not face them both.
-pub fn trace(site: &Site, journey: Journey, source: Spot, receiver: Spot) -> Option<Path> {
-    let (own, mirror) = ([journey.own(site, source), site.enclosing(receiver)].concat(), journey.mirror);
-    if !(journey.is_open_to(source.at, &own) && journey.is_open_to(receiver.at, &own)) {
+/// Follows the path from `source` to `receiver`. None if the journey's reflector does not face them both.
+pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) -> Option<Path> {
+    let (own, reflector) = ([context.own(site, source), site.enclosing(receiver)].concat(), context.reflector);
+    if !(context.is_open_to(source.at, &own) && context.is_open_to(receiver.at, &own)) {
         return None;
     }
-    let plan = Line::new(journey.origin(source.at), receiver.at);
+    let plan = Line::new(context.origin(source.at), receiver.at);
     let base = (site.terrain.elevation(source.at), site.terrain.elevation(receiver.at));
     let sight = SightLine::new(length(plan.delta()), base.0 + source.height, base.1 + receiver.height);
-    let section = Section { plan, sight, base };
-    let bounce = mirror.map(|mirror| edges::bounce(&section, mirror));
+    let cut_plane = CutPlane { plan, sight, base };
+    let reflection = reflector.map(|reflector| edges::reflection(&cut_plane, reflector));
 
     let (mut edges, mut ridge, mut rise, mut depth) = (Vec::new(), Vec::new(), 0.0, 0.0);
     if !site.terrain.is_flat() {
-        let relief = section.relief(&site.terrain, mirror.zip(bounce.as_ref().map(|bounce| bounce.t)));
-        let crest = Edge::endless(&section, None, relief.crest.t, relief.crest.elevation);
+        let relief = cut_plane.relief(&site.terrain, reflector.zip(reflection.as_ref().map(|reflection| reflection.t)));
+        let crest = Edge::endless(&cut_plane, None, relief.crest.t, relief.crest.elevation);
         edges.push(Edge { path_difference: relief.crest.path_difference, levelled: relief.levelled, ..crest });
         (ridge, rise, depth) = (relief.ridge, relief.rise, relief.depth);
     }
-    for leg in Leg::all(mirror) {
-        edges.extend(edges::of_leg(site, &section, Scope { own: &own, leg }, journey.law));
+    for leg in Leg::all(reflector) {
+        edges.extend(edges::of_leg(site, &cut_plane, Scope { own: &own, leg }, context.model));
     }
     let (direct, heights) =
         (length(receiver.at - source.at).hypot(sight.end - sight.start), (source.height, receiver.height));
-    Some(Path { section, bounce, source: source.at, direct, heights, own, edges, ridge, rise, depth })
+    Some(Path { cut_plane, reflection, source: source.at, direct, heights, own, edges, ridge, rise, depth })
 }

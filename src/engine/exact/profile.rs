@@ -3,12 +3,12 @@
 use geo::{BoundingRect, Line};
 
 use crate::acoustics::diffraction::SightLine;
-use crate::site::mirror::{Leg, Mirror};
+use crate::site::reflector::{Leg, Reflector};
 use crate::site::terrain::Terrain;
 
 /// The vertical plane through a source and a receiver.
 #[derive(Clone, Debug)]
-pub struct Section {
+pub struct CutPlane {
     pub plan: Line,
     pub sight: SightLine,
     /// The ground under the source and under the receiver, which the base line joins.
@@ -34,7 +34,7 @@ pub struct Crest {
     pub path_difference: f64,
 }
 
-impl Section {
+impl CutPlane {
     fn base_line(&self, t: f64) -> f64 {
         self.base.0 + t * (self.base.1 - self.base.0)
     }
@@ -46,12 +46,12 @@ impl Section {
 
     /// Samples the profile at every crease, and between creases the more finely the nearer an end is.
     ///
-    /// `fold` is the mirror of an unfolded path, and the fraction of the way at which it stands.
-    pub fn relief(&self, terrain: &Terrain, fold: Option<(&Mirror, f64)>) -> Relief {
+    /// `fold` is the reflector of an unfolded path, and the fraction of the way at which it stands.
+    pub fn relief(&self, terrain: &Terrain, fold: Option<(&Reflector, f64)>) -> Relief {
         let sight = self.sight;
-        let reflection = sight.reflection(sight.start - self.base.0, sight.end - self.base.1);
-        let levelled = self.levelled(reflection);
-        let (mut crest, mut rise) = (Crest { t: reflection, elevation: 0.0, path_difference: levelled }, 0f64);
+        let specular_point = sight.specular_point(sight.start - self.base.0, sight.end - self.base.1);
+        let levelled = self.levelled(specular_point);
+        let (mut crest, mut rise) = (Crest { t: specular_point, elevation: 0.0, path_difference: levelled }, 0f64);
         let mut ridge = Vec::new();
         let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
             if elevation > self.base_line(t) {
@@ -65,7 +65,8 @@ impl Section {
         };
 
         let profile = Folded {
-            first: fold.map(|(mirror, t)| (Profile::new(terrain, Leg::Incident(mirror).unfold_line(self.plan)), t)),
+            first: fold
+                .map(|(reflector, t)| (Profile::new(terrain, Leg::Incident(reflector).unfold_line(self.plan)), t)),
             last: Profile::new(terrain, self.plan),
         };
         let (mut mean, mut first) = (0.0, profile.sample(0.0));

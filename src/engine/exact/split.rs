@@ -7,21 +7,21 @@ use std::f64::consts::PI;
 
 use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon, Rect};
 
+use super::attenuation::Attenuation;
 use super::path::trace;
-use super::price::Price;
 use super::quadrature::{Piece, integrate};
-use crate::engine::transfer::{Journey, Transfer};
+use crate::engine::transfer::{PathContext, Transfer};
 use crate::site::grid::bounds;
-use crate::site::mirror::{Leg, Mirror};
+use crate::site::reflector::{Leg, Reflector};
 use crate::site::segment::{cross, cut, dot, left_of, length};
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::{Altitude, Site, Spot};
 
-/// The pieces of a source, each with its path to `receiver`, by way of a mirror or direct. Their energies add up to the
+/// The pieces of a source, each with its path to `receiver`, by way of a reflector or direct. Their energies add up to the
 /// transfer, and those that send none are left out.
-pub fn pieces(site: &Site, transfer: &Transfer, mirror: Option<&Mirror>, receiver: Spot) -> Vec<Piece> {
-    let journey = transfer.journey(site, mirror);
-    let view = View { site, journey, receiver, eye: journey.origin(receiver.at) };
+pub fn pieces(site: &Site, transfer: &Transfer, reflector: Option<&Reflector>, receiver: Spot) -> Vec<Piece> {
+    let context = transfer.context(site, reflector);
+    let view = View { site, context, receiver, eye: context.origin(receiver.at) };
     match &transfer.shape {
         Shape::Point(spot) => view.piece(*spot, 1.0),
         Shape::Line { line, height } => view.line(line, *height),
@@ -33,7 +33,7 @@ pub fn pieces(site: &Site, transfer: &Transfer, mirror: Option<&Mirror>, receive
 
 struct View<'a> {
     site: &'a Site,
-    journey: Journey<'a>,
+    context: PathContext<'a>,
     receiver: Spot,
     /// Where the paths head for as they leave the source: the receiver, or its image.
     eye: Coord,
@@ -42,8 +42,8 @@ struct View<'a> {
 impl<'a> View<'a> {
     /// One piece, or none.
     fn piece(&self, spot: Spot, share: f64) -> Vec<Piece> {
-        let path = trace(self.site, self.journey, spot, self.receiver);
-        let losses = path.map(|path| Price::of(self.site, self.journey, &path).losses());
+        let path = trace(self.site, self.context, spot, self.receiver);
+        let losses = path.map(|path| Attenuation::of(self.site, self.context, &path).losses());
         let heard = losses.filter(|losses| (losses.reflection + losses.beyond_cap).is_finite());
         Vec::from_iter(heard.map(|losses| Piece { spot, share, losses }))
     }
@@ -56,20 +56,21 @@ impl<'a> View<'a> {
     /// The corners that may cast the edge of a shadow on a source with these vertices.
     fn shadow_edges(&self, vertices: &[Coord]) -> impl Iterator<Item = Coord> {
         let extent = bounds(vertices.iter().copied().chain([self.eye]));
-        // The source sees the second leg in the mirror, as the receiver sees the first.
+        // The source sees the second leg in the reflector, as the receiver sees the first.
         let of_leg = move |(leg, extent): (Leg<'a>, Rect)| {
             let walls = self.site.obstacles.walls_in(leg.unfold_extent(extent));
             let edges = walls.flat_map(move |wall| wall.shadow_edges(leg.unfold(self.eye)));
             edges.filter(move |&edge| leg.holds(edge)).map(move |edge| leg.unfold(edge))
         };
-        let ends = self.journey.mirror.into_iter().flat_map(|mirror| [mirror.start, mirror.line().end]);
-        Leg::all(self.journey.mirror).filter_map(move |leg| Some((leg, extent?))).flat_map(of_leg).chain(ends)
+        let ends = self.context.reflector.into_iter().flat_map(|reflector| [reflector.start, reflector.line().end]);
+        Leg::all(self.context.reflector).filter_map(move |leg| Some((leg, extent?))).flat_map(of_leg).chain(ends)
     }
 
-    /// The fractions of `segment` at which walls, the edges of pads and the mirror's plane pass through it, with 0 and 1.
+    /// The fractions of `segment` at which walls, the edges of pads and the reflector's plane pass through it, with 0 and 1.
     fn wall_breaks(&self, segment: Line) -> Vec<f64> {
         let cuts = self.site.obstacles.walls_along(segment).filter_map(|wall| cut(segment, wall.line));
-        let plane = self.journey.mirror.map(|mirror| [segment.start, segment.end].map(|end| mirror.before(end)));
+        let plane =
+            self.context.reflector.map(|reflector| [segment.start, segment.end].map(|end| reflector.before(end)));
         cuts.map(|cut| cut.t.clamp(0.0, 1.0))
             .chain(plane.filter(|[first, last]| first * last < 0.0).map(|[first, last]| first / (first - last)))
             .chain(self.site.terrain.creases().crossings(segment))

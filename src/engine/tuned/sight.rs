@@ -2,8 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{DB_PER_DOUBLING, Lanes, exp2, left_after, log2, polynomial, splat};
-use crate::acoustics::diffraction::{Curve, GRAZING_DB};
+use super::simd::{DB_PER_DOUBLING, Lanes, exp2, left_after, log2, polynomial, splat};
+use crate::acoustics::diffraction::{DiffractionCurve, GRAZING_DB};
 
 /// The lane form of [`crate::acoustics::diffraction::SightLine`]. Elevations count from the source.
 #[derive(Clone, Copy)]
@@ -82,7 +82,7 @@ impl<S: Simd> Sight<S> {
 
     /// Where the base line has its greatest path difference.
     #[inline(always)]
-    pub fn reflection(&self) -> Lanes<S> {
+    pub fn specular_point(&self) -> Lanes<S> {
         let (source, receiver) = self.heights;
         let climb = self.climb + (source - receiver);
         let lean = climb / (self.run * self.run + climb * climb);
@@ -91,17 +91,17 @@ impl<S: Simd> Sight<S> {
     }
 }
 
-/// The lane form of a [`Curve`], within 0.001 dB of it.
+/// The lane form of a [`DiffractionCurve`], within 0.001 dB of it.
 #[derive(Clone, Copy)]
-pub struct Chart {
+pub struct CurveOnLanes {
     per_metre: f32,
     at_one: f32,
     power: f32,
     gain: f32,
 }
 
-impl Chart {
-    pub fn new(curve: Curve) -> Self {
+impl CurveOnLanes {
+    pub fn new(curve: DiffractionCurve) -> Self {
         let form = curve.form();
         let [per_metre, at_one, power, gain] = [form.per_metre, form.at_one, form.power, form.gain()].map(|x| x as f32);
         Self { per_metre, at_one, power, gain }
@@ -147,16 +147,16 @@ impl Chart {
 mod tests {
     use fearless_simd::dispatch;
 
-    use super::super::lanes::level;
+    use super::super::simd::level;
     use super::*;
 
     #[test]
     fn a_harmless_path_difference_is_one() {
-        for (curve, loss) in [Curve::Works, Curve::Tone { hz: 63.0 }]
+        for (curve, loss) in [DiffractionCurve::Works, DiffractionCurve::Tone { hz: 63.0 }]
             .into_iter()
             .flat_map(|c| (50..300).map(move |n| (c, n as f32 / 10.0)))
         {
-            let harmless = dispatch!(level(), simd => Chart::new(curve).harmless(splat(simd, loss))[0]);
+            let harmless = dispatch!(level(), simd => CurveOnLanes::new(curve).harmless(splat(simd, loss))[0]);
             assert!(
                 (f64::from(loss) - 1.7..f64::from(loss) + 0.001).contains(&curve.attenuation(harmless.into())),
                 "{curve:?} at {loss}"
@@ -168,8 +168,9 @@ mod tests {
     fn the_chart_follows_the_curve() {
         let magnitudes = (-8000..4000).map(|step| 10f64.powf(f64::from(step) / 1000.0));
         for delta in magnitudes.flat_map(|size| [size, -size]).chain([0.0]) {
-            for curve in [Curve::Works, Curve::Tone { hz: 4.0 }] {
-                let ours = dispatch!(level(), simd => Chart::new(curve).attenuation(splat(simd, delta as f32))[0]);
+            for curve in [DiffractionCurve::Works, DiffractionCurve::Tone { hz: 4.0 }] {
+                let ours =
+                    dispatch!(level(), simd => CurveOnLanes::new(curve).attenuation(splat(simd, delta as f32))[0]);
                 assert!((f64::from(ours) - curve.attenuation(delta)).abs() < 0.001, "{curve:?} at {delta}");
             }
         }

@@ -4,8 +4,8 @@ use super::Layer;
 use super::request::Request;
 use crate::error::Result;
 use crate::input::files::Files;
-use crate::input::scenario::record::Record;
-use crate::input::scenario::vocabulary::{item, listener, tunnel};
+use crate::input::scenario::syntax::record::Record;
+use crate::input::scenario::vocabulary::{any_receiver, item, tunnel};
 use crate::input::table::headings;
 use crate::input::text::fold;
 use crate::language::{key_name, say, some_of};
@@ -23,7 +23,7 @@ pub fn of_keys(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'st
         let is_doubtful =
             (key == item::ID.name && is_a_structure) || (is_a_floor && !fold(&layer.columns[column]).starts_with(key));
         // A name that is the id is not the label too.
-        let is_taken = key == listener::LABEL.name && columns.iter().any(|&(_, taken)| taken == column);
+        let is_taken = key == any_receiver::LABEL.name && columns.iter().any(|&(_, taken)| taken == column);
         if request.names(key) || !(is_doubtful || is_taken) {
             columns.push((key, column));
         }

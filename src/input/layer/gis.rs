@@ -9,12 +9,12 @@ use geo::Coord;
 use super::request::Request;
 use super::{Feature, Figure, Layer, Vertex};
 use crate::error::{Place, Result};
-use crate::input::capacity::{FEATURES, VERTICES};
 use crate::input::crs::Crs;
-use crate::input::files::{Files, LocalFile, unreadable};
+use crate::input::files::capacity::{FEATURES, VERTICES};
+use crate::input::files::{Files, LocalFile, dataset, unreadable};
 use crate::input::table::headings;
-use crate::input::value::Data;
-use crate::input::{dataset, text};
+use crate::input::text;
+use crate::input::text::value::Data;
 use crate::language::say;
 use crate::offline;
 

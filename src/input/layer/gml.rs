@@ -8,12 +8,11 @@ use geo::Coord;
 
 use super::{Feature, Figure, Layer, Request, Vertex};
 use crate::error::{Place, Result};
-use crate::input::archive;
-use crate::input::capacity::{COLUMNS, FEATURES, FILE_BYTES, VERTICES};
 use crate::input::crs::Crs;
-use crate::input::files::{Files, LocalFile, read_up_to};
-use crate::input::value::Data;
-use crate::input::xml::{self, Element};
+use crate::input::files::capacity::{COLUMNS, FEATURES, FILE_BYTES, VERTICES};
+use crate::input::files::{Files, LocalFile, archive, read_up_to};
+use crate::input::text::value::Data;
+use crate::input::text::xml::{self, Element};
 use crate::language::say;
 
 /// The geometries of a CityGML building that may give its outline, the best first.

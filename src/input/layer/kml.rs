@@ -5,9 +5,9 @@ use geo::Coord;
 use super::request::Request;
 use super::{Feature, Figure, Layer, Vertex};
 use crate::error::{Place, Result};
-use crate::input::capacity::{COLUMNS, FEATURES, VERTICES};
 use crate::input::crs::Crs;
-use crate::input::xml::{self, Element};
+use crate::input::files::capacity::{COLUMNS, FEATURES, VERTICES};
+use crate::input::text::xml::{self, Element};
 use crate::language::say;
 
 /// All its placemarks, or those in the folders that `layer` names.

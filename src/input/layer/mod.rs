@@ -16,13 +16,12 @@ mod vertices;
 
 use geo::Coord;
 
-use super::archive;
 use super::crs::Crs;
-use super::files::{Files, LocalFile};
-use super::scenario::check::FARTHEST;
+use super::files::{Files, LocalFile, archive};
+use super::scenario::syntax::check::FARTHEST;
 use super::table::{self, headings};
-use super::units::Unit;
-use super::value::{Data, Value};
+use super::text::units::Unit;
+use super::text::value::{Data, Value};
 use crate::error::{Place, Result};
 use crate::language::say;
 use crate::site::grid::bounds;
@@ -106,7 +105,7 @@ fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Res
     let members = match file.extension().as_str() {
         _ if table::is_table(file) => return rows::read_sheets(file, request, files).map(in_metres),
         "dxf" => return Ok(vec![drawing::read(file, request, files)?]),
-        "kml" => return Ok(vec![kml::read(&file.bytes(super::capacity::FILE_BYTES)?, &file.place, request)?]),
+        "kml" => return Ok(vec![kml::read(&file.bytes(super::files::capacity::FILE_BYTES)?, &file.place, request)?]),
         "dwg" | "sfc" | "p21" | "jww" => {
             return Err(file.place.refuse(say!("drawing-kind")));
         }

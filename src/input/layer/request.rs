@@ -4,13 +4,13 @@ use encoding_rs::Encoding;
 
 use crate::error::{Place, Result, nearest};
 use crate::input::crs::Crs;
-use crate::input::scenario::key::{Kind, Vocabulary};
-use crate::input::scenario::record::Record;
+use crate::input::scenario::syntax::key::{Kind, Vocabulary};
+use crate::input::scenario::syntax::record::Record;
 use crate::input::scenario::vocabulary::file;
 use crate::input::table::headings;
+use crate::input::text::units::Unit;
+use crate::input::text::value::Value;
 use crate::input::text::{self, fold};
-use crate::input::units::Unit;
-use crate::input::value::Value;
 use crate::language::say;
 
 /// The keys of `fields` that say where a row is.

@@ -5,13 +5,13 @@ use geo::Coord;
 use super::request::{POSITION_KEYS, Request};
 use super::{Feature, Figure, Layer, gis};
 use crate::error::Result;
-use crate::input::capacity::FEATURES;
 use crate::input::crs::Crs;
+use crate::input::files::capacity::FEATURES;
 use crate::input::files::{Files, LocalFile};
-use crate::input::number::{packed, sexagesimal};
 use crate::input::table::{self, Row, Sheet, headings};
-use crate::input::units::Unit;
-use crate::input::value::Value;
+use crate::input::text::number::{packed, sexagesimal};
+use crate::input::text::units::Unit;
+use crate::input::text::value::Value;
 use crate::language::say;
 
 #[derive(Clone, Copy)]

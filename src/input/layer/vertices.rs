@@ -4,11 +4,11 @@ use super::request::Request;
 use super::{Feature, Layer};
 use crate::error::{Place, Result};
 use crate::input::files::Files;
-use crate::input::scenario::key::Vocabulary;
+use crate::input::scenario::syntax::key::Vocabulary;
 use crate::input::scenario::vocabulary::barrier;
 use crate::input::table::headings;
 use crate::input::text::fold;
-use crate::input::value::Data;
+use crate::input::text::value::Data;
 use crate::language::say;
 
 /// The column that tells the shapes apart. One that gives every row a name of its own names vertices, so another is

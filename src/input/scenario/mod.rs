@@ -6,23 +6,7 @@
 //! records into the model, and [`links`] checks that they fit together. [`assembly`] does all that for each stage. For a GIS,
 //! [`drawn`] lists the items as layers, and [`editing`] writes their changes back.
 
-pub mod assembly;
-mod changes;
-pub mod check;
-mod date;
-pub mod document;
-pub mod drawn;
-pub mod editing;
-mod items;
-pub mod key;
-mod links;
-mod measures;
-mod period;
-pub mod record;
-mod schedule;
-pub mod schema;
-mod stages;
-mod structures;
-pub mod tables;
-pub mod typed;
+pub mod build;
+pub mod gis;
+pub mod syntax;
 pub mod vocabulary;

@@ -3,7 +3,7 @@
 use super::row::{Row, text_cell};
 use super::{HEADER_WITHIN, IsKnown, Sheet, header};
 use crate::error::{Place, Result};
-use crate::input::capacity::{COLUMNS, TABLE_CELLS};
+use crate::input::files::capacity::{COLUMNS, TABLE_CELLS};
 use crate::input::files::unreadable;
 use crate::language::say;
 

@@ -2,9 +2,9 @@
 
 use super::row::Row;
 use super::{HEADER_WITHIN, IsKnown};
+use crate::input::text::units::Unit;
+use crate::input::text::value::Data;
 use crate::input::text::{fold, is_a_dash};
-use crate::input::units::Unit;
-use crate::input::value::Data;
 
 /// The most rows of names.
 const DEEPEST: usize = 3;

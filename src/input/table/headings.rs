@@ -1,9 +1,9 @@
 //! What a column's heading means, in either language and any letter case.
 
 use crate::error::{Place, Result};
-use crate::input::scenario::key::Vocabulary;
+use crate::input::scenario::syntax::key::Vocabulary;
+use crate::input::text::units::Unit;
 use crate::input::text::{fold, without_footnote};
-use crate::input::units::Unit;
 use crate::language::say;
 
 /// Other headings for a name, with spaces between them, the likeliest first.

@@ -6,9 +6,9 @@ use std::io::BufReader;
 use zip::ZipArchive;
 
 use crate::error::{Place, Result};
-use crate::input::capacity::FILE_BYTES;
+use crate::input::files::capacity::FILE_BYTES;
 use crate::input::files::{LocalFile, read_up_to, unreadable};
-use crate::input::xml::{self, Element};
+use crate::input::text::xml::{self, Element};
 
 /// Rows and columns count from 0.
 #[derive(Default)]

@@ -4,18 +4,18 @@ mod delimited;
 mod header;
 pub mod headings;
 mod hidden;
+pub mod octaves;
 mod row;
 mod workbook;
 
 use encoding_rs::Encoding;
 
 use super::files::{Files, LocalFile};
-use super::number::decimal_mark;
-use super::units::Unit;
-use super::value::{Data, Value};
+use super::text::number::decimal_mark;
+use super::text::units::Unit;
+use super::text::value::{Data, Value};
 use crate::error::{Error, Place, Result};
 use crate::language::{say, some_of};
-
 pub use delimited::parse as parse_text;
 pub use row::Row;
 

@@ -1,8 +1,7 @@
 //! One row of a table, and what people mean by its marks.
 
-use crate::input::number;
-use crate::input::text::{fold, tidy};
-use crate::input::value::Data;
+use crate::input::text::value::Data;
+use crate::input::text::{fold, number, tidy};
 
 /// What stands for the cell above, and for the cell to the left.
 const AS_ABOVE: [&str; 9] = ["〃", "同上", "々", "′′", "\"", "”", "ditto", "↑", "同前"];

@@ -9,11 +9,11 @@ use super::hidden::{self, Unseen};
 use super::row::{Row, text_cell};
 use super::{IsKnown, Sheet, header, headings, letters};
 use crate::error::{Place, Result, nearest};
-use crate::input::archive::check_unpacked_size;
-use crate::input::capacity::{COLUMNS, FILE_BYTES, TABLE_CELLS};
+use crate::input::files::archive::check_unpacked_size;
+use crate::input::files::capacity::{COLUMNS, FILE_BYTES, TABLE_CELLS};
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::text::fold;
-use crate::input::value::{Data, Value};
+use crate::input::text::value::{Data, Value};
 use crate::language::{figure, say, some_of};
 
 /// Without these a row means nothing, so they count even when hidden, unless a visible column has their heading.
@@ -161,7 +161,7 @@ fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
     // In quotes or after a backslash, a sign is only a letter.
     let is_percent = format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
     let number = |number: f64| match is_percent {
-        true => Data::Text(format!("{}%", figure(100.0 * number, 10)), crate::input::number::DecimalMark::Point),
+        true => Data::Text(format!("{}%", figure(100.0 * number, 10)), crate::input::text::number::DecimalMark::Point),
         false => Data::Number(number),
     };
     match cell {

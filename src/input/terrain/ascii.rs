@@ -7,12 +7,12 @@ use ndarray::Array2;
 use super::lattice::Lattice;
 use super::{Piece, Store};
 use crate::error::{Place, Result};
-use crate::input::capacity::FILE_BYTES;
 use crate::input::crs::Crs;
+use crate::input::files::capacity::FILE_BYTES;
 use crate::input::files::{Files, LocalFile};
 use crate::input::layer::Request;
-use crate::input::number::{self, DecimalMark};
 use crate::input::text;
+use crate::input::text::number::{self, DecimalMark};
 use crate::language::say;
 use crate::site::grid::Window;
 

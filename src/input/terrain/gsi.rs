@@ -11,11 +11,11 @@ use ndarray::{Array2, s};
 use super::lattice::Lattice;
 use super::{Piece, Store};
 use crate::error::{Error, Place, Result};
-use crate::input::capacity::{FILE_BYTES, TILE_CELLS};
 use crate::input::crs::Crs;
-use crate::input::files::{LocalFile, read_up_to};
+use crate::input::files::capacity::{FILE_BYTES, TILE_CELLS};
+use crate::input::files::{LocalFile, archive, read_up_to};
 use crate::input::layer::gml::epsg_code;
-use crate::input::{archive, text, xml};
+use crate::input::text::{self, xml};
 use crate::language::{Phrase, Sayable, say};
 use crate::site::grid::Window;
 

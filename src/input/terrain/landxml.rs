@@ -6,12 +6,12 @@ use geo::Coord;
 
 use super::cloud::Cloud;
 use crate::error::Result;
-use crate::input::capacity::{FILE_BYTES, VERTICES};
 use crate::input::crs::{Crs, JGD2011_ZONES, TOKYO_ZONES, plane_zone};
 use crate::input::files::LocalFile;
+use crate::input::files::capacity::{FILE_BYTES, VERTICES};
 use crate::input::layer::Request;
-use crate::input::units::Unit;
-use crate::input::xml::{self, Element};
+use crate::input::text::units::Unit;
+use crate::input::text::xml::{self, Element};
 use crate::language::{Phrase, say};
 
 /// The surfaces that `layer` names, or the only one.

@@ -7,8 +7,8 @@ use geo::Coord;
 
 use super::cloud::Cloud;
 use crate::error::Result;
-use crate::input::capacity::{LASER_POINTS, VERTICES};
 use crate::input::crs::Crs;
+use crate::input::files::capacity::{LASER_POINTS, VERTICES};
 use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::layer::Vertex;
 use crate::language::say;

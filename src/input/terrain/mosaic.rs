@@ -7,9 +7,9 @@ use super::cloud::warn_of_no_crs;
 use super::sense::Differences;
 use super::{Piece, Placed};
 use crate::error::Result;
-use crate::input::capacity::SOURCE_CELLS;
 use crate::input::crs::{Crs, Projection};
 use crate::input::files::Files;
+use crate::input::files::capacity::SOURCE_CELLS;
 use crate::site::grid::{Grid, Window, grown, interpolate};
 use crate::site::segment::length;
 

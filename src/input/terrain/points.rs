@@ -4,8 +4,8 @@ use geo::Coord;
 
 use super::cloud::{Cloud, LOWEST};
 use crate::error::Result;
-use crate::input::capacity::{FILE_BYTES, VERTICES};
 use crate::input::files::LocalFile;
+use crate::input::files::capacity::{FILE_BYTES, VERTICES};
 use crate::input::layer::Request;
 use crate::input::text;
 use crate::language::say;

@@ -1,6 +1,6 @@
 //! The blasting plan, one row for each set-up.
 
-use super::{Block, Chapter};
+use super::{Chapter, Content};
 use crate::language::{Language, Phrase, figure, period_name, say, some_of};
 use crate::model::stage::stage_name;
 use crate::output::drawing::charts;
@@ -9,12 +9,12 @@ use crate::study::answers::plan::planner::{Allowance, Delays, Step};
 use crate::study::answers::plan::{Conditions, Schedule};
 use crate::study::levels::scatter::standard_deviations;
 
-pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let language: Language = chapter.inputs.study.language;
-    let mut blocks = Vec::from_iter(chapter.plan.is_bounded().then(|| Block::Heading(say!("blasting-plan"))));
+    let mut blocks = Vec::from_iter(chapter.plan.is_bounded().then(|| Content::Heading(say!("blasting-plan"))));
     for own in by_blast(&chapter.plan.schedules) {
-        blocks.push(Block::Table(grid(own).shortened()));
-        blocks.extend(charts::plan(own, language).map(Block::Drawing));
+        blocks.push(Content::Table(grid(own).shortened()));
+        blocks.extend(charts::plan(own, language).map(Content::Drawing));
     }
     blocks
 }

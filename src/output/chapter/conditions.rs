@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::inventory::{Listed, items};
-use super::{Block, Chapter};
+use super::{Chapter, Content};
 use crate::acoustics::iso::GroundMethod;
 use crate::choice::Choice;
 use crate::language::{Phrase, figure, period_name, say, some_of};
@@ -16,7 +16,7 @@ use crate::study::answers::models::{methods, paths};
 /// The most changes that are listed in one cell.
 const MOST_CHANGES: usize = 20;
 
-pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let study = &chapter.inputs.study;
     let written = items(study, &study.base);
     let rows = written
@@ -26,7 +26,7 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
     let mut grids = vec![settings(chapter), Grid::new(say!("scenario-as-written"), columns, rows).shortened()];
     grids.extend(chapter.stages.iter().any(|stage| stage.id != study.base.id).then(|| stages(chapter, &written)));
     grids.extend((!study.measures.is_empty()).then(|| measures(chapter)));
-    [Block::Heading(say!("conditions"))].into_iter().chain(grids.into_iter().map(Block::Table)).collect()
+    [Content::Heading(say!("conditions"))].into_iter().chain(grids.into_iter().map(Content::Table)).collect()
 }
 
 fn settings(chapter: &Chapter) -> Grid {

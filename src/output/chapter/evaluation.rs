@@ -1,24 +1,24 @@
 //! Whether the limits are met, where they are not, and over how much land.
 
-use super::{Block, Chapter};
+use super::{Chapter, Content};
 use crate::language::{period_name, say, some_of};
-use crate::model::listening::limit_name;
+use crate::model::receivers::limit_name;
 use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::verdict::{self, Breach};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
-pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let breaches = verdict::breaches(chapter.readings);
     let unjudged =
         Vec::from_iter(chapter.stages.iter().filter(|stage| verdict::unjudged(stage).is_some()).map(|stage| &stage.id));
-    let mut blocks = vec![Block::Heading(say!("evaluation")), outcome(chapter, &breaches, unjudged.is_empty())];
-    blocks.extend((!unjudged.is_empty()).then(|| Block::Text(say!("stages-unjudged", stages = some_of(&unjudged)))));
+    let mut blocks = vec![Content::Heading(say!("evaluation")), outcome(chapter, &breaches, unjudged.is_empty())];
+    blocks.extend((!unjudged.is_empty()).then(|| Content::Text(say!("stages-unjudged", stages = some_of(&unjudged)))));
     let count = chapter.warnings.len();
-    blocks.extend((count > 0).then(|| Block::Text(say!("read-the-warnings", count))));
-    blocks.extend((!breaches.is_empty()).then(|| Block::Table(exceeded(&breaches))));
-    blocks.extend((!chapter.exposures.is_empty()).then(|| Block::Table(areas(chapter))));
+    blocks.extend((count > 0).then(|| Content::Text(say!("read-the-warnings", count))));
+    blocks.extend((!breaches.is_empty()).then(|| Content::Table(exceeded(&breaches))));
+    blocks.extend((!chapter.exposures.is_empty()).then(|| Content::Table(areas(chapter))));
     blocks
 }
 
@@ -27,16 +27,16 @@ pub fn gap(reading: &Reading) -> String {
     reading.precision().text(reading.judgement().map_or(0.0, |judgement| judgement.shown_margin_db().abs()))
 }
 
-fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Block {
+fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Content {
     let Some(tightest) = verdict::tightest(chapter.readings) else {
-        return Block::Verdict(say!("nothing-judged"), None);
+        return Content::Verdict(say!("nothing-judged"), None);
     };
     let (receiver, stage, metric, db) =
         (&tightest.receiver, stage_name(&tightest.stage), tightest.metric.title(), gap(tightest));
     let kind = chapter.kind_of_limits();
     match breaches.len() {
-        0 => Block::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
-        count => Block::Verdict(say!("some-exceeded", count, db, receiver, stage, metric, kind), Some(false)),
+        0 => Content::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
+        count => Content::Verdict(say!("some-exceeded", count, db, receiver, stage, metric, kind), Some(false)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use geo::{Coord, CoordsIter};
 
-use crate::acoustics::ground::Ground;
+use crate::acoustics::ground::GroundClass;
 use crate::acoustics::level::decibels;
 use crate::acoustics::octaves::{A_WEIGHTING, Spectrum};
 use crate::acoustics::reflection::Absorption;
@@ -10,7 +10,7 @@ use crate::choice::Choice;
 use crate::language::{Phrase, figure, period_name, position_name, say, some_of};
 use crate::model::Study;
 use crate::model::items::{Depth, Item, LowFrequencyModel, Position, Role};
-use crate::model::listening::{Background, limit_name};
+use crate::model::receivers::{Background, limit_name};
 use crate::model::stage::Stage;
 use crate::site::shape::Shape;
 use crate::site::structures::{Top, footing};
@@ -27,7 +27,7 @@ type Facts = Vec<Option<Phrase>>;
 /// Buildings and ground zones are counted by table.
 pub fn items(study: &Study, stage: &Stage) -> Vec<Listed> {
     let terrain = &study.landscape.terrain(stage);
-    [sources(stage, terrain), structures(stage, terrain), listeners(stage, terrain)].into_iter().flatten().collect()
+    [sources(stage, terrain), structures(stage, terrain), receivers(stage, terrain)].into_iter().flatten().collect()
 }
 
 fn listed(role: Role, name: impl Into<Phrase>, facts: Facts) -> Listed {
@@ -183,8 +183,8 @@ fn structures(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         vec![fact("elevation", pad.elevation, "m"), pad.slope.map(|slope| say!("slope-of", slope))]
     }));
     for zones in Vec::from_iter(stage.zones.iter()).chunk_by(|a, b| a.table == b.table) {
-        let has = |class: &Ground| zones.iter().any(|zone| zone.surface == (*class).into());
-        let classes = Ground::ALL.into_iter().filter(has).map(|class| Some(Phrase::named("ground", class.word())));
+        let has = |class: &GroundClass| zones.iter().any(|zone| zone.surface == (*class).into());
+        let classes = GroundClass::ALL.into_iter().filter(has).map(|class| Some(Phrase::named("ground", class.word())));
         let factors = span("ground_factor", zones.iter().filter_map(|zone| zone.surface.given_factor), 2, "");
         all.push(listed(Role::Ground, &*zones[0].table, classes.chain([factors]).collect()));
     }
@@ -200,7 +200,7 @@ fn structures(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
     all
 }
 
-fn listeners(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
+fn receivers(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
     let named = |label: &Option<String>, facts: Facts, Background(existing): &Background| {
         let existing = existing.iter().map(|(period, db)| {
             Some(say!("remarked", text = fact("background_db", *db, "dB")?, remark = period_name(period.as_deref())))

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Block, Chapter};
-use crate::acoustics::diffraction::Curve;
-use crate::acoustics::ground::Ground;
+use super::{Chapter, Content};
+use crate::acoustics::diffraction::DiffractionCurve;
+use crate::acoustics::ground::GroundClass;
 use crate::acoustics::iso::GroundMethod;
 use crate::language::{Phrase, figure, say};
 use crate::model::items::Position;
@@ -25,7 +25,7 @@ struct Used<'a> {
     has_papers: bool,
 }
 
-pub fn blocks(chapter: &Chapter) -> Vec<Block> {
+pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let study = &chapter.inputs.study;
     let (propagation, stages) =
         (&study.landscape.propagation, chapter.stages.iter().flat_map(|&stage| [Some(stage), study.bare(stage)]));
@@ -38,7 +38,7 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
     let (iso, has_works) = (propagation.iso.filter(|_| has_works), has_works && propagation.iso.is_none());
     let has_papers = iso.is_none() || stages.iter().any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty());
     let (has_ground, has_air) =
-        (has_works && classes.any(|class| class != Ground::Paved), has_works && propagation.air.is_some());
+        (has_works && classes.any(|class| class != GroundClass::Paved), has_works && propagation.air.is_some());
     let used = Used { stages, has_ground, has_air, iso, has_papers };
     let references =
         used.stages.iter().flat_map(|stage| emissions(study, stage)).flat_map(|emission| used.references(&emission));
@@ -51,13 +51,13 @@ pub fn blocks(chapter: &Chapter) -> Vec<Block> {
         .filter(|paper| matches!(paper, Phrase::Message(..)))
         .chain(iso.map(|_| say!("standard-in-full")));
     vec![
-        Block::Heading(say!("method")),
-        Block::Text(used.opening(methods(study, chapter.stages))),
-        Block::Table(formulas(&references)),
-        Block::Subheading(say!("own-rules")),
-        Block::List(used.rules(propagation.cap_db, propagation.side_paths)),
-        Block::Subheading(say!("references")),
-        Block::List(papers.collect()),
+        Content::Heading(say!("method")),
+        Content::Text(used.opening(methods(study, chapter.stages))),
+        Content::Table(formulas(&references)),
+        Content::Subheading(say!("own-rules")),
+        Content::List(used.rules(propagation.cap_db, propagation.side_paths)),
+        Content::Subheading(say!("references")),
+        Content::List(papers.collect()),
     ]
 }
 
@@ -78,8 +78,8 @@ impl Used<'_> {
     }
 
     fn references(&self, emission: &Emission) -> Vec<Reference> {
-        let law = emission.route.transfer().law;
-        if let Some(iso) = law.iso {
+        let model = emission.route.transfer().model;
+        if let Some(iso) = model.iso {
             let ground = if iso.ground == GroundMethod::General { "A_gr" } else { "A_gr (h_m)" };
             let symbols = [
                 Some("A_atm"),
@@ -95,15 +95,15 @@ impl Used<'_> {
                 .chain(symbols.into_iter().flatten().map(Reference::Iso))
                 .collect();
         }
-        let screening = match law.curve {
-            Curve::Works => Reference::Yoshinaga("eq. 8"),
-            Curve::Tone { .. } => Reference::Other("Maekawa"),
+        let screening = match model.curve {
+            DiffractionCurve::Works => Reference::Yoshinaga("eq. 8"),
+            DiffractionCurve::Tone { .. } => Reference::Other("Maekawa"),
         };
         let others = [
             Some(emission.formula),
             Some(screening),
-            (law.is_works_noise && self.has_ground).then_some(Reference::Yoshinaga("eq. 7")),
-            (law.is_works_noise && self.has_air).then_some(Reference::Other("ISO 9613-1")),
+            (model.is_works_noise && self.has_ground).then_some(Reference::Yoshinaga("eq. 7")),
+            (model.is_works_noise && self.has_air).then_some(Reference::Other("ISO 9613-1")),
             emission.metric.adds_pressures().then_some(Reference::Kobayashi("eq. 11")),
         ];
         emission.terms.iter().map(|term| term.reference).chain(others.into_iter().flatten()).collect()

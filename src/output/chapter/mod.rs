@@ -13,13 +13,13 @@ pub mod word;
 use crate::acoustics::octaves::Octaves;
 use crate::language::{Phrase, say};
 use crate::model::inputs::Inputs;
-use crate::model::listening::limit_name;
+use crate::model::receivers::limit_name;
 use crate::model::stage::Stage;
 use crate::output::tables::Grid;
 use crate::study::answers::assessment::Entry;
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::plan::Plan;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// What a chapter is written from.
 pub struct Chapter<'a> {
@@ -34,7 +34,7 @@ pub struct Chapter<'a> {
     pub is_exact: bool,
 }
 
-pub enum Block {
+pub enum Content {
     Heading(Phrase),
     Subheading(Phrase),
     Text(Phrase),
@@ -54,9 +54,9 @@ impl Chapter<'_> {
     }
 
     /// The whole, in the order of an assessment. `sheets` are its figures.
-    pub fn blocks(&self, sheets: Vec<Block>) -> Vec<Block> {
-        let mut results = vec![Block::Heading(say!("results"))];
-        results.extend(results::grids(self).into_iter().map(|grid| Block::Table(grid.shortened())));
+    pub fn blocks(&self, sheets: Vec<Content>) -> Vec<Content> {
+        let mut results = vec![Content::Heading(say!("results"))];
+        results.extend(results::grids(self).into_iter().map(|grid| Content::Table(grid.shortened())));
         results.extend(sheets);
         let parts = [
             method::blocks(self),
@@ -69,10 +69,13 @@ impl Chapter<'_> {
         parts.into_iter().flatten().collect()
     }
 
-    pub fn caveats(&self) -> Vec<Block> {
-        let all =
-            if self.warnings.is_empty() { Block::Text(say!("no-warnings")) } else { Block::List(self.warnings.into()) };
-        vec![Block::Heading(say!("warnings")), all]
+    pub fn caveats(&self) -> Vec<Content> {
+        let all = if self.warnings.is_empty() {
+            Content::Text(say!("no-warnings"))
+        } else {
+            Content::List(self.warnings.into())
+        };
+        vec![Content::Heading(say!("warnings")), all]
     }
 
     pub fn subtitle(&self) -> Phrase {

@@ -5,14 +5,14 @@ use std::collections::{BTreeSet, HashSet};
 use super::Chapter;
 use crate::acoustics::octaves::{NOMINAL_HZ, Octaves};
 use crate::language::{Phrase, period_name, say};
-use crate::model::listening::limit_name;
 use crate::model::metric::Metric;
+use crate::model::receivers::limit_name;
 use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::assessment::{Entry, rank};
 use crate::study::answers::bands::Row;
 use crate::study::levels::judgement::Precision;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// Those of the metrics with a limit come first.
 pub fn grids(chapter: &Chapter) -> Vec<Grid> {

@@ -9,7 +9,7 @@ use docx_rs::{
     TableCellMargins, TableLayoutType, TableRow, VAlignType, WidthType,
 };
 
-use super::Block;
+use super::Content;
 use crate::error::{Error, Result};
 use crate::language::{Language, Phrase, say};
 use crate::output::drawing::svg::{fit_for_xml, width};
@@ -44,7 +44,7 @@ struct Writer<'a> {
 pub fn encode(
     title: &str,
     subtitle: &Phrase,
-    blocks: Vec<Block>,
+    blocks: Vec<Content>,
     renderer: &Renderer,
     language: Language,
 ) -> Result<Vec<u8>> {
@@ -111,9 +111,9 @@ fn paragraph(text: &str) -> Paragraph {
 }
 
 impl Writer<'_> {
-    fn add(mut self, block: Block) -> Result<Self> {
+    fn add(mut self, block: Content) -> Result<Self> {
         let language = self.language;
-        if let Block::Heading(text) = &block {
+        if let Content::Heading(text) = &block {
             self.headings += 1;
             self.heading = Some(
                 paragraph(&format!("{}  {}", self.headings, text.get(language))).style("Heading1").keep_next(true),
@@ -121,21 +121,23 @@ impl Writer<'_> {
             return Ok(self);
         }
         // Narrow tables among wide ones stay on their side, or each would get a page to itself.
-        let is_on_its_side = matches!(&block, Block::Table(grid) if grid.columns.len() > MOST_UPRIGHT || (self.is_on_its_side && self.heading.is_none()));
+        let is_on_its_side = matches!(&block, Content::Table(grid) if grid.columns.len() > MOST_UPRIGHT || (self.is_on_its_side && self.heading.is_none()));
         self = self.turned(is_on_its_side);
         let body = |text: &Phrase| paragraph(&text.get(language)).style("BodyText");
         Ok(match block {
-            Block::Heading(text) | Block::Subheading(text) => self.with(body(&text).style("Heading2").keep_next(true)),
-            Block::Text(text) | Block::Verdict(text, _) => self.with(body(&text)),
-            Block::List(items) => items
+            Content::Heading(text) | Content::Subheading(text) => {
+                self.with(body(&text).style("Heading2").keep_next(true))
+            }
+            Content::Text(text) | Content::Verdict(text, _) => self.with(body(&text)),
+            Content::List(items) => items
                 .iter()
                 .fold(self, |writer, item| writer.with(body(item).numbering(NumberingId::new(2), IndentLevel::new(0)))),
-            Block::Table(grid) => self.table(&grid),
-            Block::Drawing(svg) => {
+            Content::Table(grid) => self.table(&grid),
+            Content::Drawing(svg) => {
                 let png = self.renderer.picture(&svg)?;
                 self.picture(png)
             }
-            Block::Sheet(caption, png, leads) => {
+            Content::Sheet(caption, png, leads) => {
                 self.figures += 1;
                 let caption = say!("figure-number", number = self.figures, caption);
                 self.picture(png).with(body(&caption).style("Caption").keep_next(leads))

@@ -14,7 +14,7 @@ use crate::study::answers::plan::Schedule;
 use crate::study::answers::plan::planner::Step;
 use crate::study::answers::verdict;
 use crate::study::emission::blast;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 const SIZE: (f64, f64) = (900.0, 330.0);
 /// Okabe and Ito's colours, which colour-blind people tell apart; each with its own dashes, for print in grey.

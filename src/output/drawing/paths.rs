@@ -15,7 +15,7 @@ pub fn draw(site: &Site, accounts: &[(&Explanation, &Account)], language: Langua
     for &(explanation, account) in accounts {
         section::draw(&mut svg, top, site, &explanation.reading, account, language);
         top += HEIGHT;
-        if site.has_several_ways() && planned.insert(&account.source) {
+        if site.has_several_paths() && planned.insert(&account.source) {
             plan::draw(&mut svg, top, site, &explanation.reading, &explanation.paths(&account.source), language);
             top += HEIGHT;
         }

@@ -4,14 +4,14 @@ use geo::{Coord, Rect};
 
 use super::section::{BARRIER, BUILDING, HEIGHT, PATH, REFLECTED, WIDTH};
 use super::svg::{INK, Svg, round_step};
+use crate::engine::diffraction::side_paths::SidePath;
 use crate::language::{Language, figure, say};
 use crate::site::Site;
 use crate::site::grid::{bounds, grown};
-use crate::site::screens::ways::Way;
 use crate::site::segment::{cross, dot, length, rings};
 use crate::study::answers::explain::Share;
-use crate::study::answers::strands::Strand;
-use crate::study::levels::meter::Reading;
+use crate::study::answers::path_contributions::PathContribution;
+use crate::study::levels::receiver_levels::Reading;
 
 /// The most paths that are drawn, and the least share of one.
 const MOST_PATHS: usize = 8;
@@ -79,34 +79,40 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
 
 /// That of the loudest piece. A reflection is drawn without its way round.
 fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
-    let (account, edge) = (path.account, path.account.price.edge());
-    let side = [Strand::Left, Strand::Right].iter().position(|&strand| strand == path.strand);
+    let (account, edge) = (path.account, path.account.attenuation.edge());
+    let side = [PathContribution::Left, PathContribution::Right]
+        .iter()
+        .position(|&contribution| contribution == path.contribution);
     let between = match (
-        &account.path.bounce,
-        edge.zip(side).map(|(edge, side)| edge.steps[side].as_ref().map_or(&edge.ways[side], |step| &step.0)),
+        &account.path.reflection,
+        edge.zip(side).map(|(edge, side)| edge.steps[side].as_ref().map_or(&edge.side_paths[side], |step| &step.0)),
     ) {
-        (Some(bounce), _) => vec![bounce.at],
-        (None, Some(Way::Round { corners, .. })) => corners.clone(),
+        (Some(reflection), _) => vec![reflection.at],
+        (None, Some(SidePath::Round { corners, .. })) => corners.clone(),
         (None, _) => Vec::new(),
     };
     [vec![account.start.at], between, vec![receiver]].concat()
 }
 
 fn style(path: &Share) -> String {
-    let colour = match path.strand {
+    let colour = match path.contribution {
         _ if path.account.reflector.is_some() => REFLECTED,
-        Strand::Left | Strand::Right => ROUND,
+        PathContribution::Left | PathContribution::Right => ROUND,
         _ => PATH,
     };
-    let dashes = if matches!(path.strand, Strand::Through | Strand::Right) { r#" stroke-dasharray="6 3""# } else { "" };
+    let dashes = if matches!(path.contribution, PathContribution::Through | PathContribution::Right) {
+        r#" stroke-dasharray="6 3""#
+    } else {
+        ""
+    };
     format!(r#"fill="none" stroke="{colour}" stroke-width="{:.1}"{dashes}"#, 0.8 + 2.4 * path.share.sqrt())
 }
 
 fn obstacles(svg: &mut Svg, site: &Site, extent: Rect, place: &dyn Fn(Coord) -> Coord) {
-    for part in site.obstacles.blocks_in(extent).flat_map(|(_, block)| &block.outline) {
+    for part in site.obstacles.bodies_in(extent).flat_map(|(_, body)| &body.outline) {
         let rings = rings(part);
         svg.path(rings.map(|ring| ring.coords().map(|&at| place(at))), &format!(r#"{BUILDING} fill-rule="evenodd""#));
     }
-    let barriers = site.obstacles.walls_in(extent).filter(|wall| site.obstacles.get(wall.obstacle).block.is_none());
+    let barriers = site.obstacles.walls_in(extent).filter(|wall| site.obstacles.get(wall.obstacle).body.is_none());
     svg.path(barriers.map(|wall| [wall.line.start, wall.line.end].map(place)), BARRIER);
 }

@@ -4,13 +4,13 @@ use geo::{Contains, Line};
 
 use super::plot::Plot;
 use super::svg::{INK, Svg};
+use crate::engine::diffraction::side_paths::SidePath;
 use crate::engine::exact::edges::Miss;
 use crate::language::{Language, Phrase, figure, say};
 use crate::model::stage::stage_name;
 use crate::site::Site;
-use crate::site::screens::ways::Way;
 use crate::study::answers::explain::Account;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// The size of one section.
 pub const WIDTH: f64 = 900.0;
@@ -43,7 +43,7 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
         .map(|point| point.1)
         .chain(walls.iter().map(|wall| wall.2))
         .chain([sight.start, sight.end])
-        .chain(account.path.bounce.as_ref().map(|bounce| bounce.edge.elevation));
+        .chain(account.path.reflection.as_ref().map(|reflection| reflection.edge.elevation));
     let (low, high) = elevations.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
     let (run, room) = (sight.run.max(1.0), (high - low).max(4.0));
     let plot = Plot {
@@ -59,7 +59,7 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     plot.axes(svg, &x_title, &say!("elevation-m").get(language));
 
     for own in walls.chunk_by(|a, b| a.0 == b.0) {
-        let is_a_building = site.obstacles.get(own[0].0).block.is_some();
+        let is_a_building = site.obstacles.get(own[0].0).body.is_some();
         for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
             let ((_, near, roof), (_, far, _)) = (pair[0], pair[pair.len() - 1]);
             let style = if is_a_building { BUILDING } else { BARRIER };
@@ -67,8 +67,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
             svg.path([[at(near, foot), at(near, roof), at(far, roof), at(far, foot)]], style);
         }
     }
-    if let Some(bounce) = &account.path.bounce {
-        let line = [plot.y.0 + 0.05 * room, bounce.edge.elevation].map(|elevation| at(bounce.t, elevation));
+    if let Some(reflection) = &account.path.reflection {
+        let line = [plot.y.0 + 0.05 * room, reflection.edge.elevation].map(|elevation| at(reflection.t, elevation));
         svg.path([line], &format!(r#"stroke="{REFLECTED}" stroke-width="3""#));
     }
     let surface = || profile.iter().map(|&(t, elevation)| at(t, elevation));
@@ -77,7 +77,7 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
     let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
-    let edges = || account.price.edges().iter().map(|edge| at(edge.t, edge.elevation));
+    let edges = || account.attenuation.edges().iter().map(|edge| at(edge.t, edge.elevation));
     let over = edges().next().map(|_| [source].into_iter().chain(edges()).chain([receiver]));
     svg.path(over, &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#));
     for edge in edges().take(1).chain(edges().next_back()) {
@@ -109,19 +109,18 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
     let mut walls: Vec<_> = crossed.collect();
     // A roof that an end stands on is drawn from there.
     for (t, end) in [(0.0, plan.start), (1.0, plan.end)] {
-        let under =
-            site.obstacles.blocks_in(geo::Rect::new(end, end)).filter(|(_, block)| block.outline.contains(&end));
-        walls.extend(under.map(|(index, block)| (index, t, block.roof)));
+        let under = site.obstacles.bodies_in(geo::Rect::new(end, end)).filter(|(_, body)| body.outline.contains(&end));
+        walls.extend(under.map(|(index, body)| (index, t, body.roof)));
     }
     walls.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     walls
 }
 
 fn caption(account: &Account, language: Language) -> String {
-    let screening = account.price.edge().map_or(say!("unscreened").get(language), |edge| {
+    let screening = account.attenuation.edge().map_or(say!("unscreened").get(language), |edge| {
         let obstacle = account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from);
-        let (delta, loss) = (edge.path_difference, account.price.losses().screening);
-        let is_endless = edge.ways.iter().all(|way| matches!(way, Way::Closed));
+        let (delta, loss) = (edge.path_difference, account.attenuation.losses().screening);
+        let is_endless = edge.side_paths.iter().all(|way| matches!(way, SidePath::Closed));
         match edge.miss {
             Some(Miss { path_difference, .. }) => say!(
                 "past-a-corner",

@@ -4,8 +4,8 @@
 //! fingerprint of its inputs and the hash of its content. So after any interruption a file is *current* if both match, and
 //! *ours* if the hash does; nothing else is ever deleted. One entry a file lets several shards share a folder.
 
-pub mod archive;
-pub mod shelf;
+pub mod disk_cache;
+pub mod spill_cache;
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};

@@ -18,7 +18,7 @@ use crate::model::stage::{Footprint, Stage};
 use crate::output::contour::Band;
 use crate::output::tables::Cell;
 use crate::site::grid::Grid;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 pub const NAME: &str = "contours.gpkg";
 
@@ -145,7 +145,7 @@ impl GeoPackage {
             let mut present = own
                 .or_insert_with(|| stage.structures().into_iter().filter(is_on_the_grid).map(&mut number).collect())
                 .clone();
-            present.extend(stage.sources().into_iter().chain(stage.listening_places()).map(number));
+            present.extend(stage.sources().into_iter().chain(stage.receiver_footprints()).map(number));
             present.into_iter().for_each(|number| items[number].1.push(&stage.id));
         }
         for (item, present) in items {

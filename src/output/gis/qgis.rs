@@ -7,8 +7,8 @@ use serde_json::{Value as Json, json};
 use super::geopackage::{self, layer_of};
 use crate::language::{Language, Phrase, say};
 use crate::model::inputs::Inputs;
-use crate::model::listening::{MapLimit, limit_name};
 use crate::model::metric::Metric;
+use crate::model::receivers::{MapLimit, limit_name};
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::{self, Scale};
 use crate::output::drawing::svg::round_step;
@@ -195,7 +195,7 @@ impl<'a> Project<'a> {
     ) -> Vec<Json> {
         let mut present = BTreeSet::new();
         for stage in stages {
-            present.extend(stage.sources().iter().chain(&stage.listening_places()).filter_map(layer_of));
+            present.extend(stage.sources().iter().chain(&stage.receiver_footprints()).filter_map(layer_of));
             let structures = [
                 ("barriers", stage.barriers.is_empty()),
                 ("buildings", stage.buildings.is_empty()),

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value as Json, json};
 
-use super::chapter::{Block, Chapter, blasting, conditions, evaluation, method, results};
+use super::chapter::{Chapter, Content, blasting, conditions, evaluation, method, results};
 use super::drawing::{charts, paths};
 use super::tables::{Cell, Grid};
 use super::template::Templates;
@@ -17,7 +17,7 @@ use crate::model::stage::stage_name;
 use crate::study::answers::explain::{Share, of_reading};
 use crate::study::answers::verdict;
 use crate::study::emission::{Term, emissions};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 pub const NAME: &str = "report.html";
 const MOST_SECTIONS: usize = 6;
@@ -25,7 +25,7 @@ const MOST_SECTIONS: usize = 6;
 /// `viewer` is what [`viewer::data`] gave.
 pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
     let (study, language) = (&chapter.inputs.study, chapter.inputs.study.language);
-    let shown = |parts: Vec<Vec<Block>>| Vec::from_iter(parts.iter().flatten().map(|block| to_json(block, language)));
+    let shown = |parts: Vec<Vec<Content>>| Vec::from_iter(parts.iter().flatten().map(|block| to_json(block, language)));
     let tightest = verdict::tightest(chapter.readings);
     let context = json!({
         "style": include_str!("../templates/report.css"),
@@ -44,16 +44,16 @@ pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
     Templates::new(language).render(NAME, &context)
 }
 
-fn to_json(block: &Block, language: Language) -> Json {
+fn to_json(block: &Content, language: Language) -> Json {
     let texts = |all: &[Phrase]| Vec::from_iter(all.iter().map(|text| text.get(language)));
     match block {
-        Block::Heading(text) => json!({ "tag": "h2", "text": text.get(language) }),
-        Block::Subheading(text) => json!({ "tag": "h3", "text": text.get(language) }),
-        Block::Text(text) | Block::Sheet(text, ..) => json!({ "tag": "p", "text": text.get(language) }),
-        Block::Verdict(text, is_good) => json!({ "tag": "verdict", "text": text.get(language), "is_good": is_good }),
-        Block::List(items) => json!({ "tag": "ul", "entries": texts(items) }),
-        Block::Drawing(svg) => json!({ "tag": "figure", "svg": svg }),
-        Block::Table(Grid { caption, groups, columns, rows, notes }) => {
+        Content::Heading(text) => json!({ "tag": "h2", "text": text.get(language) }),
+        Content::Subheading(text) => json!({ "tag": "h3", "text": text.get(language) }),
+        Content::Text(text) | Content::Sheet(text, ..) => json!({ "tag": "p", "text": text.get(language) }),
+        Content::Verdict(text, is_good) => json!({ "tag": "verdict", "text": text.get(language), "is_good": is_good }),
+        Content::List(items) => json!({ "tag": "ul", "entries": texts(items) }),
+        Content::Drawing(svg) => json!({ "tag": "figure", "svg": svg }),
+        Content::Table(Grid { caption, groups, columns, rows, notes }) => {
             let cell = |cell: &Cell| {
                 let text = cell.text(language);
                 let class = match cell {
@@ -84,12 +84,12 @@ fn to_json(block: &Block, language: Language) -> Json {
     }
 }
 
-fn under(heading: Phrase, blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
+fn under(heading: Phrase, blocks: impl IntoIterator<Item = Content>) -> Vec<Content> {
     let mut blocks = blocks.into_iter().peekable();
-    blocks.peek().is_some().then_some(Block::Heading(heading)).into_iter().chain(blocks).collect()
+    blocks.peek().is_some().then_some(Content::Heading(heading)).into_iter().chain(blocks).collect()
 }
 
-fn receivers(chapter: &Chapter) -> Vec<Block> {
+fn receivers(chapter: &Chapter) -> Vec<Content> {
     let row = |reading: &Reading| {
         let precision = reading.precision();
         let source =
@@ -123,7 +123,7 @@ fn receivers(chapter: &Chapter) -> Vec<Block> {
     let sources = (!worst.is_empty()).then(|| Grid::new(caption, columns, worst.into_iter().map(row)).noting(note));
     under(
         say!("results"),
-        results::grids(chapter).into_iter().chain(sources).map(|grid| Block::Table(grid.shortened())),
+        results::grids(chapter).into_iter().chain(sources).map(|grid| Content::Table(grid.shortened())),
     )
 }
 
@@ -131,7 +131,7 @@ fn metrics(chapter: &Chapter) -> BTreeSet<Metric> {
     chapter.readings.iter().map(|reading| reading.metric).collect()
 }
 
-fn progress(chapter: &Chapter) -> Vec<Block> {
+fn progress(chapter: &Chapter) -> Vec<Content> {
     let limited = BTreeSet::from_iter(
         chapter.readings.iter().filter(|reading| reading.limit_db().is_some()).map(|reading| reading.metric),
     );
@@ -140,11 +140,11 @@ fn progress(chapter: &Chapter) -> Vec<Block> {
         .filter(|metric| limited.contains(metric) || (metric.is_blast() && limited.is_empty()));
     let charts = charted
         .filter_map(|metric| charts::levels(chapter.stages, chapter.readings, metric, chapter.inputs.study.language));
-    under(say!("against-the-face"), charts.map(Block::Drawing))
+    under(say!("against-the-face"), charts.map(Content::Drawing))
 }
 
 /// For each metric, the way from the loudest source to the receiver that governs.
-fn workings(chapter: &Chapter) -> Vec<Block> {
+fn workings(chapter: &Chapter) -> Vec<Content> {
     let study = &chapter.inputs.study;
     let governing =
         |metric: Metric| verdict::governing(chapter.readings.iter().filter(|reading| reading.metric == metric));
@@ -183,10 +183,10 @@ fn workings(chapter: &Chapter) -> Vec<Block> {
         let rows = account.terms.iter().map(term).chain([sum]).chain(ways.iter().take(8).map(path));
         let columns = vec![say!("term"), "dB".into(), say!("working"), say!("reference")];
         let grid = Grid::new(say!("terms-rounded"), columns, rows);
-        let drawing = Block::Drawing(paths::draw(&site, &[(&explanation, account)], study.language));
-        [drawing, Block::Table(grid)]
+        let drawing = Content::Drawing(paths::draw(&site, &[(&explanation, account)], study.language));
+        [drawing, Content::Table(grid)]
             .into_iter()
-            .chain((!account.bands.is_empty()).then(|| Block::Table(results::terms_by_octave(&account.bands))))
+            .chain((!account.bands.is_empty()).then(|| Content::Table(results::terms_by_octave(&account.bands))))
     };
     let chosen = chosen.into_iter().filter(|reading| reading.limit_db().is_some() == are_limited).take(MOST_SECTIONS);
     under(say!("workings"), chosen.flat_map(working))

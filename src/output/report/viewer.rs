@@ -13,8 +13,8 @@ use crate::digest::Digest;
 use crate::error::Result;
 use crate::language::rounded;
 use crate::model::inputs::Inputs;
-use crate::model::listening::MapLimit;
 use crate::model::metric::Metric;
+use crate::model::receivers::MapLimit;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::{self, Scale};
 use crate::output::drawing::picture::{data_uri, resample};
@@ -25,7 +25,7 @@ use crate::site::grid::Grid;
 use crate::study::answers::verdict::severity;
 use crate::study::emission::emissions;
 use crate::study::levels::batch::map_digest;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// Pixels in all the pictures together, and along the longer side of one.
 const MOST_PIXELS: usize = 12_000_000;

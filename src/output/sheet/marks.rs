@@ -16,7 +16,7 @@ use crate::output::drawing::svg::{INK, Svg};
 use crate::site::Spot;
 use crate::site::grid::{Grid, grown};
 use crate::site::segment::{heading, left_of, length, rings};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 pub const GROUND: &str = "#7a5a2a";
 const SOURCE: &str = "#00d0e0";
@@ -169,7 +169,7 @@ pub fn sources_of<'a>(frame: &Frame, stages: &[&'a Stage], metric: Option<Metric
 
 /// Draws the boundaries and some sources, and gives the marks that it used.
 pub fn sources(svg: &mut Svg, frame: &Frame, stages: &[&Stage], sources: &[Footprint]) -> BTreeSet<Mark> {
-    let boundaries = draw(svg, frame, stages, &visible(frame, stages, Stage::listening_places));
+    let boundaries = draw(svg, frame, stages, &visible(frame, stages, Stage::receiver_footprints));
     &boundaries | &draw(svg, frame, stages, sources)
 }
 

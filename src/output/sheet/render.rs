@@ -25,7 +25,7 @@ impl Renderer {
     /// With the fonts in the folder that `YAMABIKO_FONTS` names, or else those of the package, or else the system's.
     pub fn new() -> Self {
         let mut fonts = Database::new();
-        match std::env::var_os("YAMABIKO_FONTS").map(Into::into).or_else(|| crate::carried::folder("fonts")) {
+        match std::env::var_os("YAMABIKO_FONTS").map(Into::into).or_else(|| crate::bundled_data::folder("fonts")) {
             Some(folder) => fonts.load_fonts_dir(folder),
             None => fonts.load_system_fonts(),
         }

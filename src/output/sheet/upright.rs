@@ -10,7 +10,7 @@ use super::labels::Labels;
 use super::marks::{self, GROUND, Mark, Pin};
 use super::{Sheet, panel};
 use crate::language::{Language, figure, position_name, say};
-use crate::model::listening::Section;
+use crate::model::receivers::Section;
 use crate::output::drawing::svg::{INK, Svg, round_step, ticks};
 use crate::site::grid::Grid;
 use crate::site::segment::{cut, distance, foot, length};
@@ -86,7 +86,7 @@ fn obstacles(svg: &mut Svg, line: &LineString, site: &Site, at: &dyn Fn(f64, f64
             .filter_map(|wall| Some((cut(leg, wall.line)?.t, wall)));
         let mut ends = vec![0.0, 1.0];
         for (t, wall) in cuts.filter(|(t, _)| (0.0..=1.0).contains(t)) {
-            if site.obstacles.get(wall.obstacle).block.is_some() {
+            if site.obstacles.get(wall.obstacle).body.is_some() {
                 ends.push(t);
             } else {
                 Mark::Barrier.trace(svg, &[corner(t, wall.elevation(&site.terrain, place(t))).into()]);
@@ -96,10 +96,10 @@ fn obstacles(svg: &mut Svg, line: &LineString, site: &Site, at: &dyn Fn(f64, f64
         ends.sort_by(f64::total_cmp);
         for (near, far) in ends.windows(2).map(|pair| (pair[0], pair[1])) {
             let middle = place(near.midpoint(far));
-            for (_, block) in
-                site.obstacles.blocks_in(Rect::new(middle, middle)).filter(|(_, block)| block.outline.contains(&middle))
+            for (_, body) in
+                site.obstacles.bodies_in(Rect::new(middle, middle)).filter(|(_, body)| body.outline.contains(&middle))
             {
-                let [[a, b], [d, c]] = [near, far].map(|t| corner(t, block.roof));
+                let [[a, b], [d, c]] = [near, far].map(|t| corner(t, body.roof));
                 Mark::Building.trace(svg, &[vec![a, b, c, d, a]]);
                 drawn.insert(Mark::Building);
             }

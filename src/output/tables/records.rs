@@ -16,7 +16,7 @@ use crate::study::answers::exposure::Exposure;
 use crate::study::answers::plan::Schedule;
 use crate::study::answers::plan::planner::{Allowance, Step};
 use crate::study::levels::judgement::Precision;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 const PLACED: &[&str] =
     &["stage", "receiver", "easting", "northing", "height", "metric", "level_db", "limit_db", "margin_db", "judged_db"];

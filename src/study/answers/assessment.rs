@@ -6,13 +6,13 @@ use crate::acoustics::level::Level;
 use crate::language::{Phrase, figure, say};
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::listening::ROUND_THE_CLOCK;
 use crate::model::metric::Metric;
+use crate::model::receivers::ROUND_THE_CLOCK;
 use crate::model::stage::{Stage, stage_name};
 use crate::study::emission::emissions;
 use crate::study::levels::judgement::{Judgement, Precision, total};
-use crate::study::levels::listeners::{Compass, listeners};
-use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::receivers::{Compass, receivers};
 use crate::study::levels::scene::Scene;
 
 /// Measures that raise a level by more than this get a warning, dB. A low barrier may add less, by lifting the path off
@@ -33,7 +33,12 @@ pub struct Entry<'a> {
 }
 
 /// Receiver by receiver. `bare` are the readings without the measures.
-pub fn entries<'a>(study: &Study, meter: &mut Meter, readings: &'a [Reading], bare: &[Reading]) -> Vec<Entry<'a>> {
+pub fn entries<'a>(
+    study: &Study,
+    receiver_levels: &mut ReceiverLevels,
+    readings: &'a [Reading],
+    bare: &[Reading],
+) -> Vec<Entry<'a>> {
     let (mut order, mut worst) = (HashMap::new(), BTreeMap::new());
     for reading in readings {
         let count = order.len();
@@ -55,7 +60,7 @@ pub fn entries<'a>(study: &Study, meter: &mut Meter, readings: &'a [Reading], ba
     entries.iter_mut().for_each(|entry| entry.without_db = without.get(&entry.key()).copied());
     for measure in &study.measures {
         let heard: Vec<Reading> =
-            measure.alone.iter().flat_map(|stage| read_for(study, meter, stage, &entries)).collect();
+            measure.alone.iter().flat_map(|stage| read_for(study, receiver_levels, stage, &entries)).collect();
         let alone = levels(&heard);
         entries.iter_mut().for_each(|entry| entry.alone_db.push(alone.get(&entry.key()).copied()));
     }
@@ -106,18 +111,18 @@ fn levels(readings: &[Reading]) -> HashMap<Key, f64> {
 }
 
 /// The readings of a stage that some of the entries need.
-fn read_for(study: &Study, meter: &mut Meter, stage: &Stage, entries: &[Entry]) -> Vec<Reading> {
+fn read_for(study: &Study, receiver_levels: &mut ReceiverLevels, stage: &Stage, entries: &[Entry]) -> Vec<Reading> {
     let own = entries.iter().map(|entry| entry.reading).filter(|reading| reading.stage == stage.id);
-    let (receivers, metrics): (BTreeSet<&Id>, BTreeSet<Metric>) =
+    let (ids, metrics): (BTreeSet<&Id>, BTreeSet<Metric>) =
         own.map(|reading| (&reading.receiver, reading.metric)).unzip();
-    if receivers.is_empty() {
+    if ids.is_empty() {
         return Vec::new();
     }
     let scene = Scene::of(study, stage);
-    let (mut emissions, mut listeners) = (emissions(study, stage), listeners(study, stage, &scene.site));
+    let (mut emissions, mut receivers) = (emissions(study, stage), receivers(study, stage, &scene.site));
     emissions.retain(|emission| metrics.contains(&emission.metric));
-    listeners.retain(|listener| receivers.contains(&listener.id));
-    meter.read(stage, &scene, &emissions, &listeners)
+    receivers.retain(|receiver| ids.contains(&receiver.id));
+    receiver_levels.read(stage, &scene, &emissions, &receivers)
 }
 
 /// A `without` may give a stage something that it does not have even with the measure.

@@ -10,18 +10,18 @@ use crate::acoustics::level::decibels;
 use crate::acoustics::losses::Losses;
 use crate::acoustics::octaves::{A_WEIGHTING, OCTAVES, Octaves};
 use crate::digest::Digest;
-use crate::engine::exact::iso::{self, Ground};
+use crate::engine::exact::attenuation::Attenuation;
+use crate::engine::exact::iso::{self, GroundEffect};
 use crate::engine::exact::path::trace;
-use crate::engine::exact::price::Price;
 use crate::engine::exact::{Piece, pieces};
 use crate::engine::pattern::Pattern;
-use crate::engine::transfer::Journey;
+use crate::engine::transfer::PathContext;
 use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::metric::Metric;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Route, emissions};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// One term in every octave. An octave that carries no sound has no finite value.
 pub struct Row {
@@ -42,10 +42,10 @@ impl Row {
 }
 
 /// The losses of some pieces together, in each octave.
-fn losses(site: &Site, journey: Journey, pieces: &[Piece], receiver: Spot) -> [Losses; OCTAVES] {
+fn losses(site: &Site, context: PathContext, pieces: &[Piece], receiver: Spot) -> [Losses; OCTAVES] {
     let priced = |piece: &Piece| {
-        let path = trace(site, journey, piece.spot, receiver)?;
-        Some((piece.share, iso::price(site, journey.law.iso?, journey.mirror, &path).bands))
+        let path = trace(site, context, piece.spot, receiver)?;
+        Some((piece.share, iso::attenuation(site, context.model.iso?, context.reflector, &path).bands))
     };
     let all = Vec::from_iter(pieces.iter().filter_map(priced));
     std::array::from_fn(|band| Losses::weighted(all.iter().map(|(share, bands)| (*share, bands[band]))))
@@ -53,17 +53,18 @@ fn losses(site: &Site, journey: Journey, pieces: &[Piece], receiver: Spot) -> [L
 
 /// The rows down to the levels add up. Those after them take the loudest piece's ground and screening apart.
 pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -> Vec<Row> {
-    let &Passage { emission, mirror, pattern, path, price, .. } = passage;
-    let journey = emission.route.transfer().journey(site, mirror);
-    let (Price::Iso(price), Some(iso)) = (price, journey.law.iso) else { return Vec::new() };
-    let (losses, gain) = (losses(site, journey, pieces, receiver), decibels(gain(site, pattern, receiver)));
+    let &Passage { emission, reflector, pattern, path, attenuation, .. } = passage;
+    let context = emission.route.transfer().context(site, reflector);
+    let (Attenuation::Iso(attenuation), Some(iso)) = (attenuation, context.model.iso) else { return Vec::new() };
+    let (losses, gain) = (losses(site, context, pieces, receiver), decibels(gain(site, pattern, receiver)));
     let row = |symbol, db: &dyn Fn(usize) -> f64| Row { symbol, db: std::array::from_fn(db), working: String::new() };
     let power = |band: usize| emission.level().0 - WHOLE_SPACE_DB + decibels(iso.spectrum.0[band]) - A_WEIGHTING[band];
     let level = |band: usize| power(band) + WHOLE_SPACE_DB + gain + decibels(losses[band].transfer());
-    let solid_angle = if let Ground::Alternative { solid_angle, .. } = price.ground { solid_angle } else { 0.0 };
+    let solid_angle =
+        if let GroundEffect::Alternative { solid_angle, .. } = attenuation.ground { solid_angle } else { 0.0 };
 
     let mut rows = vec![row("L_W", &power)];
-    rows.extend(mirror.map(|_| row("10 lg(1 - α)", &|band| -losses[band].reflection)));
+    rows.extend(reflector.map(|_| row("10 lg(1 - α)", &|band| -losses[band].reflection)));
     rows.extend([
         row("D_c", &|_| gain + solid_angle),
         Row {
@@ -76,7 +77,7 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
     ]);
     rows.extend((iso.c0_db > 0.0).then(|| row("C_met", &|band| losses[band].weather)));
     rows.extend([row("L", &level), row("L_A", &|band| level(band) + A_WEIGHTING[band])]);
-    if let Ground::General(regions) = &price.ground {
+    if let GroundEffect::General(regions) = &attenuation.ground {
         let region =
             |(symbol, &(factor, db)): (_, &(f64, Octaves))| Row { symbol, db, working: format!("G = {factor:.2}") };
         rows.extend(["A_s", "A_m", "A_r"].into_iter().zip(regions).map(region));
@@ -84,15 +85,15 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
     let detour = |symbol, detour: Detour, cap_db: f64| Row {
         symbol,
         db: detour.attenuation().map(|db| db.min(cap_db)),
-        working: format!("z = {:.3}, e = {:.2}, K_met = {:.3}", detour.path_difference, detour.between, detour.bending)
+        working: format!("z = {:.3}, e = {:.2}, K_met = {:.3}", detour.path_difference, detour.between, detour.k_met)
             + &if detour.several > 0.0 && detour.several < 1.0 || (detour.several == 0.0 && detour.between > 0.0) {
                 format!(", w = {:.2}", detour.several)
             } else {
                 String::new()
             },
     };
-    rows.extend(price.top.as_ref().map(|top| detour("D_z top", top.detour, top.detour.cap_db())));
-    let sides = ["D_z left", "D_z right"].into_iter().zip(price.sides);
+    rows.extend(attenuation.top.as_ref().map(|top| detour("D_z top", top.detour, top.detour.cap_db())));
+    let sides = ["D_z left", "D_z right"].into_iter().zip(attenuation.sides);
     rows.extend(sides.filter_map(|(symbol, side)| Some(detour(symbol, side?, f64::INFINITY))));
     rows
 }
@@ -104,18 +105,20 @@ fn gain(site: &Site, pattern: Option<&Pattern>, receiver: Spot) -> f64 {
 /// The share of a route's A-weighted energy at 1 m that arrives in each octave.
 fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
     let (transfer, mut sums) = (route.transfer(), [0.0; OCTAVES]);
-    let echoes = route
+    let image_sources = route
         .reflections()
-        .echoes(site, receiver, None)
+        .image_sources(site, receiver, None)
         .into_iter()
-        .map(|echo| (Some(echo.mirror), echo.pattern, echo.pieces));
-    for (mirror, pattern, pieces) in
-        echoes.chain([(None, route.pattern().cloned(), pieces(site, transfer, None, receiver))])
+        .map(|echo| (Some(echo.reflector), echo.pattern, echo.pieces));
+    for (reflector, pattern, pieces) in
+        image_sources.chain([(None, route.pattern().cloned(), pieces(site, transfer, None, receiver))])
     {
-        let (losses, gain) =
-            (losses(site, transfer.journey(site, mirror), &pieces, receiver), gain(site, pattern.as_ref(), receiver));
-        for (band, share) in transfer.law.iso.iter().flat_map(|iso| iso.spectrum.0).enumerate() {
-            // An octave that a mirror does not reflect has no number for its later losses.
+        let (losses, gain) = (
+            losses(site, transfer.context(site, reflector), &pieces, receiver),
+            gain(site, pattern.as_ref(), receiver),
+        );
+        for (band, share) in transfer.model.iso.iter().flat_map(|iso| iso.spectrum.0).enumerate() {
+            // An octave that a reflector does not reflect has no number for its later losses.
             sums[band] += (share * gain * losses[band].transfer()).max(0.0);
         }
     }

@@ -15,7 +15,7 @@ use crate::study::cautions::enclosures::refuse_inside;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
-use crate::study::levels::meter::{Ear, Meter};
+use crate::study::levels::receiver_levels::{ReceiverLevels, ReceiverPoint};
 use crate::study::levels::scene::Scene;
 
 /// The fit for one blast and metric. All in dB.
@@ -62,7 +62,7 @@ impl Shot {
 }
 
 pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit>, Vec<Phrase>)> {
-    let (mut meter, mut ranges) = (Meter::new(study), OutOfRange::default());
+    let (mut receiver_levels, mut ranges) = (ReceiverLevels::new(study), OutOfRange::default());
     let mut residuals: BTreeMap<(Id, Metric), Vec<Shot>> = BTreeMap::new();
     // The metrics of one row are one shot.
     let shots = (1..).zip(measurements.chunk_by(|a, b| a.place.to_phrase() == b.place.to_phrase()));
@@ -72,10 +72,15 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit
         let absent = || measured.place.refuse(say!("metric-not-given", metric = measured.metric.name(), id));
         let houses = Houses::of(study, stage);
         refuse_inside(&houses, measured.spot, &say!("the-measurement"), &measured.place)?;
-        let ways = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
-        let ways: Vec<&Emission> = ways.iter().filter(|emission| emission.metric == measured.metric).collect();
-        ranges.note(ways.first().ok_or_else(absent)?);
-        let predicted = meter.levels(&Scene::of(study, stage), &ways, &[Ear { spot: measured.spot, facade: None }])[0];
+        let side_paths = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
+        let side_paths: Vec<&Emission> =
+            side_paths.iter().filter(|emission| emission.metric == measured.metric).collect();
+        ranges.note(side_paths.first().ok_or_else(absent)?);
+        let predicted = receiver_levels.levels(
+            &Scene::of(study, stage),
+            &side_paths,
+            &[ReceiverPoint { spot: measured.spot, facade: None }],
+        )[0];
         let present = blast.offsets_db.iter().find(|offset| offset.0 == measured.metric).map_or(0.0, |offset| offset.1);
         residuals.entry((id.clone(), measured.metric)).or_default().push(Shot {
             number,

@@ -6,15 +6,15 @@ use geo::{Coord, Line, LineString};
 use ndarray::Array2;
 
 use crate::model::Study;
-use crate::model::listening::Section;
 use crate::model::metric::Metric;
+use crate::model::receivers::Section;
 use crate::model::stage::Stage;
 use crate::site::Spot;
 use crate::site::grid::Grid;
 use crate::site::segment::{length, segments};
 use crate::study::emission::{Emission, emissions};
+use crate::study::levels::fast_levels::FastLevels;
 use crate::study::levels::scene::Scene;
-use crate::study::levels::scout::Scout;
 
 /// The steps of the lattice along the line and upwards.
 const COLUMNS: usize = 192;
@@ -41,14 +41,14 @@ pub fn along(line: &LineString, distance: f64) -> Coord {
     leg.start + leg.delta() * ((distance - start) / length(leg.delta()))
 }
 
-pub fn cut(study: &Study, scout: &mut Scout, stage: &Stage, section: &Section, metric: Metric) -> Cut {
+pub fn cut(study: &Study, fast_levels: &mut FastLevels, stage: &Stage, section: &Section, metric: Metric) -> Cut {
     let (scene, emissions) = (Scene::of(study, stage), emissions(study, stage));
     let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
     let (step, rise) =
         (geo::Length::length(&geo::Euclidean, &section.line) / COLUMNS as f64, section.height / ROWS as f64);
     let places: Vec<Coord> = (0..=COLUMNS).map(|column| along(&section.line, step * column as f64)).collect();
     let row = |row: usize| places.iter().map(move |&at| Spot { at, height: (rise * row as f64).max(LOWEST) });
-    let levels = scout.levels(&scene, &emissions, &Vec::from_iter((0..=ROWS).flat_map(row)));
+    let levels = fast_levels.levels(&scene, &emissions, &Vec::from_iter((0..=ROWS).flat_map(row)));
     let node =
         |(row, column): (usize, usize)| levels[row * places.len() + column].map_or(f32::NAN, |level| level.0 as f32);
     let lattice = Array2::from_shape_fn((ROWS + 1, places.len()), node);

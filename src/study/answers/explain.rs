@@ -1,25 +1,25 @@
 //! A level taken apart, term by term, for a reader with a calculator.
 
 use super::bands::{self, Row};
-use super::strands::{self, Strand};
+use super::path_contributions::{self, PathContribution};
 use super::terms::{Passage, on_the_way};
 use crate::acoustics::level::{Energy, Level};
 use crate::acoustics::losses::Losses;
+use crate::engine::exact::attenuation::Attenuation;
 use crate::engine::exact::path::{Path, trace};
-use crate::engine::exact::price::Price;
 use crate::engine::exact::{Piece, pieces};
 use crate::engine::pattern::Pattern;
-use crate::engine::reflections::Echo;
+use crate::engine::reflections::ImageSource;
 use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::mirror::Mirror;
+use crate::site::reflector::Reflector;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Emission, Outlet, Term, emissions};
-use crate::study::levels::listeners::Listener;
-use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::receivers::Receiver;
 use crate::study::levels::scene::Scene;
 
 /// One metric's level at one place.
@@ -28,7 +28,7 @@ pub struct Explanation {
     pub accounts: Vec<Account>,
 }
 
-/// One emission's way to the receiver, direct or by one mirror. Its terms add up to its level.
+/// One emission's way to the receiver, direct or by one reflector. Its terms add up to its level.
 pub struct Account {
     pub source: Id,
     /// Whether it is the virtual point source of something in a tunnel.
@@ -47,11 +47,11 @@ pub struct Account {
     /// The standard's table of terms; empty for the papers' method.
     pub bands: Vec<Row>,
     /// The ways that it takes past the screen, each with its share of its level.
-    pub strands: Vec<(Strand, f64)>,
+    pub contributions: Vec<(PathContribution, f64)>,
     /// The piece whose path is loudest, and that path.
     pub start: Spot,
     pub path: Path,
-    pub price: Price,
+    pub attenuation: Attenuation,
     /// The id of the barrier or building that governs it.
     pub obstacle: Option<Id>,
     /// An open charge's peak overpressure without screening, Pa.
@@ -61,7 +61,7 @@ pub struct Account {
 /// One path of a source's sound.
 pub struct Share<'a> {
     pub account: &'a Account,
-    pub strand: Strand,
+    pub contribution: PathContribution,
     pub level: Level,
     /// Of all that arrives from the source.
     pub share: f64,
@@ -73,9 +73,11 @@ impl Explanation {
         let own = || self.accounts.iter().filter(|account| account.source == *source);
         let total: Energy = own().map(|account| account.level.energy()).sum();
         let mut paths = Vec::new();
-        for (account, &(strand, share)) in own().flat_map(|a| a.strands.iter().map(move |strand| (a, strand))) {
+        for (account, &(contribution, share)) in
+            own().flat_map(|a| a.contributions.iter().map(move |contribution| (a, contribution)))
+        {
             let energy = account.level.energy() * share;
-            paths.push(Share { account, strand, level: energy.level(), share: energy.0 / total.0 });
+            paths.push(Share { account, contribution, level: energy.level(), share: energy.0 / total.0 });
         }
         paths.sort_by(|a, b| b.share.total_cmp(&a.share));
         paths
@@ -108,15 +110,22 @@ impl Account {
 impl Share<'_> {
     pub fn title(&self) -> Phrase {
         let mut parts = self.account.way();
-        parts.extend((self.strand != Strand::Straight || parts.is_empty()).then(|| self.strand.phrase()));
+        parts.extend(
+            (self.contribution != PathContribution::Straight || parts.is_empty()).then(|| self.contribution.phrase()),
+        );
         Phrase::List(parts)
     }
 }
 
-/// Every metric of a stage at a listener's loudest place.
-pub fn explain(study: &Study, meter: &mut Meter, stage: &Stage, listener: &Listener) -> Vec<Explanation> {
+/// Every metric of a stage at a receiver's loudest place.
+pub fn explain(
+    study: &Study,
+    receiver_levels: &mut ReceiverLevels,
+    stage: &Stage,
+    receiver: &Receiver,
+) -> Vec<Explanation> {
     let (scene, emissions) = (Scene::of(study, stage), emissions(study, stage));
-    let readings = meter.read(stage, &scene, &emissions, std::slice::from_ref(listener));
+    let readings = receiver_levels.read(stage, &scene, &emissions, std::slice::from_ref(receiver));
     readings.into_iter().map(|reading| of_reading(stage, &scene.site, &emissions, reading)).collect()
 }
 
@@ -127,8 +136,10 @@ pub fn of_reading(stage: &Stage, site: &Site, emissions: &[Emission], reading: R
         let (route, receiver) = (&emission.route, reading.spot);
         let direct = pieces(site, route.transfer(), None, receiver);
         accounts.push(account(stage, site, emission, (None, route.pattern(), &direct), receiver));
-        for Echo { mirror, pieces, pattern } in route.reflections().echoes(site, receiver, reading.ear().facade) {
-            accounts.push(account(stage, site, emission, (Some(mirror), pattern.as_ref(), &pieces), receiver));
+        for ImageSource { reflector, pieces, pattern } in
+            route.reflections().image_sources(site, receiver, reading.point().facade)
+        {
+            accounts.push(account(stage, site, emission, (Some(reflector), pattern.as_ref(), &pieces), receiver));
         }
     }
     accounts.sort_by(|a, b| b.level.0.total_cmp(&a.level.0));
@@ -139,38 +150,38 @@ fn account(
     stage: &Stage,
     site: &Site,
     emission: &Emission,
-    (mirror, pattern, pieces): (Option<&Mirror>, Option<&Pattern>, &[Piece]),
+    (reflector, pattern, pieces): (Option<&Reflector>, Option<&Pattern>, &[Piece]),
     receiver: Spot,
 ) -> Account {
     let transfer = emission.route.transfer();
-    let (journey, losses) =
-        (transfer.journey(site, mirror), Losses::weighted(pieces.iter().map(|p| (p.share, p.losses))));
+    let (context, losses) =
+        (transfer.context(site, reflector), Losses::weighted(pieces.iter().map(|p| (p.share, p.losses))));
     let loudest = pieces.iter().max_by(|a, b| a.energy().total_cmp(&b.energy()));
     let start = loudest.map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
-    let path = trace(site, journey, start, receiver).expect("a piece has a path");
-    let price = Price::of(site, journey, &path);
-    let passage = Passage { emission, mirror, pattern, losses, path: &path, price: &price };
+    let path = trace(site, context, start, receiver).expect("a piece has a path");
+    let attenuation = Attenuation::of(site, context, &path);
+    let passage = Passage { emission, reflector, pattern, losses, path: &path, attenuation: &attenuation };
     let terms = [emission.terms.clone(), on_the_way(site, &passage, receiver)].concat();
     let id = |obstacle: usize| site.obstacles.get(obstacle).id.clone();
     let charge =
-        stage.charges.find(&emission.source).filter(|_| emission.metric == Metric::ChargeLp && mirror.is_none());
+        stage.charges.find(&emission.source).filter(|_| emission.metric == Metric::ChargeLp && reflector.is_none());
     Account {
         source: emission.source.clone(),
         is_beam: matches!(pattern, Some(Pattern::Beam(_))),
         outlet: emission.outlet.clone(),
-        reflector: mirror.map(|mirror| id(mirror.obstacles[0])),
+        reflector: reflector.map(|reflector| id(reflector.obstacles[0])),
         delay: emission.metric.adds_pressures().then_some(emission.event),
         level: Level(terms.iter().map(|term| term.db).sum()),
         terms,
         pieces: pieces.len(),
         losses,
         bands: bands::table(site, &passage, pieces, receiver),
-        strands: strands::shares(site, journey, pieces, receiver),
+        contributions: path_contributions::shares(site, context, pieces, receiver),
         start,
-        obstacle: price.edge().and_then(|edge| edge.obstacle).map(id),
+        obstacle: attenuation.edge().and_then(|edge| edge.obstacle).map(id),
         peak_pa: charge
             .map(|charge| charge.cover.peak_overpressure(1000.0 * charge.charge_kg) / path.sight.length.max(1.0)),
         path,
-        price,
+        attenuation,
     }
 }

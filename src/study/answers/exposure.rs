@@ -42,7 +42,7 @@ pub fn exposures(stage: &Stage, metric: Metric, grid: Grid, levels: &Array2<f32>
         outline.lines_iter().flat_map(along).flat_map(round).fold(f32::NAN, |a, &b| a.max(b))
     };
     let at_buildings: Vec<f32> = stage.buildings.iter().map(|building| loudest(&building.outline)).collect();
-    let exposure = |limit: &crate::model::items::Item<crate::model::listening::Limit>| {
+    let exposure = |limit: &crate::model::items::Item<crate::model::receivers::Limit>| {
         let is_above = |level: &&f32| f64::from(**level) > limit.level_db;
         Exposure {
             stage: stage.id.clone(),

@@ -14,8 +14,8 @@ use crate::model::stage::Stage;
 use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
 use crate::study::emission::{Emission, emissions, metrics};
-use crate::study::levels::listeners::{Listener, listeners};
-use crate::study::levels::meter::{Meter, Reading};
+use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::receivers::{Receiver, receivers};
 use crate::study::levels::scene::Scene;
 
 /// Heights are tried in tenths of a metre up to this.
@@ -96,15 +96,20 @@ impl<'a> Trial<'a> {
     pub fn failures(&self, case: usize, design: Design) -> Vec<Reading> {
         let stage = self.stage(case, design);
         let scene = Scene::of(self.study, &stage);
-        let (all, mut meter) = (listeners(self.study, &stage, &scene.site), Meter::new(self.study));
+        let (all, mut receiver_levels) = (receivers(self.study, &stage, &scene.site), ReceiverLevels::new(self.study));
         let mut readings = Vec::new();
         for metric in metrics(&self.cases[case].1) {
-            let is_bound = |listener: &&Listener| {
-                !listener.judge(&stage, metric).limits.is_empty()
-                    && !self.excused.contains(&(case, listener.id.clone(), metric))
+            let is_bound = |receiver: &&Receiver| {
+                !receiver.judge(&stage, metric).limits.is_empty()
+                    && !self.excused.contains(&(case, receiver.id.clone(), metric))
             };
             let own = Vec::from_iter(self.cases[case].1.iter().filter(|emission| emission.metric == metric).cloned());
-            readings.extend(meter.read(&stage, &scene, &own, &Vec::from_iter(all.iter().filter(is_bound).cloned())));
+            readings.extend(receiver_levels.read(
+                &stage,
+                &scene,
+                &own,
+                &Vec::from_iter(all.iter().filter(is_bound).cloned()),
+            ));
         }
         readings.retain(Reading::exceeds);
         readings.sort_by(|a, b| severity(b).total_cmp(&severity(a)));
@@ -117,7 +122,7 @@ impl<'a> Trial<'a> {
         side_paths::doubt(
             self.study,
             built.iter().zip(&self.cases).map(|(stage, case)| (stage, case.1.clone())),
-            listeners,
+            receivers,
         )
     }
 
@@ -156,12 +161,17 @@ impl<'a> Trial<'a> {
 
     /// Some readings of one case, with the levels that their spots have with another design.
     pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
-        let (scene, mut meter) = (Scene::of(self.study, &self.stage(case, design)), Meter::new(self.study));
+        let (scene, mut receiver_levels) =
+            (Scene::of(self.study, &self.stage(case, design)), ReceiverLevels::new(self.study));
         let mut all = Vec::new();
         for alike in readings.chunk_by(|a, b| a.metric == b.metric) {
             let emissions: Vec<&Emission> =
                 self.cases[case].1.iter().filter(|emission| emission.metric == alike[0].metric).collect();
-            let levels = meter.levels(&scene, &emissions, &Vec::from_iter(alike.iter().map(|reading| reading.ear())));
+            let levels = receiver_levels.levels(
+                &scene,
+                &emissions,
+                &Vec::from_iter(alike.iter().map(|reading| reading.point())),
+            );
             all.extend(alike.iter().zip(levels).map(|(&reading, level)| Reading { level, ..reading.clone() }));
         }
         all

@@ -13,7 +13,7 @@ use crate::language::Phrase;
 use crate::model::items::{Item, Items};
 use crate::site::segment::{length, segments};
 use crate::site::structures::{Barrier, Top};
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// Longer barriers get longer stretches.
 const MOST_STRETCHES: f64 = 24.0;

@@ -1,65 +1,69 @@
 //! What happens to an emission on its way, as lines of a calculation.
 
-use crate::acoustics::diffraction::Curve;
-use crate::acoustics::ground::Ground;
+use crate::acoustics::diffraction::DiffractionCurve;
+use crate::acoustics::ground::GroundClass;
 use crate::acoustics::level::decibels;
 use crate::acoustics::losses::Losses;
 use crate::acoustics::reflection::size_weight;
 use crate::choice::Choice;
+use crate::engine::diffraction::side_paths::SidePath;
+use crate::engine::exact::attenuation::Attenuation;
 use crate::engine::exact::edges::Edge;
 use crate::engine::exact::iso;
 use crate::engine::exact::papers::{self, Lift, passing};
 use crate::engine::exact::path::Path;
-use crate::engine::exact::price::Price;
 use crate::engine::pattern::Pattern;
-use crate::engine::transfer::Law;
+use crate::engine::transfer::PropagationModel;
 use crate::language::{Phrase, figure, say};
-use crate::site::mirror::Mirror;
-use crate::site::screens::ways::Way;
+use crate::site::reflector::Reflector;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Emission, Reference, Term};
 
-/// An emission's paths to a receiver, directly or by one mirror.
+/// An emission's paths to a receiver, directly or by one reflector.
 pub struct Passage<'a> {
     pub emission: &'a Emission,
-    pub mirror: Option<&'a Mirror>,
-    /// As that mirror turns it.
+    pub reflector: Option<&'a Reflector>,
+    /// As that reflector turns it.
     pub pattern: Option<&'a Pattern>,
     /// Of all the pieces together.
     pub losses: Losses,
     /// Of the loudest piece.
     pub path: &'a Path,
-    pub price: &'a Price,
+    pub attenuation: &'a Attenuation,
 }
 
 /// From the level at 1 m to that at the receiver.
 pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
-    let &Passage { emission, mirror, pattern, losses, path, price } = passage;
-    let law = emission.route.transfer().law;
+    let &Passage { emission, reflector, pattern, losses, path, attenuation } = passage;
+    let model = emission.route.transfer().model;
     let mut terms = spreading(site, emission, pattern, receiver, losses.spreading);
-    terms.extend(match price {
-        Price::Papers(price) => by_the_papers(site, law, (mirror, losses), path, price),
-        Price::Iso(price) => by_the_standard(site, (mirror, losses), price),
+    terms.extend(match attenuation {
+        Attenuation::Papers(attenuation) => by_the_papers(site, model, (reflector, losses), path, attenuation),
+        Attenuation::Iso(attenuation) => by_the_standard(site, (reflector, losses), attenuation),
     });
     terms
 }
 
 /// Each is what the A-weighted sum loses.
-fn by_the_standard(site: &Site, (mirror, losses): (Option<&Mirror>, Losses), price: &iso::Price) -> Vec<Term> {
+fn by_the_standard(
+    site: &Site,
+    (reflector, losses): (Option<&Reflector>, Losses),
+    attenuation: &iso::Attenuation,
+) -> Vec<Term> {
     let term =
         |name: Phrase, working: String, loss: f64, symbol| Term::new(name, working, -loss, Reference::Iso(symbol));
-    let reflection = mirror.map(|mirror| {
-        let id = &site.obstacles.get(mirror.obstacles[0]).id;
+    let reflection = reflector.map(|reflector| {
+        let id = &site.obstacles.get(reflector.obstacles[0]).id;
         term(say!("term-reflection", id), "10 lg(1 - α)".into(), losses.reflection, "L_im")
     });
-    let screening = price.edge.as_ref().map_or((say!("term-screening"), String::new()), |edge| {
+    let screening = attenuation.edge.as_ref().map_or((say!("term-screening"), String::new()), |edge| {
         (screened_by(site, edge), format!("z = {:.3}", edge.path_difference))
     });
-    let (ground, symbol) = match price.ground {
-        iso::Ground::General([source, middle, receiver]) => {
+    let (ground, symbol) = match attenuation.ground {
+        iso::GroundEffect::General([source, middle, receiver]) => {
             (format!("G_s = {:.2}, G_m = {:.2}, G_r = {:.2}", source.0, middle.0, receiver.0), "A_gr")
         }
-        iso::Ground::Alternative { mean_height, solid_angle, .. } => {
+        iso::GroundEffect::Alternative { mean_height, solid_angle, .. } => {
             (format!("h_m = {mean_height:.2}, D_Ω = {solid_angle:.2}"), "A_gr (h_m)")
         }
     };
@@ -78,64 +82,65 @@ fn screened_by(site: &Site, edge: &Edge) -> Phrase {
 
 fn by_the_papers(
     site: &Site,
-    law: Law,
-    (mirror, losses): (Option<&Mirror>, Losses),
+    model: PropagationModel,
+    (reflector, losses): (Option<&Reflector>, Losses),
     path: &Path,
-    price: &papers::Price,
+    attenuation: &papers::Attenuation,
 ) -> Vec<Term> {
     let mut terms = Vec::new();
-    if let Some((mirror, bounce)) = mirror.zip(path.bounce.as_ref()) {
-        let (id, shares) = (&site.obstacles.get(mirror.obstacles[0]).id, passing(site, law.curve, &bounce.edge).0);
-        let weight = bounce.weight * price.exposed * size_weight(law.curve, mirror.length);
+    if let Some((reflector, reflection)) = reflector.zip(path.reflection.as_ref()) {
+        let (id, shares) =
+            (&site.obstacles.get(reflector.obstacles[0]).id, passing(site, model.curve, &reflection.edge).0);
+        let weight = reflection.weight * attenuation.exposed * size_weight(model.curve, reflector.length);
         let weight = if weight < 1.0 { format!(", × {weight:.3}") } else { String::new() };
-        let (alpha, t, s) = (figure(mirror.absorption.of(law.curve), 3), shares.over, shares.round());
+        let (alpha, t, s) = (figure(reflector.absorption.of(model.curve), 3), shares.over, shares.round());
         let working = format!("10 lg (1 - α)(1 - t)(1 - s), α = {alpha}, t = {t:.3}, s = {s:.3}{weight}");
         terms.push(Term::new(say!("term-reflection", id), working, -losses.reflection, Reference::Ours));
     }
-    terms.push(screening(site, law.curve, price.edge.as_ref(), losses.screening));
-    if law.is_works_noise {
+    terms.push(screening(site, model.curve, attenuation.edge.as_ref(), losses.screening));
+    if model.is_works_noise {
         let name = say!("term-ground");
         terms.push(Term::new(
             name,
-            ground(path, price.shares, price.lift),
+            ground(path, attenuation.shares, attenuation.lift),
             -losses.ground,
             Reference::Yoshinaga("eq. 7"),
         ));
     }
     if losses.beyond_cap.abs() > 1e-9 {
-        let name = match mirror {
+        let name = match reflector {
             None => say!("term-cap"),
             Some(_) => say!("term-faint"),
         };
         terms.push(Term::new(name, say!("working-cap", cap = site.cap_db), -losses.beyond_cap, Reference::Ours));
     }
-    if law.is_works_noise && site.air.is_some() {
+    if model.is_works_noise && site.air.is_some() {
         terms.push(Term::new(say!("term-air"), "", -losses.air, Reference::Other("ISO 9613-1")));
     }
     terms
 }
 
-fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term {
+fn screening(site: &Site, curve: DiffractionCurve, edge: Option<&Edge>, loss: f64) -> Term {
     let (frequency, reference) = match curve {
-        Curve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
-        Curve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
+        DiffractionCurve::Works => (String::new(), Reference::Yoshinaga("eq. 8")),
+        DiffractionCurve::Tone { hz } => (format!(", {hz} Hz"), Reference::Other("Maekawa")),
     };
     let Some(edge) = edge else { return Term::new(say!("term-screening"), "", -loss, reference) };
     let obstacle = edge.obstacle.map(|index| site.obstacles.get(index));
     let name = screened_by(site, edge);
     let delta = |symbol: &str, delta: f64| format!("{symbol} = {delta:.4}: {:.2}", curve.attenuation(delta));
     let mut working = vec![delta("δ", edge.path_difference), delta("δ₀", edge.levelled) + &frequency];
-    for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.ways) {
+    for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.side_paths) {
         working.extend(match way {
-            Way::Open => Some(delta(symbol, -edge.miss.map_or(0.0, |miss| miss.path_difference))),
-            Way::Round { path_difference, .. } => Some(delta(symbol, *path_difference)),
-            Way::Closed => None,
+            SidePath::Open => Some(delta(symbol, -edge.miss.map_or(0.0, |miss| miss.path_difference))),
+            SidePath::Round { path_difference, .. } => Some(delta(symbol, *path_difference)),
+            SidePath::Closed => None,
         });
     }
     for (symbol, (way, top)) in
         ["δL′", "δR′"].into_iter().zip(&edge.steps).filter_map(|(symbol, step)| Some((symbol, step.as_ref()?)))
     {
-        if let Way::Round { path_difference, .. } = way {
+        if let SidePath::Round { path_difference, .. } = way {
             working.push(format!("{} ({})", delta(symbol, *path_difference), delta("δ′", *top)));
         }
     }
@@ -149,7 +154,7 @@ fn screening(site: &Site, curve: Curve, edge: Option<&Edge>, loss: f64) -> Term 
 
 /// The distance, and the directivity or the rim. `loss` is the spreading of the source's own shape.
 fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiver: Spot, loss: f64) -> Vec<Term> {
-    let per_decade = emission.route.transfer().law.spreading_db;
+    let per_decade = emission.route.transfer().model.spreading_db;
     let distance = |name: Phrase, loss: f64, reference| {
         Term::new(name, format!("-{per_decade} lg {:.2}", 10f64.powf(loss / per_decade)), -loss, reference)
     };
@@ -184,7 +189,7 @@ fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiv
 }
 
 fn ground(path: &Path, shares: [f64; 4], Lift { over, round, crossing }: Lift) -> Phrase {
-    let met = Ground::ALL.map(Ground::word).into_iter().zip(shares).filter(|&(_, share)| share > 0.0005);
+    let met = GroundClass::ALL.map(GroundClass::word).into_iter().zip(shares).filter(|&(_, share)| share > 0.0005);
     let shares = met.map(|(name, share)| {
         say!("percent-of", name = Phrase::named("ground", name), percent = figure(100.0 * share, 1))
     });

@@ -6,7 +6,7 @@ use super::exposure::Exposure;
 use crate::language::{Phrase, say};
 use crate::model::items::Id;
 use crate::model::stage::Stage;
-use crate::study::levels::meter::Reading;
+use crate::study::levels::receiver_levels::Reading;
 
 /// One limit exceeded at one receiver.
 pub struct Breach<'a> {

@@ -30,7 +30,7 @@ pub fn refuse_inside(houses: &Houses, spot: Spot, subject: &Phrase, place: &Plac
     )))
 }
 
-pub fn refuse_listeners_inside(houses: &Houses, stage: &Stage) -> Result<()> {
+pub fn refuse_receivers_inside(houses: &Houses, stage: &Stage) -> Result<()> {
     for receiver in stage.receivers.iter() {
         refuse_inside(houses, receiver.spot, &say!("the-receiver", id = receiver.id), &receiver.place)?;
     }
@@ -74,10 +74,10 @@ pub fn doubts(houses: &Houses, site: &Site, stage: &Stage) -> Vec<Phrase> {
 
 /// What a GIS has snapped to the outline is outside.
 fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<Item = Phrase> {
-    let touches = |spot: Spot| house.block.outline.lines_iter().any(|wall| distance(wall, spot.at) < 0.005);
+    let touches = |spot: Spot| house.body.outline.lines_iter().any(|wall| distance(wall, spot.at) < 0.005);
     let is_on_it = move |position: &Position| {
         matches!(*position, Position::Outside(Shape::Point(spot))
-            if touches(spot) && !house.holds(spot) && house.block.is_above(spot.elevation(terrain)))
+            if touches(spot) && !house.holds(spot) && house.body.is_above(spot.elevation(terrain)))
     };
     stage.units.iter().filter(move |unit| is_on_it(&unit.position)).map(|unit| {
         let (id, enclosure) = (&unit.id, &house.enclosure.id);
@@ -88,9 +88,9 @@ fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<I
 /// An outline that runs up a hillside raises the mean ground, and so the roof.
 fn too_tall(house: &House, terrain: &Terrain) -> Option<Phrase> {
     let (id, height) = (&house.enclosure.id, house.enclosure.height);
-    let floor = house.block.outline.coords_iter().map(|at| terrain.elevation(at)).reduce(f64::min)?;
-    let room = figure(house.block.roof - floor, 1);
-    (house.block.roof - floor > height + TALLER).then(|| say!("uneven-ground", id, room, height))
+    let floor = house.body.outline.coords_iter().map(|at| terrain.elevation(at)).reduce(f64::min)?;
+    let room = figure(house.body.roof - floor, 1);
+    (house.body.roof - floor > height + TALLER).then(|| say!("uneven-ground", id, room, height))
 }
 
 fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Item<Tunnel>) -> Vec<Phrase> {
@@ -100,13 +100,13 @@ fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Ite
             mouth.portal + heading(mouth.azimuth) * 0.01,
             mouth.portal + heading(mouth.azimuth) * BEFORE_THE_PORTAL,
         );
-        return Vec::from_iter(house.block.outline.intersects(&ahead).then(|| say!("faces-enclosure", id, enclosure)));
+        return Vec::from_iter(house.body.outline.intersects(&ahead).then(|| say!("faces-enclosure", id, enclosure)));
     };
     let mut all = Vec::new();
     if own.enclosure.id != *enclosure {
         return all;
     }
-    let room = house.block.roof - mouth.floor(terrain, 0.0);
+    let room = house.body.roof - mouth.floor(terrain, 0.0);
     if room < mouth.radius {
         let (room, radius) = (figure(room, 1), figure(mouth.radius, 1));
         all.push(say!("roof-too-low", enclosure, room, id, radius));

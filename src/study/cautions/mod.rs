@@ -1,7 +1,7 @@
 //! Warnings about a study that can be computed but may mislead. Each is given once, however many stages it concerns.
 
+mod elevation_checks;
 pub mod enclosures;
-mod footings;
 mod methods;
 mod models;
 mod places;
@@ -38,12 +38,12 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
             [stage.traffic.digest(), stage.charges.digest(), stage.receivers.digest(), stage.boundaries.digest()];
         if sites.insert(Digest::of(&(stage.structures_digest(), portals, units, others))) {
             let (site, houses) = (study.landscape.site(stage), Houses::of(study, stage));
-            enclosures::refuse_listeners_inside(&houses, stage).map_err(|error| match study.stages.len() {
+            enclosures::refuse_receivers_inside(&houses, stage).map_err(|error| match study.stages.len() {
                 1 => error,
                 _ => error.when(say!("in-stage", stage = stage.id)),
             })?;
             all.extend(places::doubts(&site, stage));
-            all.extend(footings::doubts(&site.terrain, stage));
+            all.extend(elevation_checks::doubts(&site.terrain, stage));
             all.extend(enclosures::doubts(&houses, &site, stage));
         }
     }

@@ -68,16 +68,16 @@ fn sources_indoors(site: &Site, stage: &Stage) -> Vec<Phrase> {
     let charges = stage.charges.iter().map(|charge| (&charge.id, Shape::Point(charge.spot)));
     let warn = |(id, shape): (&Id, Shape)| {
         let middle = shape.middle(&site.terrain);
-        let mut blocks = site.obstacles.blocks_in(bounds(shape.vertices())?);
-        blocks.find_map(|(index, block)| {
+        let mut blocks = site.obstacles.bodies_in(bounds(shape.vertices())?);
+        blocks.find_map(|(index, body)| {
             let building = &site.obstacles.get(index).id;
             let at = match &shape {
-                Shape::Line { line, .. } => block.outline.clip(line, false).interior_point()?.0,
-                Shape::Area { outline, .. } => outline.intersection(&block.outline).interior_point()?.0,
+                Shape::Line { line, .. } => body.outline.clip(line, false).interior_point()?.0,
+                Shape::Area { outline, .. } => outline.intersection(&body.outline).interior_point()?.0,
                 _ => middle.at,
             };
-            let roof = figure(((block.roof - site.terrain.elevation(at)) * 100.0 - 1e-6).ceil() / 100.0, 2);
-            (block.holds(&site.terrain, Spot { at, ..middle }) && stage.enclosures.find(building).is_none())
+            let roof = figure(((body.roof - site.terrain.elevation(at)) * 100.0 - 1e-6).ceil() / 100.0, 2);
+            (body.holds(&site.terrain, Spot { at, ..middle }) && stage.enclosures.find(building).is_none())
                 .then(|| say!("source-indoors", id, building, roof))
         })
     };

@@ -7,8 +7,8 @@ use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::Site;
 use crate::study::emission::{Emission, emissions};
-use crate::study::levels::listeners::{Listener, receivers};
-use crate::study::levels::meter::Meter;
+use crate::study::levels::receiver_levels::ReceiverLevels;
+use crate::study::levels::receivers::{Receiver, named_receivers};
 use crate::study::levels::scene::Scene;
 
 /// A greater rise gets the warning, dB.
@@ -26,26 +26,27 @@ struct Rise {
 /// For the named receivers of all stages.
 pub fn at_receivers(study: &Study) -> Option<Phrase> {
     let heard = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
-    doubt(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| receivers(stage))
+    doubt(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
 }
 
-/// For some emissions of some stages, at the listeners that are chosen.
+/// For some emissions of some stages, at the receivers that are chosen.
 pub fn doubt<'a>(
     study: &Study,
     stages: impl Iterator<Item = (&'a Stage, Vec<Emission>)>,
-    listeners: fn(&Study, &Stage, &Site) -> Vec<Listener>,
+    receivers: fn(&Study, &Stage, &Site) -> Vec<Receiver>,
 ) -> Option<Phrase> {
     if study.landscape.propagation.side_paths {
         return None;
     }
-    let (with, mut meter, mut rises) = (study.landscape.with_side_paths(), Meter::new(study), Vec::new());
+    let (with, mut receiver_levels, mut rises) =
+        (study.landscape.with_side_paths(), ReceiverLevels::new(study), Vec::new());
     let has_screens =
         |stage: &Stage| !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty());
     for (stage, mut emissions) in stages.filter(|(stage, _)| has_screens(stage)) {
-        emissions.retain(|emission| emission.route.transfer().law.iso.is_none());
+        emissions.retain(|emission| emission.route.transfer().model.iso.is_none());
         let scenes = [&study.landscape, &with].map(|landscape| Scene::in_landscape(landscape, stage));
-        let listeners = listeners(study, stage, &scenes[0].site);
-        let [over, round] = scenes.map(|scene| meter.read(stage, &scene, &emissions, &listeners));
+        let receivers = receivers(study, stage, &scenes[0].site);
+        let [over, round] = scenes.map(|scene| receiver_levels.read(stage, &scene, &emissions, &receivers));
         for (over, round) in
             over.into_iter().zip(round).filter(|(over, round)| round.level.0 > over.level.0 + MATTERS_DB)
         {

@@ -5,9 +5,9 @@ use std::collections::{BTreeSet, HashSet};
 use crate::language::{Phrase, say, some_of};
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::listening::Limit;
 use crate::model::metric::Metric;
-use crate::study::levels::listeners::{is_on_the_grid, listeners};
+use crate::model::receivers::Limit;
+use crate::study::levels::receivers::{is_on_the_grid, receivers};
 
 /// `given` holds the metrics of each stage.
 pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
@@ -18,13 +18,13 @@ pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
 fn backgrounds(study: &Study) -> Vec<Phrase> {
     let (mut lacking, mut exceeding) = (BTreeSet::new(), BTreeSet::new());
     for stage in study.stages.iter().filter(|stage| stage.limits_on(Metric::Laeq).any(|limit| limit.with_background)) {
-        for listener in listeners(study, stage, &study.landscape.site(stage)) {
-            let (judge, period) = (listener.judge(stage, Metric::Laeq), stage.period.as_deref());
+        for receiver in receivers(study, stage, &study.landscape.site(stage)) {
+            let (judge, period) = (receiver.judge(stage, Metric::Laeq), stage.period.as_deref());
             let lacks = |limit: &Limit| {
                 limit.with_background && judge.background.during(limit.period.as_deref().or(period)).is_none()
             };
-            lacking.extend(judge.limits.iter().any(lacks).then(|| listener.id.clone()));
-            exceeding.extend((judge.ceiling_db(period) == Some(f64::NEG_INFINITY)).then_some(listener.id));
+            lacking.extend(judge.limits.iter().any(lacks).then(|| receiver.id.clone()));
+            exceeding.extend((judge.ceiling_db(period) == Some(f64::NEG_INFINITY)).then_some(receiver.id));
         }
     }
     let lacking = about(lacking.iter().collect(), |ids| say!("no-background", ids));

@@ -1,11 +1,11 @@
 //! A round of tunnel blasting, by the models that the scenario chooses.
 
 use super::{Emission, Reference, Route, Term};
-use crate::acoustics::diffraction::Curve;
+use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::level::decibels;
 use crate::acoustics::range::Range;
 use crate::acoustics::{funatsu, koide, utsugi};
-use crate::engine::transfer::Law;
+use crate::engine::transfer::PropagationModel;
 use crate::language::{figure, key_name, say};
 use crate::model::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
 use crate::model::metric::Metric;
@@ -65,16 +65,23 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
         let Prediction { mut terms, formula, sigma_db, inputs, distances, spreading_db } = prediction?;
         let (curve, directivity, door) = if is_low_frequency(metric) {
             let door = tunnel.door.map(|door| Term::door("door_loss_lf_db", door.loss_lf_db));
-            (Curve::Tone { hz: blast.dominant_hz }, &tunnel.directivity_lf, door)
+            (DiffractionCurve::Tone { hz: blast.dominant_hz }, &tunnel.directivity_lf, door)
         } else {
-            (Curve::Works, &tunnel.directivity, tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db)))
+            (
+                DiffractionCurve::Works,
+                &tunnel.directivity,
+                tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db)),
+            )
         };
         let offset = blast.offsets_db.iter().find(|offset| offset.0 == metric);
         terms
             .extend(offset.map(|&(_, db)| Term::new(say!("term-offset"), key_name("offset_db"), db, Reference::Given)));
         terms.extend(door);
-        let route =
-            Route::new(Shape::Mouth(tunnel.mouth()), Law { spreading_db, ..Law::impulse(curve) }, directivity.as_ref());
+        let route = Route::new(
+            Shape::Mouth(tunnel.mouth()),
+            PropagationModel { spreading_db, ..PropagationModel::impulse(curve) },
+            directivity.as_ref(),
+        );
         Some(Emission { event, sigma_db, inputs, distances, ..Emission::new(id, metric, terms, route, formula) })
     };
     predictions.into_iter().filter_map(emission).collect()

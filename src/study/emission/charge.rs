@@ -1,9 +1,9 @@
 //! Open charges under sand.
 
 use super::{Emission, Reference, Route, Term};
-use crate::acoustics::diffraction::Curve;
+use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::kobayashi::{self, Cover};
-use crate::engine::transfer::Law;
+use crate::engine::transfer::PropagationModel;
 use crate::language::{figure, say};
 use crate::model::items::{Charge, Item};
 use crate::model::metric::Metric;
@@ -26,7 +26,11 @@ pub fn emissions(charge: &Item<Charge>) -> [Emission; 2] {
         Term::new(say!("term-response"), format!("ΔL, {thickness}"), response_db, reference),
         Term::new(say!("term-a-weighting"), thickness, cover.a_weighting(), Reference::Kobayashi("section 3.3")),
     ];
-    let route = Route::new(Shape::Point(charge.spot), Law::impulse(Curve::Tone { hz: charge.dominant_hz }), None);
+    let route = Route::new(
+        Shape::Point(charge.spot),
+        PropagationModel::impulse(DiffractionCurve::Tone { hz: charge.dominant_hz }),
+        None,
+    );
     [(Metric::ChargeLp, &terms[..2]), (Metric::ChargeLa, &terms[..])].map(|(metric, terms)| Emission {
         event: charge.delay,
         inputs: vec![(kobayashi::CHARGES, charge.charge_kg), (kobayashi::THICKNESSES, cover.thickness())],

@@ -13,7 +13,7 @@ use crate::model::Study;
 use crate::model::enclosure::{Enclosure, Surface, surfaces};
 use crate::model::items::Item;
 use crate::model::stage::Stage;
-use crate::site::obstacles::Block;
+use crate::site::obstacles::Body;
 use crate::site::segment::heading;
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::terrain::Terrain;
@@ -30,7 +30,7 @@ pub struct Houses<'a>(Vec<House<'a>>);
 /// An enclosure on its ground, with its balance.
 pub struct House<'a> {
     pub enclosure: &'a Item<Enclosure>,
-    pub block: Block,
+    pub body: Body,
     pub surfaces: Vec<Surface>,
     /// A, m².
     pub absorption_area: f64,
@@ -44,7 +44,7 @@ impl<'a> Houses<'a> {
             let surfaces = surfaces(enclosure, stage.openings.iter()).expect("the openings have been checked");
             House {
                 enclosure,
-                block: Block { outline: building.outline.clone(), roof: building.roof_elevation(&terrain) },
+                body: Body { outline: building.outline.clone(), roof: building.roof_elevation(&terrain) },
                 absorption_area: absorption_area(
                     enclosure.absorption,
                     surfaces.iter().map(|surface| surface.partition),
@@ -87,7 +87,7 @@ impl<'a> Houses<'a> {
         match outside {
             _ if ways.is_empty() => ways.push(emission),
             Some(shape) => {
-                let mut way = rerouted(&emission, Transfer::new(shape, emission.route.transfer().law));
+                let mut way = rerouted(&emission, Transfer::new(shape, emission.route.transfer().model));
                 way.terms.push(share_term(say!("term-in-the-open"), left));
                 ways.push(way);
             }
@@ -99,20 +99,20 @@ impl<'a> Houses<'a> {
 
 impl House<'_> {
     pub fn holds(&self, spot: Spot) -> bool {
-        self.block.holds(&self.terrain, spot)
+        self.body.holds(&self.terrain, spot)
     }
 
     fn holds_mouth(&self, mouth: &Mouth) -> bool {
-        let is_within = |ahead: f64| self.block.outline.contains(&(mouth.portal + heading(mouth.azimuth) * ahead));
+        let is_within = |ahead: f64| self.body.outline.contains(&(mouth.portal + heading(mouth.azimuth) * ahead));
         (is_within(0.01) || is_within(AGAINST))
-            && self.block.is_above(mouth.floor(&self.terrain, 0.0) + mouth.centre_height())
+            && self.body.is_above(mouth.floor(&self.terrain, 0.0) + mouth.centre_height())
     }
 
     /// The share of a shape that is inside; and if there is one, what is left outside.
     pub fn divide(&self, shape: &Shape) -> (f64, Option<Shape>) {
-        let outline = &self.block.outline;
+        let outline = &self.body.outline;
         let is_under_the_roof = |at: Option<geo::Point>, spot: &dyn Fn(Coord) -> Spot| {
-            at.is_some_and(|at| self.block.is_above(spot(at.0).elevation(&self.terrain)))
+            at.is_some_and(|at| self.body.is_above(spot(at.0).elevation(&self.terrain)))
         };
         let (share, rest) = match shape {
             Shape::Point(spot) => (f64::from(self.holds(*spot)), None),
@@ -142,7 +142,7 @@ impl House<'_> {
     fn radiated(&self, emission: &Emission, share: f64) -> impl Iterator<Item = Emission> {
         self.surfaces.iter().map(move |surface| {
             let mut way = emission.clone();
-            way.route = Route::new(self.shape_of(surface), emission.route.transfer().law, None);
+            way.route = Route::new(self.shape_of(surface), emission.route.transfer().model, None);
             way.terms.extend((share < 1.0).then(|| share_term(say!("term-housed"), share)));
             let (house, part) = (self.enclosure.id.clone(), surface.part.clone());
             way.outlet = Some(Outlet { house, part, shared_terms: way.terms.len() });
@@ -157,7 +157,7 @@ impl House<'_> {
     }
 
     fn shape_of(&self, surface: &Surface) -> Shape {
-        let Block { outline, roof } = &self.block;
+        let Body { outline, roof } = &self.body;
         match surface.upright.clone() {
             None => Shape::Area { outline: outline.clone(), altitude: Altitude::Elevation(*roof) },
             Some((foot, parts)) => Shape::Panel(Panel { foot, parts, roof: *roof, height: self.enclosure.height }),

@@ -3,18 +3,18 @@
 use super::{Reference, Route, Setting, Term};
 use crate::acoustics::level::decibels;
 use crate::engine::pattern::{Beam, Pattern};
-use crate::engine::transfer::Law;
+use crate::engine::transfer::PropagationModel;
 use crate::language::{figure, say};
 use crate::model::items::{Depth, Tunnel};
 use crate::site::shape::Shape;
 
 /// The terms from the source's power to the power of each stand-in outside, with its route.
-/// The `law` holds from the mouth on.
+/// The `model` holds from the mouth on.
 pub fn ways_out(
     &Setting { propagation, houses, .. }: &Setting,
     tunnel: &Tunnel,
     depth: Depth,
-    law: Law,
+    model: PropagationModel,
 ) -> Vec<(Vec<Term>, Route)> {
     let Some(bore) = tunnel.bore else { return Vec::new() };
     let air = propagation.air.as_ref();
@@ -28,7 +28,7 @@ pub fn ways_out(
     let reference = Reference::Fujimoto(bore.equation());
     let working = format!("10 lg(P_T / P), x = {place}, α = {}", bore.absorption);
     let through = Term::new(say!("term-tunnel"), working, decibels(total), reference);
-    let mouth = Route::new(Shape::Mouth(tunnel.mouth()), law, tunnel.directivity.as_ref());
+    let mouth = Route::new(Shape::Mouth(tunnel.mouth()), model, tunnel.directivity.as_ref());
     // No beam passes a door, or crosses an enclosure.
     if tunnel.door.is_some() || houses.round(&tunnel.mouth()).is_some() {
         let door = tunnel.door.map(|door| Term::door("door_loss_db", door.loss_db));

@@ -17,7 +17,7 @@ use crate::digest::Digest;
 use crate::engine::Factor;
 use crate::engine::pattern::Pattern;
 use crate::engine::reflections::Reflections;
-use crate::engine::transfer::{Law, Transfer};
+use crate::engine::transfer::{PropagationModel, Transfer};
 use crate::language::{Phrase, key_name, say};
 use crate::model::Study;
 use crate::model::enclosure::Part;
@@ -222,10 +222,10 @@ impl Keyed {
 }
 
 impl Route {
-    fn new(shape: Shape, law: Law, directivity: Option<&Directivity>) -> Self {
+    fn new(shape: Shape, model: PropagationModel, directivity: Option<&Directivity>) -> Self {
         let centre = shape.centre();
         Self::of(
-            Transfer::new(shape, law),
+            Transfer::new(shape, model),
             directivity.map(|table| Pattern::Directivity { centre, table: table.clone() }),
         )
     }

@@ -8,7 +8,7 @@ use crate::acoustics::iso::{Iso, WHOLE_SPACE_DB};
 use crate::acoustics::level::decibels;
 use crate::acoustics::octaves::Spectrum;
 use crate::acoustics::unit::ASSUMED_DELTA_L;
-use crate::engine::transfer::Law;
+use crate::engine::transfer::PropagationModel;
 use crate::language::{Phrase, figure, key_name, say};
 use crate::model::items::{Item, Position, Traffic, Unit};
 use crate::model::landscape::IsoSettings;
@@ -16,17 +16,17 @@ use crate::model::metric::Metric;
 use crate::site::shape::Shape;
 
 /// How the sound of a metric travels. The long-term correction is for the mean level alone (ours).
-fn law(setting: &Setting, metric: Metric, spectrum: Option<Spectrum>) -> Law {
+fn model(setting: &Setting, metric: Metric, spectrum: Option<Spectrum>) -> PropagationModel {
     let iso = setting.propagation.iso.map(|IsoSettings { ground, c0_db }| Iso {
         spectrum: spectrum.unwrap_or_else(Spectrum::of_works),
         ground,
         c0_db: if metric == Metric::Laeq { c0_db } else { 0.0 },
     });
-    Law { iso, ..Law::WORKS }
+    PropagationModel { iso, ..PropagationModel::WORKS }
 }
 
-fn formula(law: Law) -> Reference {
-    law.iso.map_or(Reference::Yoshinaga("eq. 4"), |_| Reference::Iso("A_div"))
+fn formula(model: PropagationModel) -> Reference {
+    model.iso.map_or(Reference::Yoshinaga("eq. 4"), |_| Reference::Iso("A_div"))
 }
 
 pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
@@ -53,10 +53,10 @@ pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
     let mut emissions = Vec::new();
     for (metric, own) in own_terms {
-        let law = law(setting, metric, unit.spectrum);
-        for (terms, route) in ways_out(setting, &unit.position, unit.directivity.as_ref(), law) {
+        let model = model(setting, metric, unit.spectrum);
+        for (terms, route) in ways_out(setting, &unit.position, unit.directivity.as_ref(), model) {
             let terms = power.iter().chain(&own).chain(&terms).cloned().collect();
-            emissions.push(Emission::new(&unit.id, metric, terms, route, formula(law)));
+            emissions.push(Emission::new(&unit.id, metric, terms, route, formula(model)));
         }
     }
     emissions
@@ -80,12 +80,12 @@ pub fn traffic(setting: &Setting, traffic: &Item<Traffic>) -> Vec<Emission> {
         ),
         Term::new(say!("term-road-length"), format!("10 lg {}", figure(length, 1)), decibels(length), Reference::Given),
     ];
-    let law = law(setting, Metric::Laeq, None);
+    let model = model(setting, Metric::Laeq, None);
     let emission = |(terms, route): (Vec<Term>, Route)| Emission {
         inputs: vec![(flow.speeds(), speed)],
-        ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, formula(law))
+        ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, formula(model))
     };
-    ways_out(setting, &traffic.position, None, law).into_iter().map(emission).collect()
+    ways_out(setting, &traffic.position, None, model).into_iter().map(emission).collect()
 }
 
 /// The ways by which a source's power reaches the open: the terms from the power to the level at 1 m, and the route on.
@@ -93,19 +93,19 @@ fn ways_out(
     setting: &Setting,
     position: &Position,
     directivity: Option<&Directivity>,
-    law: Law,
+    model: PropagationModel,
 ) -> Vec<(Vec<Term>, Route)> {
     let mut ways = match position {
-        Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), law, directivity))],
+        Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), model, directivity))],
         Position::Inside { tunnel, depth } => setting
             .stage
             .tunnels
             .find(tunnel)
-            .map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth, law)),
+            .map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth, model)),
     };
-    let at_one_metre = match law.iso {
-        None => Term::half_space(formula(law)),
-        Some(_) => Term::new(say!("term-whole-space"), "-11", WHOLE_SPACE_DB, formula(law)),
+    let at_one_metre = match model.iso {
+        None => Term::half_space(formula(model)),
+        Some(_) => Term::new(say!("term-whole-space"), "-11", WHOLE_SPACE_DB, formula(model)),
     };
     ways.iter_mut().for_each(|(terms, _)| terms.push(at_one_metre.clone()));
     ways

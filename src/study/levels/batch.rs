@@ -1,6 +1,6 @@
 //! Many stages' maps in one pass, computing each field once.
 //!
-//! Work goes stage by stage and, within a stage, tile by tile. A field that is needed again waits on a [`Shelf`] until its
+//! Work goes stage by stage and, within a stage, tile by tile. A field that is needed again waits on a [`SpillCache`] until its
 //! last use, so memory grows neither with the stages nor with the sources.
 
 use std::collections::{BTreeMap, HashMap};
@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 
-use super::fields::{Archive, Shelf, Values, key};
+use super::fields::{DiskCache, SpillCache, Values, key};
 use super::tally::Tally;
 use crate::digest::Digest;
 use crate::engine::{Engine, Factor, Tile};
@@ -52,8 +52,8 @@ pub struct Batch<'a> {
     study: &'a Study,
     orders: &'a [Order<'a>],
     exact: bool,
-    shelf: &'a mut dyn Shelf,
-    archive: &'a dyn Archive,
+    spill_cache: &'a mut dyn SpillCache,
+    disk_cache: &'a dyn DiskCache,
     tiles: Vec<Window>,
     /// For each field, the last order and emission that need it, and its cost.
     needs: HashMap<Digest, ((usize, usize), u64)>,
@@ -69,8 +69,8 @@ impl<'a> Batch<'a> {
         study: &'a Study,
         orders: &'a [Order<'a>],
         exact: bool,
-        shelf: &'a mut dyn Shelf,
-        archive: &'a dyn Archive,
+        spill_cache: &'a mut dyn SpillCache,
+        disk_cache: &'a dyn DiskCache,
     ) -> Self {
         let mut needs = HashMap::new();
         for (number, order) in orders.iter().enumerate() {
@@ -87,8 +87,8 @@ impl<'a> Batch<'a> {
             study,
             orders,
             exact,
-            shelf,
-            archive,
+            spill_cache,
+            disk_cache,
             tiles,
             needs,
             latest: None,
@@ -119,7 +119,7 @@ impl<'a> Batch<'a> {
                 break;
             }
             for (metric, levels) in levels {
-                self.shelf.put(Digest::of(&(metric, tile)), &Arc::new(levels))?;
+                self.spill_cache.put(Digest::of(&(metric, tile)), &Arc::new(levels))?;
             }
         }
         self.time += start.elapsed();
@@ -131,9 +131,9 @@ impl<'a> Batch<'a> {
         let mut whole = Array2::zeros(self.study.grid.shape());
         for (tile, window) in self.tiles.iter().enumerate() {
             let key = Digest::of(&(metric, tile));
-            let levels = self.shelf.get(key)?.expect("the order has been computed");
+            let levels = self.spill_cache.get(key)?.expect("the order has been computed");
             whole.slice_mut(s![window.rows.clone(), window.columns.clone()]).assign(&levels);
-            self.shelf.remove(key);
+            self.spill_cache.remove(key);
         }
         Ok(whole)
     }
@@ -161,17 +161,17 @@ impl<'a> Batch<'a> {
             let slot = |keyed: &Keyed| Digest::of(&(key(site, keyed), tile));
             let (mut fields, mut missing) = (HashMap::new(), Vec::new());
             for keyed in factors.values() {
-                match self.shelf.get(slot(keyed))? {
+                match self.spill_cache.get(slot(keyed))? {
                     Some(field) => drop(fields.insert(keyed.digest, field)),
                     None => missing.push(keyed),
                 }
             }
             if !missing.is_empty() {
                 let ready = &*ready.get_or_insert_with(|| engine.tile(grid, self.study.height));
-                let archive = self.archive;
+                let disk_cache = self.disk_cache;
                 let compute = |keyed: &&&Arc<Keyed>| {
                     let lineage = Digest::of(&(site.open, keyed.digest, grid, self.study.height));
-                    (keyed.digest, renewed(archive, ready, &keyed.factor, lineage, grid.shape()), cost(keyed))
+                    (keyed.digest, renewed(disk_cache, ready, &keyed.factor, lineage, grid.shape()), cost(keyed))
                 };
                 let computed = missing.par_iter().with_max_len(1).map(compute).inspect(|(.., cost)| done(*cost));
                 fields.extend(computed.map(|(digest, field, _)| (digest, field)).collect::<Vec<_>>());
@@ -180,9 +180,9 @@ impl<'a> Batch<'a> {
             tallies.values_mut().for_each(|tally| tally.add(emissions, &fields));
             for keyed in factors.values() {
                 if self.needs[&key(site, keyed)].0 >= (number, (chunk + 1) * AT_ONCE) {
-                    self.shelf.put(slot(keyed), &fields[&keyed.digest])?;
+                    self.spill_cache.put(slot(keyed), &fields[&keyed.digest])?;
                 } else {
-                    self.shelf.remove(slot(keyed));
+                    self.spill_cache.remove(slot(keyed));
                 }
             }
         }
@@ -202,14 +202,14 @@ impl<'a> Batch<'a> {
 }
 
 /// A field, computed only where it differs from the last of its `lineage`: the same factor among other obstacles.
-fn renewed(archive: &dyn Archive, tile: &Tile, factor: &Factor, lineage: Digest, shape: (usize, usize)) -> Values {
+fn renewed(disk_cache: &dyn DiskCache, tile: &Tile, factor: &Factor, lineage: Digest, shape: (usize, usize)) -> Values {
     if !tile.is_worth_keeping(factor) {
         return tile.field(factor, None).values;
     }
-    let earlier = archive.get(lineage, shape);
+    let earlier = disk_cache.get(lineage, shape);
     let field = tile.field(factor, earlier.as_ref());
-    if earlier.is_none_or(|earlier| earlier.marks != field.marks) {
-        archive.put(lineage, &field);
+    if earlier.is_none_or(|earlier| earlier.hashes != field.hashes) {
+        disk_cache.put(lineage, &field);
     }
     field.values
 }

@@ -14,7 +14,7 @@ use crate::study::emission::Keyed;
 pub type Values = Arc<Array2<f32>>;
 
 /// Keeps fields until they are needed, in memory or elsewhere.
-pub trait Shelf: Send {
+pub trait SpillCache: Send {
     /// Keeps a field, unless it has it already.
     fn put(&mut self, key: Digest, field: &Values) -> Result<()>;
     fn get(&mut self, key: Digest) -> Result<Option<Values>>;
@@ -23,7 +23,7 @@ pub trait Shelf: Send {
 
 /// Keeps the latest field of each source, also from one run to the next, so that the engine need only compute where the
 /// obstacles have changed. It may forget any.
-pub trait Archive: Sync {
+pub trait DiskCache: Sync {
     fn put(&self, key: Digest, field: &Field);
     fn get(&self, key: Digest, shape: (usize, usize)) -> Option<Field>;
 }

@@ -5,9 +5,9 @@
 
 use crate::acoustics::level::{Energy, Level};
 use crate::language::{fixed, rounded};
-use crate::model::listening::{Background, Limit};
+use crate::model::receivers::{Background, Limit};
 
-/// What one listener's level of one metric is held to.
+/// What one receiver's level of one metric is held to.
 #[derive(Clone, Debug, Default)]
 pub struct Judge {
     pub background: Background,

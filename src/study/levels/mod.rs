@@ -1,16 +1,16 @@
 //! Levels from emissions, with each factor computed once.
 //!
-//! [`batch`] computes them over the grid, where a [`tally`] adds up the [`fields`]. The [`meter`] computes them at the
-//! [`listeners`], each with its [`judgement`], and [`scatter`] says how single blasts lie about them. Along a boundary, the
-//! [`scout`] finds the [`summits`] at which it listens.
+//! [`batch`] computes them over the grid, where a [`tally`] adds up the [`fields`]. The [`receiver_levels`] computes them at the
+//! [`receivers`], each with its [`judgement`], and [`scatter`] says how single blasts lie about them. Along a boundary, the
+//! [`fast_levels`] finds the [`local_maxima`] at which it listens.
 
 pub mod batch;
+pub mod fast_levels;
 pub mod fields;
 pub mod judgement;
-pub mod listeners;
-pub mod meter;
+mod local_maxima;
+pub mod receiver_levels;
+pub mod receivers;
 pub mod scatter;
 pub mod scene;
-pub mod scout;
-mod summits;
 mod tally;

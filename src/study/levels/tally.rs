@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::fields::Values;
 use crate::digest::Digest;
-use crate::engine::tuned::lanes::{DB_PER_DOUBLING, LANES, at_the_widest, load, log2};
+use crate::engine::tuned::simd::{DB_PER_DOUBLING, LANES, at_the_widest, load, log2};
 use crate::model::metric::Metric;
 use crate::study::emission::Emission;
 
@@ -53,9 +53,10 @@ impl Tally {
             sums.par_chunks_mut(STRIP).enumerate().for_each(|(strip, sums)| {
                 for &(energy, transfer, pattern, reflections) in &terms {
                     let gains = pattern.map_or(&[1.0; STRIP][..], |pattern| &pattern[strip * STRIP..]);
-                    let echoes = reflections.map_or(&[0.0; STRIP][..], |reflections| &reflections[strip * STRIP..]);
+                    let image_sources =
+                        reflections.map_or(&[0.0; STRIP][..], |reflections| &reflections[strip * STRIP..]);
                     for (((sum, transfer), gain), echo) in
-                        sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains).zip(echoes)
+                        sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains).zip(image_sources)
                     {
                         let arriving = energy * transfer * gain + energy * echo;
                         *sum += if pressures { arriving.sqrt() } else { arriving };

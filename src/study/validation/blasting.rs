@@ -1,6 +1,6 @@
 //! The published figures for tunnel blasts and open charges.
 
-use super::{Basis, Figure, Section, Test, open_field, rms, rows, spot};
+use super::{Basis, Figure, Test, Topic, open_field, rms, rows, spot};
 use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::kobayashi::{Cover, Response};
 use crate::error::Place;
@@ -45,7 +45,7 @@ fn round(area: f64, lf_model: LowFrequencyModel, door: Option<Door>) -> Vec<Emis
     blast::emissions(&"round".into(), &round, &tunnel, 0)
 }
 
-pub fn koide() -> Section {
+pub fn koide() -> Topic {
     let figure = |(cut_kg, stoping, distance, _, measured): (f64, f64, f64, String, f64)| {
         let model = LowFrequencyModel::Koide { cut_kg, stoping_kg: Some(stoping).filter(|&kg| kg > 0.0) };
         let ours = level_at(round(50.0, model, None), Metric::BlastLf, distance);
@@ -57,15 +57,15 @@ pub fn koide() -> Section {
         Figure::new(say!("koide-rms"), crate::acoustics::koide::SIGMA, rms(&figures), Test::Within(0.05))
             .on(Basis::Derived),
     );
-    Section { origin: say!("published"), title: say!("validate-koide"), remark: say!("validate-koide.remark"), figures }
+    Topic { origin: say!("published"), title: say!("validate-koide"), remark: say!("validate-koide.remark"), figures }
 }
 
-pub fn utsugi() -> Section {
+pub fn utsugi() -> Topic {
     let figure = |(name, published, door): (Phrase, f64, Option<Door>)| {
         let ours = level_at(round(75.0, LowFrequencyModel::Funatsu, door), Metric::BlastLg, 1000.0) + 60.0;
         Figure::new(name, published, ours, Test::Within(0.05))
     };
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-utsugi"),
         remark: say!("validate-utsugi.remark"),
@@ -102,7 +102,7 @@ fn peaks() -> Vec<Peak> {
     rows(include_str!("../../../data/published/kobayashi_table_2.csv"))
 }
 
-pub fn kobayashi_predictions() -> Section {
+pub fn kobayashi_predictions() -> Topic {
     let single = |(grams, volume, distance, published): (f64, f64, f64, f64)| {
         Figure::new(
             format!("{grams} g, {volume} m³, {distance} m"),
@@ -122,7 +122,7 @@ pub fn kobayashi_predictions() -> Section {
     let mut figures: Vec<Figure> =
         rows(include_str!("../../../data/published/kobayashi_table_3.csv")).into_iter().map(single).collect();
     figures.extend(peaks().into_iter().filter(|peak| peak.1 == 1 || (peak.0, peak.1) == (3, 4)).map(pair));
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-kobayashi"),
         remark: say!("validate-kobayashi.remark"),
@@ -130,7 +130,7 @@ pub fn kobayashi_predictions() -> Section {
     }
 }
 
-pub fn kobayashi_measurements() -> Section {
+pub fn kobayashi_measurements() -> Topic {
     let figure = |&(case, peak, distance, a, sand_a, b, sand_b, measured, _): &Peak| {
         Figure::new(
             say!("kobayashi-case", case, peak, distance),
@@ -150,7 +150,7 @@ pub fn kobayashi_measurements() -> Section {
         Figure::new(say!("kobayashi-rms"), rms(&of_table_3), rms(&figures), Test::Within(0.5)).on(Basis::Derived),
         Figure::new(say!("kobayashi-largest"), 4.0, largest(&figures), Test::Implied(largest(&of_table_3), 0.5)),
     ]);
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-demolitions"),
         remark: say!("validate-demolitions.remark"),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use geo::Coord;
 use serde::de::DeserializeOwned;
 
-use crate::acoustics::ground::Ground;
+use crate::acoustics::ground::GroundClass;
 use crate::language::Phrase;
 use crate::site::cover::Cover;
 use crate::site::obstacles::Obstacles;
@@ -18,7 +18,7 @@ use crate::site::terrain::Terrain;
 use crate::site::{Site, Spot};
 
 /// The figures of one table or claim.
-pub struct Section {
+pub struct Topic {
     pub title: Phrase,
     /// What to call the figures that ours stand beside.
     pub origin: Phrase,
@@ -75,7 +75,7 @@ impl Figure {
     }
 }
 
-pub fn sections() -> Vec<Section> {
+pub fn sections() -> Vec<Topic> {
     vec![
         blasting::koide(),
         blasting::utsugi(),
@@ -109,7 +109,7 @@ fn field_with(barriers: &[Barrier], side_paths: bool) -> Site {
     let (terrain, id) = (Arc::new(Terrain::default()), "wall".into());
     let obstacles =
         Obstacles::new(&terrain, barriers.iter().map(|barrier| (&id, barrier)), std::iter::empty(), side_paths);
-    Site::new(terrain, Cover::new(Ground::Paved.into(), &[]), obstacles, None, 25.0, side_paths)
+    Site::new(terrain, Cover::new(GroundClass::Paved.into(), &[]), obstacles, None, 25.0, side_paths)
 }
 
 fn spot(x: f64, y: f64) -> Spot {

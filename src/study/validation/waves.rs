@@ -2,13 +2,13 @@
 
 use geo::{Coord, LineString};
 
-use super::{Basis, Figure, Section, Test, field_with, open_field, rms, rows};
+use super::{Basis, Figure, Test, Topic, field_with, open_field, rms, rows};
 use crate::acoustics::level::decibels;
 use crate::acoustics::octaves::OCTAVES;
 use crate::acoustics::reflection::Absorption;
 use crate::engine::Factor;
 use crate::engine::reflections::Reflections;
-use crate::engine::transfer::{Law, Transfer};
+use crate::engine::transfer::{PropagationModel, Transfer};
 use crate::language::{Phrase, say};
 use crate::site::Spot;
 use crate::site::shape::Shape;
@@ -37,7 +37,7 @@ impl Case {
         let site = field_with(&[Barrier { line, top, transmission_loss_db: None, absorption }], side_paths);
         let source = Spot { at: Coord { x: self.source_e, y: self.source_n }, height: SOURCE_HEIGHT };
         let receiver = Spot { at: Coord { x: self.receiver_e, y: self.receiver_n }, height: self.receiver_height };
-        let transfer = Transfer::new(Shape::Point(source), Law::WORKS);
+        let transfer = Transfer::new(Shape::Point(source), PropagationModel::WORKS);
         let reflected = Reflections { transfer: transfer.clone(), pattern: None }.at(&site, receiver, None);
         let direct = |site| Factor::Transfer(transfer.clone()).at(site, receiver, None);
         decibels(direct(&open_field()) / (direct(&site) + reflected))
@@ -62,13 +62,13 @@ fn summary(figures: &[Figure], remark: Phrase, tests: [Test; 2]) -> [Figure; 2] 
     .map(|figure| figure.on(Basis::Waves))
 }
 
-pub fn screens() -> Section {
+pub fn screens() -> Topic {
     let cases: Vec<Case> = rows(include_str!("../../../data/waves/screens.csv"));
     let [mut figures, one_path] =
         [true, false].map(|sides| Vec::from_iter(cases.iter().map(|case| case.figure(sides))));
     figures.extend(summary(&figures, Phrase::NOTHING, [Test::Within(1.8), Test::Within(3.3)]));
     figures.extend(summary(&one_path, say!("waves-one-path"), [Test::Shown; 2]));
-    Section {
+    Topic {
         title: say!("validate-screens"),
         origin: say!("calculated"),
         remark: say!("validate-screens.remark"),
@@ -76,11 +76,11 @@ pub fn screens() -> Section {
     }
 }
 
-pub fn reflectors() -> Section {
+pub fn reflectors() -> Topic {
     let cases: Vec<Case> = rows(include_str!("../../../data/waves/reflectors.csv"));
     let mut figures: Vec<Figure> = cases.iter().map(|case| case.figure(true)).collect();
     figures.extend(summary(&figures, Phrase::NOTHING, [Test::Within(0.8), Test::Shown]));
-    Section {
+    Topic {
         title: say!("validate-reflectors"),
         origin: say!("calculated"),
         remark: say!("validate-reflectors.remark"),

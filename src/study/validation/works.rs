@@ -4,18 +4,18 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use geo::Rect;
 
-use super::{Basis, Figure, Section, Test, open_field, rows, spot};
-use crate::acoustics::diffraction::Curve;
+use super::{Basis, Figure, Test, Topic, open_field, rows, spot};
+use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::fujimoto::{Bore, Model, Outline};
 use crate::acoustics::level::{decibels, ratio};
 use crate::acoustics::{spectrum, unit};
 use crate::engine::Factor;
-use crate::engine::transfer::{Law, Transfer};
+use crate::engine::transfer::{PropagationModel, Transfer};
 use crate::language::{Phrase, say};
 use crate::site::Altitude;
 use crate::site::shape::Shape;
 
-pub fn sigmas() -> Section {
+pub fn sigmas() -> Topic {
     let figure = |(work, la5, la95, measured, printed): (String, f64, f64, f64, f64)| {
         let test = if work == "dump trucks" { Test::Implied(7.29, 0.005) } else { Test::Within(0.005) };
         Figure::new(
@@ -25,7 +25,7 @@ pub fn sigmas() -> Section {
             test,
         )
     };
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-sigmas"),
         remark: say!("validate-sigmas.remark"),
@@ -33,13 +33,15 @@ pub fn sigmas() -> Section {
     }
 }
 
-pub fn point_source_errors() -> Section {
+pub fn point_source_errors() -> Topic {
     const LONG_SIDE: f64 = 100.0;
     let error = |short_side: f64, distance: f64, angle: f64| {
         let outline =
             Rect::new((-LONG_SIDE / 2.0, -short_side / 2.0), (LONG_SIDE / 2.0, short_side / 2.0)).to_polygon().into();
-        let area =
-            Factor::Transfer(Transfer::new(Shape::Area { outline, altitude: Altitude::AboveGround(1.2) }, Law::WORKS));
+        let area = Factor::Transfer(Transfer::new(
+            Shape::Area { outline, altitude: Altitude::AboveGround(1.2) },
+            PropagationModel::WORKS,
+        ));
         decibels(
             area.at(&open_field(), spot(distance * angle.cos(), distance * angle.sin()), None) * distance * distance,
         )
@@ -51,7 +53,7 @@ pub fn point_source_errors() -> Section {
             .flat_map(|angle| [1.0, 25.0, 50.0, 100.0].map(|short_side| error(short_side, ratio * LONG_SIDE, angle)));
         Figure::new(say!("at-times-the-side", ratio), published, errors.fold(0.0, f64::max), Test::Within(half_a_digit))
     };
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-point"),
         remark: say!("validate-point.remark"),
@@ -59,14 +61,21 @@ pub fn point_source_errors() -> Section {
     }
 }
 
-pub fn diffraction() -> Section {
+pub fn diffraction() -> Topic {
     let figure = |delta: f64| {
-        let left: f64 =
-            spectrum::bands().iter().map(|&(hz, share)| share * ratio(-Curve::Tone { hz }.attenuation(delta))).sum();
-        Figure::new(format!("δ = {delta} m"), Curve::Works.attenuation(delta), -decibels(left), Test::Within(0.5))
-            .on(Basis::Derived)
+        let left: f64 = spectrum::bands()
+            .iter()
+            .map(|&(hz, share)| share * ratio(-DiffractionCurve::Tone { hz }.attenuation(delta)))
+            .sum();
+        Figure::new(
+            format!("δ = {delta} m"),
+            DiffractionCurve::Works.attenuation(delta),
+            -decibels(left),
+            Test::Within(0.5),
+        )
+        .on(Basis::Derived)
     };
-    Section {
+    Topic {
         origin: say!("equation-8"),
         title: say!("validate-diffraction"),
         remark: say!("validate-diffraction.remark"),
@@ -76,13 +85,13 @@ pub fn diffraction() -> Section {
 
 /// Table 9 gives neither distances nor ground. So the source gets the paper's own prediction at the boundary, and the
 /// house lies as much farther as the paper's fall without ground implies.
-pub fn sheet_piling() -> Section {
+pub fn sheet_piling() -> Topic {
     const PREDICTED_AT_THE_BOUNDARY: f64 = 75.4;
     const DELTA_L: f64 = 6.0;
     const FALL_WITHOUT_GROUND: f64 = 10.6;
     /// Any distance gives the same on hard ground, m.
     const BOUNDARY: f64 = 10.0;
-    let source = Factor::Transfer(Transfer::new(Shape::Point(spot(0.0, 0.0)), Law::WORKS));
+    let source = Factor::Transfer(Transfer::new(Shape::Point(spot(0.0, 0.0)), PropagationModel::WORKS));
     let [near, far] = [1.0, ratio(FALL_WITHOUT_GROUND).sqrt()]
         .map(|times| source.at(&open_field(), spot(BOUNDARY * times, 0.0), None));
     let (boundary, house) = (PREDICTED_AT_THE_BOUNDARY, PREDICTED_AT_THE_BOUNDARY + decibels(far / near));
@@ -94,7 +103,7 @@ pub fn sheet_piling() -> Section {
         ]
         .map(|(name, measured, ours)| Figure::new(name, measured, ours, Test::Shown))
     };
-    Section {
+    Topic {
         origin: say!("validate-measured"),
         title: say!("validate-piling"),
         remark: say!("validate-piling.remark"),
@@ -102,7 +111,7 @@ pub fn sheet_piling() -> Section {
     }
 }
 
-pub fn tunnel_models() -> Section {
+pub fn tunnel_models() -> Topic {
     let greatest = |area: f64, outline: Outline, [first, second]: [Model; 2]| {
         let difference = |walls: f64, depth: f64| {
             let unit = Bore { model: first, area, outline, absorption: 1.0, floor_absorption: 0.0 };
@@ -118,7 +127,7 @@ pub fn tunnel_models() -> Section {
     let (round, images) = (PI * 25.0 / 2.0, [Model::Images, Model::DiffusionExact]);
     let rectangle = Outline::Rectangle { width: 8.5, height: 4.6 };
     let approximation = greatest(round, Outline::HalfRound, [Model::Diffusion, Model::DiffusionExact]);
-    Section {
+    Topic {
         origin: say!("published"),
         title: say!("validate-tunnel"),
         remark: say!("validate-tunnel.remark"),

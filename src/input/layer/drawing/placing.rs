@@ -6,7 +6,7 @@ use geo::{AffineTransform, Coord};
 
 use super::document::{Block, Document, Entity};
 use crate::error::{Place, Result};
-use crate::input::capacity::{BLOCK_DEPTH, ENTITIES};
+use crate::input::files::capacity::{BLOCK_DEPTH, ENTITIES};
 use crate::input::layer::Vertex;
 use crate::input::text::fold;
 

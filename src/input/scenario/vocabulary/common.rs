@@ -2,10 +2,10 @@
 
 pub use geo::{Coord, MultiLineString, MultiPolygon, Rect};
 
-pub use crate::input::scenario::key::Kind::{self, *};
-pub(super) use crate::input::scenario::key::table;
-pub use crate::input::scenario::key::{Declaration, Key, Vocabulary, one_of};
-pub use crate::input::value::Value;
+pub use crate::input::scenario::syntax::key::Kind::{self, *};
+pub(super) use crate::input::scenario::syntax::key::table;
+pub use crate::input::scenario::syntax::key::{Declaration, Key, Vocabulary, one_of};
+pub use crate::input::text::value::Value;
 pub use item::FILE;
 
 pub const HEIGHTS: Kind = Number(0.0, 1000.0);

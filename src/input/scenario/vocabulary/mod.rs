@@ -3,20 +3,19 @@
 //! The ranges only keep out what cannot be physical.
 
 mod common;
-mod listening;
+mod receivers;
 mod settings;
 mod site;
 mod sources;
 
+use super::syntax::key::Vocabulary;
+use crate::choice::Choice;
+use crate::model::items::Role;
 pub use common::{file, item};
-pub use listening::*;
+pub use receivers::*;
 pub use settings::*;
 pub use site::*;
 pub use sources::*;
-
-use super::key::Vocabulary;
-use crate::choice::Choice;
-use crate::model::items::Role;
 
 /// The keys of a kind of item, whose tables are written with double brackets.
 pub fn of(role: Role) -> &'static Vocabulary {
@@ -54,7 +53,7 @@ pub fn lists() -> impl Iterator<Item = &'static Vocabulary> {
 mod tests {
     use super::*;
     use crate::error::Place;
-    use crate::input::value::Data;
+    use crate::input::text::value::Data;
 
     #[test]
     fn every_table_has_its_roles_name_and_every_default_is_of_its_kind() {

@@ -3,10 +3,10 @@
 use jiff::civil::Date;
 
 use super::common::*;
-use crate::acoustics::ground::Ground;
+use crate::acoustics::ground::GroundClass;
 use crate::acoustics::iso::GroundMethod;
 use crate::choice::choices;
-use crate::input::scenario::key::Section;
+use crate::input::scenario::syntax::key::Subtable;
 use crate::language::Language;
 use crate::model::landscape::Method;
 use crate::model::presentation::ContourFormat;
@@ -27,11 +27,11 @@ table! {
     LANGUAGE: Language = ("language", one_of::<Language>(), "en");
     SCHEDULE: String = ("schedule", Text, "");
     CATALOGUE: Vec<String> = ("catalogue", NAMES, "");
-    GRID: Section = ("grid", Table(&grid::TABLE), "");
-    TERRAIN: Section = ("terrain", Table(&terrain::TABLE), "");
-    PROPAGATION: Section = ("propagation", Table(&propagation::TABLE), "");
-    CONTOURS: Section = ("contours", Table(&contours::TABLE), "");
-    MAPS: Section = ("maps", Table(&maps::TABLE), "");
+    GRID: Subtable = ("grid", Table(&grid::TABLE), "");
+    TERRAIN: Subtable = ("terrain", Table(&terrain::TABLE), "");
+    PROPAGATION: Subtable = ("propagation", Table(&propagation::TABLE), "");
+    CONTOURS: Subtable = ("contours", Table(&contours::TABLE), "");
+    MAPS: Subtable = ("maps", Table(&maps::TABLE), "");
 }
 
 table! {
@@ -50,13 +50,13 @@ table! {
 table! {
     mod propagation = "propagation";
     METHOD: Method = ("method", one_of::<Method>(), "papers");
-    GROUND: Ground = ("ground", one_of::<Ground>(), "paved");
+    GROUND: GroundClass = ("ground", one_of::<GroundClass>(), "paved");
     GROUND_FACTOR: f64 = ("ground_factor", Number(0.0, 1.0), "");
     GROUND_METHOD: GroundMethod = ("ground_method", one_of::<GroundMethod>(), "general");
     C0_DB: f64 = ("c0_db", Number(0.0, 10.0), "0");
     MAX_ATTENUATION_DB: f64 = ("max_attenuation_db", LOSSES, "25");
     SIDE_PATHS: bool = ("side_paths", Flag, "false");
-    AIR: Section = ("air", Table(&air::TABLE), "");
+    AIR: Subtable = ("air", Table(&air::TABLE), "");
 }
 
 table! {

@@ -1,8 +1,8 @@
 //! The keys of the ground, and of what stands on it.
 
 use super::common::*;
-use crate::acoustics::ground::Ground;
-use crate::input::scenario::key::Kind;
+use crate::acoustics::ground::GroundClass;
+use crate::input::scenario::syntax::key::Kind;
 
 const SHARES: Kind = Number(0.0, 1.0);
 
@@ -17,7 +17,7 @@ table! {
 table! {
     mod ground = "ground" + item + file;
     POLYGON: MultiPolygon = ("polygon", Polygon, "");
-    CLASS: Ground = ("class", one_of::<Ground>(), "");
+    CLASS: GroundClass = ("class", one_of::<GroundClass>(), "");
     GROUND_FACTOR: f64 = ("ground_factor", SHARES, "");
     [POLYGON | FILE];
 }

@@ -11,11 +11,11 @@ use crate::error::Result;
 use crate::language::{Phrase, period_name, say};
 use crate::model::Study;
 use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel};
-use crate::model::listening::ROUND_THE_CLOCK;
+use crate::model::receivers::ROUND_THE_CLOCK;
 use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
-use crate::study::levels::meter::Meter;
+use crate::study::levels::receiver_levels::ReceiverLevels;
 use planner::{Planner, STEP, Step};
 
 #[derive(Default)]
@@ -75,7 +75,12 @@ impl Plan {
     }
 }
 
-pub fn plan(study: &Study, meter: &mut Meter, set_up: SetUp, confidence: Option<f64>) -> Result<Plan> {
+pub fn plan(
+    study: &Study,
+    receiver_levels: &mut ReceiverLevels,
+    set_up: SetUp,
+    confidence: Option<f64>,
+) -> Result<Plan> {
     let stages = match set_up {
         SetUp::AsWritten => [&study.base].into_iter().chain(&study.stages).collect(),
         SetUp::Of(stage) => vec![stage],
@@ -94,7 +99,7 @@ pub fn plan(study: &Study, meter: &mut Meter, set_up: SetUp, confidence: Option<
             for (index, faces) in stretches.iter().enumerate() {
                 let stage = Stage { period: period.clone(), ..reached(faces[0]).clone() };
                 let own = stage.blasts.find(&blast.id).filter(|own| own.tunnel == blast.tunnel);
-                let planner = Planner::new(study, meter, &stage, own.unwrap_or(blast), confidence)?;
+                let planner = Planner::new(study, receiver_levels, &stage, own.unwrap_or(blast), confidence)?;
                 let until = stretches.get(index + 1).map(|next| next[0]);
                 let schedule = schedule(study, &stage, &planner, (faces, until), confidence);
                 planner.note_ranges(&schedule.steps, schedule.allowed_from, &mut ranges);

@@ -15,8 +15,8 @@ use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::emission::{Emission, blast};
-use crate::study::levels::listeners::listeners;
-use crate::study::levels::meter::Meter;
+use crate::study::levels::receiver_levels::ReceiverLevels;
+use crate::study::levels::receivers::receivers;
 use crate::study::levels::scatter::standard_deviations;
 use crate::study::levels::scene::Scene;
 
@@ -81,7 +81,7 @@ impl<'a> Planner<'a> {
     /// For a stage that has the blast's tunnel. With a `confidence`, that share of the rounds stays within each limit.
     pub fn new(
         study: &Study,
-        meter: &mut Meter,
+        receiver_levels: &mut ReceiverLevels,
         stage: &'a Stage,
         item: &'a Item<Blast>,
         confidence: Option<f64>,
@@ -90,9 +90,10 @@ impl<'a> Planner<'a> {
             (Scene::of(study, stage), stage.tunnels.find(&item.tunnel).expect("the stage has the tunnel"));
         let mut bounds = Vec::new();
         for emission in blast::emissions(&item.id, item, tunnel, 0) {
-            let mut bound = listeners(study, stage, &scene.site);
-            bound.retain(|listener| !listener.judge(stage, emission.metric).limits.is_empty());
-            let readings = meter.read(stage, &scene, &Houses::of(study, stage).let_out(vec![emission.clone()]), &bound);
+            let mut bound = receivers(study, stage, &scene.site);
+            bound.retain(|receiver| !receiver.judge(stage, emission.metric).limits.is_empty());
+            let readings =
+                receiver_levels.read(stage, &scene, &Houses::of(study, stage).let_out(vec![emission.clone()]), &bound);
             let margins = readings.iter().filter_map(|reading| Some((reading.headroom_db()?, &reading.receiver)));
             let Some((margin, receiver)) = margins.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let unknown = || Error::refusal(say!("no-scatter", metric = emission.metric.name(), id = item.id));

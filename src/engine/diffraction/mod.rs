@@ -1,0 +1,4 @@
+//! D
+
+pub mod lateral_hull;
+pub mod side_paths;

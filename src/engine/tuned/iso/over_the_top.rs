@@ -1,0 +1,141 @@
+//! Eight strings pulled taut over some tops: the lane form of [`crate::engine::exact::over_the_top`].
+
+use fearless_simd::prelude::*;
+
+use crate::acoustics::iso::{CREST_CELLS, K_MET_LENGTH, LEAST_CLEARANCE, LEAST_GAP};
+use crate::engine::tuned::sight::Sight;
+use crate::engine::tuned::simd::{Lanes, Mask, exp2, splat};
+
+/// The places that stand above eight sight lines, in any order.
+pub struct Tops<S: Simd> {
+    /// The fraction of the way, or -1 for a path that has no such top; the clearance; and 1 for a wall.
+    all: Vec<[Lanes<S>; 3]>,
+    /// The knots of the terrain that stand highest as seen from the source and from the receiver, each after its slope.
+    steepest: [[Lanes<S>; 2]; 2],
+}
+
+#[derive(Clone, Copy)]
+pub struct PathOverTop<S: Simd> {
+    /// The paths that bend, and those that bend over terrain.
+    pub is_bent: Mask<S>,
+    pub meets_terrain: Mask<S>,
+    /// As in [`crate::acoustics::iso::Detour`], with z times K_met as one.
+    pub path_difference: Lanes<S>,
+    pub between: Lanes<S>,
+    pub several: Lanes<S>,
+    /// The greatest clearance, and that at the fold.
+    pub clearance: Lanes<S>,
+    pub at_the_fold: Lanes<S>,
+}
+
+impl<S: Simd> Tops<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { all: Vec::new(), steepest: [[splat(simd, 0.0); 2]; 2] }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.all.clear();
+        self.steepest = [[splat(self.steepest[0][0].simd, 0.0); 2]; 2];
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, paths: Mask<S>, t: Lanes<S>, clearance: Lanes<S>, is_a_wall: bool) {
+        let stands = paths & clearance.simd_gt(LEAST_CLEARANCE as f32);
+        if stands.any_true() {
+            self.all.push([stands.select(t, splat(t.simd, -1.0)), clearance, splat(t.simd, f32::from(is_a_wall))]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_knot(&mut self, knot: Lanes<S>, t: Lanes<S>, clearance: Lanes<S>) {
+        if clearance.simd_gt(LEAST_CLEARANCE as f32).any_true() {
+            self.add(t.simd_lt(1.0), t, clearance, false);
+            for (steepest, slope) in self.steepest.iter_mut().zip([clearance / t, clearance / (-t + 1.0)]) {
+                let is_steeper = slope.simd_gt(steepest[0]);
+                *steepest = [is_steeper.select(slope, steepest[0]), is_steeper.select(knot, steepest[1])];
+            }
+        }
+    }
+
+    /// The first and the last knot that the strings touch; None if they touch none.
+    #[inline(always)]
+    pub fn tangents(&self) -> Option<[Lanes<S>; 2]> {
+        (!self.all.is_empty()).then_some([self.steepest[0][1], self.steepest[1][1]])
+    }
+
+    /// Goes from edge to edge, each time to the top that stands highest. `cell` is the terrain's.
+    #[inline(always)]
+    pub fn pull(&mut self, sight: &Sight<S>, cell: f32, fold: Lanes<S>) -> PathOverTop<S> {
+        let (zero, never) = (splat(fold.simd, 0.0), Mask::splat(fold.simd, false));
+        let mut over_top = PathOverTop {
+            is_bent: never,
+            meets_terrain: never,
+            path_difference: zero,
+            between: zero,
+            several: zero,
+            clearance: zero,
+            at_the_fold: zero,
+        };
+        if self.all.is_empty() {
+            return over_top;
+        }
+        let (mut at, mut slope, mut going, mut gap) = ([zero; 2], zero, !never, zero);
+        let ([mut first, mut last], mut origin, mut walls, mut moments) = ([zero; 2], zero, zero, [zero; 3]);
+        let mut is_first = true;
+        while going.any_true() {
+            let (steepest, next) = self.next(at, going.select(gap, zero + 2.0));
+            let (goes_on, step) = (going & next[0].simd_lt(1.0), [next[0] - at[0], next[1] - at[1]]);
+            let [length, excess] = sight.leg(step[0], step[1]);
+            over_top.path_difference += going.select(excess, zero);
+            over_top.at_the_fold =
+                (going & fold.simd_ge(at[0])).select(at[1] + steepest * (fold - at[0]), over_top.at_the_fold);
+            last = going.select(length, last);
+            if is_first {
+                (first, origin, over_top.is_bent) = (length, next[0], goes_on);
+            } else {
+                let (bend, x) = (going.select(slope - steepest, zero), at[0] - origin);
+                moments = [moments[0] + bend, moments[1] + bend * x, moments[2] + bend * x * x];
+                over_top.between += goes_on.select(length, zero);
+            }
+            walls += goes_on.select(next[2], zero);
+            over_top.meets_terrain |= goes_on & next[2].simd_eq(0.0);
+            over_top.clearance = over_top.clearance.max(goes_on.select(next[1], zero));
+            (at, slope, going, is_first) = ([next[0], next[1]], steepest, goes_on, false);
+            gap = sight.run.recip() * LEAST_GAP as f32;
+        }
+        let (total, ramp) = (moments[0].max(1e-12), ((CREST_CELLS[1] - CREST_CELLS[0]) as f32 * cell).max(1e-9));
+        let mean = moments[1] / total;
+        let width = (moments[2] / total - mean * mean).max(0.0).sqrt() * sight.run * 2.0;
+        over_top.several =
+            walls.simd_ge(2.0).select(zero + 1.0, ((width - CREST_CELLS[0] as f32 * cell) / ramp).max(0.0).min(1.0));
+        let reach = (first * last * sight.length / (over_top.path_difference * 2.0).max(1e-12)).sqrt();
+        over_top.path_difference *= exp2(reach * (-std::f64::consts::LOG2_E / K_MET_LENGTH) as f32);
+        over_top
+    }
+
+    /// The steepest way on from a place, to a top more than `gap` ahead or to the receiver. The tops behind are dropped.
+    #[inline(always)]
+    fn next(&mut self, at: [Lanes<S>; 2], gap: Lanes<S>) -> (Lanes<S>, [Lanes<S>; 3]) {
+        let zero = splat(gap.simd, 0.0);
+        let (mut steepest, mut next, mut kept) = (-at[1] / (-at[0] + 1.0), [zero + 1.0, zero, zero], 0);
+        let to_the_receiver = steepest;
+        for index in 0..self.all.len() {
+            let top = self.all[index];
+            let slope = (top[1] - at[1]) / (top[0] - at[0]);
+            let is_ahead = (top[0] - at[0]).simd_gt(gap) & slope.simd_gt(to_the_receiver);
+            let is_steeper = is_ahead & slope.simd_gt(steepest);
+            steepest = is_steeper.select(slope, steepest);
+            next = [
+                is_steeper.select(top[0], next[0]),
+                is_steeper.select(top[1], next[1]),
+                is_steeper.select(top[2], next[2]),
+            ];
+            self.all[kept] = top;
+            kept += usize::from(is_ahead.any_true());
+        }
+        self.all.truncate(kept);
+        (steepest, next)
+    }
+}

@@ -1,0 +1,217 @@
+//! What eight paths cost by the papers' method: the lane form of [`crate::engine::exact::papers`].
+
+pub mod ground_effect;
+pub mod lateral_diffraction;
+pub mod reflection;
+pub mod screening;
+pub mod side_paths;
+
+use fearless_simd::prelude::*;
+
+use super::obstacles::frustum::Frustum;
+use super::paths::{Estimate, Paths, Sector};
+use super::receivers::packets::Packet;
+use super::sight::CurveOnLanes;
+use super::simd::{LANES, Lanes, left_after, log2, loss_to, splat};
+use super::terrain::relief::{Batch, Relief};
+use crate::acoustics::losses::LEAST_DISTANCE;
+use crate::acoustics::reflection::{FADING_DB, FAINT_DB};
+use crate::engine::transfer::PropagationModel;
+use ground_effect::GroundTables;
+use lateral_diffraction::{LateralDiffraction, Passage};
+use reflection::{Cover, Reflection};
+use screening::Screening;
+
+/// By how much the path difference may fall across a piece, for each metre of its radius (ours).
+const ROOM_FOR_EXTENT: f32 = 0.3;
+
+struct PapersAttenuation<'a> {
+    sector: &'a Sector<'a>,
+    model: PropagationModel,
+    curve: CurveOnLanes,
+    /// The most that screening and ground take; for a reflection, the loss at which it has faded out.
+    cap: f32,
+    /// The path difference from which terrain alone reaches that, with room for the piece's extent.
+    enough: f32,
+    reflectance: f32,
+}
+
+/// The losses of eight paths but for screening and ground, dB.
+#[derive(Clone, Copy)]
+struct Open<S: Simd> {
+    loss: Lanes<S>,
+    /// What screening and ground may take before the cap is reached.
+    spare: Lanes<S>,
+    is_reflected: bool,
+}
+
+impl<S: Simd> Open<S> {
+    /// With a further loss at the reflector.
+    #[inline(always)]
+    fn after(self, loss: Lanes<S>) -> Self {
+        Self { loss: self.loss + loss, spare: self.spare - loss, ..self }
+    }
+
+    /// The transfer with these losses by screening and ground.
+    #[inline(always)]
+    fn less(&self, loss: Lanes<S>) -> Lanes<S> {
+        let capped = left_after(self.loss + loss.min(self.spare.max(0.0)));
+        if self.is_reflected {
+            capped * ((self.spare - loss) * (FADING_DB as f32).recip()).max(0.0).min(1.0)
+        } else {
+            capped
+        }
+    }
+}
+
+#[inline(always)]
+pub fn attenuation<S: Simd>(simd: S, sector: &Sector, model: PropagationModel, packets: &[&Packet]) -> Vec<Estimate> {
+    let (curve, cap, reflector) = (CurveOnLanes::new(model.curve), sector.tile.site.cap_db, sector.view.reflector);
+    let cap = if reflector.is_some() { cap.max(FAINT_DB) + FADING_DB } else { cap } as f32;
+    let enough = curve.reaching(cap) + ROOM_FOR_EXTENT * sector.probe.radius() as f32;
+    let reflectance = reflector.map_or(0.0, |reflector| reflector.reflectance(model.curve) as f32);
+    let papers = PapersAttenuation { sector, model, curve, cap, enough, reflectance };
+    let (mut estimates, mut batch, mut lateral) =
+        (Vec::with_capacity(packets.len()), Batch::new(simd), LateralDiffraction::new());
+    for packet in packets {
+        estimates.push(match packet.is_indoors() {
+            true => Estimate { is_capped: true, ..Estimate::default() },
+            false => papers.estimate(&sector.paths(simd, packet), &mut batch, &mut lateral),
+        });
+    }
+    estimates
+}
+
+impl PapersAttenuation<'_> {
+    #[inline(always)]
+    fn estimate<S: Simd>(
+        &self,
+        paths: &Paths<S>,
+        batch: &mut Batch<S>,
+        lateral: &mut LateralDiffraction<S>,
+    ) -> Estimate {
+        let (sight, zero) = (&paths.sight, splat(paths.sight.run.simd, 0.0));
+        let (doublings, outdoors) = (log2(sight.length.max(LEAST_DISTANCE as f32)), paths.packet.outdoors(zero.simd));
+        let (mut open, mut best, cover) = self.open(paths, doublings);
+        let (mut screening, frustum) = (Screening::none(outdoors.select(best.spare, zero), cover), paths.frustum());
+        let (mut relief, mut terrain) = (Relief::none(zero.simd), zero);
+        // What more often ends the search comes first: the terrain, or for a reflection the walls.
+        for is_terrain in [!open.is_reflected, open.is_reflected] {
+            if open.is_reflected && !screening.open().any_true() {
+                // Another part of the piece may see the reflector that this one does not.
+                return Estimate {
+                    error_estimate: outdoors.select(best.less(screening.least), zero).to_array(),
+                    ..Estimate::default()
+                };
+            } else if is_terrain {
+                let Some(found) = paths.relief(self.enough, batch) else {
+                    let value = outdoors.select(open.less(zero + self.cap), zero);
+                    return Estimate { value: value.to_array(), error_estimate: [0.0; LANES], is_capped: true };
+                };
+                relief = found;
+                if relief.path_difference.simd_gt(relief.levelled).any_true() {
+                    let loss = self.curve.attenuation(relief.path_difference) - self.curve.attenuation(relief.levelled);
+                    terrain = loss.max(0.0);
+                }
+                screening.add_terrain(terrain, relief.rise);
+            } else if let Some(frustum) = frustum {
+                self.screen(paths, frustum, lateral, &mut screening);
+            }
+        }
+        let ground = match frustum {
+            Some(frustum) if paths.has_soft_ground() => self.ground(paths, frustum, doublings, &relief, &screening),
+            _ => zero,
+        };
+        if let Some(cover) = &screening.cover {
+            let hidden = loss_to(cover.exposed().max(1e-6));
+            (open, best) =
+                (open.after(hidden), best.after(screening.most.simd_gt(screening.least).select(zero, hidden)));
+        }
+
+        let value = open.less(screening.loss + ground);
+        let mut error_estimate = value * self.bend(&relief, terrain);
+        if self.sector.probe.straddles_a_wall {
+            error_estimate += best.less(terrain + ground) - open.less(zero + self.cap);
+        } else if (screening.most.simd_gt(screening.least) | best.loss.simd_lt(open.loss)).any_true() {
+            error_estimate += best.less(screening.least + ground) - open.less(screening.most + ground);
+        }
+        let (value, error_estimate) = (outdoors.select(value, zero), outdoors.select(error_estimate, zero));
+        Estimate { value: value.to_array(), error_estimate: error_estimate.to_array(), is_capped: false }
+    }
+
+    #[inline(always)]
+    fn screen<S: Simd>(
+        &self,
+        paths: &Paths<S>,
+        frustum: Frustum,
+        lateral: &mut LateralDiffraction<S>,
+        screening: &mut Screening<S>,
+    ) {
+        let (curve, sight, walls) = (&self.curve, &paths.sight, paths.walls(frustum));
+        let Some(sides) = &self.sector.sides else { return screening.add_endless(curve, sight, walls) };
+        let passage = Passage { sides, view: &self.sector.view, curve, sight, wants_rise: paths.has_soft_ground() };
+        lateral.screen(&passage, walls, sides.corners.misses(frustum, sight), screening);
+    }
+
+    /// For the point itself, and for the part of its piece that a reflector reflects best.
+    #[inline(always)]
+    fn open<S: Simd>(&self, paths: &Paths<S>, doublings: Lanes<S>) -> (Open<S>, Open<S>, Option<Cover<S>>) {
+        let (view, per_doubling) = (&self.sector.view, (self.model.spreading_db * 2f64.log10()) as f32);
+        let mut loss = doublings * per_doubling;
+        if let Some(air) = self.sector.tile.tables.air.as_ref().filter(|_| self.model.is_works_noise) {
+            loss += air.attenuation(doublings);
+        }
+        let Some(reflector) = view.reflector else {
+            let open = Open { loss, spare: splat(loss.simd, self.cap), is_reflected: false };
+            return (open, open, None);
+        };
+        let reflection = Reflection::new(
+            (view, self.sector.probe),
+            (reflector, self.reflectance),
+            &self.curve,
+            &paths.sight,
+            paths.beam(),
+        );
+        let spare = (log2(reflection.direct.max(LEAST_DISTANCE as f32)) - doublings) * per_doubling + self.cap;
+        let open = Open { loss, spare, is_reflected: true };
+        (open.after(reflection.loss), open.after(reflection.least), Some(reflection.cover))
+    }
+
+    /// The sound that crosses the screens is lifted by them, and that which goes round is not.
+    #[inline(always)]
+    fn ground<S: Simd>(
+        &self,
+        paths: &Paths<S>,
+        frustum: Frustum,
+        doublings: Lanes<S>,
+        relief: &Relief<S>,
+        screening: &Screening<S>,
+    ) -> Lanes<S> {
+        let (tables, sight) = (&self.sector.tile.tables.ground, &paths.sight);
+        let (over, round) =
+            ((relief.depth + screening.rise * 0.5).max(0.0), (relief.depth + relief.rise * 0.5).max(0.0));
+        let is_mixed = screening.felt.simd_lt(screening.rise);
+        if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
+            return splat(over.simd, 0.0);
+        }
+        let shares = paths.shares(frustum);
+        let lifted = tables.attenuation(sight, doublings, over, &shares);
+        if !is_mixed.any_true() {
+            return lifted;
+        }
+        let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
+        let (high, low) = (left_after(lifted), left_after(tables.attenuation(sight, doublings, round, &shares)));
+        is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
+    }
+
+    /// How far the mean of an upright piece's top and foot lies from its middle, as a share of that. A crest close by
+    /// casts so sharp a shadow that it can fall between the middles of two pieces.
+    #[inline(always)]
+    fn bend<S: Simd>(&self, relief: &Relief<S>, loss: Lanes<S>) -> Lanes<S> {
+        let Some([top, foot]) = relief.extremes else { return splat(loss.simd, 0.0) };
+        let (levelled, middle) = (self.curve.attenuation(relief.levelled), loss.min(self.cap));
+        let top = (self.curve.attenuation(top) - levelled).max(0.0).min(self.cap);
+        let foot = (self.curve.attenuation(foot) - levelled).max(0.0).min(self.cap);
+        ((left_after(top - middle) + left_after(foot - middle)) * 0.5 - 1.0).abs()
+    }
+}

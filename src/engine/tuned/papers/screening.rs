@@ -1,0 +1,115 @@
+//! What obstacles take from eight paths, and finding that for sound that only passes over them.
+
+use fearless_simd::prelude::*;
+
+use super::reflection::Cover;
+use crate::engine::tuned::obstacles::walls::Meetings;
+use crate::engine::tuned::sight::{CurveOnLanes, Sight};
+use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, splat};
+
+/// Insertion losses in dB.
+pub struct Screening<S: Simd> {
+    /// Of the path itself.
+    pub loss: Lanes<S>,
+    /// The least and the most that a path from another part of the piece may have, where a shadow's edge falls on it.
+    pub least: Lanes<S>,
+    pub most: Lanes<S>,
+    /// More than this makes no difference.
+    pub enough: Lanes<S>,
+    /// The greatest height of an obstacle above the sight line; and with side paths, the same weighted by the share of
+    /// the sound that has to cross it.
+    pub rise: Lanes<S>,
+    pub felt: Lanes<S>,
+    /// None for direct paths.
+    pub cover: Option<Cover<S>>,
+    /// [`CurveOnLanes::harmless`] for `least`, times twice the run.
+    harmless: Option<Lanes<S>>,
+}
+
+impl<S: Simd> Screening<S> {
+    #[inline(always)]
+    pub fn none(enough: Lanes<S>, cover: Option<Cover<S>>) -> Self {
+        let zero = splat(enough.simd, 0.0);
+        Self { loss: zero, least: zero, most: zero, enough, rise: zero, felt: zero, cover, harmless: None }
+    }
+
+    #[inline(always)]
+    pub fn add_terrain(&mut self, loss: Lanes<S>, rise: Lanes<S>) {
+        (self.loss, self.most) = (self.loss.max(loss), self.most.max(loss));
+        (self.rise, self.felt) = (self.rise.max(rise), self.felt.max(rise));
+        self.raise_least(loss);
+    }
+
+    /// Notes a loss that every part of the piece has.
+    #[inline(always)]
+    pub fn raise_least(&mut self, loss: Lanes<S>) {
+        if loss.simd_gt(self.least).any_true() {
+            (self.least, self.harmless) = (self.least.max(loss), None);
+        }
+    }
+
+    /// The paths for which more could make a difference.
+    #[inline(always)]
+    pub fn open(&self) -> Mask<S> {
+        match &self.cover {
+            Some(cover) => self.least.simd_lt(self.enough) & cover.exposed().simd_gt(0.0),
+            None => self.least.simd_lt(self.enough),
+        }
+    }
+
+    /// The paths for which an edge would hide more of their reflector.
+    #[inline(always)]
+    pub fn is_hidden_by(&self, t: Lanes<S>, clearance: Lanes<S>) -> Mask<S> {
+        match &self.cover {
+            Some(cover) => cover.grows_by(t, clearance),
+            None => Mask::splat(t.simd, false),
+        }
+    }
+
+    /// The paths from which a top could take more than the least.
+    ///
+    /// δ ≤ c² / (2 t (1 - t) run), which spares most walls of a town the roots and the curves.
+    #[inline(always)]
+    pub fn may_gain(&mut self, curve: &CurveOnLanes, sight: &Sight<S>, t: Lanes<S>, clearance: Lanes<S>) -> Mask<S> {
+        let threshold = match self.harmless {
+            Some(threshold) => threshold,
+            None => *self.harmless.insert(curve.harmless(self.least) * sight.run * 2.0),
+        };
+        (clearance.max(0.0) * clearance).simd_gt(threshold * (t - t * t))
+    }
+
+    /// Adds walls that have no way round. Stops once every path has lost enough.
+    #[inline(always)]
+    pub fn add_endless(&mut self, curve: &CurveOnLanes, sight: &Sight<S>, mut walls: Meetings<S>) {
+        let (zero, never) = (splat(sight.run.simd, 0.0), Mask::splat(sight.run.simd, false));
+        // An obstacle screens all of the piece unless one of its shadow's edges falls on it.
+        let (mut obstacle, mut its_loss, mut has_edge) = ((usize::MAX, false), zero, never);
+        while let Some(wall) = walls.next() {
+            if (wall.label.obstacle, wall.label.is_incident) != obstacle {
+                self.raise_least(has_edge.select(zero, its_loss));
+                if !self.open().any_true() {
+                    break;
+                }
+                (obstacle, its_loss, has_edge) = ((wall.label.obstacle, wall.label.is_incident), zero, never);
+            }
+            has_edge |= wall.has_edge;
+            let (t, clearance, matters) = (wall.t, wall.clearance, wall.crosses | wall.has_edge);
+            self.rise = self.rise.max(wall.crosses.select(clearance, zero));
+            if let Some(cover) = &mut self.cover {
+                cover.add(wall.crosses, t, clearance);
+            }
+            if !(self.may_gain(curve, sight, t, clearance) & matters).any_true() {
+                continue;
+            }
+            let mut loss = curve.insertion_loss(sight, t, clearance);
+            if wall.label.leak > 0.0 {
+                loss = loss_to(left_after(loss) * (1.0 - wall.label.leak) + wall.label.leak);
+            }
+            its_loss = its_loss.max(wall.crosses.select(loss, zero));
+            self.loss = self.loss.max(its_loss);
+            self.most = self.most.max(matters.select(loss, zero));
+        }
+        self.raise_least(has_edge.select(zero, its_loss));
+        self.felt = self.rise;
+    }
+}

@@ -1,0 +1,4 @@
+//! R
+
+pub mod packets;
+pub mod sectors;

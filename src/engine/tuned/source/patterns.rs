@@ -1,0 +1,102 @@
+//! The lane form of [`Pattern::gain`].
+
+use fearless_simd::prelude::*;
+use rayon::prelude::*;
+
+use crate::acoustics::diffraction::DiffractionCurve;
+use crate::acoustics::directivity::Directivity;
+use crate::acoustics::losses::LEAST_DISTANCE;
+use crate::engine::pattern::{Beam, Pattern};
+use crate::engine::tuned::Tile;
+use crate::engine::tuned::receivers::packets::Packet;
+use crate::engine::tuned::sight::CurveOnLanes;
+use crate::engine::tuned::simd::{Lanes, Row, at_the_widest, left_after, load, polynomial, splat};
+use crate::site::segment::{heading, length};
+
+/// The gain for each of some packets.
+pub fn gains(tile: &Tile, pattern: &Pattern, packets: &[&Packet]) -> Vec<Row> {
+    let mut gains = vec![Row::default(); packets.len()];
+    gains.par_chunks_mut(1024).zip(packets.par_chunks(1024)).for_each(|(gains, packets)| {
+        at_the_widest!(simd => fill(simd, tile, pattern, packets, gains));
+    });
+    gains
+}
+
+#[inline(always)]
+fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, packets: &[&Packet], gains: &mut [Row]) {
+    let (centre, ahead) = match pattern {
+        Pattern::Directivity { centre, table } => (*centre, heading(table.azimuth)),
+        Pattern::Beam(beam) => (beam.mouth.portal, heading(beam.mouth.azimuth)),
+    };
+    let floor = match pattern {
+        Pattern::Beam(beam) => (beam.mouth.floor(&tile.site.terrain, 0.0) - tile.packets.height) as f32,
+        Pattern::Directivity { .. } => 0.0,
+    };
+    for (packet, gain) in packets.iter().zip(gains) {
+        let (east, north) = tile.packets.seen_from(simd, packet, centre);
+        let (x, y) = (ahead.x as f32, ahead.y as f32);
+        let (ahead, aside) = (east * x + north * y, (north * x - east * y).abs());
+        *gain = match pattern {
+            Pattern::Directivity { table, .. } => directivity(table, ahead, aside),
+            Pattern::Beam(beam) => {
+                let bearing = [ahead, aside, load(simd, &packet.ground) - floor];
+                arriving(beam, bearing) / mouth_spreading(tile, beam, packet, bearing)
+            }
+        }
+        .to_array();
+    }
+}
+
+#[inline(always)]
+fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes<S>) -> Lanes<S> {
+    // The arc tangent in degrees, within 0.001.
+    let tangent = aside.min(ahead.abs()) / aside.max(ahead.abs()).max(1e-9);
+    let least =
+        tangent * polynomial(tangent * tangent, [57.288_12, -18.925_056, 10.322_311, -4.879_011_6, 1.194_292_2]);
+    let acute = aside.simd_gt(ahead.abs()).select(-least + 90.0, least);
+    let angle = ahead.simd_lt(0.0).select(-acute + 180.0, acute);
+    let mut gain = splat(angle.simd, directivity.gain(0.0) as f32);
+    for pair in directivity.table.windows(2) {
+        let (width, step) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+        gain += (angle - pair[0].0 as f32).max(0.0).min(width as f32) * (step / width) as f32;
+    }
+    left_after(-gain)
+}
+
+/// The screened part of [`Beam::arriving`].
+#[inline(always)]
+fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes<S> {
+    let (curve, radius) = (CurveOnLanes::new(DiffractionCurve::Works), beam.radius as f32);
+    let off_squared = aside * aside + above.max(0.0) * above.max(0.0);
+    let off_axis = off_squared.sqrt();
+    let outer = (ahead * ahead + (off_axis - radius) * (off_axis - radius)).sqrt();
+    let mut sum = splat(ahead.simd, 0.0);
+    for &(depth, share) in &beam.points {
+        let (inner, depth) = (depth.hypot(beam.radius) as f32, depth as f32);
+        let along = ahead + depth;
+        // The two legs' cross and dot products give the path difference without subtracting long lengths.
+        let (cross, dot) = ((off_axis - radius) * depth - ahead * radius, ahead * depth + (off_axis - radius) * radius);
+        let bend = dot.simd_gt(0.0).select(cross * cross / (outer * inner + dot), outer * inner - dot);
+        let difference = bend * 2.0 / (outer + inner + (along * along + off_squared).sqrt());
+        let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);
+        let rim = curve.attenuation(seen.select(-difference, difference));
+        sum += left_after(rim) * share as f32
+            / ((along * along).max(ahead * ahead) + aside * aside + above * above).max(LEAST_DISTANCE as f32);
+    }
+    sum
+}
+
+#[inline(always)]
+fn mouth_spreading<S: Simd>(
+    tile: &Tile,
+    beam: &Beam,
+    packet: &Packet,
+    [ahead, aside, above]: [Lanes<S>; 3],
+) -> Lanes<S> {
+    if length(packet.middle - beam.mouth.portal) < Beam::FAR * beam.mouth.radius + tile.packets.radius {
+        let at = |lane| beam.mouth_spreading(&tile.site.terrain, tile.packets.receiver(packet, lane)) as f32;
+        return load(ahead.simd, &std::array::from_fn(at));
+    }
+    let above = above - beam.mouth.centre_height() as f32;
+    (ahead * ahead + aside * aside + above * above).recip()
+}

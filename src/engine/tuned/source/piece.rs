@@ -1,0 +1,293 @@
+//! A line, area, mouth or wall as a tree of ever smaller pieces, each of which one point can stand for.
+
+use std::sync::OnceLock;
+
+use geo::orient::{Direction, Orient};
+use geo::{ConvexHull, Coord, Intersects, Line, LinesIter, MinimumRotatedRect, MultiPoint, Polygon, Rect};
+
+use crate::site::grid::{bounds, grown};
+use crate::site::reflector::{Leg, Reflector};
+use crate::site::segment::{cross, dot, left_of, length, rings};
+use crate::site::shape::{Mouth, Panel, Shape};
+use crate::site::{Altitude, Site, Spot};
+
+/// The point that stands for a piece.
+pub struct Probe {
+    pub spot: Spot,
+    /// Half the sides of a rectangle in plan, about the point, that holds the piece. None for a point source.
+    pub half_sides: Option<[Coord; 2]>,
+    /// Half its height, if it is upright.
+    pub half_height: f64,
+    /// Whether a wall passes through the piece.
+    pub straddles_a_wall: bool,
+}
+
+impl Probe {
+    pub fn point(spot: Spot) -> Self {
+        Self { spot, half_sides: None, half_height: 0.0, straddles_a_wall: false }
+    }
+
+    #[inline]
+    pub fn radius(&self) -> f64 {
+        self.half_sides.map_or(0.0, |[a, b]| length(a + b))
+    }
+}
+
+pub struct Piece {
+    body: Body,
+    pub probe: Probe,
+    /// Its length or area.
+    pub measure: f64,
+    /// Its longest side.
+    pub size: f64,
+    /// How far the ground under it strays from a plane, m.
+    pub unevenness: f64,
+    quarters: OnceLock<Vec<Piece>>,
+}
+
+enum Body {
+    Line {
+        segments: Vec<Line>,
+        height: f64,
+    },
+    /// Rings in the plane's own coordinates, outer ones anticlockwise.
+    Patch {
+        rings: Vec<Vec<Coord>>,
+        plane: Plane,
+    },
+}
+
+impl Body {
+    /// In plan.
+    fn hull(&self) -> Polygon {
+        let vertices: MultiPoint = match self {
+            Body::Line { segments, .. } => segments.iter().flat_map(|segment| [segment.start, segment.end]).collect(),
+            Body::Patch { rings, plane } => rings.iter().flatten().map(|&at| plane.position(at)).collect(),
+        };
+        vertices.convex_hull()
+    }
+}
+
+#[derive(Clone)]
+enum Plane {
+    /// With x along `axis`.
+    Lying { origin: Coord, axis: Coord, altitude: Altitude },
+    /// With x across the mouth and y up.
+    Mouth(Mouth),
+    /// With x along the wall and y up.
+    Panel(Panel),
+}
+
+impl Plane {
+    /// Where a place in it lies in plan.
+    fn position(&self, Coord { x, y }: Coord) -> Coord {
+        match self {
+            &Plane::Lying { origin, axis, .. } => origin + axis * x + left_of(axis) * y,
+            Plane::Mouth(mouth) => mouth.portal + mouth.across() * x,
+            Plane::Panel(panel) => panel.before(x),
+        }
+    }
+}
+
+impl Piece {
+    /// The whole of a shape; None for a point.
+    pub fn whole(site: &Site, shape: &Shape) -> Option<Self> {
+        let body = match shape {
+            Shape::Point(_) => return None,
+            Shape::Line { line, height } => Body::Line { segments: line.lines_iter().collect(), height: *height },
+            Shape::Area { outline, altitude } => {
+                let origin = shape.centre();
+                let side = outline.minimum_rotated_rect()?.exterior().lines().next()?.delta();
+                let axis = side / length(side);
+                let local = |at: &Coord| Coord { x: dot(axis, *at - origin), y: cross(axis, *at - origin) };
+                let outline = outline.orient(Direction::Default);
+                let rings = outline.iter().flat_map(rings);
+                let rings = rings.map(|ring| ring.coords().map(local).collect()).collect();
+                Body::Patch { rings, plane: Plane::Lying { origin, axis, altitude: *altitude } }
+            }
+            Shape::Mouth(mouth) => {
+                let arc = (0..=64).map(|step| (f64::from(step) * std::f64::consts::PI / 64.0).sin_cos());
+                let ring = arc.map(|(y, x)| Coord { x, y } * mouth.radius).collect();
+                Body::Patch { rings: vec![ring], plane: Plane::Mouth(*mouth) }
+            }
+            Shape::Panel(panel) => {
+                let in_metres = |at: &Coord| Coord { y: at.y * panel.height, ..*at };
+                let ring = |part: &Rect| part.to_polygon().exterior().coords().map(in_metres).collect();
+                Body::Patch { rings: panel.parts.iter().map(ring).collect(), plane: Plane::Panel(panel.clone()) }
+            }
+        };
+        Self::new(site, body)
+    }
+
+    /// None for a body with nothing in it.
+    fn new(site: &Site, body: Body) -> Option<Self> {
+        let mut half_height = 0.0;
+        let (measure, size, spot, axis, half) = match &body {
+            Body::Line { segments, height } => {
+                let measure: f64 = segments.iter().map(|segment| length(segment.delta())).sum();
+                let moment = |s: &Line| (s.start + s.end) * (0.5 * length(s.delta()) / measure);
+                let at = segments.iter().map(moment).fold(Coord::zero(), |sum, moment| sum + moment);
+                let chord = segments.last()?.end - segments.first()?.start;
+                let axis = if length(chord) > 1e-6 { chord / length(chord) } else { Coord { x: 1.0, y: 0.0 } };
+                let ends = segments.iter().flat_map(|segment| [segment.start - at, segment.end - at]);
+                let extent = bounds(ends.map(|end| Coord { x: dot(axis, end), y: cross(axis, end) }))?;
+                (measure, longest_side(extent), Spot { at, height: *height }, axis, reach(extent, Coord::zero()))
+            }
+            Body::Patch { rings, plane } => {
+                let ((measure, centre), extent) = (area_and_centre(rings), bounds(rings.concat())?);
+                let half = reach(extent, centre);
+                half_height = if matches!(plane, Plane::Lying { .. }) { 0.0 } else { extent.height() / 2.0 };
+                let (terrain, upright) = (&site.terrain, Coord { y: 0.0, ..half });
+                let (spot, axis, half) = match plane {
+                    Plane::Mouth(mouth) => (mouth.spot(terrain, centre.x, centre.y), mouth.across(), upright),
+                    Plane::Panel(panel) => {
+                        (panel.spot(terrain, Coord { y: centre.y / panel.height, ..centre }), panel.along(), upright)
+                    }
+                    &Plane::Lying { axis, altitude, .. } => {
+                        (altitude.over(terrain, plane.position(centre)), axis, half)
+                    }
+                };
+                (measure, longest_side(extent), spot, axis, half)
+            }
+        };
+        (measure > 1e-8).then(|| {
+            let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
+            let probe = Probe {
+                spot,
+                half_sides,
+                half_height,
+                straddles_a_wall: meets_a_wall(site, &body, spot.at, axis, half),
+            };
+            let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
+            let (a, b) = (axis * half.x, left_of(axis) * half.y);
+            let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
+            let unevenness = [a, b, a + b, a - b]
+                .map(|offset| sag(offset * 0.9).max(sag(offset * 0.45)))
+                .into_iter()
+                .fold(0.0, f64::max);
+            Self { body, probe, measure, size, unevenness, quarters: OnceLock::new() }
+        })
+    }
+
+    /// The part of it that lies in front of a reflector.
+    pub fn before(&self, site: &Site, reflector: &Reflector) -> Option<Self> {
+        let body = match &self.body {
+            Body::Line { segments, height } => {
+                let parts = segments.iter().filter_map(|&segment| Leg::Reflected(reflector).part(segment));
+                Body::Line { segments: parts.map(|part| part.0).collect(), height: *height }
+            }
+            Body::Patch { rings, plane } => {
+                let depth = |at: Coord| reflector.before(plane.position(at));
+                Body::Patch { rings: rings.iter().map(|ring| cut_off(ring, depth)).collect(), plane: plane.clone() }
+            }
+        };
+        Self::new(site, body)
+    }
+
+    /// Whether any of it lies within about `reach` of a place.
+    pub fn is_near(&self, site: &Site, at: Coord, reach: f64) -> bool {
+        length(at - self.probe.spot.at) < reach + self.probe.radius()
+            && (self.size < reach || self.quarters(site).iter().any(|piece| piece.is_near(site, at, reach)))
+    }
+
+    /// Up to four pieces that make up this one.
+    pub fn quarters(&self, site: &Site) -> &[Piece] {
+        self.quarters.get_or_init(|| self.split(site))
+    }
+
+    fn split(&self, site: &Site) -> Vec<Piece> {
+        let bodies: Vec<Body> = match &self.body {
+            Body::Line { segments, height } => (0..4)
+                .map(|part| stretch(segments, [part, part + 1].map(|end| self.measure * f64::from(end) / 4.0)))
+                .map(|segments| Body::Line { segments, height: *height })
+                .collect(),
+            Body::Patch { rings, plane } => bounds(rings.concat())
+                .into_iter()
+                .flat_map(quarters)
+                .map(|part| Body::Patch {
+                    rings: rings.iter().map(|ring| clip(ring, part)).collect(),
+                    plane: plane.clone(),
+                })
+                .collect(),
+        };
+        bodies.into_iter().filter_map(|body| Self::new(site, body)).collect()
+    }
+}
+
+fn longest_side(extent: Rect) -> f64 {
+    extent.width().max(extent.height())
+}
+
+/// How far `extent` reaches from `centre` along each axis.
+fn reach(extent: Rect, centre: Coord) -> Coord {
+    let (below, above) = (centre - extent.min(), extent.max() - centre);
+    Coord { x: below.x.max(above.x), y: below.y.max(above.y) }
+}
+
+/// Whether a wall passes through a body and its rectangle. One that only touches that, as a hoarding touches a yard, does not.
+fn meets_a_wall(site: &Site, body: &Body, centre: Coord, axis: Coord, half: Coord) -> bool {
+    let half = half * 0.999;
+    let local = |at: Coord| Coord { x: dot(axis, at - centre), y: cross(axis, at - centre) };
+    let inside = Rect::new(-half, half);
+    let mut walls = site.obstacles.walls_in(grown(Rect::new(centre, centre), length(half)));
+    walls.any(|wall| {
+        inside.intersects(&Line::new(local(wall.line.start), local(wall.line.end)))
+            && body.hull().intersects(&wall.line)
+    })
+}
+
+/// The part of a chain of segments between two distances along it.
+fn stretch(segments: &[Line], [from, to]: [f64; 2]) -> Vec<Line> {
+    let mut passed = 0.0;
+    let part = |segment: &Line| {
+        let size = length(segment.delta());
+        let (first, last) = (((from - passed) / size).max(0.0), ((to - passed) / size).min(1.0));
+        passed += size;
+        (last > first + 1e-9)
+            .then(|| Line::new(segment.start + segment.delta() * first, segment.start + segment.delta() * last))
+    };
+    segments.iter().filter(|segment| segment.start != segment.end).filter_map(part).collect()
+}
+
+/// Two by two, or four in a row if the rectangle is slender.
+fn quarters(extent: Rect) -> [Rect; 4] {
+    let across = match extent.width() / extent.height() {
+        2.9.. => 4,
+        ..0.345 => 1,
+        _ => 2,
+    };
+    let size = Coord { x: extent.width() / across as f64, y: extent.height() / (4 / across) as f64 };
+    std::array::from_fn(|part| {
+        let corner = extent.min() + Coord { x: size.x * (part % across) as f64, y: size.y * (part / across) as f64 };
+        Rect::new(corner, corner + size)
+    })
+}
+
+/// The part of a ring within a rectangle (Sutherland and Hodgman). Bridges along the sides enclose no area.
+fn clip(ring: &[Coord], view: Rect) -> Vec<Coord> {
+    let sides =
+        [((1.0, 0.0), view.min()), ((0.0, 1.0), view.min()), ((-1.0, 0.0), view.max()), ((0.0, -1.0), view.max())];
+    sides
+        .into_iter()
+        .fold(ring.to_vec(), |ring, (inwards, corner)| cut_off(&ring, |at| dot(inwards.into(), at - corner)))
+}
+
+/// The part of a ring where `depth`, which changes evenly, is not negative.
+fn cut_off(ring: &[Coord], depth: impl Fn(Coord) -> f64) -> Vec<Coord> {
+    let mut kept = Vec::new();
+    for (a, b) in edges(ring) {
+        kept.extend((depth(a) >= 0.0).then_some(a));
+        kept.extend((depth(a) * depth(b) < 0.0).then(|| a + (b - a) * (depth(a) / (depth(a) - depth(b)))));
+    }
+    kept
+}
+
+fn edges(ring: &[Coord]) -> impl Iterator<Item = (Coord, Coord)> {
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+}
+
+fn area_and_centre(rings: &[Vec<Coord>]) -> (f64, Coord) {
+    let add = |(area, moment): (f64, Coord), (a, b)| (area + cross(a, b) / 2.0, moment + (a + b) * (cross(a, b) / 6.0));
+    let (area, moment) = rings.iter().flat_map(|ring| edges(ring)).fold((0.0, Coord::zero()), add);
+    (area, moment / area)
+}

@@ -1,0 +1,292 @@
+//! The integral over a source, split as finely as each packet needs.
+//!
+//! A piece is first taken for a point. Its error at a packet is then judged from four signs, and if that error matters
+//! beside the whole source's level there, the packet goes on to the piece's quarters. The signs' weights are ours: they
+//! were fitted to keep grids well within the method's tolerances, which the tests and the benchmark check.
+
+use rayon::prelude::*;
+
+use super::piece::{Piece, Probe};
+use crate::acoustics::SPEED_OF_SOUND;
+use crate::acoustics::diffraction::DiffractionCurve;
+use crate::engine::transfer::{PathContext, Transfer};
+use crate::engine::tuned::Tile;
+use crate::engine::tuned::paths::Estimate;
+use crate::engine::tuned::receivers::packets::Packet;
+use crate::engine::tuned::simd::{LANES, Row};
+use crate::engine::tuned::sweep::sweep;
+use crate::site::Site;
+use crate::site::reflector::Reflector;
+use crate::site::segment::dot;
+
+/// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
+const POINT_BEYOND: f64 = 1.5;
+/// Beyond this many times, its spreading is that of a point to 0.07 dB.
+const FAR_BEYOND: f64 = 4.0;
+/// No piece smaller than this is split; on terrain every piece longer than that is, or a gap in a ridge could be missed, m.
+const SMALLEST: f64 = 0.4;
+const LONGEST: f64 = 64.0;
+/// A piece shorter than this share of the wavelength is screened evenly.
+const WAVELENGTHS: f64 = 0.25;
+
+/// The error that one piece may have, as a share of the whole source's energy.
+const ALLOWANCE: f32 = 0.016;
+/// A reflection may have this many times as much, since it is set against a low guess at the direct sound alone.
+const REFLECTED: f32 = 2.5;
+/// By ISO 9613-2 it may have only this share of it, since steps in the level hide between the pieces.
+const STEPPED: f32 = 0.6;
+/// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
+/// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
+const BEND: f32 = 0.6;
+const SPREAD: f32 = 0.1;
+const SHADOW_EDGES: f32 = 0.2;
+const UNEVENNESS: f32 = 0.2;
+
+/// A source that gives less than this share of what else is heard of it is not split at all.
+const SLIGHT: f32 = 0.05;
+
+/// A source, by way of a reflector or direct. All the packets that it is integrated for share its pieces.
+pub struct Source<'a> {
+    pub context: PathContext<'a>,
+    body: Body,
+}
+
+/// The transfer to a packet with the whole source taken for a point.
+#[derive(Clone)]
+pub struct Rough {
+    pub value: Row,
+    /// By how much shadows' edges may change it.
+    pub error_estimate: Row,
+    pub is_enough: bool,
+}
+
+enum Body {
+    Point(Probe),
+    /// With the length or area of the whole source, of which only a part may face the reflector.
+    Split(Box<Piece>, f64),
+    Hidden,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(site: &Site, transfer: &Transfer, reflector: Option<&'a Reflector>) -> Self {
+        let body = match (Piece::whole(site, &transfer.shape), reflector) {
+            (None, _) => Body::Point(Probe::point(transfer.shape.middle(&site.terrain))),
+            (Some(whole), None) => {
+                let measure = whole.measure;
+                Body::Split(whole.into(), measure)
+            }
+            (Some(whole), Some(reflector)) => {
+                whole.before(site, reflector).map_or(Body::Hidden, |part| Body::Split(part.into(), whole.measure))
+            }
+        };
+        Self { context: transfer.context(site, reflector), body }
+    }
+
+    pub fn is_split(&self) -> bool {
+        matches!(self.body, Body::Split(..))
+    }
+
+    /// Whether any of it lies within about `reach` of a packet's middle.
+    pub fn is_near(&self, site: &Site, packet: &Packet, reach: f64) -> bool {
+        matches!(&self.body, Body::Split(whole, _) if whole.is_near(site, packet.middle, reach))
+    }
+
+    /// `rest` gives, by a packet's index, a low guess at what arrives there by other ways.
+    pub fn rough(&self, tile: Tile, packets: &[&Packet], rest: &dyn Fn(usize) -> Row) -> Vec<Rough> {
+        let rough =
+            |own: &Estimate, is_enough| Rough { value: own.value, error_estimate: own.error_estimate, is_enough };
+        let (whole, descent) = match &self.body {
+            Body::Point(probe) => {
+                return sweep(tile, self.context, probe, packets).iter().map(|own| rough(own, true)).collect();
+            }
+            Body::Hidden => {
+                return vec![
+                    Rough { value: Row::default(), error_estimate: Row::default(), is_enough: true };
+                    packets.len()
+                ];
+            }
+            &Body::Split(ref whole, measure) => (whole, Descent { tile, context: self.context, measure }),
+        };
+        let judged = |(index, (own, packet)): (usize, (&Estimate, &&Packet))| {
+            let is_slight = || {
+                own.value
+                    .iter()
+                    .zip(own.error_estimate)
+                    .zip(rest(index))
+                    .all(|((value, error_estimate), rest)| value + error_estimate <= SLIGHT * rest)
+            };
+            let may_stay =
+                self.context.reflector.is_some() && is_slight() && !descent.is_within(POINT_BEYOND, whole, packet);
+            rough(own, may_stay || descent.is_a_point(whole, own, packet))
+        };
+        descent.part(whole, packets).estimates.iter().zip(packets).enumerate().map(judged).collect()
+    }
+
+    /// What was `rough`, from smaller pieces where it is not good enough.
+    pub fn refined(&self, tile: Tile, packets: &[&Packet], rough: &[Rough], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
+        let values = rough.iter().map(|own| own.value).collect();
+        let &Body::Split(ref whole, measure) = &self.body else { return values };
+        let chosen = (0..packets.len())
+            .filter(|&index| !rough[index].is_enough)
+            .map(|index| Chosen { index, rest: rest(index) });
+        Descent { tile, context: self.context, measure }.improved(whole, values, packets, chosen.collect())
+    }
+
+    pub fn integrate(&self, tile: Tile, packets: &[&Packet], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
+        self.refined(tile, packets, &self.rough(tile, packets, rest), rest)
+    }
+
+    /// A low guess at the transfer to some packets, from one path; None for a point, which needs none.
+    pub fn guess(&self, tile: Tile, packets: &[&Packet]) -> Option<Vec<Row>> {
+        let &Body::Split(ref whole, measure) = &self.body else { return None };
+        let descent = Descent { tile, context: self.context, measure };
+        let low = |(Estimate { value, error_estimate, .. }, packet): (&Estimate, &&Packet)| {
+            let trust = if descent.is_within(0.75, whole, packet) { 0.0 } else { 0.5 };
+            std::array::from_fn(|lane| trust * (value[lane] - error_estimate[lane]).max(0.1 * value[lane]))
+        };
+        Some(descent.part(whole, packets).estimates.iter().zip(packets).map(low).collect())
+    }
+}
+
+struct Descent<'a> {
+    tile: Tile<'a>,
+    context: PathContext<'a>,
+    /// The length or area of the whole source.
+    measure: f64,
+}
+
+/// One piece's part of the transfer at each of some packets, with the piece taken for a point.
+struct Part<'a> {
+    piece: &'a Piece,
+    estimates: Vec<Estimate>,
+}
+
+/// A packet at which a piece has to be split.
+#[derive(Clone)]
+struct Chosen {
+    index: usize,
+    /// About what the rest of the source gives there.
+    rest: Row,
+}
+
+impl Descent<'_> {
+    fn part<'a>(&self, piece: &'a Piece, packets: &[&Packet]) -> Part<'a> {
+        let (weight, mut estimates) =
+            ((piece.measure / self.measure) as f32, sweep(self.tile, self.context, &piece.probe, packets));
+        for Estimate { value, error_estimate, .. } in &mut estimates {
+            (*value, *error_estimate) =
+                (value.map(|value| value * weight), error_estimate.map(|error_estimate| error_estimate * weight));
+        }
+        Part { piece, estimates }
+    }
+
+    /// A piece's `values`, with those of the `chosen` packets found from smaller pieces.
+    fn improved(&self, whole: &Piece, mut values: Vec<Row>, packets: &[&Packet], chosen: Vec<Chosen>) -> Vec<Row> {
+        let pieces = if chosen.is_empty() { &[] } else { whole.quarters(self.tile.site) };
+        if pieces.is_empty() {
+            return values;
+        }
+        let packets: Vec<&Packet> = chosen.iter().map(|chosen| packets[chosen.index]).collect();
+        let quarters: Vec<Part> = pieces.par_iter().map(|piece| self.part(piece, &packets)).collect();
+
+        let mut next: Vec<Vec<Chosen>> = vec![Vec::new(); quarters.len()];
+        let judge = |(index, chosen): (usize, &Chosen)| {
+            let rough = &values[chosen.index];
+            self.choose(&quarters, (index, packets[index]), whole, rough, &chosen.rest, &mut next)
+        };
+        let goes_deeper: Vec<bool> = chosen.iter().enumerate().map(judge).collect();
+
+        let found: Vec<Vec<Row>> = quarters
+            .par_iter()
+            .zip(next)
+            .map(|(part, next)| {
+                self.improved(part.piece, part.estimates.iter().map(|own| own.value).collect(), &packets, next)
+            })
+            .collect();
+        for (index, chosen) in chosen.iter().enumerate() {
+            let (fine, rough) = (sum(found.iter().map(|found| &found[index])), &values[chosen.index]);
+            values[chosen.index] = if goes_deeper[index] { fine } else { extrapolated(&fine, rough) };
+        }
+        values
+    }
+
+    /// Adds one packet to `next` for each quarter of `whole` that has to be split there. Says whether any has.
+    fn choose(
+        &self,
+        quarters: &[Part],
+        (index, packet): (usize, &Packet),
+        whole: &Piece,
+        rough: &Row,
+        rest: &Row,
+        next: &mut [Vec<Chosen>],
+    ) -> bool {
+        // A piece that is too near may be far too loud, which would make the others careless.
+        let is_trusted = |part: &Part| !self.is_within(POINT_BEYOND, part.piece, packet);
+        let fine = sum(quarters.iter().map(|part| &part.estimates[index].value));
+        let total =
+            sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
+        let (mut any, allowance) = (false, self.allowance());
+        for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
+            let (piece, own) = (part.piece, &part.estimates[index]);
+            let (share, unevenness) = ((piece.measure / whole.measure) as f32, piece.unevenness.min(2.0) as f32);
+            let error = |lane: usize| {
+                let (bend, spread) = ((fine[lane] - rough[lane]) * share, own.value[lane] - fine[lane] * share);
+                BEND * bend.abs()
+                    + SPREAD * spread.abs()
+                    + SHADOW_EDGES * own.error_estimate[lane]
+                    + UNEVENNESS * unevenness * own.value[lane]
+            };
+            let is_too_long = !self.tile.site.terrain.is_flat() && piece.size > LONGEST;
+            let may_stray =
+                || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > allowance * total[lane]));
+            let rest = match is_trusted(part) {
+                false => total,
+                true if self.is_a_point(piece, own, packet) || !may_stray() => continue,
+                true => std::array::from_fn(|lane| total[lane] - own.value[lane]),
+            };
+            next.push(Chosen { index, rest });
+            any = true;
+        }
+        any
+    }
+
+    fn allowance(&self) -> f32 {
+        let scale = if self.context.model.iso.is_some() { STEPPED } else { 1.0 };
+        ALLOWANCE * scale * if self.context.reflector.is_some() { REFLECTED } else { 1.0 }
+    }
+
+    /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
+    fn is_a_point(
+        &self,
+        piece: &Piece,
+        Estimate { value, error_estimate, is_capped }: &Estimate,
+        packet: &Packet,
+    ) -> bool {
+        let is_small = matches!(self.context.model.curve, DiffractionCurve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
+        let is_clear = || {
+            value
+                .iter()
+                .zip(error_estimate)
+                .all(|(value, error_estimate)| SHADOW_EDGES * error_estimate <= ALLOWANCE * value)
+        };
+        (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, packet)
+    }
+
+    /// Whether a packet comes within `sizes` times a piece's longest side.
+    fn is_within(&self, sizes: f64, piece: &Piece, packet: &Packet) -> bool {
+        let way = packet.middle - self.context.origin(piece.probe.spot.at);
+        dot(way, way) < (sizes * piece.size + self.tile.packets.radius).powi(2)
+    }
+}
+
+fn sum<'a>(rows: impl Iterator<Item = &'a Row>) -> Row {
+    rows.fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]))
+}
+
+/// Halving the pieces quarters a smooth error, so a third of the last change is still to come (Richardson). A large
+/// change shows that the error is not smooth, so the step is held to 0.2 dB.
+fn extrapolated(fine: &Row, rough: &Row) -> Row {
+    std::array::from_fn(|lane| {
+        fine[lane] + ((fine[lane] - rough[lane]) / 3.0).max(-0.05 * fine[lane]).min(0.05 * fine[lane])
+    })
+}

@@ -1,0 +1,7 @@
+//! T
+
+pub mod crests;
+pub mod fan;
+pub mod patches;
+pub mod relief;
+pub mod traversal;

@@ -1,0 +1,209 @@
+//! What the terrain does to eight paths.
+
+use fearless_simd::prelude::*;
+
+use super::fan::Rays;
+use super::patches::{Foot, Sample};
+use super::traversal::Traversal;
+use crate::engine::tuned::iso::over_the_top::Tops;
+use crate::engine::tuned::sight::Sight;
+use crate::engine::tuned::simd::{Lanes, splat};
+
+/// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
+pub const OWN_SPANS: f32 = 2.0;
+
+/// The most places that are sampled together.
+const BATCH: usize = 16;
+
+pub struct Relief<S: Simd> {
+    /// The greatest path difference along the profile, and along the base line.
+    pub path_difference: Lanes<S>,
+    pub levelled: Lanes<S>,
+    /// The greatest height above the sight line, or 0.
+    pub rise: Lanes<S>,
+    /// The mean of base line minus terrain.
+    pub depth: Lanes<S>,
+    /// The greatest path difference from the top of an upright piece and from its foot, if it passes a crest.
+    pub extremes: Option<[Lanes<S>; 2]>,
+}
+
+impl<S: Simd> Relief<S> {
+    /// That of flat ground.
+    #[inline(always)]
+    pub fn none(simd: S) -> Self {
+        let zero = splat(simd, 0.0);
+        Self { path_difference: zero, levelled: zero, rise: zero, depth: zero, extremes: None }
+    }
+}
+
+/// Working space for a batch of places along the paths.
+///
+/// One sample is a long chain of steps that each wait for the last. Taking a whole batch through one step at a time
+/// lets the processor work on several at once.
+pub struct Batch<S: Simd> {
+    knots: [Lanes<S>; BATCH],
+    places: [Lanes<S>; BATCH],
+    feet: [Foot<S>; BATCH],
+    samples: [Sample<S>; BATCH],
+    /// If every top is wanted, and not only the highest, they are added to these.
+    pub tops: Option<Tops<S>>,
+}
+
+impl<S: Simd> Batch<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let zeros = [splat(simd, 0.0); BATCH];
+        Self {
+            knots: zeros,
+            places: zeros,
+            feet: [Foot::anywhere(simd); BATCH],
+            samples: [Sample { elevation: zeros[0], is_detailed: false }; BATCH],
+            tops: None,
+        }
+    }
+}
+
+/// The search for the highest edge.
+struct Search<'a, S: Simd> {
+    traversal: &'a Traversal<'a, S>,
+    sight: &'a Sight<S>,
+    batch: &'a mut Batch<S>,
+    greatest: Lanes<S>,
+    /// The knot that has it.
+    best: Lanes<S>,
+    rise: Lanes<S>,
+}
+
+impl<S: Simd> Search<'_, S> {
+    /// Samples the ground at the first `count` of the batch's places.
+    #[inline(always)]
+    fn visit(&mut self, count: usize) {
+        let Batch { knots, places, feet, samples, tops } = self.batch;
+        for (foot, t) in feet.iter_mut().zip(&places[..count]) {
+            *foot = self.traversal.locate(*t);
+        }
+        for (sample, foot) in samples.iter_mut().zip(&feet[..count]) {
+            *sample = self.traversal.sample(*foot);
+        }
+        for index in 0..count {
+            let clearance = self.sight.clearance(places[index], samples[index].elevation);
+            let path_difference = self.sight.path_difference(places[index], clearance);
+            self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
+            self.greatest = self.greatest.max(path_difference);
+            self.rise = self.rise.max(clearance);
+        }
+        let Some(tops) = tops else { return };
+        for index in 0..count {
+            tops.add_knot(knots[index], places[index], self.sight.clearance(places[index], samples[index].elevation));
+        }
+    }
+
+    /// Samples the ground at the first `count` of the batch's knots.
+    #[inline(always)]
+    fn visit_knots(&mut self, count: usize) {
+        for (t, knot) in self.batch.places.iter_mut().zip(&self.batch.knots[..count]) {
+            *t = self.traversal.knot(*knot);
+        }
+        self.visit(count);
+    }
+
+    #[inline(always)]
+    fn exceeds(&self, enough: f32) -> bool {
+        self.greatest.simd_ge(enough).all_true()
+    }
+
+    /// Visits the hull from `last` back to the source, then the neighbours of its best knot, since the crest of this
+    /// traversal may lie a little before or after that of the ray. Returns the ground at `last`, or None at `enough`.
+    #[inline(always)]
+    fn follow_hull(&mut self, rays: &Rays<S>, last: Lanes<S>, enough: f32) -> Option<Sample<S>> {
+        let horizon = rays.horizon(last);
+        self.batch.knots[0] = horizon;
+        self.visit_knots(1);
+        // If the horizon cuts the sight line, nothing between it and the source can screen more.
+        let end = self.greatest.simd_gt(0.0).select(horizon, splat(last.simd, 0.0));
+        let (mut knot, mut at_last, mut has_ended) = (last, None, false);
+        while !has_ended && !self.exceeds(enough) {
+            let mut count = 0;
+            while !has_ended && count < BATCH {
+                (self.batch.knots[count], knot) = (knot, rays.link(knot));
+                (count, has_ended) = (count + 1, knot.simd_le(end).all_true());
+            }
+            self.visit_knots(count);
+            at_last = at_last.or(Some(self.batch.samples[0]));
+        }
+        if self.exceeds(enough) {
+            return None;
+        }
+        self.visit_round(self.best);
+        if let Some([first, last]) = self.batch.tops.as_ref().and_then(Tops::tangents) {
+            self.visit_round(first);
+            self.visit_round(last);
+        }
+        at_last
+    }
+
+    #[inline(always)]
+    fn visit_round(&mut self, knot: Lanes<S>) {
+        self.batch.knots[..4].copy_from_slice(&[knot - 2.0, knot - 1.0, knot + 1.0, knot + 2.0]);
+        self.visit_knots(4);
+    }
+
+    /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.
+    #[inline(always)]
+    fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
+        let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
+        let (mut sum, [mut passed, ..]) = (splat(first.simd, 0.0), self.traversal.span(first));
+        for start in (0..spans).step_by(BATCH / 2) {
+            let count = (spans - start).min(BATCH / 2);
+            for step in 0..count {
+                let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
+                (self.batch.places[2 * step], self.batch.places[2 * step + 1]) = (inner, end);
+            }
+            // The last knot of all is under the receiver, whose ground is known.
+            let count = 2 * count - usize::from(start + count == spans);
+            self.visit(count);
+            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
+                sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
+                (passed, ground) = (t, here);
+            }
+        }
+        let end = splat(first.simd, 1.0);
+        let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
+        sum + self.traversal.mean([passed, end], [ground, last]) * (end - passed)
+    }
+}
+
+/// Searches the profiles, with the help of a fan if there is one. None if every path difference reaches `enough`.
+#[inline(always)]
+pub fn survey<S: Simd>(
+    traversal: &Traversal<S>,
+    sight: &Sight<S>,
+    rays: Option<Rays<S>>,
+    enough: f32,
+    batch: &mut Batch<S>,
+) -> Option<Relief<S>> {
+    let zero = splat(sight.run.simd, 0.0);
+    let mut search = Search { traversal, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
+    let mean = match rays {
+        None => search.march(zero, Sample { elevation: sight.base_line(zero), is_detailed: false }),
+        Some(rays) => {
+            let first = (traversal.last_span() - OWN_SPANS).max(0.0);
+            let ground = search.follow_hull(&rays, first * 2.0, enough)?;
+            rays.area(first * 2.0) / traversal.cells() + search.march(first, ground)
+        }
+    };
+    // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
+    let specular_point = sight.specular_point();
+    if search.greatest.simd_lt(0.0).any_true() {
+        search.batch.places[0] = specular_point;
+        search.visit(1);
+    }
+    let (levelled, depth) = (sight.levelled(specular_point), sight.base_line(zero + 0.5) - mean);
+    (!search.exceeds(enough)).then_some(Relief {
+        path_difference: search.greatest,
+        levelled,
+        rise: search.rise,
+        depth,
+        extremes: None,
+    })
+}

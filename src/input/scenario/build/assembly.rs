@@ -1,0 +1,68 @@
+//! Every state of the works that a scenario describes, built and checked.
+
+use super::changes::StagePlan;
+use super::measures::{self, MeasurePlan, without};
+use super::tables::{Sources, Tables};
+use super::{links, stages};
+use crate::error::Result;
+use crate::input::scenario::syntax::record::Record;
+use crate::input::scenario::vocabulary::scenario::SCHEDULE;
+use crate::input::text::value::Value;
+use crate::language::{Phrase, say, some_of};
+use crate::model::Measure;
+use crate::model::stage::Stage;
+
+/// As a [`crate::model::Study`] has them.
+pub struct Stages {
+    pub base: Stage,
+    pub stages: Vec<Stage>,
+    pub measures: Vec<Measure>,
+    pub bare_stages: Vec<Stage>,
+}
+
+impl Stages {
+    pub fn read(document: &Value, record: &Record, mut sources: Sources) -> Result<Self> {
+        let (mut tables, as_written) = (Tables::read(document, &mut sources)?, StagePlan::base(&document.place));
+        let base = build(&as_written, &mut tables, &mut sources)?;
+        let mut plans = stages::read(document, record.written(SCHEDULE), &tables, sources.files)?;
+        plans.extend(plans.is_empty().then_some(as_written));
+        let measures = measures::read(document, &tables)?;
+        let mut lacking = |absent: Vec<&MeasurePlan>| -> Result<Vec<Stage>> {
+            let stage = |plan: &StagePlan| {
+                build(&without(plan, absent.iter().copied()), &mut tables, &mut sources)
+                    .map_err(|error| error.when(circumstances(plan, &absent)))
+            };
+            plans.iter().map(stage).collect()
+        };
+        let stages = lacking(Vec::new())?;
+        if !stages.iter().any(has_sources) {
+            return Err(document.place.refuse(say!("no-source")));
+        }
+        let bare_stages = if measures.is_empty() { Vec::new() } else { lacking(measures.iter().collect())? };
+        let measure = |own: &MeasurePlan| {
+            let alone = lacking(measures.iter().filter(|other| other.id != own.id).collect())?;
+            Ok(Measure { id: own.id.clone(), label: own.label.clone(), alone })
+        };
+        Ok(Self { base, stages, measures: measures.iter().map(measure).collect::<Result<_>>()?, bare_stages })
+    }
+}
+
+fn build(plan: &StagePlan, tables: &mut Tables, sources: &mut Sources) -> Result<Stage> {
+    let stage = tables.stage(plan, sources)?;
+    links::check(&stage, tables).map(|()| stage)
+}
+
+fn circumstances(stage: &StagePlan, absent: &[&MeasurePlan]) -> Phrase {
+    match absent {
+        [] => say!("in-stage-at", stage = stage.id, place = stage.place),
+        _ => say!(
+            "in-stage-without",
+            stage = stage.id,
+            measures = some_of(&Vec::from_iter(absent.iter().map(|measure| &measure.id)))
+        ),
+    }
+}
+
+fn has_sources(stage: &Stage) -> bool {
+    !(stage.blasts.is_empty() && stage.units.is_empty() && stage.traffic.is_empty() && stage.charges.is_empty())
+}
