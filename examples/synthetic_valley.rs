@@ -37,7 +37,8 @@ fn ease(t: f64) -> f64 {
 
 /// Smooth noise from -1 to 1 with bumps about `size` apart.
 fn noise(x: f64, y: f64, size: f64) -> f64 {
-    let (u, v) = ((0.8 * x + 0.6 * y) / size, (0.8 * y - 0.6 * x) / size);
+    let u = (0.8 * x + 0.6 * y) / size;
+    let v = (0.8 * y - 0.6 * x) / size;
     let corner = |i: i64, j: i64| 2.0 * random([u.floor() as i64 + i, v.floor() as i64 + j, size as i64]) - 1.0;
     let along = |j| corner(0, j) + (corner(1, j) - corner(0, j)) * ease(u - u.floor());
     along(0) + (along(1) - along(0)) * ease(v - v.floor())
@@ -141,7 +142,8 @@ fn hamlet() -> serde_json::Value {
         let (sine, cosine) = ((road(x + 1.0) - road(x)).atan() + 0.25 * (chance(3) - 0.5)).sin_cos();
         let block = |(along, back): (f64, f64), (length, depth): (f64, f64), height: f64| {
             let corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)].map(|(u, v)| {
-                let (u, v) = (along + u * length, back + v * depth);
+                let u = along + u * length;
+                let v = back + v * depth;
                 [ORIGIN.0 + x + u * cosine - v * sine, ORIGIN.1 + y + u * sine + v * cosine]
                     .map(|metres| (metres * 10.0).round() / 10.0)
             });
@@ -160,7 +162,8 @@ fn hamlet() -> serde_json::Value {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/demo");
-    let (driver, size) = (DriverManager::get_driver_by_name("GTiff")?, (SHAPE.1, SHAPE.0));
+    let driver = DriverManager::get_driver_by_name("GTiff")?;
+    let size = (SHAPE.1, SHAPE.0);
     let options = RasterCreationOptions::from_iter(["COMPRESS=DEFLATE", "PREDICTOR=3"]);
     let mut raster =
         driver.create_with_band_type_with_options::<f32, _>(folder.join("valley.tif"), size.0, size.1, 1, &options)?;

@@ -14,9 +14,11 @@ const NUDGE: f64 = 0.5;
 
 /// With `has_steps`, the cells on steps are given apart.
 pub fn errors(program: &Program, name: &str, scene: &Scene, has_steps: bool) -> Result<()> {
-    let (start, sampled) = (Instant::now(), scene.sampled(STRIDE));
+    let start = Instant::now();
+    let sampled = scene.sampled(STRIDE);
     let exact = program.maps(&sampled, "--exact", "")?;
-    let (seconds, tuned) = (start.elapsed().as_secs_f64(), program.maps(scene, "", "")?);
+    let seconds = start.elapsed().as_secs_f64();
+    let tuned = program.maps(scene, "", "")?;
     let is_same = are_identical(&program.maps(scene, "", "baseline")?, &tuned);
     println!(
         "{name}: exact on {:.0} cells in {seconds:.1} s; the same bits without wide instructions: {is_same}",
@@ -26,7 +28,8 @@ pub fn errors(program: &Program, name: &str, scene: &Scene, has_steps: bool) -> 
     let nudged: Vec<Maps> =
         nudges.map(|way| program.maps(&sampled.shifted(way), "--exact", "")).collect::<Result<_>>()?;
     for (metric, exact) in exact {
-        let (mut smooth, mut stepped) = (Vec::new(), Vec::new());
+        let mut smooth = Vec::new();
+        let mut stepped = Vec::new();
         for ((row, column), level) in exact.indexed_iter().filter(|(_, level)| !level.is_nan()) {
             let is_on_a_step = nudged.iter().any(|maps| (maps[&metric][[row, column]] - level).abs() > STEP_DB);
             let error = (tuned[&metric][[row * STRIDE + STRIDE / 2, column * STRIDE + STRIDE / 2]] - level).abs();
@@ -43,9 +46,8 @@ pub fn errors(program: &Program, name: &str, scene: &Scene, has_steps: bool) -> 
 
 fn print(what: &str, mut errors: Vec<f32>) {
     errors.sort_by(f32::total_cmp);
-    let (mean, at) = (errors.iter().sum::<f32>() / errors.len() as f32, |share: f64| {
-        errors[((errors.len() - 1) as f64 * share) as usize]
-    });
+    let mean = errors.iter().sum::<f32>() / errors.len() as f32;
+    let at = |share: f64| errors[((errors.len() - 1) as f64 * share) as usize];
     println!("  {what}: mean {mean:.3}, 99 % {:.2}, 99.9 % {:.2}, greatest {:.2} dB", at(0.99), at(0.999), at(1.0));
 }
 

@@ -52,11 +52,13 @@ const ONE_THREAD: &str = "--threads 1 --outputs rasters";
 const ROUNDS: usize = 5;
 
 fn main() -> Result<()> {
-    let (options, program) = (Options::parse(), Program::new()?);
+    let options = Options::parse();
+    let program = Program::new()?;
     let points = options.points.as_deref().map_or_else(|| Scene::points(&options.dem, options.side), Scene::read)?;
     let site = options.site.as_deref().map_or_else(|| Scene::site(&options.dem, options.side), Scene::read)?;
     let town = Scene::town(&options.buildings, &options.town_terrain)?;
-    let (sided_site, sided_points) = (site.with_side_paths(), points.with_side_paths());
+    let sided_site = site.with_side_paths();
+    let sided_points = points.with_side_paths();
     let sites = [("site", &site), ("site with side paths", &sided_site)];
     let scenes = [("points", &points), sites[0], ("town", &town), sites[1], ("points with side paths", &sided_points)];
     for part in &options.parts {
@@ -104,7 +106,8 @@ fn rates(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
     for (name, scene) in scenes {
         let paths = scene.cells() * scene.sources() as f64;
         let [baseline, whole, engine, seconds, megabytes] = medians(ROUNDS, || {
-            let (before, run) = (walk.paths_per_second(), program.run(scene, ONE_THREAD)?);
+            let before = walk.paths_per_second();
+            let run = program.run(scene, ONE_THREAD)?;
             let baseline = before.midpoint(walk.paths_per_second());
             Ok([baseline, paths / run.seconds / baseline, paths / run.engine / baseline, run.seconds, run.megabytes])
         })?;
@@ -113,7 +116,8 @@ fn rates(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
         );
     }
     let [rate, ratio] = medians(ROUNDS, || {
-        let (before, rate) = (walk.paths_per_second(), program.viewshed(scenes[0].1)?);
+        let before = walk.paths_per_second();
+        let rate = program.viewshed(scenes[0].1)?;
         Ok([rate, rate / before.midpoint(walk.paths_per_second())])
     })?;
     println!("gdal_viewshed, whole process: {:.1} million cells/s, {ratio:.1} times the plain walk", rate / 1e6);
@@ -123,7 +127,8 @@ fn rates(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
 fn threads(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
     for (name, scene) in scenes {
         let [whole, engine] = medians(ROUNDS, || {
-            let (one, two) = (program.run(scene, ONE_THREAD)?, program.run(scene, "--threads 2 --outputs rasters")?);
+            let one = program.run(scene, ONE_THREAD)?;
+            let two = program.run(scene, "--threads 2 --outputs rasters")?;
             Ok([one.seconds / two.seconds, one.engine / two.engine])
         })?;
         println!("{name}, two threads against one: {whole:.2} times as a whole process, {engine:.2} in the engine");
@@ -133,7 +138,8 @@ fn threads(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
 
 fn growth(program: &Program, scene: &Scene) -> Result<()> {
     for (what, larger) in [("cells", scene.finer(10f64.sqrt())), ("sources", scene.with_ten_times_the_sources())] {
-        let (before, run) = (program.run(scene, ONE_THREAD)?, program.run(&larger, ONE_THREAD)?);
+        let before = program.run(scene, ONE_THREAD)?;
+        let run = program.run(&larger, ONE_THREAD)?;
         let usual = before.seconds.midpoint(program.run(scene, ONE_THREAD)?.seconds);
         println!("ten times the {what}: {:.1} times the time, {:.0} MiB", run.seconds / usual, run.megabytes);
     }
@@ -142,7 +148,8 @@ fn growth(program: &Program, scene: &Scene) -> Result<()> {
 
 fn stages(program: &Program, scene: &Scene) -> Result<()> {
     let [engine, rest, one_megabytes, many_megabytes] = medians(3, || {
-        let (one, many) = (program.run(scene, ONE_THREAD)?, program.run(&scene.with_stages(40), ONE_THREAD)?);
+        let one = program.run(scene, ONE_THREAD)?;
+        let many = program.run(&scene.with_stages(40), ONE_THREAD)?;
         Ok([
             many.engine / one.engine,
             (many.seconds - many.engine) / (40.0 * one.writing),
@@ -161,9 +168,11 @@ fn moved(program: &Program, name: &str, site: &Scene) -> Result<()> {
     let mut is_same = true;
     let [stages, whole, engine] = medians(3, || {
         let ten = program.run(&site.with_a_moving_screen(10), ONE_THREAD)?;
-        let (last, first) = (program.last_maps("s9")?, program.run(&site.with_a_screen(8), ONE_THREAD)?);
+        let last = program.last_maps("s9")?;
+        let first = program.run(&site.with_a_screen(8), ONE_THREAD)?;
         let second = program.run_again(&site.with_a_screen(9), ONE_THREAD)?;
-        let (again, fresh) = (program.last_maps("base")?, program.run(&site.with_a_screen(9), ONE_THREAD)?);
+        let again = program.last_maps("base")?;
+        let fresh = program.run(&site.with_a_screen(9), ONE_THREAD)?;
         is_same &= are_identical(&last, &again) && are_identical(&again, &program.last_maps("base")?);
         let [full, one] = [first.seconds.midpoint(fresh.seconds), first.engine.midpoint(fresh.engine)];
         Ok([ten.engine / one, second.seconds / full, second.engine / one])
@@ -177,7 +186,8 @@ fn moved(program: &Program, name: &str, site: &Scene) -> Result<()> {
 fn memory(program: &Program, name: &str, site: &Scene) -> Result<()> {
     let [few, many] = [40, 400]
         .map(|stages| program.run(&site.finer(0.2).with_stages(stages), "--threads 1").map(|run| run.megabytes));
-    let (few, many) = (few?, many?);
+    let few = few?;
+    let many = many?;
     println!(
         "{name}, with a 25th of the cells and every output: 400 stages take {:.2} times the memory of 40; {many:.0} MiB against {few:.0}",
         many / few
@@ -199,7 +209,8 @@ fn demo(program: &Program) -> Result<()> {
 fn iso(program: &Program, scenes: &[(&str, &Scene)]) -> Result<()> {
     for (name, scene) in scenes {
         let [whole, engine, pairs] = medians(3, || {
-            let (papers, iso) = (program.run(scene, ONE_THREAD)?, program.run(&scene.by_iso(), ONE_THREAD)?);
+            let papers = program.run(scene, ONE_THREAD)?;
+            let iso = program.run(&scene.by_iso(), ONE_THREAD)?;
             Ok([
                 iso.seconds / papers.seconds,
                 iso.engine / papers.engine,
@@ -224,7 +235,8 @@ fn paths(program: &Program, site: &Scene, town: &Scene) -> Result<()> {
         ("town with side paths and reflections", &few, few.with_both(), 1),
     ] {
         let [whole, engine, megabytes] = medians(rounds, || {
-            let (before, run) = (program.run(without, ONE_THREAD)?, program.run(&with, ONE_THREAD)?);
+            let before = program.run(without, ONE_THREAD)?;
+            let run = program.run(&with, ONE_THREAD)?;
             Ok([run.seconds / before.seconds, run.engine / before.engine, run.megabytes])
         })?;
         println!("{name}: {whole:.2} times the time as a whole process, {engine:.2} in the engine; {megabytes:.0} MiB");

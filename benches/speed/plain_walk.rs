@@ -23,7 +23,8 @@ pub struct PlainWalk {
 impl PlainWalk {
     pub fn new(scene: &Scene) -> Result<Self> {
         let dataset = Dataset::open(scene.terrain())?;
-        let ([left, cell, _, top, ..], [west, south, east, north]) = (dataset.geo_transform()?, scene.extent());
+        let [left, cell, _, top, ..] = dataset.geo_transform()?;
+        let [west, south, east, north] = scene.extent();
         let local = |[x, y]: [f64; 2]| (x - left, top - y);
         let at = |index: usize, from: f64, to: f64| from + (to - from) * (index as f64 + 0.5) / SIDE as f64;
         Ok(Self {
@@ -48,7 +49,8 @@ impl PlainWalk {
     }
 
     fn ground(&self, (x, y): (f64, f64)) -> f64 {
-        let (u, v) = (x / self.cell - 0.5, y / self.cell - 0.5);
+        let u = x / self.cell - 0.5;
+        let v = y / self.cell - 0.5;
         let (column, row) = (u as i32, v as i32);
         let corner = &self.elevations[row as usize * self.columns + column as usize..][..self.columns + 2];
         let (across, down) = (u - f64::from(column), v - f64::from(row));
@@ -60,7 +62,9 @@ impl PlainWalk {
         let (start, end) = (self.ground(source) + 1.5, self.ground(receiver) + 1.2);
         let way = (receiver.0 - source.0, receiver.1 - source.1);
         let run = way.0.hypot(way.1);
-        let (direct, steps, mut greatest) = (run.hypot(end - start), (run / self.cell) as i32 + 2, -1e9);
+        let direct = run.hypot(end - start);
+        let steps = (run / self.cell) as i32 + 2;
+        let mut greatest = -1e9;
         for step in 1..steps {
             let t = f64::from(step) / f64::from(steps);
             let z = self.ground((source.0 + t * way.0, source.1 + t * way.1));

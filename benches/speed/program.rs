@@ -100,7 +100,8 @@ impl Program {
 
     /// Cells a second of one bare visibility test, on as many cells as the scene has paths.
     pub fn viewshed(&self, scene: &Scene) -> Result<f64> {
-        let (side, [x, y]) = ((scene.cells() * scene.sources() as f64).sqrt().round(), scene.source_points()[0]);
+        let side = (scene.cells() * scene.sources() as f64).sqrt().round();
+        let [x, y] = scene.source_points()[0];
         if !self.0.path().join("fine.tif").exists() {
             let [extent, size] = [&scene.extent()[..], &[side, side]]
                 .map(|numbers| numbers.iter().map(f64::to_string).collect::<Vec<_>>());

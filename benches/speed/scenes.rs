@@ -45,7 +45,8 @@ fn twenty_points(extent: [f64; 4]) -> String {
 /// The start of a scenario with a million cells in the middle of a DEM, and their extent.
 fn on_terrain(dem: &Path, side: f64) -> Result<(String, [f64; 4])> {
     let dataset = Dataset::open(dem)?;
-    let ([left, cell, _, top, ..], (columns, rows)) = (dataset.geo_transform()?, dataset.raster_size());
+    let [left, cell, _, top, ..] = dataset.geo_transform()?;
+    let (columns, rows) = dataset.raster_size();
     let (x, y) = (left + cell * columns as f64 / 2.0, top - cell * rows as f64 / 2.0);
     let side = side.min(0.9 * cell * columns.min(rows) as f64).floor();
     let extent = [x - side / 2.0, y - side / 2.0, x + side / 2.0, y + side / 2.0];
@@ -92,7 +93,9 @@ impl Scene {
             .enumerate()
             .map(|(n, shape)| format!("[[unit]]\nid = 'u{n}'\n{shape}\nlwa_db = 105\ndelta_l_db = 5\n"))
             .collect();
-        let (yard, office, portal) = (block(-60.0, -40.0, 120.0, 80.0), block(-10.0, -35.0, 25.0, 10.0), at(0.0, 34.0));
+        let yard = block(-60.0, -40.0, 120.0, 80.0);
+        let office = block(-10.0, -35.0, 25.0, 10.0);
+        let portal = at(0.0, 34.0);
         let hoarding = [at(-60.0, 30.0), at(-60.0, -40.0), at(60.0, -40.0)].join(", ");
         let rest = format!(
             "[propagation]\nground = 'grass'\n[[ground]]\nid = 'yard'\npolygon = {yard}\nclass = 'bare'\n\
@@ -107,8 +110,8 @@ impl Scene {
     pub fn town(buildings: &Path, terrain: &Path) -> Result<Self> {
         let dataset = Dataset::open(buildings)?;
         let layer = dataset.layer(0)?;
-        let (bounds, crs) =
-            (layer.get_extent()?, Value::from(layer.spatial_ref().ok_or("the buildings have no CRS")?.to_wkt()?));
+        let bounds = layer.get_extent()?;
+        let crs = Value::from(layer.spatial_ref().ok_or("the buildings have no CRS")?.to_wkt()?);
         let extent = [bounds.MinX, bounds.MinY, bounds.MaxX, bounds.MaxY].map(|side| (side / 2.0).round() * 2.0);
         let files = format!(
             "[terrain]\nfile = {}\n[[building]]\nid = 'town'\nfile = {}\n",
@@ -217,7 +220,8 @@ impl Scene {
 
     /// With the cells moved east and north.
     pub fn shifted(&self, [x, y]: [f64; 2]) -> Self {
-        let ([west, south, east, north], mut scene) = (self.extent(), self.clone());
+        let [west, south, east, north] = self.extent();
+        let mut scene = self.clone();
         scene.0["grid"]["extent"] = vec![west + x, south + y, east + x, north + y].into();
         scene
     }
@@ -231,7 +235,8 @@ impl Scene {
 
     /// With only every `stride`th cell each way; the stride must be odd.
     pub fn sampled(&self, stride: usize) -> Self {
-        let ([west, south, east, north], step) = (self.extent(), self.spacing() * stride as f64);
+        let [west, south, east, north] = self.extent();
+        let step = self.spacing() * stride as f64;
         let mut scene = self.finer(1.0 / stride as f64);
         scene.0["grid"]["extent"] = vec![
             west,
@@ -247,8 +252,8 @@ impl Scene {
     pub fn with_ten_times_the_sources(&self) -> Self {
         let copy = |(unit, n): (&Value, u8)| {
             let (mut unit, [x, y]) = (unit.clone(), numbers(&unit["point"]));
-            (unit["id"], unit["point"]) =
-                (format!("{}-{n}", unit["id"].as_str().unwrap_or_default()).into(), vec![x + f64::from(n), y].into());
+            unit["id"] = format!("{}-{n}", unit["id"].as_str().unwrap_or_default()).into();
+            unit["point"] = vec![x + f64::from(n), y].into();
             unit
         };
         let mut scene = self.clone();

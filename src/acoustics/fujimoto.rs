@@ -124,12 +124,15 @@ impl Bore {
 
 /// 2m + 1 with the share α(1 - α)^m. High orders, whose terms differ little, are taken in bunches.
 fn reflection_orders(absorption: f64) -> Vec<(f64, f64)> {
-    let (mut orders, mut order, mut left) = (Vec::new(), 0.0f64, 1.0);
+    let mut orders = Vec::new();
+    let mut order = 0.0f64;
+    let mut left = 1.0;
     while left > 1e-9 {
         let bunch = (order / 40.0).floor().max(1.0);
         let after = left * (1.0 - absorption).max(0.0).powf(bunch);
         orders.push((2.0 * order + bunch, left - after));
-        (order, left) = (order + bunch, after);
+        order = order + bunch;
+        left = after;
     }
     orders
 }
@@ -183,7 +186,8 @@ mod tests {
     #[test]
     fn the_image_sum_equals_eq_3_as_printed() {
         let bore = bore(Model::Images, BOX, 0.04);
-        let (x, reflection) = (120.0, 1.0 - bore.wall_absorption());
+        let x = 120.0;
+        let reflection = 1.0 - bore.wall_absorption();
         let corner = |m: i32, n: i32| {
             let (w, h) = (4.0 * f64::from(m), 5.0 * f64::from(n));
             (w * h / (x * (x * x + w * w + h * h).sqrt())).atan()

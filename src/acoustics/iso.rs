@@ -50,7 +50,9 @@ pub fn porous(height: f64) -> [[f64; 3]; OCTAVES] {
     let mut bands = [[1.5, 0.0, 0.0]; OCTAVES];
     bands[0] = [0.0; 3];
     bands[1] = [1.5, 3.0 * (-0.12 * (height - 5.0).powi(2)).exp(), 5.7 * low(0.09)];
-    (bands[2][1], bands[3][1], bands[4][1]) = (8.6 * low(0.09), 14.0 * low(0.46), 5.0 * low(0.9));
+    bands[2][1] = 8.6 * low(0.09);
+    bands[3][1] = 14.0 * low(0.46);
+    bands[4][1] = 5.0 * low(0.9);
     bands
 }
 
@@ -112,7 +114,8 @@ impl Detour {
     /// D_z, without a cap.
     pub fn attenuation(&self) -> Octaves {
         std::array::from_fn(|band| {
-            let (waves, between) = ((5.0 * wavelength(band)).powi(2), self.between.powi(2));
+            let waves = (5.0 * wavelength(band)).powi(2);
+            let between = self.between.powi(2);
             let c3 = 1.0 + self.several * ((between + waves) / (between / 3.0 + waves) - 1.0);
             decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.k_met).max(1.0))
         })

@@ -44,7 +44,8 @@ impl Passing {
 
     /// What arrives over the top, round the left, round the right, and through.
     pub fn parts(self) -> [f64; 4] {
-        let (rest, scale) = (1.0 - self.over, (self.left + self.right).max(1.0));
+        let rest = 1.0 - self.over;
+        let scale = (self.left + self.right).max(1.0);
         [self.over, rest * self.left / scale, rest * self.right / scale, rest * (1.0 - self.round()) * self.through]
     }
 

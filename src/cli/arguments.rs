@@ -86,7 +86,8 @@ fn described(command: Command, language: Language) -> Command {
 
 fn complaint(error: &clap::Error) -> Error {
     let part = |kind: ContextKind| error.get(kind).map(ToString::to_string).unwrap_or_default();
-    let (option, value) = (part(ContextKind::InvalidArg), part(ContextKind::InvalidValue));
+    let option = part(ContextKind::InvalidArg);
+    let value = part(ContextKind::InvalidValue);
     let problem = match error.kind() {
         ErrorKind::MissingRequiredArgument => say!("option-missing", option),
         ErrorKind::UnknownArgument => say!("option-unknown", option),

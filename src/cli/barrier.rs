@@ -32,7 +32,10 @@ pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, t
             [lowest, broken.unwrap_or_default(), doubting(doubt.as_ref(), terminal), stretches].concat()
         }
         Verdict::NoneMeets(worst, way) => {
-            let (metric, receiver, stage, db) = (worst.metric.name(), &worst.receiver, &worst.stage, gap(&worst));
+            let metric = worst.metric.name();
+            let receiver = &worst.receiver;
+            let stage = &worst.stage;
+            let db = gap(&worst);
             terminal.heading(say!("barrier-in-vain", barrier, tallest = TALLEST, metric, receiver, stage, db))
                 + &terminal.line(say!("loudest-path", way))
         }
@@ -75,7 +78,8 @@ fn of_stretches(
 
 /// A barrier of several lines becomes a table for each.
 fn as_toml(barrier: &Item<Barrier>) -> String {
-    let (mut tops, mut text) = (barrier.top.values().iter(), String::new());
+    let mut tops = barrier.top.values().iter();
+    let mut text = String::new();
     for (number, line) in (1..).zip(&barrier.line) {
         let id = if barrier.line.0.len() > 1 { format!("{}-{number}", barrier.id) } else { barrier.id.to_string() };
         let (vertices, heights): (Vec<[f64; 2]>, Vec<f64>) =

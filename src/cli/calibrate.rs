@@ -77,7 +77,8 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
 
 /// They stay outside the folder's ledger, or the run with the new offset would remove them as out of date.
 fn write(fits: &[Fit], out: &Path, measurements: &Path, language: Language) -> Result<()> {
-    let (table, renderer) = (records::of_calibration(fits), Renderer::new());
+    let table = records::of_calibration(fits);
+    let renderer = Renderer::new();
     let mut files = vec![
         (table.file_name(), table.to_csv()),
         ("calibration.xlsx".into(), workbook::encode(&[table], &[], language)?),

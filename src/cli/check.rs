@@ -19,7 +19,8 @@ pub struct Arguments {
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let inputs = crate::job::reading::load(&arguments.scenario)?;
     terminal.warn(&inputs.warnings);
-    let (study, grid) = (&inputs.study, inputs.study.grid);
+    let study = &inputs.study;
+    let grid = inputs.study.grid;
     let terrain = study.landscape.natural.dem().map_or(say!("flat"), |dem| {
         let (least, most) = range(&dem.elevations).unwrap_or_default();
         say!(

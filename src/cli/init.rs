@@ -82,7 +82,8 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
             .map(|step| f64::from(step) * 5.0)
             .min_by(|a, b| ahead(a).total_cmp(&ahead(b)))
             .unwrap_or(start.azimuth);
-        let (elevation, azimuth) = (study.landscape.natural.elevation(portal), start.azimuth);
+        let elevation = study.landscape.natural.elevation(portal);
+        let azimuth = start.azimuth;
         text += &terminal.line(say!("portal-faces", elevation = format!("{elevation:.1}"), azimuth));
     }
     std::fs::create_dir_all(&arguments.folder).map_err(|cause| Error::writing(&arguments.folder, cause))?;
@@ -94,7 +95,8 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     if !arguments.folder.join(SCHEMA).exists() {
         write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema(terminal.language)).as_bytes())?;
     }
-    let (path, out) = (path.display(), arguments.folder.join("out"));
+    let path = path.display();
+    let out = arguments.folder.join("out");
     text += &terminal.line(say!("scenario-written", path));
     Ok(format!("{text}  yamabiko run {path} --out {}\n", out.display()))
 }
@@ -119,9 +121,11 @@ fn locate(arguments: &Arguments, dems: &[LocalFile], terminal: Terminal) -> Resu
         let crs = arguments.crs.clone().or_else(|| dems.iter().find_map(of_raster)).ok_or_else(unknown)?;
         return Ok((crs, Coord { x: first, y: second }, String::new()));
     }
-    let (place, zones) = (Place::file("--crs"), zone::proposals(degrees));
+    let place = Place::file("--crs");
+    let zones = zone::proposals(degrees);
     let name = arguments.crs.clone().unwrap_or_else(|| format!("EPSG:{}", zones[0].0));
-    let (crs, mut portal) = (Crs::parse_plane(&name, &place)?, [degrees]);
+    let crs = Crs::parse_plane(&name, &place)?;
+    let mut portal = [degrees];
     crs.geographic().to(&crs, &place)?.apply(&mut portal);
     let Coord { x, y } = portal[0];
     let mut text =

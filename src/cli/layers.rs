@@ -30,7 +30,8 @@ pub struct Arguments {
 }
 
 fn read(path: &Path) -> Result<(LocalFile, Files, String)> {
-    let (file, mut files) = (LocalFile::given(path)?, Files::in_folder(path.parent().unwrap_or(Path::new(""))));
+    let file = LocalFile::given(path)?;
+    let mut files = Files::in_folder(path.parent().unwrap_or(Path::new("")));
     let text = files.decode(&file.bytes(SCENARIO_BYTES)?, None, &file.place)?;
     Ok((file, files, text))
 }
@@ -45,7 +46,8 @@ fn text(table: &Value, key: &str) -> Option<String> {
 
 pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let (file, mut files, source) = read(&arguments.scenario)?;
-    let (document, language) = (document::parse(&source, &file.place)?, terminal.language);
+    let document = document::parse(&source, &file.place)?;
+    let language = terminal.language;
     let crs = Crs::parse_plane(&text(&document, "crs").unwrap_or_default(), &file.place)?;
     let own = get(&document, "catalogue")
         .map_or(&[][..], Value::items)

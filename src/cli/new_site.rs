@@ -58,7 +58,8 @@ pub fn write(folder: &Path, wkt: &str, (at, azimuth): (Coord, f64), language: La
         }
     };
     geopackage::write_blank(&folder.join(PACKAGE), wkt, &Vec::from_iter(DRAWN.iter().map(blank)))?;
-    let (portal, round) = (portal(language), say!("new-id-round"));
+    let portal = portal(language);
+    let round = say!("new-id-round");
     let schedule = [say!("new-schedule-columns", portal, round), say!("new-stage")];
     let [receivers, boundary] = [Role::Receiver, Role::Boundary].map(|role| first_of(role).title());
     let limits = [

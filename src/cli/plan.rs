@@ -45,7 +45,8 @@ fn confidence(text: &str) -> Result<f64, Unfit> {
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let inputs = job::reading::load(&arguments.scenario)?;
     terminal.warn(&inputs.warnings);
-    let (study, mut receiver_levels) = (&inputs.study, ReceiverLevels::new(&inputs.study));
+    let study = &inputs.study;
+    let mut receiver_levels = ReceiverLevels::new(&inputs.study);
     let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
     let fixed = plan(study, &mut receiver_levels, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
     let has_stages = stage.is_none() && study.stages.iter().any(|stage| stage.id != study.base.id);
@@ -124,7 +125,8 @@ fn summary(schedule: &Schedule, rows: usize, terminal: Terminal) -> String {
             terminal.text(governing.unwrap_or(Phrase::NOTHING)),
         ]
     };
-    let (last, stride) = (steps.len() - 1, steps.len().div_ceil(rows));
+    let last = steps.len() - 1;
+    let stride = steps.len().div_ceil(rows);
     let shown = steps.iter().enumerate().filter(|(index, _)| (index + 1) % stride == 0 || [0, last].contains(index));
     let title = say!(
         "schedule-title",

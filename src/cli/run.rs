@@ -57,7 +57,8 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
     terminal.warn(&outcome.log.warnings);
 
     let selected = options.select(&inputs.study)?;
-    let (stages, cells) = (outcome.stages.len(), grouped(inputs.study.grid.cells() as u64));
+    let stages = outcome.stages.len();
+    let cells = grouped(inputs.study.grid.cells() as u64);
     let title = terminal.line(say!(
         "run-title",
         name = inputs.study.name,

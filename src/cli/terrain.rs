@@ -26,8 +26,8 @@ pub struct Arguments {
 
 pub fn answer(Arguments { files: paths, out }: &Arguments, terminal: Terminal) -> Result<String> {
     check_apart("--out", out, paths.iter())?;
-    let (named, mut files) =
-        (paths.iter().map(|path| LocalFile::given(path)).collect::<Result<Vec<_>>>()?, Files::default());
+    let named = paths.iter().map(|path| LocalFile::given(path)).collect::<Result<Vec<_>>>()?;
+    let mut files = Files::default();
     let crs = Crs::parse(CRS, &Place::file(CRS))?;
     let survey = Survey::of_files(&named, &Request::plain(vec!["elevation"], &crs), None, &named[0].place, &mut files)?;
     let dem = survey.overview(MOST_CELLS_ACROSS, &crs, &mut files)?;

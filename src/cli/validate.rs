@@ -19,7 +19,8 @@ pub fn answer(terminal: Terminal) -> crate::Result<Answer> {
             .map(|number| format!("{number:.2}").replace("-0.00", "0.00"));
         [vec![figure.name.get(terminal.language)], numbers.into(), vec![terminal.text(result)]].concat()
     };
-    let (mut sections, mut text) = (sections(), String::new());
+    let mut sections = sections();
+    let mut text = String::new();
     sections.push(crate::job::conformance::section()?);
     for section in &sections {
         let figures = terminal.table(say!("figure-columns", origin = section.origin), section.figures.iter().map(row));

@@ -42,7 +42,8 @@ impl Pattern {
                 table: Directivity { azimuth: reflector.turned(table.azimuth), ..table.clone() },
             },
             Pattern::Beam(beam @ Beam { mouth, .. }) => {
-                let (portal, azimuth) = (reflector.image(mouth.portal), reflector.turned(mouth.azimuth));
+                let portal = reflector.image(mouth.portal);
+                let azimuth = reflector.turned(mouth.azimuth);
                 let mouth = Mouth { portal, azimuth, elevation: Some(mouth.floor(terrain, 0.0)), ..*mouth };
                 Pattern::Beam(Beam { mouth, ..beam.clone() })
             }
@@ -86,16 +87,18 @@ impl Beam {
     /// The mouth's mean of 1 / r², over upright strips that are finer for a near receiver.
     pub fn mouth_spreading(&self, terrain: &Terrain, receiver: Spot) -> f64 {
         let Mouth { portal, radius, .. } = self.mouth;
-        let (across, way) = (self.mouth.across(), receiver.at - portal);
+        let across = self.mouth.across();
+        let way = receiver.at - portal;
         let elevation = receiver.elevation(terrain);
         let steps = if dot(way, way) < 9.0 * radius * radius { 32 } else { 8 };
         let middles = (0..steps).map(|step| (f64::from(step) + 0.5) / f64::from(steps));
-        let (mut sum, mut area) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut area = 0.0;
         for middle in middles.clone() {
             let (aside, tall) = ((middle - 0.5) * std::f64::consts::PI).sin_cos();
             let foot = across * (aside * radius);
-            let (run_squared, above) =
-                (dot(way - foot, way - foot), elevation - self.mouth.floor(terrain, aside * radius));
+            let run_squared = dot(way - foot, way - foot);
+            let above = elevation - self.mouth.floor(terrain, aside * radius);
             let square = |up: f64| (run_squared + (above - up * tall * radius).powi(2)).max(LEAST_DISTANCE.powi(2));
             sum += tall * tall * middles.clone().map(|up| square(up).recip()).sum::<f64>();
             area += tall * tall * f64::from(steps);

@@ -23,7 +23,8 @@ pub struct ImageSource<'a> {
 impl Reflections {
     /// The reflectors that face the source, each with the ground that may hear it.
     pub fn beams<'a>(&self, site: &'a Site) -> impl Iterator<Item = (&'a Reflector, Beam<'a>)> + use<'a> {
-        let (vertices, curve) = (self.transfer.shape.vertices(), self.transfer.model.curve);
+        let vertices = self.transfer.shape.vertices();
+        let curve = self.transfer.model.curve;
         let reach = if self.transfer.model.iso.is_some() { 0.0 } else { curve.reach() };
         let beam = move |reflector: &'a Reflector| Some((reflector, reflector.beam(&vertices, reach)?));
         site.reflectors.iter().filter_map(beam).filter(move |(reflector, _)| reflector.reflectance(curve) > 0.0)

@@ -93,13 +93,11 @@ fn warn_without_a_stage(measurements: &[Measurement], draft: &mut Draft) {
     let Some(first) = measurements.iter().find(|measurement| measurement.stage.is_none() && !other.is_empty()) else {
         return;
     };
-    let (place, door) = (
-        &first.place,
-        first.tunnel.door.map_or(say!("no-door"), |door| {
-            let loss = door.loss_db;
-            say!("door-of", loss)
-        }),
-    );
+    let place = &first.place;
+    let door = first.tunnel.door.map_or(say!("no-door"), |door| {
+        let loss = door.loss_db;
+        say!("door-of", loss)
+    });
 
     draft.files.warn_first(say!("measured-without-stage", place, door, other));
 }
@@ -128,7 +126,8 @@ impl Row<'_> {
 
     fn stage<'a>(&self, draft: &'a Draft) -> Result<(Option<usize>, &'a Stage)> {
         let Some(value) = self.get("stage") else { return Ok((None, &draft.base)) };
-        let (id, ids) = (value.text("stage")?, || draft.stages.iter().map(|stage| &*stage.id));
+        let id = value.text("stage")?;
+        let ids = || draft.stages.iter().map(|stage| &*stage.id);
         let number = ids()
             .position(|known| known == id)
             .ok_or_else(|| value.place.error(say!("no-such-stage", id), nearest(&id, ids())))?;
@@ -136,7 +135,8 @@ impl Row<'_> {
     }
 
     fn measurement(&self, draft: &Draft, metric: Metric, level: &Value) -> Result<Measurement> {
-        let (place, (number, stage)) = (&self.feature.place, self.stage(draft)?);
+        let place = &self.feature.place;
+        let (number, stage) = self.stage(draft)?;
         let only = stage.blasts.iter().next().filter(|_| stage.blasts.iter().count() == 1);
         let unclear = || place.refuse(say!("which-blast"));
         let blast = self.named("blast", &stage.blasts)?.or(only).ok_or_else(unclear)?;
@@ -145,7 +145,8 @@ impl Row<'_> {
         let lf_model = match blast.lf_model {
             LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
                 // A row that gives its own cut and no stoping is a cut fired alone.
-                let (cut, stoping) = (self.number(blast::CUT_CHARGE_KG)?, self.number(blast::STOPING_CHARGE_KG)?);
+                let cut = self.number(blast::CUT_CHARGE_KG)?;
+                let stoping = self.number(blast::STOPING_CHARGE_KG)?;
                 let stoping_kg = if cut.is_some() { stoping } else { stoping.or(stoping_kg) };
                 LowFrequencyModel::Koide {
                     cut_kg: cut.unwrap_or(cut_kg),

@@ -86,7 +86,8 @@ impl Draft {
         let planned: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
         let others = self.measures.iter().flat_map(|measure| &measure.alone).chain(&self.bare_stages);
         let all: Vec<&Stage> = planned.iter().copied().chain(others).collect();
-        let (grid_table, scenario) = (self.record.section(keys::GRID), &self.record.place);
+        let grid_table = self.record.section(keys::GRID);
+        let scenario = &self.record.place;
         let sources = bounds(
             planned.iter().flat_map(|stage| stage.sources()).flat_map(|source| source.vertices().collect::<Vec<_>>()),
         );

@@ -22,8 +22,8 @@ const TOLERANCE: Test = Test::Within(0.05);
 const APART: [(&str, f64); 2] = [("T09", 63.0), ("T19", 250.0)];
 
 pub fn section() -> Result<Topic> {
-    let (published, mut figures) =
-        (rows::<(String, f64, Octaves)>(include_str!("../../data/published/iso_17534_3.csv")), Vec::new());
+    let published = rows::<(String, f64, Octaves)>(include_str!("../../data/published/iso_17534_3.csv"));
+    let mut figures = Vec::new();
     for ((case, total, bands), text) in published.into_iter().zip(SCENARIOS) {
         let study =
             reading::finish(Draft::parse(text, &Place::file(&case), Files::in_folder(Path::new("")))?, &[])?.study;

@@ -20,8 +20,10 @@ use crate::study::answers::verdict;
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    let (Findings { stages, maps, readings, .. }, project) = (found, super::gis::project(job, found));
-    let (name, grid) = (geopackage::NAME, job.inputs.study.grid);
+    let Findings { stages, maps, readings, .. } = found;
+    let project = super::gis::project(job, found);
+    let name = geopackage::NAME;
+    let grid = job.inputs.study.grid;
     let of_maps: Vec<_> = maps.iter().map(|map| (map.stage_id(), map.digest, map.limit)).collect();
     let of_stages: Vec<_> = stages.iter().map(|stage| stage.digest()).collect();
     let digest =
@@ -53,8 +55,10 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
 fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map]) -> Result<()> {
     let package = || package.lock().expect("nothing panics under this lock");
     let trace = |map: &Map| {
-        let (levels, grid) = (map.levels(job)?, job.inputs.study.grid);
-        let (edges, mut waiting) = (contour::edges(&levels, &job.inputs.presentation.levels), Vec::new());
+        let levels = map.levels(job)?;
+        let grid = job.inputs.study.grid;
+        let edges = contour::edges(&levels, &job.inputs.presentation.levels);
+        let mut waiting = Vec::new();
         for band in contour::bands(&levels, grid, &edges) {
             if maps.len() == 1 { package().add_band(map.stage_id(), map.metric, band)? } else { waiting.push(band) }
         }
@@ -93,7 +97,8 @@ fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
         if extensions.iter().all(|extension| job.folder.is_current(&name(extension), digest)) {
             continue;
         }
-        let (draft, destination) = (job.folder.draft(&name(extensions[0])), job.folder.path(&name(extensions[0])));
+        let draft = job.folder.draft(&name(extensions[0]));
+        let destination = job.folder.path(&name(extensions[0]));
         let file = VectorFile::create(driver, &draft, destination.clone(), &job.inputs.crs.wkt, &[schema], options)?;
         let levels = map.levels(job)?;
         for Band { min_db, max_db, area, line } in

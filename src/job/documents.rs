@@ -39,7 +39,8 @@ fn digest(job: &Job, found: &Findings) -> Digest {
 }
 
 pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
-    let (study, language) = (&job.inputs.study, job.inputs.study.language);
+    let study = &job.inputs.study;
+    let language = job.inputs.study.language;
     let mut all = records::of_receivers(found.readings);
     all.extend((!found.exposures.is_empty()).then(|| records::of_exposures(found.exposures)));
     all.extend((!study.measures.is_empty()).then(|| records::of_measures(&found.entries, &study.measures, language)));
@@ -60,8 +61,12 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
 }
 
 pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
-    let (inputs, maps, chapter) = (job.inputs, &found.maps, chapter(job, found));
-    let (study, renderer, figures) = (&inputs.study, Renderer::new(), figures::of_the_chapter(job, found));
+    let inputs = job.inputs;
+    let maps = &found.maps;
+    let chapter = chapter(job, found);
+    let study = &inputs.study;
+    let renderer = Renderer::new();
+    let figures = figures::of_the_chapter(job, found);
     job.folder.produce(report::NAME, digest(job, found), || {
         let view = |map: &Map<'a>| View {
             stages: found.stages_of(map),

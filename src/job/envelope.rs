@@ -80,11 +80,13 @@ impl Highest {
 }
 
 fn write(job: &Job, envelope: &Map, parts: &[&Map], begun: Option<Highest>) -> Result<()> {
-    let (wants_stages, stages_file) = (job.options.wants(Output::Rasters), envelope.file(job, "_stage"));
+    let wants_stages = job.options.wants(Output::Rasters);
+    let stages_file = envelope.file(job, "_stage");
     if envelope.is_current(job) && (!wants_stages || job.folder.is_current(&stages_file, envelope.digest)) {
         return Ok(());
     }
-    let (mut highest, mut seen) = (begun.unwrap_or_else(|| Highest::new(job)), HashSet::new());
+    let mut highest = begun.unwrap_or_else(|| Highest::new(job));
+    let mut seen = HashSet::new();
     for map in parts {
         if seen.insert(map.digest) && !highest.included.contains(&number(job, map)) {
             highest.include(job, map, &map.levels(job)?);

@@ -56,8 +56,8 @@ fn file_name(id: &str) -> String {
 }
 
 pub(super) fn all<'a>(job: &Job, found: &'a Findings) -> Vec<Figure<'a>> {
-    let (figures, are_asked_for) =
-        (figures(job, found), job.inputs.presentation.stages.is_some() || found.stages.len() <= FEW_STAGES);
+    let figures = figures(job, found);
+    let are_asked_for = job.inputs.presentation.stages.is_some() || found.stages.len() <= FEW_STAGES;
     let in_full = |map: &Map| are_asked_for || figures.iter().any(|figure| std::ptr::eq(*figure, map));
     chosen(job, found).into_iter().flat_map(|map| of_map(found, map, in_full(map))).collect()
 }

@@ -22,7 +22,8 @@ pub(super) fn project<'a>(job: &Job<'a>, found: &'a Findings) -> Project<'a> {
 }
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    let (project, landscape) = (project(job, found), &job.inputs.study.landscape);
+    let project = project(job, found);
+    let landscape = &job.inputs.study.landscape;
     if project.has_terrain() {
         job.folder.produce(
             qgis::TERRAIN,

@@ -19,7 +19,8 @@ const LARGEST_HASHED: u64 = 256 << 20;
 
 /// Removes what is stale and writes the manifest, which is the last step of a run.
 pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
-    let (study, options) = (&job.inputs.study, job.options);
+    let study = &job.inputs.study;
+    let options = job.options;
     let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period, "start": stage.dates.start.map(|day| day.to_string()), "end": stage.dates.end.map(|day| day.to_string()) });
     let phases = job.phases.lock().expect("nothing panics under this lock").clone();
     let seconds: serde_json::Map<String, Json> =

@@ -103,7 +103,8 @@ impl Map<'_> {
 /// are current in the folder. Asking for one stage thus never takes another out of the tables.
 pub(super) fn of_stages<'a>(job: &Job<'a>, selected: &[&'a Stage]) -> (Vec<&'a Stage>, Vec<Map<'a>>) {
     let study = &job.inputs.study;
-    let (mut stages, mut all) = (Vec::new(), Vec::new());
+    let mut stages = Vec::new();
+    let mut all = Vec::new();
     for stage in &study.stages {
         let is_selected = selected.iter().any(|selected| selected.id == stage.id);
         if !is_selected && job.options.shard.is_some() {

@@ -169,10 +169,10 @@ impl<'a> Job<'a> {
             bare_maps.clear();
         }
 
-        let (study, wants) =
-            (&self.inputs.study, |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output)));
-        let (mut receiver_levels, has_tables) =
-            (ReceiverLevels::with_engine(study, self.options.exact), wants(&[Output::Receivers, Output::Report]));
+        let study = &self.inputs.study;
+        let wants = |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output));
+        let mut receiver_levels = ReceiverLevels::with_engine(study, self.options.exact);
+        let has_tables = wants(&[Output::Receivers, Output::Report]);
         let bare = Vec::from_iter(
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
         );
@@ -186,7 +186,9 @@ impl<'a> Job<'a> {
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
         let scale = |map: &Map| (map.metric, Scale::of(map.metric, &self.inputs.presentation));
         let scales = self.phase("colours", 0, || maps.iter().map(scale).collect());
-        let (mut entries, mut spectra, mut blasting) = (Vec::new(), Vec::new(), Plan::default());
+        let mut entries = Vec::new();
+        let mut spectra = Vec::new();
+        let mut blasting = Plan::default();
         if has_tables {
             entries = self
                 .phase("measures", 0, || assessment::entries(study, &mut receiver_levels, &readings, &bare_readings));

@@ -28,7 +28,8 @@ pub(super) struct Computed {
 
 /// Computes and writes the maps that are not current. Those without the measures come last, since they mostly share one site.
 pub(super) fn compute(job: &Job, maps: &[Map], bare: &[Map]) -> Result<Computed> {
-    let (start, study) = (Instant::now(), &job.inputs.study);
+    let start = Instant::now();
+    let study = &job.inputs.study;
     let missing: Vec<&Map> = maps.iter().chain(bare).filter(|map| !map.is_current(job)).collect();
     let by_stage: Vec<&[&Map]> =
         missing.chunk_by(|a, b| (a.stage_id(), a.is_bare) == (b.stage_id(), b.is_bare)).collect();
@@ -41,7 +42,8 @@ pub(super) fn compute(job: &Job, maps: &[Map], bare: &[Map]) -> Result<Computed>
         .collect();
 
     let mut envelopes = envelope::begin(job, &missing);
-    let (mut spill_cache, disk_cache) = (SpillFile::new(job.folder.scratch()), FieldFiles::new(&job.folder));
+    let mut spill_cache = SpillFile::new(job.folder.scratch());
+    let disk_cache = FieldFiles::new(&job.folder);
     let mut batch = Batch::new(study, &orders, job.options.exact, &mut spill_cache, &disk_cache);
     let cost_of_writing = batch.cost_of_a_map();
     job.progress.begin("levels", batch.work() + cost_of_writing * missing.len() as u64);

@@ -27,7 +27,8 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
 }
 
 pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, renderer: &Renderer) -> Result<()> {
-    let (inputs, study) = (job.inputs, &job.inputs.study);
+    let inputs = job.inputs;
+    let study = &job.inputs.study;
     let digest = |figure: &Figure| {
         let stages = found.stages_of(figure.map).into_iter().chain(figure.bare.and_then(|bare| bare.stage));
         let maps = (
@@ -55,13 +56,15 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, render
             .zip(files)
             .try_for_each(|(name, content)| job.folder.write(name, digest(figure), &content))
     };
-    let (frame, mut backdrops, mut fast_levels) =
-        (Frame::on_sheet(&inputs.presentation), HashMap::new(), FastLevels::new(job.options.exact));
+    let frame = Frame::on_sheet(&inputs.presentation);
+    let mut backdrops = HashMap::new();
+    let mut fast_levels = FastLevels::new(job.options.exact);
     for figures in figures.chunks(job.maps_at_once()) {
         let mut ready = Vec::new();
         for figure in figures {
             let sheet = sheet(job, found, figure);
-            let (stage, mut upright) = (sheet.stages[0], None);
+            let stage = sheet.stages[0];
+            let mut upright = None;
             let terrain = study.landscape.site_digest(stage).terrain;
             if let Subject::Section(section) = figure.subject {
                 let levels = cut(study, &mut fast_levels, stage, section, sheet.metric);
@@ -113,7 +116,8 @@ fn warn_of_a_missing_font(job: &Job, found: &Findings, renderer: &Renderer) {
     let mut texts =
         stages.chain(found.readings.iter().map(|reading| reading.receiver.to_string())).chain([study.name.clone()]);
     let is_japanese = |text: String| text.contains(|character| ('\u{3000}'..='\u{9fff}').contains(&character));
-    let (warning, warnings) = (say!("no-font"), &mut job.folder.log().warnings);
+    let warning = say!("no-font");
+    let warnings = &mut job.folder.log().warnings;
     let lacks_japanese = !renderer.has_japanese() && (study.language == Language::Japanese || texts.any(is_japanese));
     if (renderer.family.is_none() || lacks_japanese) && !warnings.contains(&warning) {
         warnings.push(warning);

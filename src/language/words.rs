@@ -55,7 +55,9 @@ pub fn format<'a>(language: Language, id: &str, variables: impl Iterator<Item = 
     // Only a number chooses between singular and plural.
     let value = |text: String| if text == "1" { FluentValue::from(1) } else { text.into() };
     let variables = FluentArgs::from_iter(variables.map(|(name, text)| (name, value(text))));
-    let (bundle, (name, attribute), mut faults) = (language.bundle(), split(id), Vec::new());
+    let bundle = language.bundle();
+    let (name, attribute) = split(id);
+    let mut faults = Vec::new();
     let pattern = bundle.get_message(name).and_then(|message| match attribute {
         Some(attribute) => Some(message.get_attribute(attribute)?.value()),
         None => message.value(),

@@ -74,7 +74,8 @@ pub fn surfaces<'a>(
     enclosure: &Item<Enclosure>,
     openings: impl Iterator<Item = &'a Item<Opening>>,
 ) -> Result<Vec<Surface>> {
-    let (outline, walls) = (&enclosure.building.outline, walls(&enclosure.building));
+    let outline = &enclosure.building.outline;
+    let walls = walls(&enclosure.building);
     let mut gaps: Vec<Vec<Gap>> = walls.iter().map(|_| Vec::new()).collect();
     for opening in openings.filter(|opening| opening.enclosure == enclosure.id) {
         for (wall, gap) in place(opening, enclosure, &walls)? {
@@ -97,7 +98,8 @@ fn walls(building: &Building) -> Vec<Line> {
 
 /// The walls that an opening lies on, by their index.
 fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[Line]) -> Result<Vec<(usize, Gap<'a>)>> {
-    let (id, house) = (&opening.id, &enclosure.id);
+    let id = &opening.id;
+    let house = &enclosure.id;
     if opening.height > enclosure.height {
         return Err(opening.place.refuse(say!(
             "opening-too-high",
@@ -131,7 +133,8 @@ fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[L
 
 /// Between which distances from its start `segment` runs along `wall`.
 fn stretch_along(wall: Line, segment: Line) -> Option<[f64; 2]> {
-    let (size, way) = (length(wall.delta()), wall.delta() / length(wall.delta()));
+    let size = length(wall.delta());
+    let way = wall.delta() / length(wall.delta());
     let [(x0, y0), (x1, y1)] =
         [segment.start, segment.end].map(|at| (dot(way, at - wall.start), cross(way, at - wall.start)));
     let ends = [x0.min(x1).max(0.0), x0.max(x1).min(size)];
@@ -158,7 +161,9 @@ fn of_wall(enclosure: &Enclosure, (number, wall): (usize, Line), mut gaps: Vec<G
             second = second.opening.id
         )));
     }
-    let (mut solid, mut openings, mut passed) = (Vec::new(), Vec::new(), 0.0);
+    let mut solid = Vec::new();
+    let mut openings = Vec::new();
+    let mut passed = 0.0;
     for Gap { opening, from, to } in gaps {
         let lintel = opening.height / enclosure.height;
         solid.extend([Rect::new((passed, 0.0), (from, 1.0)), Rect::new((from, lintel), (to, 1.0))]);

@@ -116,7 +116,8 @@ impl Landscape {
 
     pub fn site(&self, stage: &Stage) -> Arc<Site> {
         self.last_site.get(self.site_digest(stage).whole, || {
-            let (terrain, zones) = (self.terrain(stage), stage.zones.iter().map(|zone| &zone.value));
+            let terrain = self.terrain(stage);
+            let zones = stage.zones.iter().map(|zone| &zone.value);
             let barriers = stage.barriers.iter().map(|barrier| (&barrier.id, &barrier.value));
             let buildings = stage.buildings.iter().map(|building| (&building.id, &building.value));
             let enclosures = stage.enclosures.iter().map(|enclosure| (&enclosure.id, &enclosure.building));

@@ -89,7 +89,8 @@ impl Cover {
 
     /// Each class's share of the length of `path`, by its discriminant.
     pub fn shares(&self, path: Line) -> [f64; 4] {
-        let (mut shares, default) = ([0.0; 4], self.default.class as usize);
+        let mut shares = [0.0; 4];
+        let default = self.default.class as usize;
         for (surface, t, sign) in self.crossings(path).filter(|(surface, ..)| surface.class != self.default.class) {
             shares[surface.class as usize] += t * sign;
         }

@@ -26,7 +26,8 @@ struct Face<'a> {
 }
 
 pub fn reflectors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terrain) -> Vec<Reflector> {
-    let (mut faces, walls) = (Vec::new(), if obstacles.any_reflects() { obstacles.walls() } else { Vec::new() });
+    let mut faces = Vec::new();
+    let walls = if obstacles.any_reflects() { obstacles.walls() } else { Vec::new() };
     for wall in walls.into_iter().filter(|wall| !wall.is_a_bridge) {
         let obstacle = obstacles.get(wall.obstacle);
         let Some(absorption) = obstacle.absorption else { continue };
@@ -34,7 +35,8 @@ pub fn reflectors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Te
         faces.extend([wall.top_edge].into_iter().chain(back).map(|top_edge| Face { top_edge, wall, absorption }));
     }
     faces.retain(|face| !face.is_covered(obstacles, terrain));
-    let (faces, mut reflectors) = (uncovered(&faces, terrain), Vec::new());
+    let faces = uncovered(&faces, terrain);
+    let mut reflectors = Vec::new();
     for chain in chains(&faces) {
         let starts = chain.iter().map(|face| face.top_edge.line.start);
         let line: LineString = starts.chain(chain.last().map(|face| face.top_edge.line.end)).collect();
@@ -53,7 +55,8 @@ impl Face<'_> {
     fn is_covered(&self, obstacles: &Obstacles, terrain: &Terrain) -> bool {
         [0.1, 0.5, 0.9].into_iter().all(|fraction| {
             let on = self.top_edge.line.start + self.top_edge.line.delta() * fraction;
-            let (at, top) = (on - left_of(self.direction()) * COVERED, self.top_edge.elevation(terrain, on));
+            let at = on - left_of(self.direction()) * COVERED;
+            let top = self.top_edge.elevation(terrain, on);
             obstacles.bodies_in(Rect::new(at, at)).any(|(_, body)| body.roof >= top && body.outline.contains(&at))
         })
     }
@@ -65,7 +68,9 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
     let index = LineIndex::new(faces.iter().map(|face| (face.top_edge.line, face)));
     let mut left = Vec::new();
     for face in faces {
-        let (line, along, size) = (face.top_edge.line, face.direction(), length(face.top_edge.line.delta()));
+        let line = face.top_edge.line;
+        let along = face.direction();
+        let size = length(face.top_edge.line.delta());
         let cover = |other: &&Face| {
             let [from, to] = [other.top_edge.line.start, other.top_edge.line.end]
                 .map(|end| dot(end - line.start, along).clamp(0.0, size));
@@ -98,7 +103,8 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
 fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
     let point = |at: Coord| Line::new(at, at);
     let starts = LineIndex::new(faces.iter().enumerate().map(|(index, face)| (point(face.top_edge.line.start), index)));
-    let (mut next, mut is_first) = (vec![None; faces.len()], vec![true; faces.len()]);
+    let mut next = vec![None; faces.len()];
+    let mut is_first = vec![true; faces.len()];
     for (index, face) in faces.iter().enumerate() {
         let goes_on = |&other: &usize| {
             let Face { absorption, .. } = faces[other];
@@ -111,7 +117,8 @@ fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
         next[index].into_iter().for_each(|other| is_first[other] = false);
     }
     // A smooth ring has no first face, and starts anywhere.
-    let (mut chains, mut is_taken) = (Vec::new(), vec![false; faces.len()]);
+    let mut chains = Vec::new();
+    let mut is_taken = vec![false; faces.len()];
     for first in (0..faces.len()).filter(|&index| is_first[index]).chain(0..faces.len()) {
         let chain = std::iter::successors(Some(first), |&index| next[index]);
         let fresh = chain.take_while(|&index| !std::mem::replace(&mut is_taken[index], true));
@@ -123,9 +130,11 @@ fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
 
 fn reflector(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Option<Reflector> {
     let (first, last) = (faces.first()?, faces.last()?);
-    let (start, way) = (first.top_edge.line.start, last.top_edge.line.end - first.top_edge.line.start);
+    let start = first.top_edge.line.start;
+    let way = last.top_edge.line.end - first.top_edge.line.start;
     let size = Some(length(way)).filter(|&size| size > STRAIGHT)?;
-    let (along, mut tops) = (way / size, Vec::<(f64, f64)>::new());
+    let along = way / size;
+    let mut tops = Vec::<(f64, f64)>::new();
     for span in faces.iter().flat_map(|face| face.top_edge.spans(terrain, CLOSELY)) {
         for (at, top) in [span.line.start, span.line.end].into_iter().zip(span.elevations) {
             // A step in height takes a millimetre.

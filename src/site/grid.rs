@@ -81,7 +81,8 @@ impl Grid {
 
     /// The cells whose centres lie in `extent`.
     pub fn window(&self, extent: Rect) -> Window {
-        let ((south, west), (north, east)) = (self.index(extent.min()), self.index(extent.max()));
+        let (south, west) = self.index(extent.min());
+        let (north, east) = self.index(extent.max());
         let span = |first: f64, last: f64, count: usize| {
             let end = ((last.floor() + 1.0) as usize).min(count);
             (first.ceil() as usize).min(end)..end
@@ -154,13 +155,15 @@ pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
     if (index.x - x).abs().max((index.y - y).abs()) < 1e-4 {
         return nearest;
     }
-    let (mut sum, mut total) = (0.0, 0.0);
+    let mut sum = 0.0;
+    let mut total = 0.0;
     for (x, y) in
         [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(x, y)| (index.x.floor() + x, index.y.floor() + y))
     {
         if let Some(z) = at(x, y) {
             let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
-            (sum, total) = (sum + weight * f64::from(z), total + weight);
+            sum = sum + weight * f64::from(z);
+            total = total + weight;
         }
     }
     (sum / total) as f32

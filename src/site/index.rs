@@ -51,7 +51,8 @@ impl<T> LineIndex<T> {
 
 /// Tells whether a rectangle may come within `margin` of a segment.
 fn corridor(path: Line, margin: f64) -> impl Fn(Rect) -> bool {
-    let (way, extent) = (path.delta(), grown(path.bounding_rect(), margin));
+    let way = path.delta();
+    let extent = grown(path.bounding_rect(), margin);
     let slack = margin * length(way) + 1e-6;
     move |bounds| {
         let half = (bounds.max() - bounds.min()) / 2.0;

@@ -86,7 +86,8 @@ impl<'a> Joiner<'a> {
 
     /// Joins the start or the end of a top edge to the nearest place of each run that it touches.
     fn join_vertex(&mut self, own: Address, is_the_end: bool) {
-        let (run, line) = (&self.runs[own.0], self.top_edge(own).line);
+        let run = &self.runs[own.0];
+        let line = self.top_edge(own).line;
         let (vertex, neighbours) = match is_the_end {
             true => (line.end, vec![line.start]),
             false => (line.start, run.before(own.1).map(|c| c.line.start).into_iter().chain([line.end]).collect()),

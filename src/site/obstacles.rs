@@ -104,7 +104,9 @@ impl Obstacles {
         buildings: impl Iterator<Item = (&'a Arc<str>, &'a Building)>,
         are_joined: bool,
     ) -> Self {
-        let (mut all, mut runs, mut boxes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut runs = Vec::new();
+        let mut boxes = Vec::new();
         for (id, barrier) in barriers {
             runs.extend(
                 barrier.top_edges(terrain).into_iter().map(|top_edges| EdgeChain { obstacle: all.len(), top_edges }),
@@ -113,7 +115,8 @@ impl Obstacles {
             all.push(Obstacle { id: id.clone(), leak, absorption: barrier.absorption, body: None });
         }
         for (id, building) in buildings {
-            let (outline, roof) = (building.outline.orient(Direction::Default), building.roof_elevation(terrain));
+            let outline = building.outline.orient(Direction::Default);
+            let roof = building.roof_elevation(terrain);
             for ring in outline.iter().flat_map(rings) {
                 let top_edge = |line| TopEdge { line, tops: [roof; 2], follows_ground: false };
                 runs.push(EdgeChain { obstacle: all.len(), top_edges: segments(ring).map(top_edge).collect() });

@@ -79,7 +79,8 @@ impl Reflector {
         vertices.iter().find(|&&vertex| self.before(vertex) > 0.0)?;
         let edge = |end: f64, outwards: f64| {
             vertices.iter().try_fold((f64::MIN, f64::MIN), |(offset, slope), &vertex| {
-                let (depth, aside) = (self.before(vertex), outwards * (end - self.beside(vertex)));
+                let depth = self.before(vertex);
+                let aside = outwards * (end - self.beside(vertex));
                 let widening = widening(reach, depth.hypot(aside)).acos();
                 let angle = Some(aside.atan2(depth) + widening).filter(|&angle| least > 0.0 && angle < 1.56)?;
                 Some((offset.max(outwards * self.beside(vertex) + depth * angle.tan()), slope.max(angle.tan())))
@@ -105,7 +106,9 @@ pub struct Beam<'a> {
 impl Beam<'_> {
     /// The half planes that it lies in: each a place on the border, and the unit vector inwards.
     pub fn sides(&self) -> impl Iterator<Item = (Coord, Coord)> {
-        let (start, along, normal) = (self.reflector.start, self.reflector.along, self.reflector.normal());
+        let start = self.reflector.start;
+        let along = self.reflector.along;
+        let normal = self.reflector.normal();
         let side = move |(outwards, edge): (f64, Option<(f64, f64)>)| {
             let (offset, slope) = edge?;
             Some((start + along * (outwards * offset), (normal * slope - along * outwards) / slope.hypot(1.0)))

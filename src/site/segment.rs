@@ -66,7 +66,9 @@ pub struct Cut {
 ///
 /// A vertex on the line counts as lying to its right, so a chain of edges cuts it once, never twice or not at all.
 pub fn cut(path: Line, edge: Line) -> Option<Cut> {
-    let (way, a, b) = (path.delta(), edge.start - path.start, edge.end - path.start);
+    let way = path.delta();
+    let a = edge.start - path.start;
+    let b = edge.end - path.start;
     let (side_a, side_b) = (cross(way, a), cross(way, b));
     ((side_a > 0.0) != (side_b > 0.0)).then(|| Cut { t: cross(a, b) / (side_b - side_a), leftwards: side_b > 0.0 })
 }

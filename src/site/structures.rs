@@ -103,7 +103,8 @@ impl Top {
 impl Barrier {
     /// Its upper edge, in runs that each go on without a break. Where its height is 0 there is none.
     pub fn top_edges(&self, terrain: &Terrain) -> Vec<Vec<TopEdge>> {
-        let (mut tops, follows_ground) = (self.top.values().iter().cycle(), matches!(self.top, Top::Heights(_)));
+        let mut tops = self.top.values().iter().cycle();
+        let follows_ground = matches!(self.top, Top::Heights(_));
         let mut runs = Vec::new();
         for part in &self.line {
             let vertices: Vec<(Coord, f64)> = part.coords().copied().zip(tops.by_ref().copied()).collect();

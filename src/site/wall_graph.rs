@@ -76,7 +76,9 @@ impl Scope<'_> {
 impl Screens {
     /// From obstacles whose walls have been joined.
     pub fn new(obstacles: &Obstacles, terrain: &Terrain) -> Self {
-        let (mut nodes, mut known, mut ends) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut known = FxHashMap::default();
+        let mut ends = Vec::new();
         for wall in obstacles.walls() {
             let places = [wall.line.start, wall.line.end];
             let [a, b] = places.map(|at| {
@@ -97,12 +99,16 @@ impl Screens {
             let is_a_barrier = |arm: &&mut Arm| obstacles.get(arm.obstacle).body.is_none();
             arms.iter_mut().filter(is_a_barrier).for_each(|arm| arm.is_a_step = arm.tops[0] < highest - LOWER_BY);
         }
-        let (mut firsts, mut sizes) = (Vec::new(), Vec::new());
+        let mut firsts = Vec::new();
+        let mut sizes = Vec::new();
         for first in 0..nodes.len() {
-            let (mut pending, mut size) = (vec![first], 0);
+            let mut pending = vec![first];
+            let mut size = 0;
             while let Some(node) = pending.pop().map(|number| &mut nodes[number]) {
                 if node.screen == usize::MAX {
-                    (node.screen, node.rank, size) = (firsts.len(), size, size + 1);
+                    node.screen = firsts.len();
+                    node.rank = size;
+                    size = size + 1;
                     pending.extend(node.arms.iter().map(|arm| arm.to));
                 }
             }
@@ -126,7 +132,8 @@ impl Screens {
             let node = Some(&self.nodes[number]).filter(|node| scope.leg.holds(node.at))?;
             let own = node.arms.iter().find(|arm| arm.wall == wall.number && scope.admits(arm))?;
             let is_as_good = |arm: &&Arm| arm.tops[0] > own.tops[0] - LEVEL && leak(arm) <= leak(own);
-            let (sight, mut goes) = (node.at - eye, [false; 4]);
+            let sight = node.at - eye;
+            let mut goes = [false; 4];
             for arm in node.arms.iter().filter(|arm| scope.admits(arm)).filter(is_as_good) {
                 if arm.wall < own.wall && arm.tops[0] >= own.tops[0] {
                     return None;

@@ -79,8 +79,8 @@ fn the_keys_of_a_unit_by_hand() {
 
 #[test]
 fn air_takes_its_share_of_works_noise_and_nothing_of_a_blast() {
-    let (air, far) =
-        ("[propagation]\nair = { temperature_c = 20, humidity_percent = 60 }", HOUSE.replace("100", "1000"));
+    let air = "[propagation]\nair = { temperature_c = 20, humidity_percent = 60 }";
+    let far = HOUSE.replace("100", "1000");
     assert_near(Folder::with(&[HEAD, air, MACHINE, &far]).level("laeq"), 40.0 - 4.2, 0.05);
     assert_eq!(
         Folder::with(&[HEAD, air, BLASTING, &far]).level("blast_lae"),

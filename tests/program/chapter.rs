@@ -14,8 +14,8 @@ fn pages(folder: &Folder) -> Vec<String> {
 }
 
 fn member(folder: &Folder, archive: &str, name: &str) -> String {
-    let (mut archive, mut text) =
-        (zip::ZipArchive::new(std::fs::File::open(folder.path(archive)).unwrap()).unwrap(), String::new());
+    let mut archive = zip::ZipArchive::new(std::fs::File::open(folder.path(archive)).unwrap()).unwrap();
+    let mut text = String::new();
     archive.by_name(name).unwrap().read_to_string(&mut text).unwrap();
     text
 }

@@ -48,7 +48,8 @@ fn millimetres_are_believed_only_where_they_fit_and_can_be_stated() {
 
 #[test]
 fn houses_from_a_hatched_block_loose_lines_and_two_layers() {
-    let (folder, drawn) = (Folder::office(), "[[building]]\nid = 'all'\nheight = 6\nfile = 'houses.dxf'");
+    let folder = Folder::office();
+    let drawn = "[[building]]\nid = 'all'\nheight = 6\nfile = 'houses.dxf'";
     folder.scenario(&[HEAD, MACHINE, drawn]);
     folder.refuses("check s.toml", &["houses, ponds, sheds", "several in a list"]);
     let sides =

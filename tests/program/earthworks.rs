@@ -44,7 +44,8 @@ fn a_hoarding_on_the_edge_of_a_fill_keeps_its_height() {
 fn a_portal_stands_on_its_pad_even_on_the_edge_and_askew() {
     let open = Folder::with(&[HEAD, BLASTING, HOUSE]).level("blast_lae");
     for (west, azimuth) in [(-2.0, 90), (0.0, 90), (0.0, 80)] {
-        let (folder, blasting) = (Folder::new(), BLASTING.replace("azimuth = 90", &format!("azimuth = {azimuth}")));
+        let folder = Folder::new();
+        let blasting = BLASTING.replace("azimuth = 90", &format!("azimuth = {azimuth}"));
         folder.scenario(&[
             HEAD,
             folder.terrain(|_, _| 108.0),
@@ -142,7 +143,8 @@ fn a_hoarding_at_the_foot_of_a_taller_fill_gets_a_warning() {
 
 #[test]
 fn the_report_gives_the_ground_under_each_portal_source_and_receiver() {
-    let (folder, machine) = (Folder::new(), MACHINE.replace("[0, 0]", "[-50, 0]"));
+    let folder = Folder::new();
+    let machine = MACHINE.replace("[0, 0]", "[-50, 0]");
     let terrain = folder.terrain(|x, _| 100.0 + 0.1 * x);
     folder.scenario(&[HEAD, terrain, &pad([-1.0, -20.0, 30.0, 20.0], 97.5), BLASTING, &machine, HOUSE]);
     folder.run("run s.toml --out out --outputs report");
@@ -156,7 +158,8 @@ fn the_report_gives_the_ground_under_each_portal_source_and_receiver() {
 #[test]
 fn moving_an_edge_moves_no_distant_level_by_a_jump() {
     let folder = Folder::new();
-    let (terrain, receivers) = (folder.terrain(|x, y| 100.0 + 0.06 * x + 0.03 * y), receivers_at(ring(250.0)));
+    let terrain = folder.terrain(|x, y| 100.0 + 0.06 * x + 0.03 * y);
+    let receivers = receivers_at(ring(250.0));
     let levels = |step: u8| {
         let reach = 21.5 + 0.25 * f64::from(step);
         folder.scenario(&[HEAD, terrain, &pad([-reach, -reach, reach, reach], 99.0), MACHINE, &receivers]);
@@ -187,7 +190,8 @@ proptest! {
             let reach = slope.map_or(if outside > 0.0 { 1e3 } else { 0.0 }, |slope| outside / slope);
             natural(x, y).clamp(level - reach, level + reach)
         };
-        let (folder, receivers) = (Folder::new(), receivers_at(ring(21.0).chain(ring(55.0))));
+        let folder = Folder::new();
+let receivers = receivers_at(ring(21.0).chain(ring(55.0)));
         let head = HEAD.replace("100", "50");
         let yard = pad([-15.0, -10.0, 15.0, 10.0], level) + &slope.map_or(String::new(), |slope| format!("slope = {slope}"));
         folder.scenario(&[&head, folder.terrain(natural), &yard, WORKS, &receivers]);
@@ -200,7 +204,8 @@ proptest! {
 
     #[test]
     fn default_grids_keep_their_tolerances(level in -4.0..4.0, slope in prop::option::of(0.5..2.0f64), skew in 0.0..9.0) {
-        let (folder, ground) = (Folder::new(), |x, y| hills(x, y) / 3.0);
+        let folder = Folder::new();
+let ground = |x, y| hills(x, y) / 3.0;
         let corners = [[-15.0, -10.0], [15.0, -10.0], [15.0 + skew, 12.0], [2.0, 12.0], [0.0, 25.0], [-15.0, 25.0 - skew]];
         let yard = format!("[[pad]]\nid = 'yard'\npolygon = {corners:?}\nelevation = {}\nslope = {}", ground(0.0, 0.0) + level, slope.unwrap_or(0.0));
         let bund = pad([-50.0, -40.0, 30.0, -39.0], ground(0.0, -40.0) + 4.0).replace("yard", "bund") + "slope = 1.5";

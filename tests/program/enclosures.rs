@@ -75,7 +75,8 @@ fn only_the_part_of_a_line_or_area_that_is_inside_is_housed() {
 #[test]
 fn a_blast_is_housed_but_its_low_frequencies_only_lose_what_is_given() {
     for portal in ["[0, 0]", "[-10, 0]", "[-10.3, 0]"] {
-        let (blasting, house) = (BLASTING.replace("[0, 0]", portal), [SHED, "loss_lf_db = 4\n", DOORWAY].concat());
+        let blasting = BLASTING.replace("[0, 0]", portal);
+        let house = [SHED, "loss_lf_db = 4\n", DOORWAY].concat();
         assert_near(gain(&blasting, &house, "blast_lamax"), OPEN_DB, 0.02);
         let [open, housed] = ["", &house].map(|house| Folder::with(&[HEAD, &blasting, house, HOUSE]));
         assert_near(housed.level("blast_lg") - open.level("blast_lg"), -4.0, 0.011);
@@ -95,7 +96,8 @@ fn all_that_a_machine_in_the_tunnel_sends_through_the_mouth_enters_it() {
 
 #[test]
 fn it_screens_other_sound_as_a_building_does() {
-    let (machine, building) = (MACHINE.replace("[0, 0]", "[-40, 0]"), SHED.replace("enclosure", "building"));
+    let machine = MACHINE.replace("[0, 0]", "[-40, 0]");
+    let building = SHED.replace("enclosure", "building");
     let [a, b] = [SHED, building.split("transmission").next().unwrap()]
         .map(|house| Folder::with(&[HEAD, &machine, house]).map("laeq", ""));
     assert!(

@@ -161,7 +161,8 @@ fn tiles_leave_no_seam() {
 
 #[test]
 fn coarse_terrain_keeps_the_tolerances() {
-    let (folder, head) = (Folder::new(), HEAD.replace("100", "400").replace("spacing = 5", "spacing = 10"));
+    let folder = Folder::new();
+    let head = HEAD.replace("100", "400").replace("spacing = 5", "spacing = 10");
     for (cell, scale) in [(50.0, 2.0), (75.0, 4.0)] {
         folder.dem_in("dem.tif", 6674, (0.0, 0.0), (cell, 40), |x, y| scale * hills(x / scale, y / scale));
         folder.scenario(&[&head, "[terrain]\nfile = 'dem.tif'", MACHINE]);

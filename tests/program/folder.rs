@@ -85,8 +85,8 @@ pub fn differences(a: &Array2<f32>, b: &Array2<f32>) -> Vec<f64> {
 #[track_caller]
 pub fn assert_within_tolerances(a: &Array2<f32>, b: &Array2<f32>, what: &str) {
     let sizes = differences(a, b);
-    let (mean, at) =
-        (sizes.iter().sum::<f64>() / sizes.len() as f64, |share: f64| sizes[(sizes.len() as f64 * share) as usize]);
+    let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
+    let at = |share: f64| sizes[(sizes.len() as f64 * share) as usize];
     assert!(
         mean <= 0.1 && at(0.99) <= 0.5 && at(0.999) <= 1.5,
         "{what}: mean {mean}, 99 % {}, 99.9 % {}",
@@ -245,8 +245,8 @@ impl Folder {
     pub fn raster(&self, name: &str) -> Array2<f32> {
         let dataset = Dataset::open(self.path(name)).unwrap();
         let band = dataset.rasterband(1).unwrap();
-        let (no_data, ((columns, rows), values)) =
-            (band.no_data_value(), band.read_band_as::<f32>().unwrap().into_shape_and_vec());
+        let no_data = band.no_data_value();
+        let ((columns, rows), values) = band.read_band_as::<f32>().unwrap().into_shape_and_vec();
         Array2::from_shape_vec((rows, columns), values)
             .unwrap()
             .mapv(|value| if Some(value.into()) == no_data { f32::NAN } else { value })
@@ -261,7 +261,8 @@ impl Folder {
         (cell, side): (f64, usize),
         elevation: impl Fn(f64, f64) -> f64,
     ) {
-        let (west, north) = (middle.0 - cell * side as f64 / 2.0, middle.1 + cell * side as f64 / 2.0);
+        let west = middle.0 - cell * side as f64 / 2.0;
+        let north = middle.1 + cell * side as f64 / 2.0;
         let at = |index: usize| {
             elevation(west + ((index % side) as f64 + 0.5) * cell, north - ((index / side) as f64 + 0.5) * cell) as f32
         };
@@ -286,7 +287,8 @@ impl Folder {
 
     /// The content of every visible file under a folder, by its name.
     pub fn files(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
-        let (mut files, mut pending) = (BTreeMap::new(), vec![self.path(name)]);
+        let mut files = BTreeMap::new();
+        let mut pending = vec![self.path(name)];
         while let Some(path) = pending.pop() {
             match path.read_dir() {
                 Ok(entries) => pending

@@ -53,8 +53,10 @@ fn vrt(source: &str) -> String {
 
 #[test]
 fn urls_and_connection_strings_are_refused_directly_and_through_a_vrt() {
-    let (folder, mock) = (Folder::new(), Mock::new());
-    let (url, port) = (mock.url(), mock.0.local_addr().unwrap().port());
+    let folder = Folder::new();
+    let mock = Mock::new();
+    let url = mock.url();
+    let port = mock.0.local_addr().unwrap().port();
     let names = [
         url.clone(),
         format!("/vsicurl/{url}"),
@@ -82,7 +84,8 @@ fn urls_and_connection_strings_are_refused_directly_and_through_a_vrt() {
 
 #[test]
 fn files_that_point_elsewhere_reach_nothing() {
-    let (folder, mock) = (Folder::new(), Mock::new());
+    let folder = Folder::new();
+    let mock = Mock::new();
     let url = mock.url();
     folder.terrain(hills);
     let window = "<DataWindow><UpperLeftX>-300</UpperLeftX><UpperLeftY>300</UpperLeftY><LowerRightX>300</LowerRightX><LowerRightY>-300</LowerRightY><TileLevel>0</TileLevel></DataWindow>";

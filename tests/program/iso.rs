@@ -19,7 +19,8 @@ fn screens() -> String {
 
 #[test]
 fn the_cases_of_iso_17534_run_like_any_scenario() {
-    let (folder, table) = (Folder::new(), project("data/published/iso_17534_3.csv"));
+    let folder = Folder::new();
+    let table = project("data/published/iso_17534_3.csv");
     folder.copy(&project("scenarios/iso-17534-3"));
     let cases: Vec<(String, f64, [f64; 8])> =
         csv::Reader::from_path(table).unwrap().deserialize().map(Result::unwrap).collect();
@@ -59,7 +60,8 @@ fn ground_weather_and_a_barrier_take_what_a_hand_calculation_gives() {
 #[test]
 fn the_bands_add_up_and_explain_prints_their_terms() {
     let folder = Folder::with(&[HEAD, ISO, MACHINE, HOUSE, &screens().replace("height = 4", "height = 7")]);
-    let (total, rows) = (folder.level("laeq"), folder.rows("out/bands.csv"));
+    let total = folder.level("laeq");
+    let rows = folder.rows("out/bands.csv");
     let bands =
         rows.iter().filter(|row| row["metric"] == "laeq").filter_map(|row| row["a_weighted_db"].parse::<f64>().ok());
     assert_near(10.0 * bands.map(|db| 10f64.powf(db / 10.0)).sum::<f64>().log10(), total, 0.1);
@@ -144,7 +146,8 @@ proptest! {
     fn source_and_receiver_may_change_places(west in (-95.0..-50.0, -30.0..50.0, 0.5..5.0), east in (30.0..95.0, -30.0..40.0, 0.5..5.0)) {
         let level = |ends: [(f64, f64, f64); 2]| {
             let [source, receiver] = ends.map(|(x, y, height)| format!("point = [{x}, {y}]\nheight = {height}"));
-            let (folder, unit) = (Folder::new(), MACHINE.replace("point = [0, 0]\nheight = 1.2", &source));
+            let folder = Folder::new();
+let unit = MACHINE.replace("point = [0, 0]\nheight = 1.2", &source);
             let slope = folder.terrain(|x, y| 50.0 + 0.04 * x + 0.02 * y);
             folder.scenario(&[HEAD, slope, ISO, "ground_factor = 0.6", &screens(), &unit, &HOUSE.replace("point = [100, 0]", &receiver)]);
             folder.level("laeq")

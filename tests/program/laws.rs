@@ -54,9 +54,12 @@ proptest! {
 
     #[test]
     fn moving_the_site_moves_the_map(points in prop::collection::vec(point(), 6), (east, north) in (-90_000..90_000, -160_000..160_000)) {
-        let (folder, east, north) = (Folder::new(), f64::from(east), f64::from(north));
+        let folder = Folder::new();
+let east = f64::from(east);
+let north = f64::from(north);
         folder.scenario(&[HEAD, folder.terrain(hills), &site(&points, |at| at, 0.0)]);
-        let (here, level) = (folder.map("laeq", ""), folder.level("laeq"));
+        let here = folder.map("laeq", "");
+let level = folder.level("laeq");
         folder.dem_in("dem.tif", 6674, (east, north), (5.0, 120), |x, y| hills(x - east, y - north));
         let head = HEAD.replace("[-100, -100, 100, 100]", &format!("{:?}", [east - 100.0, north - 100.0, east + 100.0, north + 100.0]));
         folder.scenario(&[&head, "[terrain]\nfile = 'dem.tif'", &site(&points, |(x, y)| (x + east, y + north), 0.0)]);
@@ -98,7 +101,8 @@ proptest! {
         let folder = Folder::new();
         let inside = "[[unit]]\nid = 'drill'\ntunnel = 'portal'\ndepth = 40\nlwa_db = 115\n[[charge]]\nid = 'cut'\npoint = [9, 9]\ncharge_kg = 0.3\nsand_volume = 0.1";
         folder.scenario(&[HEAD, folder.terrain(hills), &site(&points, |at| at, 0.0), BLASTING, inside]);
-        let (totals, parts) = (folder.receivers(), folder.rows("out/contributions.csv"));
+        let totals = folder.receivers();
+let parts = folder.rows("out/contributions.csv");
         let explained: serde_json::Value = serde_json::from_str(&folder.run("explain s.toml --receiver f --json").out).unwrap();
         let sum = |levels: Vec<f64>| 10.0 * levels.iter().map(|level| 10f64.powf(level / 10.0)).sum::<f64>().log10();
         prop_assert_eq!(totals.len(), 8);

@@ -11,7 +11,8 @@ const LAYERS: [&[&str]; 8] =
 
 /// Each source file's module, with the modules that its code names.
 fn imports() -> BTreeMap<Vec<String>, BTreeSet<Vec<String>>> {
-    let (root, mut all) = (PathBuf::from(project("src")), BTreeMap::new());
+    let root = PathBuf::from(project("src"));
+    let mut all = BTreeMap::new();
     let mut pending = vec![root.clone()];
     while let Some(path) = pending.pop() {
         if path.is_dir() {

@@ -115,7 +115,8 @@ fn a_fine_grid_keeps_the_tolerances() {
 #[test]
 fn the_search_finds_the_loudest_place_of_each_side_of_a_boundary() {
     let outline = [[-52.0, -35.0], [75.0, -35.0], [75.0, 45.0], [-52.0, 45.0], [-52.0, -35.0]];
-    let (folder, boundary) = (Folder::new(), format!("[[boundary]]\nid = 'site'\nline = {outline:?}"));
+    let folder = Folder::new();
+    let boundary = format!("[[boundary]]\nid = 'site'\nline = {outline:?}");
     for method in METHODS {
         folder.scenario(&[
             HEAD,

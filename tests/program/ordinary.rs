@@ -49,13 +49,15 @@ fn what_is_passed_over_or_assumed_is_said() {
 
 /// Adds a line beside the scenario's `file = "NAME"`.
 fn add_beside(folder: &Folder, name: &str, line: &str) {
-    let (text, name) = (folder.read("scenario.toml"), format!("\"{name}\""));
+    let text = folder.read("scenario.toml");
+    let name = format!("\"{name}\"");
     folder.write("scenario.toml", text.replace(&name, &format!("{name}\n{line}")));
 }
 
 #[test]
 fn the_remedies_for_degrees_work() {
-    let (folder, remedy) = (job("shapefile-in-degrees"), "crs = \"EPSG:6668\"");
+    let folder = job("shapefile-in-degrees");
+    let remedy = "crs = \"EPSG:6668\"";
     folder.refuses("check scenario.toml", &["look like degrees", remedy]);
     add_beside(&folder, "b.shp", remedy);
     let [found, clean] = ["scenario", "clean"].map(|scenario| number(&rows(&folder, scenario)[0], "level_db"));

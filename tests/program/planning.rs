@@ -54,7 +54,8 @@ fn the_first_night_blast_and_the_door_that_allows_it_sooner() {
         margin(format!("set.portal.face_distance = {face}")) >= 0.0
             && margin(format!("set.portal.face_distance = {}", face - 2.0)) < 0.0
     );
-    let (door, low) = (after(&summary, "door_loss_db ="), after(&summary, "door_loss_lf_db ="));
+    let door = after(&summary, "door_loss_db =");
+    let low = after(&summary, "door_loss_lf_db =");
     assert!(
         (0.0..0.11).contains(&margin(format!("set.portal.door_loss_db = {door}\nset.portal.door_loss_lf_db = {low}")))
     );

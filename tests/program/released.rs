@@ -66,7 +66,8 @@ fn results_of_another_build_that_are_not_made_anew_leave_sight_but_are_not_lost(
     let before = folder.files("out");
     let ran = folder.run("run scenario.toml --out out --outputs rasters --stage day");
     assert_says(&ran.err, &["another version", "superseded"]);
-    let (now, superseded) = (folder.files("out"), folder.files("out/.yamabiko/superseded"));
+    let now = folder.files("out");
+    let superseded = folder.files("out/.yamabiko/superseded");
     assert!(!now.contains_key("夜間/laeq.tif") && !now.contains_key("plan.csv"));
     before.iter().for_each(|(name, content)| assert!(now.contains_key(name) || superseded[name] == *content, "{name}"));
 }

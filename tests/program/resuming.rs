@@ -27,7 +27,8 @@ fn results(folder: &Folder, name: &str) -> BTreeMap<String, Vec<u8>> {
 #[track_caller]
 fn assert_equals_a_fresh_run(folder: &Folder, name: &str) {
     folder.run(&format!("{RUN} fresh --force"));
-    let (found, fresh) = (results(folder, name), results(folder, "fresh"));
+    let found = results(folder, name);
+    let fresh = results(folder, "fresh");
     assert_eq!(found.keys().collect::<Vec<_>>(), fresh.keys().collect::<Vec<_>>());
     found.iter().for_each(|(name, content)| assert!(*content == fresh[name], "{name} differs"));
 }
@@ -112,7 +113,9 @@ fn a_run_killed_at_random_moments_and_resumed_equals_an_unbroken_one() {
     folder.scenario(&[&job(&[25, 35, 45, 55, 65]).replace("lwa_db = 108", "lwa_db = 99")]);
     let start = Instant::now();
     folder.run(&format!("{RUN} fresh"));
-    let (whole, new, mut state) = (start.elapsed(), results(&folder, "fresh"), 2026u32);
+    let whole = start.elapsed();
+    let new = results(&folder, "fresh");
+    let mut state = 2026u32;
     for _ in 0..12 {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         let mut child = folder

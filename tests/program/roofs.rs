@@ -8,7 +8,8 @@ fn hall(keys: &str) -> String {
 
 #[test]
 fn the_edge_of_a_roof_screens_a_fan_on_it() {
-    let (fan, below) = (MACHINE.replace("height = 1.2", "height = 11"), HOUSE.replace("100", "30"));
+    let fan = MACHINE.replace("height = 1.2", "height = 11");
+    let below = HOUSE.replace("100", "30");
     for roof in ["height = 10", "top = 10"] {
         // From (0, 11) over (20, 10) to (30, 1.2), δ = 1.786: 20.92 dB. The distance of 31.56 m takes 29.98 dB.
         let folder = Folder::with(&[HEAD, &hall(roof), &fan, &below]);
@@ -20,7 +21,8 @@ fn the_edge_of_a_roof_screens_a_fan_on_it() {
 
 #[test]
 fn it_screens_a_receiver_on_it_as_much() {
-    let (machine, above) = (MACHINE.replace("[0, 0]", "[30, 0]"), HOUSE.replace("100", "0") + "height = 11");
+    let machine = MACHINE.replace("[0, 0]", "[30, 0]");
+    let above = HOUSE.replace("100", "0") + "height = 11";
     assert_near(Folder::with(&[HEAD, &hall("height = 10"), &machine, &above]).level("laeq"), 49.10, 0.02);
 }
 

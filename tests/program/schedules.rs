@@ -83,10 +83,8 @@ fn the_stepped_barrier_keeps_the_limits_on_blasts_that_it_kept() {
     // The machine is heard round the wall's south end alone, and the blast over its north end.
     let machine = MACHINE.replace("[0, 0]", "[0, -80]");
     let places = "[[receiver]]\nid = 'south'\npoint = [100, -80]\n[[limit]]\nmetric = 'laeq'\nlevel_db = 55\nreceivers = 'south'";
-    let (site, wall) = (
-        [HEAD, &machine, BLASTING, HOUSE, places].join("\n"),
-        barrier("wall", &[[10.0, -100.0], [10.0, 20.0]], "height = 6"),
-    );
+    let site = [HEAD, &machine, BLASTING, HOUSE, places].join("\n");
+    let wall = barrier("wall", &[[10.0, -100.0], [10.0, 20.0]], "height = 6");
     let folder = Folder::with(&[&site, &wall]);
     let most = folder.level("blast_lamax") + 0.5;
     let site = format!("{site}\n[[limit]]\nmetric = 'blast_lamax'\nlevel_db = {most}\nreceivers = 'house'");

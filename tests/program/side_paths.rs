@@ -73,7 +73,8 @@ fn every_kind_of_source_goes_round() {
     let line = MACHINE.replace("point = [0, 0]", "line = [[0, -2], [0, 2]]");
     let tall = wall(7.0).replace("height = 4", "height = 25");
     for (source, metric) in [(&*area, "laeq"), (&line, "la5"), (BLASTING, "blast_lae"), (BLASTING, "blast_lg")] {
-        let (round, over) = (with_sides(&[source, HOUSE, &tall]), Folder::with(&[HEAD, source, HOUSE, &tall]));
+        let round = with_sides(&[source, HOUSE, &tall]);
+        let over = Folder::with(&[HEAD, source, HOUSE, &tall]);
         assert!(round.level(metric) > over.level(metric) + 1.5, "{metric}");
         round.assert_engines_agree(&[metric]);
     }
@@ -186,7 +187,9 @@ proptest! {
     fn cutting_a_barrier_or_adding_vertices_changes_nothing(first in 0.02..0.98f64, second in 0.02..0.98f64, height in 1.0..6.0f64) {
         let (a, b, c) = ([8.0, -9.0], [13.0, 7.0], [-6.0, 11.0]);
         let along = |from: [f64; 2], to: [f64; 2], share: f64| [0, 1].map(|n| from[n] + (to[n] - from[n]) * share);
-        let (p, q, keys) = (along(a, b, first), along(b, c, second), format!("height = {height}\nabsorption = 0.2"));
+        let p = along(a, b, first);
+let q = along(b, c, second);
+let keys = format!("height = {height}\nabsorption = 0.2");
         let levels = |lines: &[&[[f64; 2]]]| {
             let barriers: String = lines.iter().enumerate().map(|(n, line)| barrier(&format!("w{n}"), line, &keys)).collect();
             with_sides(&["ground = 'grass'", MACHINE, &barriers, &all_round()]).levels("laeq")
@@ -210,7 +213,8 @@ proptest! {
 
     #[test]
     fn default_grids_keep_their_tolerances(turn in 0.0..6.0, height in 1.5..5.0, relief in 0.0..0.4, reflects: bool) {
-        let (folder, mut site) = (Folder::new(), village(turn, height));
+        let folder = Folder::new();
+let mut site = village(turn, height);
         if reflects {
             site = site.replace("\nheight", "\nabsorption = 0.1\nheight");
         }

@@ -155,7 +155,8 @@ fn a_limit_one_sigma_above_a_blast_is_exceeded_by_sixteen_in_a_hundred() {
 fn only_the_stages_asked_for_can_fail_a_run() {
     // 108 - 8 - 20 lg 100 = 60 dB, and 70 dB in the loud stage.
     let stages = "[[limit]]\nmetric = 'laeq'\nlevel_db = 65\n[[stage]]\nid = 'quiet'\n[[stage]]\nid = 'loud'\nset.machine.lwa_db = 118";
-    let (folder, run) = (Folder::with(&[HEAD, MACHINE, HOUSE, stages]), "run s.toml --out out --outputs rasters");
+    let folder = Folder::with(&[HEAD, MACHINE, HOUSE, stages]);
+    let run = "run s.toml --out out --outputs rasters";
     let status = |stage: &str| folder.try_run(&format!("{run} {stage} --fail-on-exceedance")).status;
     assert_eq!(["", "--stage quiet", "--stage loud"].map(status), [3, 0, 3]);
 }

@@ -32,7 +32,9 @@ pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
 
 /// A GSI tile of 30″ by 45″ whose south-west corner is 34°32′ N, 135°54′ E. `value` takes seconds east and north of it.
 pub fn gsi_tile(datum: &str, seconds: f64, value: impl Fn(f64, f64) -> f64) -> String {
-    let (columns, rows, skipped) = ((45.0 / seconds).round() as usize, (30.0 / seconds).round() as usize, 7);
+    let columns = (45.0 / seconds).round() as usize;
+    let rows = (30.0 / seconds).round() as usize;
+    let skipped = 7;
     let tuple = |cell: usize| {
         format!(
             "地表面,{:.2}\n",
@@ -56,7 +58,8 @@ pub const IN_THE_TILE: (f64, f64) = (-8260.823, -161960.623);
 
 #[test]
 fn gsi_tiles_in_every_wrapping_datum_and_encoding() {
-    let (folder, slope) = (Folder::new(), |east: f64, north: f64| 100.0 + 5.0 * east + 2.0 * north);
+    let folder = Folder::new();
+    let slope = |east: f64, north: f64| 100.0 + 5.0 * east + 2.0 * north;
     let [old, usual, new] =
         [("jgd2000", 0.2), ("jgd2011", 0.2), ("jgd2024", 0.04)].map(|(datum, seconds)| gsi_tile(datum, seconds, slope));
     folder.write("old.xml", encoding_rs::SHIFT_JIS.encode(&old.replace("UTF-8", "Shift_JIS")).0);

@@ -36,7 +36,8 @@ fn messages(language: &str) -> BTreeMap<String, String> {
 
 /// Each call in the source: what stands before it, its id, and the names of its variables.
 fn calls() -> Vec<(String, String, BTreeSet<String>)> {
-    let (mut pending, mut all) = (["src", "qgis"].map(|folder| PathBuf::from(project(folder))).to_vec(), Vec::new());
+    let mut pending = ["src", "qgis"].map(|folder| PathBuf::from(project(folder))).to_vec();
+    let mut all = Vec::new();
     while let Some(path) = pending.pop() {
         pending.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
         let code: String = std::fs::read_to_string(&path).unwrap_or_default().split_whitespace().collect();
@@ -69,7 +70,8 @@ fn calls() -> Vec<(String, String, BTreeSet<String>)> {
 
 #[test]
 fn every_message_is_in_every_language_and_gets_its_variables() {
-    let ([english, japanese], calls) = (["en", "ja"].map(messages), calls());
+    let [english, japanese] = ["en", "ja"].map(messages);
+    let calls = calls();
     assert!(english.keys().eq(japanese.keys()) && calls.len() > 500);
     for (before, id, given) in &calls {
         let remedy = format!("{id}.remedy");

@@ -22,7 +22,8 @@ fn a_schedule_with_dates_dittos_dashes_and_a_footnote() {
     let stages = "[[stage]]\nid = 'a'\nset.portal.face_distance = 100\nset.round.charge_kg = 40\n\
                   [[stage]]\nid = 'b'\nset.portal.face_distance = 1200\nset.round.charge_kg = 40\nset.portal.door_loss_db = 15\nset.portal.door_loss_lf_db = 8\n\
                   [[stage]]\nid = 'c'\nset.round.enabled = false\n[[stage]]\nid = 'd'\nset.round.enabled = false";
-    let (folder, site) = (Folder::office(), [HEAD, BLASTING, MACHINE, HOUSE, NIGHT_LIMIT].join("\n"));
+    let folder = Folder::office();
+    let site = [HEAD, BLASTING, MACHINE, HOUSE, NIGHT_LIMIT].join("\n");
     folder.assert_reads_as(&[], &format!("schedule = 'schedule.xlsx'\n{site}"), &format!("{site}{stages}"));
     let rows = folder.receivers().into_iter().filter(|row| row["metric"] == "blast_lamax");
     let judged: Vec<_> = rows.map(|row| (row["stage"].clone(), number(&row, "limit_db"))).collect();
@@ -56,7 +57,8 @@ fn a_column_that_looks_like_a_key_is_named_first_with_what_takes_its_place() {
     let unit = MACHINE.replace("delta_l_db = 5", "");
     let folder = Folder::with(&[HEAD, &unit, "[[receiver]]\nid = 'r'\nfile = 'r.csv'"]);
     folder.write("r.csv", "名称,easting,northing,2階の高さ(m)\na,100,0,4.2\n");
-    let (warnings, remedy) = (folder.warnings(), "fields = { height = \"2階の高さ(m)\" }");
+    let warnings = folder.warnings();
+    let remedy = "fields = { height = \"2階の高さ(m)\" }";
     assert_says(warnings.lines().next().unwrap(), &["2階の高さ(m) is not used", "`height` is 1.2", remedy]);
     folder.write("s.toml", folder.read("s.toml") + "\n" + remedy);
     assert_eq!(number(&folder.receivers()[0], "height"), 4.2);

@@ -51,7 +51,8 @@ pub fn of_balance(house: &House, terminal: Terminal) -> String {
 /// `lists_paths` says whether each source's paths are listed.
 pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_paths: bool, terminal: Terminal) -> String {
     let Explanation { reading, accounts } = explanation;
-    let (at, metric) = (reading.spot.at, reading.metric);
+    let at = reading.spot.at;
+    let metric = reading.metric;
     let limit = reading.judgement().map_or(Phrase::NOTHING, |judgement| {
         let is_plain = !judgement.is_of_the_total && !judgement.is_rounded;
         let judged = if is_plain { Phrase::NOTHING } else { say!("judged-as", db = judgement.judged_db) };
@@ -108,7 +109,8 @@ fn of_source(accounts: &[&Account], terminal: Terminal) -> String {
         let surfaces: Vec<&Account> = housed.iter().copied().filter(is_its).collect();
         parts.push((of_surfaces(outlet, &surfaces, terminal), sum(&surfaces)));
     }
-    let (source, level) = (&accounts[0].source, sum(&slight));
+    let source = &accounts[0].source;
+    let level = sum(&slight);
     let faint = || line(2, say!("faint-reflections", count = slight.len(), level = db(level), source), terminal);
     parts.extend((!slight.is_empty()).then(|| (faint(), level)));
     let levels = Vec::from_iter(parts.iter().map(|part| db(part.1))).join(", ");
@@ -122,8 +124,8 @@ fn of_paths(paths: &[Share], terminal: Terminal) -> String {
     let row = |name: Phrase, level: f64, share: f64| {
         vec![indented(2, name, terminal), db(level), format!("{:.1} %", 100.0 * share)]
     };
-    let (energy, share) =
-        (slight.iter().map(|path| path.level.energy()).sum::<Energy>(), slight.iter().map(|path| path.share));
+    let energy = slight.iter().map(|path| path.level.energy()).sum::<Energy>();
+    let share = slight.iter().map(|path| path.share);
     let rest =
         (!slight.is_empty()).then(|| row(say!("more-paths", count = slight.len()), energy.level().0, share.sum()));
     let header = say!("path-columns", source = paths[0].account.source.replace('|', "｜"));
@@ -177,7 +179,8 @@ fn of_bands(rows: &[Row], terminal: Terminal) -> String {
 fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account], terminal: Terminal) -> String {
     let Account { source, terms, .. } = accounts[0];
     let surface = |account: &&Account| {
-        let (own, losses) = (&account.terms[*shared_terms..], account.losses);
+        let own = &account.terms[*shared_terms..];
+        let losses = account.losses;
         let lost: f64 = losses.in_order().iter().sum();
         let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];

@@ -66,7 +66,8 @@ impl Plane {
     /// The part of a wall whose top is not below it.
     #[inline]
     fn cut(&self, &Span { line, elevations }: &Span) -> Option<Line> {
-        let (first, last) = (elevations[0] - self.elevation(line.start), elevations[1] - self.elevation(line.end));
+        let first = elevations[0] - self.elevation(line.start);
+        let last = elevations[1] - self.elevation(line.end);
         let through = || line.start + line.delta() * (first / (first - last));
         match (first >= 0.0, last >= 0.0) {
             (true, true) => Some(line),
@@ -99,8 +100,10 @@ impl LateralHull {
 
     #[inline]
     pub fn stretch(&self, index: usize) -> Option<Stretch> {
-        let (start, way) = (self.knots.get(index)?.0, self.knots.get(index + 1)?.0 - self.knots[index].0);
-        let (length, room) = (length(way), |is_an_end: bool| if is_an_end { -STAND_OFF } else { 2.0 * SLACK });
+        let start = self.knots.get(index)?.0;
+        let way = self.knots.get(index + 1)?.0 - self.knots[index].0;
+        let length = length(way);
+        let room = |is_an_end: bool| if is_an_end { -STAND_OFF } else { 2.0 * SLACK };
         let within = [-room(index == 0), length + room(index + 2 == self.knots.len())];
         Some(Stretch { index, start, ahead: way * length.max(1e-12).recip(), length, within })
     }
@@ -121,7 +124,8 @@ impl LateralHull {
     /// Notes what has been found of a leg: a place to which a wall pushes it, or that it is free.
     #[inline(always)]
     pub fn settle(&mut self, leg: &Stretch, pushed: Option<Coord>) {
-        let (knots, mut index) = (&mut self.knots, leg.index + 1);
+        let knots = &mut self.knots;
+        let mut index = leg.index + 1;
         let Some(corner) = pushed else { return knots[leg.index].1 = true };
         let [first, last] = [knots[1].0, knots[knots.len() - 2].0];
         knots.insert(index, (corner, false));
@@ -158,7 +162,8 @@ impl LateralHull {
 
     /// What it has come to, once it is settled.
     pub fn round(&self) -> Option<HullLengths> {
-        let (mut round, last) = (HullLengths::default(), self.knots.len().checked_sub(2)?);
+        let mut round = HullLengths::default();
+        let last = self.knots.len().checked_sub(2)?;
         for (index, leg) in self.legs().enumerate() {
             let length = self.plane.length(leg);
             round.path_difference += length;

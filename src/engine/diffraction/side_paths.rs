@@ -182,7 +182,8 @@ impl Flood<'_> {
     }
 
     fn spread(&mut self) {
-        let (screens, scope) = (self.screens, self.scope);
+        let screens = self.screens;
+        let scope = self.scope;
         // A bit for each sheet on which each node of the screen has been reached.
         let mut reached =
             vec![0u8; self.pending.first().map_or(0, |&(node, _)| screens.sizes[screens.nodes[node].screen])];
@@ -257,8 +258,10 @@ impl Side {
         }
         let Some(mut part) = self.sheets.iter().position(|sheet| !sheet.is_empty()) else { return SidePath::Open };
         self.sheets[BEYOND].push(frame.receiver());
-        let (mut at, mut heading) = (Coord::zero(), Coord { x: if part == BEHIND { 1.0 } else { -1.0 }, y: 0.0 });
-        let (mut corners, mut passed) = (Vec::new(), 0.0);
+        let mut at = Coord::zero();
+        let mut heading = Coord { x: if part == BEHIND { 1.0 } else { -1.0 }, y: 0.0 };
+        let mut corners = Vec::new();
+        let mut passed = 0.0;
         for step in 0..self.sheets.iter().map(Vec::len).sum() {
             let parts = part..=if step == 0 && part == BEHIND { BEHIND } else { (part + 1).min(BEYOND) };
             let places = parts.flat_map(|part| self.sheets[part].iter().map(move |&place| (part, place)));
@@ -268,7 +271,9 @@ impl Side {
             if next == frame.receiver() {
                 break;
             }
-            (heading, part, passed) = (next - at, reached, passed + length(next - at));
+            heading = next - at;
+            part = reached;
+            passed = passed + length(next - at);
             at = next;
             corners.push(frame.position(Coord { y: sign * at.y, ..at }));
         }

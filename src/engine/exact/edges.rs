@@ -54,7 +54,8 @@ pub struct Reflection {
 impl Edge {
     /// One that is crossed, with no way round.
     pub(super) fn endless(cut_plane: &CutPlane, obstacle: Option<usize>, t: f64, elevation: f64) -> Self {
-        let (path_difference, levelled) = (cut_plane.sight.path_difference(t, elevation), cut_plane.levelled(t));
+        let path_difference = cut_plane.sight.path_difference(t, elevation);
+        let levelled = cut_plane.levelled(t);
         let side_paths = [SidePath::Closed, SidePath::Closed];
         Self { obstacle, t, elevation, path_difference, levelled, side_paths, steps: [None, None], miss: None }
     }
@@ -62,9 +63,12 @@ impl Edge {
 
 /// The walls that one leg crosses; with side paths, also the corners that it just misses.
 pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: PropagationModel) -> Vec<Edge> {
-    let (plan, screens) = (scope.leg.unfold_line(cut_plane.plan), model.screens(site));
-    let (fringe, closes_gaps) = (fringe(model.curve), model.closes_gaps(site));
-    let (frame, margin) = (Frame::new(plan, cut_plane.sight), STAND_OFF / cut_plane.sight.run);
+    let plan = scope.leg.unfold_line(cut_plane.plan);
+    let screens = model.screens(site);
+    let fringe = fringe(model.curve);
+    let closes_gaps = model.closes_gaps(site);
+    let frame = Frame::new(plan, cut_plane.sight);
+    let margin = STAND_OFF / cut_plane.sight.run;
     let is_between = |t: &f64| *t > margin && *t < 1.0 - margin;
     let edge = |wall: &Wall, start: Start, t: f64, elevation: f64| {
         let edge = Edge::endless(cut_plane, Some(wall.obstacle), t, elevation);
@@ -86,7 +90,8 @@ pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: Propagatio
     let Some(screens) = screens.filter(|_| fringe > 0.0) else { return edges };
     let missed = |wall: &Wall, Corner { node, top, shades }: Corner| {
         let place = frame.place(screens.nodes[node].at);
-        let (t, side) = (Some(frame.fraction(place.x)).filter(is_between)?, usize::from(place.y > 0.0));
+        let t = Some(frame.fraction(place.x)).filter(is_between)?;
+        let side = usize::from(place.y > 0.0);
         let miss = Miss { path_difference: frame.detour(place), side };
         (shades[1 - side] && miss.path_difference < fringe)
             .then(|| Edge { miss: Some(miss), ..edge(wall, Start::Node(node), t, top) })
@@ -105,11 +110,14 @@ pub fn width_of(fringe: f64, length: f64) -> f64 {
 
 /// The bounce of an unfolded path whose receiver is in front of the reflector.
 pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
-    let (plan, frame) = (cut_plane.plan, Frame::new(cut_plane.plan, cut_plane.sight));
-    let (behind, before) = (-reflector.before(plan.start), reflector.before(plan.end));
+    let plan = cut_plane.plan;
+    let frame = Frame::new(cut_plane.plan, cut_plane.sight);
+    let behind = -reflector.before(plan.start);
+    let before = reflector.before(plan.end);
     let t = behind / (behind + before);
     let at = plan.start + plan.delta() * t;
-    let (along, nearest) = (reflector.beside(at), reflector.beside(at).clamp(0.0, reflector.length));
+    let along = reflector.beside(at);
+    let nearest = reflector.beside(at).clamp(0.0, reflector.length);
     let fraction = frame.fraction(frame.place(reflector.start + reflector.along * nearest).x).clamp(0.0, 1.0);
 
     // The path comes from behind, so the reflector's end is on its left.

@@ -41,12 +41,15 @@ pub enum GroundEffect {
 }
 
 pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &Path) -> Attenuation {
-    let (distance, ground, top) =
-        (path.sight.length.max(LEAST_DISTANCE), GroundEffect::under(site, iso, path), PathOverTop::over(site, path));
+    let distance = path.sight.length.max(LEAST_DISTANCE);
+    let ground = GroundEffect::under(site, iso, path);
+    let top = PathOverTop::over(site, path);
     let lateral = top
         .as_ref()
         .filter(|top| reflector.is_none() && top.is_bent(path) && top.edges.iter().all(|edge| edge.obstacle.is_some()));
-    let (mut sides, mut side_paths, mut width) = ([None; 2], [SidePath::Closed, SidePath::Closed], f64::INFINITY);
+    let mut sides = [None; 2];
+    let mut side_paths = [SidePath::Closed, SidePath::Closed];
+    let mut width = f64::INFINITY;
     if let Some(top) = lateral {
         let hulls = [0, 1].map(|side| over_the_top::round(site, path, side, WIDEST * top.offset(path)));
         let mut rounds = hulls.each_ref().map(|hull| hull.round());
@@ -106,8 +109,11 @@ fn reflected(
     path: &Path,
     string: Option<&PathOverTop>,
 ) -> Octaves {
-    let (sight, along) = (path.sight, reflector.beside(at));
-    let (foot, top, straight) = (site.terrain.elevation(at), reflector.top(along), -sight.clearance(t, 0.0));
+    let sight = path.sight;
+    let along = reflector.beside(at);
+    let foot = site.terrain.elevation(at);
+    let top = reflector.top(along);
+    let straight = -sight.clearance(t, 0.0);
     let is_met = (0.0..=reflector.length).contains(&along)
         && (foot..=top).contains(&string.map_or(straight, |string| string.elevation(path, t)));
     let across = reflector.before(path.plan.end) - reflector.before(path.plan.start);
@@ -119,16 +125,19 @@ fn reflected(
 
 impl GroundEffect {
     fn under(site: &Site, iso: Iso, path: &Path) -> Self {
-        let (run, distance, (source, receiver)) = (path.sight.run, path.sight.length.max(LEAST_DISTANCE), path.heights);
+        let run = path.sight.run;
+        let distance = path.sight.length.max(LEAST_DISTANCE);
+        let (source, receiver) = path.heights;
         if iso.ground == GroundMethod::Alternative {
             let mean_height = (source.midpoint(receiver) + path.depth) * run / distance;
-            let (attenuation, solid_angle) =
-                (iso::ground_by_mean_height(mean_height, distance), iso::solid_angle(run, path.heights));
+            let attenuation = iso::ground_by_mean_height(mean_height, distance);
+            let solid_angle = iso::solid_angle(run, path.heights);
             return Self::Alternative { mean_height, attenuation, solid_angle };
         }
         let [first, last] =
             [source, receiver].map(|height| ((REGION_PER_HEIGHT * height).max(SHORTEST_REGION) / run).min(1.0));
-        let (q, mut sums) = ((1.0 - first - last).max(0.0), [0.0; 3]);
+        let q = (1.0 - first - last).max(0.0);
+        let mut sums = [0.0; 3];
         for (leg, from, to) in path.legs() {
             let ends = [first, 1.0 - last, 1.0].map(|end| ((end - from) / (to - from)).clamp(0.0, 1.0));
             sums.iter_mut().zip(site.cover.factors_up_to(leg, ends)).for_each(|(sum, own)| *sum += (to - from) * own);

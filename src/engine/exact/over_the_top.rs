@@ -29,7 +29,8 @@ impl PathOverTop {
             let nearest = walls().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
             return Some(Self { detour: Detour::unbent(nearest.path_difference, 0.0), edges: vec![nearest.clone()] });
         }
-        let (sight, knots) = (path.sight, knots(path, &edges));
+        let sight = path.sight;
+        let knots = knots(path, &edges);
         let legs = Vec::from_iter(knots.windows(2).map(|pair| length(pair[1] - pair[0])));
         let lengths = [legs[0], legs[1..legs.len() - 1].iter().fold(0.0, |sum, leg| sum + leg), legs[legs.len() - 1]];
         let several = match edges.iter().filter(|edge| edge.obstacle.is_some()).count() {
@@ -80,7 +81,8 @@ fn hull(path: &Path, tops: impl Iterator<Item = (Option<usize>, f64, f64)>) -> V
 
 /// The source, the edges and the receiver, by their distance in plan and their elevation.
 fn knots(path: &Path, edges: &[Edge]) -> Vec<Coord> {
-    let (sight, edges) = (path.sight, edges.iter().map(|edge| (edge.t, edge.elevation)));
+    let sight = path.sight;
+    let edges = edges.iter().map(|edge| (edge.t, edge.elevation));
     [(0.0, sight.start)]
         .into_iter()
         .chain(edges)

@@ -54,19 +54,24 @@ pub fn passing(site: &Site, curve: DiffractionCurve, edge: &Edge) -> (Passing, f
 }
 
 pub fn attenuation(site: &Site, PathContext { model, reflector, .. }: PathContext, path: &Path) -> Attenuation {
-    let (mut screening, mut governing) = (0.0, None);
+    let mut screening = 0.0;
+    let mut governing = None;
     // The rise of the highest screen, and the same weighted by the share that has to cross it.
-    let (mut rise, mut felt, mut at_the_wall) = (path.rise, path.rise, 0f64);
+    let mut rise = path.rise;
+    let mut felt = path.rise;
+    let mut at_the_wall = 0f64;
     for edge in &path.edges {
         let (passing, weight) = passing(site, model.curve, edge);
         let loss = weight * passing.loss();
         // Rounding alone leaves up to a millionth of a decibel on a plane.
         if loss > f64::max(screening, 1e-6) {
-            (screening, governing) = (loss, Some(edge));
+            screening = loss;
+            governing = Some(edge);
         }
         if edge.obstacle.is_some() {
             let own = path.sight.clearance(edge.t, edge.elevation) * weight * (1.0 - passing.round());
-            (rise, felt) = (rise.max(own), felt.max(own * passing.crossing()));
+            rise = rise.max(own);
+            felt = felt.max(own * passing.crossing());
             at_the_wall = at_the_wall
                 .max(path.reflection.as_ref().map_or(0.0, |reflection| height_at_the_wall(reflection.t, edge.t, own)));
         }
@@ -98,7 +103,9 @@ pub fn attenuation(site: &Site, PathContext { model, reflector, .. }: PathContex
 
 fn ground_effect(path: &Path, shares: [f64; 4], Lift { over, round, crossing }: Lift) -> f64 {
     let raised = |lift: f64| -> f64 {
-        let (distance, source, receiver) = (path.sight.length.max(LEAST_DISTANCE), path.heights.0, path.heights.1);
+        let distance = path.sight.length.max(LEAST_DISTANCE);
+        let source = path.heights.0;
+        let receiver = path.heights.1;
         let met = GroundClass::ALL.into_iter().zip(shares).filter(|&(_, share)| share > 0.0);
         met.map(|(class, share)| share * class.attenuation(distance, source + lift, receiver + lift)).sum()
     };

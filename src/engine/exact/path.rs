@@ -55,7 +55,8 @@ impl Path {
 
 /// Follows the path from `source` to `receiver`. None if the journey's reflector does not face them both.
 pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) -> Option<Path> {
-    let (own, reflector) = ([context.own(site, source), site.enclosing(receiver)].concat(), context.reflector);
+    let own = [context.own(site, source), site.enclosing(receiver)].concat();
+    let reflector = context.reflector;
     if !(context.is_open_to(source.at, &own) && context.is_open_to(receiver.at, &own)) {
         return None;
     }
@@ -65,17 +66,22 @@ pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) ->
     let cut_plane = CutPlane { plan, sight, base };
     let reflection = reflector.map(|reflector| edges::reflection(&cut_plane, reflector));
 
-    let (mut edges, mut ridge, mut rise, mut depth) = (Vec::new(), Vec::new(), 0.0, 0.0);
+    let mut edges = Vec::new();
+    let mut ridge = Vec::new();
+    let mut rise = 0.0;
+    let mut depth = 0.0;
     if !site.terrain.is_flat() {
         let relief = cut_plane.relief(&site.terrain, reflector.zip(reflection.as_ref().map(|reflection| reflection.t)));
         let crest = Edge::endless(&cut_plane, None, relief.crest.t, relief.crest.elevation);
         edges.push(Edge { path_difference: relief.crest.path_difference, levelled: relief.levelled, ..crest });
-        (ridge, rise, depth) = (relief.ridge, relief.rise, relief.depth);
+        ridge = relief.ridge;
+        rise = relief.rise;
+        depth = relief.depth;
     }
     for leg in Leg::all(reflector) {
         edges.extend(edges::of_leg(site, &cut_plane, Scope { own: &own, leg }, context.model));
     }
-    let (direct, heights) =
-        (length(receiver.at - source.at).hypot(sight.end - sight.start), (source.height, receiver.height));
+    let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
+    let heights = (source.height, receiver.height);
     Some(Path { cut_plane, reflection, source: source.at, direct, heights, own, edges, ridge, rise, depth })
 }

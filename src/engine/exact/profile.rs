@@ -51,7 +51,8 @@ impl CutPlane {
         let sight = self.sight;
         let specular_point = sight.specular_point(sight.start - self.base.0, sight.end - self.base.1);
         let levelled = self.levelled(specular_point);
-        let (mut crest, mut rise) = (Crest { t: specular_point, elevation: 0.0, path_difference: levelled }, 0f64);
+        let mut crest = Crest { t: specular_point, elevation: 0.0, path_difference: levelled };
+        let mut rise = 0f64;
         let mut ridge = Vec::new();
         let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
             if elevation > self.base_line(t) {
@@ -69,10 +70,13 @@ impl CutPlane {
                 .map(|(reflector, t)| (Profile::new(terrain, Leg::Incident(reflector).unfold_line(self.plan)), t)),
             last: Profile::new(terrain, self.plan),
         };
-        let (mut mean, mut first) = (0.0, profile.sample(0.0));
+        let mut mean = 0.0;
+        let mut first = profile.sample(0.0);
         for span in profile.creases().windows(2) {
-            let (start, width) = (span[0], span[1] - span[0]);
-            let (middle, last) = (profile.sample(start + width / 2.0), profile.sample(span[1]));
+            let start = span[0];
+            let width = span[1] - span[0];
+            let middle = profile.sample(start + width / 2.0);
+            let last = profile.sample(span[1]);
             let [a, b, c] = [first, middle, last].map(|sample| sample.elevation);
             mean += width * (a + 4.0 * b + c) / 6.0;
             // Within a patch of natural ground the profile is a parabola, which three points fix.

@@ -55,9 +55,12 @@ pub fn integrate(mut breaks: Vec<f64>, widest: f64, slice: impl Fn(f64) -> Vec<P
 
 /// The three-point Gauss rule, with its distance from the midpoint rule as the error.
 fn gauss(ends: (f64, f64), slice: &impl Fn(f64) -> Vec<Piece>) -> Interval {
-    let (middle, width) = (ends.0.midpoint(ends.1), ends.1 - ends.0);
+    let middle = ends.0.midpoint(ends.1);
+    let width = ends.1 - ends.0;
     let reach = width * 0.15f64.sqrt();
-    let (mut pieces, mut energy, mut midpoint_rule) = (Vec::new(), 0.0, 0.0);
+    let mut pieces = Vec::new();
+    let mut energy = 0.0;
+    let mut midpoint_rule = 0.0;
     for (offset, weight) in [(-reach, 5.0 / 18.0), (0.0, 8.0 / 18.0), (reach, 5.0 / 18.0)] {
         let found = slice(middle + offset);
         let whole = width * found.iter().map(Piece::energy).sum::<f64>();

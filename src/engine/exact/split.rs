@@ -80,7 +80,8 @@ impl<'a> View<'a> {
 
     /// The fractions of `segment` at which the level jumps or peaks, with 0 and 1.
     fn breaks(&self, segment: Line) -> Vec<f64> {
-        let (start, way) = (segment.start - self.eye, segment.delta());
+        let start = segment.start - self.eye;
+        let way = segment.delta();
         let shadow = |corner: Coord| {
             let sight = corner - self.eye;
             let fraction = cross(start, sight) / cross(sight, way);
@@ -135,7 +136,8 @@ impl<'a> View<'a> {
         let eye = self.eye;
         let farthest = vertices.iter().map(|&vertex| vertex - eye).max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
         let Some(farthest) = farthest else { return Vec::new() };
-        let (reach, area) = (length(farthest), outline.unsigned_area());
+        let reach = length(farthest);
+        let area = outline.unsigned_area();
         let ahead = farthest / reach;
         let angle_of = |at: Coord| cross(ahead, at - eye).atan2(dot(ahead, at - eye));
 
@@ -151,7 +153,8 @@ impl<'a> View<'a> {
             let mut ranges: Vec<f64> = outline.lines_iter().filter_map(|edge| cut(ray, edge)).map(|c| c.t).collect();
             ranges.sort_by(f64::total_cmp);
             let chord = |ends: &[f64]| {
-                let (near, size) = (ends[0].max(0.0) * reach, (ends[1] - ends[0].max(0.0)) * reach);
+                let near = ends[0].max(0.0) * reach;
+                let size = (ends[1] - ends[0].max(0.0)) * reach;
                 let breaks = self.wall_breaks(Line::new(eye + way * near, eye + way * (near + size)));
                 integrate(breaks, self.longest() / size, |fraction| {
                     let range = near + size * fraction;

@@ -173,17 +173,19 @@ impl<'a> Tile<'a> {
 
     /// Computes the `values` of each sector whose hash is not the `known` one, and gives the hashes.
     fn update(self, transfer: &Transfer, cells: &Cells, values: &mut [Row], known: &[SectorHash]) -> Vec<SectorHash> {
-        let (site, source) = (self.site, Source::new(self.site, transfer, None));
+        let site = self.site;
+        let source = Source::new(self.site, transfer, None);
         // The standard's steps would hide between the corners.
         let corners = (source.is_split() && transfer.model.iso.is_none()).then(|| cells.corners(site)).flatten();
         let influence = Influence::new(self.tables.groups.get_or_init(|| Groups::new(site)), site, transfer);
         let layout = Sectors::new(self.packets, self.patches(), transfer.shape.centre());
         // A packet's corners lie a little beyond its cells.
-        let (radius, values) = (1.5 * self.packets.radius, std::sync::Mutex::new(values));
+        let radius = 1.5 * self.packets.radius;
+        let values = std::sync::Mutex::new(values);
         let compute = |(number, members): (usize, Vec<usize>)| {
             let packets = members.iter().map(|&index| &self.packets.all[index]);
-            let (indoors, seen) =
-                (Vec::from_iter(packets.clone().map(|packet| packet.indoors)), influence.on(packets, radius));
+            let indoors = Vec::from_iter(packets.clone().map(|packet| packet.indoors));
+            let seen = influence.on(packets, radius);
             // A sector deep inside a building sees none of its walls.
             let hash = seen.hash() ^ Digest::of_bytes(&indoors).short();
             if known.get(number) != Some(&hash) {

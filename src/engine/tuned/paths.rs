@@ -81,9 +81,12 @@ impl<'a> Sector<'a> {
         spread: Option<Spread>,
         packets: &[&Packet],
     ) -> Self {
-        let (&Departure { context, probe, ref own }, site, radius) = (departure, tile.site, tile.packets.radius);
-        let (source, datum, reflector) =
-            (context.origin(probe.spot.at), probe.spot.elevation(&site.terrain), context.reflector);
+        let &Departure { context, probe, ref own } = departure;
+        let site = tile.site;
+        let radius = tile.packets.radius;
+        let source = context.origin(probe.spot.at);
+        let datum = probe.spot.elevation(&site.terrain);
+        let reflector = context.reflector;
         let origin = tile.patches().map(|patches| Origin::new(patches, source, datum, reflector));
         let fan = match (origin, spread) {
             (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
@@ -94,7 +97,8 @@ impl<'a> Sector<'a> {
         let frustum = Frustum::holding(middles.clone().map(|middle| middle - source), radius, probe.radius());
         let extent = bounds(middles.chain([source])).unwrap_or(Rect::new(source, source));
         let extent = grown(extent, radius + probe.radius());
-        let (screens, closes_gaps) = (context.model.screens(site), context.model.closes_gaps(site));
+        let screens = context.model.screens(site);
+        let closes_gaps = context.model.closes_gaps(site);
         let view = View {
             site,
             screens,
@@ -110,7 +114,9 @@ impl<'a> Sector<'a> {
 
         let fringe = if screens.is_some() { fringe(context.model.curve) } else { 0.0 };
         let near = view.walls(1.2 * width_of(fringe, length(extent.max() - extent.min())));
-        let (crests, walls, mut sides) = (Crests(view.crests(simd)), Walls::new(simd, &view, &near), None);
+        let crests = Crests(view.crests(simd));
+        let walls = Walls::new(simd, &view, &near);
+        let mut sides = None;
         if let Some((screens, outlines)) = screens.zip(tile.tables.outlines.as_ref()) {
             let corners = Corners::new(simd, &view, screens, &near, fringe);
             sides = Some(SectorScreens::new(&view, screens, outlines, &walls, corners));

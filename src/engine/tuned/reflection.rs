@@ -16,7 +16,8 @@ const AT_ONCE: usize = 8;
 /// For each of the tile's packets, which `all` holds.
 pub fn sum(tile: Tile, reflections: &Reflections, all: &[&Packet]) -> Vec<Row> {
     let Reflections { transfer, pattern } = reflections;
-    let (beams, mut sums) = (Vec::from_iter(reflections.beams(tile.site)), vec![Row::default(); all.len()]);
+    let beams = Vec::from_iter(reflections.beams(tile.site));
+    let mut sums = vec![Row::default(); all.len()];
     if beams.is_empty() {
         return sums;
     }

@@ -24,7 +24,8 @@ impl<S: Simd> Sight<S> {
     #[inline(always)]
     pub fn new(east: Lanes<S>, north: Lanes<S>, climb: Lanes<S>, heights: (f32, f32)) -> Self {
         let run_squared = (east * east + north * north).max(1e-4);
-        let (run, length) = (run_squared.sqrt(), (run_squared + climb * climb).sqrt());
+        let run = run_squared.sqrt();
+        let length = (run_squared + climb * climb).sqrt();
         let inverse = length.recip();
         Self { east, north, run, length, climb, cosine: run * inverse, sine: climb * inverse, heights }
     }
@@ -51,8 +52,8 @@ impl<S: Simd> Sight<S> {
     #[inline(always)]
     pub fn detour(&self, x: Lanes<S>, y: Lanes<S>) -> [Lanes<S>; 3] {
         let per_run = self.run.recip();
-        let (t, left) =
-            ((self.east * x + self.north * y) * per_run * per_run, (self.east * y - self.north * x) * per_run);
+        let t = (self.east * x + self.north * y) * per_run * per_run;
+        let left = (self.east * y - self.north * x) * per_run;
         [self.bent(self.length * t, left.abs()), t, left]
     }
 
@@ -60,7 +61,8 @@ impl<S: Simd> Sight<S> {
     /// along the line.
     #[inline(always)]
     pub fn leg(&self, t: Lanes<S>, clearance: Lanes<S>) -> [Lanes<S>; 2] {
-        let (along, off) = (self.length * t + clearance * self.sine, clearance * self.cosine);
+        let along = self.length * t + clearance * self.sine;
+        let off = clearance * self.cosine;
         let length = (along * along + off * off).sqrt();
         [length, along.simd_gt(0.0).select(off * off / (length + along), length - along)]
     }
@@ -68,7 +70,8 @@ impl<S: Simd> Sight<S> {
     /// The path difference by way of a place `off` the line, `before` metres along it.
     #[inline(always)]
     fn bent(&self, before: Lanes<S>, off: Lanes<S>) -> Lanes<S> {
-        let (after, square) = (self.length - before, off * off);
+        let after = self.length - before;
+        let square = off * off;
         let near = (before * before + square).sqrt() + before;
         let far = (after * after + square).sqrt() + after;
         off * off.abs() * (near + far) / (near * far).max(1e-12)

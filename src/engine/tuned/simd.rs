@@ -141,8 +141,10 @@ pub fn gather_records<S: Simd>(table: &[[f32; 4]], indices: Indices<S>) -> [Lane
 /// Four fields as one record for each lane.
 #[inline(always)]
 pub fn records<S: Simd>(fields: [Lanes<S>; 4]) -> [[f32; 4]; LANES] {
-    let ((a, b), (c, d)) = (fields[0].interleave(fields[2]), fields[1].interleave(fields[3]));
-    let ((first, second), (third, fourth)) = (a.interleave(c), b.interleave(d));
+    let (a, b) = fields[0].interleave(fields[2]);
+    let (c, d) = fields[1].interleave(fields[3]);
+    let (first, second) = a.interleave(c);
+    let (third, fourth) = b.interleave(d);
     bytemuck::cast([first.to_array(), second.to_array(), third.to_array(), fourth.to_array()])
 }
 
@@ -160,7 +162,8 @@ mod x86 {
             let (a, b) = (_mm256_set_m128(r[4], r[0]), _mm256_set_m128(r[5], r[1]));
             let (c, d) = (_mm256_set_m128(r[6], r[2]), _mm256_set_m128(r[7], r[3]));
             let (low, high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
-            let (next_low, next_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
+            let next_low = _mm256_unpacklo_ps(c, d);
+            let next_high = _mm256_unpackhi_ps(c, d);
             bytemuck::cast([
                 _mm256_shuffle_ps::<0x44>(low, next_low),
                 _mm256_shuffle_ps::<0xee>(low, next_low),
@@ -181,14 +184,15 @@ mod tests {
     #[test]
     fn the_polynomials_keep_their_bounds_on_every_number_of_an_octave() {
         dispatch!(level(), simd => for bits in (1f32.to_bits()..2f32.to_bits()).step_by(LANES) {
-            let x = Lanes::from_fn(simd, |lane| f32::from_bits(bits + lane as u32));
-            let (logarithms, powers) = (log2(x), exp2(x));
-            for lane in 0..LANES {
-                let x = f64::from(x[lane]);
-                assert!((f64::from(logarithms[lane]) - x.log2()).abs() < 3e-5);
-                assert!((f64::from(powers[lane]) / x.exp2() - 1.0).abs() < 5e-6);
-            }
-        });
+                    let x = Lanes::from_fn(simd, |lane| f32::from_bits(bits + lane as u32));
+                    let logarithms = log2(x);
+        let powers = exp2(x);
+                    for lane in 0..LANES {
+                        let x = f64::from(x[lane]);
+                        assert!((f64::from(logarithms[lane]) - x.log2()).abs() < 3e-5);
+                        assert!((f64::from(powers[lane]) / x.exp2() - 1.0).abs() < 5e-6);
+                    }
+                });
     }
 
     #[test]

@@ -36,8 +36,8 @@ pub fn sweep(tile: Tile, context: PathContext, probe: &Probe, packets: &[&Packet
 
 /// Not generic, so that it is compiled once for each instruction set.
 fn follow(tile: &Tile, departure: &Departure, spread: Option<Spread>, packets: &[&Packet]) -> Vec<Estimate> {
-    let (model, sector) =
-        (departure.context.model, at_the_widest!(simd => Sector::new(simd, tile, departure, spread, packets)));
+    let model = departure.context.model;
+    let sector = at_the_widest!(simd => Sector::new(simd, tile, departure, spread, packets));
     match model.iso {
         None => at_the_widest!(simd => papers::attenuation(simd, &sector, model, packets)),
         Some(iso) => at_the_widest!(simd => iso::attenuation(simd, &sector, iso, packets)),

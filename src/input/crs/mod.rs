@@ -126,7 +126,8 @@ impl Crs {
 
     /// By how many metres a position's degrees on this datum differ from those on another, if by more than a few.
     pub fn shift_to(&self, other: &Crs, at: Coord, place: &Place) -> Option<f64> {
-        let (own, mut degrees) = (self.geographic(), [at]);
+        let own = self.geographic();
+        let mut degrees = [at];
         self.to(&own, place).ok()?.apply(&mut degrees);
         let before = degrees[0];
         own.to(&other.geographic(), place).ok()?.apply(&mut degrees);

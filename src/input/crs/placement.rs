@@ -148,8 +148,8 @@ pub fn check_holes(dem: &Dem, stages: &[&Stage], files: &mut Files) -> Result<()
             }
         }
     }
-    let (share, hectares) =
-        (100.0 * holes as f64 / dem.grid.cells() as f64, holes as f64 * dem.grid.cell.x * dem.grid.cell.y / 1e4);
+    let share = 100.0 * holes as f64 / dem.grid.cells() as f64;
+    let hectares = holes as f64 * dem.grid.cell.x * dem.grid.cell.y / 1e4;
     files.warn(say!("terrain-holes", holes, hectares = format!("{hectares:.1}"), share = format!("{share:.1}")));
     Ok(())
 }

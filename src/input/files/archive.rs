@@ -16,7 +16,8 @@ pub type Visitor<'a> = dyn FnMut(&Place, &mut dyn Read) -> Result<()> + 'a;
 
 /// The file itself, or the files of a folder and its subfolders in order of name.
 pub fn files_in(file: &LocalFile) -> Result<Vec<LocalFile>> {
-    let (mut found, mut pending) = (Vec::new(), vec![(file.clone(), 0)]);
+    let mut found = Vec::new();
+    let mut pending = vec![(file.clone(), 0)];
     while let Some((file, depth)) = pending.pop() {
         if !file.path.is_dir() {
             found.push(file);
@@ -56,7 +57,9 @@ pub fn walk(file: &LocalFile, visit: &mut Visitor) -> Result<()> {
 
 /// The members of a zip that have one of some extensions, unpacked, in order of name.
 pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Vec<LocalFile>> {
-    let (root, mut folders, mut found) = (files.scratch()?, Vec::new(), Vec::new());
+    let root = files.scratch()?;
+    let mut folders = Vec::new();
+    let mut found = Vec::new();
     let mut write = |name: &str, place: &Place, reader: &mut dyn Read| {
         // Only the last part of a name is used, so no member lands outside the folder. Side files stay together.
         let own = name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -64,7 +67,8 @@ pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Ve
         let number = folders.iter().position(|known| *known == folder).unwrap_or(folders.len());
         folders.extend((number == folders.len()).then_some(folder));
         let own = own.replace(|c: char| c.is_control() || ":*?\"<>|%".contains(c), "_");
-        let (folder, own) = (root.join(number.to_string()), own.trim_start_matches('.'));
+        let folder = root.join(number.to_string());
+        let own = own.trim_start_matches('.');
         let path = folder.join(own);
         let mut target = fs::create_dir_all(&folder)
             .and_then(|()| File::create(&path))
@@ -121,7 +125,8 @@ impl Unpacking<'_> {
             if !is_wanted || is_about_another || name.starts_with("__MACOSX") {
                 continue;
             }
-            let (place, size) = (place.part(&name), member.size());
+            let place = place.part(&name);
+            let size = member.size();
             FILE_BYTES.check(size, &place)?;
             self.bytes += size;
             UNPACKED_BYTES.check(self.bytes, &place)?;

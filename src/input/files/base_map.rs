@@ -47,15 +47,16 @@ impl BaseMap for Picture {
     }
 
     fn resample(&self, grid: Grid) -> Result<Array2<[u8; 3]>> {
-        let (file, target) = (&self.file, &Crs::parse(&self.target, &self.file.place)?);
+        let file = &self.file;
+        let target = &Crs::parse(&self.target, &self.file.place)?;
         let dataset = dataset::open_raster(file, &mut Files::default())?;
         let (lattice, crs) = georeference(&dataset, file)?;
         let projection = target.to(crs.as_ref().unwrap_or(target), &file.place)?;
         let Some(window) = projection.bounds(grid.extent()).and_then(|area| lattice.window(area)) else {
             return Ok(Array2::from_elem(grid.shape(), [255; 3]));
         };
-        let (corner, size) =
-            ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));
+        let corner = (window.columns.start as isize, window.rows.start as isize);
+        let size = (window.columns.len(), window.rows.len());
         let most = 3 * grid.rows.max(grid.columns) / 2;
         let shape = (size.0.min(most), size.1.min(most));
         let channel = |colour: usize| {

@@ -67,7 +67,8 @@ pub fn warn_about_unused(
         heading.is_empty() || ["note", "id", "date", "number"].iter().any(|name| headings::means(heading, name))
     };
     let unused = (0..layer.columns.len()).filter(|column| !is_used(column)).map(|column| &layer.columns[column]);
-    let (place, unused) = (&layer.place, Vec::from_iter(unused.filter(|heading| !is_a_remark(heading))));
+    let place = &layer.place;
+    let unused = Vec::from_iter(unused.filter(|heading| !is_a_remark(heading)));
     let is_open = |key: &&&str| {
         !["id", "enabled", "label", "point", "line", "polygon"].contains(key)
             && used.iter().all(|used| !used.0.starts_with(&format!("{key}.")) && used.0 != **key)

@@ -64,7 +64,8 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     if role == Role::Unit {
         octaves::join(&mut layer.columns, layer.features.iter_mut().map(|feature| &mut feature.cells));
     }
-    let (shapes, mut columns) = (request.shapes, columns::of_keys(&layer, &request, role)?);
+    let shapes = request.shapes;
+    let mut columns = columns::of_keys(&layer, &request, role)?;
     if shapes.point.is_none() && layer.position_columns.is_some() && !shapes.names().is_empty() {
         let id_column = vertices::id_column(&layer, &request, files)?;
         columns = columns
@@ -77,7 +78,8 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     let sources: Vec<Source> = columns.iter().map(|&(key, column)| layer.source(key, column)).collect();
     let names = names(&layer, sources.iter().find(|source| source.name == "id"), files);
 
-    let (mut members, mut counts) = (Vec::new(), Counts::default());
+    let mut members = Vec::new();
+    let mut counts = Counts::default();
     for (index, (feature, name)) in layer.features.iter().zip(names).enumerate() {
         let mut settings = settings(feature, &sources, (record, &request), &mut counts)?;
         with_one_power(&mut settings, files);
@@ -179,7 +181,9 @@ fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Optio
         Some(text.lines().collect::<Vec<_>>().join(" "))
     };
     let mut names: Vec<Option<String>> = layer.features.iter().map(name).collect();
-    let (mut taken, mut repeated, mut order) = (HashSet::new(), HashMap::new(), Vec::new());
+    let mut taken = HashSet::new();
+    let mut repeated = HashMap::new();
+    let mut order = Vec::new();
     for name in names.iter().flatten() {
         if !taken.insert(name.clone()) && repeated.insert(name.clone(), 0).is_none() {
             order.push(name.clone());
@@ -191,7 +195,8 @@ fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Optio
         (*count, *name) = numbered.find(|(_, numbered)| taken.insert(numbered.clone())).expect("some number is free");
     }
     if let Some(first) = order.first() {
-        let (place, all) = (&layer.place, some_of(&order));
+        let place = &layer.place;
+        let all = some_of(&order);
         files.warn(say!("names-repeat", place, all, first));
     }
     names
@@ -240,8 +245,9 @@ fn report(
     is_empty: bool,
     files: &mut Files,
 ) -> Result<()> {
-    let (place, wanted, Counts { skipped, repaired, with_both, unknown, without_walls, gap }) =
-        (&layer.place, Phrase::either(shapes.names().into_iter().map(|shape| Phrase::named("shape", shape))), counts);
+    let place = &layer.place;
+    let wanted = Phrase::either(shapes.names().into_iter().map(|shape| Phrase::named("shape", shape)));
+    let Counts { skipped, repaired, with_both, unknown, without_walls, gap } = counts;
     if is_empty {
         let remedy = match layer.position_columns {
             Some(_) => {
@@ -255,7 +261,8 @@ fn report(
         files.warn(say!("features-skipped", place, count, wanted, first));
     }
     if let Some(gap) = gap {
-        let (Coord { x, y }, size) = (gap.start, length(gap.delta()));
+        let Coord { x, y } = gap.start;
+        let size = length(gap.delta());
         files.warn_first(say!(
             "lines-unclosed",
             place,

@@ -58,7 +58,8 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Ve
 }
 
 fn check_side_files(file: &LocalFile, files: &mut Files) -> Result<()> {
-    let (place, stem) = (&file.place, file.path.file_stem().unwrap_or_default().display());
+    let place = &file.place;
+    let stem = file.path.file_stem().unwrap_or_default().display();
     if file.extension() == "shp" && file.sidecar("shx").is_none() {
         return Err(place.refuse(say!("shx-missing", stem)));
     }
@@ -73,13 +74,14 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
     let mut columns: Vec<String> = source.defn().fields().map(|field| field.name()).collect();
     // SAFETY: the layer is alive, and GDAL gives a string that it owns, never null. The gdal crate has no such call.
     let key = unsafe { std::ffi::CStr::from_ptr(gdal_sys::OGR_L_GetFIDColumn(source.c_layer())) }.to_string_lossy();
-    let (fields, has_ids) =
-        (columns.len(), key.eq_ignore_ascii_case("id") && !columns.iter().any(|c| headings::means(c, "id")));
+    let fields = columns.len();
+    let has_ids = key.eq_ignore_ascii_case("id") && !columns.iter().any(|c| headings::means(c, "id"));
     columns.extend(has_ids.then(|| key.into_owned()));
     let crs = source
         .spatial_ref()
         .filter(|crs| !crs.is_local() && !crs.name().is_some_and(|name| name.starts_with("Undefined")));
-    let (mut features, mut vertices) = (Vec::new(), 0);
+    let mut features = Vec::new();
+    let mut vertices = 0;
     let name = source.name();
     offline::take_failure();
     for feature in source.features() {

@@ -125,7 +125,8 @@ impl Reader {
                 if matches!(name, "Curve" | "LineString") && is_in("Ring") {
                     return Ok(());
                 }
-                let (figure, chain) = (self.figures.entry(rank).or_default(), std::mem::take(&mut self.chain));
+                let figure = self.figures.entry(rank).or_default();
+                let chain = std::mem::take(&mut self.chain);
                 match (name, figure.polygons.last_mut()) {
                     ("interior", Some(rings)) => rings.push(chain),
                     ("exterior" | "interior", _) => figure.polygons.push(vec![chain]),

@@ -12,14 +12,17 @@ use crate::language::say;
 
 /// All its placemarks, or those in the folders that `layer` names.
 pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
-    let (mut columns, mut found) = (vec!["name".to_string()], Vec::new());
+    let mut columns = vec!["name".to_string()];
+    let mut found = Vec::new();
     // The names of the open folders by their depth, and of all; and the placemark being read.
-    let (mut open, mut folders, mut vertices) = (Vec::<(usize, String)>::new(), Vec::new(), 0);
-    let (mut figure, mut cells) = (Figure::default(), Vec::new());
+    let mut open = Vec::<(usize, String)>::new();
+    let mut folders = Vec::new();
+    let mut vertices = 0;
+    let mut figure = Figure::default();
+    let mut cells = Vec::new();
     xml::read(&xml::decode(bytes, place)?, place, |outer, element| {
-        let (parent, own) = (outer.last().map_or("", |parent| &parent.name), || {
-            place.part(say!("placemark", number = found.len() + 1))
-        });
+        let parent = outer.last().map_or("", |parent| &parent.name);
+        let own = || place.part(say!("placemark", number = found.len() + 1));
         let heading = match (parent, element.name.as_str()) {
             ("Placemark", "name") => Some("name"),
             ("Data", "value") => outer.last().and_then(|data| data.attribute("name")),

@@ -147,7 +147,8 @@ fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Res
 impl Layer {
     fn scale(&mut self, unit: Unit) {
         for (at, z) in self.features.iter_mut().flat_map(|feature| feature.figure.vertices_mut()) {
-            (*at, *z) = (Coord { x: unit.convert(at.x), y: unit.convert(at.y) }, unit.convert(*z));
+            *at = Coord { x: unit.convert(at.x), y: unit.convert(at.y) };
+            *z = unit.convert(*z);
         }
     }
 
@@ -174,7 +175,8 @@ impl Layer {
         let figures = self.features.iter().map(|feature| &feature.figure).filter(|figure| figure.points.is_empty());
         let mut extents = figures.filter_map(|figure| bounds(figure.vertices().map(|vertex| vertex.0))).peekable();
         let is_in_degrees = |extent: geo::Rect| {
-            let (size, at) = (extent.width().max(extent.height()), extent.center());
+            let size = extent.width().max(extent.height());
+            let at = extent.center();
             size > 0.0 && size < TINY && at.x.abs() <= 180.0 && at.y.abs() <= 90.0
         };
         if self.crs.is_none() && extents.peek().is_some() && extents.all(is_in_degrees) {

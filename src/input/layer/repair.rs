@@ -38,7 +38,8 @@ pub fn outline(polygons: &[Vec<Vec<Vertex>>]) -> (MultiPolygon, bool) {
     let drawn: MultiPolygon =
         parts.map(|(outer, inner)| Polygon::new(ring(outer), inner.iter().map(&mut ring).collect())).collect();
     let is_valid = drawn.coords_count() <= MOST_TO_TEST && drawn.is_valid();
-    let (area, count) = (drawn.unsigned_area(), drawn.0.len());
+    let area = drawn.unsigned_area();
+    let count = drawn.0.len();
     let mut mended = if is_valid { drawn } else { rebuilt(&drawn) };
     mended.0.retain(|part| 2.0 * part.unsigned_area() > THINNEST * Euclidean.length(part.exterior()));
     let has_changed = had_spikes || mended.0.len() != count || (mended.unsigned_area() - area).abs() > 1e-5 * area;
@@ -69,10 +70,12 @@ fn without_spikes(mut ring: Vec<Coord>) -> (Vec<Coord>, bool) {
     }
     let is_spike = |before: Coord, tip: Coord, after: Coord| {
         let (a, b) = (before - tip, after - tip);
-        let (shorter, longer) = (length(a).min(length(b)), length(a).max(length(b)));
+        let shorter = length(a).min(length(b));
+        let longer = length(a).max(length(b));
         dot(a, b) > 0.0 && cross(a, b).abs() < THINNEST.min(0.05 * shorter) * longer
     };
-    let (count, mut kept) = (ring.len(), Vec::<Coord>::new());
+    let count = ring.len();
+    let mut kept = Vec::<Coord>::new();
     for at in ring {
         while matches!(kept[..], [.., before, tip] if is_spike(before, tip, at)) {
             kept.pop();

@@ -69,7 +69,8 @@ pub fn read(
 
 /// Unpacks degrees of the form DDMMSS, and says on which datum they are taken if that is not the one of GPS.
 fn settle_degrees(features: &mut [Feature], sheet: &Sheet, request: &Request, files: &mut Files) -> Result<()> {
-    let (place, mut first) = (&sheet.place, None);
+    let place = &sheet.place;
+    let mut first = None;
     for (at, _) in features.iter_mut().flat_map(|feature| &mut feature.figure.points) {
         if let Some((x, y)) = packed(at.x).zip(packed(at.y)) {
             *at = Coord { x, y };
@@ -77,7 +78,8 @@ fn settle_degrees(features: &mut [Feature], sheet: &Sheet, request: &Request, fi
         }
         first = first.or(Some(*at));
     }
-    let (own, gps) = (request.target.geographic(), Crs::parse("EPSG:4326", place)?);
+    let own = request.target.geographic();
+    let gps = Crs::parse("EPSG:4326", place)?;
     if let Some(shift) = first.filter(|_| request.crs.is_none()).and_then(|at| own.shift_to(&gps, at, place)) {
         let datum = own.datum();
         files.warn_first(say!("degrees-on-datum", place, datum, shift = format!("{shift:.0}")));
@@ -107,7 +109,8 @@ fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
     if !crs.is_northing_first() {
         return Ok(Columns::Plane([x, y]));
     }
-    let (x_name, y_name) = (&sheet.headings[x], &sheet.headings[y]);
+    let x_name = &sheet.headings[x];
+    let y_name = &sheet.headings[y];
     Err(sheet.heading_place(x).refuse(say!("x-and-y", crs = crs.label(), x_name, y_name)))
 }
 

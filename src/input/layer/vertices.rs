@@ -26,7 +26,8 @@ pub fn id_column(layer: &Layer, request: &Request, files: &mut Files) -> Result<
     let others = (0..layer.columns.len()).filter(|&column| headings::means(&layer.columns[column], "id"));
     let found = [best].into_iter().chain(others).find(names_shapes);
     if found.is_none() {
-        let (place, column) = (&layer.place, &layer.columns[best]);
+        let place = &layer.place;
+        let column = &layer.columns[best];
         files.warn_first(say!("rows-as-vertices", place, column));
     }
     Ok(found)

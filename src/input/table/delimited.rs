@@ -15,7 +15,8 @@ pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
     };
     let others = [b'|', b'\t', b';'].into_iter().filter(|&delimiter| text.contains(char::from(delimiter)));
     let delimiter = others.chain([b',']).max_by_key(score).expect("there are delimiters");
-    let (mut all, mut cells) = (Vec::new(), 0);
+    let mut all = Vec::new();
+    let mut cells = 0;
     for row in rows(text, delimiter, place) {
         let row = row?;
         cells += row.cells.len();

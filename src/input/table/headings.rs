@@ -78,7 +78,8 @@ const SYNONYMS: [(&str, &str); 51] = [
 fn split(heading: &str) -> (String, Option<Unit>) {
     let folded = fold(without_footnote(heading));
     let with_unit = |(at, mark): (usize, &str)| {
-        let (name, rest) = (without_footnote(folded[..at].trim()), folded[at + mark.len()..].trim());
+        let name = without_footnote(folded[..at].trim());
+        let rest = folded[at + mark.len()..].trim();
         let unit = if "([".contains(mark) { rest.strip_suffix([')', ']'])? } else { rest };
         Some((name, Some(Unit::named(unit.trim_start_matches("単位:"))?))).filter(|_| !name.is_empty())
     };
@@ -147,7 +148,8 @@ pub fn restored<'a>(heading: &str, keys: &[&'a str]) -> Option<&'a str> {
 
 /// Whether a heading may have been meant for `name`: it is nearly that, or holds one of its spellings.
 pub fn resembles(heading: &str, name: &str) -> bool {
-    let (words, heading) = (split(heading).0, bare(heading));
+    let words = split(heading).0;
+    let heading = bare(heading);
     let stem = name.trim_end_matches("_db").trim_end_matches("_kg");
     spellings(name).chain([stem]).any(|spelling| match spelling.replace('_', "") {
         spelling if !spelling.is_ascii() => spelling.chars().count() > 1 && heading.contains(&spelling),

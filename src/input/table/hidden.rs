@@ -27,7 +27,8 @@ pub fn of_sheet(file: &LocalFile, name: &str, place: &Place) -> Result<Unseen> {
             Ok(())
         })
     };
-    let (mut id, mut target) = (String::new(), String::new());
+    let mut id = String::new();
+    let mut target = String::new();
     read("xl/workbook.xml", &mut |_, sheet| {
         if sheet.name == "sheet" && sheet.attribute("name") == Some(name) {
             id = sheet.attribute("id").unwrap_or_default().into();
@@ -39,7 +40,10 @@ pub fn of_sheet(file: &LocalFile, name: &str, place: &Place) -> Result<Unseen> {
         }
     })?;
 
-    let (mut unseen, mut row, mut column, mut lacks_a_result) = (Unseen::default(), 0, 0, false);
+    let mut unseen = Unseen::default();
+    let mut row = 0;
+    let mut column = 0;
+    let mut lacks_a_result = false;
     let number = |element: &Element, name: &str| element.attribute(name)?.parse::<u32>().ok()?.checked_sub(1);
     let is_hidden = |element: &Element, size: &str| {
         matches!(element.attribute("hidden"), Some("1" | "true")) || element.attribute(size) == Some("0")

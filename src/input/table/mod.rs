@@ -56,7 +56,8 @@ pub fn read(file: &LocalFile, options: &Options, is_known: IsKnown, files: &mut 
         _ => delimited::parse(&files.text(file, options.encoding)?, &file.place, is_known),
     }?;
     if !sheet.notes.is_empty() {
-        let (place, rows) = (&sheet.place, some_of(&sheet.notes));
+        let place = &sheet.place;
+        let rows = some_of(&sheet.notes);
         files.warn(say!("rows-are-notes", place, rows));
     }
     Ok(sheet)

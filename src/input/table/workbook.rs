@@ -38,9 +38,11 @@ pub fn read_xlsx(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, fi
         let merged = book.merge_cells_by_sheet_name(name).unwrap_or_default();
         // Cell by cell, since a range would be as large as its farthest corner.
         let Ok(mut reader) = book.worksheet_cells_reader(name) else { return Ok(Page::default()) };
-        let (mut cells, mut standing) = (Cells::new(), BTreeSet::new());
+        let mut cells = Cells::new();
+        let mut standing = BTreeSet::new();
         while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(|cause| unreadable(place, cause))? {
-            let (style, position) = (reader.styles().get(style), cell.get_position());
+            let style = reader.styles().get(style);
+            let position = cell.get_position();
             let format = style.and_then(|style| style.number_format.as_ref()).map_or("", |format| &format.format_code);
             let Some(data) = convert(&cell.get_value().clone().into(), format) else { continue };
             if !style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough()) {
@@ -49,7 +51,8 @@ pub fn read_xlsx(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, fi
             cells.insert(position, data);
             TABLE_CELLS.check(cells.len(), place)?;
         }
-        let (unseen, own) = (hidden::of_sheet(file, name, place)?, BTreeSet::from_iter(cells.keys().map(|at| at.0)));
+        let unseen = hidden::of_sheet(file, name, place)?;
+        let own = BTreeSet::from_iter(cells.keys().map(|at| at.0));
         let mut rows = rows(cells, &merged, place)?;
         let is_gone = |row: u32| unseen.rows.contains(&row) || (own.contains(&row) && !standing.contains(&row));
         let left_out = rows.extract_if(.., |row| is_gone(row.number as u32 - 1)).map(|row| row.number).collect();
@@ -90,8 +93,8 @@ fn choose(
     }
     let mut fitting = Vec::new();
     for sheet in sheets {
-        let (place, is_shown) =
-            (file.place.part(say!("worksheet", name = sheet.name)), sheet.visible == SheetVisible::Visible);
+        let place = file.place.part(say!("worksheet", name = sheet.name));
+        let is_shown = sheet.visible == SheetVisible::Visible;
         let page = read(&sheet.name, &place)?;
         fitting
             .extend(header::find(&page.rows, is_known).map(|header| ((is_shown, header.score), header, page, place)));
@@ -118,7 +121,8 @@ impl Page {
         is_known: IsKnown,
         files: &mut Files,
     ) -> Result<Vec<Row>> {
-        let (titles, first) = (&header.headings, self.rows[header.rows.start].number);
+        let titles = &header.headings;
+        let first = self.rows[header.rows.start].number;
         let is_hidden = |column: usize| self.unseen.columns.iter().any(|hidden| hidden.contains(&(column as u32)));
         let is_needed = |column: usize| {
             let is_shown_too =
@@ -169,9 +173,10 @@ fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
         calamine::Data::Float(value) => Some(number(*value)),
         calamine::Data::Bool(flag) => Some(Data::Flag(*flag)),
         calamine::Data::DateTime(time) => {
-            let ((year, month, day, ..), minutes) = (time.to_ymd_hms_milli(), (time.as_f64() * 1440.0).round() as u64);
-            let (date, clock) =
-                (format!("{year}-{month:02}-{day:02}"), |all: u64| format!("{}:{:02}", all / 60, all % 60));
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            let minutes = (time.as_f64() * 1440.0).round() as u64;
+            let date = format!("{year}-{month:02}-{day:02}");
+            let clock = |all: u64| format!("{}:{:02}", all / 60, all % 60);
             Some(Data::text(if time.is_duration() || time.as_f64() <= 1.0 { clock(minutes) } else { date }))
         }
         other => text_cell(&other.to_string()),

@@ -70,7 +70,8 @@ pub(super) fn load(file: &LocalFile, window: &Window) -> Result<Array2<f32>> {
     let (text, _) = text::decode(&file.bytes(FILE_BYTES)?, None, &file.place)?;
     let mut words = text.split_whitespace().peekable();
     let (lattice, no_data) = header(&mut words, &file.place)?;
-    let (mut elevations, mut count) = (Vec::new(), 0);
+    let mut elevations = Vec::new();
+    let mut count = 0;
     for word in words {
         let (row, column) = (count / lattice.columns, count % lattice.columns);
         count += 1;

@@ -45,7 +45,8 @@ impl Cloud {
             let given = given.map(|value| value.map_or(Ok(f64::NAN), |value| value.number("elevation"))).transpose()?;
             let elevated = |&(at, z): &Vertex| (at, given.unwrap_or(z));
             let is_known = |(_, z): &Vertex| *z > LOWEST;
-            let (figure, before) = (&feature.figure, cloud.points.len() + cloud.lines.len());
+            let figure = &feature.figure;
+            let before = cloud.points.len() + cloud.lines.len();
             cloud.points.extend(figure.points.iter().map(elevated).filter(is_known));
             let lines = figure.lines.iter().chain(figure.polygons.iter().flatten());
             let lines = lines.map(|line| Vec::from_iter(line.iter().map(elevated)));
@@ -83,7 +84,8 @@ impl Cloud {
     }
 
     pub fn projected(mut self, target: &Crs, files: &mut Files) -> Result<Self> {
-        let (place, crs) = (&self.place, self.crs.replace(target.clone()));
+        let place = &self.place;
+        let crs = self.crs.replace(target.clone());
         let Some(crs) = crs else {
             warn_of_no_crs(place, files);
             return Ok(self);
@@ -114,7 +116,8 @@ impl Cloud {
                 values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 1e-6 * size).reduce(f64::min)?;
             Some(((size / step).round() + 1.0, size / (size / step).round()))
         };
-        let ((columns, wide), (rows, high)) = (axis(|at| at.x, extent.width())?, axis(|at| at.y, extent.height())?);
+        let (columns, wide) = axis(|at| at.x, extent.width())?;
+        let (rows, high) = axis(|at| at.y, extent.height())?;
         // A few corners are a surface of triangles, which stays within them.
         if rows.min(columns) < 3.0 || rows * columns > (2.0 * self.points.len() as f64).min(TERRAIN_CELLS.most as f64) {
             return None;

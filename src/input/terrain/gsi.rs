@@ -36,7 +36,9 @@ struct Document {
 
 /// The tiles in a file or archive, from their headers alone.
 pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
-    let (mut pieces, mut number, mut systems) = (Vec::new(), 0, HashMap::new());
+    let mut pieces = Vec::new();
+    let mut number = 0;
+    let mut systems = HashMap::new();
     archive::walk(file, &mut |place, reader| {
         number += 1;
         let head = read_up_to(reader, HEAD_BYTES, place)?;
@@ -66,7 +68,8 @@ pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
             .rsplit_once("DEM")
             .and_then(|(_, rest)| rest.split(|c: char| !c.is_ascii_digit()).find(|part| part.len() == 8));
         let edition = issued.and_then(|date| date.parse().ok()).unwrap_or(0).max(header.date);
-        let (crs, store) = (systems.get(code).cloned(), Store::Gsi(file.clone(), number));
+        let crs = systems.get(code).cloned();
+        let store = Store::Gsi(file.clone(), number);
         pieces.push(Piece {
             place: place.clone(),
             crs,
@@ -83,7 +86,8 @@ pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
 pub(super) fn load(wanted: &[(&LocalFile, usize, &Window)]) -> Result<Vec<Array2<f32>>> {
     let mut loaded: Vec<Option<Array2<f32>>> = vec![None; wanted.len()];
     while let Some(next) = loaded.iter().position(Option::is_none) {
-        let (file, mut number) = (wanted[next].0, 0);
+        let file = wanted[next].0;
+        let mut number = 0;
         archive::walk(file, &mut |place, reader| {
             number += 1;
             let asking: Vec<usize> =
@@ -112,7 +116,8 @@ pub fn parse(bytes: &[u8], place: &Place) -> Result<(Lattice, Array2<f32>)> {
     let lattice = document.lattice(place)?;
     let [column, row] =
         if document.numbers.contains_key("startPoint") { document.pair("startPoint", place)? } else { [0.0; 2] };
-    let (skipped, cells) = (row * lattice.columns as f64 + column, lattice.rows * lattice.columns);
+    let skipped = row * lattice.columns as f64 + column;
+    let cells = lattice.rows * lattice.columns;
     if column < 0.0 || row < 0.0 || skipped + document.values.len() as f64 > cells as f64 {
         return Err(broken(place, say!("tile-too-many")));
     }
@@ -164,7 +169,8 @@ impl Document {
     }
 
     fn lattice(&self, place: &Place) -> Result<Lattice> {
-        let ([south, west], [north, east]) = (self.pair("lowerCorner", place)?, self.pair("upperCorner", place)?);
+        let [south, west] = self.pair("lowerCorner", place)?;
+        let [north, east] = self.pair("upperCorner", place)?;
         let (low, high) = (self.pair("low", place)?, self.pair("high", place)?);
         let (columns, rows) = ((high[0] - low[0] + 1.0) as usize, (high[1] - low[1] + 1.0) as usize);
         TILE_CELLS.check(columns.saturating_mul(rows), place)?;
@@ -173,7 +179,8 @@ impl Document {
                 .filter(|snapped| (snapped - degrees).abs() < 1e-3 * GRAIN)
                 .unwrap_or(degrees)
         };
-        let (width, height) = (snap((east - west) / columns as f64), snap((north - south) / rows as f64));
+        let width = snap((east - west) / columns as f64);
+        let height = snap((north - south) / rows as f64);
         let lattice = Lattice::new([snap(west), width, 0.0, snap(north), 0.0, -height], rows, columns);
         lattice
             .filter(|_| width > 0.0 && height > 0.0 && north <= 90.0)

@@ -16,9 +16,13 @@ use crate::language::{Phrase, say};
 
 /// The surfaces that `layer` names, or the only one.
 pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
-    let (place, mut names, mut surfaces) = (&file.place, Vec::new(), Vec::new());
-    let (mut cloud, mut ids, mut unit, mut code) =
-        (Cloud::of_points(place, None, Vec::new()), HashMap::new(), request.units, None);
+    let place = &file.place;
+    let mut names = Vec::new();
+    let mut surfaces = Vec::new();
+    let mut cloud = Cloud::of_points(place, None, Vec::new());
+    let mut ids = HashMap::new();
+    let mut unit = request.units;
+    let mut code = None;
     let broken = |fault: Phrase| place.refuse(say!("surface-unsound", fault));
     xml::read(&xml::decode(&file.bytes(FILE_BYTES)?, place)?, place, |outer, element| {
         match (outer.last().map_or("", |parent| &parent.name), element.name.as_str()) {
@@ -51,8 +55,8 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
     if surfaces.is_empty() {
         return Err(place.refuse(say!("no-surface")));
     }
-    let (crs, factor) =
-        (code.map(|code| Crs::parse(&code, place)).transpose()?, unit.map_or(1.0, |unit| unit.convert(1.0)));
+    let crs = code.map(|code| Crs::parse(&code, place)).transpose()?;
+    let factor = unit.map_or(1.0, |unit| unit.convert(1.0));
     let settled = |mut cloud: Cloud| {
         cloud.points.iter_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * factor));
         Cloud { crs: crs.clone(), ..cloud }

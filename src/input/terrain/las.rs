@@ -22,18 +22,21 @@ const SQUARE: f64 = 1.0;
 const BATCH: u64 = 100_000;
 
 pub fn read(file: &LocalFile, files: &mut Files) -> Result<Cloud> {
-    let (place, failed) = (&file.place, |cause: las::Error| unreadable(&file.place, cause));
+    let place = &file.place;
+    let failed = |cause: las::Error| unreadable(&file.place, cause);
     let mut reader = las::Reader::new(BufReader::new(file.open()?)).map_err(failed)?;
     LASER_POINTS.check(reader.header().number_of_points(), place)?;
     // Of the ground the first point in each square, and of the rest the lowest, for as long as no ground is found.
-    let (mut ground, mut lowest) = (BTreeMap::<[i64; 2], Vertex>::new(), BTreeMap::<[i64; 2], Vertex>::new());
+    let mut ground = BTreeMap::<[i64; 2], Vertex>::new();
+    let mut lowest = BTreeMap::<[i64; 2], Vertex>::new();
     loop {
         let batch = reader.read_points(BATCH).map_err(failed)?;
         if batch.is_empty() {
             break;
         }
         for (((x, y), z), class) in batch.x().zip(batch.y()).zip(batch.z()).zip(batch.classification()) {
-            let (square, point) = ([x, y].map(|value| (value / SQUARE).floor() as i64), (Coord { x, y }, z));
+            let square = [x, y].map(|value| (value / SQUARE).floor() as i64);
+            let point = (Coord { x, y }, z);
             if GROUND.contains(&class) {
                 ground.entry(square).or_insert(point);
             } else if ground.is_empty() && !NOISE.contains(&class) {

@@ -109,7 +109,8 @@ impl Survey {
         place: &Place,
         files: &mut Files,
     ) -> Result<Self> {
-        let (mut found, mut of_layers) = (Found::default(), Vec::new());
+        let mut found = Found::default();
+        let mut of_layers = Vec::new();
         for file in named {
             let before = found.pieces.len() + found.clouds.len();
             found.search(file, request, files)?;
@@ -122,7 +123,8 @@ impl Survey {
             Store::Gsi(..) => piece,
             _ => Piece { crs: request.crs.clone().or(piece.crs), ..piece },
         };
-        let (mut pieces, mut scattered) = (Vec::from_iter(found.pieces.into_iter().map(restate)), Vec::new());
+        let mut pieces = Vec::from_iter(found.pieces.into_iter().map(restate));
+        let mut scattered = Vec::new();
         let clouds = found.clouds.into_iter().map(|cloud| Cloud { crs: request.crs.clone().or(cloud.crs), ..cloud });
         for cloud in clouds.chain(of_layers.into_iter().reduce(Cloud::with)) {
             match cloud.as_raster() {
@@ -168,7 +170,8 @@ impl Survey {
         let grid = mosaic::grid(near.first().ok_or_else(nothing)?, self.resolution, wanted, self.extent, target);
         TERRAIN_CELLS.check(grid.cells(), &self.place)?;
 
-        let (mut windows, mut total) = (Vec::new(), 0usize);
+        let mut windows = Vec::new();
+        let mut total = 0usize;
         for placed in near {
             let area = target.to(&placed.crs, &placed.piece.place)?.bounds(grid.extent());
             let Some(window) = area.and_then(|area| placed.piece.lattice.window(area)) else { continue };
@@ -211,7 +214,8 @@ impl Found {
 
     /// A file that the scenario does not name itself counts only if its kind is clear.
     fn add(&mut self, file: &LocalFile, is_named: bool, request: &Request, files: &mut Files) -> Result<()> {
-        let (extension, head) = (file.extension(), file.head()?);
+        let extension = file.extension();
+        let head = file.head()?;
         let holds = |mark: &str| String::from_utf8_lossy(&head).contains(mark);
         match extension.as_str() {
             "xml" | "landxml" if holds("<LandXML") => self.clouds.extend(landxml::read(file, request)?),

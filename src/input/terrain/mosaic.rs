@@ -20,7 +20,8 @@ const STRIDE: usize = 3;
 
 /// Finds where pieces lie in the scenario's CRS. Those that lie outside it are dropped.
 pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Result<Vec<Placed>> {
-    let (mut placed, mut known) = (Vec::new(), None::<(Crs, Projection)>);
+    let mut placed = Vec::new();
+    let mut known = None::<(Crs, Projection)>;
     for piece in pieces {
         if piece.crs.is_none() {
             warn_of_no_crs(&piece.place, files);
@@ -68,7 +69,8 @@ pub(super) fn grid(finest: &Placed, resolution: Option<f64>, wanted: Rect, avail
         .filter(|_| resolution.is_none() && finest.crs.to(target, &finest.piece.place).is_ok_and(is_unmoved));
     let size = resolution.unwrap_or(finest.cell);
     let lattice = own.unwrap_or(Grid { west: 0.0, north: 0.0, cell: Coord { x: size, y: size }, rows: 0, columns: 0 });
-    let (wanted, available) = (grown(wanted, 2.0 * lattice.cell.x.max(lattice.cell.y)), grown(available, -1e-6));
+    let wanted = grown(wanted, 2.0 * lattice.cell.x.max(lattice.cell.y));
+    let available = grown(available, -1e-6);
     let (top, left) =
         lattice.index(Coord { x: wanted.min().x.max(available.min().x), y: wanted.max().y.min(available.max().y) });
     let (bottom, right) =
@@ -104,7 +106,8 @@ pub(super) fn lay(
         });
         sheets[sheet].1.push(((column + window.columns.start as i64, row + window.rows.start as i64), values, number));
     }
-    let (mut elevations, mut owners) = (Array2::from_elem(grid.shape(), f32::NAN), Array2::zeros(grid.shape()));
+    let mut elevations = Array2::from_elem(grid.shape(), f32::NAN);
+    let mut owners = Array2::zeros(grid.shape());
     let mut differences = Differences::default();
     for (order, (first, parts)) in sheets.into_iter().enumerate() {
         let (corner, joined, its_owners) = join(parts, first, &mut differences)?;
@@ -118,7 +121,8 @@ pub(super) fn lay(
         }
         Zip::indexed(&mut elevations).and(&mut owners).par_for_each(|cell, z, owner| {
             if z.is_nan() {
-                (*z, *owner) = (interpolate(&joined, warp.at(cell)), owner_at(warp.at(cell)));
+                *z = interpolate(&joined, warp.at(cell));
+                *owner = owner_at(warp.at(cell));
             }
         });
     }
@@ -145,7 +149,8 @@ fn join(parts: Vec<Part>, first: &Placed, differences: &mut Differences) -> Resu
         Zip::indexed(joined.slice_mut(window)).and(owners.slice_mut(window)).and(&values).for_each(
             |cell, z, owner, &value| {
                 if z.is_nan() {
-                    (*z, *owner) = (value, number as u32);
+                    *z = value;
+                    *owner = number as u32;
                 } else if cell.0 % STRIDE == 0 && cell.1 % STRIDE == 0 {
                     differences.note((*owner as usize, number), *z - value);
                 }

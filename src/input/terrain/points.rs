@@ -48,7 +48,8 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Cloud> {
             *column = (number as usize).saturating_sub(1);
         }
     }
-    let (mut points, metres) = (Vec::new(), |number: f64| request.units.map_or(number, |unit| unit.convert(number)));
+    let mut points = Vec::new();
+    let metres = |number: f64| request.units.map_or(number, |unit| unit.convert(number));
     for (line, number) in lines() {
         let [Some(x), Some(y), Some(z)] =
             columns.map(|column| fields(line).nth(column)?.parse::<f64>().ok().map(metres))

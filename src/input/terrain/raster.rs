@@ -39,8 +39,8 @@ pub(super) fn piece(file: &LocalFile, files: &mut Files) -> Result<Piece> {
 /// The first band in metres, with NaN wherever the raster marks a cell as empty. `units` overrules the band's own.
 pub fn load(file: &LocalFile, window: &Window, units: Option<Unit>, files: &mut Files) -> Result<Array2<f32>> {
     let dataset = dataset::open_raster(file, files)?;
-    let (corner, size) =
-        ((window.columns.start as isize, window.rows.start as isize), (window.columns.len(), window.rows.len()));
+    let corner = (window.columns.start as isize, window.rows.start as isize);
+    let size = (window.columns.len(), window.rows.len());
     let read = || {
         let band = dataset.rasterband(1)?;
         let mut values = band.read_as::<f32>(corner, size, size, None)?.into_shape_and_vec().1;
@@ -56,11 +56,12 @@ pub fn load(file: &LocalFile, window: &Window, units: Option<Unit>, files: &mut 
             is_valid.iter_mut().zip(alpha.data()).for_each(|(is_valid, &alpha)| *is_valid = alpha.min(*is_valid));
         }
         let unit = units.or(Unit::named(&band.unit()).filter(|unit| unit.is_a_length()));
-        let (scale, offset, no_data) =
-            (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0), band.no_data_value());
+        let scale = band.scale().unwrap_or(1.0);
+        let offset = band.offset().unwrap_or(0.0);
+        let no_data = band.no_data_value();
         for (value, is_valid) in values.iter_mut().zip(is_valid) {
-            let (elevation, is_empty) =
-                (f64::from(*value) * scale + offset, no_data.is_some_and(|empty| empty as f32 == *value));
+            let elevation = f64::from(*value) * scale + offset;
+            let is_empty = no_data.is_some_and(|empty| empty as f32 == *value);
             *value = if is_valid == 0 || is_empty {
                 f32::NAN
             } else {

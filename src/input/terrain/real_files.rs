@@ -16,7 +16,8 @@ fn tiles(name: &str) -> Vec<(Lattice, Array2<f32>)> {
         };
         (piece.lattice, cells)
     };
-    let (mut found, crs) = (Found::default(), Crs::parse("EPSG:6674", &file.place).unwrap());
+    let mut found = Found::default();
+    let crs = Crs::parse("EPSG:6674", &file.place).unwrap();
     found.search(&file, &Request::plain(Vec::new(), &crs), &mut Files::default()).unwrap();
     found.pieces.into_iter().map(read).collect()
 }

@@ -35,12 +35,14 @@ pub fn mend(elevations: &mut Array2<f32>, place: &Place, has_company: bool, file
 }
 
 fn has_a_rim(elevations: &Array2<f32>) -> bool {
-    let (mut cliffs, mut shores) = (0usize, 0usize);
+    let mut cliffs = 0usize;
+    let mut shores = 0usize;
     if elevations.iter().any(|&z| z == 0.0) {
         let pairs = elevations.windows((1, 2)).into_iter().chain(elevations.windows((2, 1)));
         for (a, b) in pairs.filter_map(|pair| pair.first().copied().zip(pair.last().copied())) {
             let beside = if (a == 0.0) != (b == 0.0) { a + b } else { f32::NAN };
-            (cliffs, shores) = (cliffs + usize::from(beside > CLIFF), shores + usize::from(beside <= CLIFF));
+            cliffs = cliffs + usize::from(beside > CLIFF);
+            shores = shores + usize::from(beside <= CLIFF);
         }
     }
     cliffs > 19 * shores
@@ -78,7 +80,8 @@ impl Differences {
         for ((first, second), above) in medians.filter(|(_, above)| above.abs() > DISAGREEMENT).take(3) {
             let (high, low) =
                 if above > 0.0 { (places[first], places[second]) } else { (places[second], places[first]) };
-            let (size, used) = (above.abs(), places[first]);
+            let size = above.abs();
+            let used = places[first];
             let cause = match GEOID.contains(&size) {
                 true => say!("maybe-ellipsoidal"),
                 false => Phrase::NOTHING,

@@ -58,7 +58,8 @@ impl Surface {
         let cell = resolution.unwrap_or(round_size(spacing / 2.0).clamp(1.0, 5.0));
 
         // With a vertex in every cell along a line, the triangles between two lines lie square to them.
-        let (mut marks, mut edges) = (cloud.points.clone(), Vec::new());
+        let mut marks = cloud.points.clone();
+        let mut edges = Vec::new();
         for line in &cloud.lines {
             marks.extend(line.first());
             for (&(from, low), &(to, high)) in line.iter().zip(line.iter().skip(1)) {

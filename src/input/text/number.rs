@@ -56,7 +56,8 @@ pub fn parse(text: &str, mark: DecimalMark) -> Result<f64, Unreadable> {
 
 /// The mark of those cells that can be read in only one way, if they agree.
 pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>) -> DecimalMark {
-    let (mut points, mut commas) = (false, false);
+    let mut points = false;
+    let mut commas = false;
     for cell in cells.filter(|cell| cell.len() < 64 && cell.contains(['.', ',', '．', '，'])) {
         let (point, comma) = readings(cell);
         points |= point.is_some() && comma.is_none();
@@ -84,7 +85,9 @@ pub fn sexagesimal(text: &str) -> Option<f64> {
 
 /// Degrees that are packed into one number with their minutes and seconds, DDMMSS.sss.
 pub fn packed(number: f64) -> Option<f64> {
-    let (degrees, minutes, seconds) = ((number / 1e4).trunc(), (number / 100.0).trunc() % 100.0, number % 100.0);
+    let degrees = (number / 1e4).trunc();
+    let minutes = (number / 100.0).trunc() % 100.0;
+    let seconds = number % 100.0;
     ((1.0..=180.0).contains(&degrees) && minutes < 60.0 && seconds < 60.0)
         .then(|| degrees + minutes / 60.0 + seconds / 3600.0)
 }

@@ -30,8 +30,10 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
 }
 
 fn settings(chapter: &Chapter) -> Grid {
-    let (inputs, study) = (chapter.inputs, &chapter.inputs.study);
-    let (grid, propagation) = (study.grid, &study.landscape.propagation);
+    let inputs = chapter.inputs;
+    let study = &chapter.inputs.study;
+    let grid = study.grid;
+    let propagation = &study.landscape.propagation;
     let terrain =
         study.landscape.natural.dem().map_or(say!("flat"), |dem| say!("cells-of", size = figure(dem.grid.cell.x, 2)));
     let air = propagation
@@ -123,7 +125,8 @@ fn stages(chapter: &Chapter, written: &[Listed]) -> Grid {
 fn measures(chapter: &Chapter) -> Grid {
     let study = &chapter.inputs.study;
     let row = |measure: &Measure| {
-        let (mut with, mut without) = (Vec::new(), Vec::new());
+        let mut with = Vec::new();
+        let mut without = Vec::new();
         for (alone, bare) in measure
             .alone
             .iter()

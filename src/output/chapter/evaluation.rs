@@ -31,8 +31,10 @@ fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Conte
     let Some(tightest) = verdict::tightest(chapter.readings) else {
         return Content::Verdict(say!("nothing-judged"), None);
     };
-    let (receiver, stage, metric, db) =
-        (&tightest.receiver, stage_name(&tightest.stage), tightest.metric.title(), gap(tightest));
+    let receiver = &tightest.receiver;
+    let stage = stage_name(&tightest.stage);
+    let metric = tightest.metric.title();
+    let db = gap(tightest);
     let kind = chapter.kind_of_limits();
     match breaches.len() {
         0 => Content::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
@@ -42,7 +44,8 @@ fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Conte
 
 fn exceeded(breaches: &[Breach]) -> Grid {
     let row = |Breach { worst, stages, limit_db }: &Breach| {
-        let (precision, judgement) = (worst.precision(), worst.judgement());
+        let precision = worst.precision();
+        let judgement = worst.judgement();
         let others = some_of(&Vec::from_iter(stages.iter().filter(|stage| ***stage != worst.stage)));
         let shown = |db: f64| Cell::Number(precision.round(db), precision.0);
         vec![

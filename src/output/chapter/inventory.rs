@@ -71,7 +71,8 @@ fn on_ground(elevations: impl IntoIterator<Item = f64>) -> Option<Phrase> {
 }
 
 fn placed(shape: &Shape, terrain: &Terrain) -> Facts {
-    let (middle, ground) = (shape.middle(terrain), shape.vertices().into_iter().map(|at| terrain.elevation(at)));
+    let middle = shape.middle(terrain);
+    let ground = shape.vertices().into_iter().map(|at| terrain.elevation(at));
     vec![at(middle.at), on_ground(ground), fact("height", middle.height, "m")]
 }
 

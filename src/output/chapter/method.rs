@@ -27,18 +27,19 @@ struct Used<'a> {
 
 pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let study = &chapter.inputs.study;
-    let (propagation, stages) =
-        (&study.landscape.propagation, chapter.stages.iter().flat_map(|&stage| [Some(stage), study.bare(stage)]));
+    let propagation = &study.landscape.propagation;
+    let stages = chapter.stages.iter().flat_map(|&stage| [Some(stage), study.bare(stage)]);
     let stages: Vec<&Stage> = stages.flatten().collect();
     let has_works = stages.iter().any(|stage| !stage.units.is_empty() || !stage.traffic.is_empty());
     let mut classes = stages
         .iter()
         .flat_map(|stage| stage.zones.iter().map(|zone| zone.surface.class))
         .chain([propagation.ground.class]);
-    let (iso, has_works) = (propagation.iso.filter(|_| has_works), has_works && propagation.iso.is_none());
+    let iso = propagation.iso.filter(|_| has_works);
+    let has_works = has_works && propagation.iso.is_none();
     let has_papers = iso.is_none() || stages.iter().any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty());
-    let (has_ground, has_air) =
-        (has_works && classes.any(|class| class != GroundClass::Paved), has_works && propagation.air.is_some());
+    let has_ground = has_works && classes.any(|class| class != GroundClass::Paved);
+    let has_air = has_works && propagation.air.is_some();
     let used = Used { stages, has_ground, has_air, iso, has_papers };
     let references =
         used.stages.iter().flat_map(|stage| emissions(study, stage)).flat_map(|emission| used.references(&emission));
@@ -129,7 +130,8 @@ impl Used<'_> {
             positions.any(|position| matches!(position, Position::Inside { .. }))
         });
         let reflects = self.any(Stage::reflects);
-        let (has_iso, has_papers) = (self.iso.is_some(), self.has_papers);
+        let has_iso = self.iso.is_some();
+        let has_papers = self.has_papers;
         // Beside the standard, the papers' rules hold for blasts alone.
         let papers = |rule: Phrase| if has_iso { say!("for-blasts", rule) } else { rule };
         let is_long_term = self.iso.is_some_and(|iso| iso.c0_db > 0.0);

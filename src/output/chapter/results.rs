@@ -140,7 +140,8 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
 fn places(entries: &[&Entry], is_meant: fn(&Entry) -> bool) -> Phrase {
     const MOST: usize = 8;
     let name = |own: &[&Entry]| {
-        let (judged, name) = (own.iter().filter(|entry| entry.judgement.is_some()), &own[0].reading.receiver);
+        let judged = own.iter().filter(|entry| entry.judgement.is_some());
+        let name = &own[0].reading.receiver;
         let periods = BTreeSet::from_iter(own.iter().filter(|entry| is_meant(entry)).map(|entry| rank(entry.period)));
         let remark = Phrase::from_iter(periods.iter().map(|&(_, period)| period_name(period)));
         (!periods.is_empty()).then(|| match judged.into_iter().all(|entry| is_meant(entry)) {

@@ -174,8 +174,8 @@ impl Writer<'_> {
     /// Two sheets fit on a page, so a pair stands together.
     fn picture(self, png: Vec<u8>) -> Self {
         let (across, down) = png::Decoder::new(Cursor::new(&png)).read_header_info().map_or((1, 1), |info| info.size());
-        let (aspect, most_height) =
-            (f64::from(down) / f64::from(across), f64::from(PAPER.1 - 2 * MARGIN) / 2.0 - 900.0);
+        let aspect = f64::from(down) / f64::from(across);
+        let most_height = f64::from(PAPER.1 - 2 * MARGIN) / 2.0 - 900.0;
         let width = f64::from(self.room()).min(most_height / aspect) * f64::from(EMU_IN_A_TWENTIETH);
         let picture = Pic::new_with_dimensions(png, across, down).size(width as u32, (width * aspect) as u32);
         self.with(Paragraph::new().align(AlignmentType::Center).keep_next(true).add_run(Run::new().add_image(picture)))
@@ -183,10 +183,12 @@ impl Writer<'_> {
 
     fn table(mut self, grid: &Grid) -> Self {
         self.tables += 1;
-        let (language, widths) = (self.language, widths(grid, self.room(), self.language));
+        let language = self.language;
+        let widths = widths(grid, self.room(), self.language);
         // A short table stays on one page.
         let letters: usize = grid.rows.iter().flatten().map(|cell| cell.text(language).chars().count()).sum();
-        let (is_short, has_notes) = (grid.rows.len() <= 12 && letters < 900, !grid.notes.is_empty());
+        let is_short = grid.rows.len() <= 12 && letters < 900;
+        let has_notes = !grid.notes.is_empty();
         let cell = |text: Run, align: AlignmentType, width: usize, stays: bool| {
             let text = Paragraph::new().style("TableText").align(align).keep_next(stays).add_run(text);
             TableCell::new().width(width, WidthType::Dxa).vertical_align(VAlignType::Center).add_paragraph(text)

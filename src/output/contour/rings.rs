@@ -19,12 +19,14 @@ pub fn chain<P: AsRef<[Coord]>>(pieces: Vec<P>) -> Vec<Chain> {
     let mut follows_another = vec![false; pieces.len()];
     next.iter().flatten().for_each(|&index| follows_another[index] = true);
 
-    let (mut chains, mut is_used) = (Vec::new(), vec![false; pieces.len()]);
+    let mut chains = Vec::new();
+    let mut is_used = vec![false; pieces.len()];
     for first in (0..pieces.len()).filter(|&index| !follows_another[index]).chain(0..pieces.len()) {
         if is_used[first] {
             continue;
         }
-        let (mut chain, mut piece) = (vec![pieces[first].as_ref()[0]], Some(first));
+        let mut chain = vec![pieces[first].as_ref()[0]];
+        let mut piece = Some(first);
         while let Some(index) = piece.filter(|&index| !is_used[index]) {
             is_used[index] = true;
             chain.extend(&pieces[index].as_ref()[1..]);
@@ -54,7 +56,8 @@ pub fn polygons(rings: Vec<Chain>) -> MultiPolygon {
     let mut crossings: Vec<_> = rings.iter().enumerate().flat_map(on_a_row).collect();
     crossings.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for pair in crossings.windows(2) {
-        let (before, ring) = (pair[0].2 as usize, pair[1].2 as usize);
+        let before = pair[0].2 as usize;
+        let ring = pair[1].2 as usize;
         shells[ring] = shells[ring].or(shells[before]);
     }
 

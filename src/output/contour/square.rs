@@ -51,9 +51,12 @@ impl<'a> Squares<'a> {
     pub fn new(values: &'a Array2<f32>, levels: &'a [f64]) -> Self {
         const EMPTY: u16 = u16::MAX;
         let (rows, columns) = values.dim();
-        let (mut crossed, mut partial) = (vec![Vec::new(); levels.len()], Vec::new());
+        let mut crossed = vec![Vec::new(); levels.len()];
+        let mut partial = Vec::new();
         // A cell's class is the number of levels that it reaches.
-        let (mut above, mut below, mut class) = (vec![EMPTY; columns + 2], vec![EMPTY; columns + 2], 0);
+        let mut above = vec![EMPTY; columns + 2];
+        let mut below = vec![EMPTY; columns + 2];
+        let mut class = 0;
         for row in 0..=rows {
             std::mem::swap(&mut above, &mut below);
             below.fill(EMPTY);
@@ -71,8 +74,8 @@ impl<'a> Squares<'a> {
                 if upper == lower && upper[0] == upper[1] {
                     continue;
                 }
-                let (corners, square) =
-                    ([upper[0], upper[1], lower[0], lower[1]], (row * (columns + 1) + column) as u32);
+                let corners = [upper[0], upper[1], lower[0], lower[1]];
+                let square = (row * (columns + 1) + column) as u32;
                 let with_data = corners.into_iter().filter(|&class| class != EMPTY).map(usize::from);
                 let (least, most) =
                     with_data.fold((usize::MAX, 0), |(least, most), class| (least.min(class), most.max(class)));
@@ -85,10 +88,13 @@ impl<'a> Squares<'a> {
 
     /// The pieces of one level's contour, each with the higher side on its left.
     pub fn segments(&self, level: usize) -> Vec<[Coord; 2]> {
-        let (mut segments, squares, level) = (Vec::new(), &self.crossed[level], self.levels[level]);
+        let mut segments = Vec::new();
+        let squares = &self.crossed[level];
+        let level = self.levels[level];
         for &square in squares {
             self.for_each_part(square, |nodes| {
-                let (mut crossings, mut count) = ([(Coord::zero(), false); 4], 0);
+                let mut crossings = [(Coord::zero(), false); 4];
+                let mut count = 0;
                 for edge in sides(nodes).filter(|edge| (edge.0.value >= level) != (edge.1.value >= level)) {
                     crossings[count] = (edge.crossing(level), edge.0.value >= level);
                     count += 1;
@@ -117,7 +123,8 @@ impl<'a> Squares<'a> {
 
     /// Visits the convex parts of a square that have data, each anticlockwise.
     fn for_each_part(&self, square: u32, mut visit: impl FnMut(&[Node])) {
-        let (row, column) = (square as usize / (self.values.ncols() + 1), square as usize % (self.values.ncols() + 1));
+        let row = square as usize / (self.values.ncols() + 1);
+        let column = square as usize % (self.values.ncols() + 1);
         let corners = [(0, 1), (0, 0), (1, 0), (1, 1)].map(|(up, left)| {
             let value =
                 self.values.get((row.wrapping_sub(up), column.wrapping_sub(left))).map_or(f64::NAN, |&v| v.into());

@@ -76,7 +76,8 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
 
     let predicted = |reading: &Reading| {
         let stage = stage_of(reading)?;
-        let (round, tunnel) = (stage.blasts.find(&reading.contributions.first()?.0)?, tunnel(stage, reading)?);
+        let round = stage.blasts.find(&reading.contributions.first()?.0)?;
+        let tunnel = tunnel(stage, reading)?;
         let level = |face: f64| {
             Some(blast::emissions(&round.id, round, &tunnel.at(face), 0).iter().find(|e| e.metric == metric)?.level())
         };
@@ -201,13 +202,16 @@ impl Chart {
             y,
             is_logarithmic: self.is_logarithmic,
         };
-        let (mut svg, right) = (Svg::default(), plot.corner.0 + plot.size.0);
+        let mut svg = Svg::default();
+        let right = plot.corner.0 + plot.size.0;
         svg.text((plot.corner.0, 20.0), 15.0, &self.title.get(language), r#"font-weight="bold""#);
         let key = |svg: &mut Svg, row: usize, name: &str| {
             svg.text((right + 50.0, 48.0 + 22.0 * row as f64), 12.0, &name.chars().take(16).collect::<String>(), "")
         };
         if let Some(&(least, most, ref name)) = self.shaded.as_ref() {
-            let (top, bottom, fill) = (plot.at(0.0, most), plot.at(0.0, least), r##"fill="#eef3e6""##);
+            let top = plot.at(0.0, most);
+            let bottom = plot.at(0.0, least);
+            let fill = r##"fill="#eef3e6""##;
             svg.rectangle(top.x_y(), (plot.size.0, bottom.y - top.y), fill);
             svg.rectangle((right + 14.0, 37.0 + 22.0 * self.series.len() as f64), (30.0, 14.0), fill);
             key(&mut svg, self.series.len(), &name.get(language));

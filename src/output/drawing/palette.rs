@@ -85,7 +85,8 @@ impl Scale {
 
     pub fn classes(&self, language: Language) -> Vec<Class> {
         let class = |(index, &least): (usize, &f64)| {
-            let (most, from) = (self.edges.get(index + 1).copied(), self.name(least));
+            let most = self.edges.get(index + 1).copied();
+            let from = self.name(least);
             let label = match most.map(|most| self.name(most)) {
                 Some(to) if least == BELOW_ALL => say!("class-under", to),
                 Some(to) => say!("class-between", from, to),

@@ -11,7 +11,9 @@ use crate::study::answers::explain::{Account, Explanation};
 
 /// One below the other. A source's plan follows its first section.
 pub fn draw(site: &Site, accounts: &[(&Explanation, &Account)], language: Language) -> String {
-    let (mut svg, mut top, mut planned) = (Svg::default(), 0.0, HashSet::new());
+    let mut svg = Svg::default();
+    let mut top = 0.0;
+    let mut planned = HashSet::new();
     for &(explanation, account) in accounts {
         section::draw(&mut svg, top, site, &explanation.reading, account, language);
         top += HEIGHT;

@@ -16,8 +16,8 @@ pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
     let Some(dem) = terrain.raster() else { return picture };
     let shade = |(row, column): (usize, usize)| {
         let at = |down: f64, across: f64| dem.at_index(row as f64 + down, column as f64 + across);
-        let (east, north) =
-            ((at(0.0, 0.5) - at(0.0, -0.5)) / dem.grid.cell.x, (at(-0.5, 0.0) - at(0.5, 0.0)) / dem.grid.cell.y);
+        let east = (at(0.0, 0.5) - at(0.0, -0.5)) / dem.grid.cell.x;
+        let north = (at(-0.5, 0.0) - at(0.5, 0.0)) / dem.grid.cell.y;
         let light =
             (1.0 + (east - north) * std::f64::consts::FRAC_1_SQRT_2) / (1.0 + east * east + north * north).sqrt();
         (LEVEL_GREY + (light as f32 - 1.0) * if light > 1.0 { 26.0 } else { 58.0 }).clamp(165.0, 255.0)
@@ -97,18 +97,21 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     let mut bins = vec![(0u64, [0u64; 3]); 1 << 15];
     for pixel in pixels {
         let (count, sum) = &mut bins[bin(pixel)];
-        (*count, *sum) = (*count + 1, [0, 1, 2].map(|c| sum[c] + u64::from(pixel[c])));
+        *count = *count + 1;
+        *sum = [0, 1, 2].map(|c| sum[c] + u64::from(pixel[c]));
     }
     let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);
     let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u64::from(a[c].abs_diff(b[c])).pow(2)).sum::<u64>();
     // Each next colour is the one that those before it serve worst, so a rare symbol keeps its own.
     let mut used =
         Vec::from_iter((0..bins.len()).filter(|&bin| bins[bin].0 > 0).map(|bin| (bin, mean(&bins[bin]), 1 << 18)));
-    let (mut palette, mut nearest) = (Vec::new(), vec![0u8; bins.len()]);
+    let mut palette = Vec::new();
+    let mut nearest = vec![0u8; bins.len()];
     for index in 0..=u8::MAX {
         let colour = used.iter().max_by_key(|&&(bin, _, error)| bins[bin].0 * error).map_or([0; 3], |worst| worst.1);
         for (bin, own, error) in used.iter_mut().filter(|(_, own, error)| distance(*own, colour) < *error) {
-            (nearest[*bin], *error) = (index, distance(*own, colour));
+            nearest[*bin] = index;
+            *error = distance(*own, colour);
         }
         palette.extend(colour);
     }

@@ -32,8 +32,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
     let places = lines.iter().flat_map(|(_, line)| line).map(|&at| turned(at));
     let extent = grown(bounds(places).unwrap_or(Rect::new(Coord::zero(), Coord::zero())), 3.0);
     let scale = 0.88 * (SIZE.0 / extent.width()).min(SIZE.1 / extent.height());
-    let (corner, middle) =
-        ((CORNER.0, top + CORNER.1), Coord { x: CORNER.0 + SIZE.0 / 2.0, y: top + CORNER.1 + SIZE.1 / 2.0 });
+    let corner = (CORNER.0, top + CORNER.1);
+    let middle = Coord { x: CORNER.0 + SIZE.0 / 2.0, y: top + CORNER.1 + SIZE.1 / 2.0 };
     let place = |at: Coord| middle + (turned(at) - extent.center()) * scale;
 
     svg.raw(format_args!(r#"<clipPath id="plan-{top}">"#));
@@ -49,23 +49,26 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
     svg.raw("</g>");
     svg.rectangle(corner, SIZE, r##"fill="none" stroke="#999""##);
 
-    let (metres, foot) = (round_step(50.0 / scale), corner.1 + SIZE.1 - 10.0);
+    let metres = round_step(50.0 / scale);
+    let foot = corner.1 + SIZE.1 - 10.0;
     svg.line(
         (corner.0 + 10.0, foot),
         (corner.0 + 10.0 + metres * scale, foot),
         &format!(r#"stroke="{INK}" stroke-width="2""#),
     );
     svg.text((corner.0 + 10.0, foot - 6.0), 11.0, &format!("{} m", figure(metres, 1)), "");
-    let (rose, north) =
-        (Coord { x: corner.0 + SIZE.0 - 26.0, y: corner.1 + 26.0 }, turned(source + Coord { x: 0.0, y: 1.0 }));
+    let rose = Coord { x: corner.0 + SIZE.0 - 26.0, y: corner.1 + 26.0 };
+    let north = turned(source + Coord { x: 0.0, y: 1.0 });
     svg.path([[rose - north * 12.0, rose + north * 8.0]], &format!(r#"stroke="{INK}""#));
     svg.text((rose.x + north.x * 16.0, rose.y + north.y * 16.0 + 4.0), 11.0, "N", r#"text-anchor="middle""#);
 
-    let (source, metric) = (&paths[0].account.source, reading.metric.title().get(language));
+    let source = &paths[0].account.source;
+    let metric = reading.metric.title().get(language);
     let title = say!("paths-in-plan", source, metric).get(language);
     svg.text((corner.0, top + 22.0), 15.0, &title, r#"font-weight="bold""#);
     for (row, (path, _)) in lines.iter().enumerate() {
-        let (left, y) = (corner.0 + SIZE.0 + 12.0, corner.1 + 8.0 + 31.0 * row as f64);
+        let left = corner.0 + SIZE.0 + 12.0;
+        let y = corner.1 + 8.0 + 31.0 * row as f64;
         svg.line((left, y), (left + 22.0, y), &style(path));
         svg.text(
             (left + 28.0, y + 3.0),
@@ -79,7 +82,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
 
 /// That of the loudest piece. A reflection is drawn without its way round.
 fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
-    let (account, edge) = (path.account, path.account.attenuation.edge());
+    let account = path.account;
+    let edge = path.account.attenuation.edge();
     let side = [PathContribution::Left, PathContribution::Right]
         .iter()
         .position(|&contribution| contribution == path.contribution);

@@ -21,17 +21,17 @@ pub struct Plot {
 impl Plot {
     pub fn at(&self, x: f64, y: f64) -> Coord {
         let height = |y: f64| if self.is_logarithmic { y.log10() } else { y };
-        let (across, up) = (
-            (x - self.x.0) / (self.x.1 - self.x.0),
-            (height(y) - height(self.y.0)) / (height(self.y.1) - height(self.y.0)),
-        );
+        let across = (x - self.x.0) / (self.x.1 - self.x.0);
+        let up = (height(y) - height(self.y.0)) / (height(self.y.1) - height(self.y.0));
         Coord { x: self.corner.0 + across * self.size.0, y: self.corner.1 + (1.0 - up) * self.size.1 }
     }
 
     /// Draws the grid with its numbers, and the axes' titles.
     pub fn axes(&self, svg: &mut Svg, x_title: &str, y_title: &str) {
-        let (left, top, right, bottom) =
-            (self.corner.0, self.corner.1, self.corner.0 + self.size.0, self.corner.1 + self.size.1);
+        let left = self.corner.0;
+        let top = self.corner.1;
+        let right = self.corner.0 + self.size.0;
+        let bottom = self.corner.1 + self.size.1;
         for x in ticks(self.x.0, self.x.1, round_step((self.x.1 - self.x.0) * 60.0 / self.size.0)) {
             let at = self.at(x, self.y.0).x;
             svg.line((at, top), (at, bottom), GRID);

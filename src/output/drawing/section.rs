@@ -23,7 +23,8 @@ pub const BARRIER: &str = r##"stroke="#0b5394" stroke-width="3""##;
 
 /// A reflected path is drawn unfolded.
 pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
-    let (plan, sight) = (Line::new(account.start.at, reading.spot.at), account.path.sight);
+    let plan = Line::new(account.start.at, reading.spot.at);
+    let sight = account.path.sight;
     let legs = account.path.legs();
     let ground = |t: f64| {
         let (leg, from, to) = if t < legs[0].2 { legs[0] } else { legs[legs.len() - 1] };
@@ -45,7 +46,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
         .chain([sight.start, sight.end])
         .chain(account.path.reflection.as_ref().map(|reflection| reflection.edge.elevation));
     let (low, high) = elevations.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
-    let (run, room) = (sight.run.max(1.0), (high - low).max(4.0));
+    let run = sight.run.max(1.0);
+    let room = (high - low).max(4.0);
     let plot = Plot {
         corner: (64.0, top + 52.0),
         size: (WIDTH - 84.0, HEIGHT - 100.0),
@@ -61,7 +63,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     for own in walls.chunk_by(|a, b| a.0 == b.0) {
         let is_a_building = site.obstacles.get(own[0].0).body.is_some();
         for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
-            let ((_, near, roof), (_, far, _)) = (pair[0], pair[pair.len() - 1]);
+            let (_, near, roof) = pair[0];
+            let (_, far, _) = pair[pair.len() - 1];
             let style = if is_a_building { BUILDING } else { BARRIER };
             let foot = plot.y.0 + 0.05 * room;
             svg.path([[at(near, foot), at(near, roof), at(far, roof), at(far, foot)]], style);
@@ -75,7 +78,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     svg.path([surface().chain([at(1.0, plot.y.0), at(0.0, plot.y.0)])], r##"fill="#e4dcc8""##);
     svg.path([surface()], r##"fill="none" stroke="#7a6a45" stroke-width="1.5""##);
     svg.path([[at(0.0, ground(0.0)), at(1.0, ground(1.0))]], r##"stroke="#7a6a45" stroke-dasharray="2 4""##);
-    let (source, receiver) = (at(0.0, sight.start), at(1.0, sight.end));
+    let source = at(0.0, sight.start);
+    let receiver = at(1.0, sight.end);
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
     let edges = || account.attenuation.edges().iter().map(|edge| at(edge.t, edge.elevation));
     let over = edges().next().map(|_| [source].into_iter().chain(edges()).chain([receiver]));
@@ -119,7 +123,8 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
 fn caption(account: &Account, language: Language) -> String {
     let screening = account.attenuation.edge().map_or(say!("unscreened").get(language), |edge| {
         let obstacle = account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from);
-        let (delta, loss) = (edge.path_difference, account.attenuation.losses().screening);
+        let delta = edge.path_difference;
+        let loss = account.attenuation.losses().screening;
         let is_endless = edge.side_paths.iter().all(|way| matches!(way, SidePath::Closed));
         match edge.miss {
             Some(Miss { path_difference, .. }) => say!(

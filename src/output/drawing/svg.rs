@@ -44,7 +44,9 @@ pub fn width(text: &str) -> f64 {
 
 /// Lines no wider than `most`, broken at spaces or between wide characters.
 pub fn wrapped(text: &str, most: f64) -> Vec<String> {
-    let (mut lines, mut line, mut last_break) = (Vec::new(), String::new(), 0);
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    let mut last_break = 0;
     for character in text.chars() {
         let may_start_a_line = !matches!(character, '、' | '。' | ')' | '）' | 'ー' | ' ');
         let follows_a_gap = line.ends_with(|last: char| last == ' ' || last.width() == Some(2));

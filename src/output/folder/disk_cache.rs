@@ -33,7 +33,8 @@ impl<'a> FieldFiles<'a> {
 
     /// Removes the oldest files of other runs that the budget has no room for.
     pub fn prune(&self) {
-        let (in_use, files) = (self.in_use(), fs::read_dir(self.place()).into_iter().flatten().flatten());
+        let in_use = self.in_use();
+        let files = fs::read_dir(self.place()).into_iter().flatten().flatten();
         let others = files.filter(|file| !in_use.contains_key(&*file.file_name().to_string_lossy()));
         let mut others = Vec::from_iter(others.filter_map(|file| Some((file.metadata().ok()?, file.path()))));
         others.sort_by_key(|(about, _)| std::cmp::Reverse(about.modified().ok()));
@@ -65,12 +66,14 @@ impl<'a> FieldFiles<'a> {
 
 impl DiskCache for FieldFiles<'_> {
     fn put(&self, key: Digest, Field { values, hashes }: &Field) {
-        let (name, values) = (name(key), values.as_slice().expect("fields are contiguous"));
+        let name = name(key);
+        let values = values.as_slice().expect("fields are contiguous");
         if self.reserve(&name, size_of_val(&hashes[..]) + size_of_val(values) + SEAL) {
             let mut bytes = [bytemuck::cast_slice::<_, u8>(hashes), bytemuck::cast_slice(values), &[0; SEAL]].concat();
             let (content, end) = bytes.split_last_chunk_mut().expect("it ends with room for the seal");
             *end = seal(&name, content);
-            let (draft, place) = (self.folder.draft(&name), self.place());
+            let draft = self.folder.draft(&name);
+            let place = self.place();
             let written = fs::create_dir_all(&place).and_then(|()| fs::write(&draft, bytes));
             // Some file systems flush a file that is renamed over another.
             drop(fs::remove_file(place.join(&name)));

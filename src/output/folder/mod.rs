@@ -94,7 +94,8 @@ impl Folder {
             return Err(Error::refusal(say!("out-is-a-file", path = root.display())));
         }
         let failed = |cause| Error::writing(root, cause);
-        let (private, scratch) = (root.join(PRIVATE), root.join(PRIVATE).join("scratch"));
+        let private = root.join(PRIVATE);
+        let scratch = root.join(PRIVATE).join("scratch");
         fs::create_dir_all(private.join("ledger")).map_err(failed)?;
         let lock = File::options().create(true).append(true).read(true).open(private.join("lock")).map_err(failed)?;
         match if access == Access::Alone { lock.try_lock() } else { lock.try_lock_shared() } {
@@ -205,7 +206,8 @@ impl Folder {
             let marker = self.draft(&format!("{name}.{MARKER}"));
             fs::write(&marker, MARKER_TEXT).and_then(|()| rename(&marker, &self.path(MARKER))).map_err(failed)?;
         }
-        let (entry, existing) = (self.entry(name), hash(&path));
+        let entry = self.entry(name);
+        let existing = hash(&path);
         // What cannot be read cannot be told from a file of the user's.
         if existing.is_none() && path.is_file() {
             File::open(&path).map_err(failed)?;
@@ -244,7 +246,8 @@ impl Folder {
 
     /// Whether this run has written or kept the same file under another name, as on a disk that ignores case.
     fn is_in_use(&self, name: &str) -> bool {
-        let (log, real) = (self.log(), |name: &str| self.path(name).canonicalize().ok());
+        let log = self.log();
+        let real = |name: &str| self.path(name).canonicalize().ok();
         let mut alike =
             log.written.iter().chain(&log.reused).filter(|other| other.to_lowercase() == name.to_lowercase());
         alike.any(|other| self.ignores_case || real(other) == real(name))
@@ -334,7 +337,8 @@ impl Folder {
     }
 
     fn record(&self, entry: &Entry) -> Result<()> {
-        let (draft, path) = (self.draft(&format!("{}.entry", entry.name)), self.entry_path(&entry.name));
+        let draft = self.draft(&format!("{}.entry", entry.name));
+        let path = self.entry_path(&entry.name);
         let text = serde_json::to_vec(entry).expect("an entry is plain text");
         fs::write(&draft, text)
             .and_then(|()| rename(&draft, &path))

@@ -130,7 +130,8 @@ impl GeoPackage {
 
     /// Adds each item once, with the stages in which it stands. Of the structures, only those on the grid.
     pub fn add_site(&self, stages: &[&Stage], grid: Grid) -> Result<()> {
-        let (mut items, mut numbers) = (Vec::<(Footprint, Vec<&str>)>::new(), HashMap::new());
+        let mut items = Vec::<(Footprint, Vec<&str>)>::new();
+        let mut numbers = HashMap::new();
         let mut structures: HashMap<Digest, Vec<usize>> = HashMap::new();
         for stage in stages {
             let mut number = |item| {

@@ -141,7 +141,8 @@ impl<'a> Project<'a> {
     }
 
     pub fn to_xml(&self) -> String {
-        let (study, mut layers) = (&self.inputs.study, Layers::default());
+        let study = &self.inputs.study;
+        let mut layers = Layers::default();
         let differ = self.stages.iter().any(|stage| stage.buildings.digest() != self.stages[0].buildings.digest());
         let is_shared = |layer: &str| layer == "site" || (layer == "buildings" && !differ);
         let mut tree = Vec::new();
@@ -162,17 +163,21 @@ impl<'a> Project<'a> {
         tree.extend(self.has_terrain().then(|| {
             layers.raster(&say!("hillshade").get(study.language), TERRAIN, self.style("hillshade", None), true)
         }));
-        let (extent, crs) = (study.grid.sides(), &self.inputs.crs);
+        let extent = study.grid.sides();
+        let crs = &self.inputs.crs;
         let mut context =
             json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "layout": self.layout() });
         // The macro would copy these, which grow with the stages.
-        (context["tree"], context["layers"], context["looks"]) = (tree.into(), layers.all.into(), layers.styles.into());
+        context["tree"] = tree.into();
+        context["layers"] = layers.all.into();
+        context["looks"] = layers.styles.into();
         self.templates.render("project.xml", &context)
     }
 
     /// An A4 page, whose map shows whichever layers are on.
     fn layout(&self) -> Json {
-        let (presentation, language) = (&self.inputs.presentation, self.inputs.study.language);
+        let presentation = &self.inputs.presentation;
+        let language = self.inputs.study.language;
         let room = Frame::room(A4);
         let frame = Frame::round(presentation.extent, room, None);
         let credits = [self.inputs.crs.title.clone()].into_iter().chain(presentation.credits.iter().cloned());
@@ -220,7 +225,8 @@ impl<'a> Project<'a> {
     }
 
     fn map(&self, layers: &mut Layers, view: &View) -> Vec<Json> {
-        let (language, filter) = (self.inputs.study.language, view.filter());
+        let language = self.inputs.study.language;
+        let filter = view.filter();
         let mut vector = |title: &str, layer, geometry| {
             layers.vector(title, (layer, geometry), Some(&filter), self.style(layer, Some(view)))
         };

@@ -24,7 +24,8 @@ const MOST_SECTIONS: usize = 6;
 
 /// `viewer` is what [`viewer::data`] gave.
 pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
-    let (study, language) = (&chapter.inputs.study, chapter.inputs.study.language);
+    let study = &chapter.inputs.study;
+    let language = chapter.inputs.study.language;
     let shown = |parts: Vec<Vec<Content>>| Vec::from_iter(parts.iter().flatten().map(|block| to_json(block, language)));
     let tightest = verdict::tightest(chapter.readings);
     let context = json!({
@@ -152,11 +153,14 @@ fn workings(chapter: &Chapter) -> Vec<Content> {
     chosen.sort_by(|a, b| verdict::severity(b).total_cmp(&verdict::severity(a)));
     let are_limited = chosen.first().is_some_and(|first| first.limit_db().is_some());
     let working = |reading: &Reading| {
-        let (stage, precision) = (chapter.stage(&reading.stage), reading.precision());
-        let (site, mut emissions) = (study.landscape.site(stage), emissions(study, stage));
+        let stage = chapter.stage(&reading.stage);
+        let precision = reading.precision();
+        let site = study.landscape.site(stage);
+        let mut emissions = emissions(study, stage);
         emissions.retain(|emission| emission.source == reading.contributions[0].0);
         let explanation = of_reading(stage, &site, &emissions, reading.clone());
-        let (account, level) = (&explanation.accounts[0], |db: f64| Cell::Number(precision.round(db), precision.0));
+        let account = &explanation.accounts[0];
+        let level = |db: f64| Cell::Number(precision.round(db), precision.0);
         let term = |term: &Term| {
             vec![
                 term.name.clone().into(),

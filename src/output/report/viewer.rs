@@ -52,10 +52,14 @@ pub fn data(
     at_once: usize,
     levels: &(dyn Fn(usize) -> Result<Array2<f32>> + Sync),
 ) -> Result<Json> {
-    let (study, language) = (&inputs.study, inputs.study.language);
+    let study = &inputs.study;
+    let language = inputs.study.language;
     let Some(first) = views.first() else { return Ok(Json::Null) };
     let frame = Frame::filling(study.grid.extent(), DRAWING);
-    let (mut pictured, mut known, mut stages, mut sites) = (Vec::new(), HashMap::new(), Vec::new(), Sites::default());
+    let mut pictured = Vec::new();
+    let mut known = HashMap::new();
+    let mut stages = Vec::new();
+    let mut sites = Sites::default();
     for (start, of_a_stage) in views
         .chunk_by(|a, b| a.title == b.title)
         .scan(0, |next, views| Some((std::mem::replace(next, *next + views.len()), views)))
@@ -127,10 +131,12 @@ fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
     ranked.truncate(MOST_RECEIVERS);
     ranked.sort_by_key(|(order, _)| *order);
     let receiver = |(_, reading): (usize, &&Reading)| {
-        let (at, sources) = (frame.on_paper(reading.spot.at), reading.contributions.iter().take(3));
+        let at = frame.on_paper(reading.spot.at);
+        let sources = reading.contributions.iter().take(3);
         let sources: Vec<String> =
             sources.map(|(source, level)| format!("{source} {}", reading.precision().text(level.0))).collect();
-        let ([x, y], level) = ([at.x, at.y].map(|number| rounded(number, 2)), reading.shown());
+        let [x, y] = [at.x, at.y].map(|number| rounded(number, 2));
+        let level = reading.shown();
         let margin = reading.judgement().map(|judgement| reading.precision().text(judgement.shown_margin_db()));
         json!({ "id": &*reading.receiver, "x": x, "y": y, "level": level, "limit": reading.limit_db(), "margin": margin, "isOver": reading.exceeds(), "sources": sources.join(", ") })
     };

@@ -40,7 +40,8 @@ pub struct Contours<'a> {
 
 impl<'a> Contours<'a> {
     pub fn trace(sheet: &'a Sheet, frame: &'a Frame, mut levels: Array2<f32>, of_levels: Grid) -> Self {
-        let (grid, study) = (frame.cells(CELL), &sheet.inputs.study);
+        let grid = frame.cells(CELL);
+        let study = &sheet.inputs.study;
         (0..2).for_each(|_| spread(&mut levels));
         let levels = resample(&levels, of_levels, grid);
         let placed = |line: &LineString| {
@@ -50,8 +51,10 @@ impl<'a> Contours<'a> {
             lines.iter().map(placed).filter(|line| span(line) > SHORTEST_LINE).collect::<Vec<_>>()
         };
 
-        let (classes, edges) = (sheet.scale.classes(study.language), &sheet.scale.edges);
-        let (mut bands, mut lines) = (Vec::new(), Vec::new());
+        let classes = sheet.scale.classes(study.language);
+        let edges = &sheet.scale.edges;
+        let mut bands = Vec::new();
+        let mut lines = Vec::new();
         for (class, band) in
             classes.into_iter().zip(contour::bands(&levels, grid, &[&edges[..], &[f64::INFINITY]].concat()))
         {
@@ -131,7 +134,8 @@ impl<'a> Contours<'a> {
     /// The nearly straight stretches of a line: how far the level strays beside each in dB, its middle, and its direction.
     fn places(&self, line: &LineString, level: f64, room: f64) -> Vec<(f64, Coord, Coord)> {
         const STEP: f64 = 1.0;
-        let (mut points, mut ahead) = (Vec::new(), 0.0);
+        let mut points = Vec::new();
+        let mut ahead = 0.0;
         for segment in line.lines() {
             let size = length(segment.delta());
             while ahead < size {
@@ -142,8 +146,10 @@ impl<'a> Contours<'a> {
         }
         let steps = (room / STEP).ceil() as usize;
         let place = |stretch: &[Coord]| {
-            let (middle, chord) = (stretch[steps / 2], stretch[steps] - stretch[0]);
-            let (way, straightness) = (chord / length(chord), length(chord) / (steps as f64 * STEP));
+            let middle = stretch[steps / 2];
+            let chord = stretch[steps] - stretch[0];
+            let way = chord / length(chord);
+            let straightness = length(chord) / (steps as f64 * STEP);
             let beside = [-1.0, 0.0, 1.0]
                 .into_iter()
                 .flat_map(|along| [-1.3, 1.3].map(|aside| middle + chord * (along / 3.0) + left_of(way) * aside));
@@ -154,7 +160,8 @@ impl<'a> Contours<'a> {
     }
 
     fn level_at(&self, on_paper: Coord) -> f64 {
-        let (from_the_corner, paper) = (on_paper - self.frame.paper.min(), self.frame.paper);
+        let from_the_corner = on_paper - self.frame.paper.min();
+        let paper = self.frame.paper;
         let cell = (
             from_the_corner.y / paper.height() * self.grid.rows as f64,
             from_the_corner.x / paper.width() * self.grid.columns as f64,

@@ -95,7 +95,9 @@ impl Frame {
 
     /// Starts the map: what is drawn until [`Self::close`] is cut off at the frame.
     pub fn open(&self, svg: &mut Svg, backdrop: Option<&str>) {
-        let (corner, width, height) = (self.paper.min(), self.paper.width(), self.paper.height());
+        let corner = self.paper.min();
+        let width = self.paper.width();
+        let height = self.paper.height();
         let place = format!(r#"x="{:.3}" y="{:.3}" width="{width:.3}" height="{height:.3}""#, corner.x, corner.y);
         svg.raw(format_args!(r#"<clipPath id="frame"><rect {place}/></clipPath><g clip-path="url(#frame)">"#));
         if let Some(picture) = backdrop {
@@ -108,8 +110,9 @@ impl Frame {
     /// Ends the map, and draws its border with the coordinates.
     pub fn close(&self, svg: &mut Svg) {
         svg.raw("</g>");
-        let (stroke, least, most) =
-            (format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#), self.paper.min(), self.paper.max());
+        let stroke = format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#);
+        let least = self.paper.min();
+        let most = self.paper.max();
         svg.rectangle(least.x_y(), (self.paper.width(), self.paper.height()), &stroke);
         let step = round_step(25.0 * self.scale / 1000.0);
         let number = |metres: f64| figure(metres, 1).replace('-', "−");

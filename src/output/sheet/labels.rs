@@ -35,7 +35,8 @@ impl Labels {
 
     /// Text centred on a line that runs `way`. Says whether there was room.
     pub fn along(&mut self, at: Coord, way: Coord, text: &str, size: f64, colour: Option<&str>) -> bool {
-        let (long, high) = (width(text) * size / 2.0 + 0.8, size / 2.0 + 0.6);
+        let long = width(text) * size / 2.0 + 0.8;
+        let high = size / 2.0 + 0.6;
         let is_placed = self
             .take(at, Coord { x: long * way.x.abs() + high * way.y.abs(), y: long * way.y.abs() + high * way.x.abs() });
         if is_placed {
@@ -80,7 +81,8 @@ impl Labels {
             r#"text-anchor="middle" {turn} font-weight="{}""#,
             if colour.is_some() { "bold" } else { "normal" }
         );
-        let (at, reach) = ((middle.x, middle.y + 0.36 * size), (width(text) - 1.0).max(0.0) * size / 2.0);
+        let at = (middle.x, middle.y + 0.36 * size);
+        let reach = (width(text) - 1.0).max(0.0) * size / 2.0;
         // A line would show through the spaces between the words.
         let bar = format!(r#"{turn} stroke="white" stroke-width="{:.2}""#, 0.5 * size);
         self.text.line((middle.x - reach, middle.y), (middle.x + reach, middle.y), &bar);

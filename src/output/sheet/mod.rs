@@ -80,7 +80,8 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
 impl Sheet<'_> {
     /// `levels` are on the study's grid.
     pub fn draw(&self, frame: &Frame, backdrop: Option<&str>, levels: Array2<f32>) -> String {
-        let (mut svg, mut labels) = (Svg::default(), Labels::new(frame.paper));
+        let mut svg = Svg::default();
+        let mut labels = Labels::new(frame.paper);
         frame.open(&mut svg, backdrop);
         let contours = bands::Contours::trace(self, frame, levels, self.inputs.study.grid);
         contours.draw(&mut svg);

@@ -29,10 +29,13 @@ struct Column<'a> {
 }
 
 pub fn draw(svg: &mut Svg, sheet: &Sheet, frame: &Frame, marks: &BTreeSet<Mark>, shows_the_limit: bool) {
-    let (study, paper) = (&sheet.inputs.study, sheet.inputs.presentation.paper);
-    let (zoom, language) = (zoom(paper), study.language);
+    let study = &sheet.inputs.study;
+    let paper = sheet.inputs.presentation.paper;
+    let zoom = zoom(paper);
+    let language = study.language;
     svg.raw(format_args!(r#"<g transform="translate({} {MARGIN}) scale({zoom})">"#, paper.0 - MARGIN - PANEL * zoom));
-    let (mut column, foot) = (Column { svg, left: 0.0, y: 0.0, language }, (paper.1 - 2.0 * MARGIN) / zoom);
+    let mut column = Column { svg, left: 0.0, y: 0.0, language };
+    let foot = (paper.1 - 2.0 * MARGIN) / zoom;
     column.paragraph(&study.name, 3.0, 2, "");
     column.paragraph(&sheet.metric.title().get(language), 4.0, 2, BOLD);
     sheet
@@ -78,7 +81,8 @@ fn facts(sheet: &Sheet, frame: &Frame) -> Vec<(Phrase, Phrase)> {
     let inputs = sheet.inputs;
     let (stage, dates) = match sheet.stages[..] {
         [stage] => {
-            let (text, period) = (stage_name(&stage.id), stage.period.as_deref());
+            let text = stage_name(&stage.id);
+            let period = stage.period.as_deref();
             (
                 period.map_or(text.clone(), |_| say!("remarked", text, remark = period_name(period))),
                 stage.dates.phrase(),
@@ -86,7 +90,8 @@ fn facts(sheet: &Sheet, frame: &Frame) -> Vec<(Phrase, Phrase)> {
         }
         _ => (say!("highest-of", count = sheet.stages.len()), None),
     };
-    let (height, spacing) = (inputs.study.height, inputs.study.grid.cell.x);
+    let height = inputs.study.height;
+    let spacing = inputs.study.grid.cell.x;
     let height = match sheet.subject {
         Subject::Section(section) => say!("up-to-height", height = section.height),
         _ => say!("at-height", height, spacing),
@@ -118,7 +123,9 @@ impl Column<'_> {
     /// The classes on the left, the loudest on top, and the symbols on the right.
     fn legend(&mut self, sheet: &Sheet, marks: &BTreeSet<Mark>, shows_the_limit: bool) {
         const ROW: f64 = 4.4;
-        let (top, right, language) = (self.y + 8.5, self.left + 31.0, self.language);
+        let top = self.y + 8.5;
+        let right = self.left + 31.0;
+        let language = self.language;
         let heading = match (sheet.subject, sheet.metric) {
             (Subject::Reduction, _) => say!("reduction-db"),
             (_, Metric::BlastLg | Metric::BlastLf | Metric::ChargeLp) => say!("pressure-level-db"),
@@ -160,14 +167,16 @@ impl Column<'_> {
 
     /// The north arrow and the scale bar.
     fn bearings(&mut self, scale: f64) {
-        let (x, foot) = (self.left + 3.0, self.y + 13.0);
+        let x = self.left + 3.0;
+        let foot = self.y + 13.0;
         let half = |side: f64| [(x, foot - 9.5), (x + side, foot), (x, foot - 2.2), (x, foot - 9.5)].map(Coord::from);
         self.svg.path([half(-2.3)], &format!(r#"fill="{INK}" stroke="{INK}" stroke-width="0.2""#));
         self.svg.path([half(2.3)], RULE);
         self.svg.text((x, foot - 10.5), 3.0, "N", r#"font-weight="bold" text-anchor="middle""#);
 
         let metres = round_step(17.0 * scale / 1000.0);
-        let (start, length) = (self.left + 13.0, 1000.0 * metres / scale);
+        let start = self.left + 13.0;
+        let length = 1000.0 * metres / scale;
         for part in 0..4 {
             let style =
                 format!(r#"fill="{}" stroke="{INK}" stroke-width="0.2""#, if part % 2 == 0 { INK } else { "white" });

@@ -5,7 +5,8 @@ use lopdf::{Dictionary, Document, Object, ObjectId};
 
 /// The same document with sorted keys, and with its objects numbered as they are then first named.
 pub fn in_order(pdf: &[u8]) -> lopdf::Result<Vec<u8>> {
-    let (mut document, mut order) = (Document::load_mem(pdf)?, Vec::new());
+    let mut document = Document::load_mem(pdf)?;
+    let mut order = Vec::new();
     let mut objects = std::mem::take(&mut document.objects);
     sort(&mut document.trailer, &mut order);
     while let Some(old) = order.get(document.objects.len()) {

@@ -31,7 +31,8 @@ impl Relief {
     /// None unless they are asked for, and there is terrain.
     pub fn trace(sheet: &Sheet, frame: &Frame) -> Option<Self> {
         let mut interval = sheet.inputs.presentation.elevation_interval?;
-        let (dem, grid) = (sheet.inputs.study.landscape.terrain(sheet.stages[0]).raster()?, frame.cells(CELL));
+        let dem = sheet.inputs.study.landscape.terrain(sheet.stages[0]).raster()?;
+        let grid = frame.cells(CELL);
         let ground: Array2<f32> = resample(&dem.elevations, dem.grid, grid);
         let (low, high) = contour::range(&ground)?;
         while (high - low) / interval > MOST {
@@ -62,9 +63,11 @@ impl Relief {
 
     pub fn label(&self, labels: &mut Labels) {
         for (count, lines) in self.lines.iter().filter(|(count, _)| count % INDEX == 0) {
-            let (text, mut taken) = (format!("{} m", figure(*count as f64 * self.interval, 1)), Vec::<Coord>::new());
+            let text = format!("{} m", figure(*count as f64 * self.interval, 1));
+            let mut taken = Vec::<Coord>::new();
             for segment in lines.iter().flat_map(LineString::lines).filter(|segment| length(segment.delta()) > 1.2) {
-                let (at, way) = ((segment.start + segment.end) / 2.0, segment.delta() / length(segment.delta()));
+                let at = (segment.start + segment.end) / 2.0;
+                let way = segment.delta() / length(segment.delta());
                 if taken.iter().all(|&other| length(other - at) > LABEL_SPACING)
                     && labels.along(at, way, &text, 1.8, Some(GROUND))
                 {

@@ -70,7 +70,8 @@ fn failure(cause: impl Sayable) -> Error {
 
 fn painted(tree: &Tree, dots_per_inch: f64) -> Result<Vec<u8>> {
     let zoom = dots_per_inch as f32 / 72.0;
-    let (width, height) = ((tree.size().width() * zoom).round() as u32, (tree.size().height() * zoom).round() as u32);
+    let width = (tree.size().width() * zoom).round() as u32;
+    let height = (tree.size().height() * zoom).round() as u32;
     let mut pixmap = Pixmap::new(width, height).ok_or_else(|| failure(say!("no-paper")))?;
     pixmap.fill(resvg::tiny_skia::Color::WHITE);
     resvg::render(tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());

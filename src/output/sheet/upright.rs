@@ -25,7 +25,8 @@ const GROUND_SAMPLES: u32 = 1500;
 
 impl Sheet<'_> {
     pub fn draw_upright(&self, Section { line, height }: &Section, site: &Site, Cut { grid, levels }: Cut) -> String {
-        let (room, extent) = (Frame::room(self.inputs.presentation.paper), grid.extent());
+        let room = Frame::room(self.inputs.presentation.paper);
+        let extent = grid.extent();
         let fits = |stretch: &f64| 1.15 * stretch * extent.height() / extent.width() <= room.height() / room.width();
         let stretch = STRETCHES.into_iter().find(fits).unwrap_or(1.0);
         // Elevations are stretched from here on, so that the frame has one scale.
@@ -34,7 +35,8 @@ impl Sheet<'_> {
         let frame = Frame::centred(Rect::new(foot, grid.extent().max()), room);
         let at = |distance: f64, elevation: f64| frame.on_paper(Coord { x: distance, y: elevation * stretch });
 
-        let (mut svg, mut labels) = (Svg::default(), Labels::new(frame.paper));
+        let mut svg = Svg::default();
+        let mut labels = Labels::new(frame.paper);
         frame.open(&mut svg, None);
         let contours = Contours::trace(self, &frame, levels, grid);
         contours.draw(&mut svg);
@@ -75,7 +77,8 @@ fn on_the_line(pin: &Pin, line: &LineString, site: &Site, stretch: f64) -> Optio
 fn obstacles(svg: &mut Svg, line: &LineString, site: &Site, at: &dyn Fn(f64, f64) -> Coord) -> BTreeSet<Mark> {
     let mut drawn = BTreeSet::new();
     for (start, leg) in legs(line) {
-        let (place, size) = (|t: f64| leg.start + leg.delta() * t, length(leg.delta()));
+        let place = |t: f64| leg.start + leg.delta() * t;
+        let size = length(leg.delta());
         let corner = |t: f64, top: f64| {
             [at(start + t * size, site.terrain.elevation(place(t)) - 2.0), at(start + t * size, top)]
         };
@@ -109,8 +112,9 @@ fn obstacles(svg: &mut Svg, line: &LineString, site: &Site, at: &dyn Fn(f64, f64
 }
 
 fn axes(svg: &mut Svg, frame: &Frame, line: &LineString, stretch: f64, language: Language) {
-    let (stroke, least, most) =
-        (format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#), frame.paper.min(), frame.paper.max());
+    let stroke = format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#);
+    let least = frame.paper.min();
+    let most = frame.paper.max();
     let (low, high) = (frame.ground.min(), frame.ground.max());
     svg.rectangle(least.x_y(), (frame.paper.width(), frame.paper.height()), &stroke);
     for distance in ticks(low.x, high.x, round_step(15.0 * frame.scale / 1000.0)) {

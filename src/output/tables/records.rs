@@ -184,7 +184,8 @@ fn reduction(before: Option<f64>, after: Option<f64>) -> Option<f64> {
 /// `language` is that of the names of a boundary's sides.
 pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
     let row = |entry: &Entry| {
-        let (level, limit) = (Some(entry.level_db), entry.judgement.map(|judgement| judgement.limit_db));
+        let level = Some(entry.level_db);
+        let limit = entry.judgement.map(|judgement| judgement.limit_db);
         let levels = [
             entry.background_db(),
             entry.without_db,
@@ -256,7 +257,8 @@ fn planned(name: &'static str, schedules: &[Schedule], largest: fn(&Step) -> Opt
                 word(basis),
             ]
         });
-        let (set_up, delays) = (&schedule.conditions, step.delays.as_ref());
+        let set_up = &schedule.conditions;
+        let delays = step.delays.as_ref();
         let barriers = Vec::from_iter(set_up.barriers.iter().map(|id| &**id)).join(", ");
         let rest = vec![
             exact(delays.map(|delays| delays.cut_kg)),

@@ -103,7 +103,8 @@ fn lay_out(sheet: &mut Worksheet, top: u32, grid: &Grid, language: Language) -> 
             .set_text_wrap()
     };
     sheet.write_string_with_format(top, 0, grid.caption.get(language), &Format::new().set_bold())?;
-    let (mut row, mut first) = (top + 1, 0);
+    let mut row = top + 1;
+    let mut first = 0;
     for (group, span) in &grid.groups {
         match *span as u16 {
             1 => sheet.write_string_with_format(row, first, group.get(language), &ruled(heading()))?,
@@ -140,7 +141,8 @@ fn fill(sheet: &mut Worksheet, columns: &[&str], rows: &[Vec<Cell>], language: L
             }
         }
     }
-    let (last_row, last_column) = (rows.len() as u32, columns.len() as u16 - 1);
+    let last_row = rows.len() as u32;
+    let last_column = columns.len() as u16 - 1;
     if let Some(margin) = columns.iter().position(|&column| column == "margin_db").filter(|_| last_row > 0) {
         let red = alarming(Format::new());
         let exceeded = ConditionalFormatCell::new().set_rule(ConditionalFormatCellRule::LessThan(0)).set_format(red);

@@ -21,7 +21,8 @@ impl Creases {
     pub(super) fn new(folds: Vec<Line>, ground: &dyn Fn(Coord) -> f64) -> Self {
         let is_a_crest = |&Span { line, .. }: &Span| {
             let size = length(line.delta());
-            let (aside, steps) = (left_of(line.delta()) * (ASIDE / size), size.ceil().min(2000.0));
+            let aside = left_of(line.delta()) * (ASIDE / size);
+            let steps = size.ceil().min(2000.0);
             let places = (0..steps as usize).map(|step| line.start + line.delta() * ((step as f64 + 0.5) / steps));
             let stands_out = |at: Coord| ground(at) > ground(at + aside).midpoint(ground(at - aside)) + 0.001;
             places.into_iter().any(stands_out)

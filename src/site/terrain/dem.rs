@@ -22,10 +22,13 @@ impl Dem {
 
     /// The elevation at a fractional row and column.
     pub fn at_index(&self, row: f64, column: f64) -> f64 {
-        let (top, left) = ((row as usize).min(self.grid.rows - 2), (column as usize).min(self.grid.columns - 2));
-        let (down, across) = ((row - top as f64).clamp(-0.5, 1.5), (column - left as f64).clamp(-0.5, 1.5));
+        let top = (row as usize).min(self.grid.rows - 2);
+        let left = (column as usize).min(self.grid.columns - 2);
+        let down = (row - top as f64).clamp(-0.5, 1.5);
+        let across = (column - left as f64).clamp(-0.5, 1.5);
         let along = |row: usize| {
-            let (a, b) = (f64::from(self.elevations[[row, left]]), f64::from(self.elevations[[row, left + 1]]));
+            let a = f64::from(self.elevations[[row, left]]);
+            let b = f64::from(self.elevations[[row, left + 1]]);
             a + (b - a) * across
         };
         let (upper, lower) = (along(top), along(top + 1));
@@ -47,7 +50,8 @@ impl Dem {
     pub fn refined(&self, cell: f64) -> Dem {
         let parts = |size: f64| (size / cell - 1e-6).ceil().max(1.0) as usize;
         let (down, across) = (parts(self.grid.cell.y), parts(self.grid.cell.x));
-        let (above, before) = ((down / 2) as f64, (across / 2) as f64);
+        let above = (down / 2) as f64;
+        let before = (across / 2) as f64;
         let old = |row: f64, column: f64| ((row - above) / down as f64, (column - before) / across as f64);
         let (row, column) = old(-0.5, -0.5);
         let corner = self.grid.position(row, column);

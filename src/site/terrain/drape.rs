@@ -20,9 +20,11 @@ pub struct Span {
 
 /// Pieces in order that follow `surface` along `line` within `tolerance`. Across a step there is one of a millimetre or two.
 pub fn drape(line: Line, tolerance: f64, surface: &dyn Fn(Coord) -> f64) -> Vec<Span> {
-    let (mut done, mut pending) = (Vec::new(), vec![Span { line, elevations: [line.start, line.end].map(surface) }]);
+    let mut done = Vec::new();
+    let mut pending = vec![Span { line, elevations: [line.start, line.end].map(surface) }];
     while let Some(span) = pending.pop() {
-        let (Span { line, elevations: [first, last] }, size) = (span, length(span.line.delta()));
+        let Span { line, elevations: [first, last] } = span;
+        let size = length(span.line.delta());
         let steps = (size / STEP).ceil().clamp(2.0, 2000.0);
         let stray = |t: f64| {
             let at = line.start + line.delta() * t;

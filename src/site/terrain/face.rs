@@ -84,7 +84,8 @@ fn outward_ways(ring: &[Line]) -> Vec<(Coord, Coord, bool)> {
     let outwards = |edge: &Line| -left_of(edge.delta()) / length(edge.delta());
     let mut ways = Vec::new();
     for (edge, next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-        let (way, steps) = (outwards(edge), (length(edge.delta()) / SPACING).ceil());
+        let way = outwards(edge);
+        let steps = (length(edge.delta()) / SPACING).ceil();
         ways.extend((1..steps as usize).map(|step| (edge.start + edge.delta() * (step as f64 / steps), way, false)));
         let turn = cross(way, outwards(next)).atan2(dot(way, outwards(next)));
         let steps = (turn / TURN).ceil().max(1.0);

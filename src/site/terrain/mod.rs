@@ -87,7 +87,8 @@ impl Terrain {
 
     /// The mean elevation along some segments.
     pub fn mean_along(&self, segments: impl Iterator<Item = Line>) -> f64 {
-        let (mut sum, mut total) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut total = 0.0;
         for segment in segments {
             let length = super::segment::length(segment.delta());
             let steps = length.ceil().clamp(1.0, 1000.0);

@@ -39,7 +39,8 @@ pub fn entries<'a>(
     readings: &'a [Reading],
     bare: &[Reading],
 ) -> Vec<Entry<'a>> {
-    let (mut order, mut worst) = (HashMap::new(), BTreeMap::new());
+    let mut order = HashMap::new();
+    let mut worst = BTreeMap::new();
     for reading in readings {
         let count = order.len();
         let number = *order.entry(&reading.receiver).or_insert(count);
@@ -119,7 +120,8 @@ fn read_for(study: &Study, receiver_levels: &mut ReceiverLevels, stage: &Stage, 
         return Vec::new();
     }
     let scene = Scene::of(study, stage);
-    let (mut emissions, mut receivers) = (emissions(study, stage), receivers(study, stage, &scene.site));
+    let mut emissions = emissions(study, stage);
+    let mut receivers = receivers(study, stage, &scene.site);
     emissions.retain(|emission| metrics.contains(&emission.metric));
     receivers.retain(|receiver| ids.contains(&receiver.id));
     receiver_levels.read(stage, &scene, &emissions, &receivers)

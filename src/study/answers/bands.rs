@@ -56,7 +56,8 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
     let &Passage { emission, reflector, pattern, path, attenuation, .. } = passage;
     let context = emission.route.transfer().context(site, reflector);
     let (Attenuation::Iso(attenuation), Some(iso)) = (attenuation, context.model.iso) else { return Vec::new() };
-    let (losses, gain) = (losses(site, context, pieces, receiver), decibels(gain(site, pattern, receiver)));
+    let losses = losses(site, context, pieces, receiver);
+    let gain = decibels(gain(site, pattern, receiver));
     let row = |symbol, db: &dyn Fn(usize) -> f64| Row { symbol, db: std::array::from_fn(db), working: String::new() };
     let power = |band: usize| emission.level().0 - WHOLE_SPACE_DB + decibels(iso.spectrum.0[band]) - A_WEIGHTING[band];
     let level = |band: usize| power(band) + WHOLE_SPACE_DB + gain + decibels(losses[band].transfer());
@@ -104,7 +105,8 @@ fn gain(site: &Site, pattern: Option<&Pattern>, receiver: Spot) -> f64 {
 
 /// The share of a route's A-weighted energy at 1 m that arrives in each octave.
 fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
-    let (transfer, mut sums) = (route.transfer(), [0.0; OCTAVES]);
+    let transfer = route.transfer();
+    let mut sums = [0.0; OCTAVES];
     let image_sources = route
         .reflections()
         .image_sources(site, receiver, None)
@@ -113,10 +115,8 @@ fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
     for (reflector, pattern, pieces) in
         image_sources.chain([(None, route.pattern().cloned(), pieces(site, transfer, None, receiver))])
     {
-        let (losses, gain) = (
-            losses(site, transfer.context(site, reflector), &pieces, receiver),
-            gain(site, pattern.as_ref(), receiver),
-        );
+        let losses = losses(site, transfer.context(site, reflector), &pieces, receiver);
+        let gain = gain(site, pattern.as_ref(), receiver);
         for (band, share) in transfer.model.iso.iter().flat_map(|iso| iso.spectrum.0).enumerate() {
             // An octave that a reflector does not reflect has no number for its later losses.
             sums[band] += (share * gain * losses[band].transfer()).max(0.0);
@@ -130,11 +130,14 @@ pub fn spectra<'a>(study: &Study, readings: &'a [Reading]) -> Vec<(&'a Reading, 
     let is_wanted = |reading: &&Reading| {
         study.landscape.propagation.iso.is_some() && reading.metric == Metric::Laeq && reading.floors.is_empty()
     };
-    let (wanted, mut known, mut all) = (Vec::from_iter(readings.iter().filter(is_wanted)), HashMap::new(), Vec::new());
+    let wanted = Vec::from_iter(readings.iter().filter(is_wanted));
+    let mut known = HashMap::new();
+    let mut all = Vec::new();
     for own in wanted.chunk_by(|a, b| a.stage == b.stage) {
         let stage = study.stage(&own[0].stage).expect("a reading is of a stage");
-        let (site, digest, mut emissions) =
-            (study.landscape.site(stage), study.landscape.site_digest(stage), emissions(study, stage));
+        let site = study.landscape.site(stage);
+        let digest = study.landscape.site_digest(stage);
+        let mut emissions = emissions(study, stage);
         emissions.retain(|emission| emission.metric == Metric::Laeq);
         let key = |route: &Route, spot: Spot| Digest::of(&(digest, route.reflections.digest, spot));
         let pairs = own.iter().flat_map(|reading| emissions.iter().map(|emission| (&emission.route, reading.spot)));

@@ -62,7 +62,8 @@ impl Shot {
 }
 
 pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit>, Vec<Phrase>)> {
-    let (mut receiver_levels, mut ranges) = (ReceiverLevels::new(study), OutOfRange::default());
+    let mut receiver_levels = ReceiverLevels::new(study);
+    let mut ranges = OutOfRange::default();
     let mut residuals: BTreeMap<(Id, Metric), Vec<Shot>> = BTreeMap::new();
     // The metrics of one row are one shot.
     let shots = (1..).zip(measurements.chunk_by(|a, b| a.place.to_phrase() == b.place.to_phrase()));
@@ -103,8 +104,8 @@ fn fit(blast: Id, metric: Metric, shots: Vec<Shot>) -> Fit {
     let count = shots.len() as f64;
     let mean = |of: &dyn Fn(&Shot) -> f64| shots.iter().map(of).sum::<f64>() / count;
     let offset = mean(&|shot| shot.residual_with(0.0));
-    let (before, after) =
-        (mean(&|shot| shot.residual_db().powi(2)).sqrt(), mean(&|shot| shot.residual_with(offset).powi(2)).sqrt());
+    let before = mean(&|shot| shot.residual_db().powi(2)).sqrt();
+    let after = mean(&|shot| shot.residual_with(offset).powi(2)).sqrt();
     let half_interval =
         StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|t| t.inverse_cdf(0.975) * after / (count - 1.0).sqrt());
     Fit { blast, metric, offset, half_interval, before, after, shots }

@@ -42,10 +42,11 @@ pub fn along(line: &LineString, distance: f64) -> Coord {
 }
 
 pub fn cut(study: &Study, fast_levels: &mut FastLevels, stage: &Stage, section: &Section, metric: Metric) -> Cut {
-    let (scene, emissions) = (Scene::of(study, stage), emissions(study, stage));
+    let scene = Scene::of(study, stage);
+    let emissions = emissions(study, stage);
     let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
-    let (step, rise) =
-        (geo::Length::length(&geo::Euclidean, &section.line) / COLUMNS as f64, section.height / ROWS as f64);
+    let step = geo::Length::length(&geo::Euclidean, &section.line) / COLUMNS as f64;
+    let rise = section.height / ROWS as f64;
     let places: Vec<Coord> = (0..=COLUMNS).map(|column| along(&section.line, step * column as f64)).collect();
     let row = |row: usize| places.iter().map(move |&at| Spot { at, height: (rise * row as f64).max(LOWEST) });
     let levels = fast_levels.levels(&scene, &emissions, &Vec::from_iter((0..=ROWS).flat_map(row)));

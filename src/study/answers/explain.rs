@@ -95,7 +95,8 @@ impl Account {
 
     /// Its source, and by which way the sound comes.
     pub fn title(&self) -> Phrase {
-        let (source, way) = (&self.source, self.way());
+        let source = &self.source;
+        let way = self.way();
         if let Some(Outlet { house, .. }) = &self.outlet {
             return say!("source-by-house", way = Phrase::List(way), source, house);
         }
@@ -124,7 +125,8 @@ pub fn explain(
     stage: &Stage,
     receiver: &Receiver,
 ) -> Vec<Explanation> {
-    let (scene, emissions) = (Scene::of(study, stage), emissions(study, stage));
+    let scene = Scene::of(study, stage);
+    let emissions = emissions(study, stage);
     let readings = receiver_levels.read(stage, &scene, &emissions, std::slice::from_ref(receiver));
     readings.into_iter().map(|reading| of_reading(stage, &scene.site, &emissions, reading)).collect()
 }
@@ -133,7 +135,8 @@ pub fn explain(
 pub fn of_reading(stage: &Stage, site: &Site, emissions: &[Emission], reading: Reading) -> Explanation {
     let mut accounts = Vec::new();
     for emission in emissions.iter().filter(|emission| emission.metric == reading.metric) {
-        let (route, receiver) = (&emission.route, reading.spot);
+        let route = &emission.route;
+        let receiver = reading.spot;
         let direct = pieces(site, route.transfer(), None, receiver);
         accounts.push(account(stage, site, emission, (None, route.pattern(), &direct), receiver));
         for ImageSource { reflector, pieces, pattern } in
@@ -154,8 +157,8 @@ fn account(
     receiver: Spot,
 ) -> Account {
     let transfer = emission.route.transfer();
-    let (context, losses) =
-        (transfer.context(site, reflector), Losses::weighted(pieces.iter().map(|p| (p.share, p.losses))));
+    let context = transfer.context(site, reflector);
+    let losses = Losses::weighted(pieces.iter().map(|p| (p.share, p.losses)));
     let loudest = pieces.iter().max_by(|a, b| a.energy().total_cmp(&b.energy()));
     let start = loudest.map_or_else(|| transfer.shape.middle(&site.terrain), |piece| piece.spot);
     let path = trace(site, context, start, receiver).expect("a piece has a path");

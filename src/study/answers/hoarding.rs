@@ -96,7 +96,8 @@ impl<'a> Trial<'a> {
     pub fn failures(&self, case: usize, design: Design) -> Vec<Reading> {
         let stage = self.stage(case, design);
         let scene = Scene::of(self.study, &stage);
-        let (all, mut receiver_levels) = (receivers(self.study, &stage, &scene.site), ReceiverLevels::new(self.study));
+        let all = receivers(self.study, &stage, &scene.site);
+        let mut receiver_levels = ReceiverLevels::new(self.study);
         let mut readings = Vec::new();
         for metric in metrics(&self.cases[case].1) {
             let is_bound = |receiver: &&Receiver| {
@@ -153,7 +154,8 @@ impl<'a> Trial<'a> {
         let Some((case, reading)) = failures.max_by(|a, b| severity(&a.1).total_cmp(&severity(&b.1))) else {
             return Verdict::Height(TALLEST, None);
         };
-        let (stage, source) = (self.stage(case, &self.level(TALLEST)), reading.contributions[0].0.clone());
+        let stage = self.stage(case, &self.level(TALLEST));
+        let source = reading.contributions[0].0.clone();
         let explanation = of_reading(&stage, &self.study.landscape.site(&stage), &self.cases[case].1, reading);
         let path = explanation.paths(&source)[0].title();
         Verdict::NoneMeets(explanation.reading.into(), say!("named", name = source, text = path))
@@ -161,8 +163,8 @@ impl<'a> Trial<'a> {
 
     /// Some readings of one case, with the levels that their spots have with another design.
     pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
-        let (scene, mut receiver_levels) =
-            (Scene::of(self.study, &self.stage(case, design)), ReceiverLevels::new(self.study));
+        let scene = Scene::of(self.study, &self.stage(case, design));
+        let mut receiver_levels = ReceiverLevels::new(self.study);
         let mut all = Vec::new();
         for alike in readings.chunk_by(|a, b| a.metric == b.metric) {
             let emissions: Vec<&Emission> =

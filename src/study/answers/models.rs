@@ -41,7 +41,8 @@ fn of_stage(stage: &Stage, metric: Metric, method: Method) -> Vec<Phrase> {
 }
 
 fn of_blast(blast: &Blast, metric: Metric) -> Option<Phrase> {
-    let (utsugi, funatsu) = (say!("model-utsugi"), say!("model-funatsu"));
+    let utsugi = say!("model-utsugi");
+    let funatsu = say!("model-funatsu");
     Some(match (metric, blast.noise_model, blast.lf_model) {
         (Metric::BlastLg, ..) if blast.simple_g => say!("model-utsugi-simple"),
         (Metric::BlastLg, ..) => utsugi,

@@ -154,8 +154,8 @@ impl<'a> Search<'a> {
     /// The share of the allowed energy that is left at each witness; None if one exceeds its limit.
     fn slack(&mut self, heights: &Heights) -> Option<Vec<f64>> {
         if !self.known.contains_key(heights) {
-            let (design, cases) =
-                (self.design(heights), self.witnesses.iter().enumerate().filter(|(_, own)| !own.is_empty()));
+            let design = self.design(heights);
+            let cases = self.witnesses.iter().enumerate().filter(|(_, own)| !own.is_empty());
             let heard = cases.flat_map(|(case, own)| self.trial.again(case, &design, &Vec::from_iter(own)));
             let left = |reading: Reading| {
                 reading.headroom_db().filter(|_| !reading.exceeds()).map(|db| (1.0 - 10f64.powf(-db / 10.0)).max(1e-4))
@@ -206,7 +206,8 @@ impl<'a> Search<'a> {
             for (stretch, raise) in (0..best.len()).flat_map(|stretch| RAISES.map(|raise| (stretch, raise))) {
                 let mut raised = best.clone();
                 raised[stretch] += raise;
-                let (old, new) = (self.slack(&best).unwrap_or_default(), self.slack(&raised).unwrap_or_default());
+                let old = self.slack(&best).unwrap_or_default();
+                let new = self.slack(&raised).unwrap_or_default();
                 if self.metres(raised[stretch]) <= TALLEST && new.iter().zip(old).any(|(new, old)| new - old > 0.002) {
                     let others = self.lowered(raised, Some(stretch));
                     best = if self.area(&others) < self.area(&best) - 1e-6 { others } else { best };

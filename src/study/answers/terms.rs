@@ -89,11 +89,13 @@ fn by_the_papers(
 ) -> Vec<Term> {
     let mut terms = Vec::new();
     if let Some((reflector, reflection)) = reflector.zip(path.reflection.as_ref()) {
-        let (id, shares) =
-            (&site.obstacles.get(reflector.obstacles[0]).id, passing(site, model.curve, &reflection.edge).0);
+        let id = &site.obstacles.get(reflector.obstacles[0]).id;
+        let shares = passing(site, model.curve, &reflection.edge).0;
         let weight = reflection.weight * attenuation.exposed * size_weight(model.curve, reflector.length);
         let weight = if weight < 1.0 { format!(", × {weight:.3}") } else { String::new() };
-        let (alpha, t, s) = (figure(reflector.absorption.of(model.curve), 3), shares.over, shares.round());
+        let alpha = figure(reflector.absorption.of(model.curve), 3);
+        let t = shares.over;
+        let s = shares.round();
         let working = format!("10 lg (1 - α)(1 - t)(1 - s), α = {alpha}, t = {t:.3}, s = {s:.3}{weight}");
         terms.push(Term::new(say!("term-reflection", id), working, -losses.reflection, Reference::Ours));
     }

@@ -68,7 +68,8 @@ pub fn for_the_envelope(readings: &[Reading]) -> Vec<&Reading> {
 }
 
 fn best_of_each(readings: &[Reading], rank: fn(&Reading) -> f64) -> Vec<&Reading> {
-    let (mut order, mut best) = (HashMap::new(), BTreeMap::new());
+    let mut order = HashMap::new();
+    let mut best = BTreeMap::new();
     for reading in readings {
         let count = order.len();
         let known: &mut &Reading =

@@ -36,7 +36,8 @@ pub fn doubts(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
 }
 
 fn floor(terrain: &Terrain, tunnel: &Item<Tunnel>) -> Option<Phrase> {
-    let (id, above) = (&tunnel.id, tunnel.elevation? - terrain.elevation(tunnel.portal));
+    let id = &tunnel.id;
+    let above = tunnel.elevation? - terrain.elevation(tunnel.portal);
     let ahead = tunnel.portal + heading(tunnel.azimuth) * BESIDE;
     let size = figure(above.abs(), 1);
     if above.abs() <= FLOOR || (tunnel.elevation? - terrain.elevation(ahead)).abs() <= FLOOR {
@@ -54,7 +55,9 @@ fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, (at, ground): (Coord,
     let is_on_it = near(ON_THE_EDGE).is_some();
     let pad = near(BESIDE).or_else(|| near(BELOW).filter(|pad| ground + height <= pad.elevation));
     let pad = pad.filter(|pad| pad.slope.is_none() && !(is_on_it && ground != terrain.natural_elevation(at)))?;
-    let (name, level, shown) = (&pad.id, pad.elevation, figure(ground, 1));
+    let name = &pad.id;
+    let level = pad.elevation;
+    let shown = figure(ground, 1);
     ((ground - level).abs() > STEP).then(|| say!("beside-a-pad", id, name, shown, level))
 }
 
@@ -92,13 +95,16 @@ fn buried(terrain: &Terrain, stage: &Stage) -> Option<Phrase> {
 }
 
 fn pads(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
-    let (works, pads, mut all) = (terrain.earthworks(), Vec::from_iter(stage.pads.iter()), Vec::new());
+    let works = terrain.earthworks();
+    let pads = Vec::from_iter(stage.pads.iter());
+    let mut all = Vec::new();
     for (number, pad) in pads.iter().enumerate() {
         let upper = pad.outline.interior_point().and_then(|at| works.number_near(at.0, 0.0)).filter(|&n| n > number);
         if let Some(upper) =
             upper.map(|n| pads[n]).filter(|upper| pad.outline.coords_iter().all(|at| upper.outline.intersects(&at)))
         {
-            let (id, upper) = (&pad.id, &upper.id);
+            let id = &pad.id;
+            let upper = &upper.id;
             all.push(say!("pad-covered", id, upper));
         }
     }

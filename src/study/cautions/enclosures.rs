@@ -80,21 +80,25 @@ fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<I
             if touches(spot) && !house.holds(spot) && house.body.is_above(spot.elevation(terrain)))
     };
     stage.units.iter().filter(move |unit| is_on_it(&unit.position)).map(|unit| {
-        let (id, enclosure) = (&unit.id, &house.enclosure.id);
+        let id = &unit.id;
+        let enclosure = &house.enclosure.id;
         say!("on-the-outline", id, enclosure)
     })
 }
 
 /// An outline that runs up a hillside raises the mean ground, and so the roof.
 fn too_tall(house: &House, terrain: &Terrain) -> Option<Phrase> {
-    let (id, height) = (&house.enclosure.id, house.enclosure.height);
+    let id = &house.enclosure.id;
+    let height = house.enclosure.height;
     let floor = house.body.outline.coords_iter().map(|at| terrain.elevation(at)).reduce(f64::min)?;
     let room = figure(house.body.roof - floor, 1);
     (house.body.roof - floor > height + TALLER).then(|| say!("uneven-ground", id, room, height))
 }
 
 fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Item<Tunnel>) -> Vec<Phrase> {
-    let (id, enclosure, mouth) = (&tunnel.id, &house.enclosure.id, tunnel.mouth());
+    let id = &tunnel.id;
+    let enclosure = &house.enclosure.id;
+    let mouth = tunnel.mouth();
     let Some(own) = houses.round(&mouth) else {
         let ahead = Line::new(
             mouth.portal + heading(mouth.azimuth) * 0.01,
@@ -108,7 +112,8 @@ fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Ite
     }
     let room = house.body.roof - mouth.floor(terrain, 0.0);
     if room < mouth.radius {
-        let (room, radius) = (figure(room, 1), figure(mouth.radius, 1));
+        let room = figure(room, 1);
+        let radius = figure(mouth.radius, 1);
         all.push(say!("roof-too-low", enclosure, room, id, radius));
     }
     let open = house.surfaces.iter().find_map(|surface| match &surface.part {

@@ -23,8 +23,12 @@ use unjudged::unjudged;
 
 /// It fails only for what no warning can make good.
 pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
-    let (mut all, mut ranges, mut reaches) = (Vec::new(), OutOfRange::default(), Reaches::default());
-    let (mut assumed, mut sites, mut given) = (BTreeSet::new(), HashSet::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut ranges = OutOfRange::default();
+    let mut reaches = Reaches::default();
+    let mut assumed = BTreeSet::new();
+    let mut sites = HashSet::new();
+    let mut given = Vec::new();
     for stage in &study.stages {
         let emissions = emissions(study, stage);
         emissions.iter().for_each(|emission| ranges.note(emission));
@@ -37,7 +41,8 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
         let others =
             [stage.traffic.digest(), stage.charges.digest(), stage.receivers.digest(), stage.boundaries.digest()];
         if sites.insert(Digest::of(&(stage.structures_digest(), portals, units, others))) {
-            let (site, houses) = (study.landscape.site(stage), Houses::of(study, stage));
+            let site = study.landscape.site(stage);
+            let houses = Houses::of(study, stage);
             enclosures::refuse_receivers_inside(&houses, stage).map_err(|error| match study.stages.len() {
                 1 => error,
                 _ => error.when(say!("in-stage", stage = stage.id)),

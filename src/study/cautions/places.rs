@@ -22,7 +22,9 @@ fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
         site.terrain.mean_along([geo::Line::new(ahead(10.0), ahead(40.0))].into_iter())
             - tunnel.mouth().floor(&site.terrain, 0.0)
     };
-    let (id, ahead, opposite) = (&tunnel.id, mean(1.0), (tunnel.azimuth + 180.0).rem_euclid(360.0));
+    let id = &tunnel.id;
+    let ahead = mean(1.0);
+    let opposite = (tunnel.azimuth + 180.0).rem_euclid(360.0);
     (ahead > 2.0 && ahead > mean(-1.0)).then(|| say!("faces-the-hill", id, ahead = format!("{ahead:.0}"), opposite))
 }
 
@@ -40,7 +42,8 @@ fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
     });
     let charges = stage.charges.iter().map(|charge| (&charge.id, charge.spot));
     let warn = |(id, spot): (&Id, Spot)| {
-        let (at, elevation) = (spot.at, spot.elevation(&site.terrain));
+        let at = spot.at;
+        let elevation = spot.elevation(&site.terrain);
         let mut walls = site.obstacles.walls_in(grown(geo::Rect::new(at, at), ON));
         let wall = walls.find(|wall| distance(wall.line, at) < ON && elevation < wall.elevation(&site.terrain, at))?;
         let obstacle = &site.obstacles.get(wall.obstacle).id;

@@ -29,7 +29,8 @@ impl OutOfRange {
     /// For the answers of a plan, which are too many to list.
     pub fn spans(self) -> impl Iterator<Item = Phrase> {
         self.0.into_values().map(|(range, sources, values)| {
-            let (Range { author, key, .. }, sources) = (range, some_of(&sources.into_iter().collect::<Vec<_>>()));
+            let Range { author, key, .. } = range;
+            let sources = some_of(&sources.into_iter().collect::<Vec<_>>());
             let ends = [values.iter().copied().reduce(f64::min), values.iter().copied().reduce(f64::max)];
             let mut ends: Vec<String> = ends.into_iter().flatten().map(|end| figure(end, 3)).collect();
             ends.dedup();
@@ -50,7 +51,8 @@ impl OutOfRange {
             values.sort_by(f64::total_cmp);
             let mut values: Vec<String> = values.into_iter().map(|value| figure(value, 3)).collect();
             values.dedup();
-            let (sources, values) = (some_of(&sources.into_iter().collect::<Vec<_>>()), some_of(&values));
+            let sources = some_of(&sources.into_iter().collect::<Vec<_>>());
+            let values = some_of(&values);
             let Range { author, key, .. } = range;
             say!("extrapolated", key = key_name(key), author = Phrase::named("author", author), sources, values, range)
         })
@@ -83,8 +85,9 @@ impl Reaches {
             let share = (100.0 * samples.filter(|&at| nearest(at) > range.most).count() as f64
                 / (SAMPLES * SAMPLES) as f64)
                 .round();
-            let (author, most, names) =
-                (Phrase::named("author", range.author), range.most, some_of(&receivers.iter().collect::<Vec<_>>()));
+            let author = Phrase::named("author", range.author);
+            let most = range.most;
+            let names = some_of(&receivers.iter().collect::<Vec<_>>());
             let beyond = say!("map-beyond", share, most, author);
 
             match (share > 0.0, receivers.is_empty()) {

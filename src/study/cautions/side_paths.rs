@@ -38,8 +38,9 @@ pub fn doubt<'a>(
     if study.landscape.propagation.side_paths {
         return None;
     }
-    let (with, mut receiver_levels, mut rises) =
-        (study.landscape.with_side_paths(), ReceiverLevels::new(study), Vec::new());
+    let with = study.landscape.with_side_paths();
+    let mut receiver_levels = ReceiverLevels::new(study);
+    let mut rises = Vec::new();
     let has_screens =
         |stage: &Stage| !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty());
     for (stage, mut emissions) in stages.filter(|(stage, _)| has_screens(stage)) {

@@ -16,10 +16,12 @@ pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
 
 /// Where a limit on the total has no existing level to add, or is exceeded by that alone.
 fn backgrounds(study: &Study) -> Vec<Phrase> {
-    let (mut lacking, mut exceeding) = (BTreeSet::new(), BTreeSet::new());
+    let mut lacking = BTreeSet::new();
+    let mut exceeding = BTreeSet::new();
     for stage in study.stages.iter().filter(|stage| stage.limits_on(Metric::Laeq).any(|limit| limit.with_background)) {
         for receiver in receivers(study, stage, &study.landscape.site(stage)) {
-            let (judge, period) = (receiver.judge(stage, Metric::Laeq), stage.period.as_deref());
+            let judge = receiver.judge(stage, Metric::Laeq);
+            let period = stage.period.as_deref();
             let lacks = |limit: &Limit| {
                 limit.with_background && judge.background.during(limit.period.as_deref().or(period)).is_none()
             };
@@ -64,7 +66,8 @@ fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
 
 /// Buildings that a façade table names beyond the grid, and tables that find no building on it.
 fn missing_facades(study: &Study) -> Vec<Phrase> {
-    let (mut missed, mut seen) = (BTreeSet::new(), HashSet::new());
+    let mut missed = BTreeSet::new();
+    let mut seen = HashSet::new();
     for stage in study.stages.iter().filter(|stage| seen.insert((stage.buildings.digest(), stage.facades.digest()))) {
         for facade in stage.facades.iter() {
             let named = stage.buildings.iter().filter(|building| facade.names(building));

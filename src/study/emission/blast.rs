@@ -93,7 +93,8 @@ pub fn is_low_frequency(metric: Metric) -> bool {
 }
 
 fn noise(blast: &Blast, tunnel: &Tunnel) -> Prediction {
-    let (w, d) = (blast.charge_kg, tunnel.face_distance);
+    let w = blast.charge_kg;
+    let d = tunnel.face_distance;
     let (face, working, equation, sigma_db) = match blast.noise_model {
         NoiseModel::Utsugi => (utsugi::face_energy(w), format!("132.8 + 19.7 lg {w}"), "eq. 8", utsugi::NOISE_SIGMA),
         NoiseModel::Asj => (utsugi::ASJ_FACE_ENERGY, "ASJ CN-Model 2007".into(), "eq. 3", utsugi::ASJ_SIGMA),
@@ -104,7 +105,8 @@ fn noise(blast: &Blast, tunnel: &Tunnel) -> Prediction {
             return Prediction::checked_by_utsugi(vec![term], "eq. 1", funatsu::NOISE_SIGMA, blast, tunnel);
         }
     };
-    let (h, y) = (tunnel.mouth().radius, utsugi::absorbing_length(d - tunnel.lined_length, tunnel.lined_length));
+    let h = tunnel.mouth().radius;
+    let y = utsugi::absorbing_length(d - tunnel.lined_length, tunnel.lined_length);
     let along = format!("10 lg(1 - y / √(h² + y²)), h = {h:.3}, y = {y:.2}");
     let terms = vec![
         Term::new(say!("term-face"), working, face.0, Reference::Utsugi(equation)),
@@ -119,14 +121,17 @@ fn noise(blast: &Blast, tunnel: &Tunnel) -> Prediction {
 }
 
 fn g_weighted(blast: &Blast, tunnel: &Tunnel) -> Prediction {
-    let (w, d, door) = (blast.charge_kg, tunnel.face_distance, tunnel.door.is_some());
+    let w = blast.charge_kg;
+    let d = tunnel.face_distance;
+    let door = tunnel.door.is_some();
     if blast.simple_g {
         let working = format!("{} + 7.5 lg {w} - 6.2 lg {d}", utsugi::g_simple(1.0, 1.0, door).0);
         let level = utsugi::g_simple(w, d, door).0;
         let term = Term::new(say!("term-simple"), working, level, Reference::Utsugi("eq. 14"));
         return Prediction::checked_by_utsugi(vec![term], "eq. 14", utsugi::SIMPLE_G_SIGMA, blast, tunnel);
     }
-    let (inside, area) = (format!("145.5 + 7.5 lg {w} - 6.2 lg {d}"), format!("10 lg {}", figure(tunnel.area, 2)));
+    let inside = format!("145.5 + 7.5 lg {w} - 6.2 lg {d}");
+    let area = format!("10 lg {}", figure(tunnel.area, 2));
     let mut terms = vec![
         Term::new(say!("term-inside"), inside, utsugi::g_inside(w, d).0, Reference::Utsugi("eq. 9")),
         Term::new(say!("term-area"), area, decibels(tunnel.area), Reference::Utsugi("eq. 12")),
@@ -150,8 +155,8 @@ fn low_frequency(blast: &Blast, tunnel: &Tunnel) -> Prediction {
         }
         LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
             let stoping = stoping_kg.map_or(String::new(), |kg| format!(" + 11.5 lg {kg}"));
-            let (working, level) =
-                (format!("128 + 11.5 lg {cut_kg}{stoping} + 21"), koide::low_frequency(cut_kg, stoping_kg));
+            let working = format!("128 + 11.5 lg {cut_kg}{stoping} + 21");
+            let level = koide::low_frequency(cut_kg, stoping_kg);
             let inputs =
                 [(koide::CUT_CHARGES, cut_kg)].into_iter().chain(stoping_kg.map(|kg| (koide::STOPING_CHARGES, kg)));
             Prediction {

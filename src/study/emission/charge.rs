@@ -10,7 +10,8 @@ use crate::model::metric::Metric;
 use crate::site::shape::Shape;
 
 pub fn emissions(charge: &Item<Charge>) -> [Emission; 2] {
-    let (cover, grams) = (charge.cover, 1000.0 * charge.charge_kg);
+    let cover = charge.cover;
+    let grams = 1000.0 * charge.charge_kg;
     let (sand, equation) = match cover {
         Cover::Thickness(thickness) => (format!("44.2 lg {thickness} + 89"), "eq. 8"),
         Cover::Volume(volume) => (format!("14.7 lg {volume} + 100"), "eq. 10"),

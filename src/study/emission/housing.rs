@@ -40,7 +40,8 @@ pub struct House<'a> {
 impl<'a> Houses<'a> {
     pub fn of(study: &Study, stage: &'a Stage) -> Self {
         let house = |enclosure: &'a Item<Enclosure>| {
-            let (terrain, building) = (study.landscape.terrain(stage), &enclosure.building);
+            let terrain = study.landscape.terrain(stage);
+            let building = &enclosure.building;
             let surfaces = surfaces(enclosure, stage.openings.iter()).expect("the openings have been checked");
             House {
                 enclosure,
@@ -76,12 +77,15 @@ impl<'a> Houses<'a> {
             let house = self.iter().find(|house| house.divide(whole).0 > 0.0);
             return vec![house.map_or_else(|| emission.clone(), |house| house.muffled(&emission))];
         }
-        let (mut ways, mut outside, mut left) = (Vec::new(), Some(whole.clone()), 1.0);
+        let mut ways = Vec::new();
+        let mut outside = Some(whole.clone());
+        let mut left = 1.0;
         for house in self.iter() {
             let Some((share, rest)) = outside.as_ref().map(|shape| house.divide(shape)) else { break };
             if share > 0.0 {
                 ways.extend(house.radiated(&emission, share * left));
-                (outside, left) = (rest, left * (1.0 - share));
+                outside = rest;
+                left = left * (1.0 - share);
             }
         }
         match outside {
@@ -118,13 +122,15 @@ impl House<'_> {
             Shape::Point(spot) => (f64::from(self.holds(*spot)), None),
             Shape::Mouth(mouth) => (f64::from(self.holds_mouth(mouth)), None),
             &Shape::Line { ref line, height } => {
-                let (inside, outside) = (outline.clip(line, false), outline.clip(line, true));
+                let inside = outline.clip(line, false);
+                let outside = outline.clip(line, true);
                 let is_inside = is_under_the_roof(inside.interior_point(), &|at| Spot { at, height });
                 let share = 1.0 - Euclidean.length(&outside) / Euclidean.length(line);
                 (if is_inside { share } else { 0.0 }, Some(Shape::Line { line: outside, height }))
             }
             &Shape::Area { outline: ref area, altitude } => {
-                let (inside, outside) = (area.intersection(outline), area.difference(outline));
+                let inside = area.intersection(outline);
+                let outside = area.difference(outline);
                 let is_inside = is_under_the_roof(inside.interior_point(), &|at| altitude.over(&self.terrain, at));
                 let share = 1.0 - outside.unsigned_area() / area.unsigned_area();
                 (if is_inside { share } else { 0.0 }, Some(Shape::Area { outline: outside, altitude }))
@@ -144,9 +150,11 @@ impl House<'_> {
             let mut way = emission.clone();
             way.route = Route::new(self.shape_of(surface), emission.route.transfer().model, None);
             way.terms.extend((share < 1.0).then(|| share_term(say!("term-housed"), share)));
-            let (house, part) = (self.enclosure.id.clone(), surface.part.clone());
+            let house = self.enclosure.id.clone();
+            let part = surface.part.clone();
             way.outlet = Some(Outlet { house, part, shared_terms: way.terms.len() });
-            let (area, room) = (figure(surface.partition.area, 1), figure(self.absorption_area, 1));
+            let area = figure(surface.partition.area, 1);
+            let room = figure(self.absorption_area, 1);
             let working = format!("10 lg({area} / {room}) - {}", surface.partition.transmission_loss_db);
             let through = decibels(surface.partition.share(self.absorption_area));
             way.terms.push(Term::new(say!("term-surface"), working, through, Reference::Ours));

@@ -143,7 +143,8 @@ pub fn combined(emissions: &[&Emission], energies: &[Vec<Energy>]) -> Vec<Level>
 impl Emission {
     /// What arrives at each of some places, from the values of its factors there.
     pub fn energies(&self, places: usize, reflects: bool, mut values: impl FnMut(&Keyed) -> Vec<f64>) -> Vec<Energy> {
-        let (mut shares, energy) = (vec![1.0; places], self.level().energy());
+        let mut shares = vec![1.0; places];
+        let energy = self.level().energy();
         for keyed in self.route.factors() {
             shares.iter_mut().zip(values(keyed)).for_each(|(share, factor)| *share *= factor);
         }
@@ -232,8 +233,8 @@ impl Route {
 
     fn of(transfer: Transfer, pattern: Option<Pattern>) -> Self {
         let reflections = Factor::Reflections(Reflections { transfer: transfer.clone(), pattern: pattern.clone() });
-        let (transfer, pattern) =
-            (Keyed::new(Factor::Transfer(transfer)), pattern.map(Factor::Pattern).map(Keyed::new));
+        let transfer = Keyed::new(Factor::Transfer(transfer));
+        let pattern = pattern.map(Factor::Pattern).map(Keyed::new);
         let digest = Digest::of(&(transfer.digest, pattern.as_ref().map(|pattern| pattern.digest)));
         Self { transfer, pattern, reflections: Arc::new(Keyed { factor: reflections, digest }) }
     }

@@ -74,7 +74,8 @@ impl<'a> Batch<'a> {
     ) -> Self {
         let mut needs = HashMap::new();
         for (number, order) in orders.iter().enumerate() {
-            let (site, reflects) = (study.landscape.site_digest(order.stage), order.stage.reflects());
+            let site = study.landscape.site_digest(order.stage);
+            let reflects = order.stage.reflects();
             for (index, emission) in order.emissions.iter().enumerate() {
                 needs.extend(
                     emission.route.factors_in(reflects).map(|keyed| (key(site, keyed), ((number, index), cost(keyed)))),
@@ -145,10 +146,12 @@ impl<'a> Batch<'a> {
         done: &(dyn Fn(u64) + Sync),
     ) -> Result<BTreeMap<Metric, Array2<f32>>> {
         let Order { stage, emissions } = &self.orders[number];
-        let (site, grid) = (self.study.landscape.site_digest(stage), self.study.grid.part(&self.tiles[tile]));
+        let site = self.study.landscape.site_digest(stage);
+        let grid = self.study.grid.part(&self.tiles[tile]);
         let prepared = self.prepare(stage, site);
         let Prepared { engine, indoors } = &*prepared;
-        let (mut ready, reflects) = (None::<Tile>, stage.reflects());
+        let mut ready = None::<Tile>;
+        let reflects = stage.reflects();
         let mut tallies: BTreeMap<Metric, Tally> =
             metrics(emissions).into_iter().map(|metric| (metric, Tally::new(metric, grid.shape()))).collect();
 
@@ -159,7 +162,8 @@ impl<'a> Batch<'a> {
                 .map(|keyed| (keyed.digest, keyed))
                 .collect();
             let slot = |keyed: &Keyed| Digest::of(&(key(site, keyed), tile));
-            let (mut fields, mut missing) = (HashMap::new(), Vec::new());
+            let mut fields = HashMap::new();
+            let mut missing = Vec::new();
             for keyed in factors.values() {
                 match self.spill_cache.get(slot(keyed))? {
                     Some(field) => drop(fields.insert(keyed.digest, field)),

@@ -32,7 +32,8 @@ impl FastLevels {
     /// The level of some emissions of one metric at each spot; None inside a building. Neighbours should follow one another.
     pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], spots: &[Spot]) -> Vec<Option<Level>> {
         let places = Vec::from_iter(spots.iter().map(|spot| [spot.at.x, spot.at.y, spot.height]));
-        let (places, reflects) = (Digest::of_bytes(bytemuck::cast_slice(&places)), !scene.site.reflectors.is_empty());
+        let places = Digest::of_bytes(bytemuck::cast_slice(&places));
+        let reflects = !scene.site.reflectors.is_empty();
         let slot = |keyed: &Keyed| (key(scene.digest, keyed), places);
         if self.known.values().map(Vec::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();

@@ -126,8 +126,8 @@ impl<'a> ReceiverLevels<'a> {
         if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();
         }
-        let (factors, mut missing) =
-            (HashMap::<_, _>::from_iter(factors.map(|keyed| (key(scene.digest, keyed), keyed))), Vec::new());
+        let factors = HashMap::<_, _>::from_iter(factors.map(|keyed| (key(scene.digest, keyed), keyed)));
+        let mut missing = Vec::new();
         for (key, keyed) in &factors {
             let known = self.known.entry(*key).or_default();
             missing.extend(

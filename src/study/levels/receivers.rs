@@ -104,11 +104,13 @@ pub fn is_on_the_grid(study: &Study, building: &Building) -> bool {
 fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Receiver {
     let total: f64 = boundary.line.lines_iter().map(|segment| length(segment.delta())).sum();
     let step = BOUNDARY_STEP.max(total / MOST_BOUNDARY_SAMPLES);
-    let (mut spots, mut sides) = (Vec::new(), Vec::new());
+    let mut spots = Vec::new();
+    let mut sides = Vec::new();
     for (facing, segments) in by_facing(boundary, sources) {
         let first = spots.len();
         for segment in &segments {
-            let (parts, at) = ((length(segment.delta()) / step).ceil(), |t: f64| segment.start + segment.delta() * t);
+            let parts = (length(segment.delta()) / step).ceil();
+            let at = |t: f64| segment.start + segment.delta() * t;
             let even = (0..=parts as usize).map(|part| part as f64 / parts);
             let feet = sources.iter().map(|&source| (source, foot(*segment, source)));
             let feet = feet.filter(|&(source, t)| length(source - at(t)) < 20.0 * step).map(|(_, t)| t);
@@ -118,7 +120,8 @@ fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Receiver {
         }
         sides.push(Side { facing, segments, spots: first..spots.len() });
     }
-    let (label, background) = (boundary.label.clone(), boundary.background.clone());
+    let label = boundary.label.clone();
+    let background = boundary.background.clone();
     Receiver {
         id: boundary.id.clone(),
         tables: vec![boundary.table.clone()],
@@ -148,7 +151,8 @@ fn by_facing(boundary: &Boundary, sources: &[Coord]) -> BTreeMap<Compass, Vec<Li
 /// Spots in front of each wall and floor, but for those inside a neighbour. None if the building is wholly enclosed.
 fn round(building: &Item<Building>, facade: &Item<Facade>, site: &Site) -> Option<Receiver> {
     let walls: Vec<Line> = building.outline.orient(Direction::Default).lines_iter().collect();
-    let (mut places, mut passed) = (Vec::new(), 0.0);
+    let mut places = Vec::new();
+    let mut passed = 0.0;
     for wall in walls.iter().filter(|wall| wall.start != wall.end) {
         let size = length(wall.delta());
         // The short pieces of a curved or stepped wall share their spots.
@@ -157,7 +161,8 @@ fn round(building: &Item<Building>, facade: &Item<Facade>, site: &Site) -> Optio
             continue;
         }
         passed = 0.0;
-        let (parts, outwards) = ((size / facade.spacing).ceil(), -left_of(wall.delta()) * (facade.offset / size));
+        let parts = (size / facade.spacing).ceil();
+        let outwards = -left_of(wall.delta()) * (facade.offset / size);
         places.extend(
             (0..parts as usize).map(|part| wall.start + wall.delta() * ((part as f64 + 0.5) / parts) + outwards),
         );
@@ -215,7 +220,8 @@ impl Side {
     pub fn closer_to(&self, loudest: Spot, step: f64) -> Vec<Spot> {
         let mut spots = Vec::new();
         for segment in &self.segments {
-            let (middle, stride) = (foot(*segment, loudest.at), step / 5.0 / length(segment.delta()));
+            let middle = foot(*segment, loudest.at);
+            let stride = step / 5.0 / length(segment.delta());
             let near =
                 (-4..=4).map(|n| segment.start + segment.delta() * (middle + stride * f64::from(n)).clamp(0.0, 1.0));
             spots.extend(near.filter(|&at| length(at - loudest.at) < step).map(|at| Spot { at, ..loudest }));

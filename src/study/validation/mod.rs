@@ -106,7 +106,8 @@ fn open_field() -> Site {
 
 /// The same with some barriers on it.
 fn field_with(barriers: &[Barrier], side_paths: bool) -> Site {
-    let (terrain, id) = (Arc::new(Terrain::default()), "wall".into());
+    let terrain = Arc::new(Terrain::default());
+    let id = "wall".into();
     let obstacles =
         Obstacles::new(&terrain, barriers.iter().map(|barrier| (&id, barrier)), std::iter::empty(), side_paths);
     Site::new(terrain, Cover::new(GroundClass::Paved.into(), &[]), obstacles, None, 25.0, side_paths)

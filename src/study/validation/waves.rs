@@ -33,7 +33,8 @@ struct Case {
 impl Case {
     fn our_loss(&self, side_paths: bool) -> f64 {
         let line = LineString::from(vec![(0.0, -self.length / 2.0), (0.0, self.length / 2.0)]).into();
-        let (top, absorption) = (Top::Heights(vec![self.height]), Some(Absorption([0.0; OCTAVES])));
+        let top = Top::Heights(vec![self.height]);
+        let absorption = Some(Absorption([0.0; OCTAVES]));
         let site = field_with(&[Barrier { line, top, transmission_loss_db: None, absorption }], side_paths);
         let source = Spot { at: Coord { x: self.source_e, y: self.source_n }, height: SOURCE_HEIGHT };
         let receiver = Spot { at: Coord { x: self.receiver_e, y: self.receiver_n }, height: self.receiver_height };

@@ -94,7 +94,8 @@ pub fn sheet_piling() -> Topic {
     let source = Factor::Transfer(Transfer::new(Shape::Point(spot(0.0, 0.0)), PropagationModel::WORKS));
     let [near, far] = [1.0, ratio(FALL_WITHOUT_GROUND).sqrt()]
         .map(|times| source.at(&open_field(), spot(BOUNDARY * times, 0.0), None));
-    let (boundary, house) = (PREDICTED_AT_THE_BOUNDARY, PREDICTED_AT_THE_BOUNDARY + decibels(far / near));
+    let boundary = PREDICTED_AT_THE_BOUNDARY;
+    let house = PREDICTED_AT_THE_BOUNDARY + decibels(far / near);
     let figure = |(metric, [at_the_boundary, at_the_house], step): (&str, [f64; 2], f64)| {
         [
             (say!("piling-boundary", metric), at_the_boundary, boundary + step),
@@ -124,7 +125,8 @@ pub fn tunnel_models() -> Topic {
             .flat_map(|depth| [0.02, 0.05, 0.1, 0.2, 0.4, 0.8].map(|walls| difference(walls, depth)))
             .fold(0.0, f64::max)
     };
-    let (round, images) = (PI * 25.0 / 2.0, [Model::Images, Model::DiffusionExact]);
+    let round = PI * 25.0 / 2.0;
+    let images = [Model::Images, Model::DiffusionExact];
     let rectangle = Outline::Rectangle { width: 8.5, height: 4.6 };
     let approximation = greatest(round, Outline::HalfRound, [Model::Diffusion, Model::DiffusionExact]);
     Topic {

@@ -89,7 +89,9 @@ impl<'a> Search<'a> {
     /// Looks from now on only at what may come within `margin` of a line, but for the obstacles in `own`.
     #[inline(always)]
     pub fn keep_near<S: Simd>(&mut self, simd: S, (line, margin): (Line, f32), own: &[usize]) {
-        let (Bundles { all, circles }, near, size) = (self.bundles, &mut self.near, length(line.delta()).max(1e-9));
+        let Bundles { all, circles } = self.bundles;
+        let near = &mut self.near;
+        let size = length(line.delta()).max(1e-9);
         near.rows.clear();
         near.bundles.clear();
         near.origin = line.start;
@@ -153,7 +155,9 @@ impl<'a> Search<'a> {
 
     #[inline(always)]
     fn farthest_push<S: Simd>(&self, simd: S, hull: &LateralHull, leg: &Stretch) -> Option<(&'a Span, Coord)> {
-        let (near, mut farthest, mut corner) = (&self.near, 0.0, None);
+        let near = &self.near;
+        let mut farthest = 0.0;
+        let mut corner = None;
         for (rows, bundles) in near.rows.chunks(LANES).zip(near.bundles.chunks(LANES * LANES)) {
             let mut met = 0;
             for (row, circles) in rows.iter().enumerate() {
@@ -166,7 +170,8 @@ impl<'a> Search<'a> {
                     if let Some((depth, to)) = hull.push(leg, &bundle.walls[lane])
                         && depth > farthest
                     {
-                        (farthest, corner) = (depth, Some((&bundle.walls[lane], to)));
+                        farthest = depth;
+                        corner = Some((&bundle.walls[lane], to));
                     }
                 }
             }
@@ -193,12 +198,16 @@ impl Bundle {
 impl Circles {
     #[inline(always)]
     fn push(&mut self, number: usize, bundle: &Bundle) {
-        let (row, lane, at) = (self.bundles.len() / LANES, self.bundles.len() % LANES, bundle.centre - self.origin);
+        let row = self.bundles.len() / LANES;
+        let lane = self.bundles.len() % LANES;
+        let at = bundle.centre - self.origin;
         if lane == 0 {
             self.rows.push([[0.0; LANES], [0.0; LANES], [f32::MIN; LANES]]);
         }
         let [x, y, radius] = &mut self.rows[row];
-        (x[lane], y[lane], radius[lane]) = (at.x as f32, at.y as f32, bundle.radius);
+        x[lane] = at.x as f32;
+        y[lane] = at.y as f32;
+        radius[lane] = bundle.radius;
         self.bundles.push(number);
     }
 }
@@ -230,10 +239,11 @@ pub fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
 #[inline(always)]
 fn clears<S: Simd>(simd: S, patches: &Patches, plane: &Plane, hull: &LateralHull) -> bool {
     for leg in hull.legs() {
-        let (from, to, start) =
-            (patches.grid.index(leg.start), patches.grid.index(leg.end), plane.elevation(leg.start));
-        let ([rows, columns], climb) =
-            ([to.0 - from.0, to.1 - from.1].map(|cells| cells as f32), (plane.elevation(leg.end) - start) as f32);
+        let from = patches.grid.index(leg.start);
+        let to = patches.grid.index(leg.end);
+        let start = plane.elevation(leg.start);
+        let [rows, columns] = [to.0 - from.0, to.1 - from.1].map(|cells| cells as f32);
+        let climb = (plane.elevation(leg.end) - start) as f32;
         let batches = rows.abs().max(columns.abs()) as usize / LANES + 1;
         for batch in 0..batches {
             // Each batch is spread over the whole leg, so that the first mostly finds what there is.

@@ -84,8 +84,9 @@ struct GroundTerms<S: Simd> {
 
 #[inline(always)]
 pub fn attenuation<S: Simd>(simd: S, sector: &Sector, iso: Iso, packets: &[&Packet]) -> Vec<Estimate> {
-    let (standard, mut batch, mut search) =
-        (IsoAttenuation::new(sector, iso), Batch::new(simd), Search::new(sector.tile.tables.bundles(sector.tile.site)));
+    let standard = IsoAttenuation::new(sector, iso);
+    let mut batch = Batch::new(simd);
+    let mut search = Search::new(sector.tile.tables.bundles(sector.tile.site));
     batch.tops = Some(Tops::new(simd));
     let mut estimates = Vec::with_capacity(packets.len());
     for packet in packets {
@@ -115,8 +116,11 @@ impl<'a> IsoAttenuation<'a> {
 
     #[inline(always)]
     fn estimate<S: Simd>(&self, paths: &Paths<S>, batch: &mut Batch<S>, search: &mut Search) -> Estimate {
-        let (sight, probe, frustum) = (&paths.sight, self.sector.probe, paths.frustum());
-        let (zero, outdoors) = (splat(sight.run.simd, 0.0), paths.packet.outdoors(sight.run.simd));
+        let sight = &paths.sight;
+        let probe = self.sector.probe;
+        let frustum = paths.frustum();
+        let zero = splat(sight.run.simd, 0.0);
+        let outdoors = paths.packet.outdoors(sight.run.simd);
         let mut fold = None;
         if let Some(reflector) = self.sector.view.reflector {
             let own = fold.insert(self.fold(paths, reflector));
@@ -168,11 +172,13 @@ impl<'a> IsoAttenuation<'a> {
         (over_top, sides): (&PathOverTop<S>, Option<SideDiffraction<S>>),
         longest: Lanes<S>,
     ) -> [Lanes<S>; 2] {
-        let (sight, zero) = (&paths.sight, splat(longest.simd, 0.0));
-        let (distance, is_screened) =
-            (sight.length.max(LEAST_DISTANCE as f32), over_top.path_difference.simd_gt(-ENDLESS).any_true());
+        let sight = &paths.sight;
+        let zero = splat(longest.simd, 0.0);
+        let distance = sight.length.max(LEAST_DISTANCE as f32);
+        let is_screened = over_top.path_difference.simd_gt(-ENDLESS).any_true();
         let least = left_after(over_top.several * (CAPS_DB[1] - CAPS_DB[0]) as f32 + CAPS_DB[0] as f32);
-        let (mut screened, mut open) = (zero, zero);
+        let mut screened = zero;
+        let mut open = zero;
         for band in &self.bands {
             let attenuation = band.ground(ground);
             let arriving = longest
@@ -187,9 +193,11 @@ impl<'a> IsoAttenuation<'a> {
                 passing += band.passing(left[0], left[1], zero + 1.0) + band.passing(right[0], right[1], zero + 1.0);
                 passing = width.simd_gt(band.wavelength).select(passing, zero + 1.0);
             }
-            (screened, open) = (screened + arriving * passing.min(1.0), open + arriving);
+            screened = screened + arriving * passing.min(1.0);
+            open = open + arriving;
         }
-        let ((source, receiver), run_squared) = (sight.heights, sight.run * sight.run);
+        let (source, receiver) = sight.heights;
+        let run_squared = sight.run * sight.run;
         let weather = (sight.run.recip() * (-10.0 * (source + receiver)) + 1.0).max(0.0) * self.iso.c0_db as f32;
         let mut gain = left_after(weather) / (distance * distance);
         if self.iso.ground == GroundMethod::Alternative {
@@ -200,7 +208,8 @@ impl<'a> IsoAttenuation<'a> {
 
     #[inline(always)]
     fn ground<S: Simd>(&self, paths: &Paths<S>, frustum: Option<Frustum>, depth: Lanes<S>) -> GroundTerms<S> {
-        let (sight, zero) = (&paths.sight, splat(depth.simd, 0.0));
+        let sight = &paths.sight;
+        let zero = splat(depth.simd, 0.0);
         let (source, receiver) = sight.heights;
         if self.iso.ground == GroundMethod::Alternative {
             let per_distance = sight.length.max(LEAST_DISTANCE as f32).recip();
@@ -210,9 +219,10 @@ impl<'a> IsoAttenuation<'a> {
         }
         let [first, last] =
             [source, receiver].map(|height| (REGION_PER_HEIGHT as f32 * height).max(SHORTEST_REGION as f32));
-        let (first, last) = ((sight.run.recip() * first).min(1.0), (sight.run.recip() * last).min(1.0));
-        let (q, sums) =
-            ((-first - last + 1.0).max(0.0), paths.factors_up_to(frustum, [first, -last + 1.0, zero + 1.0]));
+        let first = (sight.run.recip() * first).min(1.0);
+        let last = (sight.run.recip() * last).min(1.0);
+        let q = (-first - last + 1.0).max(0.0);
+        let sums = paths.factors_up_to(frustum, [first, -last + 1.0, zero + 1.0]);
         let powers = [sight.run * POROUS_RATES[0] as f32, sight.run * sight.run * POROUS_RATES[1] as f32];
         GroundTerms {
             plain: q * -3.0 - 3.0,
@@ -230,7 +240,9 @@ impl<'a> IsoAttenuation<'a> {
         wanted: Mask<S>,
         search: &mut Search,
     ) -> SideDiffraction<S> {
-        let (Sector { tile, view, .. }, sight, zero) = (self.sector, &paths.sight, splat(over_top.between.simd, 0.0));
+        let Sector { tile, view, .. } = self.sector;
+        let sight = &paths.sight;
+        let zero = splat(over_top.between.simd, 0.0);
         let widest = wanted.select(over_top.clearance * sight.run / sight.length * WIDEST as f32, zero);
         let corridor = (Line::new(view.origin, paths.packet.middle), widest.reduce_max() + tile.packets.radius as f32);
         search.keep_near(zero.simd, corridor, view.own);
@@ -246,7 +258,8 @@ impl<'a> IsoAttenuation<'a> {
             let (rounds, width) = search.rounds(zero.simd, plane, widest[lane].into(), paths.patches());
             for (side, round) in sides.0.iter_mut().zip(rounds) {
                 if let Some(round) = round {
-                    (side[0][lane], side[1][lane]) = (round.path_difference as f32, round.between as f32);
+                    side[0][lane] = round.path_difference as f32;
+                    side[1][lane] = round.between as f32;
                 }
             }
             sides.1[lane] = width as f32;
@@ -256,10 +269,14 @@ impl<'a> IsoAttenuation<'a> {
 
     #[inline(always)]
     fn fold<S: Simd>(&self, paths: &Paths<S>, reflector: &Reflector) -> Fold<S> {
-        let (view, sight, zero) = (&self.sector.view, &paths.sight, splat(paths.sight.run.simd, 0.0));
+        let view = &self.sector.view;
+        let sight = &paths.sight;
+        let zero = splat(paths.sight.run.simd, 0.0);
         let [x, y, length] = [reflector.along.x, reflector.along.y, reflector.length].map(|value| value as f32);
-        let (behind, across) = (-reflector.before(view.origin) as f32, sight.east * y - sight.north * x);
-        let (is_in_front, t) = (across.simd_gt(behind), (across.max(1e-6).recip() * behind).min(1.0));
+        let behind = -reflector.before(view.origin) as f32;
+        let across = sight.east * y - sight.north * x;
+        let is_in_front = across.simd_gt(behind);
+        let t = (across.max(1e-6).recip() * behind).min(1.0);
         let along = (sight.east * x + sight.north * y) * t + reflector.beside(view.origin) as f32;
         let top = sight.clearance(t, top(reflector, along.max(0.0).min(length), view.datum));
         let foot = sight.clearance(
@@ -294,18 +311,25 @@ impl<'a> IsoAttenuation<'a> {
 /// Adds the walls that some paths cross to their tops.
 #[inline(always)]
 fn walls<S: Simd>(paths: &Paths<S>, frustum: Option<Frustum>, tops: &mut Tops<S>) -> Walls<S> {
-    let (sight, never) = (&paths.sight, Mask::splat(paths.sight.run.simd, false));
+    let sight = &paths.sight;
+    let never = Mask::splat(paths.sight.run.simd, false);
     let mut found = Walls { nearest: splat(sight.run.simd, -ENDLESS), has_edge: never, is_shaded: never };
     let Some(frustum) = frustum else { return found };
     // An obstacle shades all of the piece unless one of its shadow's edges falls on it.
-    let (mut walls, mut obstacle, mut shades, mut has_edge) = (paths.walls(frustum), usize::MAX, never, never);
+    let mut walls = paths.walls(frustum);
+    let mut obstacle = usize::MAX;
+    let mut shades = never;
+    let mut has_edge = never;
     while let Some(wall) = walls.next() {
         if wall.label.obstacle != obstacle {
             found.is_shaded |= shades & !has_edge;
-            (obstacle, shades, has_edge) = (wall.label.obstacle, never, never);
+            obstacle = wall.label.obstacle;
+            shades = never;
+            has_edge = never;
         }
         let stands = wall.clearance.simd_gt(iso::LEAST_CLEARANCE as f32);
-        (shades, has_edge) = (shades | (wall.crosses & stands), has_edge | wall.has_edge);
+        shades = shades | (wall.crosses & stands);
+        has_edge = has_edge | wall.has_edge;
         found.has_edge |= wall.has_edge & stands;
         tops.add(wall.crosses, wall.t, wall.clearance, true);
         if (wall.crosses & !stands).any_true() {

@@ -68,7 +68,8 @@ impl<S: Simd> Tops<S> {
     /// Goes from edge to edge, each time to the top that stands highest. `cell` is the terrain's.
     #[inline(always)]
     pub fn pull(&mut self, sight: &Sight<S>, cell: f32, fold: Lanes<S>) -> PathOverTop<S> {
-        let (zero, never) = (splat(fold.simd, 0.0), Mask::splat(fold.simd, false));
+        let zero = splat(fold.simd, 0.0);
+        let never = Mask::splat(fold.simd, false);
         let mut over_top = PathOverTop {
             is_bent: never,
             meets_terrain: never,
@@ -81,31 +82,45 @@ impl<S: Simd> Tops<S> {
         if self.all.is_empty() {
             return over_top;
         }
-        let (mut at, mut slope, mut going, mut gap) = ([zero; 2], zero, !never, zero);
-        let ([mut first, mut last], mut origin, mut walls, mut moments) = ([zero; 2], zero, zero, [zero; 3]);
+        let mut at = [zero; 2];
+        let mut slope = zero;
+        let mut going = !never;
+        let mut gap = zero;
+        let [mut first, mut last] = [zero; 2];
+        let mut origin = zero;
+        let mut walls = zero;
+        let mut moments = [zero; 3];
         let mut is_first = true;
         while going.any_true() {
             let (steepest, next) = self.next(at, going.select(gap, zero + 2.0));
-            let (goes_on, step) = (going & next[0].simd_lt(1.0), [next[0] - at[0], next[1] - at[1]]);
+            let goes_on = going & next[0].simd_lt(1.0);
+            let step = [next[0] - at[0], next[1] - at[1]];
             let [length, excess] = sight.leg(step[0], step[1]);
             over_top.path_difference += going.select(excess, zero);
             over_top.at_the_fold =
                 (going & fold.simd_ge(at[0])).select(at[1] + steepest * (fold - at[0]), over_top.at_the_fold);
             last = going.select(length, last);
             if is_first {
-                (first, origin, over_top.is_bent) = (length, next[0], goes_on);
+                first = length;
+                origin = next[0];
+                over_top.is_bent = goes_on;
             } else {
-                let (bend, x) = (going.select(slope - steepest, zero), at[0] - origin);
+                let bend = going.select(slope - steepest, zero);
+                let x = at[0] - origin;
                 moments = [moments[0] + bend, moments[1] + bend * x, moments[2] + bend * x * x];
                 over_top.between += goes_on.select(length, zero);
             }
             walls += goes_on.select(next[2], zero);
             over_top.meets_terrain |= goes_on & next[2].simd_eq(0.0);
             over_top.clearance = over_top.clearance.max(goes_on.select(next[1], zero));
-            (at, slope, going, is_first) = ([next[0], next[1]], steepest, goes_on, false);
+            at = [next[0], next[1]];
+            slope = steepest;
+            going = goes_on;
+            is_first = false;
             gap = sight.run.recip() * LEAST_GAP as f32;
         }
-        let (total, ramp) = (moments[0].max(1e-12), ((CREST_CELLS[1] - CREST_CELLS[0]) as f32 * cell).max(1e-9));
+        let total = moments[0].max(1e-12);
+        let ramp = ((CREST_CELLS[1] - CREST_CELLS[0]) as f32 * cell).max(1e-9);
         let mean = moments[1] / total;
         let width = (moments[2] / total - mean * mean).max(0.0).sqrt() * sight.run * 2.0;
         over_top.several =
@@ -119,7 +134,9 @@ impl<S: Simd> Tops<S> {
     #[inline(always)]
     fn next(&mut self, at: [Lanes<S>; 2], gap: Lanes<S>) -> (Lanes<S>, [Lanes<S>; 3]) {
         let zero = splat(gap.simd, 0.0);
-        let (mut steepest, mut next, mut kept) = (-at[1] / (-at[0] + 1.0), [zero + 1.0, zero, zero], 0);
+        let mut steepest = -at[1] / (-at[0] + 1.0);
+        let mut next = [zero + 1.0, zero, zero];
+        let mut kept = 0;
         let to_the_receiver = steepest;
         for index in 0..self.all.len() {
             let top = self.all[index];

@@ -54,13 +54,16 @@ impl Corners {
         for &(leg, wall) in near.iter().filter(|_| fringe > 0.0) {
             let eye = leg.unfold(view.origin);
             for corner in screens.corners(&view.site.obstacles, view.scope(leg), wall, eye).into_iter().flatten() {
-                let (way, at) = (screens.nodes[corner.node].at - eye, leg.unfold(screens.nodes[corner.node].at));
+                let way = screens.nodes[corner.node].at - eye;
+                let at = leg.unfold(screens.nodes[corner.node].at);
                 let cosine = widening(fringe, length(way)).max(0.01);
                 let aside = left_of(way) * (1.0 - cosine * cosine).sqrt();
                 let end = |is_lit: bool, aside: Coord| eye + if is_lit { way * cosine + aside } else { way };
                 let fan = leg.unfold_line(Line::new(end(corner.shades[0], -aside), end(corner.shades[1], aside)));
-                let (at, top) = (at - view.origin, (corner.top - view.datum) as f32);
-                let (label, at) = (Label::new(view, leg, wall), [at.x as f32, at.y as f32]);
+                let at = at - view.origin;
+                let top = (corner.top - view.datum) as f32;
+                let label = Label::new(view, leg, wall);
+                let at = [at.x as f32, at.y as f32];
                 all.push((fan, Corner { label, node: corner.node, at, top, shades: corner.shades }));
             }
         }
@@ -84,7 +87,8 @@ impl Corners {
 impl<S: Simd> Misses<'_, S> {
     #[inline(always)]
     pub fn next(&mut self) -> Option<Miss<S>> {
-        let (sight, simd) = (self.sight, self.sight.run.simd);
+        let sight = self.sight;
+        let simd = self.sight.run.simd;
         loop {
             let &(_, Corner { label, node, at, top, shades }) = self.picker.next(simd)?;
             let [path_difference, t, left] = sight.detour(splat(simd, at[0]), splat(simd, at[1]));

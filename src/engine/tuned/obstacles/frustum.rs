@@ -23,7 +23,8 @@ impl Frustum {
     pub fn holding(targets: impl Iterator<Item = Coord> + Clone, radius: f64, margin: f64) -> Self {
         let sum = targets.clone().fold(Coord::zero(), |sum, target| sum + target);
         let axis = sum / length(sum).max(1e-9);
-        let (mut flare, mut reach) = (0f64, 0f64);
+        let mut flare = 0f64;
+        let mut reach = 0f64;
         for target in targets {
             let along = dot(axis, target);
             if along < 2.0 * radius {
@@ -49,15 +50,19 @@ impl Frustum {
     /// Whether a disc about a place, which counts from the source, may meet it.
     #[inline(always)]
     pub fn may_meet(&self, place: Coord, radius: f64) -> bool {
-        let (x, y, room) = (place.x as f32, place.y as f32, self.margin + radius as f32 * (1.0 + self.flare));
-        let (along, aside) = (x * self.axis[0] + y * self.axis[1], y * self.axis[0] - x * self.axis[1]);
+        let x = place.x as f32;
+        let y = place.y as f32;
+        let room = self.margin + radius as f32 * (1.0 + self.flare);
+        let along = x * self.axis[0] + y * self.axis[1];
+        let aside = y * self.axis[0] - x * self.axis[1];
         (aside.abs() - along * self.flare).max(along - self.reach).max(-along) <= room
     }
 
     /// How far a point lies beyond the left, right, far and near side.
     #[inline(always)]
     fn beyond<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> [Lanes<S>; 4] {
-        let (along, aside) = (x * self.axis[0] + y * self.axis[1], y * self.axis[0] - x * self.axis[1]);
+        let along = x * self.axis[0] + y * self.axis[1];
+        let aside = y * self.axis[0] - x * self.axis[1];
         let width = along * self.flare;
         [aside - width, -aside - width, along - self.reach, -along]
     }
@@ -84,7 +89,8 @@ impl<T: Copy> Segments<T> {
             ([a.x, a.y, b.x, b.y].map(|x| x as f32), value)
         };
         let all = Self::new(segments.map(from_source).collect());
-        let (mut picked, mut kept) = (all.picker(frustum), Vec::new());
+        let mut picked = all.picker(frustum);
+        let mut kept = Vec::new();
         while let Some(segment) = picked.next(simd) {
             kept.push(*segment);
         }

@@ -49,12 +49,14 @@ pub struct Seen<'a> {
 
 impl Groups {
     pub fn new(site: &Site) -> Self {
-        let (walls, mut hashes) = (site.obstacles.walls(), Vec::<SectorHash>::new());
+        let walls = site.obstacles.walls();
+        let mut hashes = Vec::<SectorHash>::new();
         let numbers = Vec::from_iter(
             walls.iter().map(|wall| site.screens.as_ref().map_or(wall.obstacle, |screens| screens.screen_of(wall))),
         );
         for (wall, &number) in walls.iter().zip(&numbers) {
-            let (obstacle, Wall { top_edge, before, .. }) = (site.obstacles.get(wall.obstacle), wall);
+            let obstacle = site.obstacles.get(wall.obstacle);
+            let Wall { top_edge, before, .. } = wall;
             let flags =
                 [top_edge.follows_ground, wall.is_last, wall.is_a_bridge, obstacle.body.is_some()].map(f64::from);
             let places = [top_edge.line.start, top_edge.line.end, *before].map(|at| [at.x, at.y]);
@@ -70,7 +72,8 @@ impl Groups {
 
 impl<'a> Influence<'a> {
     pub fn new(groups: &'a Groups, site: &Site, transfer: &Transfer) -> Self {
-        let (middle, hull) = (transfer.shape.centre(), MultiPoint::from(transfer.shape.surroundings()).convex_hull());
+        let middle = transfer.shape.centre();
+        let hull = MultiPoint::from(transfer.shape.surroundings()).convex_hull();
         let fringe = transfer.model.screens(site).map_or(0.0, |_| fringe(transfer.model.curve));
         let radius = hull.coords_iter().map(|at| length(at - middle)).fold(ROOM, f64::max);
         let mut reaches = vec![(0, f64::INFINITY); groups.hashes.len()];
@@ -131,7 +134,8 @@ fn spanned(mut side_paths: impl Iterator<Item = Coord>, margin: f64) -> Directio
     });
     let [from, to] = [right.1, left.1].map(|way| cross(first, way).atan2(dot(first, way)));
     let bit = |angle: f64| ((first.y.atan2(first.x) + angle) / TAU * f64::from(Directions::BITS)).floor() as i32;
-    let (start, count) = (bit(from - margin), (bit(to + margin) - bit(from - margin) + 1) as u32);
+    let start = bit(from - margin);
+    let count = (bit(to + margin) - bit(from - margin) + 1) as u32;
     if to - from >= PI || count >= Directions::BITS {
         return !0;
     }

@@ -71,11 +71,15 @@ impl Outlines {
         }
         let origin = screens.nodes[first].at;
         let local = |at: Coord| [(at.x - origin.x) as f32, (at.y - origin.y) as f32];
-        let (mut reached, mut whole) = (vec![(first, 0)], Graph { joints: Vec::new(), rings: Vec::new() });
-        let (mut tops, mut highest, mut step) = (Vec::new(), f64::MIN, f32::MAX);
+        let mut reached = vec![(first, 0)];
+        let mut whole = Graph { joints: Vec::new(), rings: Vec::new() };
+        let mut tops = Vec::new();
+        let mut highest = f64::MIN;
+        let mut step = f32::MAX;
         self.places.insert(first, (self.all.len(), 0));
         while let Some(&(number, parent)) = reached.get(whole.joints.len()) {
-            let (node, place) = (&screens.nodes[number], whole.joints.len());
+            let node = &screens.nodes[number];
+            let place = whole.joints.len();
             let arms = || node.arms.iter().filter(|arm| scope.admits(arm));
             whole.joints.push(Joint { at: local(node.at), parent, kind: kind(screens, scope, node) });
             tops.push((node.at, arms().map(|arm| arm.tops[0]).fold(f64::MAX, f64::min)));

@@ -42,7 +42,8 @@ impl<'a> View<'a> {
         for leg in Leg::all(self.reflector) {
             let extent = leg.unfold_extent(grown(self.extent, margin));
             let is_wanted = |bounds: Rect| {
-                let (middle, radius) = (bounds.center(), length(bounds.max() - bounds.min()) / 2.0);
+                let middle = bounds.center();
+                let radius = length(bounds.max() - bounds.min()) / 2.0;
                 extent.intersects(&bounds)
                     && self.reflector.is_none_or(|reflector| reflector.before(middle) > -radius)
                     && self.frustum.may_meet(leg.unfold(middle) - self.origin, radius + margin)

@@ -69,9 +69,11 @@ impl Walls {
     pub fn new<S: Simd>(simd: S, view: &View, near: &[(Leg, &obstacles::Wall)]) -> Self {
         let walls = near.iter().filter_map(|&(leg, wall)| {
             let (line, fractions) = leg.part(wall.line).filter(|_| leg.may_cross(wall.line))?;
-            let (before, follows_ground) = (leg.unfold(wall.before) - view.origin, wall.follows_ground);
+            let before = leg.unfold(wall.before) - view.origin;
+            let follows_ground = wall.follows_ground;
             let datum = if follows_ground { 0.0 } else { view.datum };
-            let (before, tops) = ([before.x, before.y], between(wall.tops, fractions).map(|top| (top - datum) as f32));
+            let before = [before.x, before.y];
+            let tops = between(wall.tops, fractions).map(|top| (top - datum) as f32);
             let label = Label::new(view, leg, wall);
             Some((line, Wall { label, before: before.map(|x| x as f32), is_last: wall.is_last, tops, follows_ground }))
         });
@@ -111,8 +113,10 @@ impl Walls {
 impl<S: Simd> Meetings<'_, S> {
     #[inline(always)]
     pub fn next(&mut self) -> Option<Meeting<S>> {
-        let (sight, simd) = (self.sight, self.sight.run.simd);
-        let (zero, never) = (splat(simd, 0.0), Mask::splat(simd, false));
+        let sight = self.sight;
+        let simd = self.sight.run.simd;
+        let zero = splat(simd, 0.0);
+        let never = Mask::splat(simd, false);
         loop {
             let &(ends, wall) = self.picker.next(simd)?;
             let [side_a, side_b, t] = cut(sight.east, sight.north, ends);

@@ -60,7 +60,8 @@ impl GroundTables {
             for (node, critical) in nodes.iter_mut().zip(gather_records(&class.criticals, square)) {
                 *node *= (doublings - critical).max(0.0);
             }
-            let (low, high) = (nodes[0] + (nodes[1] - nodes[0]) * across, nodes[2] + (nodes[3] - nodes[2]) * across);
+            let low = nodes[0] + (nodes[1] - nodes[0]) * across;
+            let high = nodes[2] + (nodes[3] - nodes[2]) * across;
             sum += (low + (high - low) * down) * shares[class.ground as usize];
         }
         sum
@@ -76,7 +77,8 @@ pub fn shares<S: Simd>(
     frustum: Frustum,
 ) -> [Lanes<S>; 4] {
     let zero = splat(sight.run.simd, 0.0);
-    let (mut shares, mut picker) = ([zero; 4], borders.picker(frustum.endless()));
+    let mut shares = [zero; 4];
+    let mut picker = borders.picker(frustum.endless());
     while let Some(&(ends, Surface { class, .. })) = picker.next(zero.simd) {
         let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
         let crosses = side_a.simd_gt(0.0) ^ side_b.simd_gt(0.0);
@@ -94,7 +96,8 @@ pub fn factors_up_to<S: Simd>(
     borders: Option<(&Segments<Surface>, Frustum)>,
     ends: [Lanes<S>; 3],
 ) -> [Lanes<S>; 3] {
-    let (usual, zero) = (default.factor() as f32, splat(sight.run.simd, 0.0));
+    let usual = default.factor() as f32;
+    let zero = splat(sight.run.simd, 0.0);
     let mut sums = [ends[0] * usual, ends[1] * usual, ends[2] * usual];
     let Some((borders, frustum)) = borders else { return sums };
     let mut picker = borders.picker(frustum.endless());

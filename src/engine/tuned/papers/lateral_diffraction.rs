@@ -85,7 +85,8 @@ impl<'a> SectorScreens<'a> {
             changed.extend(walls.filter(|wall| wall.obstacle == own).map(|wall| screens.screen_of(wall)));
         }
         changed.dedup();
-        let (mut own, scope) = (Outlines::default(), view.scope(view.reflector.map_or(Leg::Direct, Leg::Reflected)));
+        let mut own = Outlines::default();
+        let scope = view.scope(view.reflector.map_or(Leg::Direct, Leg::Reflected));
         for label in walls.labels().chain(corners.labels()).filter(|_| !changed.is_empty()) {
             for number in screens.ends[label.number] {
                 let node = &screens.nodes[number];
@@ -134,7 +135,8 @@ impl<S: Simd> LateralDiffraction<S> {
         self.known.clear();
         // One that may hide the reflector comes at once. Of the others, what stands nearest to either end takes most, and
         // the corners least.
-        let (mut are_all_met, mut turn) = (false, 0);
+        let mut are_all_met = false;
+        let mut turn = 0;
         while screening.open().any_true() {
             let hit = if !are_all_met {
                 let Some(Meeting { label, crosses, has_edge, t, clearance }) = walls.next() else {
@@ -182,7 +184,9 @@ impl<S: Simd> LateralDiffraction<S> {
 
     #[inline(always)]
     fn attenuation(&mut self, at: &Passage<S>, hit: Hit<S>, screening: &mut Screening<S>) {
-        let (curve, sight, zero) = (at.curve, at.sight, splat(hit.t.simd, 0.0));
+        let curve = at.curve;
+        let sight = at.sight;
+        let zero = splat(hit.t.simd, 0.0);
         let mut may_gain = screening.may_gain(curve, sight, hit.t, hit.clearance);
         // A screen that is only missed takes no more than a grazing edge.
         if hit.miss.is_some() && !self.crossed.contains(&hit.label.screen) {
@@ -194,7 +198,8 @@ impl<S: Simd> LateralDiffraction<S> {
         }
         let crossing =
             left_after(curve.insertion_loss(sight, hit.t, hit.clearance)) * (1.0 - hit.label.leak) + hit.label.leak;
-        let (mut most, mut fringe) = (loss_to(crossing), zero);
+        let mut most = loss_to(crossing);
+        let mut fringe = zero;
         screening.most = screening.most.max(hit.has_edge.select(most, zero));
         if let Some((_, path_difference, _)) = hit.miss {
             fringe = curve.attenuation(-path_difference);
@@ -234,7 +239,8 @@ impl<S: Simd> LateralDiffraction<S> {
 
     #[inline(always)]
     fn add(&self, hit: &Hit<S>, [loss, rise, felt]: [Lanes<S>; 3], screening: &mut Screening<S>) {
-        let (zero, mut is_whole) = (splat(loss.simd, 0.0), hit.paths);
+        let zero = splat(loss.simd, 0.0);
+        let mut is_whole = hit.paths;
         for (screen, has_edge) in &self.edged {
             if *screen == hit.label.screen {
                 is_whole &= !*has_edge;
@@ -284,10 +290,12 @@ impl<'a, S: Simd> Passage<'a, S> {
         [left, right]: [Lanes<S>; 2],
         steps: Option<Steps<S>>,
     ) -> [Lanes<S>; 3] {
-        let (mut open, mut weight) = (splat(left.simd, 0.0), splat(left.simd, 1.0));
+        let mut open = splat(left.simd, 0.0);
+        let mut weight = splat(left.simd, 1.0);
         if let Some((_, path_difference, on_the_left)) = hit.miss {
             let fade = self.curve.attenuation(-path_difference) * (GRAZING_DB as f32).recip();
-            (open, weight) = (-path_difference, on_the_left.select(left, right).simd_eq(OPEN).select(weight, fade));
+            open = -path_difference;
+            weight = on_the_left.select(left, right).simd_eq(OPEN).select(weight, fade);
         }
         let mut shares = [self.share(left, open), self.share(right, open)];
         if let Some(steps) = steps {
@@ -299,7 +307,8 @@ impl<'a, S: Simd> Passage<'a, S> {
             }
         }
         let round = (shares[0] + shares[1]).min(1.0);
-        let (rest, arriving) = (-round + 1.0, round + (-round + 1.0) * crossing);
+        let rest = -round + 1.0;
+        let arriving = round + (-round + 1.0) * crossing;
         let rise = hit.clearance * weight * rest;
         [loss_to(arriving) * weight, rise, rise * rest * crossing / arriving]
     }
@@ -313,15 +322,19 @@ impl<'a, S: Simd> Passage<'a, S> {
     /// What a hit takes by the ways that the exact method finds.
     #[inline(always)]
     fn settled(&self, hit: &Hit<S>, crossing: Lanes<S>) -> [Lanes<S>; 3] {
-        let (frame, datum, paths) = (self.frame(hit), self.view.datum, hit.paths.to_bitmask());
+        let frame = self.frame(hit);
+        let datum = self.view.datum;
+        let paths = hit.paths.to_bitmask();
         let start = hit.miss.map_or(Start::Wall(hit.label.number), |miss| Start::Node(miss.0));
-        let (tops, mut found) = (self.sight.climb * hit.t + hit.clearance, [splat(hit.t.simd, CLOSED); 2]);
+        let tops = self.sight.climb * hit.t + hit.clearance;
+        let mut found = [splat(hit.t.simd, CLOSED); 2];
         let mut steps = [[found[0], hit.clearance]; 2];
         for lane in (0..LANES).filter(|lane| paths >> lane & 1 == 1) {
             let way = Coord { x: f64::from(frame.east[lane]), y: f64::from(frame.north[lane]) };
             let sight = SightLine::new(way.x.hypot(way.y), datum, datum + f64::from(self.sight.climb[lane]));
             let frame = side_paths::Frame::new(Line::new(frame.origin, frame.origin + way), sight);
-            let (scope, top) = (self.view.scope(self.leg(hit)), datum + f64::from(tops[lane]));
+            let scope = self.view.scope(self.leg(hit));
+            let top = datum + f64::from(tops[lane]);
             let exact = side_paths::side_paths(self.sides.screens, scope, &frame, start, top);
             for side in 0..2 {
                 found[side][lane] = path_difference(&exact.round[side]);

@@ -66,13 +66,16 @@ impl<S: Simd> Open<S> {
 
 #[inline(always)]
 pub fn attenuation<S: Simd>(simd: S, sector: &Sector, model: PropagationModel, packets: &[&Packet]) -> Vec<Estimate> {
-    let (curve, cap, reflector) = (CurveOnLanes::new(model.curve), sector.tile.site.cap_db, sector.view.reflector);
+    let curve = CurveOnLanes::new(model.curve);
+    let cap = sector.tile.site.cap_db;
+    let reflector = sector.view.reflector;
     let cap = if reflector.is_some() { cap.max(FAINT_DB) + FADING_DB } else { cap } as f32;
     let enough = curve.reaching(cap) + ROOM_FOR_EXTENT * sector.probe.radius() as f32;
     let reflectance = reflector.map_or(0.0, |reflector| reflector.reflectance(model.curve) as f32);
     let papers = PapersAttenuation { sector, model, curve, cap, enough, reflectance };
-    let (mut estimates, mut batch, mut lateral) =
-        (Vec::with_capacity(packets.len()), Batch::new(simd), LateralDiffraction::new());
+    let mut estimates = Vec::with_capacity(packets.len());
+    let mut batch = Batch::new(simd);
+    let mut lateral = LateralDiffraction::new();
     for packet in packets {
         estimates.push(match packet.is_indoors() {
             true => Estimate { is_capped: true, ..Estimate::default() },
@@ -90,11 +93,15 @@ impl PapersAttenuation<'_> {
         batch: &mut Batch<S>,
         lateral: &mut LateralDiffraction<S>,
     ) -> Estimate {
-        let (sight, zero) = (&paths.sight, splat(paths.sight.run.simd, 0.0));
-        let (doublings, outdoors) = (log2(sight.length.max(LEAST_DISTANCE as f32)), paths.packet.outdoors(zero.simd));
+        let sight = &paths.sight;
+        let zero = splat(paths.sight.run.simd, 0.0);
+        let doublings = log2(sight.length.max(LEAST_DISTANCE as f32));
+        let outdoors = paths.packet.outdoors(zero.simd);
         let (mut open, mut best, cover) = self.open(paths, doublings);
-        let (mut screening, frustum) = (Screening::none(outdoors.select(best.spare, zero), cover), paths.frustum());
-        let (mut relief, mut terrain) = (Relief::none(zero.simd), zero);
+        let mut screening = Screening::none(outdoors.select(best.spare, zero), cover);
+        let frustum = paths.frustum();
+        let mut relief = Relief::none(zero.simd);
+        let mut terrain = zero;
         // What more often ends the search comes first: the terrain, or for a reflection the walls.
         for is_terrain in [!open.is_reflected, open.is_reflected] {
             if open.is_reflected && !screening.open().any_true() {
@@ -124,8 +131,8 @@ impl PapersAttenuation<'_> {
         };
         if let Some(cover) = &screening.cover {
             let hidden = loss_to(cover.exposed().max(1e-6));
-            (open, best) =
-                (open.after(hidden), best.after(screening.most.simd_gt(screening.least).select(zero, hidden)));
+            open = open.after(hidden);
+            best = best.after(screening.most.simd_gt(screening.least).select(zero, hidden));
         }
 
         let value = open.less(screening.loss + ground);
@@ -135,7 +142,8 @@ impl PapersAttenuation<'_> {
         } else if (screening.most.simd_gt(screening.least) | best.loss.simd_lt(open.loss)).any_true() {
             error_estimate += best.less(screening.least + ground) - open.less(screening.most + ground);
         }
-        let (value, error_estimate) = (outdoors.select(value, zero), outdoors.select(error_estimate, zero));
+        let value = outdoors.select(value, zero);
+        let error_estimate = outdoors.select(error_estimate, zero);
         Estimate { value: value.to_array(), error_estimate: error_estimate.to_array(), is_capped: false }
     }
 
@@ -147,7 +155,9 @@ impl PapersAttenuation<'_> {
         lateral: &mut LateralDiffraction<S>,
         screening: &mut Screening<S>,
     ) {
-        let (curve, sight, walls) = (&self.curve, &paths.sight, paths.walls(frustum));
+        let curve = &self.curve;
+        let sight = &paths.sight;
+        let walls = paths.walls(frustum);
         let Some(sides) = &self.sector.sides else { return screening.add_endless(curve, sight, walls) };
         let passage = Passage { sides, view: &self.sector.view, curve, sight, wants_rise: paths.has_soft_ground() };
         lateral.screen(&passage, walls, sides.corners.misses(frustum, sight), screening);
@@ -156,7 +166,8 @@ impl PapersAttenuation<'_> {
     /// For the point itself, and for the part of its piece that a reflector reflects best.
     #[inline(always)]
     fn open<S: Simd>(&self, paths: &Paths<S>, doublings: Lanes<S>) -> (Open<S>, Open<S>, Option<Cover<S>>) {
-        let (view, per_doubling) = (&self.sector.view, (self.model.spreading_db * 2f64.log10()) as f32);
+        let view = &self.sector.view;
+        let per_doubling = (self.model.spreading_db * 2f64.log10()) as f32;
         let mut loss = doublings * per_doubling;
         if let Some(air) = self.sector.tile.tables.air.as_ref().filter(|_| self.model.is_works_noise) {
             loss += air.attenuation(doublings);
@@ -187,9 +198,10 @@ impl PapersAttenuation<'_> {
         relief: &Relief<S>,
         screening: &Screening<S>,
     ) -> Lanes<S> {
-        let (tables, sight) = (&self.sector.tile.tables.ground, &paths.sight);
-        let (over, round) =
-            ((relief.depth + screening.rise * 0.5).max(0.0), (relief.depth + relief.rise * 0.5).max(0.0));
+        let tables = &self.sector.tile.tables.ground;
+        let sight = &paths.sight;
+        let over = (relief.depth + screening.rise * 0.5).max(0.0);
+        let round = (relief.depth + relief.rise * 0.5).max(0.0);
         let is_mixed = screening.felt.simd_lt(screening.rise);
         if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
             return splat(over.simd, 0.0);
@@ -200,7 +212,8 @@ impl PapersAttenuation<'_> {
             return lifted;
         }
         let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
-        let (high, low) = (left_after(lifted), left_after(tables.attenuation(sight, doublings, round, &shares)));
+        let high = left_after(lifted);
+        let low = left_after(tables.attenuation(sight, doublings, round, &shares));
         is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
     }
 
@@ -209,7 +222,8 @@ impl PapersAttenuation<'_> {
     #[inline(always)]
     fn bend<S: Simd>(&self, relief: &Relief<S>, loss: Lanes<S>) -> Lanes<S> {
         let Some([top, foot]) = relief.extremes else { return splat(loss.simd, 0.0) };
-        let (levelled, middle) = (self.curve.attenuation(relief.levelled), loss.min(self.cap));
+        let levelled = self.curve.attenuation(relief.levelled);
+        let middle = loss.min(self.cap);
         let top = (self.curve.attenuation(top) - levelled).max(0.0).min(self.cap);
         let foot = (self.curve.attenuation(foot) - levelled).max(0.0).min(self.cap);
         ((left_after(top - middle) + left_after(foot - middle)) * 0.5 - 1.0).abs()

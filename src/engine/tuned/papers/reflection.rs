@@ -66,10 +66,12 @@ impl<S: Simd> Reflection<S> {
         sight: &Sight<S>,
         beam: Option<Beam<S>>,
     ) -> Self {
-        let (zero, start) = (splat(sight.run.simd, 0.0), reflector.start - view.origin);
+        let zero = splat(sight.run.simd, 0.0);
+        let start = reflector.start - view.origin;
         let [x, y, start_x, start_y] =
             [reflector.along.x, reflector.along.y, start.x, start.y].map(|value| value as f32);
-        let (behind, length) = (-reflector.before(view.origin) as f32, reflector.length as f32);
+        let behind = -reflector.before(view.origin) as f32;
+        let length = reflector.length as f32;
         let before = (sight.east * y - sight.north * x - behind).max(0.0);
         let along =
             (sight.east * x + sight.north * y) * behind / (before + behind) + reflector.beside(view.origin) as f32;
@@ -85,7 +87,8 @@ impl<S: Simd> Reflection<S> {
             most_kept += (best - kept) * EVEN;
         }
 
-        let (mut round, mut has_edge) = (zero, Mask::splat(zero.simd, false));
+        let mut round = zero;
+        let mut has_edge = Mask::splat(zero.simd, false);
         for (end, is_past) in [(0.0, along.simd_lt(0.0)), (length, along.simd_gt(length))] {
             let at = [end * x + start_x, end * y + start_y];
             let [path_difference, _, left] = sight.detour(zero + at[0], zero + at[1]);
@@ -114,7 +117,8 @@ pub fn top<S: Simd>(reflector: &Reflector, along: Lanes<S>, datum: f64) -> Lanes
     let tops = &reflector.tops[reflector.tops.partition_point(|entry| entry.0 <= least).saturating_sub(1)..];
     let mut top = splat(along.simd, (tops[0].1 - datum) as f32);
     for pair in tops.windows(2).take_while(|pair| pair[0].0 < most) {
-        let (width, step) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+        let width = pair[1].0 - pair[0].0;
+        let step = pair[1].1 - pair[0].1;
         top += (along - pair[0].0 as f32).max(0.0).min(width as f32) * (step / width) as f32;
     }
     top

@@ -35,8 +35,10 @@ impl<S: Simd> Screening<S> {
 
     #[inline(always)]
     pub fn add_terrain(&mut self, loss: Lanes<S>, rise: Lanes<S>) {
-        (self.loss, self.most) = (self.loss.max(loss), self.most.max(loss));
-        (self.rise, self.felt) = (self.rise.max(rise), self.felt.max(rise));
+        self.loss = self.loss.max(loss);
+        self.most = self.most.max(loss);
+        self.rise = self.rise.max(rise);
+        self.felt = self.felt.max(rise);
         self.raise_least(loss);
     }
 
@@ -44,7 +46,8 @@ impl<S: Simd> Screening<S> {
     #[inline(always)]
     pub fn raise_least(&mut self, loss: Lanes<S>) {
         if loss.simd_gt(self.least).any_true() {
-            (self.least, self.harmless) = (self.least.max(loss), None);
+            self.least = self.least.max(loss);
+            self.harmless = None;
         }
     }
 
@@ -81,19 +84,26 @@ impl<S: Simd> Screening<S> {
     /// Adds walls that have no way round. Stops once every path has lost enough.
     #[inline(always)]
     pub fn add_endless(&mut self, curve: &CurveOnLanes, sight: &Sight<S>, mut walls: Meetings<S>) {
-        let (zero, never) = (splat(sight.run.simd, 0.0), Mask::splat(sight.run.simd, false));
+        let zero = splat(sight.run.simd, 0.0);
+        let never = Mask::splat(sight.run.simd, false);
         // An obstacle screens all of the piece unless one of its shadow's edges falls on it.
-        let (mut obstacle, mut its_loss, mut has_edge) = ((usize::MAX, false), zero, never);
+        let mut obstacle = (usize::MAX, false);
+        let mut its_loss = zero;
+        let mut has_edge = never;
         while let Some(wall) = walls.next() {
             if (wall.label.obstacle, wall.label.is_incident) != obstacle {
                 self.raise_least(has_edge.select(zero, its_loss));
                 if !self.open().any_true() {
                     break;
                 }
-                (obstacle, its_loss, has_edge) = ((wall.label.obstacle, wall.label.is_incident), zero, never);
+                obstacle = (wall.label.obstacle, wall.label.is_incident);
+                its_loss = zero;
+                has_edge = never;
             }
             has_edge |= wall.has_edge;
-            let (t, clearance, matters) = (wall.t, wall.clearance, wall.crosses | wall.has_edge);
+            let t = wall.t;
+            let clearance = wall.clearance;
+            let matters = wall.crosses | wall.has_edge;
             self.rise = self.rise.max(wall.crosses.select(clearance, zero));
             if let Some(cover) = &mut self.cover {
                 cover.add(wall.crosses, t, clearance);

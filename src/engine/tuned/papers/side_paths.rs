@@ -51,7 +51,9 @@ impl<'a, S: Simd> Frame<'a, S> {
     /// `origin` is that of the unfolded paths, and `datum` its elevation.
     #[inline(always)]
     pub fn new(sight: &'a Sight<S>, leg: Leg, origin: Coord, datum: f64) -> Self {
-        let (mut east, mut north, per_run) = (sight.east, sight.north, sight.run.recip());
+        let mut east = sight.east;
+        let mut north = sight.north;
+        let per_run = sight.run.recip();
         if let Leg::Incident(reflector) = leg {
             let (x, y) = (reflector.normal().x as f32, reflector.normal().y as f32);
             let twice = (east * x + north * y) * 2.0;
@@ -101,7 +103,8 @@ impl<S: Simd> Wrapper<S> {
     /// From the joint `start`, or else from a wall that is crossed.
     #[inline(always)]
     pub fn side_paths(&mut self, outline: &Outline, frame: &Frame<S>, start: Option<usize>) -> SidePaths<S> {
-        let (simd, offset) = (frame.east.simd, outline.origin - frame.origin);
+        let simd = frame.east.simd;
+        let offset = outline.origin - frame.origin;
         let offset = [offset.x as f32, offset.y as f32];
         let mut graph = outline.hull.as_ref().unwrap_or(&outline.whole);
         let windings = loop {
@@ -147,7 +150,8 @@ impl<S: Simd> Wrapper<S> {
 
     #[inline(always)]
     fn wind(&mut self, graph: &Graph, frame: &Frame<S>, offset: [f32; 2]) -> Windings<S> {
-        let (zero, never) = (splat(frame.east.simd, 0.0), Mask::splat(frame.east.simd, false));
+        let zero = splat(frame.east.simd, 0.0);
+        let never = Mask::splat(frame.east.simd, false);
         let mut windings = Windings { any: false, crossed: zero, is_parted: never, is_ringed: never };
         self.places.clear();
         for joint in &graph.joints {
@@ -175,9 +179,12 @@ impl<S: Simd> Wrapper<S> {
         for corner in &self.corners {
             sheet = sheet.min(corner[2]);
         }
-        let (is_open, starts_behind) = (sheet.simd_eq(NOWHERE), sheet.simd_eq(0.0));
-        let (mut at, mut heading) = ([zero; 2], [starts_behind.select(zero + 1.0, zero - 1.0), zero]);
-        let (mut last_sheet, mut sum) = (starts_behind.select(zero, zero + 2.0), zero);
+        let is_open = sheet.simd_eq(NOWHERE);
+        let starts_behind = sheet.simd_eq(0.0);
+        let mut at = [zero; 2];
+        let mut heading = [starts_behind.select(zero + 1.0, zero - 1.0), zero];
+        let mut last_sheet = starts_behind.select(zero, zero + 2.0);
+        let mut sum = zero;
         done |= is_open;
         for _ in 0..self.corners.len() + 1 {
             if done.all_true() {
@@ -200,7 +207,10 @@ impl<S: Simd> Wrapper<S> {
             let size = (x * x + y * y).sqrt();
             sum += done.select(zero, x.simd_gt(0.0).select(y * y / (size + x), size - x));
             done |= next[2].simd_eq(RECEIVER);
-            (at, heading, sheet, last_sheet) = ([next[0], next[1]], [x, y], next[2], next[2] + 1.0);
+            at = [next[0], next[1]];
+            heading = [x, y];
+            sheet = next[2];
+            last_sheet = next[2] + 1.0;
         }
         is_open.select(zero + OPEN, sum)
     }
@@ -234,9 +244,10 @@ impl<S: Simd> Windings<S> {
         if !crosses.any_true() {
             return winding;
         }
-        let (zero, at) = (splat(x.simd, 0.0), from_x + (x - from_x) * (from_y / (from_y - y)));
-        let (behind, beyond) =
-            (crosses & at.simd_lt(STAND_OFF as f32), crosses & at.simd_gt(length - STAND_OFF as f32));
+        let zero = splat(x.simd, 0.0);
+        let at = from_x + (x - from_x) * (from_y / (from_y - y));
+        let behind = crosses & at.simd_lt(STAND_OFF as f32);
+        let beyond = crosses & at.simd_gt(length - STAND_OFF as f32);
         self.crossed = (crosses & !(behind | beyond)).select(winding, self.crossed);
         self.any |= (behind | beyond).any_true();
         winding + behind.select(zero + BEHIND, beyond.select(zero + BEYOND, zero)).copysign(from_y - y)
@@ -246,7 +257,8 @@ impl<S: Simd> Windings<S> {
 /// The sheet on which a place lies, of the left side if `side` is 1 and of the right if it is -1.
 #[inline(always)]
 fn sheet<S: Simd>(y: Lanes<S>, winding: Lanes<S>, side: f32) -> Lanes<S> {
-    let (zero, winding) = (splat(y.simd, 0.0), winding * side);
+    let zero = splat(y.simd, 0.0);
+    let winding = winding * side;
     let is_on_that_side = if side > 0.0 { y.simd_gt(0.0) } else { y.simd_le(0.0) };
     let across = winding.simd_eq(BEHIND).select(zero, winding.simd_eq(BEYOND).select(zero + 2.0, zero + NOWHERE));
     is_on_that_side.select(winding.simd_eq(0.0).select(zero + 1.0, zero + NOWHERE), across)

@@ -135,7 +135,8 @@ impl Packets {
             };
             return (0..self.all.len()).filter(|&index| is_within(&self.all[index])).collect();
         };
-        let (across, stride) = (self.across(), WIDE as f64 * grid.cell.x);
+        let across = self.across();
+        let stride = WIDE as f64 * grid.cell.x;
         let mut indices = Vec::new();
         for first in (0..self.all.len()).step_by(across) {
             let (mut from, mut to) = (0.0, across as f64);
@@ -160,13 +161,15 @@ impl Packets {
     /// How far east and north of `origin` each cell lies. Only such differences are small enough for `f32`.
     #[inline(always)]
     pub fn seen_from<S: Simd>(&self, simd: S, packet: &Packet, origin: Coord) -> (Lanes<S>, Lanes<S>) {
-        let (way, [east, north]) = (packet.middle - origin, packet.offsets.as_deref().unwrap_or(&self.offsets));
+        let way = packet.middle - origin;
+        let [east, north] = packet.offsets.as_deref().unwrap_or(&self.offsets);
         (load(simd, east) + way.x as f32, load(simd, north) + way.y as f32)
     }
 
     /// Lays one row of values for each packet out as a raster.
     pub fn to_raster(&self, values: &[Row]) -> Array2<f32> {
-        let (across, mut raster) = (self.across(), Array2::zeros(self.grid.expect("they are a grid's").shape()));
+        let across = self.across();
+        let mut raster = Array2::zeros(self.grid.expect("they are a grid's").shape());
         raster.axis_iter_mut(Axis(0)).into_par_iter().enumerate().for_each(|(row, mut cells)| {
             let lanes = values[row / HIGH * across..].iter().map(|value| value.as_chunks::<WIDE>().0[row % HIGH]);
             let (whole, rest) = cells.as_slice_mut().expect("rows are contiguous").as_chunks_mut::<WIDE>();
@@ -178,7 +181,8 @@ impl Packets {
 
     /// The other way. What reaches past the raster is 0.
     pub fn of_raster(&self, raster: &Array2<f32>) -> Vec<Row> {
-        let (across, mut values) = (self.across(), vec![Row::default(); self.all.len()]);
+        let across = self.across();
+        let mut values = vec![Row::default(); self.all.len()];
         for (row, cells) in raster.rows().into_iter().enumerate() {
             let fours = cells.to_slice().expect("rows are contiguous").chunks(WIDE);
             for (value, cells) in values[row / HIGH * across..].iter_mut().zip(fours) {

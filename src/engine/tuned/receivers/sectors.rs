@@ -33,7 +33,8 @@ impl Sectors {
         let cell = patches
             .map_or(Coord { x: packets.radius, y: packets.radius } * (4.0 / 10f64.sqrt()), |patches| patches.grid.cell);
         let radius = (packets.radius / cell.x.min(cell.y)) as f32;
-        let (near, least) = (NEAR.max(6.0 * radius), (FIRST_RING / cell.x.min(cell.y) as f32).max(6.0 * radius));
+        let near = NEAR.max(6.0 * radius);
+        let least = (FIRST_RING / cell.x.min(cell.y) as f32).max(6.0 * radius);
         let mut first_ring = near;
         while first_ring / 4.0 >= least {
             first_ring /= 4.0;

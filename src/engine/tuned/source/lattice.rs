@@ -22,11 +22,13 @@ const AT_AN_EDGE: f32 = 0.25;
 
 /// The direct transfer to the packets of some indices. `corners` are the packets of [`Packets::corners`].
 pub fn integrate(source: &Source, tile: Tile, corners: Option<&Packets>, indices: &[usize]) -> Vec<Row> {
-    let (packets, nothing) =
-        (Vec::from_iter(indices.iter().map(|&index| &tile.packets.all[index])), |_| Row::default());
+    let packets = Vec::from_iter(indices.iter().map(|&index| &tile.packets.all[index]));
+    let nothing = |_| Row::default();
     let mut rough = source.rough(tile, &packets, &nothing);
     if let Some(corners) = corners {
-        let (across, mut slots, mut needed) = (tile.packets.across(), FxHashMap::default(), Vec::<&Packet>::new());
+        let across = tile.packets.across();
+        let mut slots = FxHashMap::default();
+        let mut needed = Vec::<&Packet>::new();
         let mut slot = |(packet, lane): (usize, usize)| {
             let slot = *slots.entry(packet).or_insert(needed.len());
             needed.extend((slot == needed.len()).then(|| &corners.all[packet]));
@@ -53,10 +55,11 @@ pub fn integrate(source: &Source, tile: Tile, corners: Option<&Packets>, indices
             {
                 continue;
             }
-            let (middles, wholes) =
-                (round.map(|(slot, lane)| middle[slot].value[lane]), round.map(|(slot, lane)| whole[slot][lane]));
+            let middles = round.map(|(slot, lane)| middle[slot].value[lane]);
+            let wholes = round.map(|(slot, lane)| whole[slot][lane]);
             if let Some(values) = interpolated(rough[own].value, middles, wholes) {
-                (rough[own].value, rough[own].is_enough) = (values, true);
+                rough[own].value = values;
+                rough[own].is_enough = true;
             }
         }
     }
@@ -69,7 +72,8 @@ fn interpolated(cells: Row, middles: [f32; 4], wholes: [f32; 4]) -> Option<Row> 
         values.into_iter().fold((f32::MAX, 0f32), |(least, most), value| (least.min(value), most.max(value)))
     };
     let ratios = std::array::from_fn(|corner| wholes[corner] / middles[corner]);
-    let ((least, most), between) = (range(ratios), Packets::between(middles));
+    let (least, most) = range(ratios);
+    let between = Packets::between(middles);
     let follows =
         cells.iter().zip(between).all(|(&cell, between)| cell <= FOLLOWING * between && between <= FOLLOWING * cell);
     let ratio = Packets::between(ratios);

@@ -57,7 +57,8 @@ fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes
     let angle = ahead.simd_lt(0.0).select(-acute + 180.0, acute);
     let mut gain = splat(angle.simd, directivity.gain(0.0) as f32);
     for pair in directivity.table.windows(2) {
-        let (width, step) = (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+        let width = pair[1].0 - pair[0].0;
+        let step = pair[1].1 - pair[0].1;
         gain += (angle - pair[0].0 as f32).max(0.0).min(width as f32) * (step / width) as f32;
     }
     left_after(-gain)
@@ -66,16 +67,19 @@ fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes
 /// The screened part of [`Beam::arriving`].
 #[inline(always)]
 fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes<S> {
-    let (curve, radius) = (CurveOnLanes::new(DiffractionCurve::Works), beam.radius as f32);
+    let curve = CurveOnLanes::new(DiffractionCurve::Works);
+    let radius = beam.radius as f32;
     let off_squared = aside * aside + above.max(0.0) * above.max(0.0);
     let off_axis = off_squared.sqrt();
     let outer = (ahead * ahead + (off_axis - radius) * (off_axis - radius)).sqrt();
     let mut sum = splat(ahead.simd, 0.0);
     for &(depth, share) in &beam.points {
-        let (inner, depth) = (depth.hypot(beam.radius) as f32, depth as f32);
+        let inner = depth.hypot(beam.radius) as f32;
+        let depth = depth as f32;
         let along = ahead + depth;
         // The two legs' cross and dot products give the path difference without subtracting long lengths.
-        let (cross, dot) = ((off_axis - radius) * depth - ahead * radius, ahead * depth + (off_axis - radius) * radius);
+        let cross = (off_axis - radius) * depth - ahead * radius;
+        let dot = ahead * depth + (off_axis - radius) * radius;
         let bend = dot.simd_gt(0.0).select(cross * cross / (outer * inner + dot), outer * inner - dot);
         let difference = bend * 2.0 / (outer + inner + (along * along + off_squared).sqrt());
         let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);

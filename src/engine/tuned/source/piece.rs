@@ -134,10 +134,12 @@ impl Piece {
                 (measure, longest_side(extent), Spot { at, height: *height }, axis, reach(extent, Coord::zero()))
             }
             Body::Patch { rings, plane } => {
-                let ((measure, centre), extent) = (area_and_centre(rings), bounds(rings.concat())?);
+                let (measure, centre) = area_and_centre(rings);
+                let extent = bounds(rings.concat())?;
                 let half = reach(extent, centre);
                 half_height = if matches!(plane, Plane::Lying { .. }) { 0.0 } else { extent.height() / 2.0 };
-                let (terrain, upright) = (&site.terrain, Coord { y: 0.0, ..half });
+                let terrain = &site.terrain;
+                let upright = Coord { y: 0.0, ..half };
                 let (spot, axis, half) = match plane {
                     Plane::Mouth(mouth) => (mouth.spot(terrain, centre.x, centre.y), mouth.across(), upright),
                     Plane::Panel(panel) => {

@@ -171,11 +171,11 @@ struct Chosen {
 
 impl Descent<'_> {
     fn part<'a>(&self, piece: &'a Piece, packets: &[&Packet]) -> Part<'a> {
-        let (weight, mut estimates) =
-            ((piece.measure / self.measure) as f32, sweep(self.tile, self.context, &piece.probe, packets));
+        let weight = (piece.measure / self.measure) as f32;
+        let mut estimates = sweep(self.tile, self.context, &piece.probe, packets);
         for Estimate { value, error_estimate, .. } in &mut estimates {
-            (*value, *error_estimate) =
-                (value.map(|value| value * weight), error_estimate.map(|error_estimate| error_estimate * weight));
+            *value = value.map(|value| value * weight);
+            *error_estimate = error_estimate.map(|error_estimate| error_estimate * weight);
         }
         Part { piece, estimates }
     }
@@ -204,7 +204,8 @@ impl Descent<'_> {
             })
             .collect();
         for (index, chosen) in chosen.iter().enumerate() {
-            let (fine, rough) = (sum(found.iter().map(|found| &found[index])), &values[chosen.index]);
+            let fine = sum(found.iter().map(|found| &found[index]));
+            let rough = &values[chosen.index];
             values[chosen.index] = if goes_deeper[index] { fine } else { extrapolated(&fine, rough) };
         }
         values
@@ -225,12 +226,16 @@ impl Descent<'_> {
         let fine = sum(quarters.iter().map(|part| &part.estimates[index].value));
         let total =
             sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
-        let (mut any, allowance) = (false, self.allowance());
+        let mut any = false;
+        let allowance = self.allowance();
         for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
-            let (piece, own) = (part.piece, &part.estimates[index]);
-            let (share, unevenness) = ((piece.measure / whole.measure) as f32, piece.unevenness.min(2.0) as f32);
+            let piece = part.piece;
+            let own = &part.estimates[index];
+            let share = (piece.measure / whole.measure) as f32;
+            let unevenness = piece.unevenness.min(2.0) as f32;
             let error = |lane: usize| {
-                let (bend, spread) = ((fine[lane] - rough[lane]) * share, own.value[lane] - fine[lane] * share);
+                let bend = (fine[lane] - rough[lane]) * share;
+                let spread = own.value[lane] - fine[lane] * share;
                 BEND * bend.abs()
                     + SPREAD * spread.abs()
                     + SHADOW_EDGES * own.error_estimate[lane]

@@ -67,8 +67,8 @@ impl Fan {
     pub fn cast<S: Simd>(simd: S, origin: Origin, spread: Spread) -> Self {
         let table = || Vec::with_capacity(spread.bundles() * spread.knots());
         let mut fan = Self { spread, links: table(), horizons: table(), areas: table() };
-        let (mut profile, mut hull) =
-            (Vec::with_capacity(spread.knots() + 1), Vec::with_capacity(spread.knots() * LANES));
+        let mut profile = Vec::with_capacity(spread.knots() + 1);
+        let mut hull = Vec::with_capacity(spread.knots() * LANES);
         let length = spread.reach + 1.0;
         for bundle in 0..spread.bundles() {
             let rays = Lanes::from_fn(simd, |lane| (bundle * LANES + lane) as f32);
@@ -91,10 +91,14 @@ impl Fan {
         profile: &mut Vec<(Lanes<S>, Sample<S>)>,
         hull: &mut Vec<[f32; 4]>,
     ) {
-        let (zero, lanes) = (splat(simd, 0.0), Indices::from_fn(simd, |lane| lane as i32));
+        let zero = splat(simd, 0.0);
+        let lanes = Indices::from_fn(simd, |lane| lane as i32);
         let start = traversal.ground(zero);
-        let (mut last, mut passed) = ([zero, start.elevation, splat(simd, f32::INFINITY), zero], (zero, start));
-        let (mut area, mut horizon, mut steepest) = (zero, zero, splat(simd, f32::NEG_INFINITY));
+        let mut last = [zero, start.elevation, splat(simd, f32::INFINITY), zero];
+        let mut passed = (zero, start);
+        let mut area = zero;
+        let mut horizon = zero;
+        let mut steepest = splat(simd, f32::NEG_INFINITY);
         hull.clear();
         // Sampling first, apart from the hull's unpredictable branches, lets the processor overlap the samples.
         profile.clear();
@@ -118,7 +122,8 @@ impl Fan {
             steepest = steepest.max(z / x);
 
             // A vertex leaves the hull unless it stands a millimetre above the line that would pass it by.
-            let (mut link, mut vertex) = (splat(simd, knot as f32 - 1.0), last);
+            let mut link = splat(simd, knot as f32 - 1.0);
+            let mut vertex = last;
             loop {
                 let [from_x, from_z, slope, before] = vertex;
                 let sunken = (z + 0.001).simd_ge(from_z + slope * (x - from_x)) & link.simd_gt(0.0);
@@ -137,7 +142,8 @@ impl Fan {
     pub fn rays<S: Simd>(&self, &Traversal { columns, rows, .. }: &Traversal<S>) -> Rays<'_, S> {
         let slope = if self.spread.by_columns { rows / columns.abs() } else { columns / rows.abs() };
         let place = ((slope - self.spread.least_slope) * self.spread.rays_per_slope()).max(0.0);
-        let (ray, weight) = (place.to_int::<Indices<S>>(), place - place.floor());
+        let ray = place.to_int::<Indices<S>>();
+        let weight = place - place.floor();
         let (first, second) = (self.start_of(ray), self.start_of(ray + 1));
         Rays { fan: self, nearest: weight.simd_lt(0.5).select(first, second), between: (first, second, weight) }
     }

@@ -73,7 +73,8 @@ impl Patches {
         let has_a_patch = |&(row, column): &(usize, usize)| row + 1 < grid.rows && column + 1 < grid.columns;
         let worked: BTreeSet<_> = terrain.earthworks().extents().flat_map(cells).filter(has_a_patch).collect();
 
-        let (table, last) = (table_of(&raster.elevations), (grid.columns as f32 - 2.0, grid.rows as f32 - 2.0));
+        let table = table_of(&raster.elevations);
+        let last = (grid.columns as f32 - 2.0, grid.rows as f32 - 2.0);
         let mut patches = Self { grid, table, last, details: Vec::new(), numbers: Vec::new() };
         if !worked.is_empty() {
             patches.add_details(terrain, &worked);
@@ -118,7 +119,8 @@ impl Patches {
         }
         let parts = PARTS as f32;
         let (x, y) = (x * parts, y * parts);
-        let (left, top) = (x.floor().max(0.0).min(parts - 1.0), y.floor().max(0.0).min(parts - 1.0));
+        let left = x.floor().max(0.0).min(parts - 1.0);
+        let top = y.floor().max(0.0).min(parts - 1.0);
         let first = gather(&self.numbers, patch).to_int::<Indices<S>>() * (PARTS * PARTS) as i32;
         let detail = gather_records(&self.details, first + (top * parts + left).to_int::<Indices<S>>());
         Sample { elevation: is_marked.select(bilinear(detail, x - left, y - top, datum), plain), is_detailed: true }

@@ -121,12 +121,16 @@ impl<S: Simd> Search<'_, S> {
         self.visit_knots(1);
         // If the horizon cuts the sight line, nothing between it and the source can screen more.
         let end = self.greatest.simd_gt(0.0).select(horizon, splat(last.simd, 0.0));
-        let (mut knot, mut at_last, mut has_ended) = (last, None, false);
+        let mut knot = last;
+        let mut at_last = None;
+        let mut has_ended = false;
         while !has_ended && !self.exceeds(enough) {
             let mut count = 0;
             while !has_ended && count < BATCH {
-                (self.batch.knots[count], knot) = (knot, rays.link(knot));
-                (count, has_ended) = (count + 1, knot.simd_le(end).all_true());
+                self.batch.knots[count] = knot;
+                knot = rays.link(knot);
+                count = count + 1;
+                has_ended = knot.simd_le(end).all_true();
             }
             self.visit_knots(count);
             at_last = at_last.or(Some(self.batch.samples[0]));
@@ -152,19 +156,22 @@ impl<S: Simd> Search<'_, S> {
     #[inline(always)]
     fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
         let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
-        let (mut sum, [mut passed, ..]) = (splat(first.simd, 0.0), self.traversal.span(first));
+        let mut sum = splat(first.simd, 0.0);
+        let [mut passed, ..] = self.traversal.span(first);
         for start in (0..spans).step_by(BATCH / 2) {
             let count = (spans - start).min(BATCH / 2);
             for step in 0..count {
                 let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
-                (self.batch.places[2 * step], self.batch.places[2 * step + 1]) = (inner, end);
+                self.batch.places[2 * step] = inner;
+                self.batch.places[2 * step + 1] = end;
             }
             // The last knot of all is under the receiver, whose ground is known.
             let count = 2 * count - usize::from(start + count == spans);
             self.visit(count);
             for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
                 sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
-                (passed, ground) = (t, here);
+                passed = t;
+                ground = here;
             }
         }
         let end = splat(first.simd, 1.0);
@@ -198,7 +205,8 @@ pub fn survey<S: Simd>(
         search.batch.places[0] = specular_point;
         search.visit(1);
     }
-    let (levelled, depth) = (sight.levelled(specular_point), sight.base_line(zero + 0.5) - mean);
+    let levelled = sight.levelled(specular_point);
+    let depth = sight.base_line(zero + 0.5) - mean;
     (!search.exceeds(enough)).then_some(Relief {
         path_difference: search.greatest,
         levelled,

@@ -38,7 +38,8 @@ struct Fold {
 impl<'a> Origin<'a> {
     /// Elevations along the courses count from `datum`. Behind a `reflector` they meet the image of the ground before it.
     pub fn new(patches: &'a Patches, at: Coord, datum: f64, reflector: Option<&Reflector>) -> Self {
-        let ((row, column), cell) = (patches.grid.index(at), patches.grid.cell);
+        let (row, column) = patches.grid.index(at);
+        let cell = patches.grid.cell;
         let fold = reflector.map(|reflector| {
             let Coord { x, y } = reflector.normal();
             let before = [reflector.before(at), x * cell.x, -y * cell.y].map(|value| value as f32);

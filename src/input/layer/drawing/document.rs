@@ -68,7 +68,10 @@ fn split(groups: &[Group]) -> impl Iterator<Item = Entity<'_>> {
 impl<'a> Document<'a> {
     pub fn of(groups: &'a [Group], place: &Place) -> Result<Self> {
         let follows = |next: &Group| next.0 != 0 || ["VERTEX", "ATTRIB", "SEQEND"].contains(&next.1.as_str());
-        let (mut document, mut section, mut block, mut is_whole) = (Self::default(), "", None::<Block>, false);
+        let mut document = Self::default();
+        let mut section = "";
+        let mut block = None::<Block>;
+        let mut is_whole = false;
         for record in groups.chunk_by(|_, next| follows(next)).filter(|record| record[0].0 == 0).map(Entity) {
             match (section, record.kind()) {
                 (_, "SECTION") => {

@@ -25,7 +25,8 @@ pub fn broken(place: &Place, fault: Phrase) -> Error {
 }
 
 fn text(bytes: &[u8], place: &Place) -> Result<Vec<(i32, Vec<u8>)>> {
-    let (mut groups, mut lines) = (Vec::new(), bytes.split(|&byte| byte == b'\n'));
+    let mut groups = Vec::new();
+    let mut lines = bytes.split(|&byte| byte == b'\n');
     while let Some(code) = lines.next().filter(|line| !line.trim_ascii().is_empty()) {
         let no_code = || broken(&place.part(say!("line", number = 2 * groups.len() + 1)), say!("group-code-missing"));
         let code =
@@ -44,7 +45,8 @@ fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
     fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
         bytes.split_off(..N)?.try_into().ok()
     }
-    let (mut groups, has_short_codes) = (Vec::new(), *bytes.get(1)? != 0);
+    let mut groups = Vec::new();
+    let has_short_codes = *bytes.get(1)? != 0;
     loop {
         let code = match has_short_codes.then(|| take::<1>(&mut bytes)) {
             None | Some(Some([255])) => i32::from(i16::from_le_bytes(take(&mut bytes)?)),

@@ -60,9 +60,11 @@ pub fn enclosed(segments: &[Line]) -> Vec<Loop> {
 
 /// Walks each arm with the area on its left. The walk round the outside turns the other way.
 fn faces(arms: &[Vec<(usize, usize)>], places: &[Coord]) -> Vec<Loop> {
-    let (mut walked, mut loops) = (BTreeSet::new(), Vec::new());
+    let mut walked = BTreeSet::new();
+    let mut loops = Vec::new();
     for first in (0..arms.len()).flat_map(|node| (0..arms[node].len()).map(move |arm| (node, arm))) {
-        let (mut step, mut found) = (first, Loop { ring: Vec::new(), segments: BTreeSet::new() });
+        let mut step = first;
+        let mut found = Loop { ring: Vec::new(), segments: BTreeSet::new() };
         while walked.insert(step) {
             let (to, segment) = arms[step.0][step.1];
             found.ring.push(places[step.0]);

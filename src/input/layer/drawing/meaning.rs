@@ -93,7 +93,8 @@ fn fingerprint(figure: &Figure) -> Vec<[i64; 3]> {
 
 /// Makes one thing of each block that marks one place: its base point, or else all that it draws.
 fn symbols(things: Vec<Thing>, as_points: bool) -> Vec<Thing> {
-    let (mut all, mut things) = (Vec::new(), things.into_iter().peekable());
+    let mut all = Vec::new();
+    let mut things = things.into_iter().peekable();
     while let Some(first) = things.next() {
         let copy = |thing: &Thing| thing.placed.insert.map(|insert| insert.number);
         let mut parts = vec![first];
@@ -149,13 +150,15 @@ fn remove(things: &mut Vec<Thing>, indices: &HashSet<usize>) {
 
 /// Puts outlines in the place of the loose lines that enclose them.
 fn close_loops(things: &mut Vec<Thing>) {
-    let (mut segments, mut owners) = (Vec::new(), Vec::new());
+    let mut segments = Vec::new();
+    let mut owners = Vec::new();
     for (index, Thing { figure, .. }) in things.iter().enumerate().filter(|(_, thing)| thing.figure.points.is_empty()) {
         segments
             .extend(figure.lines.iter().flat_map(|line| line.windows(2)).map(|pair| Line::new(pair[0].0, pair[1].0)));
         owners.resize(segments.len(), index);
     }
-    let (mut used, mut outlines) = (HashSet::new(), Vec::new());
+    let mut used = HashSet::new();
+    let mut outlines = Vec::new();
     for found in enclosed(&segments) {
         let first = &things[owners[*found.segments.first().expect("a loop has segments")]];
         let figure =

@@ -85,7 +85,8 @@ fn on_chosen_layers<'a>(
 
 /// GDAL traces a drawing that holds each different entity once, with its number for its layer.
 fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Result<Vec<Thing<'a>>> {
-    let (mut numbers, mut text) = (HashMap::new(), String::from("0\nSECTION\n2\nENTITIES\n"));
+    let mut numbers = HashMap::new();
+    let mut text = String::from("0\nSECTION\n2\nENTITIES\n");
     let address = |entity: Entity| entity.0.as_ptr().addr();
     for placed in chosen {
         let number = numbers.len();
@@ -146,8 +147,8 @@ fn own_unit(
     files: &mut Files,
 ) -> Option<Unit> {
     let name = if document.units == CENTIMETRES { "centimetres" } else { "millimetres" };
-    let (unit, positions) =
-        (Unit::named(name)?, || things.iter().flat_map(|thing| thing.figure.vertices()).map(|vertex| vertex.0));
+    let unit = Unit::named(name)?;
+    let positions = || things.iter().flat_map(|thing| thing.figure.vertices()).map(|vertex| vertex.0);
     let is_borne_out = match files.site.filter(|_| request.crs.is_none()) {
         Some(site) => {
             let nearest = |factor: f64| positions().map(|at| length(at * factor - site)).fold(f64::MAX, f64::min);
@@ -175,7 +176,8 @@ fn has_elevations_in_metres(things: &[Thing], factor: f64) -> bool {
 
 /// The columns are an entity's layer, handle and line type, and the attributes of its block.
 fn layer_of(things: Vec<Thing>, place: &Place) -> Result<Layer> {
-    let (mut columns, mut features) = (["Layer", "EntityHandle", "Linetype"].map(String::from).to_vec(), Vec::new());
+    let mut columns = ["Layer", "EntityHandle", "Linetype"].map(String::from).to_vec();
+    let mut features = Vec::new();
     for Thing { placed, figure, .. } in things {
         let mut cells = [Some(placed.layer), placed.entity.text(5), placed.entity.text(6)]
             .map(|text| text.map(Data::text))

@@ -74,7 +74,8 @@ impl<'a> Placer<'a> {
         ENTITIES.check(self.visited, self.place)?;
         for &entity in entities.iter().filter(|entity| entity.is_shown()) {
             let layer = if entity.layer() == "0" { outer } else { entity.layer() };
-            let (name, kind) = (fold(layer), entity.kind());
+            let name = fold(layer);
+            let kind = entity.kind();
             let is_frozen = self.document.frozen.contains(&name);
             if kind == "INSERT" && !is_frozen {
                 self.insert(entity, layer, insert, depth)?;
@@ -91,7 +92,8 @@ impl<'a> Placer<'a> {
     }
 
     fn insert(&mut self, entity: Entity<'a>, layer: &'a str, outer: Option<Insert<'a>>, depth: u64) -> Result<()> {
-        let (name, document) = (entity.text(2).unwrap_or_default(), self.document);
+        let name = entity.text(2).unwrap_or_default();
+        let document = self.document;
         let is_here = |block: &&Block| block.head.number(70).is_none_or(|flags| flags as u32 & 4 == 0);
         let Some(block) = document.blocks.get(&fold(name)).filter(is_here) else {
             self.missing.insert(name);
@@ -101,8 +103,8 @@ impl<'a> Placer<'a> {
         if fold(name).starts_with("*d") {
             return Ok(());
         }
-        let (own, base) =
-            (|code, default| entity.number(code).unwrap_or(default), |code| block.head.number(code).unwrap_or(0.0));
+        let own = |code, default| entity.number(code).unwrap_or(default);
+        let base = |code| block.head.number(code).unwrap_or(0.0);
         // A mirrored block is seen from below.
         let flip = own(230, 1.0).signum();
         let (columns, rows) = (own(70, 1.0).max(1.0) as usize, own(71, 1.0).max(1.0) as usize);

@@ -22,7 +22,8 @@ pub struct Stages {
 
 impl Stages {
     pub fn read(document: &Value, record: &Record, mut sources: Sources) -> Result<Self> {
-        let (mut tables, as_written) = (Tables::read(document, &mut sources)?, StagePlan::base(&document.place));
+        let mut tables = Tables::read(document, &mut sources)?;
+        let as_written = StagePlan::base(&document.place);
         let base = build(&as_written, &mut tables, &mut sources)?;
         let mut plans = stages::read(document, record.written(SCHEDULE), &tables, sources.files)?;
         plans.extend(plans.is_empty().then_some(as_written));

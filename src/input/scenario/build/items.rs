@@ -50,7 +50,8 @@ pub fn tunnel(record: &Record) -> Result<Tunnel> {
     use vocabulary::tunnel::*;
     let rectangle = both(record, WIDTH, HEIGHT)?;
     let area = rectangle.filter(|_| !record.has(AREA)).map_or_else(|| record.needed(AREA), |(w, h)| Ok(w * h))?;
-    let (face_distance, lined_length) = (record.needed(FACE_DISTANCE)?, record.needed(LINED_LENGTH)?);
+    let face_distance = record.needed(FACE_DISTANCE)?;
+    let lined_length = record.needed(LINED_LENGTH)?;
     if lined_length > face_distance {
         return Err(record.place_of(LINED_LENGTH).refuse(say!("lining-too-long", lined_length, face_distance)));
     }

@@ -20,7 +20,8 @@ use crate::model::presentation::{BaseMap, ContourLevels, Presentation};
 const MOST_LEVELS: usize = 200;
 
 pub fn read(scenario: &Record, study: &Study, is_from_gsi: bool, crs: &Crs, files: &mut Files) -> Result<Presentation> {
-    let (contours, maps) = (scenario.section(scenario::CONTOURS), scenario.section(scenario::MAPS));
+    let contours = scenario.section(scenario::CONTOURS);
+    let maps = scenario.section(scenario::MAPS);
     let levels = match contours.optional(contours::LEVELS_DB) {
         None => ContourLevels::Every(contours.needed(contours::INTERVAL_DB)?),
         Some(levels) if levels.len() > MOST_LEVELS => {

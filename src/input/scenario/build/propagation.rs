@@ -16,7 +16,8 @@ const USUAL_AIR: (f64, f64) = (10.0, 70.0);
 
 pub fn read(record: &Record, files: &mut Files) -> Result<Propagation> {
     let settings = IsoSettings { ground: record.needed(GROUND_METHOD)?, c0_db: record.needed(C0_DB)? };
-    let (iso, air) = ((record.needed(METHOD)? == Method::Iso).then_some(settings), record.section(AIR));
+    let iso = (record.needed(METHOD)? == Method::Iso).then_some(settings);
+    let air = record.section(AIR);
     let air = match record.has(AIR) {
         true => Some((air.needed(TEMPERATURE_C)?, air.needed(HUMIDITY_PERCENT)?)),
         false => iso.map(|_| USUAL_AIR),

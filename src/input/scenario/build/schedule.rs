@@ -52,7 +52,8 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
     let period_column = sheet.column("period")?;
     period_column.inspect(|&column| warn_of_late_hours(&sheet, column, files));
     let named = [("label", sheet.column("label")?), ("period", period_column)];
-    let (dated, mut undated) = ([sheet.column("start").ok().flatten(), sheet.column("end").ok().flatten()], Vec::new());
+    let dated = [sheet.column("start").ok().flatten(), sheet.column("end").ok().flatten()];
+    let mut undated = Vec::new();
     let of_row = |row: &Row| {
         let mut changes = Vec::new();
         for (column, target) in &targets {
@@ -118,8 +119,8 @@ fn warn_of_late_hours(sheet: &Sheet, column: usize, files: &mut Files) {
         row.text(column).and_then(|text| period::of_stage(&text, |_| false)).as_deref() == Some("day")
             && times.iter().filter_map(|&other| row.text(other)).any(|time| period::touches_the_night(&time))
     };
-    let (place, rows) =
-        (&sheet.place, some_of(&Vec::from_iter(sheet.rows.iter().filter(is_late).map(|row| row.number.to_string()))));
+    let place = &sheet.place;
+    let rows = some_of(&Vec::from_iter(sheet.rows.iter().filter(is_late).map(|row| row.number.to_string())));
     if !rows.is_empty() {
         files.warn_first(say!("late-hours", place, rows));
     }

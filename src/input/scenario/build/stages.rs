@@ -22,7 +22,8 @@ const DEVICES: [&str; 4] = ["con", "prn", "aux", "nul"];
 const OUTPUT_EXTENSIONS: [&str; 8] = ["csv", "gpkg", "json", "html", "qgs", "qml", "xlsx", "txt"];
 
 fn plan(record: &Record, changes: Vec<Change>) -> Result<StagePlan> {
-    let (id, place) = (record.needed(stage::ID)?, record.place_of(stage::ID).clone());
+    let id = record.needed(stage::ID)?;
+    let place = record.place_of(stage::ID).clone();
     check_folder_name(&id, &place)?;
     let period = record.optional(stage::PERIOD);
     let dates = Dates { start: record.optional(stage::START), end: record.optional(stage::END) };
@@ -100,8 +101,8 @@ fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>
 /// A stage's id names a folder, which must be safe on every system.
 fn check_folder_name(id: &str, place: &Place) -> Result<()> {
     let folded = fold(id);
-    let (stem, extension) =
-        (folded.split('.').next().unwrap_or_default().trim_end(), folded.rsplit_once('.').map(|parts| parts.1));
+    let stem = folded.split('.').next().unwrap_or_default().trim_end();
+    let extension = folded.rsplit_once('.').map(|parts| parts.1);
     let is_port = (stem.starts_with("com") || stem.starts_with("lpt"))
         && stem.len() == 4
         && stem.ends_with(|c: char| c.is_ascii_digit());

@@ -24,7 +24,8 @@ pub fn pad(record: &Record) -> Result<Pad> {
 
 pub fn zone(record: &Record) -> Result<Zone> {
     use vocabulary::ground::*;
-    let (outline, given_factor) = (record.shape(POLYGON)?, record.optional(GROUND_FACTOR));
+    let outline = record.shape(POLYGON)?;
+    let given_factor = record.optional(GROUND_FACTOR);
     // The papers' method then takes it for the loudest class.
     let class = if given_factor.is_some() && !record.has(CLASS) { GroundClass::Paved } else { record.needed(CLASS)? };
     Ok(Zone { outline, surface: Surface { class, given_factor } })
@@ -38,7 +39,8 @@ pub fn barrier(record: &Record) -> Result<Barrier> {
         (None, Some(elevations)) => (TOP, Top::Elevations(elevations)),
         (None, None) => return Err(record.missing(&[&HEIGHT, &TOP])),
     };
-    let (values, vertices) = (top.values().len(), line.coords_count());
+    let values = top.values().len();
+    let vertices = line.coords_count();
     if values != 1 && values != vertices {
         return Err(record.place_of(key).refuse(say!("values-and-vertices", key = key.name, values, vertices)));
     }
@@ -66,7 +68,8 @@ pub fn building(record: &Record) -> Result<Building> {
 
 pub fn enclosure(record: &Record) -> Result<Enclosure> {
     use vocabulary::enclosure::*;
-    let (outline, height) = (record.shape(POLYGON)?, record.needed(HEIGHT)?);
+    let outline = record.shape(POLYGON)?;
+    let height = record.needed(HEIGHT)?;
     Ok(Enclosure {
         building: Building { outline, roof: Altitude::AboveGround(height), absorption: None },
         height,

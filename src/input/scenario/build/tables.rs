@@ -59,7 +59,9 @@ fn prefix(table: &Id, members: &mut [Member]) {
 
 impl Tables {
     pub fn read(document: &Value, sources: &mut Sources) -> Result<Self> {
-        let (mut tables, mut owners, mut places) = (Vec::new(), HashMap::new(), HashMap::<Id, Place>::new());
+        let mut tables = Vec::new();
+        let mut owners = HashMap::new();
+        let mut places = HashMap::<Id, Place>::new();
         for (name, list) in document.entries() {
             let Some(role) = Role::named(name) else { continue };
             for (index, table) in list_of_tables(name, list)?.iter().enumerate() {
@@ -144,7 +146,8 @@ impl Tables {
     }
 
     pub fn stage(&mut self, plan: &StagePlan, sources: &mut Sources) -> Result<Stage> {
-        let (catalogue, numbered) = (sources.catalogue, self.numbered.clone());
+        let catalogue = sources.catalogue;
+        let numbered = self.numbered.clone();
         let limit = |member: &Member| {
             let mut limit = items::limit(&member.record, catalogue)?;
             limit.receivers.iter_mut().flatten().for_each(|id| *id = numbered.get(id).unwrap_or(id).clone());

@@ -252,11 +252,13 @@ fn scale(name: &str, metric: &str, edges: &Value) -> Result<(String, Value)> {
 }
 
 fn directivity(name: &str, pairs: &[Value]) -> Result<Data> {
-    let (mut checked, mut last) = (Vec::new(), -1.0);
+    let mut checked = Vec::new();
+    let mut last = -1.0;
     for pair in pairs {
         let misshapen = || pair.is_not(name, Kind::Directivity.example(name));
         let [degrees, gain] = pair.items() else { return Err(misshapen()) };
-        let (degrees, gain) = (within(name, degrees, 0.0, 180.0)?, within(name, gain, -60.0, 30.0)?);
+        let degrees = within(name, degrees, 0.0, 180.0)?;
+        let gain = within(name, gain, -60.0, 30.0)?;
         if degrees <= std::mem::replace(&mut last, degrees) {
             return Err(misshapen());
         }

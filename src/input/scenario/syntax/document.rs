@@ -10,7 +10,8 @@ use crate::language::say;
 
 /// Parses a whole scenario.
 pub fn parse(text: &str, file: &Place) -> Result<Value> {
-    let (plain, lines) = (as_toml(text), text.split('\n').collect::<Vec<_>>());
+    let plain = as_toml(text);
+    let lines = text.split('\n').collect::<Vec<_>>();
     let ends: Vec<usize> = plain.match_indices('\n').map(|(end, _)| end).collect();
     let place = |offset: usize| {
         let line = ends.partition_point(|&end| end < offset);
@@ -82,7 +83,8 @@ pub fn with_comments(text: &str) -> String {
 }
 
 fn mended(text: &str, kept: fn(&str) -> &str) -> String {
-    let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
     let is_of_a_word = |c: char| c.is_alphanumeric() || matches!(narrow(c), '_' | '-' | '・');
     while let Some(first) = rest.chars().next() {
         let line = &rest[..rest.find('\n').unwrap_or(rest.len())];

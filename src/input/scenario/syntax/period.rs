@@ -51,11 +51,13 @@ fn by_words(text: &str) -> Option<&'static str> {
     };
     let names = names.replace("及び", " ").replace("および", " ").replace("から", " ").replace("まで", " ");
     let words = names.split(|c: char| " \n()[]-~〜・/,、&+と".contains(c));
-    let (mut day, mut night) = (false, false);
+    let mut day = false;
+    let mut night = false;
     for word in words.filter(|word| !["", "and", "time", "shift", "to", "am", "pm", "午前", "午後"].contains(word))
     {
         let [is_day, is_night, is_both] = [DAY, NIGHT, BOTH].map(|words| is_one_of(words, word));
-        (day, night) = (day || is_day || is_both, night || is_night || is_both);
+        day = day || is_day || is_both;
+        night = night || is_night || is_both;
         if !(is_day || is_night || is_both) {
             return None;
         }

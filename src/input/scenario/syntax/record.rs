@@ -134,7 +134,8 @@ impl Record {
             (name, Some(id)) => format!("{name} `{id}`").into(),
             (name, None) => name.to_string().into(),
         };
-        let (Declaration { name, kind, .. }, meaning) = (keys[0], keys[0].meaning());
+        let Declaration { name, kind, .. } = keys[0];
+        let meaning = keys[0].meaning();
         let remedy = match !self.place.is_a_line() && self.vocabulary.key("fields").is_some() {
             true => say!("fill-in-or-default", name),
             false => say!("add-the-key", example = kind.example(name), name, meaning),

@@ -86,7 +86,9 @@ pub fn plan(
         SetUp::Of(stage) => vec![stage],
         SetUp::AsScheduled => Vec::from_iter(&study.stages),
     };
-    let (mut plan, mut ranges, mut planned) = (Plan::default(), OutOfRange::default(), BTreeSet::new());
+    let mut plan = Plan::default();
+    let mut ranges = OutOfRange::default();
+    let mut planned = BTreeSet::new();
     let blasts = stages.iter().flat_map(|&stage| stage.blasts.iter().map(move |blast| (stage, blast)));
     for (first, blast) in
         blasts.filter(|(stage, blast)| stage.tunnels.find(&blast.tunnel).is_some() && planned.insert(&blast.id))

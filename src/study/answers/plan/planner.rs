@@ -86,8 +86,8 @@ impl<'a> Planner<'a> {
         item: &'a Item<Blast>,
         confidence: Option<f64>,
     ) -> Result<Self> {
-        let (scene, tunnel) =
-            (Scene::of(study, stage), stage.tunnels.find(&item.tunnel).expect("the stage has the tunnel"));
+        let scene = Scene::of(study, stage);
+        let tunnel = stage.tunnels.find(&item.tunnel).expect("the stage has the tunnel");
         let mut bounds = Vec::new();
         for emission in blast::emissions(&item.id, item, tunnel, 0) {
             let mut bound = receivers(study, stage, &scene.site);
@@ -134,7 +134,8 @@ impl<'a> Planner<'a> {
     }
 
     pub fn step(&self, face_distance: f64) -> Step {
-        let (tunnel, delays) = (self.tunnel.at(face_distance), self.delays());
+        let tunnel = self.tunnel.at(face_distance);
+        let delays = self.delays();
         let met = delays.as_ref().filter(|delays| delays.cut_kg > 0.0).map(|_| Metric::BlastLf);
         Step {
             face_distance,
