@@ -92,7 +92,7 @@ pub struct Detour {
     /// z, which is negative under a free sight line.
     pub path_difference: f64,
     /// e, from the first edge to the last.
-    pub between: f64,
+    pub e: f64,
     /// K_met.
     pub k_met: f64,
     /// From 0 for one edge to 1 for several.
@@ -101,22 +101,22 @@ pub struct Detour {
 
 impl Detour {
     /// One in the lateral plane, or under a free sight line.
-    pub fn unbent(path_difference: f64, between: f64) -> Self {
-        Self { path_difference, between, k_met: 1.0, several: f64::from(between > 0.0) }
+    pub fn unbent(path_difference: f64, e: f64) -> Self {
+        Self { path_difference, e, k_met: 1.0, several: f64::from(e > 0.0) }
     }
 
     /// One over the top, with its `first` and `last` leg, where the sight line is `distance` long.
-    pub fn over(path_difference: f64, [first, between, last]: [f64; 3], distance: f64, several: f64) -> Self {
+    pub fn over(path_difference: f64, [first, e, last]: [f64; 3], distance: f64, several: f64) -> Self {
         let k_met = (-(first * last * distance / (2.0 * path_difference)).sqrt() / K_MET_LENGTH).exp();
-        Self { path_difference, between, k_met, several }
+        Self { path_difference, e, k_met, several }
     }
 
     /// D_z, without a cap.
     pub fn attenuation(&self) -> Octaves {
         std::array::from_fn(|band| {
             let waves = (5.0 * wavelength(band)).powi(2);
-            let between = self.between.powi(2);
-            let c3 = 1.0 + self.several * ((between + waves) / (between / 3.0 + waves) - 1.0);
+            let e = self.e.powi(2);
+            let c3 = 1.0 + self.several * ((e + waves) / (e / 3.0 + waves) - 1.0);
             decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.k_met).max(1.0))
         })
     }

@@ -14,7 +14,7 @@ use crate::study::levels::receiver_levels::Reading;
 
 pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
     Ok(match Trial::new(study, stages, barrier)?.lowest() {
-        Verdict::Height(height, doubt) => {
+        Verdict::Height(height, warning) => {
             let whole = Trial::keeping_all(study, stages, barrier)?;
             let broken =
                 (0..whole.cases.len()).find_map(|case| whole.failures(case, &whole.level(height)).into_iter().next());
@@ -29,7 +29,7 @@ pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, t
                 None => terminal.heading(say!("barrier-unstepped", barrier)),
             };
             let lowest = terminal.heading(say!("barrier-lowest", barrier, height = format!("{height:.1}")));
-            [lowest, broken.unwrap_or_default(), doubting(doubt.as_ref(), terminal), stretches].concat()
+            [lowest, broken.unwrap_or_default(), warning_text(warning.as_ref(), terminal), stretches].concat()
         }
         Verdict::NoneMeets(worst, way) => {
             let metric = worst.metric.name();
@@ -42,13 +42,13 @@ pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, t
     })
 }
 
-fn doubting(doubt: Option<&Phrase>, terminal: Terminal) -> String {
-    let text = doubt.map(|doubt| terminal.text(say!("barrier-doubt", doubt = doubt.with_remedy())));
+fn warning_text(warning: Option<&Phrase>, terminal: Terminal) -> String {
+    let text = warning.map(|warning| terminal.text(say!("barrier-warning", warning = warning.with_remedy())));
     text.map_or(String::new(), |text| paragraph(&text, ""))
 }
 
 fn of_stretches(
-    Stepped { barriers, stretches, level_height, doubt }: &Stepped,
+    Stepped { barriers, stretches, level_height, warning }: &Stepped,
     panels: Panels,
     terminal: Terminal,
 ) -> String {
@@ -69,7 +69,7 @@ fn of_stretches(
             level_area = format!("{level_area:.0}")
         )),
         terminal.table(say!("stretch-columns"), stretches.chunk_by(|a, b| a.1 == b.1).map(row)),
-        doubting(doubt.as_ref(), terminal),
+        warning_text(warning.as_ref(), terminal),
         terminal.heading(say!("barrier-paste")),
         barriers.iter().map(as_toml).collect(),
     ]

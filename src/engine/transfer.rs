@@ -51,14 +51,14 @@ impl PathContext<'_> {
     }
 
     /// The obstacles that do not screen a source.
-    pub fn own(&self, site: &Site, source: Spot) -> Vec<usize> {
+    pub fn ignored_obstacles(&self, site: &Site, source: Spot) -> Vec<usize> {
         [site.enclosing(source), Vec::from_iter(self.ignored)].concat()
     }
 
     /// Whether a source with these obstacles of its own has such paths at all.
-    pub fn is_open_to(&self, source: Coord, own: &[usize]) -> bool {
+    pub fn is_open_to(&self, source: Coord, ignored_obstacles: &[usize]) -> bool {
         let faces_it = |reflector: &Reflector| {
-            reflector.before(source) > 0.0 && !reflector.obstacles.iter().any(|o| own.contains(o))
+            reflector.before(source) > 0.0 && !reflector.obstacles.iter().any(|o| ignored_obstacles.contains(o))
         };
         self.reflector.is_none_or(faces_it)
     }

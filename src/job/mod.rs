@@ -195,10 +195,10 @@ impl<'a> Job<'a> {
             spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
             blasting = self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, None))?;
         }
-        let doubt = assessment::doubt(&entries);
-        self.folder.log().warnings.extend(doubt.clone());
+        let warning = assessment::warning(&entries);
+        self.folder.log().warnings.extend(warning.clone());
         let of_the_plan = blasting.warnings.iter().filter(|_| blasting.is_bounded());
-        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(doubt).collect();
+        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(warning).collect();
         let found = Findings {
             stages,
             maps,

@@ -25,7 +25,7 @@ pub const STAND_OFF: f64 = 0.001;
 pub struct Obstacle {
     pub id: Arc<str>,
     /// The share of the energy that passes through.
-    pub leak: f64,
+    pub transmittance: f64,
     /// None if it does not reflect.
     pub absorption: Option<Absorption>,
     /// None for a barrier.
@@ -111,8 +111,8 @@ impl Obstacles {
             runs.extend(
                 barrier.top_edges(terrain).into_iter().map(|top_edges| EdgeChain { obstacle: all.len(), top_edges }),
             );
-            let leak = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
-            all.push(Obstacle { id: id.clone(), leak, absorption: barrier.absorption, body: None });
+            let transmittance = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
+            all.push(Obstacle { id: id.clone(), transmittance, absorption: barrier.absorption, body: None });
         }
         for (id, building) in buildings {
             let outline = building.outline.orient(Direction::Default);
@@ -125,7 +125,7 @@ impl Obstacles {
             boxes.extend(extent.map(|extent| GeomWithData::new(extent, all.len())));
             all.push(Obstacle {
                 id: id.clone(),
-                leak: 0.0,
+                transmittance: 0.0,
                 absorption: building.absorption,
                 body: Some(Body { outline, roof }),
             });

@@ -58,13 +58,13 @@ pub struct Corner {
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
     /// Obstacles that are not there for it.
-    pub own: &'a [usize],
+    pub ignored_obstacles: &'a [usize],
     pub leg: Leg<'a>,
 }
 
 impl Scope<'_> {
     pub fn admits(&self, arm: &Arm) -> bool {
-        !self.own.contains(&arm.obstacle)
+        !self.ignored_obstacles.contains(&arm.obstacle)
     }
 
     /// Whether a node is one where a screen joins the wall that reflects, so that no way leads round there.
@@ -127,11 +127,11 @@ impl Screens {
     /// The ends of a wall that are corners as seen from `eye`: no wall that screens as well goes on beyond them.
     /// Of equal walls at one corner, only the first has it.
     pub fn corners(&self, obstacles: &Obstacles, scope: Scope, wall: &Wall, eye: Coord) -> [Option<Corner>; 2] {
-        let leak = |arm: &Arm| obstacles.get(arm.obstacle).leak;
+        let transmittance = |arm: &Arm| obstacles.get(arm.obstacle).transmittance;
         self.ends[wall.number].map(|number| {
             let node = Some(&self.nodes[number]).filter(|node| scope.leg.holds(node.at))?;
             let own = node.arms.iter().find(|arm| arm.wall == wall.number && scope.admits(arm))?;
-            let is_as_good = |arm: &&Arm| arm.tops[0] > own.tops[0] - LEVEL && leak(arm) <= leak(own);
+            let is_as_good = |arm: &&Arm| arm.tops[0] > own.tops[0] - LEVEL && transmittance(arm) <= transmittance(own);
             let sight = node.at - eye;
             let mut goes = [false; 4];
             for arm in node.arms.iter().filter(|arm| scope.admits(arm)).filter(is_as_good) {

@@ -28,7 +28,7 @@ pub struct Plane {
 pub struct HullLengths {
     pub path_difference: f64,
     /// The length from the first corner to the last.
-    pub between: f64,
+    pub e: f64,
     /// How far to the side it reaches.
     pub width: f64,
 }
@@ -167,7 +167,7 @@ impl LateralHull {
         for (index, leg) in self.legs().enumerate() {
             let length = self.plane.length(leg);
             round.path_difference += length;
-            round.between += if index > 0 && index < last { length } else { 0.0 };
+            round.e += if index > 0 && index < last { length } else { 0.0 };
             round.width = round.width.max(cross(self.chord.delta(), leg.end - self.chord.start) / self.plane.sight.run);
         }
         Some(HullLengths { path_difference: (round.path_difference - self.plane.sight.length).max(0.0), ..round })

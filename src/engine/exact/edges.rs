@@ -28,12 +28,12 @@ pub struct Edge {
     /// On each side, the shorter way that passes over a lower barrier, with the path difference of that one's top.
     pub steps: [Option<(SidePath, f64)>; 2],
     /// None if the path crosses it.
-    pub miss: Option<Miss>,
+    pub miss: Option<NearMiss>,
 }
 
 /// How a path passes a corner.
 #[derive(Clone, Copy, Debug)]
-pub struct Miss {
+pub struct NearMiss {
     pub path_difference: f64,
     /// The side on which the path goes by: 0 for the left, 1 for the right.
     pub side: usize,
@@ -84,7 +84,8 @@ pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: Propagatio
         let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
-    let is_there = |wall: &&Wall| !scope.own.contains(&wall.obstacle) && (closes_gaps || !wall.is_a_bridge);
+    let is_there =
+        |wall: &&Wall| !scope.ignored_obstacles.contains(&wall.obstacle) && (closes_gaps || !wall.is_a_bridge);
     let mut edges: Vec<Edge> = site.obstacles.walls_along(plan).filter(is_there).filter_map(crossing).collect();
 
     let Some(screens) = screens.filter(|_| fringe > 0.0) else { return edges };
@@ -92,7 +93,7 @@ pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: Propagatio
         let place = frame.place(screens.nodes[node].at);
         let t = Some(frame.fraction(place.x)).filter(is_between)?;
         let side = usize::from(place.y > 0.0);
-        let miss = Miss { path_difference: frame.detour(place), side };
+        let miss = NearMiss { path_difference: frame.detour(place), side };
         (shades[1 - side] && miss.path_difference < fringe)
             .then(|| Edge { miss: Some(miss), ..edge(wall, Start::Node(node), t, top) })
     };
@@ -128,7 +129,7 @@ pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
         true => SidePath::Open,
         false => SidePath::Round { path_difference: detours[index], corners: vec![ends[index]] },
     };
-    let miss = side.map(|side| Miss { path_difference: detours[side], side });
+    let miss = side.map(|side| NearMiss { path_difference: detours[side], side });
     let edge = Edge::endless(cut_plane, Some(reflector.obstacles[0]), fraction, reflector.top(nearest));
     // Past its end a reflection must also fade out towards the plane, behind which there is none (ours).
     let weight = (behind.min(before) / (along - nearest).abs()).min(1.0);

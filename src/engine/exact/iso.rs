@@ -21,7 +21,7 @@ pub struct Attenuation {
     pub ground: GroundEffect,
     pub top: Option<PathOverTop>,
     /// To the left and to the right.
-    pub sides: [Option<Detour>; 2],
+    pub lateral_detours: [Option<Detour>; 2],
     /// The highest edge of the top, with the path difference of the whole and with the ways round.
     pub edge: Option<Edge>,
     /// The shares of what arrives that come over the top, round the left and round the right.
@@ -47,7 +47,7 @@ pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &
     let lateral = top
         .as_ref()
         .filter(|top| reflector.is_none() && top.is_bent(path) && top.edges.iter().all(|edge| edge.obstacle.is_some()));
-    let mut sides = [None; 2];
+    let mut lateral_detours = [None; 2];
     let mut side_paths = [SidePath::Closed, SidePath::Closed];
     let mut width = f64::INFINITY;
     if let Some(top) = lateral {
@@ -56,13 +56,13 @@ pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &
         width = width_between(&mut rounds);
         for (side, (round, hull)) in rounds.into_iter().zip(&hulls).enumerate() {
             let Some(round) = round.filter(|_| over_the_top::clears_the_ground(site, path, hull)) else { continue };
-            sides[side] = Some(Detour::unbent(round.path_difference, round.between));
+            lateral_detours[side] = Some(Detour::unbent(round.path_difference, round.e));
             side_paths[side] = SidePath::Round { path_difference: round.path_difference, corners: hull.corners() };
         }
     }
     let over =
         top.as_ref().map_or([0.0; OCTAVES], |top| top.detour.attenuation().map(|db| db.min(top.detour.cap_db())));
-    let [left, right] = sides.map(|side| side.map_or([f64::INFINITY; OCTAVES], |side| side.attenuation()));
+    let [left, right] = lateral_detours.map(|side| side.map_or([f64::INFINITY; OCTAVES], |side| side.attenuation()));
     let air = site.air.as_ref().map_or([0.0; OCTAVES], Air::by_octave);
     let kept = reflector
         .zip(path.reflection.as_ref())
@@ -97,7 +97,7 @@ pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &
         let highest = top.edges.iter().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
         Some(Edge { path_difference: top.detour.path_difference, side_paths, ..highest.clone() })
     });
-    Attenuation { losses, bands, ground, top, sides, edge, parts: parts.map(|part| part / losses.transfer()) }
+    Attenuation { losses, bands, ground, top, lateral_detours, edge, parts: parts.map(|part| part / losses.transfer()) }
 }
 
 /// The share that a reflector reflects in each octave. It must stand where the path meets its plane, and reach above the

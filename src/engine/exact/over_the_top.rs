@@ -108,7 +108,7 @@ pub fn round(site: &Site, path: &Path, side: usize, widest: f64) -> LateralHull 
     while let Some(leg) = hull.unsettled() {
         let near = site.obstacles.walls_near(Line::new(leg.start, leg.start + leg.ahead * leg.length), 4.0 * SLACK);
         let pushes = near
-            .filter(|wall| !path.own.contains(&wall.obstacle))
+            .filter(|wall| !path.ignored_obstacles.contains(&wall.obstacle))
             .filter_map(|wall| hull.push(&leg, &wall.span(&site.terrain)));
         hull.settle(&leg, pushes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, corner)| corner));
     }

@@ -48,7 +48,7 @@ pub fn passing(site: &Site, curve: DiffractionCurve, edge: &Edge) -> (Passing, f
         Some((shorter, top)) => stepped([share(&edge.side_paths[side]), share(shorter)], [over, passing_over(*top)]),
         None => share(&edge.side_paths[side]),
     });
-    let through = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).leak);
+    let through = edge.obstacle.map_or(0.0, |obstacle| site.obstacles.get(obstacle).transmittance);
     let is_crossed_elsewhere = edge.miss.is_some_and(|miss| !matches!(edge.side_paths[miss.side], SidePath::Open));
     (Passing { over, left, right, through }, if is_crossed_elsewhere { fade(curve, miss) } else { 1.0 })
 }

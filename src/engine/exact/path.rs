@@ -23,7 +23,7 @@ pub struct Path {
     /// Of the source and of the receiver, above the ground.
     pub heights: (f64, f64),
     /// The obstacles that are not there for it.
-    pub own: Vec<usize>,
+    pub ignored_obstacles: Vec<usize>,
     /// The terrain's highest edge, and each wall that is crossed or just missed.
     pub edges: Vec<Edge>,
     /// The terrain above the sight line, as fractions of the way with elevations; and its greatest height there, or 0.
@@ -55,9 +55,9 @@ impl Path {
 
 /// Follows the path from `source` to `receiver`. None if the journey's reflector does not face them both.
 pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) -> Option<Path> {
-    let own = [context.own(site, source), site.enclosing(receiver)].concat();
+    let ignored_obstacles = [context.ignored_obstacles(site, source), site.enclosing(receiver)].concat();
     let reflector = context.reflector;
-    if !(context.is_open_to(source.at, &own) && context.is_open_to(receiver.at, &own)) {
+    if !(context.is_open_to(source.at, &ignored_obstacles) && context.is_open_to(receiver.at, &ignored_obstacles)) {
         return None;
     }
     let plan = Line::new(context.origin(source.at), receiver.at);
@@ -79,9 +79,25 @@ pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) ->
         depth = relief.depth;
     }
     for leg in Leg::all(reflector) {
-        edges.extend(edges::of_leg(site, &cut_plane, Scope { own: &own, leg }, context.model));
+        edges.extend(edges::of_leg(
+            site,
+            &cut_plane,
+            Scope { ignored_obstacles: &ignored_obstacles, leg },
+            context.model,
+        ));
     }
     let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
     let heights = (source.height, receiver.height);
-    Some(Path { cut_plane, reflection, source: source.at, direct, heights, own, edges, ridge, rise, depth })
+    Some(Path {
+        cut_plane,
+        reflection,
+        source: source.at,
+        direct,
+        heights,
+        ignored_obstacles,
+        edges,
+        ridge,
+        rise,
+        depth,
+    })
 }

@@ -32,7 +32,7 @@ pub struct Departure<'a> {
     pub context: PathContext<'a>,
     pub probe: &'a Probe,
     /// The obstacles that do not screen it.
-    pub own: Vec<usize>,
+    pub ignored_obstacles: Vec<usize>,
 }
 
 /// One point's transfer to a packet.
@@ -81,7 +81,7 @@ impl<'a> Sector<'a> {
         spread: Option<Spread>,
         packets: &[&Packet],
     ) -> Self {
-        let &Departure { context, probe, ref own } = departure;
+        let &Departure { context, probe, ref ignored_obstacles } = departure;
         let site = tile.site;
         let radius = tile.packets.radius;
         let source = context.origin(probe.spot.at);
@@ -107,7 +107,7 @@ impl<'a> Sector<'a> {
             origin: source,
             datum,
             reflector,
-            own,
+            ignored_obstacles,
             extent,
             frustum,
         };

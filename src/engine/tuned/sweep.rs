@@ -14,8 +14,8 @@ const MOST_PACKETS: usize = 8192;
 
 /// The estimate for each of `packets`, in their order.
 pub fn sweep(tile: Tile, context: PathContext, probe: &Probe, packets: &[&Packet]) -> Vec<Estimate> {
-    let departure = Departure { context, probe, own: context.own(tile.site, probe.spot) };
-    if !context.is_open_to(probe.spot.at, &departure.own) {
+    let departure = Departure { context, probe, ignored_obstacles: context.ignored_obstacles(tile.site, probe.spot) };
+    if !context.is_open_to(probe.spot.at, &departure.ignored_obstacles) {
         return vec![Estimate::default(); packets.len()];
     }
     let layout = Sectors::new(tile.packets, tile.patches(), context.origin(probe.spot.at));
@@ -27,8 +27,8 @@ pub fn sweep(tile: Tile, context: PathContext, probe: &Probe, packets: &[&Packet
     }
     let mut estimates = vec![Estimate::default(); packets.len()];
     for members in layout.sectors(packets) {
-        let own = Vec::from_iter(members.iter().map(|&index| packets[index]));
-        let found = follow(&tile, &departure, layout.spread(&own).and_then(if_it_pays), &own);
+        let inside = Vec::from_iter(members.iter().map(|&index| packets[index]));
+        let found = follow(&tile, &departure, layout.spread(&inside).and_then(if_it_pays), &inside);
         members.into_iter().zip(found).for_each(|(index, estimate)| estimates[index] = estimate);
     }
     estimates

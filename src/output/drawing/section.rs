@@ -5,7 +5,7 @@ use geo::{Contains, Line};
 use super::plot::Plot;
 use super::svg::{INK, Svg};
 use crate::engine::diffraction::side_paths::SidePath;
-use crate::engine::exact::edges::Miss;
+use crate::engine::exact::edges::NearMiss;
 use crate::language::{Language, Phrase, figure, say};
 use crate::model::stage::stage_name;
 use crate::site::Site;
@@ -127,7 +127,7 @@ fn caption(account: &Account, language: Language) -> String {
         let loss = account.attenuation.losses().screening;
         let is_endless = edge.side_paths.iter().all(|way| matches!(way, SidePath::Closed));
         match edge.miss {
-            Some(Miss { path_difference, .. }) => say!(
+            Some(NearMiss { path_difference, .. }) => say!(
                 "past-a-corner",
                 obstacle,
                 path_difference = format!("{path_difference:.3}"),

@@ -128,7 +128,7 @@ fn read_for(study: &Study, receiver_levels: &mut ReceiverLevels, stage: &Stage, 
 }
 
 /// A `without` may give a stage something that it does not have even with the measure.
-pub fn doubt(entries: &[Entry]) -> Option<Phrase> {
+pub fn warning(entries: &[Entry]) -> Option<Phrase> {
     let rises = entries.iter().filter_map(|entry| Some((entry, entry.level_db - entry.without_db?)));
     let (entry, rise) = rises.filter(|(_, rise)| *rise > LOUDER_DB).max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(say!(

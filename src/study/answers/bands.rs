@@ -86,16 +86,16 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
     let detour = |symbol, detour: Detour, cap_db: f64| Row {
         symbol,
         db: detour.attenuation().map(|db| db.min(cap_db)),
-        working: format!("z = {:.3}, e = {:.2}, K_met = {:.3}", detour.path_difference, detour.between, detour.k_met)
-            + &if detour.several > 0.0 && detour.several < 1.0 || (detour.several == 0.0 && detour.between > 0.0) {
+        working: format!("z = {:.3}, e = {:.2}, K_met = {:.3}", detour.path_difference, detour.e, detour.k_met)
+            + &if detour.several > 0.0 && detour.several < 1.0 || (detour.several == 0.0 && detour.e > 0.0) {
                 format!(", w = {:.2}", detour.several)
             } else {
                 String::new()
             },
     };
     rows.extend(attenuation.top.as_ref().map(|top| detour("D_z top", top.detour, top.detour.cap_db())));
-    let sides = ["D_z left", "D_z right"].into_iter().zip(attenuation.sides);
-    rows.extend(sides.filter_map(|(symbol, side)| Some(detour(symbol, side?, f64::INFINITY))));
+    let lateral_detours = ["D_z left", "D_z right"].into_iter().zip(attenuation.lateral_detours);
+    rows.extend(lateral_detours.filter_map(|(symbol, side)| Some(detour(symbol, side?, f64::INFINITY))));
     rows
 }
 

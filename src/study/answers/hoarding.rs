@@ -118,9 +118,9 @@ impl<'a> Trial<'a> {
     }
 
     /// A warning if side paths are left out, and would matter with this design.
-    pub fn doubt(&self, design: Design) -> Option<Phrase> {
+    pub fn warning(&self, design: Design) -> Option<Phrase> {
         let built: Vec<Stage> = (0..self.cases.len()).map(|case| self.stage(case, design)).collect();
-        side_paths::doubt(
+        side_paths::warning(
             self.study,
             built.iter().zip(&self.cases).map(|(stage, case)| (stage, case.1.clone())),
             receivers,
@@ -146,7 +146,7 @@ impl<'a> Trial<'a> {
             {
                 witness = (0..self.cases.len()).find_map(|case| worst(case, height));
                 if witness.is_none() {
-                    return Verdict::Height(height, self.doubt(&self.level(height)));
+                    return Verdict::Height(height, self.warning(&self.level(height)));
                 }
             }
         }

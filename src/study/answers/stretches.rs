@@ -39,7 +39,7 @@ pub struct Stepped {
     /// The one height, in whole panels, that would do the same.
     pub level_height: f64,
     /// A warning if side paths are left out and would matter.
-    pub doubt: Option<Phrase>,
+    pub warning: Option<Phrase>,
 }
 
 /// The number of panels in each stretch.
@@ -81,7 +81,7 @@ pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped>
         barriers: search.built(&heights),
         stretches: search.lengths.iter().copied().zip(heights.iter().copied().map(metres)).collect(),
         level_height: metres(level[0]),
-        doubt: trial.doubt(&search.design(&heights)),
+        warning: trial.warning(&search.design(&heights)),
     })
 }
 

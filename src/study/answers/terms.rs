@@ -146,8 +146,8 @@ fn screening(site: &Site, curve: DiffractionCurve, edge: Option<&Edge>, loss: f6
             working.push(format!("{} ({})", delta(symbol, *path_difference), delta("δ′", *top)));
         }
     }
-    let leak = obstacle.map(|obstacle| obstacle.leak).filter(|&leak| leak > 0.0);
-    working.extend(leak.map(|leak| format!("T = {}", figure(-decibels(leak), 1))));
+    let transmittance = obstacle.map(|obstacle| obstacle.transmittance).filter(|&transmittance| transmittance > 0.0);
+    working.extend(transmittance.map(|transmittance| format!("T = {}", figure(-decibels(transmittance), 1))));
     working.extend(
         Some(passing(site, curve, edge).1).filter(|&weight| weight < 1.0).map(|weight| format!("× {weight:.3}")),
     );

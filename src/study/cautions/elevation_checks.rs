@@ -19,7 +19,7 @@ const FLOOR: f64 = 1.0;
 /// A longer face is hardly what was meant, m.
 const LONG_FACE: f64 = 100.0;
 
-pub fn doubts(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
+pub fn warnings(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
     let mut all: Vec<Phrase> = stage.tunnels.iter().filter_map(|tunnel| floor(terrain, tunnel)).collect();
     let has_no_floor = |id: &Id| stage.tunnels.find(id).is_none_or(|tunnel| tunnel.elevation.is_none());
     for source in stage.sources().iter().filter(|source| source.role != Role::Tunnel || has_no_floor(source.id)) {

@@ -53,7 +53,7 @@ pub fn refuse_receivers_inside(houses: &Houses, stage: &Stage) -> Result<()> {
     Ok(())
 }
 
-pub fn doubts(houses: &Houses, site: &Site, stage: &Stage) -> Vec<Phrase> {
+pub fn warnings(houses: &Houses, site: &Site, stage: &Stage) -> Vec<Phrase> {
     let mut all = Vec::new();
     for house in houses.iter() {
         let enclosure = &house.enclosure.id;

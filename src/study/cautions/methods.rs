@@ -15,7 +15,7 @@ fn having<T>(study: &Study, items: fn(&Stage) -> &Items<T>, is_meant: fn(&T) -> 
     (!ids.is_empty()).then(|| some_of(&Vec::from_iter(ids)))
 }
 
-pub fn doubts(study: &Study) -> Vec<Phrase> {
+pub fn warnings(study: &Study) -> Vec<Phrase> {
     let named = |name: String, text: Phrase| say!("named", name, text);
     let Some(iso) = study.landscape.propagation.iso else {
         let factors = having(study, |stage| &stage.zones, |zone| zone.surface.given_factor.is_some());
@@ -34,10 +34,10 @@ pub fn doubts(study: &Study) -> Vec<Phrase> {
     let assumed = assumed.into_iter().flatten().reduce(|units, roads| format!("{units}, {roads}"));
     let leaky = having(study, |stage| &stage.barriers, |barrier| barrier.transmission_loss_db.is_some());
     let zones = having(study, |stage| &stage.zones, |_| true).filter(|_| iso.ground == GroundMethod::Alternative);
-    let doubts = [
+    let warnings = [
         assumed.map(|ids| say!("spectrum-assumed", ids)),
         leaky.map(|ids| named(ids, say!("opaque-in-iso", key = key_name("transmission_loss_db")))),
         zones.map(|ids| named(ids, say!("not-for-alternative", key = key_name("class")))),
     ];
-    doubts.into_iter().flatten().collect()
+    warnings.into_iter().flatten().collect()
 }

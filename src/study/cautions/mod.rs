@@ -35,7 +35,7 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
         emissions.iter().for_each(|emission| reaches.note(stage, emission));
         assumed.extend(stage.units.iter().filter(|unit| unit.delta_l_db.is_none()).map(|unit| unit.id.clone()));
         given.push(metrics(&emissions));
-        all.extend(models::doubts(stage));
+        all.extend(models::warnings(stage));
         let portals: Vec<_> = stage.tunnels.iter().map(|tunnel| tunnel.mouth()).collect();
         let units: Vec<_> = stage.units.iter().map(|unit| (&unit.id, &unit.position, unit.enclosure_loss_db)).collect();
         let others =
@@ -47,16 +47,16 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
                 1 => error,
                 _ => error.when(say!("in-stage", stage = stage.id)),
             })?;
-            all.extend(places::doubts(&site, stage));
-            all.extend(elevation_checks::doubts(&site.terrain, stage));
-            all.extend(enclosures::doubts(&houses, &site, stage));
+            all.extend(places::warnings(&site, stage));
+            all.extend(elevation_checks::warnings(&site.terrain, stage));
+            all.extend(enclosures::warnings(&houses, &site, stage));
         }
     }
     if !assumed.is_empty() {
         let units = some_of(&assumed.into_iter().collect::<Vec<_>>());
         all.push(say!("delta-l-assumed", assumed_delta_l = ASSUMED_DELTA_L, units));
     }
-    all.extend(methods::doubts(study));
+    all.extend(methods::warnings(study));
     all.extend(ranges.phrases().chain(reaches.phrases(study)).chain(unjudged(study, &given)));
     let mut seen = HashSet::new();
     all.retain(|phrase| seen.insert(phrase.clone()));

@@ -6,7 +6,7 @@ use crate::language::{Phrase, say};
 use crate::model::items::{LowFrequencyModel, NoiseModel, Position};
 use crate::model::stage::Stage;
 
-pub fn doubts(stage: &Stage) -> Vec<Phrase> {
+pub fn warnings(stage: &Stage) -> Vec<Phrase> {
     let mut all = Vec::new();
     for blast in stage.blasts.iter() {
         let id = &blast.id;

@@ -10,7 +10,7 @@ use crate::site::segment::{distance, heading};
 use crate::site::shape::Shape;
 use crate::site::{Site, Spot};
 
-pub fn doubts(site: &Site, stage: &Stage) -> Vec<Phrase> {
+pub fn warnings(site: &Site, stage: &Stage) -> Vec<Phrase> {
     let portals = stage.tunnels.iter().filter_map(|tunnel| faces_the_hill(site, tunnel));
     portals.chain(on_a_barrier(site, stage)).chain(indoors(site, stage)).chain(sources_indoors(site, stage)).collect()
 }

@@ -26,11 +26,11 @@ struct Rise {
 /// For the named receivers of all stages.
 pub fn at_receivers(study: &Study) -> Option<Phrase> {
     let heard = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
-    doubt(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
+    warning(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
 }
 
 /// For some emissions of some stages, at the receivers that are chosen.
-pub fn doubt<'a>(
+pub fn warning<'a>(
     study: &Study,
     stages: impl Iterator<Item = (&'a Stage, Vec<Emission>)>,
     receivers: fn(&Study, &Stage, &Site) -> Vec<Receiver>,

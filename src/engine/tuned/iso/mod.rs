@@ -186,7 +186,7 @@ impl<'a> IsoAttenuation<'a> {
                 .select(left_after(attenuation + distance * band.air_per_metre) * band.share, zero);
             let mut passing = zero + 1.0;
             if is_screened {
-                passing = band.passing(over_top.path_difference, over_top.between, over_top.several).max(least)
+                passing = band.passing(over_top.path_difference, over_top.e, over_top.several).max(least)
                     * left_after(-attenuation.max(0.0));
             }
             if let Some(SideDiffraction([left, right], width)) = &sides {
@@ -242,10 +242,10 @@ impl<'a> IsoAttenuation<'a> {
     ) -> SideDiffraction<S> {
         let Sector { tile, view, .. } = self.sector;
         let sight = &paths.sight;
-        let zero = splat(over_top.between.simd, 0.0);
+        let zero = splat(over_top.e.simd, 0.0);
         let widest = wanted.select(over_top.clearance * sight.run / sight.length * WIDEST as f32, zero);
         let corridor = (Line::new(view.origin, paths.packet.middle), widest.reduce_max() + tile.packets.radius as f32);
-        search.keep_near(zero.simd, corridor, view.own);
+        search.keep_near(zero.simd, corridor, view.ignored_obstacles);
         let mut sides = SideDiffraction([[zero + ENDLESS, zero]; 2], zero + ENDLESS);
         for lane in lanes_of(wanted.to_bitmask()) {
             let way = Coord { x: f64::from(sight.east[lane]), y: f64::from(sight.north[lane]) };
@@ -259,7 +259,7 @@ impl<'a> IsoAttenuation<'a> {
             for (side, round) in sides.0.iter_mut().zip(rounds) {
                 if let Some(round) = round {
                     side[0][lane] = round.path_difference as f32;
-                    side[1][lane] = round.between as f32;
+                    side[1][lane] = round.e as f32;
                 }
             }
             sides.1[lane] = width as f32;

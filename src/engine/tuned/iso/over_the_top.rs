@@ -21,7 +21,7 @@ pub struct PathOverTop<S: Simd> {
     pub meets_terrain: Mask<S>,
     /// As in [`crate::acoustics::iso::Detour`], with z times K_met as one.
     pub path_difference: Lanes<S>,
-    pub between: Lanes<S>,
+    pub e: Lanes<S>,
     pub several: Lanes<S>,
     /// The greatest clearance, and that at the fold.
     pub clearance: Lanes<S>,
@@ -74,7 +74,7 @@ impl<S: Simd> Tops<S> {
             is_bent: never,
             meets_terrain: never,
             path_difference: zero,
-            between: zero,
+            e: zero,
             several: zero,
             clearance: zero,
             at_the_fold: zero,
@@ -108,7 +108,7 @@ impl<S: Simd> Tops<S> {
                 let bend = going.select(slope - steepest, zero);
                 let x = at[0] - origin;
                 moments = [moments[0] + bend, moments[1] + bend * x, moments[2] + bend * x * x];
-                over_top.between += goes_on.select(length, zero);
+                over_top.e += goes_on.select(length, zero);
             }
             walls += goes_on.select(next[2], zero);
             over_top.meets_terrain |= goes_on & next[2].simd_eq(0.0);

@@ -30,7 +30,7 @@ struct Corner {
 }
 
 /// A corner that some of eight paths just miss.
-pub struct Miss<S: Simd> {
+pub struct NearMiss<S: Simd> {
     pub label: Label,
     pub node: usize,
     pub paths: Mask<S>,
@@ -41,7 +41,7 @@ pub struct Miss<S: Simd> {
     pub on_the_left: Mask<S>,
 }
 
-pub struct Misses<'a, S: Simd> {
+pub struct NearMisses<'a, S: Simd> {
     picker: Picker<'a, Corner>,
     sight: &'a Sight<S>,
     fringe: f32,
@@ -79,14 +79,14 @@ impl Corners {
     }
 
     #[inline(always)]
-    pub fn misses<'a, S: Simd>(&'a self, frustum: Frustum, sight: &'a Sight<S>) -> Misses<'a, S> {
-        Misses { picker: self.segments.picker(frustum), sight, fringe: self.fringe }
+    pub fn misses<'a, S: Simd>(&'a self, frustum: Frustum, sight: &'a Sight<S>) -> NearMisses<'a, S> {
+        NearMisses { picker: self.segments.picker(frustum), sight, fringe: self.fringe }
     }
 }
 
-impl<S: Simd> Misses<'_, S> {
+impl<S: Simd> NearMisses<'_, S> {
     #[inline(always)]
-    pub fn next(&mut self) -> Option<Miss<S>> {
+    pub fn next(&mut self) -> Option<NearMiss<S>> {
         let sight = self.sight;
         let simd = self.sight.run.simd;
         loop {
@@ -99,7 +99,7 @@ impl<S: Simd> Misses<'_, S> {
             if paths.any_true() {
                 let t = paths.select(t, splat(simd, 0.5));
                 let clearance = sight.clearance(t, splat(simd, top));
-                return Some(Miss { label, node, paths, t, clearance, path_difference, on_the_left });
+                return Some(NearMiss { label, node, paths, t, clearance, path_difference, on_the_left });
             }
         }
     }

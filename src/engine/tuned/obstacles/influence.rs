@@ -60,7 +60,7 @@ impl Groups {
             let flags =
                 [top_edge.follows_ground, wall.is_last, wall.is_a_bridge, obstacle.body.is_some()].map(f64::from);
             let places = [top_edge.line.start, top_edge.line.end, *before].map(|at| [at.x, at.y]);
-            let figures = [places.as_flattened(), &top_edge.tops, &flags, &[obstacle.leak]].concat();
+            let figures = [places.as_flattened(), &top_edge.tops, &flags, &[obstacle.transmittance]].concat();
             hashes.resize(hashes.len().max(number + 1), 0);
             let bytes =
                 [&hashes[number].to_le_bytes(), bytemuck::cast_slice(&figures), obstacle.id.as_bytes()].concat();

@@ -54,7 +54,10 @@ pub enum Kind {
 impl Outlines {
     pub fn of_all(screens: &Screens) -> Self {
         let mut outlines = Self::default();
-        screens.firsts.iter().for_each(|&first| outlines.add(screens, Scope { own: &[], leg: Leg::Direct }, first));
+        screens
+            .firsts
+            .iter()
+            .for_each(|&first| outlines.add(screens, Scope { ignored_obstacles: &[], leg: Leg::Direct }, first));
         outlines
     }
 

@@ -25,7 +25,7 @@ pub struct View<'a> {
     pub datum: f64,
     pub reflector: Option<&'a Reflector>,
     /// The obstacles that are not there for them.
-    pub own: &'a [usize],
+    pub ignored_obstacles: &'a [usize],
     /// Both hold them.
     pub extent: Rect,
     pub frustum: Frustum,
@@ -33,7 +33,7 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn scope(&self, leg: Leg<'a>) -> Scope<'a> {
-        Scope { own: self.own, leg }
+        Scope { ignored_obstacles: self.ignored_obstacles, leg }
     }
 
     /// The walls that may come within `margin` of a leg.
@@ -50,7 +50,7 @@ impl<'a> View<'a> {
             };
             let found = self.site.obstacles.walls_wherever(is_wanted);
             let is_there = |wall: &&Wall| {
-                !self.own.contains(&wall.obstacle)
+                !self.ignored_obstacles.contains(&wall.obstacle)
                     && (self.closes_gaps || !wall.is_a_bridge)
                     && self.seen.is_none_or(|seen| seen.holds(wall))
             };

@@ -22,7 +22,7 @@ pub struct Label {
     /// 0 without side paths.
     pub screen: usize,
     pub is_incident: bool,
-    pub leak: f32,
+    pub transmittance: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -57,9 +57,9 @@ pub struct Meetings<'a, S: Simd> {
 
 impl Label {
     pub fn new(view: &View, leg: Leg, wall: &obstacles::Wall) -> Self {
-        let leak = view.site.obstacles.get(wall.obstacle).leak as f32;
+        let transmittance = view.site.obstacles.get(wall.obstacle).transmittance as f32;
         let screen = view.screens.map_or(0, |screens| screens.screen_of(wall));
-        Self { obstacle: wall.obstacle, number: wall.number, screen, is_incident: leg.is_incident(), leak }
+        Self { obstacle: wall.obstacle, number: wall.number, screen, is_incident: leg.is_incident(), transmittance }
     }
 }
 

@@ -10,7 +10,7 @@ use super::screening::Screening;
 use super::side_paths::{CLOSED, Frame, OPEN, SidePaths, Wrapper};
 use crate::acoustics::diffraction::{GRAZING_DB, SightLine};
 use crate::engine::diffraction::side_paths::{self, SidePath, Start};
-use crate::engine::tuned::obstacles::corners::{Corners, Miss, Misses};
+use crate::engine::tuned::obstacles::corners::{Corners, NearMiss, NearMisses};
 use crate::engine::tuned::obstacles::outline::{Outline, Outlines};
 use crate::engine::tuned::obstacles::view::View;
 use crate::engine::tuned::obstacles::walls::{Label, Meeting, Meetings, Walls};
@@ -78,7 +78,7 @@ impl<'a> SectorScreens<'a> {
     pub fn new(view: &View<'a>, screens: &'a Screens, shared: &'a Outlines, walls: &Walls, corners: Corners) -> Self {
         let obstacles = &view.site.obstacles;
         let mut changed = Vec::from_iter(view.reflector.and_then(|reflector| reflector.screen));
-        for &own in view.own {
+        for &own in view.ignored_obstacles {
             let extent =
                 obstacles.get(own).body.as_ref().and_then(|packet| geo::BoundingRect::bounding_rect(&packet.outline));
             let walls = extent.into_iter().flat_map(|extent| obstacles.walls_in(extent));
@@ -125,7 +125,7 @@ impl<S: Simd> LateralDiffraction<S> {
         &mut self,
         at: &Passage<S>,
         mut walls: Meetings<S>,
-        mut misses: Misses<S>,
+        mut misses: NearMisses<S>,
         screening: &mut Screening<S>,
     ) {
         let never = Mask::splat(at.sight.run.simd, false);
@@ -154,7 +154,8 @@ impl<S: Simd> LateralDiffraction<S> {
             } else if turn < self.hits.len() {
                 turn += 1;
                 self.hits[if turn % 2 == 1 { self.hits.len() - 1 - turn / 2 } else { turn / 2 - 1 }]
-            } else if let Some(Miss { label, node, paths, t, clearance, path_difference, on_the_left }) = misses.next()
+            } else if let Some(NearMiss { label, node, paths, t, clearance, path_difference, on_the_left }) =
+                misses.next()
             {
                 Hit { label, paths, has_edge: never, t, clearance, miss: Some((node, path_difference, on_the_left)) }
             } else {
@@ -196,8 +197,8 @@ impl<S: Simd> LateralDiffraction<S> {
         if !(may_matter & (hit.paths | hit.has_edge) & screening.open()).any_true() {
             return;
         }
-        let crossing =
-            left_after(curve.insertion_loss(sight, hit.t, hit.clearance)) * (1.0 - hit.label.leak) + hit.label.leak;
+        let crossing = left_after(curve.insertion_loss(sight, hit.t, hit.clearance)) * (1.0 - hit.label.transmittance)
+            + hit.label.transmittance;
         let mut most = loss_to(crossing);
         let mut fringe = zero;
         screening.most = screening.most.max(hit.has_edge.select(most, zero));

@@ -112,8 +112,8 @@ impl<S: Simd> Screening<S> {
                 continue;
             }
             let mut loss = curve.insertion_loss(sight, t, clearance);
-            if wall.label.leak > 0.0 {
-                loss = loss_to(left_after(loss) * (1.0 - wall.label.leak) + wall.label.leak);
+            if wall.label.transmittance > 0.0 {
+                loss = loss_to(left_after(loss) * (1.0 - wall.label.transmittance) + wall.label.transmittance);
             }
             its_loss = its_loss.max(wall.crosses.select(loss, zero));
             self.loss = self.loss.max(its_loss);
