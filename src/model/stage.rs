@@ -1,7 +1,7 @@
 //! One state of the works: every item as it stands then.
 
+use chrono::{Datelike, NaiveDate};
 use geo::{Coord, CoordsIter, Intersects};
-use jiff::civil::Date;
 
 use super::enclosure::{Enclosure, Opening};
 use super::items::*;
@@ -22,8 +22,8 @@ pub const BASE: &str = "base";
 /// A stage's first and last day.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dates {
-    pub start: Option<Date>,
-    pub end: Option<Date>,
+    pub start: Option<NaiveDate>,
+    pub end: Option<NaiveDate>,
 }
 
 impl Dates {

@@ -49,7 +49,7 @@ impl Renderer {
         let tree = self.parse(svg)?;
         let pdf = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default());
         Ok([
-            super::pdf::in_order(&pdf.map_err(failure)?).map_err(|cause| failure(cause.to_string()))?,
+            super::pdf::in_order(&pdf.map_err(failure)?).ok_or_else(|| failure("svg2pdf: unexpected layout"))?,
             painted(&tree, DOTS_PER_INCH)?,
         ])
     }

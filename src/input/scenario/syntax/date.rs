@@ -1,45 +1,50 @@
 //! Dates, as people write them.
 
-use jiff::civil::Date;
+use chrono::{Months, NaiveDate};
 
 use crate::input::text::fold;
 use crate::input::text::value::{Data, Value};
 
 /// The ways to write the present era, and the year before its first.
 const REIWA: [&str; 2] = ["令和", "r"];
-const BEFORE_REIWA: i16 = 2018;
+const BEFORE_REIWA: i32 = 2018;
 
 /// From year, month and day in that order, such as 2027-04-01, 2027/4/1, 2027年4月1日(木) or R9.4.1.
-pub fn day(value: &Value) -> Option<Date> {
+pub fn day(value: &Value) -> Option<NaiveDate> {
     let (year, rest) = parts(value)?;
     let (&[month, day] | &[month, day, 0, 0] | &[month, day, 0, 0, 0]) = &rest[..] else { return None };
-    Date::new(year, month, day).ok()
+    NaiveDate::from_ymd_opt(year, month, day)
 }
 
 /// The first and the last day of a date, or of a month such as 2027年4月.
-pub fn span(value: &Value) -> Option<[Date; 2]> {
+pub fn span(value: &Value) -> Option<[NaiveDate; 2]> {
     match parts(value)? {
-        (year, rest) if rest.len() == 1 => Date::new(year, rest[0], 1).ok().map(|first| [first, first.last_of_month()]),
+        (year, rest) if rest.len() == 1 => {
+            let first = NaiveDate::from_ymd_opt(year, rest[0], 1)?;
+            Some([first, (first + Months::new(1)).pred_opt()?])
+        }
         _ => day(value).map(|day| [day; 2]),
     }
 }
 
-fn parts(value: &Value) -> Option<(i16, Vec<i8>)> {
+fn parts(value: &Value) -> Option<(i32, Vec<u32>)> {
     let Data::Text(text, _) = &value.data else { return None };
     let text = fold(text).replace("元年", "1年");
     let in_the_era = REIWA.iter().find_map(|era| text.strip_prefix(era));
     let mut numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
-    let year = numbers.next()?.parse::<i16>().ok()?.checked_add(in_the_era.map_or(0, |_| BEFORE_REIWA))?;
+    let year = numbers.next()?.parse::<i32>().ok()?.checked_add(in_the_era.map_or(0, |_| BEFORE_REIWA))?;
     let rest = numbers.map(|digits| digits.parse().ok()).collect::<Option<_>>()?;
     (1900..2200).contains(&year).then_some((year, rest))
 }
 
 #[cfg(test)]
 mod tests {
-    use jiff::civil::date;
-
     use super::*;
     use crate::error::Place;
+
+    fn date(year: i32, month: u32, day: u32) -> NaiveDate {
+        NaiveDate::from_ymd_opt(year, month, day).unwrap()
+    }
 
     fn text(text: &str) -> Value {
         Data::text(text).at(&Place::file("test"))

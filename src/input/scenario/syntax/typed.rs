@@ -28,7 +28,7 @@ impl Typed for String {
     }
 }
 
-impl Typed for jiff::civil::Date {
+impl Typed for chrono::NaiveDate {
     fn of(value: &Value) -> Option<Self> {
         String::of(value)?.parse().ok()
     }

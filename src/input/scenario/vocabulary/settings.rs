@@ -1,6 +1,6 @@
 //! The keys of the scenario itself, of its sections and of its stages.
 
-use jiff::civil::Date;
+use chrono::NaiveDate;
 
 use super::common::*;
 use crate::acoustics::ground::GroundClass;
@@ -90,8 +90,8 @@ table! {
     ID: String = ("id", Text, "");
     LABEL: String = ("label", Text, "");
     PERIOD: String = ("period", Text, "");
-    START: Date = ("start", Kind::Date, "");
-    END: Date = ("end", Kind::Date, "");
+    START: NaiveDate = ("start", Kind::Date, "");
+    END: NaiveDate = ("end", Kind::Date, "");
 }
 
 table! {
