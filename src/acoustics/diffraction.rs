@@ -3,7 +3,7 @@
 use super::SPEED_OF_SOUND;
 use super::level::{decibels, ratio};
 
-/// Which chart turns a path difference into decibels.
+/// The curve that turns a path difference into decibels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DiffractionCurve {
     /// The representative spectrum of construction noise (Yoshinaga et al., eq. 8).
@@ -57,13 +57,14 @@ impl DiffractionCurve {
         ratio(-self.attenuation(delta))
     }
 
-    /// By what path difference the sight line must miss an edge to lose nothing.
+    /// The reach: the path difference by which the sight line must clear an edge to lose nothing.
     pub fn reach(self) -> f64 {
         let form = self.form();
         (GRAZING_DB / form.gain()).sinh().powf(form.power.recip()) / form.per_metre
     }
 
-    /// What an obstacle takes, dB: the curve with it less the curve with it levelled, never below 0 (ours).
+    /// An obstacle's insertion loss, dB: the attenuation at `delta`, less that at the path difference with the obstacle
+    /// `levelled` to the base line, and never below 0 (ours).
     pub fn insertion_loss(self, delta: f64, levelled: f64) -> f64 {
         (self.attenuation(delta) - self.attenuation(levelled)).max(0.0)
     }
@@ -99,8 +100,8 @@ impl SightLine {
         (over - self.length).max(0.0).copysign(self.clearance(t, elevation))
     }
 
-    /// Where the base line, `below_start` and `below_end` under the two ends, has its greatest path difference:
-    /// at the point of reflection, or at the end nearest to it.
+    /// The fraction of the way at which the base line would reflect the sound, held between the ends. There the base line
+    /// has its greatest path difference. It lies `below_start` and `below_end` under the two ends.
     pub fn specular_point(&self, below_start: f64, below_end: f64) -> f64 {
         let climb = (self.end - below_end) - (self.start - below_start);
         let lean = climb / (self.run * self.run + climb * climb).max(1e-12);

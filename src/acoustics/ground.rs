@@ -1,4 +1,4 @@
-//! Attenuation over soft ground (Yoshinaga et al., eq. 7 and tables 5 to 7).
+//! The ground effect by the papers' method: attenuation over soft ground (Yoshinaga et al., eq. 7 and tables 5 to 7).
 
 use crate::choice::choices;
 
@@ -75,11 +75,14 @@ fn locate(nodes: &[f64; 5], height: f64) -> (usize, f64) {
     (index, ((height - nodes[index]) / (nodes[index + 1] - nodes[index])).clamp(0.0, 1.0))
 }
 
-/// How much both heights are raised, since sound that crosses a valley or clears a wall meets less ground (ours).
+/// The share of an obstacle's rise by which it lifts a path: the mean height of a triangle (ours).
+pub const LIFT_PER_RISE: f64 = 0.5;
+
+/// The lift: how much both heights are raised, since sound that crosses a valley or clears a wall meets less ground (ours).
 ///
 /// `depth` is the mean of base line minus terrain; `rise` is the greatest height of an obstacle above the sight line.
 pub fn lift(depth: f64, rise: f64) -> f64 {
-    (depth + rise / 2.0).max(0.0)
+    (depth + rise * LIFT_PER_RISE).max(0.0)
 }
 
 #[cfg(test)]

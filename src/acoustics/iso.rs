@@ -12,13 +12,24 @@ pub const WHOLE_SPACE_DB: f64 = -11.0;
 pub const REGION_PER_HEIGHT: f64 = 30.0;
 /// The shortest such region, which gives an end on the ground a ground factor (ours), m.
 pub const SHORTEST_REGION: f64 = 0.01;
-/// C₂.
-pub const PER_WAVELENGTH: f64 = 20.0;
+/// A_s and A_r over hard ground, and A_m over hard ground for a middle region as long as the path (table 3), dB.
+pub const HARD_END_DB: f64 = -1.5;
+pub const HARD_MIDDLE_DB: f64 = -3.0;
+/// a, b and c of the alternative method's A_gr = a - (2 h_m / d) (b + c / d) (eq. 10).
+pub const ALTERNATIVE_GROUND: [f64; 3] = [4.8, 17.0, 300.0];
+/// C_met is 0 up to a distance of this many times h_s + h_r (eq. 21).
+pub const C_MET_HEIGHTS: f64 = 10.0;
+/// The constant term, and C₂, of D_z = 10 lg(3 + (C₂ / λ) C₃ z K_met) (eq. 14).
+pub const D_Z_GRAZING: f64 = 3.0;
+pub const C2: f64 = 20.0;
+/// The 5 and the 3 of C₃ = (1 + (5 λ / e)²) / (1 / 3 + (5 λ / e)²) (eq. 15).
+pub const C3_WAVELENGTHS: f64 = 5.0;
+pub const C3_MOST: f64 = 3.0;
 /// The most that the path over the top loses at one edge, and at several, dB.
 pub const CAPS_DB: [f64; 2] = [20.0, 25.0];
-/// The length in K_met, m.
+/// The length in the exponent of K_met (eq. 18), m.
 pub const K_MET_LENGTH: f64 = 2000.0;
-/// A lateral path counts if it strays no more than this many times as far from the sight line as that over the top.
+/// A side path counts if it strays no more than this many times as far from the sight line as the path over the top.
 pub const WIDEST: f64 = 8.0;
 /// An edge must stand this far above the sight line, and this far from another, to be one (ours), m.
 pub const LEAST_CLEARANCE: f64 = 0.001;
@@ -27,7 +38,7 @@ pub const LEAST_GAP: f64 = 0.01;
 /// So a crest counts as one edge up to the first of these widths, in cells, and wholly as several from the second (ours).
 pub const CREST_CELLS: [f64; 2] = [1.0, 3.0];
 
-/// What the standard needs to know of a source, beside where it is.
+/// The settings of the standard for one source.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Iso {
     pub spectrum: Spectrum,
@@ -43,8 +54,9 @@ pub enum GroundMethod {
 
 choices!(GroundMethod { General = "general", Alternative = "alternative" });
 
-/// By how much porous ground under an end at some height takes more than hard ground:
-/// the first number, plus the second times 1 - exp(-d_p / 50), plus the third times 1 - exp(-2.8e-6 d_p²), dB.
+/// The functions a′ to d′ of table 3, for an end of the path at `height`: what porous ground takes more than hard ground.
+/// In each octave that is the first number, plus the second times 1 - exp(-d_p / 50), plus the third times
+/// 1 - exp(-2.8e-6 d_p²), dB.
 pub fn porous(height: f64) -> [[f64; 3]; OCTAVES] {
     let low = |rate: f64| (-rate * height * height).exp();
     let mut bands = [[1.5, 0.0, 0.0]; OCTAVES];
@@ -56,56 +68,62 @@ pub fn porous(height: f64) -> [[f64; 3]; OCTAVES] {
     bands
 }
 
-/// The rates in those two exponents.
+/// The rates in the two exponents of [`porous`].
 pub const POROUS_RATES: [f64; 2] = [1.0 / 50.0, 2.8e-6];
 
 /// A_s or A_r: the general method's term for one end of a path of `run` metres in plan, over ground of factor G.
 pub fn ground_at_an_end(factor: f64, height: f64, run: f64) -> Octaves {
     let [near, far] = [POROUS_RATES[0] * run, POROUS_RATES[1] * run * run].map(|power| 1.0 - (-power).exp());
-    porous(height).map(|[always, if_near, if_far]| -1.5 + factor * (always + if_near * near + if_far * far))
+    porous(height).map(|[always, if_near, if_far]| HARD_END_DB + factor * (always + if_near * near + if_far * far))
 }
 
 /// A_m, for a middle region that is a share q of the path.
 pub fn ground_between(factor: f64, q: f64) -> Octaves {
-    std::array::from_fn(|band| -3.0 * q * if band == 0 { 1.0 } else { 1.0 - factor })
+    std::array::from_fn(|band| HARD_MIDDLE_DB * q * if middle_may_be_porous(band) { 1.0 - factor } else { 1.0 })
+}
+
+/// Whether G counts in A_m. At 63 Hz all ground is hard.
+pub fn middle_may_be_porous(band: usize) -> bool {
+    band > 0
 }
 
 /// A_gr by the alternative method. A path that runs mostly through a hill counts as running along the ground (ours).
 pub fn ground_by_mean_height(mean_height: f64, distance: f64) -> f64 {
-    (4.8 - 2.0 * mean_height.max(0.0) / distance * (17.0 + 300.0 / distance)).max(0.0)
+    let [a, b, c] = ALTERNATIVE_GROUND;
+    (a - 2.0 * mean_height.max(0.0) / distance * (b + c / distance)).max(0.0)
 }
 
-/// D_Ω, which goes with it.
+/// D_Ω, which goes with the alternative method (eq. 11).
 pub fn solid_angle(run: f64, (source, receiver): (f64, f64)) -> f64 {
     let square = |height: f64| (run * run + height * height).max(1e-12);
     decibels(1.0 + square(source - receiver) / square(source + receiver))
 }
 
-/// C_met.
+/// C_met, the meteorological correction.
 pub fn weather(c0_db: f64, run: f64, (source, receiver): (f64, f64)) -> f64 {
-    c0_db * (1.0 - 10.0 * (source + receiver) / run.max(1e-9)).max(0.0)
+    c0_db * (1.0 - C_MET_HEIGHTS * (source + receiver) / run.max(1e-9)).max(0.0)
 }
 
-/// A path over or round some edges.
+/// A diffracted path, over the top or round one side, as D_z needs it.
 #[derive(Clone, Copy, Debug)]
 pub struct Detour {
     /// z, which is negative under a free sight line.
     pub path_difference: f64,
-    /// e, from the first edge to the last.
+    /// The distance from the first edge to the last.
     pub e: f64,
-    /// K_met.
+    /// The correction for downwind bending.
     pub k_met: f64,
     /// From 0 for one edge to 1 for several.
     pub several: f64,
 }
 
 impl Detour {
-    /// One in the lateral plane, or under a free sight line.
+    /// A path with K_met = 1: a side path, or one over an edge below the sight line.
     pub fn unbent(path_difference: f64, e: f64) -> Self {
         Self { path_difference, e, k_met: 1.0, several: f64::from(e > 0.0) }
     }
 
-    /// One over the top, with its `first` and `last` leg, where the sight line is `distance` long.
+    /// A path over the top, with its `first` and `last` leg (d_ss and d_sr), where the sight line is `distance` long.
     pub fn over(path_difference: f64, [first, e, last]: [f64; 3], distance: f64, several: f64) -> Self {
         let k_met = (-(first * last * distance / (2.0 * path_difference)).sqrt() / K_MET_LENGTH).exp();
         Self { path_difference, e, k_met, several }
@@ -114,10 +132,10 @@ impl Detour {
     /// D_z, without a cap.
     pub fn attenuation(&self) -> Octaves {
         std::array::from_fn(|band| {
-            let waves = (5.0 * wavelength(band)).powi(2);
-            let e = self.e.powi(2);
-            let c3 = 1.0 + self.several * ((e + waves) / (e / 3.0 + waves) - 1.0);
-            decibels((3.0 + PER_WAVELENGTH / wavelength(band) * c3 * self.path_difference * self.k_met).max(1.0))
+            let waves = (C3_WAVELENGTHS * wavelength(band)).powi(2);
+            let e_squared = self.e.powi(2);
+            let c3 = 1.0 + self.several * ((e_squared + waves) / (e_squared / C3_MOST + waves) - 1.0);
+            decibels((D_Z_GRAZING + C2 / wavelength(band) * c3 * self.path_difference * self.k_met).max(1.0))
         })
     }
 
@@ -137,8 +155,8 @@ pub fn passing([top, left, right]: [f64; 3], ground: f64) -> [f64; 3] {
     [(top - ground.max(0.0)).max(0.0), left, right].map(|loss| ratio(-loss))
 }
 
-/// The longest wave that a wall reflects. `size` is the less of its length and its height, each as the ray sees it, and
-/// it stands a fraction `t` of the way along a folded path.
+/// The longest wavelength that a wall reflects (eq. 19). `size` is the lesser of its length and its height, each as the
+/// ray sees it, and the wall stands a fraction `t` of the way along a path that is `distance` long.
 pub fn longest_reflected(size: f64, t: f64, distance: f64) -> f64 {
     size * size / (2.0 * distance * t * (1.0 - t))
 }

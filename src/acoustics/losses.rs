@@ -9,7 +9,7 @@ pub const LEAST_DISTANCE: f64 = 1.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Losses {
     pub spreading: f64,
-    /// 0 on a direct path.
+    /// The loss at the reflector; 0 on a direct path.
     pub reflection: f64,
     pub screening: f64,
     pub ground: f64,

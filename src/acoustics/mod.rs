@@ -1,7 +1,7 @@
 //! The formulas: pure functions, one file a model. Lengths are metres and `lg` is log10.
 //!
 //! [`losses`] states what one path loses; [`diffraction`], [`ground`] and [`air`] give its terms by the papers, and
-//! [`iso`] by the standard. [`screen`] and [`reflection`] add finite walls, and [`level`], [`octaves`] and [`range`] are
+//! [`iso`] by the standard. [`screen`] adds lateral diffraction, and [`reflection`] reflecting walls, and [`level`], [`octaves`] and [`range`] are
 //! shared. The other modules give what a source emits. "Ours" marks a rule that the papers leave open.
 
 pub mod air;

@@ -4,7 +4,7 @@ use super::level::{Energy, Level, ratio};
 use super::{SPEED_OF_SOUND, spectrum};
 
 pub const OCTAVES: usize = 8;
-/// One value for each.
+/// One value for each octave.
 pub type Octaves = [f64; OCTAVES];
 
 pub const NOMINAL_HZ: Octaves = [63.0, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
@@ -26,7 +26,7 @@ impl Spectrum {
         Self(std::array::from_fn(|band| thirds.iter().skip(3 * band).take(3).fold(0.0, |sum, third| sum + third.1)))
     }
 
-    /// That of some unweighted levels, with their A-weighted sum.
+    /// The spectrum of some unweighted octave levels, and their A-weighted sum.
     pub fn of_levels(levels_db: Octaves) -> (Self, Level) {
         let energies: Octaves = std::array::from_fn(|band| ratio(levels_db[band] + A_WEIGHTING[band]));
         let total: f64 = energies.iter().sum();

@@ -1,4 +1,4 @@
-//! What a wall reflects (ours): the part that it does not absorb of what it would have screened.
+//! Reflection by the papers' method (ours): a wall reflects what it would have screened, less what it absorbs.
 
 use super::SPEED_OF_SOUND;
 use super::diffraction::DiffractionCurve;
@@ -14,7 +14,7 @@ pub const FADING_DB: f64 = 5.0;
 /// up to the first of these shares of its own height above that line, and none from the second on. Without this, the
 /// hundreds of walls that a town hides would together undo all its screening.
 pub const OVERTOPPED: [f64; 2] = [0.8, 1.2];
-/// A lower wall counts as standing this far above the sight line for that, m.
+/// For [`OVERTOPPED`], a wall counts as standing at least this far above the sight line, m.
 pub const LEAST_CLEARANCE: f64 = 0.5;
 
 /// The wavelength that stands for works noise, m.
@@ -25,7 +25,7 @@ const WORKS_WAVELENGTH: f64 = 1.0;
 pub struct Absorption(pub Octaves);
 
 impl Absorption {
-    /// For works noise the mean over its spectrum; for a tone that of the nearest octave.
+    /// The coefficient for one sound: the mean over the spectrum of works noise, or that of the octave nearest to a tone.
     pub fn of(&self, curve: DiffractionCurve) -> f64 {
         let at = |hz: f64| self.0[((hz / 62.5).log2().round().max(0.0) as usize).min(OCTAVES - 1)];
         match curve {
@@ -38,7 +38,7 @@ impl Absorption {
     }
 }
 
-/// How much counts of a wall. The curves never let less than a third past an edge-on wall, however short, so one that is
+/// The weight of a reflector's size. The curves never let less than a third past an edge-on wall, however short, so one that is
 /// shorter than the wavelength counts in proportion.
 pub fn size_weight(curve: DiffractionCurve, length: f64) -> f64 {
     let wavelength = match curve {
@@ -54,12 +54,12 @@ pub fn height_at_the_wall(fold: f64, t: f64, clearance: f64) -> f64 {
     clearance * (fold / t).min((1.0 - fold) / (1.0 - t))
 }
 
-/// How much counts of a wall that stands `clearance` above the sight line, if the sound meets it at `height`.
+/// The exposed share of a reflector that stands `clearance` above the sight line, if the sound meets it at `height`.
 pub fn exposed(clearance: f64, height: f64) -> f64 {
     ((OVERTOPPED[1] - height / clearance.max(LEAST_CLEARANCE)) / (OVERTOPPED[1] - OVERTOPPED[0])).clamp(0.0, 1.0)
 }
 
-/// How much counts of a reflection that lies `below_db` under the direct sound in the open.
+/// The share that counts of a faint reflection, which lies `below_db` under the direct sound in the open.
 pub fn audible(below_db: f64, cap_db: f64) -> f64 {
     (1.0 + (cap_db.max(FAINT_DB) - below_db) / FADING_DB).clamp(0.0, 1.0)
 }

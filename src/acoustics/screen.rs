@@ -1,4 +1,5 @@
-//! A screen of finite length (ours): the Fresnel-Kirchhoff integral over a rectangle, taken as energies.
+//! Lateral diffraction by the papers' method (ours). A screen of finite length lets pass
+//! the Fresnel-Kirchhoff integral over a rectangle, taken as energies.
 //!
 //! With t the share that passes over it, s the share that passes round it and τ the share that passes through it,
 //! t + (1 - t) (s + (1 - s) τ) arrives.
@@ -9,12 +10,12 @@ use super::level::decibels;
 /// Below this a screen takes about 1 dB, and the edge of its shadow would be wider than a site, Hz.
 const FADES_FROM_HZ: f64 = 20.0;
 
-/// The path difference within which a screen counts although the sight line misses it.
+/// The fringe: the path difference within which a screen counts although the sight line misses it.
 pub fn fringe(curve: DiffractionCurve) -> f64 {
     if matches!(curve, DiffractionCurve::Tone { hz } if hz < FADES_FROM_HZ) { 0.0 } else { curve.reach() }
 }
 
-/// How much counts of a corner that is missed by `delta`, on a screen that is crossed elsewhere.
+/// The weight of a corner that is missed by `delta`, on a screen that is crossed elsewhere.
 pub fn fade(curve: DiffractionCurve, delta: f64) -> f64 {
     curve.attenuation(-delta) / GRAZING_DB
 }
@@ -27,7 +28,7 @@ pub fn stepped(round: [f64; 2], over: [f64; 2]) -> f64 {
     round[0] + (round[1] - round[0]).max(0.0) * (over[1] - over[0]).max(0.0) / (1.0 - over[0]).max(1e-9)
 }
 
-/// The shares of the energy that each way would let past by itself.
+/// The shares of the energy that each path would let past by itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Passing {
     pub over: f64,
@@ -37,12 +38,12 @@ pub struct Passing {
 }
 
 impl Passing {
-    /// s.
+    /// s: the share that passes round the two sides.
     pub fn round(self) -> f64 {
         (self.left + self.right).min(1.0)
     }
 
-    /// What arrives over the top, round the left, round the right, and through.
+    /// The shares that arrive over the top, round the left, round the right, and through.
     pub fn parts(self) -> [f64; 4] {
         let rest = 1.0 - self.over;
         let scale = (self.left + self.right).max(1.0);
@@ -53,12 +54,12 @@ impl Passing {
         -decibels(self.parts().iter().sum())
     }
 
-    /// Of what arrives, the share that has no way round and so must cross the screen.
+    /// Of what arrives, the share that has no side path and so must cross the screen.
     pub fn crossing(self) -> f64 {
         1.0 - self.round() / self.parts().iter().sum::<f64>()
     }
 
-    /// What it keeps from the receiver, were it opaque.
+    /// The share that the screen would keep from the receiver if nothing passed through it.
     pub fn stopped(self) -> f64 {
         (1.0 - self.over) * (1.0 - self.round())
     }
@@ -76,7 +77,7 @@ mod tests {
     }
 
     #[test]
-    fn the_ways_add_up_by_hand() {
+    fn the_paths_add_up_by_hand() {
         // 0.1 + 0.9 (0.25 + 0.75 x 0.01) = 0.33175
         assert!((Passing { over: 0.1, left: 0.2, right: 0.05, through: 0.01 }.loss() - 4.7919).abs() < 1e-4);
         assert!(Passing { over: 0.1, left: 0.9, right: 0.3, through: 0.0 }.loss().abs() < 1e-12);

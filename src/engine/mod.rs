@@ -3,6 +3,7 @@
 //! A [`Transfer`] is the costly part: distance, screening, ground and air, integrated over the source. A [`Pattern`] is a
 //! cheap gain by direction that multiplies it, and [`Reflections`] are added to their product. [`exact`] computes them
 //! for one receiver, plainly, and [`tuned`] for a tile of the grid, quickly. [`Engine`] gives fields by either.
+//! Both find side paths with [`diffraction`].
 
 pub mod diffraction;
 pub mod exact;
@@ -63,12 +64,12 @@ pub struct Tile<'a> {
 #[derive(Clone)]
 pub struct Field {
     pub values: Arc<Array2<f32>>,
-    /// For each of its sectors, the obstacles that it depends on; empty if it can only be computed whole.
+    /// For each sector, a fingerprint of the obstacles that it depends on; empty if the field can only be computed whole.
     pub hashes: Vec<tuned::SectorHash>,
 }
 
 impl Engine {
-    /// `last` may lend its tables of the terrain.
+    /// The engine for a site. It shares the tables of the terrain with the `last` engine, if that had the same terrain.
     pub fn new(site: Arc<Site>, exact: bool, last: Option<&Engine>) -> Self {
         let alike =
             last.filter(|last| Arc::ptr_eq(&last.site.terrain, &site.terrain)).and_then(|last| last.tuned.as_ref());
@@ -81,7 +82,7 @@ impl Engine {
         Tile { site: &self.site, grid, height, tuned }
     }
 
-    /// The factor at some spots, of which neighbours should follow one another. What it gives inside a building means nothing.
+    /// The factor at some spots, of which neighbours should follow one another. A value inside a building means nothing.
     pub fn along(&self, factor: &Factor, spots: &[Spot]) -> Vec<f32> {
         match &self.tuned {
             Some(tables) => tables.along(&self.site, spots, factor),

@@ -34,7 +34,7 @@ pub struct Beam {
 }
 
 impl Pattern {
-    /// That of the source's image, which sends a receiver what the source sends the wall.
+    /// The pattern of the source's image, which sends a receiver what the source sends the wall.
     pub fn mirrored(&self, terrain: &Terrain, reflector: &Reflector) -> Self {
         match self {
             Pattern::Directivity { centre, table } => Pattern::Directivity {

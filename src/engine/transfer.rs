@@ -1,4 +1,4 @@
-//! A source's geometry and the law by which its sound spreads.
+//! A source's geometry, and the model by which its sound propagates.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ impl Transfer {
         Self { shape, model, ignores: None }
     }
 
-    /// Its paths by way of a reflector, or else its direct ones.
+    /// The context of its paths by way of a reflector, or else of its direct ones.
     pub fn context<'a>(&self, site: &Site, reflector: Option<&'a Reflector>) -> PathContext<'a> {
         PathContext {
             model: self.model,
@@ -55,7 +55,7 @@ impl PathContext<'_> {
         [site.enclosing(source), Vec::from_iter(self.ignored)].concat()
     }
 
-    /// Whether a source with these obstacles of its own has such paths at all.
+    /// Whether an end of a path can have such a path at all: it must face the reflector, and not be inside it.
     pub fn is_open_to(&self, source: Coord, ignored_obstacles: &[usize]) -> bool {
         let faces_it = |reflector: &Reflector| {
             reflector.before(source) > 0.0 && !reflector.obstacles.iter().any(|o| ignored_obstacles.contains(o))
@@ -81,7 +81,7 @@ impl PropagationModel {
     pub const WORKS: PropagationModel =
         PropagationModel { curve: DiffractionCurve::Works, spreading_db: 20.0, is_works_noise: true, iso: None };
 
-    /// The screens that the papers' side paths go round; None if it has no such paths.
+    /// The screens that the papers' side paths go round; None if this sound has no such paths.
     pub fn screens(self, site: &Site) -> Option<&Screens> {
         site.screens.as_ref().filter(|_| self.iso.is_none())
     }

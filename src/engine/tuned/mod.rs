@@ -1,19 +1,15 @@
 //! The tuned engine: the method of [`super::exact`] at a nearly constant cost a path.
 //!
-//! The grid is cut into [`packets`] of eight cells, one to each vector lane, and the [`layout`] sorts those into sectors
-//! round a source. A sector is computed only if the obstacles that have an [`influence`] on it have changed. [`split`]
-//! descends a tree of ever smaller [`piece`]s of the source, taking along only the packets that need the finer piece and
-//! that the [`lattice`] cannot spare.
+//! It follows eight paths at once, one in each lane of [`simd`]. The [`receivers`] come in packets of eight, sorted into
+//! sectors round the [`source`], and the source is split into pieces as finely as each packet needs.
 //!
-//! For the [`sweep`] of one piece, a [`fan`] of rays notes where the terrain may screen, and [`paths`] then follows eight
-//! paths at once: their [`relief`] and [`crests`], the [`walls`] that they cross and the [`ground`] beneath them.
-//! [`papers`] prices what it finds; or [`iso`] does, for a [`over_top`] string over it all and the [`lateral`] paths.
+//! In the [`sweep`] of one piece, [`paths`] finds what each [`sight`] line meets of the [`terrain`] and the [`obstacles`].
+//! [`papers`] or [`iso`] turns that into an attenuation. For [`reflection`], all of this is done again from each image
+//! source.
 //!
-//! With side paths, [`sides`] takes the place of plain [`screening`]: it looks at the [`corners`] too, and finds the [`side_paths`]
-//! round each screen's [`outline`]. For [`reflections`] all of this is done again from the source's image in each reflector,
-//! through a [`view`] that unfolds the site, and [`reflection`] prices the reflector.
-//!
-//! No operation is fused or approximated by the processor, so every instruction set gives the same bits.
+//! Each formula on lanes names its *plain twin*, in [`crate::acoustics`] or the exact engine. The two share their
+//! constants, and a test holds one to the other. No operation is fused or approximated by the processor, so every
+//! instruction set gives the same bits.
 
 mod iso;
 mod obstacles;
@@ -38,19 +34,20 @@ use crate::digest::Digest;
 use crate::site::grid::Grid;
 use crate::site::segment::length;
 use crate::site::{Site, Spot};
-use iso::lateral_diffraction;
+use iso::hull_search::Bundles;
 pub use obstacles::influence::SectorHash;
 use obstacles::influence::{Groups, Influence, Seen};
-use obstacles::outline;
-use papers::ground_effect;
+use obstacles::outline::Outlines;
+use papers::air::AirTable;
+use papers::ground_effect::GroundTables;
 use receivers::packets::Packets;
 use receivers::sectors::Sectors;
 use simd::{LANES, Row};
-use source::subdivision::Source;
+use source::subdivision::{Source, nothing_else};
 use source::{lattice, patterns};
 use terrain::patches::Patches;
 
-/// The corners of the packets follow a source's shadows if a grid's cells are no wider than this, m.
+/// The widest cells on which the [`lattice`] can follow a source's shadows, m.
 const COARSEST_FOR_A_LATTICE: f64 = 2.5;
 /// Places along a line share a packet if they lie this near to its first, m.
 const LONGEST_PACKET: f64 = 16.0;
@@ -59,10 +56,10 @@ const LONGEST_PACKET: f64 = 16.0;
 pub struct Tables {
     /// None for flat ground.
     patches: Arc<OnceLock<Option<Patches>>>,
-    ground: ground_effect::GroundTables,
-    air: Option<ground_effect::AirTable>,
-    outlines: Option<outline::Outlines>,
-    bundles: OnceLock<lateral_diffraction::Bundles>,
+    ground: GroundTables,
+    air: Option<AirTable>,
+    outlines: Option<Outlines>,
+    bundles: OnceLock<Bundles>,
     groups: OnceLock<Groups>,
 }
 
@@ -78,7 +75,7 @@ struct Tile<'a> {
     site: &'a Site,
     tables: &'a Tables,
     packets: &'a Packets,
-    /// None if every obstacle is there.
+    /// The obstacles that can influence these packets; None if all count.
     seen: Option<&'a Seen<'a>>,
 }
 
@@ -100,20 +97,20 @@ impl Cells {
 }
 
 impl Tables {
-    /// `alike` are those of a site with the same terrain.
+    /// `alike` are the tables of a site with the same terrain, whose patches are then shared.
     pub fn new(site: &Site, alike: Option<&Tables>) -> Self {
         Self {
             patches: alike.map_or_else(Arc::default, |alike| alike.patches.clone()),
-            ground: ground_effect::GroundTables::new(&site.cover),
-            air: site.air.as_ref().map(ground_effect::AirTable::new),
-            outlines: site.screens.as_ref().map(outline::Outlines::of_all),
+            ground: GroundTables::new(&site.cover),
+            air: site.air.as_ref().map(AirTable::new),
+            outlines: site.screens.as_ref().map(Outlines::of_all),
             bundles: OnceLock::new(),
             groups: OnceLock::new(),
         }
     }
 
-    fn bundles(&self, site: &Site) -> &lateral_diffraction::Bundles {
-        self.bundles.get_or_init(|| lateral_diffraction::Bundles::new(site))
+    fn bundles(&self, site: &Site) -> &Bundles {
+        self.bundles.get_or_init(|| Bundles::new(site))
     }
 
     /// A factor at some cells, with a hash for each sector of a transfer. `earlier` is the same factor among other
@@ -159,12 +156,12 @@ impl<'a> Tile<'a> {
         self.tables.patches.get_or_init(|| Patches::new(&self.site.terrain)).as_ref()
     }
 
-    /// For all its packets together.
+    /// A factor at all the tile's packets together.
     fn values(self, factor: &Factor) -> Vec<Row> {
         let packets = Vec::from_iter(&self.packets.all);
         match factor {
             Factor::Transfer(transfer) => {
-                Source::new(self.site, transfer, None).integrate(self, &packets, &|_| Row::default())
+                Source::new(self.site, transfer, None).integrate(self, &packets, &nothing_else)
             }
             Factor::Pattern(pattern) => patterns::gains(&self, pattern, &packets),
             Factor::Reflections(reflections) => reflection::sum(self, reflections, &packets),
@@ -175,10 +172,10 @@ impl<'a> Tile<'a> {
     fn update(self, transfer: &Transfer, cells: &Cells, values: &mut [Row], known: &[SectorHash]) -> Vec<SectorHash> {
         let site = self.site;
         let source = Source::new(self.site, transfer, None);
-        // The standard's steps would hide between the corners.
+        // By ISO 9613-2 the level has steps, which would hide between the lattice's corners.
         let corners = (source.is_split() && transfer.model.iso.is_none()).then(|| cells.corners(site)).flatten();
         let influence = Influence::new(self.tables.groups.get_or_init(|| Groups::new(site)), site, transfer);
-        let layout = Sectors::new(self.packets, self.patches(), transfer.shape.centre());
+        let sectors = Sectors::new(self.packets, self.patches(), transfer.shape.centre());
         // A packet's corners lie a little beyond its cells.
         let radius = 1.5 * self.packets.radius;
         let values = std::sync::Mutex::new(values);
@@ -191,12 +188,14 @@ impl<'a> Tile<'a> {
             if known.get(number) != Some(&hash) {
                 let found = lattice::integrate(&source, Tile { seen: Some(&seen), ..self }, corners, &members);
                 let mut values = values.lock().expect("nothing panics under this lock");
-                members.into_iter().zip(found).for_each(|(index, row)| values[index] = row);
+                for (index, row) in members.into_iter().zip(found) {
+                    values[index] = row;
+                }
             }
             hash
         };
-        layout
-            .sectors(&Vec::from_iter(&self.packets.all))
+        sectors
+            .sort(&Vec::from_iter(&self.packets.all))
             .into_par_iter()
             .enumerate()
             .with_max_len(1)

@@ -1,4 +1,4 @@
-//! Finding the paths from one point of a source to the packets of one sector: the lane form of
+//! What the paths from one point of a source meet on their way to the packets of one sector. The plain twin is
 //! [`crate::engine::exact::path`].
 
 use fearless_simd::prelude::*;
@@ -7,14 +7,14 @@ use geo::{Coord, Rect};
 use super::Tile;
 use super::obstacles::corners::Corners;
 use super::obstacles::frustum::{Frustum, Segments};
+use super::obstacles::screens::SectorScreens;
 use super::obstacles::view::View;
-use super::obstacles::walls::{Beam, Meetings, Walls};
-use super::papers::ground_effect::{factors_up_to, shares};
-use super::papers::lateral_diffraction::SectorScreens;
+use super::obstacles::walls::{Beam, Crossings, Walls};
 use super::receivers::packets::Packet;
 use super::sight::Sight;
-use super::simd::{Lanes, Mask, Row, load};
+use super::simd::{LANES, Lanes, Mask, Row, load, splat};
 use super::source::piece::Probe;
+use super::terrain::cover::CoverUnderPaths;
 use super::terrain::crests::Crests;
 use super::terrain::fan::{Fan, Spread};
 use super::terrain::patches::Patches;
@@ -27,7 +27,7 @@ use crate::site::cover::Surface;
 use crate::site::grid::{bounds, grown};
 use crate::site::segment::length;
 
-/// One point of a source, and the way that its paths take.
+/// One point of a source, and what all its paths share.
 pub struct Departure<'a> {
     pub context: PathContext<'a>,
     pub probe: &'a Probe,
@@ -45,6 +45,22 @@ pub struct Estimate {
     pub is_capped: bool,
 }
 
+impl Estimate {
+    /// The estimate of a packet that needs no level.
+    pub const INDOORS: Self = Self { value: [0.0; LANES], error_estimate: [0.0; LANES], is_capped: true };
+
+    /// An estimate that is 0 but in the lanes that are `outdoors`.
+    #[inline(always)]
+    pub fn within<S: Simd>(outdoors: Mask<S>, value: Lanes<S>, error_estimate: Lanes<S>) -> Self {
+        let zero = splat(value.simd, 0.0);
+        Self {
+            value: outdoors.select(value, zero).to_array(),
+            error_estimate: outdoors.select(error_estimate, zero).to_array(),
+            is_capped: false,
+        }
+    }
+}
+
 /// What the paths of one sector share.
 pub struct Sector<'a> {
     pub tile: &'a Tile<'a>,
@@ -57,14 +73,14 @@ pub struct Sector<'a> {
     crests: Crests,
     walls: Walls,
     /// None without side paths.
-    pub sides: Option<SectorScreens<'a>>,
-    /// None if the ground's class is of no account.
+    pub screens: Option<SectorScreens<'a>>,
+    /// The borders of the ground zones; None if the ground has no effect on this sound.
     borders: Option<Segments<Surface>>,
 }
 
 /// The eight paths to one packet.
 pub struct Paths<'a, S: Simd> {
-    sector: &'a Sector<'a>,
+    pub sector: &'a Sector<'a>,
     pub packet: &'a Packet,
     pub sight: Sight<S>,
     /// None on flat ground.
@@ -72,15 +88,8 @@ pub struct Paths<'a, S: Simd> {
 }
 
 impl<'a> Sector<'a> {
-    /// With a fan of the given spread; without one, paths are followed knot by knot.
-    #[inline(always)]
-    pub fn new<S: Simd>(
-        simd: S,
-        tile: &'a Tile,
-        departure: &'a Departure,
-        spread: Option<Spread>,
-        packets: &[&Packet],
-    ) -> Self {
+    /// Casts a fan with the given `spread`. Without one, each path samples the terrain knot by knot.
+    pub fn new(tile: &'a Tile, departure: &'a Departure, spread: Option<Spread>, packets: &[&Packet]) -> Self {
         let &Departure { context, probe, ref ignored_obstacles } = departure;
         let site = tile.site;
         let radius = tile.packets.radius;
@@ -88,10 +97,7 @@ impl<'a> Sector<'a> {
         let datum = probe.spot.elevation(&site.terrain);
         let reflector = context.reflector;
         let origin = tile.patches().map(|patches| Origin::new(patches, source, datum, reflector));
-        let fan = match (origin, spread) {
-            (Some(origin), Some(spread)) => Some(Fan::cast(simd, origin, spread)),
-            _ => None,
-        };
+        let fan = origin.zip(spread).map(|(origin, spread)| Fan::cast(origin, spread));
 
         let middles = packets.iter().map(|packet| packet.middle);
         let frustum = Frustum::holding(middles.clone().map(|middle| middle - source), radius, probe.radius());
@@ -114,21 +120,20 @@ impl<'a> Sector<'a> {
 
         let fringe = if screens.is_some() { fringe(context.model.curve) } else { 0.0 };
         let near = view.walls(1.2 * width_of(fringe, length(extent.max() - extent.min())));
-        let crests = Crests(view.crests(simd));
-        let walls = Walls::new(simd, &view, &near);
-        let mut sides = None;
-        if let Some((screens, outlines)) = screens.zip(tile.tables.outlines.as_ref()) {
-            let corners = Corners::new(simd, &view, screens, &near, fringe);
-            sides = Some(SectorScreens::new(&view, screens, outlines, &walls, corners));
-        }
+        let crests = Crests(view.crests());
+        let walls = Walls::new(&view, &near);
+        let screens = screens.zip(tile.tables.outlines.as_ref()).map(|(screens, outlines)| {
+            let corners = Corners::new(&view, screens, &near, fringe);
+            SectorScreens::new(&view, screens, outlines, &walls, corners)
+        });
         let has_ground = match context.model.iso {
             None => context.model.is_works_noise && site.cover.is_soft_anywhere(),
             Some(_) => site.cover.has_zones(),
         };
-        let borders = if has_ground { Some(view.borders(simd)) } else { None };
+        let borders = has_ground.then(|| view.borders());
         let unfolded = |side: Coord| context.origin(probe.spot.at + side) - source;
         let half_sides = probe.half_sides.map(|sides| sides.map(unfolded).map(|side| [side.x as f32, side.y as f32]));
-        Self { tile, probe, view, half_sides, origin, fan, crests, walls, sides, borders }
+        Self { tile, probe, view, half_sides, origin, fan, crests, walls, screens, borders }
     }
 
     #[inline(always)]
@@ -152,16 +157,13 @@ impl<'a> Sector<'a> {
 }
 
 impl<S: Simd> Paths<'_, S> {
-    /// What the terrain does to them. None if every path difference reaches `enough`, where the search stops.
+    /// What the terrain does to the paths. None if every path difference reaches `enough`, where the search stops.
     #[inline(always)]
     pub fn relief(&self, enough: f32, batch: &mut Batch<S>) -> Option<Relief<S>> {
-        let mut relief = match (&self.traversal, &self.sector.fan) {
-            (None, _) => Some(Relief::none(self.sight.run.simd)),
-            (Some(traversal), None) => relief::survey(traversal, &self.sight, None, enough, batch),
-            (Some(traversal), Some(fan)) => {
-                relief::survey(traversal, &self.sight, Some(fan.rays(traversal)), enough, batch)
-            }
-        }?;
+        let mut relief = match &self.traversal {
+            None => Relief::none(self.sight.simd()),
+            Some(traversal) => relief::survey(traversal, &self.sight, self.sector.fan.as_ref(), enough, batch)?,
+        };
         if !self.sector.crests.is_empty() {
             let half_height = self.sector.probe.half_height as f32;
             self.sector.crests.raise(self.frustum_with(0.0), &self.sight, half_height, &mut relief, batch);
@@ -169,11 +171,11 @@ impl<S: Simd> Paths<'_, S> {
         Some(relief)
     }
 
-    /// The frustum that holds them; None if the sector has nothing to pick with it.
+    /// The frustum that holds the paths from the whole piece; None if the sector has nothing to cull with it.
     #[inline(always)]
     pub fn frustum(&self) -> Option<Frustum> {
-        let Sector { probe, walls, sides, borders, .. } = self.sector;
-        if walls.is_empty() && borders.is_none() && sides.as_ref().is_none_or(|sides| sides.corners.is_empty()) {
+        let Sector { probe, walls, screens, borders, .. } = self.sector;
+        if walls.is_empty() && borders.is_none() && screens.as_ref().is_none_or(|screens| screens.corners.is_empty()) {
             return None;
         }
         Some(self.frustum_with(probe.radius()))
@@ -186,11 +188,11 @@ impl<S: Simd> Paths<'_, S> {
     }
 
     #[inline(always)]
-    pub fn walls(&self, frustum: Frustum) -> Meetings<'_, S> {
-        self.sector.walls.meetings((frustum, self.beam()), self.traversal.as_ref(), &self.sight)
+    pub fn wall_crossings(&self, frustum: Frustum) -> Crossings<'_, S> {
+        self.sector.walls.crossings(frustum, self.beam(), self.traversal.as_ref(), &self.sight)
     }
 
-    /// All the paths from the piece; None for a point.
+    /// The beam of all the paths from the piece; None for a point source.
     #[inline(always)]
     pub fn beam(&self) -> Option<Beam<S>> {
         Some(Beam::new(&self.sight, self.sector.half_sides?))
@@ -204,16 +206,12 @@ impl<S: Simd> Paths<'_, S> {
         self.sector.borders.is_some()
     }
 
-    /// Each ground class's share of their lengths.
+    /// The ground's surface under the paths, which `frustum` holds.
     #[inline(always)]
-    pub fn shares(&self, frustum: Frustum) -> [Lanes<S>; 4] {
-        let borders = self.sector.borders.as_ref().expect("the ground is soft");
-        shares(&self.sight, self.sector.tile.site.cover.default.class, borders, frustum)
-    }
-
-    /// The integral of the ground factor along them, from the source to each of some fractions of the way.
-    #[inline(always)]
-    pub fn factors_up_to(&self, frustum: Option<Frustum>, ends: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
-        factors_up_to(&self.sight, self.sector.tile.site.cover.default, self.sector.borders.as_ref().zip(frustum), ends)
+    pub fn cover(&self, frustum: Option<Frustum>) -> CoverUnderPaths<'_> {
+        CoverUnderPaths {
+            default: self.sector.tile.site.cover.default,
+            borders: self.sector.borders.as_ref().zip(frustum),
+        }
     }
 }

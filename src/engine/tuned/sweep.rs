@@ -1,4 +1,4 @@
-//! One point of a source against some packets, sector by sector.
+//! The sweep: the transfer from one point of a source to some packets, sector by sector.
 
 use super::paths::{Departure, Estimate, Sector};
 use super::receivers::packets::Packet;
@@ -18,26 +18,28 @@ pub fn sweep(tile: Tile, context: PathContext, probe: &Probe, packets: &[&Packet
     if !context.is_open_to(probe.spot.at, &departure.ignored_obstacles) {
         return vec![Estimate::default(); packets.len()];
     }
-    let layout = Sectors::new(tile.packets, tile.patches(), context.origin(probe.spot.at));
+    let sectors = Sectors::new(tile.packets, tile.patches(), context.origin(probe.spot.at));
     let if_it_pays = |(spread, pays): (Spread, bool)| pays.then_some(spread);
     if let Some(spread) =
-        layout.spread(packets).filter(|_| context.reflector.is_none() && packets.len() <= MOST_PACKETS)
+        sectors.spread(packets).filter(|_| context.reflector.is_none() && packets.len() <= MOST_PACKETS)
     {
         return follow(&tile, &departure, if_it_pays(spread), packets);
     }
     let mut estimates = vec![Estimate::default(); packets.len()];
-    for members in layout.sectors(packets) {
+    for members in sectors.sort(packets) {
         let inside = Vec::from_iter(members.iter().map(|&index| packets[index]));
-        let found = follow(&tile, &departure, layout.spread(&inside).and_then(if_it_pays), &inside);
-        members.into_iter().zip(found).for_each(|(index, estimate)| estimates[index] = estimate);
+        let found = follow(&tile, &departure, sectors.spread(&inside).and_then(if_it_pays), &inside);
+        for (index, estimate) in members.into_iter().zip(found) {
+            estimates[index] = estimate;
+        }
     }
     estimates
 }
 
-/// Not generic, so that it is compiled once for each instruction set.
+/// The estimates for the packets of one sector. Here the instruction set and the method are chosen.
 fn follow(tile: &Tile, departure: &Departure, spread: Option<Spread>, packets: &[&Packet]) -> Vec<Estimate> {
     let model = departure.context.model;
-    let sector = at_the_widest!(simd => Sector::new(simd, tile, departure, spread, packets));
+    let sector = Sector::new(tile, departure, spread, packets);
     match model.iso {
         None => at_the_widest!(simd => papers::attenuation(simd, &sector, model, packets)),
         Some(iso) => at_the_widest!(simd => iso::attenuation(simd, &sector, iso, packets)),

@@ -53,12 +53,11 @@ impl Tally {
             sums.par_chunks_mut(STRIP).enumerate().for_each(|(strip, sums)| {
                 for &(energy, transfer, pattern, reflections) in &terms {
                     let gains = pattern.map_or(&[1.0; STRIP][..], |pattern| &pattern[strip * STRIP..]);
-                    let image_sources =
-                        reflections.map_or(&[0.0; STRIP][..], |reflections| &reflections[strip * STRIP..]);
-                    for (((sum, transfer), gain), echo) in
-                        sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains).zip(image_sources)
+                    let reflected = reflections.map_or(&[0.0; STRIP][..], |reflections| &reflections[strip * STRIP..]);
+                    for (((sum, transfer), gain), reflected) in
+                        sums.iter_mut().zip(&transfer[strip * STRIP..]).zip(gains).zip(reflected)
                     {
-                        let arriving = energy * transfer * gain + energy * echo;
+                        let arriving = energy * transfer * gain + energy * reflected;
                         *sum += if pressures { arriving.sqrt() } else { arriving };
                     }
                 }

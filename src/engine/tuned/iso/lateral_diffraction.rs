@@ -1,260 +1,62 @@
-//! The lateral paths of ISO 9613-2, one path at a time. Here the lanes hold walls, to find those near a leg of its cord.
+//! Lateral diffraction by ISO 9613-2 for eight paths: the side path round the left and the right of what screens each.
+//! Its plain twin is in [`crate::engine::exact::iso`].
 
 use fearless_simd::prelude::*;
 use geo::{Coord, Line};
 
-use crate::acoustics::iso::LEAST_CLEARANCE;
-use crate::engine::diffraction::lateral_hull::{HullLengths, LateralHull, Plane, SLACK, Stretch, width_between};
-use crate::engine::tuned::simd::{LANES, Lanes, Row, load, splat};
-use crate::engine::tuned::terrain::patches::Patches;
-use crate::site::Site;
-use crate::site::grid::bounds;
+use super::hull_search::HullSearch;
+use super::over_the_top::PathOverTop;
+use super::screening::{ENDLESS, left_by_d_z};
+use crate::acoustics::diffraction::SightLine;
+use crate::acoustics::iso::WIDEST;
+use crate::engine::diffraction::lateral_hull::Plane;
+use crate::engine::tuned::paths::{Paths, Sector};
+use crate::engine::tuned::simd::{Lanes, Mask, lanes_of, outlined, splat};
 use crate::site::segment::length;
-use crate::site::terrain::drape::Span;
 
-/// Room for the slack of a cord, and for the rounding of `f32`, m.
-const ROOM: f32 = 5.0 * SLACK as f32;
-
-/// All the walls of a site, in bundles.
-pub struct Bundles {
-    all: Vec<Bundle>,
-    circles: Circles,
+/// The two side paths of eight sight lines. Each array has the left and then the right.
+pub struct LateralDetours<S: Simd> {
+    /// z, which is [`ENDLESS`] where there is no side path.
+    path_differences: [Lanes<S>; 2],
+    e: [Lanes<S>; 2],
+    /// The width of what the two go round.
+    pub width: Lanes<S>,
 }
 
-/// Finds the ways of one path after another, each near the last.
-pub struct Search<'a> {
-    bundles: &'a Bundles,
-    near: Circles,
-    /// On each side, the walls that have pushed the cord, each after the index of its leg.
-    pushes: [Vec<(usize, &'a Span)>; 2],
-    earlier: Vec<(usize, &'a Span)>,
-}
-
-/// Up to eight walls of one obstacle.
-struct Bundle {
-    obstacle: usize,
-    centre: Coord,
-    radius: f32,
-    /// The x and y of their starts and ends, from the centre.
-    ends: [Row; 4],
-    walls: Vec<Span>,
-}
-
-/// The circles round some bundles, eight at a time.
-#[derive(Default)]
-struct Circles {
-    origin: Coord,
-    /// Their x and y from the origin, and their radii.
-    rows: Vec<[Row; 3]>,
-    bundles: Vec<usize>,
-}
-
-impl Bundles {
-    pub fn new(site: &Site) -> Self {
-        let mut walls = site.obstacles.walls();
-        walls.sort_by_key(|wall| wall.obstacle);
-        let chunks = walls.chunk_by(|a, b| a.obstacle == b.obstacle).flat_map(|own| own.chunks(LANES));
-        let bundle = |chunk: &[&crate::site::obstacles::Wall]| {
-            let vertices = || chunk.iter().flat_map(|wall| [wall.line.start, wall.line.end]);
-            let centre = bounds(vertices()).expect("a chunk has a wall").center();
-            let row = |part: fn(Line) -> f64, origin: f64| {
-                std::array::from_fn(|lane| chunk.get(lane).map_or(f32::NAN, |wall| (part(wall.line) - origin) as f32))
-            };
-            Bundle {
-                obstacle: chunk[0].obstacle,
-                centre,
-                radius: vertices().map(|at| length(at - centre)).fold(0.0, f64::max) as f32 + ROOM,
-                ends: [
-                    row(|line| line.start.x, centre.x),
-                    row(|line| line.start.y, centre.y),
-                    row(|line| line.end.x, centre.x),
-                    row(|line| line.end.y, centre.y),
-                ],
-                walls: chunk.iter().map(|wall| wall.span(&site.terrain)).collect(),
-            }
-        };
-        let all: Vec<Bundle> = chunks.map(bundle).collect();
-        let mut circles =
-            Circles { origin: all.first().map_or(Coord::zero(), |first| first.centre), ..Circles::default() };
-        all.iter().enumerate().for_each(|(number, bundle)| circles.push(number, bundle));
-        Self { all, circles }
-    }
-}
-
-impl<'a> Search<'a> {
-    pub fn new(bundles: &'a Bundles) -> Self {
-        Self { bundles, near: Circles::default(), pushes: Default::default(), earlier: Vec::new() }
-    }
-
-    /// Looks from now on only at what may come within `margin` of a line, but for the obstacles in `own`.
+impl<S: Simd> LateralDetours<S> {
+    /// Finds the side paths of the lanes that are `wanted`, one lane after another.
     #[inline(always)]
-    pub fn keep_near<S: Simd>(&mut self, simd: S, (line, margin): (Line, f32), own: &[usize]) {
-        let Bundles { all, circles } = self.bundles;
-        let near = &mut self.near;
-        let size = length(line.delta()).max(1e-9);
-        near.rows.clear();
-        near.bundles.clear();
-        near.origin = line.start;
-        for (row, eight) in circles.rows.iter().enumerate() {
-            let met = meets(simd, eight, line.start - circles.origin, line.delta() / size, [size as f32, margin]);
-            for number in lanes_of(met).map(|lane| row * LANES + lane) {
-                if !own.contains(&all[number].obstacle) {
-                    near.push(number, &all[number]);
+    pub fn find(paths: &Paths<S>, over_top: &PathOverTop<S>, wanted: Mask<S>, search: &mut HullSearch) -> Self {
+        let simd = paths.sight.simd();
+        outlined!(simd, {
+            let Sector { tile, view, .. } = paths.sector;
+            let sight = &paths.sight;
+            let zero = splat(simd, 0.0);
+            let widest = wanted.select(over_top.clearance * sight.run / sight.length * WIDEST as f32, zero);
+            let margin = widest.reduce_max() + tile.packets.radius as f32;
+            search.keep_near(simd, Line::new(view.origin, paths.packet.middle), margin, view.ignored_obstacles);
+            let mut found = Self { path_differences: [zero + ENDLESS; 2], e: [zero; 2], width: zero + ENDLESS };
+            for lane in lanes_of(wanted.to_bitmask()) {
+                let way = Coord { x: f64::from(sight.east[lane]), y: f64::from(sight.north[lane]) };
+                let line = SightLine::new(length(way), view.datum, view.datum + f64::from(sight.climb[lane]));
+                let plane = Plane::new(Line::new(view.origin, view.origin + way), line);
+                let (hulls, width) = search.hulls(simd, plane, widest[lane].into(), paths.patches());
+                for (side, hull) in hulls.into_iter().enumerate() {
+                    let Some(hull) = hull else { continue };
+                    found.path_differences[side][lane] = hull.path_difference as f32;
+                    found.e[side][lane] = hull.e as f32;
                 }
+                found.width[lane] = width as f32;
             }
-        }
+            found
+        })
     }
 
-    /// The ways to the left and to the right, and the width of what they go round.
+    /// The share of the energy that passes round both sides together.
     #[inline(always)]
-    pub fn rounds<S: Simd>(
-        &mut self,
-        simd: S,
-        plane: Plane,
-        widest: f64,
-        ground: Option<&Patches>,
-    ) -> ([Option<HullLengths>; 2], f64) {
-        let mut hulls = [LateralHull::new(plane, 0, widest), LateralHull::new(plane, 1, widest)];
-        for (side, hull) in hulls.iter_mut().enumerate() {
-            self.replay(side, hull);
-            while let Some(leg) = hull.unsettled() {
-                let found = self.farthest_push(simd, hull, &leg);
-                self.pushes[side].extend(found.map(|(wall, _)| (leg.index, wall)));
-                hull.settle(&leg, found.map(|(_, corner)| corner));
-            }
-        }
-        let mut rounds = [hulls[0].round(), hulls[1].round()];
-        let width = width_between(&mut rounds);
-        for (round, hull) in rounds.iter_mut().zip(&hulls) {
-            if let Some(patches) = ground
-                && !clears(simd, patches, &plane, hull)
-            {
-                *round = None;
-            }
-        }
-        (rounds, width)
+    pub fn passing(&self, wavelength: f32) -> Lanes<S> {
+        let several = splat(self.width.simd, 1.0);
+        left_by_d_z(wavelength, self.path_differences[0], self.e[0], several)
+            + left_by_d_z(wavelength, self.path_differences[1], self.e[1], several)
     }
-
-    /// Tries the walls that pushed the last path's cord, in their order. Most push this one too, and need no search.
-    #[inline(always)]
-    fn replay(&mut self, side: usize, hull: &mut LateralHull) {
-        std::mem::swap(&mut self.earlier, &mut self.pushes[side]);
-        self.pushes[side].clear();
-        for &(last_time, wall) in &self.earlier {
-            for index in [last_time, last_time + 1, last_time.wrapping_sub(1)] {
-                if let Some(leg) = hull.stretch(index)
-                    && let Some((_, corner)) = hull.push(&leg, wall)
-                {
-                    hull.settle(&leg, Some(corner));
-                    self.pushes[side].push((index, wall));
-                    break;
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn farthest_push<S: Simd>(&self, simd: S, hull: &LateralHull, leg: &Stretch) -> Option<(&'a Span, Coord)> {
-        let near = &self.near;
-        let mut farthest = 0.0;
-        let mut corner = None;
-        for (rows, bundles) in near.rows.chunks(LANES).zip(near.bundles.chunks(LANES * LANES)) {
-            let mut met = 0;
-            for (row, circles) in rows.iter().enumerate() {
-                met |=
-                    meets(simd, circles, leg.start - near.origin, leg.ahead, [leg.length as f32, 0.0]) << (row * LANES);
-            }
-            for index in lanes_of(met) {
-                let bundle = &self.bundles.all[bundles[index]];
-                for lane in lanes_of(bundle.may_push(simd, leg, farthest as f32)) {
-                    if let Some((depth, to)) = hull.push(leg, &bundle.walls[lane])
-                        && depth > farthest
-                    {
-                        farthest = depth;
-                        corner = Some((&bundle.walls[lane], to));
-                    }
-                }
-            }
-        }
-        corner
-    }
-}
-
-impl Bundle {
-    /// A bit for each wall that may push a leg farther than `beyond`.
-    #[inline(always)]
-    fn may_push<S: Simd>(&self, simd: S, leg: &Stretch, beyond: f32) -> u64 {
-        let [ax, ay, bx, by] = &self.ends;
-        let [first_along, first] = beside(simd, [ax, ay], leg.start - self.centre, leg.ahead);
-        let [last_along, last] = beside(simd, [bx, by], leg.start - self.centre, leg.ahead);
-        let straddles = first.min(last).simd_lt(ROOM) & first.max(last).simd_gt(beyond.max(0.5 * SLACK as f32));
-        (straddles
-            & first_along.max(last_along).simd_gt(-ROOM)
-            & first_along.min(last_along).simd_lt(leg.length as f32 + ROOM))
-        .to_bitmask()
-    }
-}
-
-impl Circles {
-    #[inline(always)]
-    fn push(&mut self, number: usize, bundle: &Bundle) {
-        let row = self.bundles.len() / LANES;
-        let lane = self.bundles.len() % LANES;
-        let at = bundle.centre - self.origin;
-        if lane == 0 {
-            self.rows.push([[0.0; LANES], [0.0; LANES], [f32::MIN; LANES]]);
-        }
-        let [x, y, radius] = &mut self.rows[row];
-        x[lane] = at.x as f32;
-        y[lane] = at.y as f32;
-        radius[lane] = bundle.radius;
-        self.bundles.push(number);
-    }
-}
-
-/// How far along a line and how far to its left some places lie.
-#[inline(always)]
-fn beside<S: Simd>(simd: S, [x, y]: [&Row; 2], start: Coord, ahead: Coord) -> [Lanes<S>; 2] {
-    let (x, y) = (load(simd, x) - start.x as f32, load(simd, y) - start.y as f32);
-    [x * ahead.x as f32 + y * ahead.y as f32, y * ahead.x as f32 - x * ahead.y as f32]
-}
-
-/// A bit for each circle that may come within `margin` of a segment.
-#[inline(always)]
-fn meets<S: Simd>(simd: S, [x, y, radius]: &[Row; 3], start: Coord, ahead: Coord, [length, margin]: [f32; 2]) -> u64 {
-    let [along, aside] = beside(simd, [x, y], start, ahead);
-    aside.abs().max((along - 0.5 * length).abs() - 0.5 * length).simd_lt(load(simd, radius) + margin).to_bitmask()
-}
-
-#[inline(always)]
-pub fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
-}
-
-/// Whether a cord stays above the ground, which is looked at about once a cell.
-#[inline(always)]
-fn clears<S: Simd>(simd: S, patches: &Patches, plane: &Plane, hull: &LateralHull) -> bool {
-    for leg in hull.legs() {
-        let from = patches.grid.index(leg.start);
-        let to = patches.grid.index(leg.end);
-        let start = plane.elevation(leg.start);
-        let [rows, columns] = [to.0 - from.0, to.1 - from.1].map(|cells| cells as f32);
-        let climb = (plane.elevation(leg.end) - start) as f32;
-        let batches = rows.abs().max(columns.abs()) as usize / LANES + 1;
-        for batch in 0..batches {
-            // Each batch is spread over the whole leg, so that the first mostly finds what there is.
-            let t = (Lanes::from_fn(simd, |lane| (lane * batches) as f32) + (batches - batch) as f32)
-                / splat(simd, (batches * LANES) as f32);
-            let ground =
-                patches.sample(patches.locate(t * columns + from.1 as f32, t * rows + from.0 as f32), start as f32);
-            if (ground.elevation - t * climb).simd_gt(LEAST_CLEARANCE as f32).any_true() {
-                return false;
-            }
-        }
-    }
-    true
 }

@@ -1,16 +1,17 @@
-//! Eight strings pulled taut over some tops: the lane form of [`crate::engine::exact::over_the_top`].
+//! The path over the top for eight sight lines: the upper convex hull of all that stands above each, by gift wrapping
+//! (Jarvis's march). Its plain twin is [`crate::engine::exact::over_the_top`].
 
 use fearless_simd::prelude::*;
 
 use crate::acoustics::iso::{CREST_CELLS, K_MET_LENGTH, LEAST_CLEARANCE, LEAST_GAP};
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Lanes, Mask, exp2, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, exp2, outlined, splat};
 
 /// The places that stand above eight sight lines, in any order.
 pub struct Tops<S: Simd> {
-    /// The fraction of the way, or -1 for a path that has no such top; the clearance; and 1 for a wall.
+    /// Each top's fraction of the way (-1 for a path that does not meet it), its clearance, and 1 if it is a wall.
     all: Vec<[Lanes<S>; 3]>,
-    /// The knots of the terrain that stand highest as seen from the source and from the receiver, each after its slope.
+    /// The slope and the number of the terrain's knot that stands highest, as seen from the source and from the receiver.
     steepest: [[Lanes<S>; 2]; 2],
 }
 
@@ -19,13 +20,13 @@ pub struct PathOverTop<S: Simd> {
     /// The paths that bend, and those that bend over terrain.
     pub is_bent: Mask<S>,
     pub meets_terrain: Mask<S>,
-    /// As in [`crate::acoustics::iso::Detour`], with z times K_met as one.
+    /// z times K_met, then e, and from 0 for one edge to 1 for several, as in [`crate::acoustics::iso::Detour`].
     pub path_difference: Lanes<S>,
     pub e: Lanes<S>,
     pub several: Lanes<S>,
-    /// The greatest clearance, and that at the fold.
+    /// The path's greatest height above the sight line, and its height where it meets the reflector.
     pub clearance: Lanes<S>,
-    pub at_the_fold: Lanes<S>,
+    pub at_the_reflector: Lanes<S>,
 }
 
 impl<S: Simd> Tops<S> {
@@ -59,78 +60,83 @@ impl<S: Simd> Tops<S> {
         }
     }
 
-    /// The first and the last knot that the strings touch; None if they touch none.
+    /// The first and the last knot of the terrain that the paths touch; None if nothing stands above them.
     #[inline(always)]
     pub fn tangents(&self) -> Option<[Lanes<S>; 2]> {
         (!self.all.is_empty()).then_some([self.steepest[0][1], self.steepest[1][1]])
     }
 
-    /// Goes from edge to edge, each time to the top that stands highest. `cell` is the terrain's.
+    /// Goes from edge to edge, each time to the top that lies steepest ahead. `cell` is the width of the terrain's cells.
     #[inline(always)]
-    pub fn pull(&mut self, sight: &Sight<S>, cell: f32, fold: Lanes<S>) -> PathOverTop<S> {
-        let zero = splat(fold.simd, 0.0);
-        let never = Mask::splat(fold.simd, false);
-        let mut over_top = PathOverTop {
-            is_bent: never,
-            meets_terrain: never,
-            path_difference: zero,
-            e: zero,
-            several: zero,
-            clearance: zero,
-            at_the_fold: zero,
-        };
-        if self.all.is_empty() {
-            return over_top;
-        }
-        let mut at = [zero; 2];
-        let mut slope = zero;
-        let mut going = !never;
-        let mut gap = zero;
-        let [mut first, mut last] = [zero; 2];
-        let mut origin = zero;
-        let mut walls = zero;
-        let mut moments = [zero; 3];
-        let mut is_first = true;
-        while going.any_true() {
-            let (steepest, next) = self.next(at, going.select(gap, zero + 2.0));
-            let goes_on = going & next[0].simd_lt(1.0);
-            let step = [next[0] - at[0], next[1] - at[1]];
-            let [length, excess] = sight.leg(step[0], step[1]);
-            over_top.path_difference += going.select(excess, zero);
-            over_top.at_the_fold =
-                (going & fold.simd_ge(at[0])).select(at[1] + steepest * (fold - at[0]), over_top.at_the_fold);
-            last = going.select(length, last);
-            if is_first {
-                first = length;
-                origin = next[0];
-                over_top.is_bent = goes_on;
-            } else {
-                let bend = going.select(slope - steepest, zero);
-                let x = at[0] - origin;
-                moments = [moments[0] + bend, moments[1] + bend * x, moments[2] + bend * x * x];
-                over_top.e += goes_on.select(length, zero);
+    pub fn wrap(&mut self, sight: &Sight<S>, cell: f32, reflected_at: Lanes<S>) -> PathOverTop<S> {
+        outlined!(sight.simd(), {
+            let zero = splat(reflected_at.simd, 0.0);
+            let never = Mask::splat(reflected_at.simd, false);
+            let mut over_top = PathOverTop {
+                is_bent: never,
+                meets_terrain: never,
+                path_difference: zero,
+                e: zero,
+                several: zero,
+                clearance: zero,
+                at_the_reflector: zero,
+            };
+            if self.all.is_empty() {
+                return over_top;
             }
-            walls += goes_on.select(next[2], zero);
-            over_top.meets_terrain |= goes_on & next[2].simd_eq(0.0);
-            over_top.clearance = over_top.clearance.max(goes_on.select(next[1], zero));
-            at = [next[0], next[1]];
-            slope = steepest;
-            going = goes_on;
-            is_first = false;
-            gap = sight.run.recip() * LEAST_GAP as f32;
-        }
-        let total = moments[0].max(1e-12);
-        let ramp = ((CREST_CELLS[1] - CREST_CELLS[0]) as f32 * cell).max(1e-9);
-        let mean = moments[1] / total;
-        let width = (moments[2] / total - mean * mean).max(0.0).sqrt() * sight.run * 2.0;
-        over_top.several =
-            walls.simd_ge(2.0).select(zero + 1.0, ((width - CREST_CELLS[0] as f32 * cell) / ramp).max(0.0).min(1.0));
-        let reach = (first * last * sight.length / (over_top.path_difference * 2.0).max(1e-12)).sqrt();
-        over_top.path_difference *= exp2(reach * (-std::f64::consts::LOG2_E / K_MET_LENGTH) as f32);
-        over_top
+            let mut at = [zero; 2];
+            let mut slope = zero;
+            let mut going = !never;
+            let mut gap = zero;
+            let [mut first, mut last] = [zero; 2];
+            let mut origin = zero;
+            let mut walls = zero;
+            // The zeroth, first and second moment of the edges' distances, each edge weighted by how far it bends the path.
+            let mut moments = [zero; 3];
+            let mut is_first = true;
+            while going.any_true() {
+                let (steepest, next) = self.next(at, going.select(gap, zero + 2.0));
+                let goes_on = going & next[0].simd_lt(1.0);
+                let step = [next[0] - at[0], next[1] - at[1]];
+                let [length, excess] = sight.leg(step[0], step[1]);
+                over_top.path_difference += going.select(excess, zero);
+                over_top.at_the_reflector = (going & reflected_at.simd_ge(at[0]))
+                    .select(at[1] + steepest * (reflected_at - at[0]), over_top.at_the_reflector);
+                last = going.select(length, last);
+                if is_first {
+                    first = length;
+                    origin = next[0];
+                    over_top.is_bent = goes_on;
+                } else {
+                    let bend = going.select(slope - steepest, zero);
+                    let x = at[0] - origin;
+                    moments = [moments[0] + bend, moments[1] + bend * x, moments[2] + bend * x * x];
+                    over_top.e += goes_on.select(length, zero);
+                }
+                walls += goes_on.select(next[2], zero);
+                over_top.meets_terrain |= goes_on & next[2].simd_eq(0.0);
+                over_top.clearance = over_top.clearance.max(goes_on.select(next[1], zero));
+                at = [next[0], next[1]];
+                slope = steepest;
+                going = goes_on;
+                is_first = false;
+                gap = sight.run.recip() * LEAST_GAP as f32;
+            }
+            let total = moments[0].max(1e-12);
+            let ramp = ((CREST_CELLS[1] - CREST_CELLS[0]) as f32 * cell).max(1e-9);
+            let mean = moments[1] / total;
+            let width = (moments[2] / total - mean * mean).max(0.0).sqrt() * sight.run * 2.0;
+            over_top.several = walls
+                .simd_ge(2.0)
+                .select(zero + 1.0, ((width - CREST_CELLS[0] as f32 * cell) / ramp).max(0.0).min(1.0));
+            let reach = (first * last * sight.length / (over_top.path_difference * 2.0).max(1e-12)).sqrt();
+            over_top.path_difference *= exp2(reach * (-std::f64::consts::LOG2_E / K_MET_LENGTH) as f32);
+            over_top
+        })
     }
 
-    /// The steepest way on from a place, to a top more than `gap` ahead or to the receiver. The tops behind are dropped.
+    /// The steepest slope from a place, and the top that it leads to: one more than `gap` ahead, or the receiver. The tops
+    /// that can no longer be on the hull are dropped.
     #[inline(always)]
     fn next(&mut self, at: [Lanes<S>; 2], gap: Lanes<S>) -> (Lanes<S>, [Lanes<S>; 3]) {
         let zero = splat(gap.simd, 0.0);

@@ -23,9 +23,10 @@ pub struct Corners {
 struct Corner {
     label: Label,
     node: usize,
-    /// Unfolded, and from the source, as its top is.
+    /// Its unfolded position and the elevation of its top, both from the source.
     at: [f32; 2],
     top: f32,
+    /// Whether the shadow lies to its left, and to its right.
     shades: [bool; 2],
 }
 
@@ -37,10 +38,11 @@ pub struct NearMiss<S: Simd> {
     pub t: Lanes<S>,
     pub clearance: Lanes<S>,
     pub path_difference: Lanes<S>,
-    /// Those that go by on its left, as things really stand.
+    /// The paths that go by on the corner's left, as it really stands and not as it is unfolded.
     pub on_the_left: Mask<S>,
 }
 
+/// Goes through the corners that eight paths just miss.
 pub struct NearMisses<'a, S: Simd> {
     picker: Picker<'a, Corner>,
     sight: &'a Sight<S>,
@@ -48,8 +50,7 @@ pub struct NearMisses<'a, S: Simd> {
 }
 
 impl Corners {
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, view: &View, screens: &Screens, near: &[(Leg, &Wall)], fringe: f64) -> Self {
+    pub fn new(view: &View, screens: &Screens, near: &[(Leg, &Wall)], fringe: f64) -> Self {
         let mut all = Vec::new();
         for &(leg, wall) in near.iter().filter(|_| fringe > 0.0) {
             let eye = leg.unfold(view.origin);
@@ -67,7 +68,7 @@ impl Corners {
                 all.push((fan, Corner { label, node: corner.node, at, top, shades: corner.shades }));
             }
         }
-        Self { segments: Segments::within(simd, view.frustum, view.origin, all.into_iter()), fringe: fringe as f32 }
+        Self { segments: Segments::within(view.frustum, view.origin, all.into_iter()), fringe: fringe as f32 }
     }
 
     pub fn labels(&self) -> impl Iterator<Item = Label> {

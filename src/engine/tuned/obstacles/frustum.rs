@@ -1,19 +1,20 @@
-//! Picking, from many segments, the few that a bundle of paths may meet.
+//! Frustum culling in plan: picking, from many segments, the few that a packet of paths may meet.
 
 use fearless_simd::prelude::*;
 use geo::{Coord, Line};
 
-use crate::engine::tuned::simd::{LANES, Lanes, Row, load};
+use crate::engine::tuned::simd::{LANES, Lanes, Row, at_the_widest, load, splat};
 use crate::site::segment::{cross, dot, length};
 
-/// A frustum from the source that holds some paths, and a margin round it.
+/// A wedge with its tip at the source that holds some paths, and a margin round it.
 #[derive(Clone, Copy)]
 pub struct Frustum {
     /// The unit vector of its axis; zero for a frustum that holds everything.
     axis: [f32; 2],
-    /// Its half width for each metre along the axis.
+    /// The half width for each metre along the axis.
     flare: f32,
     margin: f32,
+    /// The length along the axis.
     reach: f32,
 }
 
@@ -47,7 +48,7 @@ impl Frustum {
         Self { reach: f32::INFINITY, ..self }
     }
 
-    /// Whether a disc about a place, which counts from the source, may meet it.
+    /// Whether a disc about a place, which counts from the source, may meet the frustum.
     #[inline(always)]
     pub fn may_meet(&self, place: Coord, radius: f64) -> bool {
         let x = place.x as f32;
@@ -76,24 +77,21 @@ pub struct Segments<T> {
 }
 
 impl<T: Copy> Segments<T> {
-    /// Those of `segments` that may meet `frustum`, in order.
-    #[inline(always)]
-    pub fn within<S: Simd>(
-        simd: S,
-        frustum: Frustum,
-        source: Coord,
-        segments: impl Iterator<Item = (Line, T)>,
-    ) -> Self {
+    /// The `segments` that may meet `frustum`, in their order.
+    pub fn within(frustum: Frustum, source: Coord, segments: impl Iterator<Item = (Line, T)>) -> Self {
         let from_source = |(line, value): (Line, T)| {
             let (a, b) = (line.start - source, line.end - source);
             ([a.x, a.y, b.x, b.y].map(|x| x as f32), value)
         };
-        let all = Self::new(segments.map(from_source).collect());
-        let mut picked = all.picker(frustum);
+        Self::new(segments.map(from_source).collect()).culled(frustum)
+    }
+
+    fn culled(&self, frustum: Frustum) -> Self {
+        let mut picker = self.picker(frustum);
         let mut kept = Vec::new();
-        while let Some(segment) = picked.next(simd) {
+        at_the_widest!(simd => while let Some(segment) = picker.next(simd) {
             kept.push(*segment);
-        }
+        });
         Self::new(kept)
     }
 
@@ -149,11 +147,11 @@ impl<'a, T> Picker<'a, T> {
     }
 }
 
-/// The lane form of [`crate::site::segment::cut`]: on which side of each path the two ends of a segment lie, scaled by
-/// the path's run, and the fraction of the path at which the segment's line cuts it.
+/// How far to the left of each path the two ends of a segment lie, times the path's run, and the fraction of the path at
+/// which the segment's line cuts it. The plain twin is [`crate::site::segment::cut`].
 #[inline(always)]
 pub fn cut<S: Simd>(east: Lanes<S>, north: Lanes<S>, [ax, ay, bx, by]: [f32; 4]) -> [Lanes<S>; 3] {
     let (side_a, side_b) = (east * ay - north * ax, east * by - north * bx);
     let twice_area = (f64::from(ax) * f64::from(by) - f64::from(ay) * f64::from(bx)) as f32;
-    [side_a, side_b, crate::engine::tuned::simd::splat(east.simd, twice_area) / (side_b - side_a)]
+    [side_a, side_b, splat(east.simd, twice_area) / (side_b - side_a)]
 }

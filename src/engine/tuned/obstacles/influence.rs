@@ -1,6 +1,6 @@
-//! Which obstacles can matter to which sectors of a field, so that a changed one costs only its own.
+//! Which obstacles can matter to which sectors of a field, so that a change to one recomputes only those sectors.
 //!
-//! A sector is computed as if no others were there. So what is kept of an earlier field is, to the bit, what a fresh
+//! A sector is computed as if no other obstacles were there. So what is kept of an earlier field is, to the bit, what a fresh
 //! run would give.
 
 use std::f64::consts::{PI, TAU};
@@ -26,9 +26,10 @@ const ROOM: f64 = 0.1;
 
 /// A site's walls in groups that matter together: screens if there are side paths, and else obstacles.
 pub struct Groups {
-    /// For each wall.
+    /// The number of each wall's group.
     numbers: Vec<usize>,
     lines: Vec<Line>,
+    /// Each group's fingerprint.
     hashes: Vec<SectorHash>,
 }
 
@@ -37,11 +38,11 @@ pub struct Influence<'a> {
     groups: &'a Groups,
     middle: Coord,
     reaches: Vec<(Directions, f64)>,
-    /// Whether one that matters may lead the sound to any other.
-    is_catching: bool,
+    /// Whether a sector that sees one group must see all. A side path of ISO 9613-2 may be pushed from one obstacle to any other.
+    sees_all_or_none: bool,
 }
 
-/// The groups that are there for one sector.
+/// The groups that one sector sees.
 pub struct Seen<'a> {
     groups: &'a Groups,
     flags: Vec<bool>,
@@ -85,18 +86,19 @@ impl<'a> Influence<'a> {
             // A path is no longer than its receiver is far, and passes no corner beyond that.
             *nearest = nearest.min(apart - radius - fringe);
         }
-        Self { groups, middle, reaches, is_catching: transfer.model.iso.is_some() }
+        Self { groups, middle, reaches, sees_all_or_none: transfer.model.iso.is_some() }
     }
 
-    /// `radius` is how far from a packet's middle its values may be taken.
+    /// The groups that can matter to some packets. `radius` is how far from a packet's middle its values may be taken.
     pub fn on<'b>(&self, packets: impl Iterator<Item = &'b Packet> + Clone, radius: f64) -> Seen<'a> {
-        let side_paths = packets.map(|packet| packet.middle - self.middle).filter(|_| !self.reaches.is_empty());
+        let offsets = packets.map(|packet| packet.middle - self.middle).filter(|_| !self.reaches.is_empty());
         let (nearest, farthest) =
-            side_paths.clone().map(length).fold((f64::MAX, 0f64), |(least, most), far| (least.min(far), most.max(far)));
-        let directions = if nearest > 2.0 * radius { spanned(side_paths, (radius / nearest).asin()) } else { !0 };
-        let mut flags =
-            Vec::from_iter(self.reaches.iter().map(|&(own, from)| own & directions != 0 && from < farthest + radius));
-        if self.is_catching && flags.contains(&true) {
+            offsets.clone().map(length).fold((f64::MAX, 0f64), |(least, most), far| (least.min(far), most.max(far)));
+        let directions = if nearest > 2.0 * radius { spanned(offsets, (radius / nearest).asin()) } else { !0 };
+        let mut flags = Vec::from_iter(
+            self.reaches.iter().map(|&(shadowed, from)| shadowed & directions != 0 && from < farthest + radius),
+        );
+        if self.sees_all_or_none && flags.contains(&true) {
             flags.fill(true);
         }
         Seen { groups: self.groups, flags }
@@ -108,7 +110,7 @@ impl Seen<'_> {
         self.flags[self.groups.numbers[wall.number]]
     }
 
-    /// It depends on their order too, as the rounding may.
+    /// The fingerprint of the groups that are seen. It depends on their order too, since the rounding of a level may.
     pub fn hash(&self) -> SectorHash {
         let hashes = self.groups.hashes.iter().zip(&self.flags).filter(|(_, is_seen)| **is_seen);
         hashes.fold(0, |all: SectorHash, (hash, _)| all.rotate_left(7).wrapping_add(*hash))
@@ -121,16 +123,16 @@ fn shadow(source: &Polygon, wall: Line, margin: f64) -> Directions {
     spanned(source.exterior_coords_iter().flat_map(|from| [wall.start - from, wall.end - from]), margin)
 }
 
-/// Those between some ways, and `margin` radians on either side; all if the ways do not lie within a half turn.
-fn spanned(mut side_paths: impl Iterator<Item = Coord>, margin: f64) -> Directions {
-    let Some(first) = side_paths.next() else { return 0 };
-    // It rises with the angle from the first, from -2 to 2.
+/// The directions between some vectors, and `margin` radians on either side; all, if the vectors span a half turn or more.
+fn spanned(mut offsets: impl Iterator<Item = Coord>, margin: f64) -> Directions {
+    let Some(first) = offsets.next() else { return 0 };
+    // A pseudo-angle from the first vector, from -2 to 2.
     let turn = |way: Coord| {
         (1.0 - dot(first, way) / (dot(first, way).abs() + cross(first, way).abs())).copysign(cross(first, way))
     };
-    let (right, left) = side_paths.fold(((0.0, first), (0.0, first)), |(right, left), way| {
-        let own = (turn(way), way);
-        (if own.0 < right.0 { own } else { right }, if own.0 > left.0 { own } else { left })
+    let (right, left) = offsets.fold(((0.0, first), (0.0, first)), |(right, left), way| {
+        let next = (turn(way), way);
+        (if next.0 < right.0 { next } else { right }, if next.0 > left.0 { next } else { left })
     });
     let [from, to] = [right.1, left.1].map(|way| cross(first, way).atan2(dot(first, way)));
     let bit = |angle: f64| ((first.y.atan2(first.x) + angle) / TAU * f64::from(Directions::BITS)).floor() as i32;

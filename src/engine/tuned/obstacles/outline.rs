@@ -1,4 +1,4 @@
-//! A screen laid out for lanes: its nodes in an order in which each follows a neighbour.
+//! A screen's outline, laid out for lanes: its nodes in breadth-first order, so that each follows a neighbour.
 
 use geo::{ConvexHull, Coord, MultiPoint};
 use rustc_hash::FxHashMap;
@@ -7,7 +7,7 @@ use crate::site::reflector::Leg;
 use crate::site::segment::{cross, dot};
 use crate::site::wall_graph::{LOWER_BY, Node, Scope, Screens};
 
-/// Some screens, or what is left of them in a scope.
+/// The outlines of some screens, without the walls that a [`Scope`] leaves out.
 #[derive(Default)]
 pub struct Outlines {
     all: Vec<Outline>,
@@ -19,12 +19,13 @@ pub struct Outline {
     /// Positions count from here.
     pub origin: Coord,
     pub whole: Graph,
-    /// It has the same ways round from outside. None if it would not be smaller, or hide a closed end.
+    /// The convex hull, which has the same side paths from outside. None if it is no smaller, or would hide a closed end.
     pub hull: Option<Graph>,
-    /// The nodes that may be left out for being low, each with its lowest top; and the lowest of those.
+    /// The x, y and lowest top of each node that may be left out for being low.
     pub low: Vec<[f32; 3]>,
+    /// The lowest top in `low`.
     pub lowest: f32,
-    /// The lowest top of a barrier that it steps down to.
+    /// The lowest top of a barrier that the screen steps down to.
     pub step: f32,
 }
 
@@ -44,20 +45,20 @@ pub struct Joint {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// A string may bend round it.
+    /// A side path may bend round it.
     Corner,
+    /// Its walls leave no room to bend round it.
     Flat,
-    /// No way leads round it.
+    /// No side path leads round it.
     Closed,
 }
 
 impl Outlines {
     pub fn of_all(screens: &Screens) -> Self {
         let mut outlines = Self::default();
-        screens
-            .firsts
-            .iter()
-            .for_each(|&first| outlines.add(screens, Scope { ignored_obstacles: &[], leg: Leg::Direct }, first));
+        for &first in &screens.firsts {
+            outlines.add(screens, Scope { ignored_obstacles: &[], leg: Leg::Direct }, first);
+        }
         outlines
     }
 
@@ -67,7 +68,7 @@ impl Outlines {
         self.places.get(&node).map(|&(outline, place)| (&self.all[outline], place))
     }
 
-    /// Adds all that can be reached from a node, unless that has been done.
+    /// Adds the outline that holds the node `first`, unless it is there already.
     pub fn add(&mut self, screens: &Screens, scope: Scope, first: usize) {
         if self.places.contains_key(&first) {
             return;
@@ -91,7 +92,9 @@ impl Outlines {
             for arm in arms().filter(|_| !scope.is_closed_at(node)) {
                 match self.places.get(&arm.to) {
                     Some(&(_, known)) => {
-                        whole.rings.extend((known < place && known != parent).then_some([place, known]))
+                        if known < place && known != parent {
+                            whole.rings.push([place, known]);
+                        }
                     }
                     None => {
                         // A closed node is reached anew by each wall, since nothing leads through it.
@@ -120,12 +123,12 @@ impl Outlines {
 
 /// A node is a corner if its walls leave it within less than a half turn.
 fn kind(screens: &Screens, scope: Scope, node: &Node) -> Kind {
-    let side_paths = || node.arms.iter().filter(|arm| scope.admits(arm)).map(|arm| screens.nodes[arm.to].at - node.at);
+    let directions = || node.arms.iter().filter(|arm| scope.admits(arm)).map(|arm| screens.nodes[arm.to].at - node.at);
     let follows =
         |first: Coord, way: Coord| cross(first, way) > 1e-9 || (cross(first, way) > -1e-9 && dot(first, way) > 0.0);
     match scope.is_closed_at(node) {
         true => Kind::Closed,
-        false if side_paths().any(|first| side_paths().all(|way| follows(first, way))) => Kind::Corner,
+        false if directions().any(|first| directions().all(|way| follows(first, way))) => Kind::Corner,
         false => Kind::Flat,
     }
 }

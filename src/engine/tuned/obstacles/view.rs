@@ -1,6 +1,5 @@
 //! The part of the site that the paths of one sector pass through, unfolded if they are reflected.
 
-use fearless_simd::prelude::*;
 use geo::{Coord, Intersects, Line, Rect};
 
 use super::frustum::{Frustum, Segments};
@@ -15,18 +14,19 @@ use crate::site::wall_graph::{Scope, Screens};
 
 pub struct View<'a> {
     pub site: &'a Site,
-    /// As the law of the sound has them.
+    /// The screens that sound goes round; None if this sound has no side paths.
     pub screens: Option<&'a Screens>,
+    /// Whether the narrow gaps between walls count as closed.
     pub closes_gaps: bool,
-    /// None if every wall is there.
+    /// The obstacles that can influence the sector; None if all count.
     pub seen: Option<&'a Seen<'a>>,
     /// Where the unfolded paths start, and its elevation.
     pub origin: Coord,
     pub datum: f64,
     pub reflector: Option<&'a Reflector>,
-    /// The obstacles that are not there for them.
+    /// The obstacles that do not screen this source.
     pub ignored_obstacles: &'a [usize],
-    /// Both hold them.
+    /// A rectangle and a frustum, each of which holds all the unfolded paths.
     pub extent: Rect,
     pub frustum: Frustum,
 }
@@ -62,20 +62,18 @@ impl<'a> View<'a> {
     }
 
     /// The crests, each with the elevations of its ends above the source.
-    #[inline(always)]
-    pub fn crests<S: Simd>(&self, simd: S) -> Segments<[f32; 2]> {
+    pub fn crests(&self) -> Segments<[f32; 2]> {
         let of_leg = |leg: Leg<'a>| {
             self.site.terrain.creases().crests_in(leg.unfold_extent(self.extent)).filter_map(move |crest| {
                 let (line, fractions) = leg.part(crest.line)?;
                 Some((line, between(crest.elevations, fractions).map(|elevation| (elevation - self.datum) as f32)))
             })
         };
-        Segments::within(simd, self.frustum.narrow(), self.origin, Leg::all(self.reflector).flat_map(of_leg))
+        Segments::within(self.frustum.narrow(), self.origin, Leg::all(self.reflector).flat_map(of_leg))
     }
 
-    /// The borders of the ground zones, up to the last of them.
-    #[inline(always)]
-    pub fn borders<S: Simd>(&self, simd: S) -> Segments<Surface> {
+    /// The borders of the ground zones, including those beyond the receivers.
+    pub fn borders(&self) -> Segments<Surface> {
         let cover = &self.site.cover;
         let of_leg = |leg: Leg<'a>| {
             let extent = leg.unfold_extent(self.extent);
@@ -85,7 +83,7 @@ impl<'a> View<'a> {
                 Some((if leg.is_incident() { Line::new(line.end, line.start) } else { line }, border.data))
             })
         };
-        Segments::within(simd, self.frustum.endless(), self.origin, Leg::all(self.reflector).flat_map(of_leg))
+        Segments::within(self.frustum.endless(), self.origin, Leg::all(self.reflector).flat_map(of_leg))
     }
 }
 

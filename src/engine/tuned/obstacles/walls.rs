@@ -19,8 +19,9 @@ pub struct Walls(Segments<Wall>);
 pub struct Label {
     pub obstacle: usize,
     pub number: usize,
-    /// 0 without side paths.
+    /// The number of its screen; 0 without side paths.
     pub screen: usize,
+    /// Whether it stands on the leg from the source to the reflector.
     pub is_incident: bool,
     pub transmittance: f32,
 }
@@ -28,15 +29,16 @@ pub struct Label {
 #[derive(Clone, Copy)]
 struct Wall {
     label: Label,
+    /// `before` and `is_last` are as in [`obstacles::Wall`].
     before: [f32; 2],
     is_last: bool,
-    /// At its ends: above the ground if `follows_ground`, else above the source.
+    /// The heights of its two ends: above the ground if `follows_ground`, else above the source.
     tops: [f32; 2],
     follows_ground: bool,
 }
 
 /// A wall that some of eight paths meet.
-pub struct Meeting<S: Simd> {
+pub struct Crossing<S: Simd> {
     pub label: Label,
     /// The paths that cross it, and those for which an edge of its shadow falls on the piece.
     pub crosses: Mask<S>,
@@ -47,7 +49,7 @@ pub struct Meeting<S: Simd> {
 }
 
 /// Goes through the walls that eight paths meet.
-pub struct Meetings<'a, S: Simd> {
+pub struct Crossings<'a, S: Simd> {
     picker: Picker<'a, Wall>,
     traversal: Option<&'a Traversal<'a, S>>,
     sight: &'a Sight<S>,
@@ -64,9 +66,8 @@ impl Label {
 }
 
 impl Walls {
-    /// Those of some walls that may meet the window's frustum.
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, view: &View, near: &[(Leg, &obstacles::Wall)]) -> Self {
+    /// The walls among `near` that may meet the view's frustum.
+    pub fn new(view: &View, near: &[(Leg, &obstacles::Wall)]) -> Self {
         let walls = near.iter().filter_map(|&(leg, wall)| {
             let (line, fractions) = leg.part(wall.line).filter(|_| leg.may_cross(wall.line))?;
             let before = leg.unfold(wall.before) - view.origin;
@@ -77,7 +78,7 @@ impl Walls {
             let label = Label::new(view, leg, wall);
             Some((line, Wall { label, before: before.map(|x| x as f32), is_last: wall.is_last, tops, follows_ground }))
         });
-        let segments = Segments::within(simd, view.frustum, view.origin, walls);
+        let segments = Segments::within(view.frustum, view.origin, walls);
         let centre = view
             .reflector
             .map_or(Coord::zero(), |reflector| reflector.line().start + reflector.line().end - view.origin * 2.0);
@@ -97,22 +98,23 @@ impl Walls {
         self.0.values().map(|wall| wall.label)
     }
 
-    /// `beam` is None for a point.
+    /// The walls that some paths meet. `beam` is None for a point source.
     #[inline(always)]
-    pub fn meetings<'a, S: Simd>(
+    pub fn crossings<'a, S: Simd>(
         &'a self,
-        (frustum, beam): (Frustum, Option<Beam<S>>),
+        frustum: Frustum,
+        beam: Option<Beam<S>>,
         traversal: Option<&'a Traversal<S>>,
         sight: &'a Sight<S>,
-    ) -> Meetings<'a, S> {
+    ) -> Crossings<'a, S> {
         let stand_off = splat(sight.run.simd, STAND_OFF as f32) / sight.run;
-        Meetings { picker: self.0.picker(frustum), traversal, sight, stand_off, beam }
+        Crossings { picker: self.0.picker(frustum), traversal, sight, stand_off, beam }
     }
 }
 
-impl<S: Simd> Meetings<'_, S> {
+impl<S: Simd> Crossings<'_, S> {
     #[inline(always)]
-    pub fn next(&mut self) -> Option<Meeting<S>> {
+    pub fn next(&mut self) -> Option<Crossing<S>> {
         let sight = self.sight;
         let simd = self.sight.run.simd;
         let zero = splat(simd, 0.0);
@@ -140,12 +142,12 @@ impl<S: Simd> Meetings<'_, S> {
                 top += (side_a / (side_a - side_b)).max(0.0).min(1.0) * (wall.tops[1] - wall.tops[0]);
             }
             let clearance = sight.clearance(t, top);
-            return Some(Meeting { label: wall.label, crosses, has_edge, t, clearance });
+            return Some(Crossing { label: wall.label, crosses, has_edge, t, clearance });
         }
     }
 }
 
-/// All the paths from a piece to each receiver: a triangle, as wide as the piece at one end.
+/// The beam of all the paths from a piece to each receiver: a triangle, as wide as the piece at one end.
 pub struct Beam<S: Simd> {
     /// The piece's half width across each path, times the path's run.
     width: Lanes<S>,
@@ -166,7 +168,8 @@ impl<S: Simd> Beam<S> {
         (side.abs().simd_lt(self.width - self.width * t), t.max(0.0))
     }
 
-    /// The lane form of [`crate::site::obstacles::Wall::shadow_edges`], for the edges that lie in the beam.
+    /// Whether an edge of a wall's shadow lies in the beam, and how far along the path. The plain twin is
+    /// [`crate::site::obstacles::Wall::shadow_edges`].
     #[inline(always)]
     fn shadow_edge(&self, sight: &Sight<S>, ends: [f32; 4], wall: &Wall, sides: [Lanes<S>; 2]) -> (Mask<S>, Lanes<S>) {
         let [ax, ay, bx, by] = ends;

@@ -1,58 +1,68 @@
-//! What eight paths cost by the papers' method: the lane form of [`crate::engine::exact::papers`].
+//! The attenuation of eight paths by the papers' method. Its plain twin is [`crate::engine::exact::papers`].
+//!
+//! A path loses by distance, [`air`], [`screening`] and the [`ground_effect`], and one from an image source also by its
+//! [`reflection`]. Screening follows a [`diffraction_curve`]. With [`lateral_diffraction`], the [`side_paths`] round each
+//! screen are found, and [`passage`] says what the screen then takes.
 
+pub mod air;
+pub mod diffraction_curve;
 pub mod ground_effect;
-pub mod lateral_diffraction;
-pub mod reflection;
-pub mod screening;
-pub mod side_paths;
+mod lateral_diffraction;
+mod passage;
+mod reflection;
+mod screening;
+mod side_paths;
 
 use fearless_simd::prelude::*;
 
 use super::obstacles::frustum::Frustum;
 use super::paths::{Estimate, Paths, Sector};
 use super::receivers::packets::Packet;
-use super::sight::CurveOnLanes;
-use super::simd::{LANES, Lanes, left_after, log2, loss_to, splat};
+use super::simd::{Lanes, left_after, log2, loss_to, outlined, splat};
 use super::terrain::relief::{Batch, Relief};
+use crate::acoustics::ground::LIFT_PER_RISE;
 use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::acoustics::reflection::{FADING_DB, FAINT_DB};
 use crate::engine::transfer::PropagationModel;
+use diffraction_curve::CurveOnLanes;
 use ground_effect::GroundTables;
-use lateral_diffraction::{LateralDiffraction, Passage};
-use reflection::{Cover, Reflection};
+use lateral_diffraction::LateralDiffraction;
+use passage::Passage;
+use reflection::{Exposure, Reflection};
 use screening::Screening;
 
 /// By how much the path difference may fall across a piece, for each metre of its radius (ours).
 const ROOM_FOR_EXTENT: f32 = 0.3;
 
+/// The papers' method, made ready for the paths of one sector.
 struct PapersAttenuation<'a> {
     sector: &'a Sector<'a>,
     model: PropagationModel,
     curve: CurveOnLanes,
     /// The most that screening and ground take; for a reflection, the loss at which it has faded out.
     cap: f32,
-    /// The path difference from which terrain alone reaches that, with room for the piece's extent.
+    /// The path difference from which terrain alone reaches the cap, with room for the piece's extent.
     enough: f32,
     reflectance: f32,
 }
 
-/// The losses of eight paths but for screening and ground, dB.
+/// The losses of eight paths before screening and ground effect, dB.
 #[derive(Clone, Copy)]
-struct Open<S: Simd> {
+struct Unscreened<S: Simd> {
     loss: Lanes<S>,
     /// What screening and ground may take before the cap is reached.
     spare: Lanes<S>,
     is_reflected: bool,
 }
 
-impl<S: Simd> Open<S> {
-    /// With a further loss at the reflector.
+impl<S: Simd> Unscreened<S> {
+    /// The losses with a further one at the reflector.
     #[inline(always)]
     fn after(self, loss: Lanes<S>) -> Self {
         Self { loss: self.loss + loss, spare: self.spare - loss, ..self }
     }
 
-    /// The transfer with these losses by screening and ground.
+    /// The transfer after a further `loss` by screening and ground effect, which the cap limits.
     #[inline(always)]
     fn less(&self, loss: Lanes<S>) -> Lanes<S> {
         let capped = left_after(self.loss + loss.min(self.spare.max(0.0)));
@@ -64,6 +74,7 @@ impl<S: Simd> Open<S> {
     }
 }
 
+/// The estimate for each of `packets`.
 #[inline(always)]
 pub fn attenuation<S: Simd>(simd: S, sector: &Sector, model: PropagationModel, packets: &[&Packet]) -> Vec<Estimate> {
     let curve = CurveOnLanes::new(model.curve);
@@ -78,7 +89,7 @@ pub fn attenuation<S: Simd>(simd: S, sector: &Sector, model: PropagationModel, p
     let mut lateral = LateralDiffraction::new();
     for packet in packets {
         estimates.push(match packet.is_indoors() {
-            true => Estimate { is_capped: true, ..Estimate::default() },
+            true => Estimate::INDOORS,
             false => papers.estimate(&sector.paths(simd, packet), &mut batch, &mut lateral),
         });
     }
@@ -97,23 +108,22 @@ impl PapersAttenuation<'_> {
         let zero = splat(paths.sight.run.simd, 0.0);
         let doublings = log2(sight.length.max(LEAST_DISTANCE as f32));
         let outdoors = paths.packet.outdoors(zero.simd);
-        let (mut open, mut best, cover) = self.open(paths, doublings);
-        let mut screening = Screening::none(outdoors.select(best.spare, zero), cover);
+        let (mut open, mut best, exposure) = self.unscreened(paths, doublings);
+        let mut screening = Screening::none(outdoors.select(best.spare, zero), exposure);
         let frustum = paths.frustum();
         let mut relief = Relief::none(zero.simd);
         let mut terrain = zero;
-        // What more often ends the search comes first: the terrain, or for a reflection the walls.
+        // Whichever more often ends the search comes first: the terrain for a direct path, and the walls for a reflected one.
         for is_terrain in [!open.is_reflected, open.is_reflected] {
             if open.is_reflected && !screening.open().any_true() {
                 // Another part of the piece may see the reflector that this one does not.
-                return Estimate {
-                    error_estimate: outdoors.select(best.less(screening.least), zero).to_array(),
-                    ..Estimate::default()
-                };
+                return Estimate::within(outdoors, zero, best.less(screening.least));
             } else if is_terrain {
                 let Some(found) = paths.relief(self.enough, batch) else {
-                    let value = outdoors.select(open.less(zero + self.cap), zero);
-                    return Estimate { value: value.to_array(), error_estimate: [0.0; LANES], is_capped: true };
+                    return Estimate {
+                        is_capped: true,
+                        ..Estimate::within(outdoors, open.less(zero + self.cap), zero)
+                    };
                 };
                 relief = found;
                 if relief.path_difference.simd_gt(relief.levelled).any_true() {
@@ -126,25 +136,25 @@ impl PapersAttenuation<'_> {
             }
         }
         let ground = match frustum {
-            Some(frustum) if paths.has_soft_ground() => self.ground(paths, frustum, doublings, &relief, &screening),
+            Some(frustum) if paths.has_soft_ground() => {
+                self.ground_effect(paths, frustum, doublings, &relief, &screening)
+            }
             _ => zero,
         };
-        if let Some(cover) = &screening.cover {
-            let hidden = loss_to(cover.exposed().max(1e-6));
+        if let Some(exposure) = &screening.exposure {
+            let hidden = loss_to(exposure.exposed().max(1e-6));
             open = open.after(hidden);
             best = best.after(screening.most.simd_gt(screening.least).select(zero, hidden));
         }
 
         let value = open.less(screening.loss + ground);
-        let mut error_estimate = value * self.bend(&relief, terrain);
+        let mut error_estimate = value * self.curvature(&relief, terrain);
         if self.sector.probe.straddles_a_wall {
             error_estimate += best.less(terrain + ground) - open.less(zero + self.cap);
         } else if (screening.most.simd_gt(screening.least) | best.loss.simd_lt(open.loss)).any_true() {
             error_estimate += best.less(screening.least + ground) - open.less(screening.most + ground);
         }
-        let value = outdoors.select(value, zero);
-        let error_estimate = outdoors.select(error_estimate, zero);
-        Estimate { value: value.to_array(), error_estimate: error_estimate.to_array(), is_capped: false }
+        Estimate::within(outdoors, value, error_estimate)
     }
 
     #[inline(always)]
@@ -157,15 +167,20 @@ impl PapersAttenuation<'_> {
     ) {
         let curve = &self.curve;
         let sight = &paths.sight;
-        let walls = paths.walls(frustum);
-        let Some(sides) = &self.sector.sides else { return screening.add_endless(curve, sight, walls) };
-        let passage = Passage { sides, view: &self.sector.view, curve, sight, wants_rise: paths.has_soft_ground() };
-        lateral.screen(&passage, walls, sides.corners.misses(frustum, sight), screening);
+        let walls = paths.wall_crossings(frustum);
+        let Some(screens) = &self.sector.screens else { return screening.add_endless(curve, sight, walls) };
+        let passage = Passage { screens, view: &self.sector.view, curve, sight, wants_rise: paths.has_soft_ground() };
+        lateral.screen(&passage, walls, screens.corners.misses(frustum, sight), screening);
     }
 
-    /// For the point itself, and for the part of its piece that a reflector reflects best.
+    /// The losses before screening: of the piece's middle, and of the part of the piece that is reflected best. A reflected
+    /// path also has its reflector's exposure.
     #[inline(always)]
-    fn open<S: Simd>(&self, paths: &Paths<S>, doublings: Lanes<S>) -> (Open<S>, Open<S>, Option<Cover<S>>) {
+    fn unscreened<S: Simd>(
+        &self,
+        paths: &Paths<S>,
+        doublings: Lanes<S>,
+    ) -> (Unscreened<S>, Unscreened<S>, Option<Exposure<S>>) {
         let view = &self.sector.view;
         let per_doubling = (self.model.spreading_db * 2f64.log10()) as f32;
         let mut loss = doublings * per_doubling;
@@ -173,24 +188,18 @@ impl PapersAttenuation<'_> {
             loss += air.attenuation(doublings);
         }
         let Some(reflector) = view.reflector else {
-            let open = Open { loss, spare: splat(loss.simd, self.cap), is_reflected: false };
+            let open = Unscreened { loss, spare: splat(loss.simd, self.cap), is_reflected: false };
             return (open, open, None);
         };
-        let reflection = Reflection::new(
-            (view, self.sector.probe),
-            (reflector, self.reflectance),
-            &self.curve,
-            &paths.sight,
-            paths.beam(),
-        );
+        let reflection = Reflection::new(paths, reflector, self.reflectance, &self.curve);
         let spare = (log2(reflection.direct.max(LEAST_DISTANCE as f32)) - doublings) * per_doubling + self.cap;
-        let open = Open { loss, spare, is_reflected: true };
-        (open.after(reflection.loss), open.after(reflection.least), Some(reflection.cover))
+        let open = Unscreened { loss, spare, is_reflected: true };
+        (open.after(reflection.loss), open.after(reflection.least), Some(reflection.exposure))
     }
 
-    /// The sound that crosses the screens is lifted by them, and that which goes round is not.
+    /// The ground effect, dB. The sound that crosses the screens is lifted by them, and that which goes round them is not.
     #[inline(always)]
-    fn ground<S: Simd>(
+    fn ground_effect<S: Simd>(
         &self,
         paths: &Paths<S>,
         frustum: Frustum,
@@ -198,29 +207,31 @@ impl PapersAttenuation<'_> {
         relief: &Relief<S>,
         screening: &Screening<S>,
     ) -> Lanes<S> {
-        let tables = &self.sector.tile.tables.ground;
-        let sight = &paths.sight;
-        let over = (relief.depth + screening.rise * 0.5).max(0.0);
-        let round = (relief.depth + relief.rise * 0.5).max(0.0);
-        let is_mixed = screening.felt.simd_lt(screening.rise);
-        if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
-            return splat(over.simd, 0.0);
-        }
-        let shares = paths.shares(frustum);
-        let lifted = tables.attenuation(sight, doublings, over, &shares);
-        if !is_mixed.any_true() {
-            return lifted;
-        }
-        let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
-        let high = left_after(lifted);
-        let low = left_after(tables.attenuation(sight, doublings, round, &shares));
-        is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
+        outlined!(doublings.simd, {
+            let tables = &self.sector.tile.tables.ground;
+            let sight = &paths.sight;
+            let over = (relief.depth + screening.rise * LIFT_PER_RISE as f32).max(0.0);
+            let round = (relief.depth + relief.rise * LIFT_PER_RISE as f32).max(0.0);
+            let is_mixed = screening.felt.simd_lt(screening.rise);
+            if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
+                return splat(over.simd, 0.0);
+            }
+            let shares = paths.cover(Some(frustum)).shares(sight);
+            let lifted = tables.attenuation(sight, doublings, over, &shares);
+            if !is_mixed.any_true() {
+                return lifted;
+            }
+            let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
+            let high = left_after(lifted);
+            let low = left_after(tables.attenuation(sight, doublings, round, &shares));
+            is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
+        })
     }
 
-    /// How far the mean of an upright piece's top and foot lies from its middle, as a share of that. A crest close by
-    /// casts so sharp a shadow that it can fall between the middles of two pieces.
+    /// How far the mean transfer of an upright piece's top and foot lies from that of its middle, as a share of the latter.
+    /// A crest close by casts so sharp a shadow that it can fall between the middles of two pieces.
     #[inline(always)]
-    fn bend<S: Simd>(&self, relief: &Relief<S>, loss: Lanes<S>) -> Lanes<S> {
+    fn curvature<S: Simd>(&self, relief: &Relief<S>, loss: Lanes<S>) -> Lanes<S> {
         let Some([top, foot]) = relief.extremes else { return splat(loss.simd, 0.0) };
         let levelled = self.curve.attenuation(relief.levelled);
         let middle = loss.min(self.cap);

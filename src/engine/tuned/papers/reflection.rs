@@ -1,32 +1,34 @@
-//! What a reflector takes from eight paths: the lane form of [`crate::engine::exact::edges::reflection`], and its price.
+//! Reflection by the papers' method, on lanes: what eight paths from an image source lose at the reflector. Its plain
+//! twins are [`crate::engine::exact::edges::reflection`] and [`crate::acoustics::reflection`].
 
 use fearless_simd::prelude::*;
 
+use super::diffraction_curve::CurveOnLanes;
 use crate::acoustics::reflection::{LEAST_CLEARANCE, OVERTOPPED};
-use crate::engine::tuned::obstacles::view::View;
-use crate::engine::tuned::obstacles::walls::Beam;
-use crate::engine::tuned::sight::{CurveOnLanes, Sight};
-use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, splat};
-use crate::engine::tuned::source::piece::Probe;
+use crate::engine::tuned::obstacles::top_edge::top_of;
+use crate::engine::tuned::paths::{Paths, Sector};
+use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, outlined, splat};
 use crate::site::reflector::Reflector;
 
 /// The top of a reflector fades a reflection evenly across a piece, which its middle mostly makes up for. So only this
-/// share of the change is in doubt (ours).
+/// share of the change counts in the error estimate (ours).
 const EVEN: f32 = 0.25;
 
-/// How far other screens hide a reflector: the lane form of [`crate::acoustics::specular_point::exposed`].
+/// How much of a reflector the other screens leave exposed. Its plain twin is [`crate::acoustics::reflection::exposed`].
 #[derive(Clone, Copy)]
-pub struct Cover<S: Simd> {
-    fold: Lanes<S>,
+pub struct Exposure<S: Simd> {
+    /// The fraction of the way at which the paths meet the reflector.
+    reflected_at: Lanes<S>,
     per_clearance: Lanes<S>,
-    /// The greatest height at which the sound meets it, as a share of its clearance; or the least that would matter.
+    /// The greatest height at which the sound meets the reflector, as a share of the reflector's clearance. It starts at
+    /// the least that would matter.
     height: Lanes<S>,
 }
 
-impl<S: Simd> Cover<S> {
+impl<S: Simd> Exposure<S> {
     #[inline(always)]
     fn height(&self, t: Lanes<S>, clearance: Lanes<S>) -> Lanes<S> {
-        clearance * self.per_clearance * (self.fold / t).min((-self.fold + 1.0) / (-t + 1.0))
+        clearance * self.per_clearance * (self.reflected_at / t).min((-self.reflected_at + 1.0) / (-t + 1.0))
     }
 
     /// The paths for which an edge would hide more of the reflector.
@@ -47,79 +49,69 @@ impl<S: Simd> Cover<S> {
 }
 
 pub struct Reflection<S: Simd> {
-    /// In dB.
+    /// The loss at the reflector, dB.
     pub loss: Lanes<S>,
     /// The least that any part of the piece loses, which differs where an end or the top of the reflector falls on it.
     pub least: Lanes<S>,
-    /// The distance from the source itself.
+    /// The distance from the real source to the receiver.
     pub direct: Lanes<S>,
-    pub cover: Cover<S>,
+    pub exposure: Exposure<S>,
 }
 
 impl<S: Simd> Reflection<S> {
-    /// `reflectance` is the reflector's for this sound, and `beam` is None for a point.
+    /// `reflectance` is the reflector's, for the sound that `curve` stands for.
     #[inline(always)]
-    pub fn new(
-        (view, probe): (&View, &Probe),
-        (reflector, reflectance): (&Reflector, f32),
-        curve: &CurveOnLanes,
-        sight: &Sight<S>,
-        beam: Option<Beam<S>>,
-    ) -> Self {
-        let zero = splat(sight.run.simd, 0.0);
-        let start = reflector.start - view.origin;
-        let [x, y, start_x, start_y] =
-            [reflector.along.x, reflector.along.y, start.x, start.y].map(|value| value as f32);
-        let behind = -reflector.before(view.origin) as f32;
-        let length = reflector.length as f32;
-        let before = (sight.east * y - sight.north * x - behind).max(0.0);
-        let along =
-            (sight.east * x + sight.north * y) * behind / (before + behind) + reflector.beside(view.origin) as f32;
-        let nearest = along.max(0.0).min(length);
-        let t = sight.detour(nearest * x + start_x, nearest * y + start_y)[1].max(0.0).min(1.0);
-        let clearance = sight.clearance(t, top(reflector, nearest, view.datum));
-        let reflectance = before.simd_gt(0.0).select(zero + reflectance, zero);
-        let kept = (-left_after(curve.insertion_loss(sight, t, clearance)) + 1.0) * reflectance;
-        let mut most_kept = kept;
-        if beam.is_some() {
-            let slack = sight.climb.abs() / (before + behind) * probe.radius() as f32 + probe.half_height as f32;
-            let best = (-left_after(curve.insertion_loss(sight, t, clearance + slack)) + 1.0) * reflectance;
-            most_kept += (best - kept) * EVEN;
-        }
-
-        let mut round = zero;
-        let mut has_edge = Mask::splat(zero.simd, false);
-        for (end, is_past) in [(0.0, along.simd_lt(0.0)), (length, along.simd_gt(length))] {
-            let at = [end * x + start_x, end * y + start_y];
-            let [path_difference, _, left] = sight.detour(zero + at[0], zero + at[1]);
-            round += curve.share(is_past.select(-path_difference, path_difference));
-            if let Some(beam) = &beam {
-                has_edge |= beam.holds(sight, at, left * sight.run).0;
+    pub fn new(paths: &Paths<S>, reflector: &Reflector, reflectance: f32, curve: &CurveOnLanes) -> Self {
+        outlined!(paths.sight.simd(), {
+            let Sector { view, probe, .. } = paths.sector;
+            let sight = &paths.sight;
+            let beam = paths.beam();
+            let zero = splat(sight.run.simd, 0.0);
+            let start = reflector.start - view.origin;
+            let [x, y, start_x, start_y] =
+                [reflector.along.x, reflector.along.y, start.x, start.y].map(|value| value as f32);
+            // The distances of the image source behind the reflector's plane, and of the receivers before it.
+            let behind = -reflector.before(view.origin) as f32;
+            let length = reflector.length as f32;
+            let before = (sight.east * y - sight.north * x - behind).max(0.0);
+            let along =
+                (sight.east * x + sight.north * y) * behind / (before + behind) + reflector.beside(view.origin) as f32;
+            let nearest = along.max(0.0).min(length);
+            let t = sight.detour(nearest * x + start_x, nearest * y + start_y)[1].max(0.0).min(1.0);
+            let clearance = sight.clearance(t, top_of(reflector, nearest, view.datum));
+            let reflectance = before.simd_gt(0.0).select(zero + reflectance, zero);
+            let kept = (-left_after(curve.insertion_loss(sight, t, clearance)) + 1.0) * reflectance;
+            let mut most_kept = kept;
+            if beam.is_some() {
+                let slack = sight.climb.abs() / (before + behind) * probe.radius() as f32 + probe.half_height as f32;
+                let best = (-left_after(curve.insertion_loss(sight, t, clearance + slack)) + 1.0) * reflectance;
+                most_kept += (best - kept) * EVEN;
             }
-        }
-        let weight = (before.min(behind) / (along - nearest).abs().max(1e-9)).min(1.0);
-        // The floor keeps the logarithm, and what is multiplied by its result, within the range of `f32`.
-        let stopped = (weight * (-round + 1.0)).max(0.0);
-        let loss = loss_to((kept * stopped).max(1e-12));
-        let least = loss_to((most_kept * has_edge.select(zero + 1.0, stopped)).max(1e-12)).min(loss);
-        let direct = (sight.length * sight.length - before * (4.0 * behind)).max(0.0).sqrt();
-        let per_clearance = clearance.max(LEAST_CLEARANCE as f32).recip();
-        let cover =
-            Cover { fold: (before + behind).recip() * behind, per_clearance, height: zero + OVERTOPPED[0] as f32 };
-        Self { cover, loss, least, direct }
-    }
-}
 
-/// The lane form of [`Reflector::top`], above `datum`.
-#[inline(always)]
-pub fn top<S: Simd>(reflector: &Reflector, along: Lanes<S>, datum: f64) -> Lanes<S> {
-    let (least, most) = (f64::from(-(-along).reduce_max()), f64::from(along.reduce_max()));
-    let tops = &reflector.tops[reflector.tops.partition_point(|entry| entry.0 <= least).saturating_sub(1)..];
-    let mut top = splat(along.simd, (tops[0].1 - datum) as f32);
-    for pair in tops.windows(2).take_while(|pair| pair[0].0 < most) {
-        let width = pair[1].0 - pair[0].0;
-        let step = pair[1].1 - pair[0].1;
-        top += (along - pair[0].0 as f32).max(0.0).min(width as f32) * (step / width) as f32;
+            // The share that would pass round the reflector's two ends, and so is not reflected.
+            let mut round = zero;
+            let mut has_edge = Mask::splat(zero.simd, false);
+            for (end, is_past) in [(0.0, along.simd_lt(0.0)), (length, along.simd_gt(length))] {
+                let at = [end * x + start_x, end * y + start_y];
+                let [path_difference, _, left] = sight.detour(zero + at[0], zero + at[1]);
+                round += curve.share(is_past.select(-path_difference, path_difference));
+                if let Some(beam) = &beam {
+                    has_edge |= beam.holds(sight, at, left * sight.run).0;
+                }
+            }
+            let weight = (before.min(behind) / (along - nearest).abs().max(1e-9)).min(1.0);
+            // The floor keeps the logarithm, and what is multiplied by its result, within the range of `f32`.
+            let stopped = (weight * (-round + 1.0)).max(0.0);
+            let loss = loss_to((kept * stopped).max(1e-12));
+            let least = loss_to((most_kept * has_edge.select(zero + 1.0, stopped)).max(1e-12)).min(loss);
+            let direct = (sight.length * sight.length - before * (4.0 * behind)).max(0.0).sqrt();
+            let per_clearance = clearance.max(LEAST_CLEARANCE as f32).recip();
+            let exposure = Exposure {
+                reflected_at: (before + behind).recip() * behind,
+                per_clearance,
+                height: zero + OVERTOPPED[0] as f32,
+            };
+            Self { exposure, loss, least, direct }
+        })
     }
-    top
 }

@@ -1,49 +1,51 @@
-//! The ways round a screen for eight paths: the lane form of [`crate::engine::diffraction::side_paths`].
+//! The side paths round one screen for eight sight lines, by gift wrapping (Jarvis's march). Its plain twin is
+//! [`crate::engine::diffraction::side_paths`], which explains the *sheets*.
 //!
-//! In place of a sheet, each joint gets a *winding*: how often the walls have passed behind the source and beyond the
-//! receiver on the way to it. Nothing is left out for being low, so the ways may come out too long. The paths for which
-//! that can happen, or for which the walls wind too far, are marked.
+//! Here a joint's sheet follows from its *winding number*: how often the walls have passed behind the source and beyond
+//! the receiver on the way to that joint. No wall is left out for being low, so a side path may come out too long. The
+//! lanes for which that can happen, or for which the walls wind too far, are marked for the plain twin.
 
 use fearless_simd::prelude::*;
 use geo::Coord;
 
 use crate::engine::tuned::obstacles::outline::{Graph, Kind, Outline};
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Lanes, Mask, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, outlined, splat};
 use crate::site::obstacles::STAND_OFF;
 use crate::site::reflector::Leg;
 
-/// What stands for the path difference of a side that is open, and of one that is closed.
+/// Stand for the path difference of a side on which nothing of the screen lies, and of a side that has no side path.
 pub const OPEN: f32 = -1.0;
 pub const CLOSED: f32 = 1e6;
 
 /// What a wall adds to the winding as it passes from the left to the right behind the source, and beyond the receiver.
 const BEHIND: f32 = 1.0;
 const BEYOND: f32 = 64.0;
-/// The sheets are numbered from 0 to 2. These stand for the receiver itself, and for none.
+/// The sheets are numbered from 0 to 2. These two stand for the receiver itself, and for no sheet.
 const RECEIVER: f32 = 3.0;
 const NOWHERE: f32 = 9.0;
 
 #[derive(Clone, Copy)]
 pub struct SidePaths<S: Simd> {
-    /// To the left and to the right.
+    /// The path differences round the left and round the right.
     pub path_differences: [Lanes<S>; 2],
     /// The elevation of the lowest top that lies under the frame, or at a step.
-    pub sunken: Lanes<S>,
-    /// The paths that have been given closed sides for want of an answer.
+    pub lowest_top: Lanes<S>,
+    /// The paths whose walls wind too far for the lanes. Both their sides are given as closed.
     pub are_unknown: Mask<S>,
-    /// Whether they are the same from every start.
+    /// Whether the side paths are the same from every start on the screen.
     pub hold_anywhere: bool,
 }
 
-/// The lane form of [`crate::engine::diffraction::side_paths::Frame`], for one leg as it really lies.
+/// The plane that holds each sight line and is level across it, for one leg as it really lies. Its plain twin is
+/// [`crate::engine::diffraction::side_paths::Frame`].
 pub struct Frame<'a, S: Simd> {
     pub origin: Coord,
     pub east: Lanes<S>,
     pub north: Lanes<S>,
     datum: f32,
     sight: &'a Sight<S>,
-    /// What turns a product with the way into x, and into y.
+    /// The factors that turn the dot and the cross product with the sight line in plan into x and y.
     scales: [Lanes<S>; 2],
 }
 
@@ -69,15 +71,15 @@ impl<'a, S: Simd> Frame<'a, S> {
         [(self.east * x + self.north * y) * self.scales[0], (self.east * y - self.north * x) * self.scales[1]]
     }
 
-    /// How far a top at some x lies above it.
+    /// The height of a top above the plane, at some x.
     #[inline(always)]
     fn clearance(&self, x: Lanes<S>, top: f32) -> Lanes<S> {
         self.sight.clearance(x / self.sight.length, splat(x.simd, top - self.datum))
     }
 }
 
-/// Working space.
-pub struct Wrapper<S: Simd> {
+/// Working space for the gift wrapping.
+pub struct GiftWrapper<S: Simd> {
     /// Each joint's x, y and winding.
     places: Vec<[Lanes<S>; 3]>,
     /// The x, y and sheet of one side's corners, mirrored so that it is the left side.
@@ -86,68 +88,72 @@ pub struct Wrapper<S: Simd> {
 
 /// What the walls of a graph do to eight sight lines.
 struct Windings<S: Simd> {
-    /// Whether any is not 0.
+    /// Whether any joint's winding is not 0.
     any: bool,
-    /// That of a wall which the line crosses.
+    /// The winding of a wall that the sight line crosses.
     crossed: Lanes<S>,
-    /// A ring parts the source from the receiver; a ring holds them both.
+    /// The paths whose source a ring of walls parts from their receiver.
     is_parted: Mask<S>,
+    /// The paths that have either end inside a ring of walls.
     is_ringed: Mask<S>,
 }
 
-impl<S: Simd> Wrapper<S> {
+impl<S: Simd> GiftWrapper<S> {
     pub fn new() -> Self {
         Self { places: Vec::new(), corners: Vec::new() }
     }
 
-    /// From the joint `start`, or else from a wall that is crossed.
+    /// The side paths round an outline, from the joint `start`, or else from a wall that is crossed.
     #[inline(always)]
     pub fn side_paths(&mut self, outline: &Outline, frame: &Frame<S>, start: Option<usize>) -> SidePaths<S> {
-        let simd = frame.east.simd;
-        let offset = outline.origin - frame.origin;
-        let offset = [offset.x as f32, offset.y as f32];
-        let mut graph = outline.hull.as_ref().unwrap_or(&outline.whole);
-        let windings = loop {
-            let windings = self.wind(graph, frame, offset);
-            if !windings.any || std::ptr::eq(graph, &outline.whole) {
-                break windings;
-            }
-            graph = &outline.whole;
-        };
-        let base = start.filter(|_| windings.any).map_or(windings.crossed, |start| self.places[start][2]);
+        outlined!(frame.east.simd, {
+            let simd = frame.east.simd;
+            let offset = outline.origin - frame.origin;
+            let offset = [offset.x as f32, offset.y as f32];
+            let mut graph = outline.hull.as_ref().unwrap_or(&outline.whole);
+            let windings = loop {
+                let windings = self.wind(graph, frame, offset);
+                if !windings.any || std::ptr::eq(graph, &outline.whole) {
+                    break windings;
+                }
+                graph = &outline.whole;
+            };
+            let base = start.filter(|_| windings.any).map_or(windings.crossed, |start| self.places[start][2]);
 
-        let mut are_unknown = windings.is_ringed;
-        if windings.any {
-            for &[_, y, winding] in &self.places {
-                let (left, right) = (sheet(y, winding - base, 1.0), sheet(y, winding - base, -1.0));
-                are_unknown |= left.min(right).simd_eq(NOWHERE);
-            }
-        }
-        let mut path_differences = [splat(simd, CLOSED); 2];
-        for (found, side) in path_differences.iter_mut().zip([1.0, -1.0]) {
-            let mut is_closed = windings.is_parted | are_unknown;
-            self.corners.clear();
-            for (joint, &[x, y, winding]) in graph.joints.iter().zip(&self.places) {
-                if joint.kind != Kind::Flat {
-                    let sheet = sheet(y, winding - base, side);
-                    if joint.kind == Kind::Closed {
-                        is_closed |= sheet.simd_lt(NOWHERE);
-                    } else if sheet.simd_lt(NOWHERE).any_true() {
-                        self.corners.push([x, y * side, sheet]);
-                    }
+            let mut are_unknown = windings.is_ringed;
+            if windings.any {
+                for &[_, y, winding] in &self.places {
+                    let (left, right) = (sheet(y, winding - base, 1.0), sheet(y, winding - base, -1.0));
+                    are_unknown |= left.min(right).simd_eq(NOWHERE);
                 }
             }
-            *found = is_closed.select(*found, self.wrap(frame.sight.length, is_closed));
-        }
-        let sunken = self.sunken(outline, frame, offset).min(outline.step);
-        SidePaths {
-            path_differences,
-            sunken,
-            are_unknown: are_unknown & !windings.is_parted,
-            hold_anywhere: !windings.any,
-        }
+            let mut path_differences = [splat(simd, CLOSED); 2];
+            for (found, side) in path_differences.iter_mut().zip([1.0, -1.0]) {
+                let mut is_closed = windings.is_parted | are_unknown;
+                self.corners.clear();
+                for (joint, &[x, y, winding]) in graph.joints.iter().zip(&self.places) {
+                    if joint.kind != Kind::Flat {
+                        let sheet = sheet(y, winding - base, side);
+                        if joint.kind == Kind::Closed {
+                            is_closed |= sheet.simd_lt(NOWHERE);
+                        } else if sheet.simd_lt(NOWHERE).any_true() {
+                            self.corners.push([x, y * side, sheet]);
+                        }
+                    }
+                }
+                *found = is_closed.select(*found, self.wrap(frame.sight.length, is_closed));
+            }
+            let lowest_top = self.lowest_top(outline, frame, offset).min(outline.step);
+            SidePaths {
+                path_differences,
+                lowest_top,
+                are_unknown: are_unknown & !windings.is_parted,
+                hold_anywhere: !windings.any,
+            }
+        })
     }
 
+    /// Fills `places` with each joint's position and winding.
     #[inline(always)]
     fn wind(&mut self, graph: &Graph, frame: &Frame<S>, offset: [f32; 2]) -> Windings<S> {
         let zero = splat(frame.east.simd, 0.0);
@@ -171,7 +177,8 @@ impl<S: Simd> Wrapper<S> {
         windings
     }
 
-    /// The path difference of a string round the corners. Those paths that are `done` do not matter.
+    /// The path difference round the `corners`, going each time to the one that takes the least turn to the right. The lanes
+    /// that are `done` do not matter.
     #[inline(always)]
     fn wrap(&self, length: Lanes<S>, mut done: Mask<S>) -> Lanes<S> {
         let zero = splat(length.simd, 0.0);
@@ -215,23 +222,24 @@ impl<S: Simd> Wrapper<S> {
         is_open.select(zero + OPEN, sum)
     }
 
+    /// The elevation of the lowest of the low tops that lie under the frame.
     #[inline(always)]
-    fn sunken(&self, outline: &Outline, frame: &Frame<S>, offset: [f32; 2]) -> Lanes<S> {
-        let mut sunken = splat(frame.east.simd, f32::MAX);
+    fn lowest_top(&self, outline: &Outline, frame: &Frame<S>, offset: [f32; 2]) -> Lanes<S> {
+        let mut lowest_top = splat(frame.east.simd, f32::MAX);
         if outline.low.is_empty() {
-            return sunken;
+            return lowest_top;
         }
-        let (mut first, mut last) = (sunken, -sunken);
+        let (mut first, mut last) = (lowest_top, -lowest_top);
         for place in &self.places {
             (first, last) = (first.min(place[0]), last.max(place[0]));
         }
         if frame.clearance(first, outline.lowest).min(frame.clearance(last, outline.lowest)).simd_lt(0.0).any_true() {
             for &[x, y, top] in &outline.low {
                 let is_under = frame.clearance(frame.place(offset, x, y)[0], top).simd_lt(0.0);
-                sunken = is_under.select(sunken.min(top), sunken);
+                lowest_top = is_under.select(lowest_top.min(top), lowest_top);
             }
         }
-        sunken
+        lowest_top
     }
 }
 
@@ -264,7 +272,8 @@ fn sheet<S: Simd>(y: Lanes<S>, winding: Lanes<S>, side: f32) -> Lanes<S> {
     is_on_that_side.select(winding.simd_eq(0.0).select(zero + 1.0, zero + NOWHERE), across)
 }
 
-/// Rises with the turn to the right from `heading`, from a little below 0 for what is about a degree to the left.
+/// A pseudo-angle, which rises with the turn to the right from `heading`. It starts a little below 0, about a degree to
+/// the left.
 #[inline(always)]
 fn turn<S: Simd>(heading: [Lanes<S>; 2], x: Lanes<S>, y: Lanes<S>) -> Lanes<S> {
     let (ahead, left) = (heading[0] * x + heading[1] * y, heading[0] * y - heading[1] * x);

@@ -1,4 +1,5 @@
-//! Receivers in packets of eight, one to a lane: four by two cells of a grid, or places along a line.
+//! Receivers in packets of eight, one to a lane, as in the ray packets of a ray tracer: four by two cells of a grid, or
+//! places along a line.
 
 use fearless_simd::prelude::*;
 use geo::Coord;
@@ -16,7 +17,7 @@ const HIGH: usize = 2;
 const EAST: Row = [-1.5, -0.5, 0.5, 1.5, -1.5, -0.5, 0.5, 1.5];
 const NORTH: Row = [0.5, 0.5, 0.5, 0.5, -0.5, -0.5, -0.5, -0.5];
 
-/// Packets along a line count as reaching at least this far, m.
+/// The least radius of packets along a line, m.
 const SMALLEST_RADIUS: f64 = 1.0;
 
 pub struct Packet {
@@ -40,7 +41,7 @@ impl Packet {
     }
 }
 
-/// Those of a grid come row by row, and at the east and south edges may reach past it.
+/// The packets of a grid or a line. A grid's come row by row, and at its east and south edges may reach past it.
 pub struct Packets {
     /// None for packets along a line.
     pub grid: Option<Grid>,
@@ -68,20 +69,15 @@ impl Packets {
 
     /// Notes the cells that need no level. Only side paths and reflections cost enough for it to pay.
     pub fn sparing_indoors(mut self, site: &Site) -> Self {
-        for (row, column) in self
-            .grid
-            .filter(|_| site.has_several_paths())
-            .into_iter()
-            .flat_map(|grid| site.indoors(grid, self.height))
-            .collect::<Vec<_>>()
-        {
+        let Some(grid) = self.grid.filter(|_| site.has_several_paths()) else { return self };
+        for (row, column) in site.indoors(grid, self.height) {
             let (packet, lane) = self.find(row, column);
             self.all[packet].indoors |= 1 << lane;
         }
         self
     }
 
-    /// One for each group of up to eight places, which should lie close together.
+    /// One packet for each group of up to eight places, which should lie close together.
     pub fn along(site: &Site, groups: &[&[Spot]]) -> Self {
         let mut radius = SMALLEST_RADIUS;
         let mut packet = |group: &&[Spot]| {
@@ -100,7 +96,7 @@ impl Packets {
         Self { grid: None, offsets: Default::default(), height: groups[0][0].height, radius, all }
     }
 
-    /// The grid whose cells lie at the corners of its packets.
+    /// The grid whose cells lie at the corners of these packets.
     pub fn corners(&self) -> Option<Grid> {
         let grid = self.grid?;
         let cell = Coord { x: grid.cell.x * WIDE as f64, y: grid.cell.y * HIGH as f64 };
@@ -108,7 +104,7 @@ impl Packets {
         Some(Grid { west: grid.west - cell.x / 2.0, north: grid.north + cell.y / 2.0, cell, rows, columns })
     }
 
-    /// How many stand in a row.
+    /// The number of packets in a row.
     pub fn across(&self) -> usize {
         self.grid.map_or(self.all.len(), |grid| grid.columns.div_ceil(WIDE))
     }
@@ -118,7 +114,7 @@ impl Packets {
         (row / HIGH * self.across() + column / WIDE, row % HIGH * WIDE + column % WIDE)
     }
 
-    /// The values at a packet's cells, from those at its north-west, north-east, south-west and south-east corners.
+    /// Bilinear interpolation to a packet's cells, from its north-west, north-east, south-west and south-east corners.
     pub fn between([a, b, c, d]: [f32; 4]) -> Row {
         std::array::from_fn(|lane| {
             let (across, down) = (0.5 + EAST[lane] / WIDE as f32, 0.5 - NORTH[lane] / HIGH as f32);
@@ -126,8 +122,8 @@ impl Packets {
         })
     }
 
-    /// The indices of those that may reach into all of some half planes: each a place on its border, and the unit vector
-    /// inwards.
+    /// The indices of the packets that may reach into a convex region. Each of its `sides` is a place on the border, and
+    /// the unit vector inwards.
     pub fn within(&self, sides: &[(Coord, Coord)]) -> Vec<usize> {
         let Some(grid) = self.grid else {
             let is_within = |packet: &Packet| {
@@ -145,7 +141,8 @@ impl Packets {
                 match inwards.x * stride {
                     step if step > 0.0 => from = f64::max(from, (-depth / step).ceil()),
                     step if step < 0.0 => to = f64::min(to, (-depth / step).ceil()),
-                    _ => to = if depth < 0.0 { 0.0 } else { to },
+                    _ if depth < 0.0 => to = 0.0,
+                    _ => {}
                 }
             }
             indices.extend((from.min(to) as usize..to as usize).map(|column| first + column));
@@ -173,20 +170,26 @@ impl Packets {
         raster.axis_iter_mut(Axis(0)).into_par_iter().enumerate().for_each(|(row, mut cells)| {
             let lanes = values[row / HIGH * across..].iter().map(|value| value.as_chunks::<WIDE>().0[row % HIGH]);
             let (whole, rest) = cells.as_slice_mut().expect("rows are contiguous").as_chunks_mut::<WIDE>();
-            whole.iter_mut().zip(lanes.clone()).for_each(|(cells, lanes)| *cells = lanes);
-            rest.iter_mut().zip(lanes.skip(whole.len()).flatten()).for_each(|(cell, lane)| *cell = lane);
+            for (cells, lanes) in whole.iter_mut().zip(lanes.clone()) {
+                *cells = lanes;
+            }
+            for (cell, lane) in rest.iter_mut().zip(lanes.skip(whole.len()).flatten()) {
+                *cell = lane;
+            }
         });
         raster
     }
 
-    /// The other way. What reaches past the raster is 0.
+    /// One row of values for each packet, from a raster. Lanes that reach past the raster are 0.
     pub fn of_raster(&self, raster: &Array2<f32>) -> Vec<Row> {
         let across = self.across();
         let mut values = vec![Row::default(); self.all.len()];
         for (row, cells) in raster.rows().into_iter().enumerate() {
             let fours = cells.to_slice().expect("rows are contiguous").chunks(WIDE);
             for (value, cells) in values[row / HIGH * across..].iter_mut().zip(fours) {
-                value[row % HIGH * WIDE..].iter_mut().zip(cells).for_each(|(lane, cell)| *lane = *cell);
+                for (lane, cell) in value[row % HIGH * WIDE..].iter_mut().zip(cells) {
+                    *lane = *cell;
+                }
             }
         }
         values

@@ -8,7 +8,7 @@ use crate::engine::tuned::terrain::patches::Patches;
 
 /// Within this many terrain cells of the source, walking a path is cheaper than asking a fan.
 const NEAR: f32 = 8.0;
-/// Rings of sectors. Each reaches four times as far as the one before, and has four times as many.
+/// The number of rings of sectors. Each reaches four times as far as the one before, and has four times as many.
 const RINGS: u32 = 5;
 /// On coarse terrain the rings start nearer than the fans do, down to this, m. Else one sector would hold a town's walls.
 const FIRST_RING: f32 = 32.0;
@@ -18,7 +18,7 @@ const SAMPLES_FOR_A_KNOT: f32 = 2.5;
 /// A fan serves paths that pass up to this many minor cells for each major one.
 const STEEPEST: f32 = 1.15;
 
-/// Directions from the source, in the terrain's cells.
+/// The sectors round one source. Distances are in the terrain's cells.
 pub struct Sectors {
     source: Coord,
     per_metre: Coord,
@@ -50,7 +50,7 @@ impl Sectors {
     }
 
     /// The indices of the packets in each sector that has any.
-    pub fn sectors(&self, packets: &[&Packet]) -> Vec<Vec<usize>> {
+    pub fn sort(&self, packets: &[&Packet]) -> Vec<Vec<usize>> {
         let mut sectors: Vec<Vec<usize>> = Vec::new();
         for (index, packet) in packets.iter().enumerate() {
             let sector = self.sector(packet);
@@ -73,15 +73,15 @@ impl Sectors {
         1 + 4 * (count - 1) / 3 + quadrant * count + within.min(count - 1)
     }
 
-    /// The fan that covers some packets, with whether it costs less than walking to each. None if no one fan can: some are
-    /// near, or they lie too far apart.
+    /// The spread of a fan that covers some packets, and whether that fan costs less than walking each path. None if no one
+    /// fan can cover them, because some are near or they lie too far apart.
     pub fn spread(&self, packets: &[&Packet]) -> Option<(Spread, bool)> {
         let (by_columns, first, _) = self.bearing(packets.first()?);
         let mut spread = Spread { by_columns, backwards: first < 0.0, least_slope: 2.0, most_slope: -2.0, reach: 0.0 };
         let mut saved = 0.0;
         for packet in packets {
-            let (own, major, minor) = self.bearing(packet);
-            let (major, minor) = if own == by_columns { (major, minor) } else { (minor, major) };
+            let (its_axis, major, minor) = self.bearing(packet);
+            let (major, minor) = if its_axis == by_columns { (major, minor) } else { (minor, major) };
             let major = major * first.signum();
             if major < self.near || minor.abs() > STEEPEST * major {
                 return None;

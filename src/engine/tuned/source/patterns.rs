@@ -1,4 +1,4 @@
-//! The lane form of [`Pattern::gain`].
+//! Directivity, and the beam from a tunnel, on lanes. The plain twin is [`Pattern::gain`].
 
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
@@ -8,8 +8,8 @@ use crate::acoustics::directivity::Directivity;
 use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::engine::pattern::{Beam, Pattern};
 use crate::engine::tuned::Tile;
+use crate::engine::tuned::papers::diffraction_curve::CurveOnLanes;
 use crate::engine::tuned::receivers::packets::Packet;
-use crate::engine::tuned::sight::CurveOnLanes;
 use crate::engine::tuned::simd::{Lanes, Row, at_the_widest, left_after, load, polynomial, splat};
 use crate::site::segment::{heading, length};
 
@@ -64,7 +64,7 @@ fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes
     left_after(-gain)
 }
 
-/// The screened part of [`Beam::arriving`].
+/// The mean of 1 / r² over the beam's points, with the rim's screening. The plain twin is [`Beam::arriving`].
 #[inline(always)]
 fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes<S> {
     let curve = CurveOnLanes::new(DiffractionCurve::Works);
@@ -85,11 +85,12 @@ fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes
         let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);
         let rim = curve.attenuation(seen.select(-difference, difference));
         sum += left_after(rim) * share as f32
-            / ((along * along).max(ahead * ahead) + aside * aside + above * above).max(LEAST_DISTANCE as f32);
+            / ((along * along).max(ahead * ahead) + aside * aside + above * above).max(LEAST_DISTANCE.powi(2) as f32);
     }
     sum
 }
 
+/// The mouth's mean of 1 / r². Near the mouth it comes from the plain twin, [`Beam::mouth_spreading`].
 #[inline(always)]
 fn mouth_spreading<S: Simd>(
     tile: &Tile,

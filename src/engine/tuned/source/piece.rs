@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use geo::orient::{Direction, Orient};
 use geo::{ConvexHull, Coord, Intersects, Line, LinesIter, MinimumRotatedRect, MultiPoint, Polygon, Rect};
 
+use super::clipping::{area_and_centre, clip, cut_off};
 use crate::site::grid::{bounds, grown};
 use crate::site::reflector::{Leg, Reflector};
 use crate::site::segment::{cross, dot, left_of, length, rings};
@@ -16,7 +17,7 @@ pub struct Probe {
     pub spot: Spot,
     /// Half the sides of a rectangle in plan, about the point, that holds the piece. None for a point source.
     pub half_sides: Option<[Coord; 2]>,
-    /// Half its height, if it is upright.
+    /// Half the piece's height if it is upright, else 0.
     pub half_height: f64,
     /// Whether a wall passes through the piece.
     pub straddles_a_wall: bool,
@@ -58,7 +59,7 @@ enum Body {
 }
 
 impl Body {
-    /// In plan.
+    /// The convex hull in plan.
     fn hull(&self) -> Polygon {
         let vertices: MultiPoint = match self {
             Body::Line { segments, .. } => segments.iter().flat_map(|segment| [segment.start, segment.end]).collect(),
@@ -70,16 +71,16 @@ impl Body {
 
 #[derive(Clone)]
 enum Plane {
-    /// With x along `axis`.
+    /// A yard or a roof, with x along `axis`.
     Lying { origin: Coord, axis: Coord, altitude: Altitude },
-    /// With x across the mouth and y up.
+    /// A mouth, with x across it and y up.
     Mouth(Mouth),
-    /// With x along the wall and y up.
+    /// An enclosure's wall, with x along it and y up.
     Panel(Panel),
 }
 
 impl Plane {
-    /// Where a place in it lies in plan.
+    /// Where a place in the plane lies in plan.
     fn position(&self, Coord { x, y }: Coord) -> Coord {
         match self {
             &Plane::Lying { origin, axis, .. } => origin + axis * x + left_of(axis) * y,
@@ -119,7 +120,7 @@ impl Piece {
         Self::new(site, body)
     }
 
-    /// None for a body with nothing in it.
+    /// The piece that a body makes; None if the body is empty.
     fn new(site: &Site, body: Body) -> Option<Self> {
         let mut half_height = 0.0;
         let (measure, size, spot, axis, half) = match &body {
@@ -152,26 +153,23 @@ impl Piece {
                 (measure, longest_side(extent), spot, axis, half)
             }
         };
-        (measure > 1e-8).then(|| {
-            let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
-            let probe = Probe {
-                spot,
-                half_sides,
-                half_height,
-                straddles_a_wall: meets_a_wall(site, &body, spot.at, axis, half),
-            };
-            let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
-            let (a, b) = (axis * half.x, left_of(axis) * half.y);
-            let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
-            let unevenness = [a, b, a + b, a - b]
-                .map(|offset| sag(offset * 0.9).max(sag(offset * 0.45)))
-                .into_iter()
-                .fold(0.0, f64::max);
-            Self { body, probe, measure, size, unevenness, quarters: OnceLock::new() }
-        })
+        if measure.is_nan() || measure <= 1e-8 {
+            return None;
+        }
+        let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
+        let probe =
+            Probe { spot, half_sides, half_height, straddles_a_wall: meets_a_wall(site, &body, spot.at, axis, half) };
+        let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
+        let (a, b) = (axis * half.x, left_of(axis) * half.y);
+        let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
+        let unevenness = [a, b, a + b, a - b]
+            .map(|offset| sag(offset * 0.9).max(sag(offset * 0.45)))
+            .into_iter()
+            .fold(0.0, f64::max);
+        Some(Self { body, probe, measure, size, unevenness, quarters: OnceLock::new() })
     }
 
-    /// The part of it that lies in front of a reflector.
+    /// The part of the piece that lies in front of a reflector.
     pub fn before(&self, site: &Site, reflector: &Reflector) -> Option<Self> {
         let body = match &self.body {
             Body::Line { segments, height } => {
@@ -186,7 +184,7 @@ impl Piece {
         Self::new(site, body)
     }
 
-    /// Whether any of it lies within about `reach` of a place.
+    /// Whether any of the piece lies within about `reach` of a place.
     pub fn is_near(&self, site: &Site, at: Coord, reach: f64) -> bool {
         length(at - self.probe.spot.at) < reach + self.probe.radius()
             && (self.size < reach || self.quarters(site).iter().any(|piece| piece.is_near(site, at, reach)))
@@ -226,7 +224,8 @@ fn reach(extent: Rect, centre: Coord) -> Coord {
     Coord { x: below.x.max(above.x), y: below.y.max(above.y) }
 }
 
-/// Whether a wall passes through a body and its rectangle. One that only touches that, as a hoarding touches a yard, does not.
+/// Whether a wall passes through a body and its bounding rectangle. A wall that only touches the rectangle, as a hoarding
+/// touches a yard, does not count.
 fn meets_a_wall(site: &Site, body: &Body, centre: Coord, axis: Coord, half: Coord) -> bool {
     let half = half * 0.999;
     let local = |at: Coord| Coord { x: dot(axis, at - centre), y: cross(axis, at - centre) };
@@ -251,7 +250,7 @@ fn stretch(segments: &[Line], [from, to]: [f64; 2]) -> Vec<Line> {
     segments.iter().filter(|segment| segment.start != segment.end).filter_map(part).collect()
 }
 
-/// Two by two, or four in a row if the rectangle is slender.
+/// A rectangle's quarters: two by two, or four in a row if the rectangle is slender.
 fn quarters(extent: Rect) -> [Rect; 4] {
     let across = match extent.width() / extent.height() {
         2.9.. => 4,
@@ -263,33 +262,4 @@ fn quarters(extent: Rect) -> [Rect; 4] {
         let corner = extent.min() + Coord { x: size.x * (part % across) as f64, y: size.y * (part / across) as f64 };
         Rect::new(corner, corner + size)
     })
-}
-
-/// The part of a ring within a rectangle (Sutherland and Hodgman). Bridges along the sides enclose no area.
-fn clip(ring: &[Coord], view: Rect) -> Vec<Coord> {
-    let sides =
-        [((1.0, 0.0), view.min()), ((0.0, 1.0), view.min()), ((-1.0, 0.0), view.max()), ((0.0, -1.0), view.max())];
-    sides
-        .into_iter()
-        .fold(ring.to_vec(), |ring, (inwards, corner)| cut_off(&ring, |at| dot(inwards.into(), at - corner)))
-}
-
-/// The part of a ring where `depth`, which changes evenly, is not negative.
-fn cut_off(ring: &[Coord], depth: impl Fn(Coord) -> f64) -> Vec<Coord> {
-    let mut kept = Vec::new();
-    for (a, b) in edges(ring) {
-        kept.extend((depth(a) >= 0.0).then_some(a));
-        kept.extend((depth(a) * depth(b) < 0.0).then(|| a + (b - a) * (depth(a) / (depth(a) - depth(b)))));
-    }
-    kept
-}
-
-fn edges(ring: &[Coord]) -> impl Iterator<Item = (Coord, Coord)> {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
-}
-
-fn area_and_centre(rings: &[Vec<Coord>]) -> (f64, Coord) {
-    let add = |(area, moment): (f64, Coord), (a, b)| (area + cross(a, b) / 2.0, moment + (a + b) * (cross(a, b) / 6.0));
-    let (area, moment) = rings.iter().flat_map(|ring| edges(ring)).fold((0.0, Coord::zero()), add);
-    (area, moment / area)
 }

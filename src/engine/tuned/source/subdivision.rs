@@ -1,4 +1,4 @@
-//! The integral over a source, split as finely as each packet needs.
+//! The integral over a source, by adaptive subdivision: a quadtree of pieces, descended as far as each packet needs.
 //!
 //! A piece is first taken for a point. Its error at a packet is then judged from four signs, and if that error matters
 //! beside the whole source's level there, the packet goes on to the piece's quarters. The signs' weights are ours: they
@@ -21,28 +21,29 @@ use crate::site::segment::dot;
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
 const POINT_BEYOND: f64 = 1.5;
-/// Beyond this many times, its spreading is that of a point to 0.07 dB.
+/// Beyond this many times its longest side, a piece's spreading is that of a point to 0.07 dB.
 const FAR_BEYOND: f64 = 4.0;
-/// No piece smaller than this is split; on terrain every piece longer than that is, or a gap in a ridge could be missed, m.
+/// No piece smaller than this is split, m.
 const SMALLEST: f64 = 0.4;
+/// On terrain every piece longer than this is split, or a gap in a ridge could be missed, m.
 const LONGEST: f64 = 64.0;
 /// A piece shorter than this share of the wavelength is screened evenly.
 const WAVELENGTHS: f64 = 0.25;
 
 /// The error that one piece may have, as a share of the whole source's energy.
 const ALLOWANCE: f32 = 0.016;
-/// A reflection may have this many times as much, since it is set against a low guess at the direct sound alone.
+/// A reflection may have this many times the allowance, since it is set against a low guess at the direct sound alone.
 const REFLECTED: f32 = 2.5;
-/// By ISO 9613-2 it may have only this share of it, since steps in the level hide between the pieces.
+/// By ISO 9613-2 a piece may have only this share of the allowance, since steps in the level hide between the pieces.
 const STEPPED: f32 = 0.6;
 /// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
-/// piece lies from their mean; the doubt that shadows' edges cast on it; and each metre by which its ground is uneven.
+/// piece lies from their mean; its error estimate at the edges of shadows; and each metre by which its ground is uneven.
 const BEND: f32 = 0.6;
 const SPREAD: f32 = 0.1;
 const SHADOW_EDGES: f32 = 0.2;
 const UNEVENNESS: f32 = 0.2;
 
-/// A source that gives less than this share of what else is heard of it is not split at all.
+/// An image source that gives less than this share of the direct sound is not split at all.
 const SLIGHT: f32 = 0.05;
 
 /// A source, by way of a reflector or direct. All the packets that it is integrated for share its pieces.
@@ -55,16 +56,23 @@ pub struct Source<'a> {
 #[derive(Clone)]
 pub struct Rough {
     pub value: Row,
-    /// By how much shadows' edges may change it.
+    /// By how much the edges of shadows may change the value.
     pub error_estimate: Row,
+    /// Whether the value is good enough without subdivision.
     pub is_enough: bool,
 }
 
 enum Body {
     Point(Probe),
-    /// With the length or area of the whole source, of which only a part may face the reflector.
+    /// The part that faces the reflector, if there is one, and the length or area of the whole source.
     Split(Box<Piece>, f64),
+    /// Wholly behind the reflector.
     Hidden,
+}
+
+/// The `rest` of a source whose sound arrives by no other path.
+pub fn nothing_else(_packet: usize) -> Row {
+    Row::default()
 }
 
 impl<'a> Source<'a> {
@@ -86,18 +94,25 @@ impl<'a> Source<'a> {
         matches!(self.body, Body::Split(..))
     }
 
-    /// Whether any of it lies within about `reach` of a packet's middle.
+    /// Whether any of the source lies within about `reach` of a packet's middle.
     pub fn is_near(&self, site: &Site, packet: &Packet, reach: f64) -> bool {
         matches!(&self.body, Body::Split(whole, _) if whole.is_near(site, packet.middle, reach))
     }
 
-    /// `rest` gives, by a packet's index, a low guess at what arrives there by other ways.
+    /// The transfer with the source taken for a point. `rest` gives, by a packet's index, a low guess at what arrives there
+    /// by other paths.
     pub fn rough(&self, tile: Tile, packets: &[&Packet], rest: &dyn Fn(usize) -> Row) -> Vec<Rough> {
-        let rough =
-            |own: &Estimate, is_enough| Rough { value: own.value, error_estimate: own.error_estimate, is_enough };
+        let rough = |estimate: &Estimate, is_enough| Rough {
+            value: estimate.value,
+            error_estimate: estimate.error_estimate,
+            is_enough,
+        };
         let (whole, descent) = match &self.body {
             Body::Point(probe) => {
-                return sweep(tile, self.context, probe, packets).iter().map(|own| rough(own, true)).collect();
+                return sweep(tile, self.context, probe, packets)
+                    .iter()
+                    .map(|estimate| rough(estimate, true))
+                    .collect();
             }
             Body::Hidden => {
                 return vec![
@@ -107,24 +122,25 @@ impl<'a> Source<'a> {
             }
             &Body::Split(ref whole, measure) => (whole, Descent { tile, context: self.context, measure }),
         };
-        let judged = |(index, (own, packet)): (usize, (&Estimate, &&Packet))| {
+        let judged = |(index, (estimate, packet)): (usize, (&Estimate, &&Packet))| {
             let is_slight = || {
-                own.value
+                estimate
+                    .value
                     .iter()
-                    .zip(own.error_estimate)
+                    .zip(estimate.error_estimate)
                     .zip(rest(index))
                     .all(|((value, error_estimate), rest)| value + error_estimate <= SLIGHT * rest)
             };
             let may_stay =
                 self.context.reflector.is_some() && is_slight() && !descent.is_within(POINT_BEYOND, whole, packet);
-            rough(own, may_stay || descent.is_a_point(whole, own, packet))
+            rough(estimate, may_stay || descent.is_a_point(whole, estimate, packet))
         };
         descent.part(whole, packets).estimates.iter().zip(packets).enumerate().map(judged).collect()
     }
 
-    /// What was `rough`, from smaller pieces where it is not good enough.
+    /// The `rough` transfer, computed anew from smaller pieces where it is not good enough.
     pub fn refined(&self, tile: Tile, packets: &[&Packet], rough: &[Rough], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
-        let values = rough.iter().map(|own| own.value).collect();
+        let values = rough.iter().map(|estimate| estimate.value).collect();
         let &Body::Split(ref whole, measure) = &self.body else { return values };
         let chosen = (0..packets.len())
             .filter(|&index| !rough[index].is_enough)
@@ -148,6 +164,7 @@ impl<'a> Source<'a> {
     }
 }
 
+/// One descent of a source's tree of pieces.
 struct Descent<'a> {
     tile: Tile<'a>,
     context: PathContext<'a>,
@@ -200,7 +217,12 @@ impl Descent<'_> {
             .par_iter()
             .zip(next)
             .map(|(part, next)| {
-                self.improved(part.piece, part.estimates.iter().map(|own| own.value).collect(), &packets, next)
+                self.improved(
+                    part.piece,
+                    part.estimates.iter().map(|estimate| estimate.value).collect(),
+                    &packets,
+                    next,
+                )
             })
             .collect();
         for (index, chosen) in chosen.iter().enumerate() {
@@ -230,24 +252,24 @@ impl Descent<'_> {
         let allowance = self.allowance();
         for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
             let piece = part.piece;
-            let own = &part.estimates[index];
+            let estimate = &part.estimates[index];
             let share = (piece.measure / whole.measure) as f32;
             let unevenness = piece.unevenness.min(2.0) as f32;
             let error = |lane: usize| {
                 let bend = (fine[lane] - rough[lane]) * share;
-                let spread = own.value[lane] - fine[lane] * share;
+                let spread = estimate.value[lane] - fine[lane] * share;
                 BEND * bend.abs()
                     + SPREAD * spread.abs()
-                    + SHADOW_EDGES * own.error_estimate[lane]
-                    + UNEVENNESS * unevenness * own.value[lane]
+                    + SHADOW_EDGES * estimate.error_estimate[lane]
+                    + UNEVENNESS * unevenness * estimate.value[lane]
             };
             let is_too_long = !self.tile.site.terrain.is_flat() && piece.size > LONGEST;
             let may_stray =
                 || is_too_long || (0..LANES).fold(false, |any, lane| any | (error(lane) > allowance * total[lane]));
             let rest = match is_trusted(part) {
                 false => total,
-                true if self.is_a_point(piece, own, packet) || !may_stray() => continue,
-                true => std::array::from_fn(|lane| total[lane] - own.value[lane]),
+                true if self.is_a_point(piece, estimate, packet) || !may_stray() => continue,
+                true => std::array::from_fn(|lane| total[lane] - estimate.value[lane]),
             };
             next.push(Chosen { index, rest });
             any = true;
@@ -267,7 +289,10 @@ impl Descent<'_> {
         Estimate { value, error_estimate, is_capped }: &Estimate,
         packet: &Packet,
     ) -> bool {
-        let is_small = matches!(self.context.model.curve, DiffractionCurve::Tone { hz } if piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS);
+        let is_small = match self.context.model.curve {
+            DiffractionCurve::Tone { hz } => piece.size * hz / SPEED_OF_SOUND < WAVELENGTHS,
+            DiffractionCurve::Works => false,
+        };
         let is_clear = || {
             value
                 .iter()
@@ -288,8 +313,8 @@ fn sum<'a>(rows: impl Iterator<Item = &'a Row>) -> Row {
     rows.fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]))
 }
 
-/// Halving the pieces quarters a smooth error, so a third of the last change is still to come (Richardson). A large
-/// change shows that the error is not smooth, so the step is held to 0.2 dB.
+/// Richardson extrapolation. Halving the pieces quarters a smooth error, so a third of the last change is still to come.
+/// A large change shows that the error is not smooth, so the step is held to 0.2 dB.
 fn extrapolated(fine: &Row, rough: &Row) -> Row {
     std::array::from_fn(|lane| {
         fine[lane] + ((fine[lane] - rough[lane]) / 3.0).max(-0.05 * fine[lane]).min(0.05 * fine[lane])

@@ -2,13 +2,15 @@
 //!
 //! The edge that screens most is a vertex of the upper convex hull of the profile. Each ray is sampled once, and every
 //! knot notes the knot before it on the hull of the profile so far. Following those links from any knot visits that hull,
-//! a handful of knots in place of hundreds. The fan only nominates: a path samples the ground on its own traversal.
+//! a handful of knots in place of hundreds. The fan only nominates: a path samples the ground along its own line.
 
 use fearless_simd::prelude::*;
 
 use super::patches::Sample;
 use super::traversal::{Origin, Traversal};
-use crate::engine::tuned::simd::{Indices, LANES, Lanes, Mask, Row, gather, gather_records, records, splat};
+use crate::engine::tuned::simd::{
+    Indices, LANES, Lanes, Mask, Row, at_the_widest, gather, gather_records, records, splat,
+};
 
 /// Rays to each terrain cell at the far end of a fan.
 const RAYS_PER_CELL: f32 = 0.75;
@@ -23,7 +25,7 @@ pub struct Spread {
     pub backwards: bool,
     pub least_slope: f32,
     pub most_slope: f32,
-    /// Length in major cells.
+    /// The rays' length in major cells.
     pub reach: f32,
 }
 
@@ -32,7 +34,7 @@ impl Spread {
         RAYS_PER_CELL * self.reach.max(LEAST_REACH)
     }
 
-    /// Rays are cast in bundles of one to a lane.
+    /// The number of bundles, each of one ray to a lane.
     pub fn bundles(&self) -> usize {
         (((self.most_slope - self.least_slope) * self.rays_per_slope()) as usize + 2).div_ceil(LANES)
     }
@@ -63,8 +65,12 @@ pub struct Rays<'a, S: Simd> {
 
 impl Fan {
     /// Casts the rays. Elevations count from the source, which the origin's datum must be.
+    pub fn cast(origin: Origin, spread: Spread) -> Self {
+        at_the_widest!(simd => Self::cast_on_lanes(simd, origin, spread))
+    }
+
     #[inline(always)]
-    pub fn cast<S: Simd>(simd: S, origin: Origin, spread: Spread) -> Self {
+    fn cast_on_lanes<S: Simd>(simd: S, origin: Origin, spread: Spread) -> Self {
         let table = || Vec::with_capacity(spread.bundles() * spread.knots());
         let mut fan = Self { spread, links: table(), horizons: table(), areas: table() };
         let mut profile = Vec::with_capacity(spread.knots() + 1);
@@ -81,8 +87,10 @@ impl Fan {
         fan
     }
 
-    /// `profile` and `hull` are working space: each knot's fraction of the way and its ground; and its position and
-    /// elevation with the slope that leads up to it and its link.
+    /// Casts eight rays, and builds their hulls by Andrew's monotone chain.
+    ///
+    /// `profile` and `hull` are working space. The first has each knot's fraction of the way and its ground. The second has
+    /// each knot's position and elevation, the slope that leads up to it, and its link.
     #[inline(always)]
     fn cast_bundle<S: Simd>(
         &mut self,
@@ -137,7 +145,7 @@ impl Fan {
         }
     }
 
-    /// Finds the rays beside some courses.
+    /// Finds the rays beside eight paths.
     #[inline(always)]
     pub fn rays<S: Simd>(&self, &Traversal { columns, rows, .. }: &Traversal<S>) -> Rays<'_, S> {
         let slope = if self.spread.by_columns { rows / columns.abs() } else { columns / rows.abs() };

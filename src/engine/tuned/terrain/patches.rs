@@ -1,7 +1,7 @@
 //! The terrain as a table of bilinear patches, one for each square between four cell centres.
 //!
-//! A patch that cannot follow the ground is marked, and has a *detail* of smaller ones. Those never stand above the
-//! ground, and where they are too low, at a crease, the crest is found apart.
+//! A patch that cannot follow the ground is marked, and has a *detail* of smaller ones. The smaller patches
+//! never stand above the ground. Where they lie below it, at a crease, [`super::crests`] finds the edge.
 
 use std::collections::BTreeSet;
 
@@ -13,21 +13,21 @@ use crate::engine::tuned::simd::{Indices, Lanes, gather, gather_records, splat};
 use crate::site::grid::{Grid, grown};
 use crate::site::terrain::Terrain;
 
-/// A wider patch is cut up, since its bulge between a path's knots may screen, m.
+/// The widest patch, m. A wider one is cut up, since its bulge between a path's knots may screen.
 const WIDEST: f64 = 20.0;
-/// Cutting up never makes more than about this many.
+/// Cutting up never makes more than about this many patches.
 const MOST: f64 = 50e6;
-/// A detail's patches each way.
+/// The number of patches along each side of a detail.
 const PARTS: usize = 8;
 /// A patch that strays farther from the ground gets a detail, m.
 const TOLERANCE: f32 = 0.01;
 
-/// Its corner's elevation, its slopes across and down, and its twist.
+/// A patch's elevation at its first corner, its slopes across and down, and its twist.
 type Patch = [f32; 4];
 
 pub struct Patches {
     pub grid: Grid,
-    /// If there are details, the lowest bit of a twist is the mark.
+    /// If there are any details, the lowest bit of a patch's twist says whether it has one.
     table: Vec<Patch>,
     /// The column and row of the last patch.
     last: (f32, f32),
@@ -38,7 +38,7 @@ pub struct Patches {
 
 /// Places on the terrain: a patch, and how far across and down it.
 #[derive(Clone, Copy)]
-pub struct Foot<S: Simd> {
+pub struct PatchPoint<S: Simd> {
     patch: Indices<S>,
     x: Lanes<S>,
     y: Lanes<S>,
@@ -47,11 +47,11 @@ pub struct Foot<S: Simd> {
 #[derive(Clone, Copy)]
 pub struct Sample<S: Simd> {
     pub elevation: Lanes<S>,
-    /// Whether any is of a detail, and so may lie by a step.
+    /// Whether any lane's elevation comes from a detail, and so may lie by a step.
     pub is_detailed: bool,
 }
 
-impl<S: Simd> Foot<S> {
+impl<S: Simd> PatchPoint<S> {
     #[inline(always)]
     pub fn anywhere(simd: S) -> Self {
         Self { patch: Indices::splat(simd, 0), x: splat(simd, 0.0), y: splat(simd, 0.0) }
@@ -59,7 +59,7 @@ impl<S: Simd> Foot<S> {
 }
 
 impl Patches {
-    /// None for flat ground.
+    /// The patches of a terrain; None for flat ground.
     pub fn new(terrain: &Terrain) -> Option<Self> {
         let mut raster = terrain.raster()?;
         let cell = raster.grid.cell.x.max(raster.grid.cell.y);
@@ -84,7 +84,9 @@ impl Patches {
 
     fn add_details(&mut self, terrain: &Terrain, worked: &BTreeSet<(usize, usize)>) {
         let marked = |twist: f32, mark: u32| f32::from_bits(twist.to_bits() & !1 | mark);
-        self.table.iter_mut().for_each(|patch| patch[3] = marked(patch[3], 0));
+        for patch in &mut self.table {
+            patch[3] = marked(patch[3], 0);
+        }
         self.numbers = vec![0.0; self.table.len()];
         for &(row, column) in worked {
             let square = Square { terrain, grid: self.grid, corner: (row as f64, column as f64), side: 1.0 };
@@ -101,16 +103,16 @@ impl Patches {
 
     /// Finds the patches under fractional columns and rows.
     #[inline(always)]
-    pub fn locate<S: Simd>(&self, column: Lanes<S>, row: Lanes<S>) -> Foot<S> {
+    pub fn locate<S: Simd>(&self, column: Lanes<S>, row: Lanes<S>) -> PatchPoint<S> {
         let left = column.floor().max(0.0).min(self.last.0);
         let top = row.floor().max(0.0).min(self.last.1);
         let patch = top.to_int::<Indices<S>>() * (self.grid.columns as i32 - 1) + left.to_int::<Indices<S>>();
-        Foot { patch, x: column - left, y: row - top }
+        PatchPoint { patch, x: column - left, y: row - top }
     }
 
     /// The ground above `datum`.
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, Foot { patch, x, y }: Foot<S>, datum: f32) -> Sample<S> {
+    pub fn sample<S: Simd>(&self, PatchPoint { patch, x, y }: PatchPoint<S>, datum: f32) -> Sample<S> {
         let record = gather_records(&self.table, patch);
         let plain = bilinear(record, x, y, datum);
         let is_marked = (record[3].bitcast::<Indices<S>>() & 1).simd_gt(0);
@@ -132,7 +134,7 @@ fn bilinear<S: Simd>([corner, across, down, twist]: [Lanes<S>; 4], x: Lanes<S>, 
     (corner - datum + across * x) + (down + twist * x) * y
 }
 
-/// From the upper corners and then the lower ones.
+/// The patch through four elevations: the upper corners, and then the lower ones.
 fn patch([a, b, c, d]: [f32; 4]) -> Patch {
     [a, b - a, c - a, d - c - (b - a)]
 }
@@ -176,7 +178,7 @@ impl Square<'_> {
         })
     }
 
-    /// A patch that does not stand above it.
+    /// A patch that does not stand above the square.
     fn floor(&self) -> Patch {
         let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|corner| self.elevation(corner));
         patch(if self.is_creased() { [corners.into_iter().fold(f32::MAX, f32::min); 4] } else { corners })

@@ -1,16 +1,17 @@
-//! What the terrain does to eight paths.
+//! The relief along eight paths: the edge of the terrain that screens most, and the mean height of the ground. The plain
+//! twin is [`crate::engine::exact::profile`].
 
 use fearless_simd::prelude::*;
 
-use super::fan::Rays;
-use super::patches::{Foot, Sample};
+use super::fan::{Fan, Rays};
+use super::patches::{PatchPoint, Sample};
 use super::traversal::Traversal;
 use crate::engine::tuned::iso::over_the_top::Tops;
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Lanes, splat};
+use crate::engine::tuned::simd::{Lanes, outlined, splat};
 
 /// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
-pub const OWN_SPANS: f32 = 2.0;
+const OWN_SPANS: f32 = 2.0;
 
 /// The most places that are sampled together.
 const BATCH: usize = 16;
@@ -23,12 +24,12 @@ pub struct Relief<S: Simd> {
     pub rise: Lanes<S>,
     /// The mean of base line minus terrain.
     pub depth: Lanes<S>,
-    /// The greatest path difference from the top of an upright piece and from its foot, if it passes a crest.
+    /// The greatest path difference from the top of an upright piece and from its point, if it passes a crest.
     pub extremes: Option<[Lanes<S>; 2]>,
 }
 
 impl<S: Simd> Relief<S> {
-    /// That of flat ground.
+    /// The relief of flat ground.
     #[inline(always)]
     pub fn none(simd: S) -> Self {
         let zero = splat(simd, 0.0);
@@ -43,9 +44,9 @@ impl<S: Simd> Relief<S> {
 pub struct Batch<S: Simd> {
     knots: [Lanes<S>; BATCH],
     places: [Lanes<S>; BATCH],
-    feet: [Foot<S>; BATCH],
+    points: [PatchPoint<S>; BATCH],
     samples: [Sample<S>; BATCH],
-    /// If every top is wanted, and not only the highest, they are added to these.
+    /// Collects every top above the sight line, as ISO 9613-2 needs; None if only the highest is wanted.
     pub tops: Option<Tops<S>>,
 }
 
@@ -56,7 +57,7 @@ impl<S: Simd> Batch<S> {
         Self {
             knots: zeros,
             places: zeros,
-            feet: [Foot::anywhere(simd); BATCH],
+            points: [PatchPoint::anywhere(simd); BATCH],
             samples: [Sample { elevation: zeros[0], is_detailed: false }; BATCH],
             tops: None,
         }
@@ -68,8 +69,8 @@ struct Search<'a, S: Simd> {
     traversal: &'a Traversal<'a, S>,
     sight: &'a Sight<S>,
     batch: &'a mut Batch<S>,
+    /// The greatest path difference so far, and the knot that has it.
     greatest: Lanes<S>,
-    /// The knot that has it.
     best: Lanes<S>,
     rise: Lanes<S>,
 }
@@ -78,24 +79,30 @@ impl<S: Simd> Search<'_, S> {
     /// Samples the ground at the first `count` of the batch's places.
     #[inline(always)]
     fn visit(&mut self, count: usize) {
-        let Batch { knots, places, feet, samples, tops } = self.batch;
-        for (foot, t) in feet.iter_mut().zip(&places[..count]) {
-            *foot = self.traversal.locate(*t);
-        }
-        for (sample, foot) in samples.iter_mut().zip(&feet[..count]) {
-            *sample = self.traversal.sample(*foot);
-        }
-        for index in 0..count {
-            let clearance = self.sight.clearance(places[index], samples[index].elevation);
-            let path_difference = self.sight.path_difference(places[index], clearance);
-            self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
-            self.greatest = self.greatest.max(path_difference);
-            self.rise = self.rise.max(clearance);
-        }
-        let Some(tops) = tops else { return };
-        for index in 0..count {
-            tops.add_knot(knots[index], places[index], self.sight.clearance(places[index], samples[index].elevation));
-        }
+        outlined!(self.sight.simd(), {
+            let Batch { knots, places, points, samples, tops } = self.batch;
+            for (point, t) in points.iter_mut().zip(&places[..count]) {
+                *point = self.traversal.locate(*t);
+            }
+            for (sample, point) in samples.iter_mut().zip(&points[..count]) {
+                *sample = self.traversal.sample(*point);
+            }
+            for index in 0..count {
+                let clearance = self.sight.clearance(places[index], samples[index].elevation);
+                let path_difference = self.sight.path_difference(places[index], clearance);
+                self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
+                self.greatest = self.greatest.max(path_difference);
+                self.rise = self.rise.max(clearance);
+            }
+            let Some(tops) = tops else { return };
+            for index in 0..count {
+                tops.add_knot(
+                    knots[index],
+                    places[index],
+                    self.sight.clearance(places[index], samples[index].elevation),
+                );
+            }
+        })
     }
 
     /// Samples the ground at the first `count` of the batch's knots.
@@ -113,7 +120,7 @@ impl<S: Simd> Search<'_, S> {
     }
 
     /// Visits the hull from `last` back to the source, then the neighbours of its best knot, since the crest of this
-    /// traversal may lie a little before or after that of the ray. Returns the ground at `last`, or None at `enough`.
+    /// path may lie a little before or after that of the ray. Returns the ground at `last`, or None at `enough`.
     #[inline(always)]
     fn follow_hull(&mut self, rays: &Rays<S>, last: Lanes<S>, enough: f32) -> Option<Sample<S>> {
         let horizon = rays.horizon(last);
@@ -146,6 +153,7 @@ impl<S: Simd> Search<'_, S> {
         at_last
     }
 
+    /// Visits the two knots on either side of `knot`.
     #[inline(always)]
     fn visit_round(&mut self, knot: Lanes<S>) {
         self.batch.knots[..4].copy_from_slice(&[knot - 2.0, knot - 1.0, knot + 1.0, knot + 2.0]);
@@ -155,28 +163,30 @@ impl<S: Simd> Search<'_, S> {
     /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.
     #[inline(always)]
     fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
-        let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
-        let mut sum = splat(first.simd, 0.0);
-        let [mut passed, ..] = self.traversal.span(first);
-        for start in (0..spans).step_by(BATCH / 2) {
-            let count = (spans - start).min(BATCH / 2);
-            for step in 0..count {
-                let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
-                self.batch.places[2 * step] = inner;
-                self.batch.places[2 * step + 1] = end;
+        outlined!(first.simd, {
+            let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
+            let mut sum = splat(first.simd, 0.0);
+            let [mut passed, ..] = self.traversal.span(first);
+            for start in (0..spans).step_by(BATCH / 2) {
+                let count = (spans - start).min(BATCH / 2);
+                for step in 0..count {
+                    let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
+                    self.batch.places[2 * step] = inner;
+                    self.batch.places[2 * step + 1] = end;
+                }
+                // The last knot of all is under the receiver, whose ground is known.
+                let count = 2 * count - usize::from(start + count == spans);
+                self.visit(count);
+                for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
+                    sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
+                    passed = t;
+                    ground = here;
+                }
             }
-            // The last knot of all is under the receiver, whose ground is known.
-            let count = 2 * count - usize::from(start + count == spans);
-            self.visit(count);
-            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
-                sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
-                passed = t;
-                ground = here;
-            }
-        }
-        let end = splat(first.simd, 1.0);
-        let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
-        sum + self.traversal.mean([passed, end], [ground, last]) * (end - passed)
+            let end = splat(first.simd, 1.0);
+            let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
+            sum + self.traversal.mean([passed, end], [ground, last]) * (end - passed)
+        })
     }
 }
 
@@ -185,33 +195,36 @@ impl<S: Simd> Search<'_, S> {
 pub fn survey<S: Simd>(
     traversal: &Traversal<S>,
     sight: &Sight<S>,
-    rays: Option<Rays<S>>,
+    fan: Option<&Fan>,
     enough: f32,
     batch: &mut Batch<S>,
 ) -> Option<Relief<S>> {
-    let zero = splat(sight.run.simd, 0.0);
-    let mut search = Search { traversal, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
-    let mean = match rays {
-        None => search.march(zero, Sample { elevation: sight.base_line(zero), is_detailed: false }),
-        Some(rays) => {
-            let first = (traversal.last_span() - OWN_SPANS).max(0.0);
-            let ground = search.follow_hull(&rays, first * 2.0, enough)?;
-            rays.area(first * 2.0) / traversal.cells() + search.march(first, ground)
+    outlined!(sight.simd(), {
+        let zero = splat(sight.run.simd, 0.0);
+        let mut search = Search { traversal, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
+        let mean = match fan {
+            None => search.march(zero, Sample { elevation: sight.base_line(zero), is_detailed: false }),
+            Some(fan) => {
+                let rays = fan.rays(traversal);
+                let first = (traversal.last_span() - OWN_SPANS).max(0.0);
+                let ground = search.follow_hull(&rays, first * 2.0, enough)?;
+                rays.area(first * 2.0) / traversal.cells() + search.march(first, ground)
+            }
+        };
+        // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
+        let specular_point = sight.specular_point();
+        if search.greatest.simd_lt(0.0).any_true() {
+            search.batch.places[0] = specular_point;
+            search.visit(1);
         }
-    };
-    // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
-    let specular_point = sight.specular_point();
-    if search.greatest.simd_lt(0.0).any_true() {
-        search.batch.places[0] = specular_point;
-        search.visit(1);
-    }
-    let levelled = sight.levelled(specular_point);
-    let depth = sight.base_line(zero + 0.5) - mean;
-    (!search.exceeds(enough)).then_some(Relief {
-        path_difference: search.greatest,
-        levelled,
-        rise: search.rise,
-        depth,
-        extremes: None,
+        let levelled = sight.levelled(specular_point);
+        let depth = sight.base_line(zero + 0.5) - mean;
+        (!search.exceeds(enough)).then_some(Relief {
+            path_difference: search.greatest,
+            levelled,
+            rise: search.rise,
+            depth,
+            extremes: None,
+        })
     })
 }

@@ -1,57 +1,58 @@
-//! Eight straight courses over the terrain from one point, and the knots at which they are sampled.
+//! Traversing the terrain's grid along eight paths from one point (a digital differential analyser), and the *knots* at which
+//! their profiles are sampled.
 //!
-//! A bilinear surface creases along the lines through its cell centres, so that is where its crests are. A traversal crosses
+//! A bilinear surface creases along the lines through its cell centres, so that is where its crests are. A path crosses
 //! one family of those lines, the *major* one, more often than the other. The major lines cut it into *spans*, each with
 //! two knots: knot 2j + 1 where span j crosses a minor line (or its middle, if it crosses none), and knot 2j + 2 at its
-//! end. Knot 0 is the start. Neighbouring courses have like-numbered knots at nearly the same place, so one traversal can
-//! tell another where to look.
+//! end. Knot 0 is the start. Neighbouring paths have like-numbered knots at nearly the same place, so one path can tell
+//! another where to look.
 
 use fearless_simd::prelude::*;
 use geo::Coord;
 
-use super::patches::{Foot, Patches, Sample};
-use crate::engine::tuned::simd::{Lanes, Mask, splat};
+use super::patches::{PatchPoint, Patches, Sample};
+use crate::engine::tuned::simd::{Lanes, Mask, outlined, splat};
 use crate::site::reflector::Reflector;
 
 /// A greater rise from one knot to the next may be a step, m.
 const STEP: f32 = 0.7;
 
-/// A place to start courses from.
+/// The place where the paths start.
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {
     pub patches: &'a Patches,
     column: f32,
     row: f32,
     datum: f32,
-    fold: Option<Fold>,
+    plane: Option<ReflectorPlane>,
 }
 
 /// A reflector's plane, in columns and rows from the origin.
 #[derive(Clone, Copy)]
-struct Fold {
-    /// Metres in front of it: at the origin, and more for each column and row.
+struct ReflectorPlane {
+    /// The distance in front of the plane, m: at the origin, and its increase for each column and for each row.
     before: [f32; 3],
-    /// The columns and rows to the image, for each such metre.
+    /// The columns and rows from a place to its image, for each metre of that distance.
     back: [f32; 2],
 }
 
 impl<'a> Origin<'a> {
-    /// Elevations along the courses count from `datum`. Behind a `reflector` they meet the image of the ground before it.
+    /// Elevations along the paths count from `datum`. Behind a `reflector` they meet the image of the ground before it.
     pub fn new(patches: &'a Patches, at: Coord, datum: f64, reflector: Option<&Reflector>) -> Self {
         let (row, column) = patches.grid.index(at);
         let cell = patches.grid.cell;
-        let fold = reflector.map(|reflector| {
+        let plane = reflector.map(|reflector| {
             let Coord { x, y } = reflector.normal();
             let before = [reflector.before(at), x * cell.x, -y * cell.y].map(|value| value as f32);
-            Fold { before, back: [-2.0 * x / cell.x, 2.0 * y / cell.y].map(|value| value as f32) }
+            ReflectorPlane { before, back: [-2.0 * x / cell.x, 2.0 * y / cell.y].map(|value| value as f32) }
         });
-        Self { patches, column: column as f32, row: row as f32, datum: datum as f32, fold }
+        Self { patches, column: column as f32, row: row as f32, datum: datum as f32, plane }
     }
 }
 
-/// How a traversal meets one family of lines.
+/// Where the paths meet one family of grid lines.
 #[derive(Clone, Copy)]
-struct Crossings<S: Simd> {
+struct GridLines<S: Simd> {
     /// Cells from the start to the first line.
     first: Lanes<S>,
     /// Cells from the start to the end.
@@ -59,17 +60,17 @@ struct Crossings<S: Simd> {
     per_cell: Lanes<S>,
 }
 
-/// Positions along a traversal are fractions `t` of its length.
+/// Eight paths over the terrain. A position along a path is a fraction `t` of its length.
 #[derive(Clone, Copy)]
 pub struct Traversal<'a, S: Simd> {
     origin: Origin<'a>,
     pub columns: Lanes<S>,
     pub rows: Lanes<S>,
-    major: Crossings<S>,
-    minor: Crossings<S>,
+    major: GridLines<S>,
+    minor: GridLines<S>,
 }
 
-impl<S: Simd> Crossings<S> {
+impl<S: Simd> GridLines<S> {
     #[inline(always)]
     fn new(start: Lanes<S>, step: Lanes<S>) -> Self {
         let onwards = step.simd_lt(0.0).select(-start, start);
@@ -84,12 +85,12 @@ impl<S: Simd> Crossings<S> {
 }
 
 impl<'a, S: Simd> Traversal<'a, S> {
-    /// Courses that end `columns` and `rows` from the origin; `by_columns` says which family is major.
+    /// Paths that end `columns` and `rows` from the origin; `by_columns` says which family is major.
     #[inline(always)]
     pub fn new(origin: Origin<'a>, columns: Lanes<S>, rows: Lanes<S>, by_columns: Mask<S>) -> Self {
         let (column, row) = (splat(rows.simd, origin.column), splat(rows.simd, origin.row));
-        let major = Crossings::new(by_columns.select(column, row), by_columns.select(columns, rows));
-        let minor = Crossings::new(by_columns.select(row, column), by_columns.select(rows, columns));
+        let major = GridLines::new(by_columns.select(column, row), by_columns.select(columns, rows));
+        let minor = GridLines::new(by_columns.select(row, column), by_columns.select(rows, columns));
         Self { origin, columns, rows, major, minor }
     }
 
@@ -105,7 +106,7 @@ impl<'a, S: Simd> Traversal<'a, S> {
         (self.major.cells - self.major.first).ceil().max(0.0)
     }
 
-    /// Where a span starts, where its inner knot is, and where it ends, all within the traversal.
+    /// Where a span starts, where its inner knot is, and where it ends, all within the path.
     #[inline(always)]
     pub fn span(&self, span: Lanes<S>) -> [Lanes<S>; 3] {
         let line = self.major.at(span);
@@ -124,10 +125,10 @@ impl<'a, S: Simd> Traversal<'a, S> {
 
     /// Finds the patch under `t`.
     #[inline(always)]
-    pub fn locate(&self, t: Lanes<S>) -> Foot<S> {
-        let Origin { patches, column, row, fold, .. } = self.origin;
+    pub fn locate(&self, t: Lanes<S>) -> PatchPoint<S> {
+        let Origin { patches, column, row, plane, .. } = self.origin;
         let (mut columns, mut rows) = (self.columns * t, self.rows * t);
-        if let Some(Fold { before, back }) = fold {
+        if let Some(ReflectorPlane { before, back }) = plane {
             let behind = (columns * before[1] + rows * before[2] + before[0]).min(0.0);
             (columns, rows) = (columns + behind * back[0], rows + behind * back[1]);
         }
@@ -136,8 +137,8 @@ impl<'a, S: Simd> Traversal<'a, S> {
 
     /// The ground, above the origin's datum.
     #[inline(always)]
-    pub fn sample(&self, foot: Foot<S>) -> Sample<S> {
-        self.origin.patches.sample(foot, self.origin.datum)
+    pub fn sample(&self, point: PatchPoint<S>) -> Sample<S> {
+        self.origin.patches.sample(point, self.origin.datum)
     }
 
     #[inline(always)]
@@ -155,10 +156,12 @@ impl<'a, S: Simd> Traversal<'a, S> {
         if !((first.is_detailed || last.is_detailed) && is_steep.any_true()) {
             return even;
         }
-        let mut sum = even;
-        for part in 1..PARTS {
-            sum += self.ground(from + (to - from) * (f32::from(part) / f32::from(PARTS))).elevation;
-        }
-        sum * f32::from(PARTS).recip()
+        outlined!(from.simd, {
+            let mut sum = even;
+            for part in 1..PARTS {
+                sum += self.ground(from + (to - from) * (f32::from(part) / f32::from(PARTS))).elevation;
+            }
+            sum * f32::from(PARTS).recip()
+        })
     }
 }
