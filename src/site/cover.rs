@@ -1,4 +1,5 @@
-//! Ground classes: zones laid over a default class, and each class's share of a path.
+//! Ground cover, for the ground effect: zones laid over a default surface. Along a path it gives each class's share for
+//! the papers' method, and the ground factor G for A_gr of ISO 9613-2.
 
 use geo::orient::{Direction, Orient};
 use geo::{BooleanOps, BoundingRect, Line, LinesIter, MultiPolygon, Rect};
@@ -25,7 +26,8 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// Bare ground on a site is compacted, and so hard.
+    /// The ground factor G: as given, or else 1 for grass and soft ground and 0 for the rest. Bare ground on a site is
+    /// compacted, and so hard.
     pub fn factor(self) -> f64 {
         self.given_factor.unwrap_or(f64::from(matches!(self.class, GroundClass::Grass | GroundClass::Soft)))
     }
@@ -49,7 +51,7 @@ pub struct Cover {
 }
 
 impl Cover {
-    /// Later zones lie over earlier ones.
+    /// Lays `zones` over the `default` surface. Later zones lie over earlier ones.
     pub fn new(default: Surface, zones: &[&Zone]) -> Self {
         let boxed = |zone: &Zone| zone.outline.bounding_rect().map(|r| Rectangle::from_corners(r.min(), r.max()));
         let boxes = zones.iter().enumerate().filter_map(|(order, zone)| Some(GeomWithData::new(boxed(zone)?, order)));
@@ -106,10 +108,12 @@ impl Cover {
         })
     }
 
-    /// Where a path leaves a zone, with 1, and where it enters one, with -1.
+    /// The crossings of a path with the zones' borders. Each is the zone's surface, the fraction of the path (held
+    /// between 0 and 1), and a sign: 1 where the path leaves the zone and -1 where it enters.
     ///
-    /// The line is followed past the receiver and out of every zone: each way out adds the length up to it and each way
-    /// in takes it away. No point is tested for its zone, so an end that lies on a border needs no rule.
+    /// The line is followed past the receiver and out of every zone, as for a winding number: each exit adds the length
+    /// up to it and each entry takes it away. No point is tested for its zone, so an end that lies on a border needs no
+    /// rule.
     fn crossings(&self, path: Line) -> impl Iterator<Item = (Surface, f64, f64)> {
         let beyond = self.reach(path.bounding_rect()) / length(path.delta()).max(1e-9);
         self.borders_in(Rect::new(path.start, path.start + path.delta() * beyond)).filter_map(move |border| {

@@ -12,27 +12,34 @@ use super::terrain::drape::CLOSELY;
 use super::wall_graph::Screens;
 use crate::acoustics::reflection::Absorption;
 
-/// A face goes on in one that starts this near to its end, m, and that turns by less than 20 degrees.
+/// How near to the end of a face the next must start to continue it, m.
 const JOINED: f64 = 0.01;
+/// The cosine of the greatest turn from a face to one that continues it: 20 degrees.
 const ONWARDS: f64 = 0.94;
-/// A face with a building this near before it is a party wall, m.
+/// The distance in front of a face at which a building makes it a party wall, m.
 const COVERED: f64 = 0.1;
 
-/// The right side of a top edge.
+/// One face of a wall: that on the right of its top edge.
 struct Face<'a> {
     top_edge: TopEdge,
     wall: &'a Wall,
     absorption: Absorption,
 }
 
+/// The reflectors of all obstacles that have an absorption. Each chain of faces is cut into straight stretches by the
+/// Douglas-Peucker algorithm.
 pub fn reflectors(obstacles: &Obstacles, screens: Option<&Screens>, terrain: &Terrain) -> Vec<Reflector> {
     let mut faces = Vec::new();
     let walls = if obstacles.any_reflects() { obstacles.walls() } else { Vec::new() };
     for wall in walls.into_iter().filter(|wall| !wall.is_a_bridge) {
         let obstacle = obstacles.get(wall.obstacle);
         let Some(absorption) = obstacle.absorption else { continue };
-        let back = obstacle.body.is_none().then(|| wall.part(Line::new(wall.line.end, wall.line.start)));
-        faces.extend([wall.top_edge].into_iter().chain(back).map(|top_edge| Face { top_edge, wall, absorption }));
+        faces.push(Face { top_edge: wall.top_edge, wall, absorption });
+        let is_a_barrier = obstacle.body.is_none();
+        if is_a_barrier {
+            let back = wall.part(Line::new(wall.line.end, wall.line.start));
+            faces.push(Face { top_edge: back, wall, absorption });
+        }
     }
     faces.retain(|face| !face.is_covered(obstacles, terrain));
     let faces = uncovered(&faces, terrain);
@@ -52,6 +59,7 @@ impl Face<'_> {
         self.top_edge.line.delta() / length(self.top_edge.line.delta())
     }
 
+    /// Whether the face is a party wall: a building at least as high stands right in front of it.
     fn is_covered(&self, obstacles: &Obstacles, terrain: &Terrain) -> bool {
         [0.1, 0.5, 0.9].into_iter().all(|fraction| {
             let on = self.top_edge.line.start + self.top_edge.line.delta() * fraction;
@@ -62,8 +70,8 @@ impl Face<'_> {
     }
 }
 
-/// What is left of each face beside those that lie on it and are as high. The earlier wall lies on the later, and so
-/// a barrier on a building, as a lining does.
+/// The parts of the faces that are not covered by another face that lies on them and is as high. The earlier wall
+/// covers the later, and so a barrier covers a building, as a lining does.
 fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
     let index = LineIndex::new(faces.iter().map(|face| (face.top_edge.line, face)));
     let mut left = Vec::new();
@@ -79,8 +87,8 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
                     && other.top_edge.elevation(terrain, at) > face.top_edge.elevation(terrain, at) - CLOSELY
             };
             let is_over = other.wall.number < face.wall.number && dot(other.direction(), along) > ONWARDS;
-            (is_over && to > from && [from, to].iter().all(|&end| lies_on(line.start + along * end)))
-                .then_some((from, to))
+            let covers = is_over && to > from && [from, to].iter().all(|&end| lies_on(line.start + along * end));
+            if covers { Some((from, to)) } else { None }
         };
         let mut covers: Vec<(f64, f64)> = index.near(line, CLEAR).filter_map(cover).collect();
         covers.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -99,7 +107,7 @@ fn uncovered<'a>(faces: &[Face<'a>], terrain: &Terrain) -> Vec<Face<'a>> {
     left
 }
 
-/// Faces that follow one another without a corner.
+/// The chains of faces that follow one another without a corner, and have one absorption.
 fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
     let point = |at: Coord| Line::new(at, at);
     let starts = LineIndex::new(faces.iter().enumerate().map(|(index, face)| (point(face.top_edge.line.start), index)));
@@ -114,26 +122,41 @@ fn chains<'a>(faces: &'a [Face<'a>]) -> Vec<Vec<&'a Face<'a>>> {
         let gap = |other: usize| length(faces[other].top_edge.line.start - face.top_edge.line.end);
         let near = starts.near(point(face.top_edge.line.end), JOINED).copied().filter(goes_on).filter(is_straight_on);
         next[index] = near.min_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(a.cmp(&b)));
-        next[index].into_iter().for_each(|other| is_first[other] = false);
+        if let Some(other) = next[index] {
+            is_first[other] = false;
+        }
     }
     // A smooth ring has no first face, and starts anywhere.
     let mut chains = Vec::new();
     let mut is_taken = vec![false; faces.len()];
     for first in (0..faces.len()).filter(|&index| is_first[index]).chain(0..faces.len()) {
-        let chain = std::iter::successors(Some(first), |&index| next[index]);
-        let fresh = chain.take_while(|&index| !std::mem::replace(&mut is_taken[index], true));
-        chains.push(fresh.map(|index| &faces[index]).collect::<Vec<_>>());
+        let mut chain = Vec::new();
+        let mut current = Some(first);
+        while let Some(index) = current
+            && !is_taken[index]
+        {
+            is_taken[index] = true;
+            chain.push(&faces[index]);
+            current = next[index];
+        }
+        if !chain.is_empty() {
+            chains.push(chain);
+        }
     }
-    chains.retain(|chain| !chain.is_empty());
     chains
 }
 
+/// One reflector from faces that lie in a straight line; None if it is no longer than [`STRAIGHT`].
 fn reflector(faces: &[&Face], screens: Option<&Screens>, terrain: &Terrain) -> Option<Reflector> {
     let (first, last) = (faces.first()?, faces.last()?);
     let start = first.top_edge.line.start;
-    let way = last.top_edge.line.end - first.top_edge.line.start;
-    let size = Some(length(way)).filter(|&size| size > STRAIGHT)?;
-    let along = way / size;
+    let chord = last.top_edge.line.end - first.top_edge.line.start;
+    let size = length(chord);
+    let is_long_enough = size > STRAIGHT;
+    if !is_long_enough {
+        return None;
+    }
+    let along = chord / size;
     let mut tops = Vec::<(f64, f64)>::new();
     for span in faces.iter().flat_map(|face| face.top_edge.spans(terrain, CLOSELY)) {
         for (at, top) in [span.line.start, span.line.end].into_iter().zip(span.elevations) {

@@ -38,7 +38,7 @@ impl Grid {
         )
     }
 
-    /// West, south, east and north.
+    /// The coordinates of the grid's west, south, east and north sides.
     pub fn sides(&self) -> [f64; 4] {
         let (least, most) = (self.extent().min(), self.extent().max());
         [least.x, least.y, most.x, most.y]
@@ -75,8 +75,11 @@ impl Grid {
         let (row, column) = self.index(at);
         let within = |index: f64, count: usize| (-0.5..=count as f64 - 0.5).contains(&index);
         let whole = |index: f64, count: usize| (index.round() as usize).min(count - 1);
-        (within(row, self.rows) && within(column, self.columns))
-            .then(|| (whole(row, self.rows), whole(column, self.columns)))
+        if within(row, self.rows) && within(column, self.columns) {
+            Some((whole(row, self.rows), whole(column, self.columns)))
+        } else {
+            None
+        }
     }
 
     /// The cells whose centres lie in `extent`.
@@ -145,7 +148,8 @@ pub fn bounds(positions: impl IntoIterator<Item = Coord>) -> Option<Rect> {
     })
 }
 
-/// Bilinear among those of the four nearest cells that have a value; NaN if the very nearest has none.
+/// The value at a fractional column (x) and row (y), by bilinear interpolation among those of the four nearest cells
+/// that have a value; NaN if the very nearest has none.
 pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
     let at = |x: f64, y: f64| {
         if x >= 0.0 && y >= 0.0 { values.get((y as usize, x as usize)).copied().filter(|z| !z.is_nan()) } else { None }
@@ -162,8 +166,8 @@ pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
     {
         if let Some(z) = at(x, y) {
             let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
-            sum = sum + weight * f64::from(z);
-            total = total + weight;
+            sum += weight * f64::from(z);
+            total += weight;
         }
     }
     (sum / total) as f32

@@ -1,4 +1,4 @@
-//! Segments by position, each with a value.
+//! An R-tree of segments, each with a value, to find them by position.
 
 use geo::{BoundingRect, Intersects, Line, Point, Rect};
 use rstar::primitives::GeomWithData;
@@ -19,7 +19,8 @@ impl<T> LineIndex<T> {
         self.entries_within(extent).map(|entry| &entry.data)
     }
 
-    /// The values of the segments in those branches whose bounds are wanted.
+    /// The values of the segments whose bounds are wanted. `is_wanted` also prunes the tree's branches, so it must
+    /// accept any rectangle that holds a wanted one.
     pub fn wherever(&self, is_wanted: impl Fn(Rect) -> bool) -> impl Iterator<Item = &T> {
         self.0.locate_with_selection_function(Wherever(is_wanted)).map(|entry| &entry.data)
     }
@@ -49,18 +50,19 @@ impl<T> LineIndex<T> {
     }
 }
 
-/// Tells whether a rectangle may come within `margin` of a segment.
+/// A test of whether a rectangle may come within `margin` of `path`, by separating axes.
 fn corridor(path: Line, margin: f64) -> impl Fn(Rect) -> bool {
-    let way = path.delta();
+    let direction = path.delta();
     let extent = grown(path.bounding_rect(), margin);
-    let slack = margin * length(way) + 1e-6;
+    let slack = margin * length(direction) + 1e-6;
     move |bounds| {
         let half = (bounds.max() - bounds.min()) / 2.0;
-        let aside = cross(way, bounds.center() - path.start).abs();
-        extent.intersects(&bounds) && aside <= way.x.abs() * half.y + way.y.abs() * half.x + slack
+        let aside = cross(direction, bounds.center() - path.start).abs();
+        extent.intersects(&bounds) && aside <= direction.x.abs() * half.y + direction.y.abs() * half.x + slack
     }
 }
 
+/// A test of bounds, as a selection function of the R-tree.
 struct Wherever<F>(F);
 
 impl<T, F: Fn(Rect) -> bool> SelectionFunction<GeomWithData<Line, T>> for Wherever<F> {

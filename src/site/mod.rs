@@ -1,4 +1,13 @@
-//! The place: terrain, ground cover and obstacles, and what a path between two points meets of them.
+//! The site: its terrain, ground cover and obstacles. [`crate::engine`] finds the paths through it.
+//!
+//! - [`terrain`] gives the ground's elevation, and [`cover`] its class or factor G, for the ground effect.
+//! - [`structures`] are barriers and buildings as the scenario gives them. [`obstacles`] turns their top edges into
+//!   straight walls, which screen.
+//! - For lateral diffraction, `joints.rs` makes walls that touch meet in a vertex. For the papers' side paths,
+//!   [`wall_graph`] then groups them into screens.
+//! - For reflection, `faces.rs` merges the faces of walls into [`reflector`]s, which give the image sources.
+//! - [`shape`] is the geometry of sources, and [`grid`] that of receivers and rasters.
+//! - [`segment`] is plane geometry, and [`index`] an R-tree of segments.
 //!
 //! Positions are `Coord`s of easting and northing in the scenario's CRS.
 
@@ -30,7 +39,7 @@ pub struct Site {
     pub terrain: Arc<Terrain>,
     pub cover: Cover,
     pub obstacles: Obstacles,
-    /// None if, by the papers' method, sound passes over the obstacles only.
+    /// The screens that the papers' side paths go round; None if, by that method, sound passes over obstacles only.
     pub screens: Option<Screens>,
     pub reflectors: Vec<Reflector>,
     pub air: Option<Air>,
@@ -39,7 +48,8 @@ pub struct Site {
 }
 
 impl Site {
-    /// Side paths need obstacles that are joined.
+    /// Builds a site with its screens and reflectors. With `side_paths`, the obstacles must be joined
+    /// ([`Obstacles::are_joined`]).
     pub fn new(
         terrain: Arc<Terrain>,
         cover: Cover,
@@ -48,12 +58,12 @@ impl Site {
         cap_db: f64,
         side_paths: bool,
     ) -> Self {
-        let screens = side_paths.then(|| Screens::new(&obstacles, &terrain));
+        let screens = if side_paths { Some(Screens::new(&obstacles, &terrain)) } else { None };
         let reflectors = faces::reflectors(&obstacles, screens.as_ref(), &terrain);
         Self { terrain, cover, obstacles, screens, reflectors, air, cap_db }
     }
 
-    /// Whether sound may take more than one way from a source to a receiver.
+    /// Whether sound may take more than one path from a source to a receiver.
     pub fn has_several_paths(&self) -> bool {
         self.obstacles.are_joined || !self.reflectors.is_empty()
     }
@@ -63,7 +73,7 @@ impl Site {
         self.obstacles.enclosing(&self.terrain, spot)
     }
 
-    /// The rows and columns of the cells that lie inside one, `height` above the ground.
+    /// The rows and columns of the cells that lie inside a building or enclosure, `height` above the ground.
     pub fn indoors(&self, grid: Grid, height: f64) -> Vec<(usize, usize)> {
         let mut cells = Vec::new();
         for (_, body) in self.obstacles.bodies_in(grid.extent()) {
@@ -83,7 +93,7 @@ pub struct Spot {
     pub height: f64,
 }
 
-/// How high something is.
+/// A vertical position: a height above the ground, or an elevation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Altitude {
     AboveGround(f64),

@@ -17,7 +17,7 @@ use super::terrain::drape::Span;
 use crate::acoustics::level::ratio;
 use crate::acoustics::reflection::Absorption;
 
-/// A wall screens only if it stands at least this far from both ends of a path, m.
+/// The least distance from both ends of a path at which a wall screens it, m.
 pub const STAND_OFF: f64 = 0.001;
 
 /// What the walls of one barrier or building share.
@@ -26,13 +26,13 @@ pub struct Obstacle {
     pub id: Arc<str>,
     /// The share of the energy that passes through.
     pub transmittance: f64,
-    /// None if it does not reflect.
+    /// The absorption of the walls; None if they do not reflect.
     pub absorption: Option<Absorption>,
-    /// None for a barrier.
+    /// A building's outline and roof; None for a barrier.
     pub body: Option<Body>,
 }
 
-/// The room that a building takes up.
+/// The space that a building takes up.
 #[derive(Debug)]
 pub struct Body {
     pub outline: MultiPolygon,
@@ -41,11 +41,12 @@ pub struct Body {
 }
 
 impl Body {
-    /// Whether an elevation is under the roof. What is given the roof's own height stands on it, whatever the rounding.
+    /// Whether the roof is above an elevation. What is given the roof's own height stands on it, whatever the rounding.
     pub fn is_above(&self, elevation: f64) -> bool {
         elevation < self.roof - 0.001
     }
 
+    /// Whether a spot is inside: within the outline, and under the roof.
     pub fn holds(&self, terrain: &Terrain, spot: Spot) -> bool {
         self.outline.contains(&spot.at) && self.is_above(spot.elevation(terrain))
     }
@@ -59,11 +60,11 @@ pub struct Wall {
     pub before: Coord,
     /// Whether the obstacle stops at `line.end`.
     pub is_last: bool,
-    /// The index of its [`Obstacle`].
+    /// The index of the wall's [`Obstacle`].
     pub obstacle: usize,
-    /// Its own index.
+    /// The wall's index among all walls.
     pub number: usize,
-    /// Whether it only closes a gap between two that touch.
+    /// Whether the wall only closes a narrow gap between two walls that count as touching.
     pub is_a_bridge: bool,
 }
 
@@ -75,7 +76,7 @@ impl std::ops::Deref for Wall {
 }
 
 impl Wall {
-    /// As a straight line in space, which the top of a joined wall nearly is.
+    /// The top edge as a straight line in space, which that of a joined wall nearly is.
     pub fn span(&self, terrain: &Terrain) -> Span {
         Span { line: self.line, elevations: [self.line.start, self.line.end].map(|end| self.elevation(terrain, end)) }
     }
@@ -84,7 +85,9 @@ impl Wall {
     pub fn shadow_edges(&self, eye: Coord) -> impl Iterator<Item = Coord> {
         let side = |other: Coord| cross(self.line.start - eye, other - eye);
         let turns_back = side(self.before) * side(self.line.end) >= 0.0;
-        turns_back.then_some(self.line.start).into_iter().chain(self.is_last.then_some(self.line.end))
+        let start = if turns_back { Some(self.line.start) } else { None };
+        let end = if self.is_last { Some(self.line.end) } else { None };
+        start.into_iter().chain(end)
     }
 }
 
@@ -105,12 +108,12 @@ impl Obstacles {
         are_joined: bool,
     ) -> Self {
         let mut all = Vec::new();
-        let mut runs = Vec::new();
+        let mut chains = Vec::new();
         let mut boxes = Vec::new();
         for (id, barrier) in barriers {
-            runs.extend(
-                barrier.top_edges(terrain).into_iter().map(|top_edges| EdgeChain { obstacle: all.len(), top_edges }),
-            );
+            for top_edges in barrier.top_edges(terrain) {
+                chains.push(EdgeChain { obstacle: all.len(), top_edges });
+            }
             let transmittance = barrier.transmission_loss_db.map_or(0.0, |loss| ratio(-loss));
             all.push(Obstacle { id: id.clone(), transmittance, absorption: barrier.absorption, body: None });
         }
@@ -119,10 +122,11 @@ impl Obstacles {
             let roof = building.roof_elevation(terrain);
             for ring in outline.iter().flat_map(rings) {
                 let top_edge = |line| TopEdge { line, tops: [roof; 2], follows_ground: false };
-                runs.push(EdgeChain { obstacle: all.len(), top_edges: segments(ring).map(top_edge).collect() });
+                chains.push(EdgeChain { obstacle: all.len(), top_edges: segments(ring).map(top_edge).collect() });
             }
-            let extent = outline.bounding_rect().map(|extent| Rectangle::from_corners(extent.min(), extent.max()));
-            boxes.extend(extent.map(|extent| GeomWithData::new(extent, all.len())));
+            if let Some(extent) = outline.bounding_rect() {
+                boxes.push(GeomWithData::new(Rectangle::from_corners(extent.min(), extent.max()), all.len()));
+            }
             all.push(Obstacle {
                 id: id.clone(),
                 transmittance: 0.0,
@@ -130,9 +134,9 @@ impl Obstacles {
                 body: Some(Body { outline, roof }),
             });
         }
-        let bridges = if are_joined { join(&mut runs, terrain) } else { Vec::new() };
-        let walls = runs.iter().flat_map(|run| walls_of(run, false));
-        let walls = walls.chain(bridges.iter().flat_map(|run| walls_of(run, true))).enumerate();
+        let bridges = if are_joined { join(&mut chains, terrain) } else { Vec::new() };
+        let walls = chains.iter().flat_map(|chain| walls_of(chain, false));
+        let walls = walls.chain(bridges.iter().flat_map(|chain| walls_of(chain, true))).enumerate();
         let walls = LineIndex::new(walls.map(|(number, wall)| (wall.line, Wall { number, ..wall })));
         Self { all, walls, buildings: RTree::bulk_load(boxes), are_joined }
     }
@@ -191,12 +195,13 @@ impl Obstacles {
     }
 }
 
-fn walls_of(run: &EdgeChain, is_a_bridge: bool) -> impl Iterator<Item = Wall> {
-    run.top_edges.iter().enumerate().map(move |(index, &top_edge)| Wall {
+/// One wall for each top edge of a chain. The caller numbers them.
+fn walls_of(chain: &EdgeChain, is_a_bridge: bool) -> impl Iterator<Item = Wall> {
+    chain.top_edges.iter().enumerate().map(move |(index, &top_edge)| Wall {
         top_edge,
-        before: run.before(index).map_or(top_edge.line.end, |previous| previous.line.start),
-        is_last: !run.is_closed() && index + 1 == run.top_edges.len(),
-        obstacle: run.obstacle,
+        before: chain.before(index).map_or(top_edge.line.end, |previous| previous.line.start),
+        is_last: !chain.is_closed() && index + 1 == chain.top_edges.len(),
+        obstacle: chain.obstacle,
         number: 0,
         is_a_bridge,
     })

@@ -1,7 +1,7 @@
-//! Walls that reflect, and the two legs of a path that is folded at one.
+//! Reflectors: the walls that reflect, their image sources, and the two legs of a path that is folded at a reflection.
 //!
-//! A folded path is *unfolded* by putting all that lies on its first leg in the reflector: it then runs straight from the
-//! source's image to the receiver.
+//! A reflected path is *unfolded* by mirroring all that lies on its first leg in the reflector: it then runs straight
+//! from the image source to the receiver.
 
 use geo::{Coord, Line, Rect};
 
@@ -10,23 +10,24 @@ use super::segment::{cross, dot, left_of, length};
 use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::reflection::{Absorption, size_weight};
 
-/// How far a wall may stray from its reflector's plane; what stands nearer to that plane does not screen the reflection, m.
+/// How far a wall may stray from its reflector's plane, m.
 pub const STRAIGHT: f64 = 0.05;
+/// How far in front of a reflector's plane something must stand to screen the reflection, m.
 pub const CLEAR: f64 = STRAIGHT + 0.01;
 
 /// One face of a straight wall.
 #[derive(Debug)]
 pub struct Reflector {
     pub start: Coord,
-    /// The unit vector along it. It faces to the right.
+    /// The unit vector along the reflector, which faces to the right of it.
     pub along: Coord,
     pub length: f64,
-    /// Distances along it, rising, each with the elevation of its top.
+    /// The top edge: rising distances along the reflector, each with an elevation.
     pub tops: Vec<(f64, f64)>,
     pub absorption: Absorption,
-    /// Those that it is a face of.
+    /// The indices of the obstacles that the reflector is a face of.
     pub obstacles: Vec<usize>,
-    /// None without side paths.
+    /// The number of the screen that the reflector is part of; None without side paths.
     pub screen: Option<usize>,
 }
 
@@ -35,23 +36,24 @@ impl Reflector {
         Line::new(self.start, self.start + self.along * self.length)
     }
 
-    /// The unit vector in which it faces.
+    /// The unit vector in which the reflector faces.
     pub fn normal(&self) -> Coord {
         -left_of(self.along)
     }
 
-    /// How far in front of its plane a position lies.
+    /// How far in front of the reflector's plane a position lies.
     #[inline]
     pub fn before(&self, at: Coord) -> f64 {
         cross(at - self.start, self.along)
     }
 
-    /// How far along it.
+    /// How far along the reflector a position lies, from its start.
     #[inline]
     pub fn beside(&self, at: Coord) -> f64 {
         dot(at - self.start, self.along)
     }
 
+    /// The mirror image of a position in the reflector's plane: of a source, the image source.
     #[inline]
     pub fn image(&self, at: Coord) -> Coord {
         at - self.normal() * (2.0 * self.before(at))
@@ -62,27 +64,33 @@ impl Reflector {
         (2.0 * self.along.x.atan2(self.along.y).to_degrees() - azimuth).rem_euclid(360.0)
     }
 
-    /// The elevation of its top at a distance along it, held at its ends.
+    /// The elevation of the reflector's top edge at a distance along it, held at its ends.
     pub fn top(&self, distance: f64) -> f64 {
         crate::acoustics::interpolate(&self.tops, distance)
     }
 
-    /// The share that it reflects of what it would screen.
+    /// The share that the reflector reflects of the energy that it would screen: 1 - α, and less if it is short.
     pub fn reflectance(&self, curve: DiffractionCurve) -> f64 {
         (1.0 - self.absorption.of(curve)) * size_weight(curve, self.length)
     }
 
-    /// The ground that may hear a source with these vertices in it; None if the source lies behind it.
-    /// `reach` is the path difference by which a ray may miss its end.
+    /// The ground that the reflection of a source with these vertices may reach; None if the source lies behind the
+    /// reflector. `reach` is the path difference by which a ray may miss the reflector's end.
     pub fn beam(&self, vertices: &[Coord], reach: f64) -> Option<Beam<'_>> {
         let least = vertices.iter().map(|&vertex| self.before(vertex)).reduce(f64::min)?;
-        vertices.iter().find(|&&vertex| self.before(vertex) > 0.0)?;
+        if !vertices.iter().any(|&vertex| self.before(vertex) > 0.0) {
+            return None;
+        }
         let edge = |end: f64, outwards: f64| {
             vertices.iter().try_fold((f64::MIN, f64::MIN), |(offset, slope), &vertex| {
                 let depth = self.before(vertex);
                 let aside = outwards * (end - self.beside(vertex));
                 let widening = widening(reach, depth.hypot(aside)).acos();
-                let angle = Some(aside.atan2(depth) + widening).filter(|&angle| least > 0.0 && angle < 1.56)?;
+                let angle = aside.atan2(depth) + widening;
+                let is_bounded = least > 0.0 && angle < 1.56;
+                if !is_bounded {
+                    return None;
+                }
                 Some((offset.max(outwards * self.beside(vertex) + depth * angle.tan()), slope.max(angle.tan())))
             })
         };
@@ -99,12 +107,13 @@ pub fn widening(path_difference: f64, distance: f64) -> f64 {
 /// A convex part of the ground in front of a reflector.
 pub struct Beam<'a> {
     reflector: &'a Reflector,
-    /// For each way along the reflector, how far out its edge leaves the plane, and how much farther for each metre.
+    /// The beam's edge at each end of the reflector: the direction outwards along it (-1 or 1), then how far out the
+    /// edge leaves the plane and how much farther for each metre in front. None if the beam has no bound there.
     edges: [(f64, Option<(f64, f64)>); 2],
 }
 
 impl Beam<'_> {
-    /// The half planes that it lies in: each a place on the border, and the unit vector inwards.
+    /// The half planes that the beam lies in: each a place on the border, and the unit vector inwards.
     pub fn sides(&self) -> impl Iterator<Item = (Coord, Coord)> {
         let start = self.reflector.start;
         let along = self.reflector.along;
@@ -121,7 +130,7 @@ impl Beam<'_> {
     }
 }
 
-/// A straight stretch of a path.
+/// A straight stretch of a path: all of a direct path, or the part before or after a reflection.
 #[derive(Clone, Copy, Debug)]
 pub enum Leg<'a> {
     Direct,
@@ -130,7 +139,7 @@ pub enum Leg<'a> {
 }
 
 impl<'a> Leg<'a> {
-    /// Those of a path by way of a reflector, or of the direct path.
+    /// The legs of a path by way of a reflector, or of the direct path.
     pub fn all(reflector: Option<&'a Reflector>) -> impl Iterator<Item = Self> + Clone {
         reflector.map(Leg::Incident).into_iter().chain([reflector.map_or(Leg::Direct, Leg::Reflected)])
     }
@@ -146,8 +155,8 @@ impl<'a> Leg<'a> {
         matches!(self, Leg::Incident(_))
     }
 
-    /// Whether a wall may screen it. One that runs along the reflector's plane is part of the reflector; one that leaves it
-    /// screens right up to it, or sound would leak through their corner.
+    /// Whether a wall may screen this leg. A wall that runs along the reflector's plane is part of the reflector; one
+    /// that leaves the plane screens right up to it, or sound would leak through their corner.
     pub fn may_cross(self, wall: Line) -> bool {
         self.reflector().is_none_or(|reflector| {
             let [first, last] = [wall.start, wall.end].map(|end| reflector.before(end));
@@ -155,12 +164,12 @@ impl<'a> Leg<'a> {
         })
     }
 
-    /// Whether a corner at a real position may screen it.
+    /// Whether a corner at a real position may screen this leg.
     pub fn holds(self, at: Coord) -> bool {
         self.reflector().is_none_or(|reflector| reflector.before(at) > CLEAR)
     }
 
-    /// From a real position to its place beside the unfolded path, and back.
+    /// Maps a real position to its place beside the unfolded path, or back: its mirror image on the incident leg.
     #[inline]
     pub fn unfold(self, at: Coord) -> Coord {
         if let Leg::Incident(reflector) = self { reflector.image(at) } else { at }

@@ -31,9 +31,9 @@ pub fn segments(line: &LineString) -> impl Iterator<Item = Line> {
     line.lines().filter(|segment| segment.start != segment.end)
 }
 
-/// A line on which vertices within a millimetre of the one before are that one again; None if it has no length.
+/// A line with each vertex that lies within a millimetre of the one before moved onto it; None if it has no length.
 ///
-/// They are kept, since each may have a height of its own.
+/// The repeated vertices are kept, since each may have a height of its own.
 pub fn snapped(mut vertices: Vec<Coord>) -> Option<LineString> {
     for index in 1..vertices.len() {
         if length(vertices[index] - vertices[index - 1]) < 0.001 {
@@ -66,10 +66,10 @@ pub struct Cut {
 ///
 /// A vertex on the line counts as lying to its right, so a chain of edges cuts it once, never twice or not at all.
 pub fn cut(path: Line, edge: Line) -> Option<Cut> {
-    let way = path.delta();
+    let direction = path.delta();
     let a = edge.start - path.start;
     let b = edge.end - path.start;
-    let (side_a, side_b) = (cross(way, a), cross(way, b));
+    let (side_a, side_b) = (cross(direction, a), cross(direction, b));
     ((side_a > 0.0) != (side_b > 0.0)).then(|| Cut { t: cross(a, b) / (side_b - side_a), leftwards: side_b > 0.0 })
 }
 

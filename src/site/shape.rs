@@ -19,13 +19,13 @@ pub enum Shape {
     Panel(Panel),
 }
 
-/// An upright half disc, square to its azimuth.
+/// A tunnel's mouth: an upright half disc, square to its azimuth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mouth {
     pub portal: Coord,
     pub azimuth: f64,
     pub radius: f64,
-    /// That of its floor, if it is given.
+    /// The elevation of the floor, if it is given.
     pub elevation: Option<f64>,
 }
 
@@ -34,7 +34,7 @@ pub struct Mouth {
 pub struct Panel {
     /// The whole wall in plan, with the enclosure on its left.
     pub foot: Line,
-    /// With x in metres from the wall's start, and y from 0 on the ground to 1 at the roof.
+    /// The parts that radiate, with x in metres from the wall's start, and y from 0 on the ground to 1 at the roof.
     pub parts: Vec<Rect>,
     /// The roof's elevation, and its height above the mean ground.
     pub roof: f64,
@@ -47,12 +47,12 @@ impl Mouth {
         left_of(heading(self.azimuth))
     }
 
-    /// From one side to the other.
+    /// The foot of the mouth in plan, from one side to the other.
     pub fn foot(&self) -> Line {
         Line::new(self.portal - self.across() * self.radius, self.portal + self.across() * self.radius)
     }
 
-    /// The height of its centre of area.
+    /// The height of the mouth's centre of area.
     pub fn centre_height(&self) -> f64 {
         4.0 * self.radius / (3.0 * std::f64::consts::PI)
     }
@@ -92,13 +92,13 @@ impl Panel {
         self.foot.start + self.along() * x - left_of(self.along()) * JUST_OUTSIDE
     }
 
-    /// The place of a point of its parts.
+    /// The spot that radiates for a point of the wall, given as in [`Panel::parts`].
     pub fn spot(&self, terrain: &Terrain, Coord { x, y }: Coord) -> Spot {
         let ground = terrain.elevation(self.foot.start + self.along() * x);
         Altitude::Elevation(ground + y * (self.roof - ground)).over(terrain, self.before(x))
     }
 
-    /// The sum of its parts, in metres times the share of the height.
+    /// The total area of the parts, in metres times the share of the height.
     pub fn measure(&self) -> f64 {
         self.parts.iter().map(|part| part.width() * part.height()).sum()
     }
@@ -131,7 +131,7 @@ impl Shape {
         }
     }
 
-    /// Places in plan whose hull holds it, with the parts of a mouth that come out ahead.
+    /// Places in plan whose convex hull holds the shape, with the parts of a mouth that come out ahead.
     pub fn surroundings(&self) -> Vec<Coord> {
         let ahead = if let Shape::Mouth(mouth) = self { heading(mouth.azimuth) * mouth.radius } else { Coord::zero() };
         self.vertices().into_iter().flat_map(|at| [at, at + ahead]).collect()

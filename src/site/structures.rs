@@ -17,42 +17,42 @@ pub const ON_THE_EDGE: f64 = 0.1;
 pub struct Barrier {
     pub line: MultiLineString,
     pub top: Top,
-    /// None for an opaque one.
+    /// The loss of sound that passes through the barrier; None if none passes.
     pub transmission_loss_db: Option<f64>,
-    /// Of both faces; None if it is not to reflect.
+    /// The absorption of both faces; None if the barrier is not to reflect.
     pub absorption: Option<Absorption>,
 }
 
-/// A barrier's upper edge, with one value for all vertices or one for each.
+/// A barrier's top edge, with one value for all vertices or one for each.
 #[derive(Clone, Debug)]
 pub enum Top {
-    /// It follows the ground.
+    /// Heights above the ground, which the top edge follows.
     Heights(Vec<f64>),
-    /// It runs straight from vertex to vertex.
+    /// Elevations, between which the top edge runs straight from vertex to vertex.
     Elevations(Vec<f64>),
 }
 
-/// A block with a level roof. A height counts from the mean ground of its outline.
+/// A building with a level roof. A roof's height counts from the mean ground of its outline.
 #[derive(Clone, Debug)]
 pub struct Building {
     pub outline: MultiPolygon,
     pub roof: Altitude,
-    /// Of its walls; None if they are not to reflect.
+    /// The absorption of the walls; None if they are not to reflect.
     pub absorption: Option<Absorption>,
 }
 
-/// A straight stretch of an upper edge.
+/// A stretch of the top edge of a barrier or building, straight in plan.
 #[derive(Clone, Copy, Debug)]
 pub struct TopEdge {
     pub line: Line,
-    /// At its start and at its end: heights if it follows the ground, and else elevations.
+    /// The top at the start and at the end: heights if it follows the ground, and else elevations.
     pub tops: [f64; 2],
     pub follows_ground: bool,
 }
 
 /// Top edges that go on without a break. A building is on their left.
 pub struct EdgeChain {
-    /// The index of what they belong to.
+    /// The index of the obstacle that the edges belong to.
     pub obstacle: usize,
     pub top_edges: Vec<TopEdge>,
 }
@@ -62,14 +62,18 @@ impl EdgeChain {
         self.top_edges.first().zip(self.top_edges.last()).is_some_and(|(first, last)| first.line.start == last.line.end)
     }
 
-    /// The top edge before the one at `index`.
+    /// The top edge before the one at `index`. In a closed chain, the last comes before the first.
     pub fn before(&self, index: usize) -> Option<&TopEdge> {
-        index.checked_sub(1).or(self.is_closed().then(|| self.top_edges.len() - 1)).map(|index| &self.top_edges[index])
+        match index {
+            0 if self.is_closed() => self.top_edges.last(),
+            0 => None,
+            _ => Some(&self.top_edges[index - 1]),
+        }
     }
 }
 
 impl TopEdge {
-    /// Its elevation at a place on its line.
+    /// The top edge's elevation at a place on its line.
     pub fn elevation(&self, terrain: &Terrain, at: Coord) -> f64 {
         if self.follows_ground { terrain.elevation(at) + self.top(at) } else { self.top(at) }
     }
@@ -83,7 +87,7 @@ impl TopEdge {
         Self { line, tops: [self.top(line.start), self.top(line.end)], ..*self }
     }
 
-    /// As straight lines in space, which stray from it by no more than `tolerance`.
+    /// The top edge as straight lines in space, which stray from it by no more than `tolerance`.
     pub fn spans(&self, terrain: &Terrain, tolerance: f64) -> Vec<Span> {
         if self.follows_ground {
             drape(self.line, tolerance, &|at| self.elevation(terrain, at))
@@ -101,11 +105,11 @@ impl Top {
 }
 
 impl Barrier {
-    /// Its upper edge, in runs that each go on without a break. Where its height is 0 there is none.
+    /// The barrier's top edges, in chains that each go on without a break. Where its height is 0 there is no edge.
     pub fn top_edges(&self, terrain: &Terrain) -> Vec<Vec<TopEdge>> {
         let mut tops = self.top.values().iter().cycle();
         let follows_ground = matches!(self.top, Top::Heights(_));
-        let mut runs = Vec::new();
+        let mut chains = Vec::new();
         for part in &self.line {
             let vertices: Vec<(Coord, f64)> = part.coords().copied().zip(tops.by_ref().copied()).collect();
             let top_edge = |pair: &[(Coord, f64)]| TopEdge {
@@ -115,23 +119,26 @@ impl Barrier {
             };
             let all: Vec<TopEdge> = vertices.windows(2).map(top_edge).filter(|c| c.line.start != c.line.end).collect();
             let standing =
-                all.split(|top_edge| follows_ground && top_edge.tops == [0.0; 2]).filter(|run| !run.is_empty());
-            runs.extend(
-                standing.map(|run| run.iter().flat_map(|&top_edge| on_earthworks(top_edge, terrain)).collect()),
-            );
+                all.split(|top_edge| follows_ground && top_edge.tops == [0.0; 2]).filter(|chain| !chain.is_empty());
+            for chain in standing {
+                chains.push(chain.iter().flat_map(|&top_edge| on_earthworks(top_edge, terrain)).collect());
+            }
         }
-        runs
+        chains
     }
 }
 
-/// The ground under a barrier.
+/// The elevation of the ground under a barrier: that of a pad, if it stands within [`ON_THE_EDGE`] of one.
 pub fn footing(terrain: &Terrain, at: Coord) -> f64 {
     let is_beside_a_pad = terrain.earthworks().level_under(at).is_none();
-    let edge = terrain.earthworks().level_near(at, ON_THE_EDGE).filter(|_| is_beside_a_pad);
-    edge.unwrap_or_else(|| terrain.elevation(at))
+    match terrain.earthworks().level_near(at, ON_THE_EDGE) {
+        Some(pad_elevation) if is_beside_a_pad => pad_elevation,
+        _ => terrain.elevation(at),
+    }
 }
 
-/// On earthworks a top is settled here, as elevations: a path that crosses an edge cannot tell on which side it is.
+/// A top edge with its heights turned into elevations, if it stands on earthworks. That is settled here because a path
+/// that crosses the barrier at a pad's edge cannot tell on which side of that edge it stands.
 fn on_earthworks(top_edge: TopEdge, terrain: &Terrain) -> Vec<TopEdge> {
     if !top_edge.follows_ground || !terrain.earthworks().meet(grown(top_edge.line.bounding_rect(), ON_THE_EDGE)) {
         return vec![top_edge];

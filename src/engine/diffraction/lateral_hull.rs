@@ -1,8 +1,10 @@
-//! The shortest line round all that stands in the way, which always turns in one sense (ISO/TR 17534-3).
+//! The side paths of ISO 9613-2, for lateral diffraction: the shortest line round all the obstacles in the way that
+//! always turns in one sense (ISO/TR 17534-3).
 //!
-//! A [`LateralHull`] starts along the sight line. Each wall that one of its legs meets pushes it out to that wall's end, and it
-//! stays taut, until no leg meets any. So it also goes round what misses the sight line, and it starts backwards out of a
-//! courtyard. The engines differ only in how they find the walls near a leg.
+//! A [`LateralHull`] is a convex hull that grows as in Quickhull. It starts along the sight line. A wall that one of
+//! its legs meets pushes it out to that wall's end, and corners that are no longer convex are dropped, until no leg
+//! meets a wall. So it also goes round obstacles that miss the sight line, and it starts backwards out of a courtyard.
+//! The engines differ only in how they find the walls near a leg.
 
 use geo::{Coord, Line};
 
@@ -11,45 +13,54 @@ use crate::site::obstacles::STAND_OFF;
 use crate::site::segment::{cross, distance, dot, length};
 use crate::site::terrain::drape::Span;
 
-/// A wall pushes if it reaches this far beyond a leg, and comes within twice this of it, m.
+/// The tolerance of the hull, m. A wall pushes a leg if it reaches this far beyond it, and comes within twice this of
+/// it.
 pub const SLACK: f64 = 0.01;
 
-/// The plane that holds a sight line and is level across it. Places in it are given in plan.
+/// The lateral plane, which holds a sight line and is level across it. Places in it are given in plan.
 #[derive(Clone, Copy)]
 pub struct Plane {
     pub plan: Line,
     pub sight: SightLine,
-    /// Its rise for each metre east and north.
+    /// The plane's rise for each metre east and north.
     slope: Coord,
 }
 
-/// A way round one side.
+/// The measures of a finished side path.
 #[derive(Clone, Debug, Default)]
 pub struct HullLengths {
+    /// z of ISO 9613-2: how much longer the path is than the sight line.
     pub path_difference: f64,
-    /// The length from the first corner to the last.
+    /// e of ISO 9613-2: the length from the first corner to the last.
     pub e: f64,
-    /// How far to the side it reaches.
+    /// How far the path reaches to the side of the sight line.
     pub width: f64,
 }
 
+/// The side path round one side, while it is being found. Take an [`unsettled`](Self::unsettled) leg, ask how far each
+/// wall near it would [`push`](Self::push) it, and [`settle`](Self::settle) it, until no such leg is left.
 pub struct LateralHull {
     plane: Plane,
-    /// Its ends. It passes on their left, so round the right it runs from the receiver to the source.
+    /// The line between the hull's ends. The hull passes on its left, so for the right side it runs from the receiver
+    /// to the source.
     chord: Line,
+    /// The farthest that a corner may lie from the chord.
     widest: f64,
-    /// Each with whether the leg that leaves it is known to be free. Empty if there is no way round.
+    /// The hull's vertices, each with whether the leg that leaves it is known to meet no wall. Empty if there is no
+    /// side path.
     knots: Vec<(Coord, bool)>,
 }
 
-/// A leg of a cord, which may be pushed to its left.
+/// A leg of a lateral hull, which a wall may push to its left.
 #[derive(Clone, Copy)]
 pub struct Stretch {
     pub index: usize,
     pub start: Coord,
+    /// The unit vector along the leg.
     pub ahead: Coord,
     pub length: f64,
-    /// Between which distances along it a wall counts. One that touches a corner does; one at the source does not.
+    /// The distances along the leg between which a wall counts. A wall that touches a corner counts; one at the source
+    /// or the receiver does not.
     within: [f64; 2],
 }
 
@@ -63,7 +74,7 @@ impl Plane {
         self.sight.start + dot(self.slope, at - self.plan.start)
     }
 
-    /// The part of a wall whose top is not below it.
+    /// The part of a wall whose top is not below the plane.
     #[inline]
     fn cut(&self, &Span { line, elevations }: &Span) -> Option<Line> {
         let first = elevations[0] - self.elevation(line.start);
@@ -77,13 +88,15 @@ impl Plane {
         }
     }
 
+    /// The length in the sloping plane of a leg that is given in plan.
     fn length(&self, leg: Line) -> f64 {
         (dot(leg.delta(), leg.delta()) + dot(self.slope, leg.delta()).powi(2)).sqrt()
     }
 }
 
 impl LateralHull {
-    /// `side` is 0 for the left and 1 for the right. There is no way that strays farther than `widest` from the sight line.
+    /// A hull that still lies along the sight line. `side` is 0 for the left and 1 for the right. The hull is given up
+    /// if it strays farther than `widest` from the sight line.
     pub fn new(plane: Plane, side: usize, widest: f64) -> Self {
         let Line { start, end } = plane.plan;
         let chord = if side == 0 { plane.plan } else { Line::new(end, start) };
@@ -92,20 +105,21 @@ impl LateralHull {
         Self { plane, chord, widest, knots }
     }
 
-    /// A leg that may still meet a wall.
+    /// The first leg that may still meet a wall; None once the hull is finished.
     #[inline]
     pub fn unsettled(&self) -> Option<Stretch> {
         self.stretch(self.knots.iter().position(|&(_, is_free)| !is_free)?)
     }
 
+    /// The leg that leaves the vertex at `index`, if there is one.
     #[inline]
     pub fn stretch(&self, index: usize) -> Option<Stretch> {
         let start = self.knots.get(index)?.0;
-        let way = self.knots.get(index + 1)?.0 - self.knots[index].0;
-        let length = length(way);
+        let delta = self.knots.get(index + 1)?.0 - self.knots[index].0;
+        let length = length(delta);
         let room = |is_an_end: bool| if is_an_end { -STAND_OFF } else { 2.0 * SLACK };
         let within = [-room(index == 0), length + room(index + 2 == self.knots.len())];
-        Some(Stretch { index, start, ahead: way * length.max(1e-12).recip(), length, within })
+        Some(Stretch { index, start, ahead: delta * length.max(1e-12).recip(), length, within })
     }
 
     /// How far a wall pushes a leg, and to where; None if it does not.
@@ -121,20 +135,23 @@ impl LateralHull {
         (leg.within[0]..leg.within[1]).contains(&dot(leg.ahead, met - leg.start)).then_some((outside, to))
     }
 
-    /// Notes what has been found of a leg: a place to which a wall pushes it, or that it is free.
+    /// Settles a leg: inserts the corner to which a wall has `pushed` it, or else marks it as meeting no wall.
     #[inline(always)]
     pub fn settle(&mut self, leg: &Stretch, pushed: Option<Coord>) {
         let knots = &mut self.knots;
         let mut index = leg.index + 1;
-        let Some(corner) = pushed else { return knots[leg.index].1 = true };
+        let Some(corner) = pushed else {
+            knots[leg.index].1 = true;
+            return;
+        };
         let [first, last] = [knots[1].0, knots[knots.len() - 2].0];
         knots.insert(index, (corner, false));
-        let is_slack = |knots: &[(Coord, bool)]| cross(knots[1].0 - knots[0].0, knots[2].0 - knots[1].0) >= 0.0;
-        while index > 1 && is_slack(&knots[index - 2..]) {
+        let is_not_convex = |knots: &[(Coord, bool)]| cross(knots[1].0 - knots[0].0, knots[2].0 - knots[1].0) >= 0.0;
+        while index > 1 && is_not_convex(&knots[index - 2..]) {
             index -= 1;
             knots.remove(index);
         }
-        while index + 2 < knots.len() && is_slack(&knots[index..]) {
+        while index + 2 < knots.len() && is_not_convex(&knots[index..]) {
             knots.remove(index + 1);
         }
         knots[index - 1].1 = false;
@@ -151,7 +168,7 @@ impl LateralHull {
         self.knots.windows(2).map(|pair| Line::new(pair[0].0, pair[1].0))
     }
 
-    /// From the source to the receiver.
+    /// The hull's corners, in order from the source to the receiver.
     pub fn corners(&self) -> Vec<Coord> {
         let mut corners: Vec<Coord> = self.legs().skip(1).map(|leg| leg.start).collect();
         if self.chord != self.plane.plan {
@@ -160,27 +177,29 @@ impl LateralHull {
         corners
     }
 
-    /// What it has come to, once it is settled.
+    /// The measures of the finished hull; None if there is no side path.
     pub fn round(&self) -> Option<HullLengths> {
-        let mut round = HullLengths::default();
+        let mut lengths = HullLengths::default();
         let last = self.knots.len().checked_sub(2)?;
         for (index, leg) in self.legs().enumerate() {
             let length = self.plane.length(leg);
-            round.path_difference += length;
-            round.e += if index > 0 && index < last { length } else { 0.0 };
-            round.width = round.width.max(cross(self.chord.delta(), leg.end - self.chord.start) / self.plane.sight.run);
+            lengths.path_difference += length;
+            lengths.e += if index > 0 && index < last { length } else { 0.0 };
+            lengths.width =
+                lengths.width.max(cross(self.chord.delta(), leg.end - self.chord.start) / self.plane.sight.run);
         }
-        Some(HullLengths { path_difference: (round.path_difference - self.plane.sight.length).max(0.0), ..round })
+        Some(HullLengths { path_difference: (lengths.path_difference - self.plane.sight.length).max(0.0), ..lengths })
     }
 }
 
-/// The width of what two ways go round; infinite if one is missing. Two that nothing has pushed are no ways at all: the
-/// sight line only grazes a top.
-pub fn width_between(rounds: &mut [Option<HullLengths>; 2]) -> f64 {
-    let width = rounds.iter().map(|round| round.as_ref().map_or(f64::INFINITY, |round| round.width)).sum();
+/// The width of the obstacles between the left and the right side path; infinite if either is missing.
+///
+/// If no wall has pushed either hull, the sight line only grazes a top. Both are then set to None.
+pub fn width_between(sides: &mut [Option<HullLengths>; 2]) -> f64 {
+    let width = sides.iter().map(|side| side.as_ref().map_or(f64::INFINITY, |lengths| lengths.width)).sum();
     if width >= SLACK {
         return width;
     }
-    *rounds = [None, None];
+    *sides = [None, None];
     f64::INFINITY
 }

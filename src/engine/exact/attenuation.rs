@@ -1,4 +1,4 @@
-//! What a path costs, by whichever method its sound follows.
+//! The attenuation along one path, by the method that its source follows: the papers' or ISO 9613-2.
 
 use super::edges::Edge;
 use super::path::Path;
@@ -7,6 +7,7 @@ use crate::acoustics::losses::Losses;
 use crate::engine::transfer::PathContext;
 use crate::site::Site;
 
+/// A path's attenuation, with the intermediate results of its method.
 #[derive(Clone, Debug)]
 pub enum Attenuation {
     Papers(Box<papers::Attenuation>),
@@ -36,13 +37,14 @@ impl Attenuation {
         }
     }
 
-    /// All the edges that count, in order.
+    /// The diffracting edges that count, in order from the source. The papers' method has at most one.
     pub fn edges(&self) -> &[Edge] {
         match self {
             Self::Papers(attenuation) => attenuation.edge.as_slice(),
-            Self::Iso(attenuation) => {
-                attenuation.top.as_ref().filter(|_| attenuation.edge.is_some()).map_or(&[], |top| &top.edges)
-            }
+            Self::Iso(attenuation) => match &attenuation.top {
+                Some(top) if attenuation.edge.is_some() => &top.edges,
+                _ => &[],
+            },
         }
     }
 }

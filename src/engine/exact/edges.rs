@@ -1,4 +1,5 @@
-//! The edges of walls that one path passes.
+//! The diffracting edges on one path: the top edges that it crosses, the corners that it just misses, and the reflector
+//! at a reflection.
 
 use geo::Coord;
 
@@ -23,15 +24,16 @@ pub struct Edge {
     pub path_difference: f64,
     /// The path difference with the obstacle lowered to the base line.
     pub levelled: f64,
-    /// Round its screen, to the left and to the right.
+    /// The side paths round the edge's screen, to the left and to the right.
     pub side_paths: [SidePath; 2],
-    /// On each side, the shorter way that passes over a lower barrier, with the path difference of that one's top.
+    /// For each side where the screen steps down to a lower barrier: the shorter side path round that step, and the
+    /// path difference over the lower barrier's top.
     pub steps: [Option<(SidePath, f64)>; 2],
-    /// None if the path crosses it.
+    /// How the path misses the screen's corner; None if it crosses the edge.
     pub miss: Option<NearMiss>,
 }
 
-/// How a path passes a corner.
+/// A corner that the sight line just misses.
 #[derive(Clone, Copy, Debug)]
 pub struct NearMiss {
     pub path_difference: f64,
@@ -39,20 +41,21 @@ pub struct NearMiss {
     pub side: usize,
 }
 
-/// Where a path is folded.
+/// The reflection on a path from an image source.
 #[derive(Clone, Debug)]
 pub struct Reflection {
-    /// On the reflector's plane, and its fraction of the way.
+    /// The point of reflection, on the reflector's plane.
     pub at: Coord,
+    /// The fraction of the unfolded path at which that point lies.
     pub t: f64,
     /// The reflector, as a screen on the unfolded path.
     pub edge: Edge,
-    /// The share of that which counts.
+    /// The share of the reflection that counts: below 1 only past the reflector's end.
     pub weight: f64,
 }
 
 impl Edge {
-    /// One that is crossed, with no way round.
+    /// An edge that the path crosses, and that has no side paths.
     pub(super) fn endless(cut_plane: &CutPlane, obstacle: Option<usize>, t: f64, elevation: f64) -> Self {
         let path_difference = cut_plane.sight.path_difference(t, elevation);
         let levelled = cut_plane.levelled(t);
@@ -61,7 +64,7 @@ impl Edge {
     }
 }
 
-/// The walls that one leg crosses; with side paths, also the corners that it just misses.
+/// The edges of the walls that one leg crosses; with side paths, also of the corners that it just misses.
 pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: PropagationModel) -> Vec<Edge> {
     let plan = scope.leg.unfold_line(cut_plane.plan);
     let screens = model.screens(site);
@@ -69,33 +72,45 @@ pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: Propagatio
     let closes_gaps = model.closes_gaps(site);
     let frame = Frame::new(plan, cut_plane.sight);
     let margin = STAND_OFF / cut_plane.sight.run;
-    let is_between = |t: &f64| *t > margin && *t < 1.0 - margin;
+    let is_between = |t: f64| t > margin && t < 1.0 - margin;
     let edge = |wall: &Wall, start: Start, t: f64, elevation: f64| {
         let edge = Edge::endless(cut_plane, Some(wall.obstacle), t, elevation);
         let Some(screens) = screens else { return edge };
         let SidePaths { round, steps } = side_paths(screens, scope, &frame, start, elevation);
-        let steps = steps.map(|step| step.map(|(way, top)| (way, cut_plane.sight.path_difference(t, top))));
+        let steps = steps.map(|step| step.map(|(side_path, top)| (side_path, cut_plane.sight.path_difference(t, top))));
         Edge { side_paths: round, steps, ..edge }
     };
     let crossing = |wall: &Wall| {
-        let t = cut(plan, wall.line).map(|cut| cut.t).filter(is_between)?;
-        // A path that bounces in the very corner meets the other wall on the reflector's plane.
-        let is_in_front = |&at: &Coord| scope.leg.reflector().is_none_or(|reflector| reflector.before(at) > -1e-9);
-        let at = Some(plan.start + plan.delta() * t).filter(is_in_front).filter(|_| scope.leg.may_cross(wall.line))?;
+        let t = cut(plan, wall.line)?.t;
+        if !is_between(t) {
+            return None;
+        }
+        let at = plan.start + plan.delta() * t;
+        // A path that is reflected in the very corner meets the other wall on the reflector's plane.
+        let is_in_front = scope.leg.reflector().is_none_or(|reflector| reflector.before(at) > -1e-9);
+        if !(is_in_front && scope.leg.may_cross(wall.line)) {
+            return None;
+        }
         Some(edge(wall, Start::Wall(wall.number), t, wall.elevation(&site.terrain, at)))
     };
     let is_there =
         |wall: &&Wall| !scope.ignored_obstacles.contains(&wall.obstacle) && (closes_gaps || !wall.is_a_bridge);
     let mut edges: Vec<Edge> = site.obstacles.walls_along(plan).filter(is_there).filter_map(crossing).collect();
 
-    let Some(screens) = screens.filter(|_| fringe > 0.0) else { return edges };
+    let screens = match screens {
+        Some(screens) if fringe > 0.0 => screens,
+        _ => return edges,
+    };
     let missed = |wall: &Wall, Corner { node, top, shades }: Corner| {
         let place = frame.place(screens.nodes[node].at);
-        let t = Some(frame.fraction(place.x)).filter(is_between)?;
+        let t = frame.fraction(place.x);
+        if !is_between(t) {
+            return None;
+        }
         let side = usize::from(place.y > 0.0);
         let miss = NearMiss { path_difference: frame.detour(place), side };
-        (shades[1 - side] && miss.path_difference < fringe)
-            .then(|| Edge { miss: Some(miss), ..edge(wall, Start::Node(node), t, top) })
+        let counts = shades[1 - side] && miss.path_difference < fringe;
+        if counts { Some(Edge { miss: Some(miss), ..edge(wall, Start::Node(node), t, top) }) } else { None }
     };
     for wall in site.obstacles.walls_near(plan, width_of(fringe, cut_plane.sight.length)) {
         let corners = screens.corners(&site.obstacles, scope, wall, plan.start);
@@ -104,12 +119,13 @@ pub fn of_leg(site: &Site, cut_plane: &CutPlane, scope: Scope, model: Propagatio
     edges
 }
 
-/// How far from a path of some length a corner can be, if its path difference is `fringe`.
+/// The farthest that a corner with path difference `fringe` can be from a sight line of some length: the semi-minor
+/// axis of the Fresnel ellipse.
 pub fn width_of(fringe: f64, length: f64) -> f64 {
     (fringe * (2.0 * length + fringe)).sqrt() / 2.0
 }
 
-/// The bounce of an unfolded path whose receiver is in front of the reflector.
+/// The reflection on an unfolded path, which runs from the image source to a receiver in front of the reflector.
 pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
     let plan = cut_plane.plan;
     let frame = Frame::new(cut_plane.plan, cut_plane.sight);
@@ -125,7 +141,7 @@ pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
     let ends = [reflector.line().end, reflector.start];
     let detours = ends.map(|end| frame.detour(frame.place(end)));
     let side = [along > reflector.length, along < 0.0].iter().position(|&is_past| is_past);
-    let way = |index: usize| match side == Some(index) {
+    let side_path = |index: usize| match side == Some(index) {
         true => SidePath::Open,
         false => SidePath::Round { path_difference: detours[index], corners: vec![ends[index]] },
     };
@@ -133,5 +149,5 @@ pub fn reflection(cut_plane: &CutPlane, reflector: &Reflector) -> Reflection {
     let edge = Edge::endless(cut_plane, Some(reflector.obstacles[0]), fraction, reflector.top(nearest));
     // Past its end a reflection must also fade out towards the plane, behind which there is none (ours).
     let weight = (behind.min(before) / (along - nearest).abs()).min(1.0);
-    Reflection { at, t, edge: Edge { side_paths: [way(0), way(1)], miss, ..edge }, weight }
+    Reflection { at, t, edge: Edge { side_paths: [side_path(0), side_path(1)], miss, ..edge }, weight }
 }

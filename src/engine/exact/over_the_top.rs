@@ -1,4 +1,7 @@
-//! A string pulled taut over all that a path meets, and cords round its sides.
+//! The diffracted paths of ISO 9613-2: the path over the top, and the lateral hull round each side.
+//!
+//! The path over the top is the upper convex hull of the source, the receiver and all the tops between them, like a
+//! rubber band stretched over them. It gives the z, e and K_met of D_z.
 
 use geo::{Coord, Line};
 
@@ -11,20 +14,21 @@ use crate::engine::diffraction::lateral_hull::{LateralHull, Plane, SLACK};
 use crate::site::Site;
 use crate::site::segment::{cross, length};
 
-/// The path over the top.
+/// The shortest path from source to receiver over all terrain and walls, in the vertical plane.
 #[derive(Clone, Debug)]
 pub struct PathOverTop {
-    /// Those that it bends over, in order; or under a free sight line the wall that comes nearest to it.
+    /// The edges that the path bends over, in order. Under a free sight line, the one wall that comes nearest to it.
     pub edges: Vec<Edge>,
+    /// The path's z, e and K_met.
     pub detour: Detour,
 }
 
 impl PathOverTop {
-    /// None if nothing stands under the path but ground that does not reach it.
+    /// Finds the path over the top. None if the path crosses no wall and the terrain stays below the sight line.
     pub fn over(site: &Site, path: &Path) -> Option<Self> {
         let walls = || path.edges.iter().filter(|edge| edge.obstacle.is_some());
         let ground = path.ridge.iter().map(|&(t, elevation)| (None, t, elevation));
-        let edges = hull(path, ground.chain(walls().map(|wall| (wall.obstacle, wall.t, wall.elevation))));
+        let edges = upper_hull(path, ground.chain(walls().map(|wall| (wall.obstacle, wall.t, wall.elevation))));
         if edges.is_empty() {
             let nearest = walls().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
             return Some(Self { detour: Detour::unbent(nearest.path_difference, 0.0), edges: vec![nearest.clone()] });
@@ -32,34 +36,38 @@ impl PathOverTop {
         let sight = path.sight;
         let knots = knots(path, &edges);
         let legs = Vec::from_iter(knots.windows(2).map(|pair| length(pair[1] - pair[0])));
+        // The standard's d_ss, e and d_sr.
         let lengths = [legs[0], legs[1..legs.len() - 1].iter().fold(0.0, |sum, leg| sum + leg), legs[legs.len() - 1]];
         let several = match edges.iter().filter(|edge| edge.obstacle.is_some()).count() {
             2.. => 1.0,
-            _ => several(width(&knots), site.terrain.cell()),
+            _ => several(crest_width(&knots), site.terrain.cell()),
         };
         let path_difference = (lengths.iter().sum::<f64>() - sight.length).max(1e-12);
         Some(Self { edges, detour: Detour::over(path_difference, lengths, sight.length, several) })
     }
 
+    /// Whether an edge stands above the sight line, so that the path bends over it.
     pub fn is_bent(&self, path: &Path) -> bool {
         path.sight.clearance(self.edges[0].t, self.edges[0].elevation) > LEAST_CLEARANCE
     }
 
-    /// Its elevation a fraction `t` of the way along.
+    /// The path's elevation a fraction `t` of the way along.
     pub fn elevation(&self, path: &Path, t: f64) -> f64 {
         let knots = knots(path, if self.is_bent(path) { &self.edges } else { &[] });
         crate::acoustics::interpolate(&Vec::from_iter(knots.iter().map(Coord::x_y)), t * path.sight.run)
     }
 
-    /// How far it strays from the sight line.
+    /// The path's greatest distance from the sight line, square to that line.
     pub fn offset(&self, path: &Path) -> f64 {
         let clearances = self.edges.iter().map(|edge| path.sight.clearance(edge.t, edge.elevation));
         clearances.fold(0.0, f64::max) * path.sight.run / path.sight.length
     }
 }
 
-/// Those of some tops that make the upper convex hull, with the source and the receiver.
-fn hull(path: &Path, tops: impl Iterator<Item = (Option<usize>, f64, f64)>) -> Vec<Edge> {
+/// The edges on the upper convex hull of the source, the `tops` and the receiver, by Andrew's monotone chain.
+///
+/// Each top is its obstacle (None for terrain), its fraction of the path and its elevation.
+fn upper_hull(path: &Path, tops: impl Iterator<Item = (Option<usize>, f64, f64)>) -> Vec<Edge> {
     let SightLine { run, start, end, .. } = path.sight;
     let mut tops =
         Vec::from_iter(tops.filter(|&(_, t, elevation)| path.sight.clearance(t, elevation) > LEAST_CLEARANCE));
@@ -92,8 +100,8 @@ fn knots(path: &Path, edges: &[Edge]) -> Vec<Coord> {
 }
 
 /// The width of a crest: twice the standard deviation of its edges' distances, each weighted by how far it bends the
-/// string. For two equal edges that is the distance between them.
-fn width(knots: &[Coord]) -> f64 {
+/// path. For two equal edges that is the distance between them.
+fn crest_width(knots: &[Coord]) -> f64 {
     let slope = |from: Coord, to: Coord| (to.y - from.y) / (to.x - from.x).max(1e-9);
     let bends =
         knots.windows(3).map(|three| (slope(three[0], three[1]) - slope(three[1], three[2]), three[1].x - knots[1].x));
@@ -102,19 +110,22 @@ fn width(knots: &[Coord]) -> f64 {
     2.0 * (second / total - (first / total).powi(2)).max(0.0).sqrt()
 }
 
-/// The cord round one side of a direct path.
-pub fn round(site: &Site, path: &Path, side: usize, widest: f64) -> LateralHull {
+/// The lateral hull round one side of a direct path: `side` is 0 for the left and 1 for the right. It is given up if it
+/// strays farther than `widest` from the sight line.
+pub fn lateral_hull(site: &Site, path: &Path, side: usize, widest: f64) -> LateralHull {
     let mut hull = LateralHull::new(Plane::new(path.plan, path.sight), side, widest);
     while let Some(leg) = hull.unsettled() {
         let near = site.obstacles.walls_near(Line::new(leg.start, leg.start + leg.ahead * leg.length), 4.0 * SLACK);
         let pushes = near
             .filter(|wall| !path.ignored_obstacles.contains(&wall.obstacle))
             .filter_map(|wall| hull.push(&leg, &wall.span(&site.terrain)));
-        hull.settle(&leg, pushes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, corner)| corner));
+        let farthest = pushes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, corner)| corner);
+        hull.settle(&leg, farthest);
     }
     hull
 }
 
+/// Whether every leg of a lateral hull stays above the terrain.
 pub fn clears_the_ground(site: &Site, path: &Path, hull: &LateralHull) -> bool {
     let plane = Plane::new(path.plan, path.sight);
     hull.legs().all(|plan| {

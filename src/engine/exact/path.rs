@@ -1,4 +1,5 @@
-//! Finding one path from a point source to a receiver: what it meets, whatever that costs.
+//! Tracing one path from a point source to a receiver: the terrain and the walls that it meets. This is geometry only;
+//! [`super::attenuation`] turns it into decibels.
 
 use geo::{Coord, Line};
 
@@ -11,25 +12,27 @@ use crate::site::segment::length;
 use crate::site::wall_graph::Scope;
 use crate::site::{Site, Spot};
 
+/// The geometry of one direct or reflected path.
 #[derive(Clone, Debug)]
 pub struct Path {
-    /// Unfolded, if there is a bounce.
+    /// The vertical plane of the path. A reflected path is unfolded, so that it starts at the image source.
     cut_plane: CutPlane,
     pub reflection: Option<Reflection>,
-    /// Where it really starts.
+    /// The position of the real source, not of its image.
     pub source: Coord,
-    /// The distance from there to the receiver.
+    /// The straight distance from the real source to the receiver, in three dimensions.
     pub direct: f64,
-    /// Of the source and of the receiver, above the ground.
+    /// The heights of the source and of the receiver above the ground: h_s and h_r.
     pub heights: (f64, f64),
-    /// The obstacles that are not there for it.
+    /// The obstacles that do not screen this path, such as a building that holds one of its ends.
     pub ignored_obstacles: Vec<usize>,
-    /// The terrain's highest edge, and each wall that is crossed or just missed.
+    /// The terrain's edge of greatest path difference, and each wall that is crossed or just missed.
     pub edges: Vec<Edge>,
-    /// The terrain above the sight line, as fractions of the way with elevations; and its greatest height there, or 0.
+    /// The samples of terrain above the sight line, each as a fraction of the path and an elevation.
     pub ridge: Vec<(f64, f64)>,
+    /// The terrain's greatest height above the sight line, or 0.
     pub rise: f64,
-    /// The mean of base line minus terrain.
+    /// The mean height of the base line above the terrain. The base line joins the ground under the two ends.
     pub depth: f64,
 }
 
@@ -42,7 +45,7 @@ impl std::ops::Deref for Path {
 }
 
 impl Path {
-    /// Each leg as it really lies, with the fractions of the way at which it starts and ends.
+    /// The path's real legs in plan, each with the fractions of the whole path at which it starts and ends.
     pub fn legs(&self) -> Vec<(Line, f64, f64)> {
         match self.reflection {
             None => vec![(self.plan, 0.0, 1.0)],
@@ -53,7 +56,7 @@ impl Path {
     }
 }
 
-/// Follows the path from `source` to `receiver`. None if the journey's reflector does not face them both.
+/// Traces the path from `source` to `receiver`. None if the context's reflector does not face them both.
 pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) -> Option<Path> {
     let ignored_obstacles = [context.ignored_obstacles(site, source), site.enclosing(receiver)].concat();
     let reflector = context.reflector;
@@ -79,12 +82,8 @@ pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) ->
         depth = relief.depth;
     }
     for leg in Leg::all(reflector) {
-        edges.extend(edges::of_leg(
-            site,
-            &cut_plane,
-            Scope { ignored_obstacles: &ignored_obstacles, leg },
-            context.model,
-        ));
+        let scope = Scope { ignored_obstacles: &ignored_obstacles, leg };
+        edges.extend(edges::of_leg(site, &cut_plane, scope, context.model));
     }
     let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
     let heights = (source.height, receiver.height);

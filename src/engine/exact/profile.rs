@@ -1,4 +1,4 @@
-//! The terrain along one path.
+//! The terrain's profile along one path: the crest that screens, and the mean depth that the ground effect needs.
 
 use geo::{BoundingRect, Line};
 
@@ -9,6 +9,7 @@ use crate::site::terrain::Terrain;
 /// The vertical plane through a source and a receiver.
 #[derive(Clone, Debug)]
 pub struct CutPlane {
+    /// The path in plan, from the source or image source to the receiver.
     pub plan: Line,
     pub sight: SightLine,
     /// The ground under the source and under the receiver, which the base line joins.
@@ -17,16 +18,19 @@ pub struct CutPlane {
 
 /// What the terrain does to a path.
 pub struct Relief {
-    /// Where the path difference is greatest.
+    /// The point of the profile where the path difference is greatest.
     pub crest: Crest,
     /// The greatest path difference of the base line.
     pub levelled: f64,
+    /// The terrain's greatest height above the sight line, or 0.
     pub rise: f64,
+    /// The mean height of the base line above the terrain.
     pub depth: f64,
     /// Each sample above the sight line: its fraction of the way, and its elevation.
     pub ridge: Vec<(f64, f64)>,
 }
 
+/// A point of the profile, a fraction `t` of the way along, with the path difference over it.
 #[derive(Clone, Copy)]
 pub struct Crest {
     pub t: f64,
@@ -39,12 +43,13 @@ impl CutPlane {
         self.base.0 + t * (self.base.1 - self.base.0)
     }
 
-    /// The path difference of the base line.
+    /// The path difference over the base line, a fraction `t` of the way along.
     pub fn levelled(&self, t: f64) -> f64 {
         self.sight.path_difference(t, self.base_line(t))
     }
 
-    /// Samples the profile at every crease, and between creases the more finely the nearer an end is.
+    /// Finds the relief. The profile is sampled at every crease (a line where the ground may fold), and between creases
+    /// the more finely the nearer an end is.
     ///
     /// `fold` is the reflector of an unfolded path, and the fraction of the way at which it stands.
     pub fn relief(&self, terrain: &Terrain, fold: Option<(&Reflector, f64)>) -> Relief {
@@ -61,7 +66,9 @@ impl CutPlane {
                     *crest = Crest { t, elevation, path_difference };
                 }
                 rise = rise.max(sight.clearance(t, elevation));
-                ridge.extend((path_difference > 0.0).then_some((t, elevation)));
+                if path_difference > 0.0 {
+                    ridge.push((t, elevation));
+                }
             }
         };
 
@@ -78,6 +85,7 @@ impl CutPlane {
             let middle = profile.sample(start + width / 2.0);
             let last = profile.sample(span[1]);
             let [a, b, c] = [first, middle, last].map(|sample| sample.elevation);
+            // Simpson's rule.
             mean += width * (a + 4.0 * b + c) / 6.0;
             // Within a patch of natural ground the profile is a parabola, which three points fix.
             let is_a_parabola = !(first.is_worked || middle.is_worked || last.is_worked) || (a == b && b == c);
@@ -91,6 +99,7 @@ impl CutPlane {
             }
             first = last;
         }
+        // Refine the crest within half a cell to either side.
         let best = crest.t;
         for t in (-8..=8).map(|step| (best + profile.last.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
             visit(&mut crest, t, profile.sample(t).elevation);
@@ -101,14 +110,19 @@ impl CutPlane {
 
 /// The ground along a path that may have two legs.
 struct Folded<'a> {
-    /// With the fraction of the way at which it ends.
+    /// The leg before the reflection, if there is one, and the fraction of the path at which it ends.
     first: Option<(Profile<'a>, f64)>,
+    /// The leg that ends at the receiver.
     last: Profile<'a>,
 }
 
 impl Folded<'_> {
     fn sample(&self, t: f64) -> Sample {
-        self.first.as_ref().filter(|(_, end)| t < *end).map_or(&self.last, |(first, _)| first).sample(t)
+        let leg = match &self.first {
+            Some((first, end)) if t < *end => first,
+            _ => &self.last,
+        };
+        leg.sample(t)
     }
 
     fn creases(&self) -> Vec<f64> {
@@ -130,6 +144,7 @@ struct Profile<'a> {
 #[derive(Clone, Copy)]
 struct Sample {
     elevation: f64,
+    /// Whether earthworks have changed the ground here.
     is_worked: bool,
 }
 
@@ -148,7 +163,7 @@ impl<'a> Profile<'a> {
         Sample { elevation, is_worked: elevation != natural }
     }
 
-    /// Where the ground may fold, with 0 and 1, rising.
+    /// The fractions of the line at which the ground may fold, in rising order and with 0 and 1.
     fn creases(&self) -> Vec<f64> {
         let mut creases = self.terrain.dem().map_or_else(Vec::new, |dem| dem.creases(self.plan));
         creases.extend(self.terrain.creases().crossings(self.plan).chain([0.0, 1.0]));
@@ -156,6 +171,7 @@ impl<'a> Profile<'a> {
         creases
     }
 
+    /// Half a terrain cell as a fraction of the line, at most 0.5.
     fn half_cell(&self) -> f64 {
         let [from, to] = self.ends;
         0.5 / (to.0 - from.0).abs().max((to.1 - from.1).abs()).max(1.0)

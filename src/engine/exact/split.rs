@@ -1,4 +1,4 @@
-//! Lines, areas, mouths and walls as pieces, laid out anew for each receiver (Yoshinaga et al., eq. 4).
+//! Splitting lines, areas, mouths and walls into point sources, anew for each receiver (Yoshinaga et al., eq. 4).
 //!
 //! The level jumps where a wall's shadow begins and where a wall passes through the source. Those places are found
 //! geometrically and made the ends of intervals, so that no gap is missed however narrow it is.
@@ -31,6 +31,7 @@ pub fn pieces(site: &Site, transfer: &Transfer, reflector: Option<&Reflector>, r
     }
 }
 
+/// A source as one receiver sees it, directly or in one reflector.
 struct View<'a> {
     site: &'a Site,
     context: PathContext<'a>,
@@ -40,12 +41,12 @@ struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    /// One piece, or none.
+    /// The piece at `spot`, with its `share` of the power; empty if none of its sound arrives.
     fn piece(&self, spot: Spot, share: f64) -> Vec<Piece> {
-        let path = trace(self.site, self.context, spot, self.receiver);
-        let losses = path.map(|path| Attenuation::of(self.site, self.context, &path).losses());
-        let heard = losses.filter(|losses| (losses.reflection + losses.beyond_cap).is_finite());
-        Vec::from_iter(heard.map(|losses| Piece { spot, share, losses }))
+        let Some(path) = trace(self.site, self.context, spot, self.receiver) else { return Vec::new() };
+        let losses = Attenuation::of(self.site, self.context, &path).losses();
+        let is_heard = (losses.reflection + losses.beyond_cap).is_finite();
+        if is_heard { vec![Piece { spot, share, losses }] } else { Vec::new() }
     }
 
     /// The longest interval: with three pieces in it, about one stands on each cell of the terrain.
@@ -69,30 +70,35 @@ impl<'a> View<'a> {
     /// The fractions of `segment` at which walls, the edges of pads and the reflector's plane pass through it, with 0 and 1.
     fn wall_breaks(&self, segment: Line) -> Vec<f64> {
         let cuts = self.site.obstacles.walls_along(segment).filter_map(|wall| cut(segment, wall.line));
-        let plane =
-            self.context.reflector.map(|reflector| [segment.start, segment.end].map(|end| reflector.before(end)));
-        cuts.map(|cut| cut.t.clamp(0.0, 1.0))
-            .chain(plane.filter(|[first, last]| first * last < 0.0).map(|[first, last]| first / (first - last)))
-            .chain(self.site.terrain.creases().crossings(segment))
-            .chain([0.0, 1.0])
-            .collect()
+        let mut breaks: Vec<f64> = cuts.map(|cut| cut.t.clamp(0.0, 1.0)).collect();
+        if let Some(reflector) = self.context.reflector {
+            let [first, last] = [segment.start, segment.end].map(|end| reflector.before(end));
+            if first * last < 0.0 {
+                breaks.push(first / (first - last));
+            }
+        }
+        breaks.extend(self.site.terrain.creases().crossings(segment));
+        breaks.extend([0.0, 1.0]);
+        breaks
     }
 
     /// The fractions of `segment` at which the level jumps or peaks, with 0 and 1.
     fn breaks(&self, segment: Line) -> Vec<f64> {
         let start = segment.start - self.eye;
-        let way = segment.delta();
+        let direction = segment.delta();
         let shadow = |corner: Coord| {
             let sight = corner - self.eye;
-            let fraction = cross(start, sight) / cross(sight, way);
-            (dot(start + way * fraction, sight) >= dot(sight, sight)).then_some(fraction)
+            let fraction = cross(start, sight) / cross(sight, direction);
+            let is_behind_the_corner = dot(start + direction * fraction, sight) >= dot(sight, sight);
+            is_behind_the_corner.then_some(fraction)
         };
-        let nearest = -dot(start, way) / dot(way, way);
+        let nearest = -dot(start, direction) / dot(direction, direction);
         let ends = [segment.start, segment.end];
         let inner = self.shadow_edges(&ends).filter_map(shadow).chain([nearest]);
         inner.filter(|fraction| (0.0..1.0).contains(fraction)).chain(self.wall_breaks(segment)).collect()
     }
 
+    /// The pieces of a line source, segment by segment.
     fn line(&self, line: &MultiLineString, height: f64) -> Vec<Piece> {
         let total: f64 = line.lines_iter().map(|segment| length(segment.delta())).sum();
         let along = |segment: Line| {
@@ -104,7 +110,8 @@ impl<'a> View<'a> {
         line.lines_iter().filter(|segment| segment.start != segment.end).flat_map(along).collect()
     }
 
-    /// In upright strips, placed by the angle round the arc. There are at least 18 pieces; Utsugi asks for about 10.
+    /// The pieces of a tunnel's mouth, in upright strips that are placed by the angle round its arc. There are at least
+    /// 18 pieces; Utsugi asks for about 10.
     fn mouth(&self, mouth: &Mouth) -> Vec<Piece> {
         let angles = self.breaks(mouth.foot()).into_iter().map(|fraction| (2.0 * fraction - 1.0).asin());
         integrate(angles.collect(), PI / 2.0, |angle| {
@@ -116,7 +123,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// In upright strips.
+    /// The pieces of an enclosure's wall, in upright strips.
     fn panel(&self, panel: &Panel) -> Vec<Piece> {
         let of_part = |part: &geo::Rect| {
             let foot = Line::new(panel.before(part.min().x), panel.before(part.max().x));
@@ -131,7 +138,8 @@ impl<'a> View<'a> {
         panel.parts.iter().flat_map(of_part).collect()
     }
 
-    /// In polar coordinates about the receiver, in which the edges of shadows are lines of one angle.
+    /// The pieces of an area source, in polar coordinates about the receiver or its image. The edge of a shadow is then
+    /// a line of one angle.
     fn area(&self, outline: &MultiPolygon, altitude: Altitude, vertices: &[Coord]) -> Vec<Piece> {
         let eye = self.eye;
         let farthest = vertices.iter().map(|&vertex| vertex - eye).max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
@@ -148,17 +156,17 @@ impl<'a> View<'a> {
         angles.extend([least, most]);
 
         integrate(angles, (self.longest() / reach).min((most - least) / 2.0).min(0.8), |angle| {
-            let way = ahead * angle.cos() + left_of(ahead) * angle.sin();
-            let ray = Line::new(eye, eye + way * reach);
+            let direction = ahead * angle.cos() + left_of(ahead) * angle.sin();
+            let ray = Line::new(eye, eye + direction * reach);
             let mut ranges: Vec<f64> = outline.lines_iter().filter_map(|edge| cut(ray, edge)).map(|c| c.t).collect();
             ranges.sort_by(f64::total_cmp);
             let chord = |ends: &[f64]| {
                 let near = ends[0].max(0.0) * reach;
                 let size = (ends[1] - ends[0].max(0.0)) * reach;
-                let breaks = self.wall_breaks(Line::new(eye + way * near, eye + way * (near + size)));
+                let breaks = self.wall_breaks(Line::new(eye + direction * near, eye + direction * (near + size)));
                 integrate(breaks, self.longest() / size, |fraction| {
                     let range = near + size * fraction;
-                    self.piece(altitude.over(&self.site.terrain, eye + way * range), range * size / area)
+                    self.piece(altitude.over(&self.site.terrain, eye + direction * range), range * size / area)
                 })
             };
             ranges.chunks_exact(2).filter(|ends| ends[1] > ends[0].max(0.0)).flat_map(chord).collect()

@@ -1,4 +1,4 @@
-//! The lines along which the ground folds, other than those of its raster.
+//! Creases: the lines along which earthworks fold the ground, apart from the lines of its raster.
 //!
 //! Each is draped on the ground, so one too many does no harm.
 
@@ -8,12 +8,13 @@ use super::drape::{CLOSELY, Span, drape};
 use crate::site::index::LineIndex;
 use crate::site::segment::{cut, left_of, length};
 
-/// A crease is a crest if it stands above the middle of the ground this far to either side, m.
+/// How far to either side of a crease the ground is sampled, m. The crease is a crest if it stands above the mean of
+/// the two samples.
 const ASIDE: f64 = 0.25;
 
 pub struct Creases {
     folds: LineIndex<()>,
-    /// The parts that may screen.
+    /// The parts of the creases that are crests, and so may screen.
     crests: LineIndex<Span>,
 }
 
@@ -34,13 +35,13 @@ impl Creases {
         }
     }
 
-    /// The fractions of `path` at which it crosses one.
+    /// The fractions of `path` at which it crosses a crease.
     pub fn crossings(&self, path: Line) -> impl Iterator<Item = f64> {
         let cuts = self.folds.lines_along(path).filter_map(move |fold| cut(path, fold));
         cuts.map(|cut| cut.t).filter(|&t| t > 0.0 && t < 1.0)
     }
 
-    /// Whether one passes through `extent`.
+    /// Whether a crease passes through `extent`.
     pub fn meet(&self, extent: Rect) -> bool {
         self.folds.meets(extent)
     }

@@ -8,7 +8,7 @@ use crate::site::grid::Grid;
 /// A raster of elevations without holes.
 #[derive(Clone)]
 pub struct Dem {
-    /// At least two cells each way.
+    /// The raster's grid, of at least two cells each way.
     pub grid: Grid,
     pub elevations: Array2<f32>,
 }

@@ -1,4 +1,4 @@
-//! A line laid on a surface, as straight pieces.
+//! Draping: a line laid on a surface, as straight pieces.
 
 use geo::{Coord, Line};
 
@@ -6,19 +6,21 @@ use crate::site::segment::length;
 
 /// A tolerance that changes no level, m.
 pub const CLOSELY: f64 = 0.01;
-/// How closely the surface is looked at, and the shortest piece, m.
+/// The spacing at which the surface is sampled, m.
 const STEP: f64 = 0.5;
+/// The length at which a piece is split no further, m.
 const SHORTEST: f64 = 0.002;
 
 /// A straight line in space.
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
     pub line: Line,
-    /// At its start and at its end.
+    /// The elevations at the start and at the end.
     pub elevations: [f64; 2],
 }
 
-/// Pieces in order that follow `surface` along `line` within `tolerance`. Across a step there is one of a millimetre or two.
+/// The pieces, in order, that follow `surface` along `line` within `tolerance`. As in the Douglas-Peucker algorithm,
+/// each is split where it strays most. Across a step there is a piece of a millimetre or two.
 pub fn drape(line: Line, tolerance: f64, surface: &dyn Fn(Coord) -> f64) -> Vec<Span> {
     let mut done = Vec::new();
     let mut pending = vec![Span { line, elevations: [line.start, line.end].map(surface) }];

@@ -12,9 +12,9 @@ use super::face::Face;
 use crate::site::grid::{bounds, grown};
 use crate::site::segment::{left_of, length, rings, segments};
 
-/// A place this near to an outline is on it, and so on the pad, m.
+/// The distance within which a place is on an outline, and so on the pad, m.
 const ON_THE_OUTLINE: f64 = 0.001;
-/// A place this far outside is surely off it.
+/// The distance outside an outline at which a place is surely off the pad, m.
 const OFF_THE_OUTLINE: f64 = 3.0 * ON_THE_OUTLINE;
 
 /// Ground levelled to one elevation.
@@ -22,7 +22,7 @@ const OFF_THE_OUTLINE: f64 = 3.0 * ON_THE_OUTLINE;
 pub struct Pad {
     pub outline: MultiPolygon,
     pub elevation: f64,
-    /// Metres across for one up on the face round it; None for an upright step.
+    /// The slope of the face round the pad, in metres across for one up; None for an upright step.
     pub slope: Option<f64>,
 }
 
@@ -30,14 +30,16 @@ pub struct Pad {
 #[derive(Default)]
 pub struct Earthworks {
     works: Vec<Work>,
-    /// Each one's number by its extent, and the extent of all.
+    /// An R-tree of the pads' numbers, by their extents.
     index: RTree<GeomWithData<Rectangle<Coord>, usize>>,
+    /// The extent of all the pads with their faces.
     extent: Option<Rect>,
 }
 
+/// One pad with its face, made ready for queries.
 struct Work {
     elevation: f64,
-    /// Each with the pad on its left.
+    /// The rings of the outline, each with the pad on its left.
     rings: Vec<Vec<Line>>,
     inside: IntervalTreeMultiPolygon<f64>,
     edges: RTree<Line>,
@@ -93,7 +95,9 @@ impl Earthworks {
         let under = self.number_near(at, ON_THE_OUTLINE);
         let mut later = Vec::new();
         self.each_within(Rect::new(at, at), |number| {
-            later.extend((Some(number) > under && self.works[number].face.is_some()).then_some(number));
+            if Some(number) > under && self.works[number].face.is_some() {
+                later.push(number);
+            }
         });
         later.sort_unstable();
         let ground = under.map_or(natural, |number| self.works[number].elevation);
@@ -111,7 +115,7 @@ impl Earthworks {
         uppermost
     }
 
-    /// The elevation of that pad.
+    /// The elevation of the uppermost pad that lies under a place or within `reach` of it.
     pub fn level_near(&self, at: Coord, reach: f64) -> Option<f64> {
         self.number_near(at, reach).map(|number| self.works[number].elevation)
     }
@@ -143,43 +147,47 @@ impl Earthworks {
         self.works.iter().flat_map(of).collect()
     }
 
-    /// By a callback, since the index's iterators cost more to set up than a whole sample of the ground.
+    /// Visits the number of each pad whose extent meets `extent`. It takes a callback, since the R-tree's iterators
+    /// take longer to set up than a whole sample of the ground.
     fn each_within(&self, extent: Rect, mut visit: impl FnMut(usize)) {
         let _ =
-            self.index.locate_in_envelope_intersecting_int(&AABB::from_corners(extent.min(), extent.max()), |own| {
-                visit(own.data);
+            self.index.locate_in_envelope_intersecting_int(&AABB::from_corners(extent.min(), extent.max()), |entry| {
+                visit(entry.data);
                 ControlFlow::<()>::Continue(())
             });
     }
 }
 
 impl Work {
-    /// `ground` is as it was before this pad.
+    /// Lays a pad on `ground`, which is the ground as it was before this pad.
     fn new(pad: &Pad, ground: &dyn Fn(Coord) -> f64) -> Self {
         let outline = pad.outline.orient(Direction::Default);
         let rings = outline.iter().flat_map(rings);
         let rings: Vec<Vec<Line>> = rings.map(|ring: &LineString| segments(ring).collect()).collect();
         let edges = RTree::bulk_load(rings.concat());
-        let face = pad.slope.map(|slope| Face::new(&rings, (pad.elevation, slope), &|at| distance(&edges, at), ground));
+        let face = pad.slope.map(|slope| Face::new(&rings, pad.elevation, slope, &|at| distance(&edges, at), ground));
         let reach = face.as_ref().map_or(0.0, Face::reach) + OFF_THE_OUTLINE;
         let extent = grown(outline.bounding_rect().expect("a pad has an area"), reach);
         Self { elevation: pad.elevation, inside: IntervalTreeMultiPolygon::new(&outline), rings, edges, face, extent }
     }
 
     fn is_near(&self, at: Coord, reach: f64) -> bool {
-        let round = AABB::from_corners(Point(at) - Point::new(reach, reach), Point(at) + Point::new(reach, reach));
+        let bounds_near =
+            AABB::from_corners(Point(at) - Point::new(reach, reach), Point(at) + Point::new(reach, reach));
         let is_close = |edge: &Line| match edge.distance_2(&Point(at)) <= reach * reach {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         };
-        self.inside.contains(&at) || self.edges.locate_in_envelope_intersecting_int(&round, is_close).is_break()
+        self.inside.contains(&at) || self.edges.locate_in_envelope_intersecting_int(&bounds_near, is_close).is_break()
     }
 
+    /// The elevation at a place outside the pad once its face is laid, where it was `ground` before.
     fn on_the_face(&self, at: Coord, ground: f64) -> f64 {
         self.face.as_ref().map_or(ground, |face| face.elevation(at, distance(&self.edges, at), ground))
     }
 }
 
+/// The distance from a place to the nearest of some edges.
 fn distance(edges: &RTree<Line>, at: Coord) -> f64 {
     edges.nearest_neighbor(&Point(at)).map_or(f64::INFINITY, |edge| edge.distance_2(&Point(at)).sqrt())
 }

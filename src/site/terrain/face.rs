@@ -5,44 +5,48 @@ use rstar::RTree;
 
 use crate::site::segment::{cross, dot, left_of, length, segments};
 
-/// The face is followed along rays: this far apart on an edge, m, and round a corner, radians.
+/// The spacing along an edge of the rays on which the face is followed, m.
 const SPACING: f64 = 1.0;
+/// The angle between those rays round a corner, radians.
 const TURN: f64 = 0.15;
-/// Where the ground is steeper than the face they never meet, so the face ends here, m.
+/// The longest face, m. Where the ground is steeper than the face, the two never meet.
 const LONGEST: f64 = 500.0;
 
 pub struct Face {
     level: f64,
     slope: f64,
-    /// From the outline to where the face ends, ring by ring; and all of them by position.
+    /// The rays from the outline to where the face ends, ring by ring.
     rays: Vec<Vec<Ray>>,
+    /// An R-tree of all the rays.
     index: RTree<Line>,
 }
 
 struct Ray {
     line: Line,
-    /// Whether it runs down the cone at a corner of a fill, which a path may graze without crossing an edge.
+    /// Whether the ray runs down the cone at a corner of a fill, which a path may graze without crossing an edge.
     is_a_rib: bool,
 }
 
 impl Face {
-    /// `rings` have the pad on their left, and `distance` is that from the nearest of their edges.
+    /// Follows the face of a pad at elevation `level`. `rings` have the pad on their left, and `distance` gives the
+    /// distance from the nearest of their edges.
     pub fn new(
         rings: &[Vec<Line>],
-        (level, slope): (f64, f64),
+        level: f64,
+        slope: f64,
         distance: &dyn Fn(Coord) -> f64,
         ground: &dyn Fn(Coord) -> f64,
     ) -> Self {
-        let ray = |(foot, way, is_at_a_corner): (Coord, Coord, bool)| {
-            let sign = (ground(foot + way * 0.01) - level).signum();
-            // In a nook it ends sooner, where the face of another edge takes over.
-            let goes_on = |run: f64| {
-                let at = foot + way * run;
-                sign * (ground(at) - level) > run / slope && distance(at) > run - 0.002
+        let ray = |(foot, direction, is_at_a_corner): (Coord, Coord, bool)| {
+            let sign = (ground(foot + direction * 0.01) - level).signum();
+            // In a nook the face ends sooner, where the face of another edge takes over.
+            let goes_on = |out: f64| {
+                let at = foot + direction * out;
+                sign * (ground(at) - level) > out / slope && distance(at) > out - 0.002
             };
-            Ray { line: Line::new(foot, foot + way * end(goes_on)), is_a_rib: is_at_a_corner && sign < 0.0 }
+            Ray { line: Line::new(foot, foot + direction * end(goes_on)), is_a_rib: is_at_a_corner && sign < 0.0 }
         };
-        let rays: Vec<Vec<Ray>> = rings.iter().map(|ring| outward_ways(ring).into_iter().map(ray).collect()).collect();
+        let rays: Vec<Vec<Ray>> = rings.iter().map(|ring| ray_starts(ring).into_iter().map(ray).collect()).collect();
         let lines = rays.iter().flatten().map(|ray| ray.line).collect();
         Self { level, slope, index: RTree::bulk_load(lines), rays }
     }
@@ -58,12 +62,12 @@ impl Face {
         self.rays.iter().flatten().map(|ray| length(ray.line.delta())).fold(0.0, f64::max)
     }
 
-    /// No place farther from the outline is changed.
+    /// The distance from the outline beyond which the face changes no ground.
     pub fn reach(&self) -> f64 {
         self.longest() + 2.0 * beside(self.longest())
     }
 
-    /// The line along which it ends, and its ribs.
+    /// The lines along which the face folds the ground: its outer rim, simplified by Douglas-Peucker, and its ribs.
     pub fn folds(&self) -> Vec<Line> {
         let rim = |rays: &Vec<Ray>| -> Vec<Line> {
             let ends: LineString = rays.iter().chain(rays.first()).map(|ray| ray.line.end).collect();
@@ -79,23 +83,29 @@ fn beside(distance: f64) -> f64 {
     SPACING + TURN * distance / 2.0
 }
 
-/// Places round a ring, each with a way outward, and whether that is one of several from a corner.
-fn outward_ways(ring: &[Line]) -> Vec<(Coord, Coord, bool)> {
+/// The starts of the rays round a ring: each a place, a unit vector outward, and whether it is one of several from a
+/// corner.
+fn ray_starts(ring: &[Line]) -> Vec<(Coord, Coord, bool)> {
     let outwards = |edge: &Line| -left_of(edge.delta()) / length(edge.delta());
-    let mut ways = Vec::new();
+    let mut starts = Vec::new();
     for (edge, next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-        let way = outwards(edge);
+        let direction = outwards(edge);
         let steps = (length(edge.delta()) / SPACING).ceil();
-        ways.extend((1..steps as usize).map(|step| (edge.start + edge.delta() * (step as f64 / steps), way, false)));
-        let turn = cross(way, outwards(next)).atan2(dot(way, outwards(next)));
+        starts.extend(
+            (1..steps as usize).map(|step| (edge.start + edge.delta() * (step as f64 / steps), direction, false)),
+        );
+        let turn = cross(direction, outwards(next)).atan2(dot(direction, outwards(next)));
         let steps = (turn / TURN).ceil().max(1.0);
         let turned = (0..=steps as usize).map(|step| (turn * step as f64 / steps).sin_cos());
-        ways.extend(turned.map(|(sine, cosine)| (edge.end, way * cosine + left_of(way) * sine, turn > 0.0)));
+        starts.extend(
+            turned.map(|(sine, cosine)| (edge.end, direction * cosine + left_of(direction) * sine, turn > 0.0)),
+        );
     }
-    ways
+    starts
 }
 
-/// The first run at which a face no longer goes on, to a millimetre.
+/// The distance out at which a face first no longer goes on: bracketed by growing steps, then found to a millimetre by
+/// bisection.
 fn end(goes_on: impl Fn(f64) -> bool) -> f64 {
     let (mut near, mut far) = (0.0, 0.25);
     while far < LONGEST && goes_on(far) {

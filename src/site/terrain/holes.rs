@@ -4,7 +4,8 @@ use ndarray::{Array2, s};
 
 /// Gives each NaN the mean of its four neighbours (Laplace's equation), so a lake comes out level and a plane stays one.
 ///
-/// The raster must hold at least one number.
+/// The solver is successive over-relaxation, on a cascade of ever finer rasters (cascadic multigrid). The raster must
+/// hold at least one number.
 pub fn fill(elevations: &mut Array2<f32>) {
     let holes: Vec<_> = elevations.indexed_iter().filter(|(_, z)| z.is_nan()).map(|(cell, _)| cell).collect();
     if holes.is_empty() {

@@ -1,7 +1,9 @@
 //! The ground's elevation: a raster of the natural ground, and the earthworks laid over it.
 //!
-//! A raster cannot hold the edge of a pad, so [`earthworks`] stay outlines, and [`Terrain::elevation`] is exact. Where the
-//! ground folds off the raster's own lines, [`creases`] tell a path where to look.
+//! The natural ground is a [`Dem`], whose [`holes`] are filled beforehand. A raster cannot hold the edge of a [`Pad`],
+//! so `earthworks.rs` keeps pads as outlines, `face.rs` adds their slopes, and [`Terrain::elevation`] is exact. Where
+//! the ground folds off the raster's own lines, [`creases`] tell a path where to look. [`drape`] lays a line on the
+//! ground as straight pieces.
 
 pub mod creases;
 mod dem;
@@ -21,13 +23,13 @@ pub use dem::Dem;
 use earthworks::Earthworks;
 pub use earthworks::Pad;
 
-/// A raster of ground with pads has cells no wider than this, m.
+/// The widest cells of a raster of ground that has pads, m.
 pub const COARSEST_UNDER_PADS: f64 = 5.0;
 
 /// The ground everywhere.
 #[derive(Default)]
 pub struct Terrain {
-    /// None for ground that is level at 0.
+    /// The natural ground; None if it is level at 0.
     dem: Option<Arc<Dem>>,
     earthworks: Earthworks,
     creases: OnceLock<Creases>,
@@ -49,7 +51,7 @@ impl Terrain {
         self.dem.as_deref()
     }
 
-    /// The width of its cells; 0 if there is none.
+    /// The width of the raster's cells; 0 if there is no raster.
     pub fn cell(&self) -> f64 {
         self.dem().map_or(0.0, |dem| dem.grid.cell.x.max(dem.grid.cell.y))
     }
@@ -85,7 +87,7 @@ impl Terrain {
         Some(Arc::new(dem))
     }
 
-    /// The mean elevation along some segments.
+    /// The mean elevation along some segments, by the midpoint rule.
     pub fn mean_along(&self, segments: impl Iterator<Item = Line>) -> f64 {
         let mut sum = 0.0;
         let mut total = 0.0;
@@ -100,7 +102,8 @@ impl Terrain {
     }
 }
 
-/// The ground beyond a raster goes on at its edge's elevation, so on flat ground a raster round the pads is enough.
+/// A raster of level ground round the `worked` extent. That is enough on flat ground, since the ground beyond a raster
+/// goes on at its edge's elevation.
 fn level_round(worked: Rect) -> Dem {
     let cell = (worked.width().max(worked.height()) / 2000.0).max(COARSEST_UNDER_PADS / 2.0);
     let grid = Grid::snapped(grown(worked, 4.0 * cell), cell);
