@@ -1,8 +1,9 @@
-//! What a package carries beside the program: `share/gdal`, `share/proj` and `share/fonts`.
+//! The data that a package bundles beside the program: `share/gdal`, `share/proj` and `share/fonts`.
 
 use std::path::PathBuf;
 
-/// None for a program that was built against the system's GDAL, and uses the system's files.
+/// The bundled folder `share/NAME`. None for a program that was built against the system's GDAL, and uses its files.
 pub fn folder(name: &str) -> Option<PathBuf> {
-    Some(std::env::current_exe().ok()?.parent()?.join("share").join(name)).filter(|folder| folder.is_dir())
+    let folder = std::env::current_exe().ok()?.parent()?.join("share").join(name);
+    folder.is_dir().then_some(folder)
 }

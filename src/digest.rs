@@ -21,7 +21,7 @@ impl Digest {
         Self(blake3::hash(bytes))
     }
 
-    /// Half of it, as a number.
+    /// The first 128 bits of the hash, as a number.
     pub fn short(self) -> u128 {
         u128::from_le_bytes(*self.0.as_bytes().first_chunk().expect("a hash has 32 bytes"))
     }

@@ -34,13 +34,13 @@ impl Error {
         Self(Box::new(Fault { is_bad_input: true, place: None, problem, remedy, notes: Vec::new() }))
     }
 
-    /// The same from a message that has its own remedy.
+    /// Bad options or input, with the remedy taken from the message's `.remedy` attribute.
     pub(crate) fn refusal(problem: Phrase) -> Self {
         let remedy = problem.remedy().unwrap_or(Phrase::NOTHING);
         Self::usage(problem, remedy)
     }
 
-    /// A failure that is not the input's fault, from a message that has its own remedy.
+    /// A failure that is not the input's fault, with the remedy taken from the message's `.remedy` attribute.
     pub(crate) fn failure(problem: Phrase) -> Self {
         let mut error = Self::refusal(problem);
         error.0.is_bad_input = false;
@@ -51,7 +51,7 @@ impl Error {
         Self::failure(say!("unwritable", path = path.display(), cause))
     }
 
-    /// For a file that could not be replaced or removed. Windows refuses both while a program has it open.
+    /// A failure to replace or remove a file. Windows refuses both while a program has the file open.
     pub(crate) fn replacing(path: &Path, cause: std::io::Error) -> Self {
         const DENIED_SHARED_OR_LOCKED: [i32; 3] = [5, 32, 33];
         if cfg!(windows)
@@ -63,13 +63,13 @@ impl Error {
         Self::writing(path, cause)
     }
 
-    /// The same error, with something that may bear on it.
+    /// Adds a note about something that may bear on the error.
     pub(crate) fn noting(mut self, note: Phrase) -> Self {
         self.0.notes.push(note);
         self
     }
 
-    /// The same error, saying in which circumstances it arose.
+    /// Adds the circumstances in which the error arose.
     pub(crate) fn when(mut self, circumstances: Phrase) -> Self {
         self.0.problem = say!("remarked", text = self.0.problem, remark = circumstances);
         self
@@ -117,7 +117,7 @@ pub struct Place {
 enum Position {
     Whole,
     Line(usize, Arc<str>),
-    /// Each within the one before.
+    /// Nested parts of a file, outermost first, such as a worksheet and a row.
     Parts(Arc<[Phrase]>),
 }
 
@@ -165,7 +165,9 @@ impl Place {
             };
             details.extend(variables.iter().filter_map(|(variable, value)| Some((name(variable)?, value.english()))));
         }
-        details.extend(self.line_number().map(|number| ("line", number.to_string())));
+        if let Some(number) = self.line_number() {
+            details.insert("line", number.to_string());
+        }
         details
     }
 
@@ -178,12 +180,12 @@ impl Place {
         matches!(self.position, Position::Line(..))
     }
 
-    /// Bad input here.
+    /// An error for bad input at this place.
     pub fn error(&self, problem: Phrase, remedy: Phrase) -> Error {
         self.blame(Error::usage(problem, remedy))
     }
 
-    /// The same from a message that has its own remedy.
+    /// An error for bad input at this place, with the remedy taken from the message's `.remedy` attribute.
     pub fn refuse(&self, problem: Phrase) -> Error {
         self.blame(Error::refusal(problem))
     }
@@ -201,7 +203,8 @@ impl Sayable for Place {
     }
 }
 
-/// A remedy for a name that is not among `known`: the nearest one, and the list if it is short.
+/// A remedy for a name that is not among `known`: the nearest one, and the list if it is short. Nearness is the sum of
+/// the Damerau-Levenshtein and Jaro-Winkler similarities.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Phrase {
     let known: Vec<&str> = known.into_iter().collect();
     let typed: String = name.to_lowercase().chars().take(64).collect();

@@ -13,7 +13,11 @@ const SITE: &str = "crs = 'EPSG:6675'\n[[tunnel]]\nid = 'portal'\nportal = [0, 0
 /// A scenario, in a folder that holds no other file.
 pub fn scenario(bytes: &[u8]) {
     match in_folder(bytes, &[]).and_then(|draft| crate::job::reading::finish(draft, &[])) {
-        Ok(inputs) => inputs.study.stages.iter().for_each(|stage| drop(emissions(&inputs.study, stage))),
+        Ok(inputs) => {
+            for stage in &inputs.study.stages {
+                drop(emissions(&inputs.study, stage));
+            }
+        }
         Err(error) => drop(error.to_string()),
     }
 }
@@ -24,13 +28,13 @@ pub fn table(bytes: &[u8]) {
     let text = Files::default().decode(bytes, None, &place);
     let Ok(sheet) = text.and_then(|text| parse_text(&text, &place, &|heading| heading.len() == 2)) else { return };
     for row in &sheet.rows {
-        (0..sheet.headings.len())
-            .filter_map(|column| sheet.value(row, column))
-            .for_each(|cell| drop(cell.number("it")));
+        for cell in (0..sheet.headings.len()).filter_map(|column| sheet.value(row, column)) {
+            drop(cell.number("it"));
+        }
     }
 }
 
-/// A table's rows, in the role that its length chooses.
+/// A table's rows, as a schedule, a catalogue, receivers or buildings. The number of bytes chooses which.
 pub fn rows(bytes: &[u8]) {
     let roles = [
         format!("schedule = 'table.csv'\n{SITE}"),
@@ -49,7 +53,7 @@ pub fn gsi(bytes: &[u8]) {
     drop(gsi::parse(bytes, &Place::file("tile.xml")).map_err(|error| error.to_string()));
 }
 
-/// A drawing, a KML file or a workbook, as items of the kind that its length chooses.
+/// A drawing, a KML file or a workbook, as receivers, buildings or units. The number of bytes chooses which.
 pub fn layer(name: &str, bytes: &[u8]) {
     let (role, keys) = [("receiver", ""), ("building", "height = 6"), ("unit", "lwa_db = 90")][bytes.len() % 3];
     let scenario = format!("{SITE}[[{role}]]\nid = 'all'\nfile = '{name}'\n{keys}");
@@ -67,9 +71,9 @@ pub fn terrain(name: &str, bytes: &[u8]) {
 
 fn with_folder<T>(contents: &[(&str, &[u8])], read: impl FnOnce(Files) -> T) -> T {
     let folder = tempfile::tempdir().expect("a temporary folder");
-    contents
-        .iter()
-        .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).expect("a temporary file"));
+    for (name, bytes) in contents {
+        std::fs::write(folder.path().join(name), bytes).expect("a temporary file");
+    }
     read(Files::in_folder(folder.path()))
 }
 

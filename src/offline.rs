@@ -1,7 +1,7 @@
 //! GDAL, kept to local files.
 //!
-//! Many formats can name further files, so checking the scenario's own paths is not enough. [`start`] takes GDAL's ways
-//! to the network away for the whole process.
+//! Many formats can name further files, so checking the scenario's own paths is not enough. [`start`] removes GDAL's
+//! access to the network for the whole process.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
@@ -22,7 +22,7 @@ const REMOTE_DRIVERS: &str = "WMS WMTS WCS HTTP OGCAPI DAAS EEDAI PLMOSAIC PLSCE
 
 const LOCAL_FILE_SYSTEMS: [&CStr; 4] = [c"/vsimem/", c"/vsisubfile/", c"/vsigzip/", c"/vsizip/"];
 
-/// One file may give a warning for each of its features.
+/// The most warnings of GDAL's that are kept. One file may give a warning for each of its features.
 const MOST_WARNINGS: usize = 3;
 
 thread_local! {
@@ -30,9 +30,10 @@ thread_local! {
     static WARNINGS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The netCDF library follows URLs by itself, so its driver is registered only to open a file that we have checked.
+/// The netCDF driver. Its library follows URLs by itself, so it is registered only to open a file that we have checked.
 static NETCDF: Mutex<Option<Shelved>> = Mutex::new(None);
 
+/// A driver that has been deregistered, and is kept to be registered again.
 struct Shelved(Driver);
 
 // SAFETY: a driver is a process-wide object of GDAL's that belongs to no thread, and this one is never destroyed.
@@ -46,9 +47,11 @@ pub fn start() {
             if matches!(class, CplErrType::Failure | CplErrType::Fatal) {
                 FAILURE.set(Some(message.into()));
             } else if class == CplErrType::Warning {
-                let is_new =
-                    |warnings: &[String]| warnings.len() < MOST_WARNINGS && !warnings.iter().any(|w| w == message);
-                WARNINGS.with_borrow_mut(|warnings| warnings.extend(is_new(warnings).then(|| message.into())));
+                WARNINGS.with_borrow_mut(|warnings| {
+                    if warnings.len() < MOST_WARNINGS && !warnings.iter().any(|known| known == message) {
+                        warnings.push(message.into());
+                    }
+                });
             }
         });
         let settings = [("GDAL_VRT_ENABLE_PYTHON", "NO"), ("GDAL_CACHEMAX", "128"), ("OGR_SQLITE_LOAD_EXTENSIONS", "")];
@@ -73,7 +76,8 @@ pub fn start() {
     });
 }
 
-/// QGIS sets `GDAL_DATA`, `GDAL_DRIVER_PATH` and `PROJ_LIB` for its own GDAL, whose files do not suit another version.
+/// Points GDAL and PROJ at the bundled data, if there is any. QGIS sets `GDAL_DATA`, `GDAL_DRIVER_PATH` and `PROJ_LIB`
+/// for its own GDAL, whose files do not suit another version.
 fn use_bundled_data() {
     let [gdal, proj] = ["gdal", "proj"].map(|name| CString::new(bundled_data::folder(name)?.to_str()?).ok());
     let (Some(gdal), Some(proj)) = (gdal, proj) else { return };
@@ -136,12 +140,16 @@ pub fn take_warnings() -> Vec<String> {
     WARNINGS.take()
 }
 
-/// Does `open` with the netCDF driver at hand, for a file that has been checked.
+/// Calls `open`, with the netCDF driver registered meanwhile if it `is_needed`. The file must have been checked.
 pub fn with_netcdf<T>(is_needed: bool, open: impl FnOnce() -> T) -> T {
     let netcdf = NETCDF.lock().expect("nothing panics under this lock");
     let netcdf = netcdf.as_ref().filter(|_| is_needed);
-    netcdf.inspect(|driver| _ = DriverManager::register_driver(&driver.0));
+    if let Some(Shelved(driver)) = netcdf {
+        DriverManager::register_driver(driver);
+    }
     let opened = open();
-    netcdf.inspect(|driver| DriverManager::deregister_driver(&driver.0));
+    if let Some(Shelved(driver)) = netcdf {
+        DriverManager::deregister_driver(driver);
+    }
     opened
 }

@@ -7,7 +7,7 @@ pub fn figure(value: f64, decimals: usize) -> String {
     if text == "-0" { "0".into() } else { text.into() }
 }
 
-/// With commas between the thousands.
+/// A number with commas between the thousands.
 pub fn grouped(number: u64) -> String {
     match number / 1000 {
         0 => number.to_string(),
@@ -24,7 +24,7 @@ pub fn some_of<T: AsRef<str>>(names: &[T]) -> String {
     }
 }
 
-/// Rounded half away from zero, and never negative zero.
+/// A number rounded half away from zero, and never negative zero.
 pub fn rounded(number: f64, decimals: usize) -> f64 {
     let scale = 10f64.powi(decimals as i32);
     (number * scale).round() / scale + 0.0

@@ -1,7 +1,7 @@
-//! What we say, in whichever language it will be read.
+//! Messages to the user, in whichever language they will be read.
 //!
-//! The words are in `data/words`, one file a language. The code names a message with [`say`], which gives a [`Phrase`],
-//! and only whoever shows it chooses the language.
+//! The texts are Fluent files in `data/words`, one for each [`Language`], which [`words`] loads. The code names a message
+//! with [`say`], which gives a [`Phrase`], and only whoever shows it chooses the language. [`figures`] formats numbers.
 
 mod figures;
 mod words;
@@ -12,14 +12,14 @@ use std::fmt::Display;
 pub use figures::{figure, fixed, grouped, rounded, some_of};
 pub use words::Language;
 
-/// Something to say.
+/// A text whose language has not been chosen yet.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Phrase {
     /// The user's own text, a number or a formula.
     Verbatim(String),
-    /// An id, or `id.attribute`, with the values of its variables.
+    /// A message's id, or `id.attribute`, with the values of its variables.
     Message(Cow<'static, str>, Vec<(Cow<'static, str>, Phrase)>),
-    /// With commas between.
+    /// Several phrases, shown with commas between them.
     List(Vec<Phrase>),
 }
 
@@ -36,7 +36,7 @@ macro_rules! say {
 }
 pub(crate) use say;
 
-/// What may stand in a message.
+/// A value that can be a variable of a message.
 pub trait Sayable {
     fn to_phrase(&self) -> Phrase;
 }
@@ -92,23 +92,24 @@ impl Phrase {
         }
     }
 
-    /// For scripts and for the library's users.
+    /// The text in English, for scripts and for the library's users.
     pub fn english(&self) -> String {
         self.get(Language::English)
     }
 
-    /// What the message says should be done about it.
+    /// The message's `.remedy` attribute, which says what to do about it; None if it has none.
     pub fn remedy(&self) -> Option<Phrase> {
         let Phrase::Message(id, variables) = self else { return None };
-        Some(format!("{id}.remedy")).filter(|id| words::has(id)).map(|id| Phrase::Message(id.into(), variables.clone()))
+        let id = format!("{id}.remedy");
+        words::has(&id).then(|| Phrase::Message(id.into(), variables.clone()))
     }
 
-    /// A warning as whoever runs the program reads it. A client reads it without the remedy.
+    /// A warning followed by its remedy, for whoever runs the program. Documents for a client leave the remedy out.
     pub fn with_remedy(&self) -> Phrase {
         self.remedy().map_or_else(|| self.clone(), |remedy| say!("with-remedy", warning = self, remedy))
     }
 
-    /// Any one of some names.
+    /// Some names joined by "or".
     pub fn either(names: impl IntoIterator<Item = Phrase>) -> Phrase {
         names.into_iter().reduce(|first, second| say!("either", first, second)).unwrap_or(Phrase::NOTHING)
     }
@@ -119,7 +120,7 @@ pub fn period_name(period: Option<&str>) -> Phrase {
     period.map_or(say!("all-periods"), |period| Phrase::named("period", period))
 }
 
-/// A key of a scenario in a sentence that a client may read: its name in English, and else its title.
+/// A scenario's key, for a sentence that a client may read: the key itself in English, and its title in Japanese.
 pub fn key_name(key: &str) -> Phrase {
     say!("a-key", title = Phrase::named("key", key), key)
 }

@@ -18,7 +18,7 @@ choices!(Language { English = "en", Japanese = "ja" });
 type Bundle = FluentBundle<FluentResource>;
 
 impl Language {
-    /// That of the user's locale, if we have it.
+    /// The language of the user's locale, or English if we do not have that language.
     pub fn of_the_locale() -> Self {
         let locale = sys_locale::get_locale().unwrap_or_default();
         locale.split(['-', '_', '.']).next().and_then(Self::named).unwrap_or(Language::English)
@@ -44,7 +44,7 @@ impl Language {
     }
 }
 
-/// Whether there is a message `id`, or `id.attribute`. Every language has the same.
+/// Whether there is a message `id`, or `id.attribute`. Every language has the same messages.
 pub fn has(id: &str) -> bool {
     let (id, attribute) = split(id);
     let message = Language::English.bundle().get_message(id);

@@ -12,13 +12,13 @@ use crate::site::structures::Building;
 
 /// An opening this near to a wall lies on it, m.
 const ON_THE_WALL: f64 = 0.5;
-/// Less than this is no length at all, m.
+/// A length below this counts as none, m.
 const SLIVER: f64 = 0.01;
 
 /// A soundproof house.
 #[derive(Clone, Debug)]
 pub struct Enclosure {
-    /// How it screens.
+    /// The enclosure as an obstacle to sound.
     pub building: Building,
     pub height: f64,
     pub transmission_loss_db: f64,
@@ -35,17 +35,18 @@ pub struct Opening {
     pub transmission_loss_db: f64,
 }
 
+/// One part of an enclosure that radiates: the roof, a wall or an opening.
 pub struct Surface {
     pub part: Part,
     pub partition: Partition,
-    /// Its wall, and its rectangles on that as a [`crate::site::shape::Panel`] has them; None for the roof.
+    /// The wall in plan, and the surface's rectangles on it as in [`crate::site::shape::Panel`]; None for the roof.
     pub upright: Option<(Line, Vec<Rect>)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Part {
     Roof,
-    /// With its number, and the azimuth that it faces.
+    /// A wall's number, from 1, and the azimuth that it faces.
     Wall(usize, f64),
     Opening(Id),
 }
@@ -69,7 +70,7 @@ struct Gap<'a> {
     to: f64,
 }
 
-/// The roof, each straight wall, and each of `openings` that belongs to the enclosure.
+/// The surfaces of an enclosure: the roof, each straight wall, and each of `openings` that belongs to it.
 pub fn surfaces<'a>(
     enclosure: &Item<Enclosure>,
     openings: impl Iterator<Item = &'a Item<Opening>>,
@@ -85,18 +86,18 @@ pub fn surfaces<'a>(
     let roof = Partition { area: outline.unsigned_area(), transmission_loss_db: enclosure.transmission_loss_db };
     let mut all = vec![Surface { part: Part::Roof, partition: roof, upright: None }];
     for (index, (wall, gaps)) in walls.into_iter().zip(gaps).enumerate() {
-        all.extend(of_wall(enclosure, (index + 1, wall), gaps)?);
+        all.extend(of_wall(enclosure, index + 1, wall, gaps)?);
     }
     Ok(all)
 }
 
-/// Each with the building on its left. A vertex along a straight wall makes no new one.
+/// The straight walls of a building, each with the building on its left. A vertex along a wall does not split it.
 fn walls(building: &Building) -> Vec<Line> {
     let outline = building.outline.orient(Direction::Default).simplify(SLIVER);
     outline.lines_iter().filter(|wall| length(wall.delta()) > SLIVER).collect()
 }
 
-/// The walls that an opening lies on, by their index.
+/// The gaps that an opening makes, each with the index of its wall. Fails if it is too high or lies off the walls.
 fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[Line]) -> Result<Vec<(usize, Gap<'a>)>> {
     let id = &opening.id;
     let house = &enclosure.id;
@@ -131,19 +132,19 @@ fn place<'a>(opening: &'a Item<Opening>, enclosure: &Item<Enclosure>, walls: &[L
     Ok(gaps)
 }
 
-/// Between which distances from its start `segment` runs along `wall`.
+/// The distances from the start of `wall` between which `segment` runs along it; None if it does not.
 fn stretch_along(wall: Line, segment: Line) -> Option<[f64; 2]> {
     let size = length(wall.delta());
-    let way = wall.delta() / length(wall.delta());
+    let direction = wall.delta() / length(wall.delta());
     let [(x0, y0), (x1, y1)] =
-        [segment.start, segment.end].map(|at| (dot(way, at - wall.start), cross(way, at - wall.start)));
+        [segment.start, segment.end].map(|at| (dot(direction, at - wall.start), cross(direction, at - wall.start)));
     let ends = [x0.min(x1).max(0.0), x0.max(x1).min(size)];
     let is_near = |x: &f64| (y0 + (y1 - y0) * (x - x0) / (x1 - x0)).abs() <= ON_THE_WALL;
     (ends[1] - ends[0] > SLIVER && (y1 - y0).abs() < (x1 - x0).abs() / 2.0 && ends.iter().all(is_near)).then_some(ends)
 }
 
-/// What is left of a wall, and its openings.
-fn of_wall(enclosure: &Enclosure, (number, wall): (usize, Line), mut gaps: Vec<Gap>) -> Result<Vec<Surface>> {
+/// The surfaces of one wall: its solid part, then its openings. Fails if two openings overlap.
+fn of_wall(enclosure: &Enclosure, number: usize, wall: Line, mut gaps: Vec<Gap>) -> Result<Vec<Surface>> {
     let surface = |part: Part, transmission_loss_db: f64, mut parts: Vec<Rect>| {
         parts.retain(|part| part.width() > SLIVER && part.height() * enclosure.height > SLIVER);
         let area = parts.iter().map(|part| part.width() * part.height() * enclosure.height).sum();

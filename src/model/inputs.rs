@@ -11,16 +11,16 @@ pub struct Inputs {
     pub study: Study,
     pub presentation: Presentation,
     pub crs: CrsText,
-    /// The scenario first.
+    /// The files that were read, the scenario first.
     pub files: Vec<InputFile>,
     pub warnings: Vec<Phrase>,
 }
 
 /// A file or folder that was read.
 pub struct InputFile {
-    /// Absolute.
+    /// The absolute path.
     pub path: PathBuf,
-    /// As the user named it.
+    /// The file as the user named it.
     pub place: Place,
 }
 
@@ -28,7 +28,7 @@ pub struct InputFile {
 #[derive(Clone, Debug)]
 pub struct CrsText {
     pub wkt: String,
-    /// Its code and name, and the same for a reader.
+    /// The CRS's code and name as plain text; `title` has them in the reader's language.
     pub label: String,
     pub title: Phrase,
     pub code: Option<String>,

@@ -1,4 +1,4 @@
-//! The things of a scenario, checked. Those that make up the site are in [`crate::site`].
+//! The checked items of a scenario. Pads, ground zones, barriers and buildings are in [`crate::site`].
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -57,11 +57,11 @@ impl Role {
     }
 }
 
-/// Something with an id.
+/// An item of a scenario: a value with its id and its place in the user's files.
 #[derive(Clone, Debug)]
 pub struct Item<T> {
     pub id: Id,
-    /// The id of the scenario's table: the item's own, unless it is one feature of a file.
+    /// The id of the scenario's table. It equals `id` unless the item is one feature of a file.
     pub table: Id,
     pub place: Place,
     pub value: T,
@@ -78,6 +78,7 @@ impl<T> std::ops::Deref for Item<T> {
 #[derive(Debug)]
 pub struct Items<T>(pub Vec<Arc<Table<T>>>);
 
+/// The items of one table of the scenario, with their fingerprint.
 #[derive(Debug)]
 pub struct Table<T> {
     items: Vec<Item<T>>,
@@ -110,10 +111,12 @@ impl<T> Items<T> {
 }
 
 impl<T: Clone + Debug> Items<T> {
-    /// The same items, with `change` made to those of the given item or table id.
+    /// A copy of the items, with `change` made to each whose id or table's id is `id`.
     pub fn with(&self, id: &str, change: impl Fn(&mut T)) -> Self {
         let mut items: Vec<Item<T>> = self.iter().cloned().collect();
-        items.iter_mut().filter(|item| *item.id == *id || *item.table == *id).for_each(|item| change(&mut item.value));
+        for item in items.iter_mut().filter(|item| *item.id == *id || *item.table == *id) {
+            change(&mut item.value);
+        }
         Self(vec![Table::new(items)])
     }
 }
@@ -127,7 +130,7 @@ impl<T> Clone for Items<T> {
 #[derive(Clone, Debug)]
 pub struct Tunnel {
     pub portal: Coord,
-    /// That of the mouth's floor; None for the ground's.
+    /// The elevation of the mouth's floor; None if it follows the ground.
     pub elevation: Option<f64>,
     pub azimuth: f64,
     pub area: f64,
@@ -137,7 +140,7 @@ pub struct Tunnel {
     pub directivity: Option<Directivity>,
     pub directivity_lf: Option<Directivity>,
     pub baffled: bool,
-    /// None unless the scenario gives the absorption.
+    /// The tunnel's inside, for Fujimoto's model; None unless the scenario gives the absorption.
     pub bore: Option<Bore>,
 }
 
@@ -151,7 +154,7 @@ impl Tunnel {
         }
     }
 
-    /// The same tunnel when its face stands at another distance. The lining cannot be ahead of the face.
+    /// A copy of the tunnel with its face at another distance. The lining cannot be ahead of the face.
     pub fn at(&self, face_distance: f64) -> Tunnel {
         Tunnel { face_distance, lined_length: self.lined_length.min(face_distance), ..self.clone() }
     }
@@ -198,13 +201,13 @@ pub enum LowFrequencyModel {
 pub struct Unit {
     pub position: Position,
     pub lwa_db: f64,
-    /// None if it has to be assumed.
+    /// The octave spectrum; None if it has to be assumed.
     pub spectrum: Option<Spectrum>,
     /// The catalogue entry that gave the power, and that entry's source.
     pub equipment: Option<Phrase>,
     pub count: f64,
     pub on_time: f64,
-    /// None if it has to be assumed.
+    /// ΔL, by which `la5` lies above the level while running, dB; None if it has to be assumed.
     pub delta_l_db: Option<f64>,
     pub enclosure_loss_db: f64,
     pub directivity: Option<Directivity>,
@@ -217,7 +220,7 @@ pub enum Position {
     Inside { tunnel: Id, depth: Depth },
 }
 
-/// How far from the mouth.
+/// How far inside a tunnel a source is, from the mouth.
 #[derive(Clone, Copy, Debug)]
 pub enum Depth {
     At(f64),
@@ -250,7 +253,7 @@ pub struct Charge {
 /// One measured level, with the round as it was fired.
 pub struct Measurement {
     pub place: Place,
-    /// The number of the stage whose site it was; None for the scenario as written.
+    /// The index of the stage in which it was measured; None for the scenario as written.
     pub stage: Option<usize>,
     pub blast: (Id, Blast),
     pub tunnel: Tunnel,

@@ -1,4 +1,4 @@
-//! What all stages share of the site, and each stage's own site.
+//! The terrain and propagation settings that all stages share, from which each stage's site is built.
 
 use std::sync::{Arc, Mutex};
 
@@ -17,7 +17,7 @@ use crate::site::terrain::{Dem, Terrain};
 /// The scenario's `[propagation]` table.
 #[derive(Clone, Debug)]
 pub struct Propagation {
-    /// None for the papers' method.
+    /// The settings of ISO 9613-2; None for the papers' method.
     pub iso: Option<IsoSettings>,
     pub ground: Surface,
     pub cap_db: f64,
@@ -47,21 +47,21 @@ impl Method {
 }
 
 impl Propagation {
-    /// The standard does not cover blasts.
+    /// The method that computes a metric. ISO 9613-2 does not cover blasts or open charges.
     pub fn method(&self, metric: Metric) -> Method {
         if self.iso.is_some() && metric.is_works_noise() { Method::Iso } else { Method::Papers }
     }
 
-    /// A metric's title, with its method where that may differ from another's.
+    /// A metric's title. If the scenario uses ISO 9613-2, the title also names the metric's method.
     pub fn title(&self, metric: Metric) -> Phrase {
         self.iso
             .map_or(metric.title(), |_| say!("remarked", text = metric.title(), remark = self.method(metric).title()))
     }
 }
 
-/// What all stages share of the site. It builds each stage's own site, and remembers the last.
+/// The part of the site that all stages share. It builds each stage's terrain and site, and caches the last of each.
 pub struct Landscape {
-    /// Before any pad.
+    /// The terrain before any pad is built.
     pub natural: Terrain,
     pub propagation: Propagation,
     pub digest: Digest,
@@ -103,7 +103,7 @@ impl Landscape {
         self.last_terrain.get(stage.pads.digest(), || self.natural.with_pads(pads()))
     }
 
-    /// The same landscape with side paths, whatever the scenario says.
+    /// A copy of the landscape with side paths switched on, whatever the scenario says.
     pub fn with_side_paths(&self) -> Self {
         Self {
             natural: self.natural.with_pads(std::iter::empty()),
@@ -136,7 +136,7 @@ impl Landscape {
     }
 }
 
-/// The last thing that was built, with its fingerprint.
+/// A cache of one entry: the last value that was built, with its fingerprint.
 struct Last<T>(Mutex<Option<(Digest, Arc<T>)>>);
 
 impl<T> Last<T> {

@@ -48,7 +48,7 @@ impl Metric {
         Phrase::named("metric", self.word())
     }
 
-    /// Whether machines and traffic give it.
+    /// Whether it is a metric of machines and traffic.
     pub(crate) fn is_works_noise(self) -> bool {
         matches!(self, Laeq | La5)
     }

@@ -1,7 +1,9 @@
-//! The checked model: what `input` makes of a scenario, and all that `study` and `output` know of it.
+//! The checked model: what [`crate::input`] makes of a scenario, and all that [`crate::study`] and [`crate::output`]
+//! know of it.
 //!
-//! A [`Study`] holds [`stage::Stage`]s, each a full set of [`items`] and of places for [`listening`]. The [`landscape`] builds each stage's site.
-//! [`inputs`] adds the [`presentation`], and where it all came from.
+//! A [`Study`] holds [`Stage`]s. Each is a full set of [`items`], of [`enclosure`]s, and of [`receivers`] with their
+//! limits on each [`metric`]. The [`landscape`] builds each stage's site. [`inputs`] joins the study to its
+//! [`presentation`] and to the list of files that were read.
 
 pub mod enclosure;
 pub mod inputs;
@@ -18,7 +20,7 @@ use crate::site::grid::Grid;
 use landscape::Landscape;
 use stage::Stage;
 
-/// A scenario with every input read and judged.
+/// A scenario with every input read and checked.
 pub struct Study {
     pub name: String,
     pub language: Language,
@@ -28,14 +30,14 @@ pub struct Study {
     pub landscape: Landscape,
     /// The scenario as written.
     pub base: Stage,
-    /// At least one.
+    /// The stages; there is at least one.
     pub stages: Vec<Stage>,
     pub measures: Vec<Measure>,
     /// The stages without any of the measures; empty if there are none.
     pub bare_stages: Vec<Stage>,
 }
 
-/// Something that is done against the noise. The study's stages have them all.
+/// A mitigation measure. [`Study::stages`] have all the measures in place.
 pub struct Measure {
     pub id: items::Id,
     pub label: Option<String>,
@@ -55,7 +57,7 @@ impl Study {
         self.stages.iter().position(|stage| *stage.id == *id).map_or(0, |index| index + 1)
     }
 
-    /// A stage as it would be without the measures, if there are any.
+    /// A stage as it would be without the measures; None if the study has no measures.
     pub fn bare(&self, stage: &Stage) -> Option<&Stage> {
         self.bare_stages.iter().find(|bare| bare.id == stage.id)
     }

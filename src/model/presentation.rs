@@ -1,4 +1,4 @@
-//! The scenario's wishes for contours and map sheets.
+//! The scenario's settings for contours and map sheets.
 
 use std::collections::BTreeMap;
 
@@ -27,9 +27,9 @@ pub struct Presentation {
     pub levels: ContourLevels,
     /// Formats of contours beside the GeoPackage.
     pub formats: Vec<ContourFormat>,
-    /// Width and height, mm.
+    /// The paper's width and height, mm.
     pub paper: (f64, f64),
-    /// What the sheets show.
+    /// The area that the sheets show.
     pub extent: Rect,
     pub scale: Option<f64>,
     pub base_map: Option<Box<dyn BaseMap>>,
@@ -45,7 +45,7 @@ pub struct Presentation {
 #[derive(Clone, Debug)]
 pub enum ContourLevels {
     Every(f64),
-    /// Rising.
+    /// The levels of the contours, in rising order.
     At(Vec<f64>),
 }
 

@@ -15,14 +15,16 @@ pub struct NamedReceiver {
     pub background: Background,
 }
 
-/// The existing `laeq` by period, dB. None stands for all periods.
+/// The existing `laeq` by period, dB. A period of None stands for all periods.
 #[derive(Clone, Debug, Default)]
 pub struct Background(pub Vec<(Option<String>, f64)>);
 
 impl Background {
-    /// For works in no one period it is the highest, which gives the highest total.
+    /// The existing level in a period. Without a period, or round the clock, it is the highest of all, which gives the
+    /// highest total.
     pub fn during(&self, period: Option<&str>) -> Option<f64> {
-        let given = |period: Option<&str>| self.0.iter().find(|(own, _)| own.as_deref() == period).map(|&(_, db)| db);
+        let given =
+            |period: Option<&str>| self.0.iter().find(|(named, _)| named.as_deref() == period).map(|&(_, db)| db);
         match period {
             None | Some(ROUND_THE_CLOCK) => self.0.iter().map(|&(_, db)| db).reduce(f64::max),
             Some(_) => given(period).or(given(None)),
@@ -30,7 +32,7 @@ impl Background {
     }
 }
 
-/// An upright sheet of levels along a line, from the ground up to `height` above it.
+/// A vertical section of levels along a line, from the ground up to `height` above it.
 #[derive(Clone, Debug)]
 pub struct Section {
     pub line: LineString,
@@ -54,12 +56,13 @@ pub struct Facade {
     /// Height of the lowest receivers, and from one floor to the next.
     pub height: f64,
     pub floor_height: f64,
-    /// Along the wall, and out from it.
+    /// The receivers' spacing along the wall, and their distance out from it.
     pub spacing: f64,
     pub offset: f64,
 }
 
 impl Facade {
+    /// Whether this table asks for receivers at a building.
     pub fn names(&self, building: &Item<Building>) -> bool {
         self.buildings.as_ref().is_none_or(|ids| ids.contains(&building.id) || ids.contains(&building.table))
     }
@@ -69,12 +72,13 @@ impl Facade {
 pub struct Limit {
     pub metric: Metric,
     pub level_db: f64,
-    /// Ids of receivers or of their tables; None for all.
+    /// Ids of the receivers that it applies to, or of their tables; None for all.
     pub receivers: Option<Vec<Id>>,
-    /// None for all.
+    /// The period in which it holds; None for all.
     pub period: Option<String>,
-    /// Whether it judges the total with the existing level, and whether whole decibels.
+    /// Whether the limit applies to the total of the works and the existing level.
     pub with_background: bool,
+    /// Whether the level is rounded to whole decibels before it is compared.
     pub is_rounded: bool,
     /// The name of the law or standard; None for a limit that the project has agreed.
     pub standard: Option<Phrase>,
@@ -84,11 +88,11 @@ pub struct Limit {
 pub const ROUND_THE_CLOCK: &str = "day and night";
 
 impl Item<Limit> {
-    /// Its standard's name, or else its id. One that we numbered has no name of its own.
+    /// The limit's title: its standard's name, or else its id. A generated id, `limit-N`, is translated.
     pub fn title(&self) -> Phrase {
         let number = self.id.strip_prefix("limit-").and_then(|number| number.parse::<u32>().ok());
-        let own = number.map_or((*self.id).into(), |number| say!("limit-number", number));
-        self.standard.clone().unwrap_or(own)
+        let by_id = number.map_or((*self.id).into(), |number| say!("limit-number", number));
+        self.standard.clone().unwrap_or(by_id)
     }
 }
 
@@ -117,7 +121,7 @@ impl MapLimit {
     }
 }
 
-/// What to call some limits, of which each is agreed or else a standard's.
+/// The word for a group of limits, by whether they are all agreed, all set by standards, or some of each.
 pub fn limit_name(are_agreed: impl IntoIterator<Item = bool>) -> Phrase {
     match are_agreed.into_iter().fold((false, false), |(agreed, set), is| (agreed || is, set || !is)) {
         (true, false) => say!("limit-agreed"),

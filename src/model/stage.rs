@@ -27,7 +27,7 @@ pub struct Dates {
 }
 
 impl Dates {
-    /// None if there is neither.
+    /// The dates as "start – end"; None if neither is given.
     pub fn phrase(self) -> Option<Phrase> {
         let [start, end] = [self.start, self.end].map(|day| {
             day.map_or(Phrase::NOTHING, |day| {
@@ -67,7 +67,7 @@ pub struct Stage {
     pub sections: Items<Section>,
 }
 
-/// Where an item lies.
+/// An item's geometry in plan, with its kind and ids.
 pub struct Footprint<'a> {
     pub role: Role,
     pub id: &'a Id,
@@ -103,7 +103,7 @@ impl Stage {
         self.limits.iter().filter(move |limit| limit.metric == metric && limit.holds_in(self.period.as_deref()))
     }
 
-    /// Whether it has limits for some periods, and none of them is its own.
+    /// Whether some of the stage's limits name a period, but none of those holds in the stage's period.
     pub fn has_an_unknown_period(&self) -> bool {
         let mut bound = self.limits.iter().filter(|limit| limit.period.is_some()).peekable();
         bound.peek().is_some() && !bound.any(|limit| limit.holds_in(self.period.as_deref()))
@@ -163,7 +163,7 @@ impl Stage {
         all
     }
 
-    /// Whether anything in it reflects.
+    /// Whether any barrier or building of the stage reflects.
     pub fn reflects(&self) -> bool {
         self.barriers.iter().any(|barrier| barrier.absorption.is_some())
             || self.buildings.iter().any(|building| building.absorption.is_some())
@@ -174,7 +174,7 @@ impl Stage {
         self.openings.iter().filter(|opening| self.enclosures.find(&opening.enclosure).is_some())
     }
 
-    /// A fingerprint of what paths meet. What an enclosure is made of is no part of it.
+    /// A fingerprint of the pads, ground zones and obstacles. It covers an enclosure's shape, but not its materials.
     pub fn site_digest(&self) -> Digest {
         let enclosures: Vec<_> = self.enclosures.iter().map(|house| (&house.id, &house.building)).collect();
         let others = [self.pads.digest(), self.zones.digest(), self.barriers.digest(), self.buildings.digest()];

@@ -21,18 +21,19 @@ const LOUDER_DB: f64 = 1.0;
 
 /// One receiver, or one side of a boundary, in one metric and period.
 pub struct Entry<'a> {
-    /// Of the stage with the least margin or, without a limit, with the highest level.
+    /// The reading of the stage with the least margin or, without a limit, with the highest level.
     pub reading: &'a Reading,
     pub side: Option<Compass>,
     pub period: Option<&'a str>,
     pub level_db: f64,
     pub judgement: Option<Judgement>,
-    /// In the same stage: without any measure, and with each alone. None where there would be no such sound.
+    /// The level in the same stage without any measure; None where there would be no such sound.
     pub without_db: Option<f64>,
+    /// The level in the same stage with each measure alone; None where there would be no such sound.
     pub alone_db: Vec<Option<f64>>,
 }
 
-/// Receiver by receiver. `bare` are the readings without the measures.
+/// The table's entries, receiver by receiver. `bare` are the readings without the measures.
 pub fn entries<'a>(
     study: &Study,
     receiver_levels: &mut ReceiverLevels,
@@ -58,17 +59,24 @@ pub fn entries<'a>(
     }
     let mut entries: Vec<Entry> = worst.into_values().collect();
     let without = levels(bare);
-    entries.iter_mut().for_each(|entry| entry.without_db = without.get(&entry.key()).copied());
+    for entry in &mut entries {
+        entry.without_db = without.get(&entry.key()).copied();
+    }
     for measure in &study.measures {
-        let heard: Vec<Reading> =
-            measure.alone.iter().flat_map(|stage| read_for(study, receiver_levels, stage, &entries)).collect();
-        let alone = levels(&heard);
-        entries.iter_mut().for_each(|entry| entry.alone_db.push(alone.get(&entry.key()).copied()));
+        let mut with_measure = Vec::new();
+        for stage in &measure.alone {
+            with_measure.extend(read_for(study, receiver_levels, stage, &entries));
+        }
+        let alone = levels(&with_measure);
+        for entry in &mut entries {
+            entry.alone_db.push(alone.get(&entry.key()).copied());
+        }
     }
     entries
 }
 
-/// Work round the clock counts by day, by night, and in any other period that one of its limits names.
+/// The periods in which a reading counts. Work round the clock counts by day, by night, and in any other period that
+/// one of its limits names.
 fn periods(reading: &Reading) -> BTreeSet<Option<&str>> {
     match reading.period.as_deref() {
         Some(ROUND_THE_CLOCK) => reading
@@ -83,17 +91,15 @@ fn periods(reading: &Reading) -> BTreeSet<Option<&str>> {
     }
 }
 
-/// The order of periods in a table.
+/// A period's sort key in a table: no period, day, any others by name, night.
 pub fn rank(period: Option<&str>) -> (u8, Option<&str>) {
-    (
-        match period {
-            None => 0,
-            Some("day") => 1,
-            Some("night") => 3,
-            Some(_) => 2,
-        },
-        period,
-    )
+    let position = match period {
+        None => 0,
+        Some("day") => 1,
+        Some("night") => 3,
+        Some(_) => 2,
+    };
+    (position, period)
 }
 
 fn places(reading: &Reading) -> impl Iterator<Item = (Option<Compass>, Level)> {
@@ -113,9 +119,9 @@ fn levels(readings: &[Reading]) -> HashMap<Key, f64> {
 
 /// The readings of a stage that some of the entries need.
 fn read_for(study: &Study, receiver_levels: &mut ReceiverLevels, stage: &Stage, entries: &[Entry]) -> Vec<Reading> {
-    let own = entries.iter().map(|entry| entry.reading).filter(|reading| reading.stage == stage.id);
+    let of_stage = entries.iter().map(|entry| entry.reading).filter(|reading| reading.stage == stage.id);
     let (ids, metrics): (BTreeSet<&Id>, BTreeSet<Metric>) =
-        own.map(|reading| (&reading.receiver, reading.metric)).unzip();
+        of_stage.map(|reading| (&reading.receiver, reading.metric)).unzip();
     if ids.is_empty() {
         return Vec::new();
     }
@@ -127,7 +133,8 @@ fn read_for(study: &Study, receiver_levels: &mut ReceiverLevels, stage: &Stage, 
     receiver_levels.read(stage, &scene, &emissions, &receivers)
 }
 
-/// A `without` may give a stage something that it does not have even with the measure.
+/// A warning if the measures raise a level by more than [`LOUDER_DB`]. That can happen when a measure's `without`
+/// gives a stage something that it does not have even with the measure.
 pub fn warning(entries: &[Entry]) -> Option<Phrase> {
     let rises = entries.iter().filter_map(|entry| Some((entry, entry.level_db - entry.without_db?)));
     let (entry, rise) = rises.filter(|(_, rise)| *rise > LOUDER_DB).max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -145,7 +152,7 @@ impl Entry<'_> {
         key(self.reading, self.side)
     }
 
-    /// One with a limit ranks above all without.
+    /// A sort key: the excess over the limit, then the level. An entry with a limit ranks above all without.
     pub fn severity(&self) -> (f64, f64) {
         (self.judgement.map_or(f64::NEG_INFINITY, |judgement| -judgement.margin_db()), self.level_db)
     }

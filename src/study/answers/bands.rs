@@ -1,4 +1,4 @@
-//! Levels by octave, where ISO 9613-2 gives them: one way's table of terms, and each receiver's spectrum.
+//! Levels by octave, where ISO 9613-2 gives them: the table of terms of one passage, and each receiver's spectrum.
 
 use std::collections::HashMap;
 
@@ -20,7 +20,7 @@ use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::metric::Metric;
 use crate::site::{Site, Spot};
-use crate::study::emission::{Route, emissions};
+use crate::study::emission::{Emission, Route, emissions};
 use crate::study::levels::receiver_levels::Reading;
 
 /// One term in every octave. An octave that carries no sound has no finite value.
@@ -43,15 +43,16 @@ impl Row {
 
 /// The losses of some pieces together, in each octave.
 fn losses(site: &Site, context: PathContext, pieces: &[Piece], receiver: Spot) -> [Losses; OCTAVES] {
-    let priced = |piece: &Piece| {
+    let attenuated = |piece: &Piece| {
         let path = trace(site, context, piece.spot, receiver)?;
         Some((piece.share, iso::attenuation(site, context.model.iso?, context.reflector, &path).bands))
     };
-    let all = Vec::from_iter(pieces.iter().filter_map(priced));
+    let all = Vec::from_iter(pieces.iter().filter_map(attenuated));
     std::array::from_fn(|band| Losses::weighted(all.iter().map(|(share, bands)| (*share, bands[band]))))
 }
 
-/// The rows down to the levels add up. Those after them take the loudest piece's ground and screening apart.
+/// The standard's table of terms by octave; empty for the papers' method. The rows down to the levels add up. Those
+/// after them give the parts of the loudest piece's ground effect and screening.
 pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -> Vec<Row> {
     let &Passage { emission, reflector, pattern, path, attenuation, .. } = passage;
     let context = emission.route.transfer().context(site, reflector);
@@ -65,7 +66,9 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
         if let GroundEffect::Alternative { solid_angle, .. } = attenuation.ground { solid_angle } else { 0.0 };
 
     let mut rows = vec![row("L_W", &power)];
-    rows.extend(reflector.map(|_| row("10 lg(1 - α)", &|band| -losses[band].reflection)));
+    if reflector.is_some() {
+        rows.push(row("10 lg(1 - α)", &|band| -losses[band].reflection));
+    }
     rows.extend([
         row("D_c", &|_| gain + solid_angle),
         Row {
@@ -76,7 +79,9 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
         row("A_gr", &|band| losses[band].ground + solid_angle),
         row("A_bar", &|band| losses[band].screening),
     ]);
-    rows.extend((iso.c0_db > 0.0).then(|| row("C_met", &|band| losses[band].weather)));
+    if iso.c0_db > 0.0 {
+        rows.push(row("C_met", &|band| losses[band].weather));
+    }
     rows.extend([row("L", &level), row("L_A", &|band| level(band) + A_WEIGHTING[band])]);
     if let GroundEffect::General(regions) = &attenuation.ground {
         let region =
@@ -93,7 +98,9 @@ pub fn table(site: &Site, passage: &Passage, pieces: &[Piece], receiver: Spot) -
                 String::new()
             },
     };
-    rows.extend(attenuation.top.as_ref().map(|top| detour("D_z top", top.detour, top.detour.cap_db())));
+    if let Some(top) = &attenuation.top {
+        rows.push(detour("D_z top", top.detour, top.detour.cap_db()));
+    }
     let lateral_detours = ["D_z left", "D_z right"].into_iter().zip(attenuation.lateral_detours);
     rows.extend(lateral_detours.filter_map(|(symbol, side)| Some(detour(symbol, side?, f64::INFINITY))));
     rows
@@ -111,7 +118,7 @@ fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
         .reflections()
         .image_sources(site, receiver, None)
         .into_iter()
-        .map(|echo| (Some(echo.reflector), echo.pattern, echo.pieces));
+        .map(|image| (Some(image.reflector), image.pattern, image.pieces));
     for (reflector, pattern, pieces) in
         image_sources.chain([(None, route.pattern().cloned(), pieces(site, transfer, None, receiver))])
     {
@@ -125,7 +132,7 @@ fn arriving(site: &Site, route: &Route, receiver: Spot) -> Octaves {
     sums
 }
 
-/// The A-weighted level in each octave, for each `laeq` of a receiver or a boundary. None for the papers' method.
+/// The A-weighted level in each octave, for each `laeq` of a receiver or a boundary. Empty for the papers' method.
 pub fn spectra<'a>(study: &Study, readings: &'a [Reading]) -> Vec<(&'a Reading, Octaves)> {
     let is_wanted = |reading: &&Reading| {
         study.landscape.propagation.iso.is_some() && reading.metric == Metric::Laeq && reading.floors.is_empty()
@@ -133,25 +140,23 @@ pub fn spectra<'a>(study: &Study, readings: &'a [Reading]) -> Vec<(&'a Reading, 
     let wanted = Vec::from_iter(readings.iter().filter(is_wanted));
     let mut known = HashMap::new();
     let mut all = Vec::new();
-    for own in wanted.chunk_by(|a, b| a.stage == b.stage) {
-        let stage = study.stage(&own[0].stage).expect("a reading is of a stage");
+    for of_stage in wanted.chunk_by(|a, b| a.stage == b.stage) {
+        let stage = study.stage(&of_stage[0].stage).expect("a reading is of a stage");
         let site = study.landscape.site(stage);
         let digest = study.landscape.site_digest(stage);
         let mut emissions = emissions(study, stage);
         emissions.retain(|emission| emission.metric == Metric::Laeq);
         let key = |route: &Route, spot: Spot| Digest::of(&(digest, route.reflections.digest, spot));
-        let pairs = own.iter().flat_map(|reading| emissions.iter().map(|emission| (&emission.route, reading.spot)));
+        let pairs =
+            of_stage.iter().flat_map(|reading| emissions.iter().map(|emission| (&emission.route, reading.spot)));
         let missing: HashMap<_, _> =
             pairs.map(|pair| (key(pair.0, pair.1), pair)).filter(|(key, _)| !known.contains_key(key)).collect();
         known.par_extend(missing.into_par_iter().map(|(key, (route, spot))| (key, arriving(&site, route, spot))));
-        for &reading in own {
-            let heard = Vec::from_iter(
-                emissions.iter().map(|own| (own.level().energy().0, known[&key(&own.route, reading.spot)])),
-            );
-            all.push((
-                reading,
-                std::array::from_fn(|band| decibels(heard.iter().map(|(energy, shares)| energy * shares[band]).sum())),
-            ));
+        for &reading in of_stage {
+            let part = |emission: &Emission| (emission.level().energy().0, known[&key(&emission.route, reading.spot)]);
+            let parts = Vec::from_iter(emissions.iter().map(part));
+            let level = |band: usize| decibels(parts.iter().map(|(energy, shares)| energy * shares[band]).sum());
+            all.push((reading, std::array::from_fn(level)));
         }
     }
     all

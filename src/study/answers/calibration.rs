@@ -1,4 +1,4 @@
-//! A site's offset from the models, fitted to measured blasts.
+//! A site's offset from the models, fitted to measured blasts by least squares.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,7 @@ pub struct Fit {
     pub metric: Metric,
     /// The mean of measured less predicted, whatever offset the scenario has now.
     pub offset: f64,
-    /// Half the width of its 95 % confidence interval (Student's t); None for a single measurement.
+    /// Half the width of the offset's 95 % confidence interval (Student's t); None for a single measurement.
     pub half_interval: Option<f64>,
     /// The root mean square of measured less predicted: with the scenario's offset, and with the fitted one.
     pub before: f64,
@@ -36,15 +36,15 @@ pub struct Fit {
 /// One measurement beside its prediction.
 #[derive(Debug)]
 pub struct Shot {
-    /// Counted from 1 through all the measurements.
+    /// The shot's number, counted from 1 through all the measurements.
     pub number: usize,
     pub place: Place,
     pub charge_kg: f64,
     pub face_distance: f64,
-    /// From the portal, in plan.
+    /// The distance from the portal, in plan.
     pub distance: f64,
     pub measured_db: f64,
-    /// With the scenario's offset, and with none.
+    /// The predicted level with the scenario's offset, and with none.
     pub predicted_db: f64,
     pub uncorrected_db: f64,
 }
@@ -55,12 +55,13 @@ impl Shot {
         self.measured_db - self.predicted_db
     }
 
-    /// The same with another offset in its place.
+    /// Measured less predicted, with `offset_db` in place of the scenario's offset.
     pub fn residual_with(&self, offset_db: f64) -> f64 {
         self.measured_db - self.uncorrected_db - offset_db
     }
 }
 
+/// A fit for each blast and metric that was measured, and warnings about inputs beyond the models' measured ranges.
 pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit>, Vec<Phrase>)> {
     let mut receiver_levels = ReceiverLevels::new(study);
     let mut ranges = OutOfRange::default();
@@ -73,13 +74,13 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<(Vec<Fit
         let absent = || measured.place.refuse(say!("metric-not-given", metric = measured.metric.name(), id));
         let houses = Houses::of(study, stage);
         refuse_inside(&houses, measured.spot, &say!("the-measurement"), &measured.place)?;
-        let side_paths = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
-        let side_paths: Vec<&Emission> =
-            side_paths.iter().filter(|emission| emission.metric == measured.metric).collect();
-        ranges.note(side_paths.first().ok_or_else(absent)?);
+        let emissions = houses.let_out(blast::emissions(id, blast, &measured.tunnel, 0));
+        let emissions: Vec<&Emission> =
+            emissions.iter().filter(|emission| emission.metric == measured.metric).collect();
+        ranges.note(emissions.first().ok_or_else(absent)?);
         let predicted = receiver_levels.levels(
             &Scene::of(study, stage),
-            &side_paths,
+            &emissions,
             &[ReceiverPoint { spot: measured.spot, facade: None }],
         )[0];
         let present = blast.offsets_db.iter().find(|offset| offset.0 == measured.metric).map_or(0.0, |offset| offset.1);

@@ -1,4 +1,4 @@
-//! Levels in the upright sheet along a line.
+//! Levels in a vertical section along a line.
 //!
 //! They are computed on a lattice that follows the ground, and interpolated.
 
@@ -16,23 +16,28 @@ use crate::study::emission::{Emission, emissions};
 use crate::study::levels::fast_levels::FastLevels;
 use crate::study::levels::scene::Scene;
 
-/// The steps of the lattice along the line and upwards.
+/// The number of steps of the lattice along the line, and upwards.
 const COLUMNS: usize = 192;
 const ROWS: usize = 48;
 /// The lowest row's height, m.
 const LOWEST: f64 = 0.1;
+/// The most rows of the interpolated grid.
 const MOST_ELEVATIONS: f64 = 400.0;
 
 pub struct Cut {
-    /// Its x is the distance along the line, and its y the elevation.
+    /// The section's grid: x is the distance along the line, and y the elevation.
     pub grid: Grid,
-    /// NaN under the ground, in buildings, and above the section's height.
+    /// The levels, dB; NaN under the ground, in buildings, and above the section's height.
     pub levels: Array2<f32>,
 }
 
 /// Each segment of a line with the distance at which it starts.
 pub fn legs(line: &LineString) -> impl Iterator<Item = (f64, Line)> {
-    segments(line).scan(0.0, |passed, leg| Some((std::mem::replace(passed, *passed + length(leg.delta())), leg)))
+    segments(line).scan(0.0, |passed, leg| {
+        let start = *passed;
+        *passed += length(leg.delta());
+        Some((start, leg))
+    })
 }
 
 /// The place at a distance along a line.

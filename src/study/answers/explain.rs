@@ -2,7 +2,7 @@
 
 use super::bands::{self, Row};
 use super::path_contributions::{self, PathContribution};
-use super::terms::{Passage, on_the_way};
+use super::terms::{Passage, propagation_terms};
 use crate::acoustics::level::{Energy, Level};
 use crate::acoustics::losses::Losses;
 use crate::engine::exact::attenuation::Attenuation;
@@ -28,12 +28,12 @@ pub struct Explanation {
     pub accounts: Vec<Account>,
 }
 
-/// One emission's way to the receiver, direct or by one reflector. Its terms add up to its level.
+/// The calculation of one emission at the receiver, direct or by one reflector. Its terms add up to its level.
 pub struct Account {
     pub source: Id,
     /// Whether it is the virtual point source of something in a tunnel.
     pub is_beam: bool,
-    /// None for a source in the open.
+    /// The surface by which the sound leaves an enclosure; None for a source in the open.
     pub outlet: Option<Outlet>,
     /// The id of the barrier or building that reflects it.
     pub reflector: Option<Id>,
@@ -42,17 +42,17 @@ pub struct Account {
     pub terms: Vec<Term>,
     pub level: Level,
     pub pieces: usize,
-    /// Of all the pieces, weighted by energy.
+    /// The losses of all the pieces, weighted by energy.
     pub losses: Losses,
     /// The standard's table of terms; empty for the papers' method.
     pub bands: Vec<Row>,
-    /// The ways that it takes past the screen, each with its share of its level.
+    /// The paths over, round and through the screen, each with its share of the account's energy.
     pub contributions: Vec<(PathContribution, f64)>,
     /// The piece whose path is loudest, and that path.
     pub start: Spot,
     pub path: Path,
     pub attenuation: Attenuation,
-    /// The id of the barrier or building that governs it.
+    /// The id of the barrier or building that governs the screening of that path.
     pub obstacle: Option<Id>,
     /// An open charge's peak overpressure without screening, Pa.
     pub peak_pa: Option<f64>,
@@ -63,21 +63,21 @@ pub struct Share<'a> {
     pub account: &'a Account,
     pub contribution: PathContribution,
     pub level: Level,
-    /// Of all that arrives from the source.
+    /// The path's share of all the energy that arrives from the source.
     pub share: f64,
 }
 
 impl Explanation {
     /// The paths of one source, loudest first.
     pub fn paths(&self, source: &Id) -> Vec<Share<'_>> {
-        let own = || self.accounts.iter().filter(|account| account.source == *source);
-        let total: Energy = own().map(|account| account.level.energy()).sum();
+        let accounts = || self.accounts.iter().filter(|account| account.source == *source);
+        let total: Energy = accounts().map(|account| account.level.energy()).sum();
         let mut paths = Vec::new();
-        for (account, &(contribution, share)) in
-            own().flat_map(|a| a.contributions.iter().map(move |contribution| (a, contribution)))
-        {
-            let energy = account.level.energy() * share;
-            paths.push(Share { account, contribution, level: energy.level(), share: energy.0 / total.0 });
+        for account in accounts() {
+            for &(contribution, share) in &account.contributions {
+                let energy = account.level.energy() * share;
+                paths.push(Share { account, contribution, level: energy.level(), share: energy.0 / total.0 });
+            }
         }
         paths.sort_by(|a, b| b.share.total_cmp(&a.share));
         paths
@@ -85,7 +85,7 @@ impl Explanation {
 }
 
 impl Account {
-    /// The part of its enclosure that it leaves by, or that it is a beam, and the wall that reflects it.
+    /// Phrases for the sound's route, as far as they apply: the enclosure's surface, the virtual source, the reflector.
     pub fn way(&self) -> Vec<Phrase> {
         let outlet = self.outlet.as_ref().map(|outlet| outlet.part.phrase());
         let beam = self.is_beam.then(|| say!("virtual-source"));
@@ -93,27 +93,25 @@ impl Account {
         [outlet, beam, reflector].into_iter().flatten().collect()
     }
 
-    /// Its source, and by which way the sound comes.
+    /// The account's title: its source, with any delay and the sound's route.
     pub fn title(&self) -> Phrase {
         let source = &self.source;
-        let way = self.way();
+        let route = self.way();
         if let Some(Outlet { house, .. }) = &self.outlet {
-            return say!("source-by-house", way = Phrase::List(way), source, house);
+            return say!("source-by-house", way = Phrase::List(route), source, house);
         }
         let delay = self.delay.map(|delay| say!("delay", delay));
-        match Vec::from_iter(delay.into_iter().chain(way)) {
-            way if way.is_empty() => (**source).into(),
-            way => say!("source-by-way", way = Phrase::List(way), source),
-        }
+        let remarks = Vec::from_iter(delay.into_iter().chain(route));
+        if remarks.is_empty() { (**source).into() } else { say!("source-by-way", way = Phrase::List(remarks), source) }
     }
 }
 
 impl Share<'_> {
     pub fn title(&self) -> Phrase {
         let mut parts = self.account.way();
-        parts.extend(
-            (self.contribution != PathContribution::Straight || parts.is_empty()).then(|| self.contribution.phrase()),
-        );
+        if self.contribution != PathContribution::Straight || parts.is_empty() {
+            parts.push(self.contribution.phrase());
+        }
         Phrase::List(parts)
     }
 }
@@ -138,11 +136,11 @@ pub fn of_reading(stage: &Stage, site: &Site, emissions: &[Emission], reading: R
         let route = &emission.route;
         let receiver = reading.spot;
         let direct = pieces(site, route.transfer(), None, receiver);
-        accounts.push(account(stage, site, emission, (None, route.pattern(), &direct), receiver));
+        accounts.push(account(stage, site, emission, None, route.pattern(), &direct, receiver));
         for ImageSource { reflector, pieces, pattern } in
             route.reflections().image_sources(site, receiver, reading.point().facade)
         {
-            accounts.push(account(stage, site, emission, (Some(reflector), pattern.as_ref(), &pieces), receiver));
+            accounts.push(account(stage, site, emission, Some(reflector), pattern.as_ref(), &pieces, receiver));
         }
     }
     accounts.sort_by(|a, b| b.level.0.total_cmp(&a.level.0));
@@ -153,7 +151,9 @@ fn account(
     stage: &Stage,
     site: &Site,
     emission: &Emission,
-    (reflector, pattern, pieces): (Option<&Reflector>, Option<&Pattern>, &[Piece]),
+    reflector: Option<&Reflector>,
+    pattern: Option<&Pattern>,
+    pieces: &[Piece],
     receiver: Spot,
 ) -> Account {
     let transfer = emission.route.transfer();
@@ -164,7 +164,7 @@ fn account(
     let path = trace(site, context, start, receiver).expect("a piece has a path");
     let attenuation = Attenuation::of(site, context, &path);
     let passage = Passage { emission, reflector, pattern, losses, path: &path, attenuation: &attenuation };
-    let terms = [emission.terms.clone(), on_the_way(site, &passage, receiver)].concat();
+    let terms = [emission.terms.clone(), propagation_terms(site, &passage, receiver)].concat();
     let id = |obstacle: usize| site.obstacles.get(obstacle).id.clone();
     let charge =
         stage.charges.find(&emission.source).filter(|_| emission.metric == Metric::ChargeLp && reflector.is_none());

@@ -15,15 +15,15 @@ pub struct Exposure {
     pub stage: Id,
     pub metric: Metric,
     pub limit: Id,
-    /// That limit's, for a reader.
+    /// The limit's title, for a reader.
     pub title: Phrase,
     pub limit_db: f64,
     pub area_m2: f64,
-    /// Buildings with a cell above the limit next to their outline.
+    /// The number of buildings with a cell above the limit next to their outline.
     pub buildings: usize,
 }
 
-/// One for each limit on `metric` that holds in the stage.
+/// The exposure above each limit on `metric` that holds in the stage.
 pub fn exposures(stage: &Stage, metric: Metric, grid: Grid, levels: &Array2<f32>) -> Vec<Exposure> {
     let round = |at: Coord| {
         let (row, column) = grid.index(at);

@@ -18,40 +18,42 @@ use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
 use crate::study::levels::receivers::{Receiver, receivers};
 use crate::study::levels::scene::Scene;
 
-/// Heights are tried in tenths of a metre up to this.
+/// The greatest height that is tried, m.
 pub const TALLEST: f64 = 20.0;
 
 pub enum Verdict {
     /// The lowest height that meets every limit, and a warning if side paths are left out and would matter then.
     Height(f64, Option<Phrase>),
-    /// No height does; this is the worst reading with the tallest, and the way that most of its loudest source takes.
+    /// No height meets the limits: the worst reading with the tallest barrier, and its loudest source's main path.
     NoneMeets(Box<Reading>, Phrase),
 }
 
-/// The stages in which a barrier stands and matters, each with its limited emissions.
+/// A barrier on trial, with the stages in which it stands and matters.
 pub struct Trial<'a> {
     pub study: &'a Study,
     /// The id of the barrier, or of its table.
     pub barrier: &'a str,
+    /// The cases: each distinct stage, with its emissions of the metrics that have limits.
     pub cases: Vec<(&'a Stage, Vec<Emission>)>,
-    /// The case, receiver and metric of each exceedance that is no concern of the barrier's.
+    /// The case, receiver and metric of each exceedance that the barrier need not cure.
     excused: HashSet<(usize, Id, Metric)>,
 }
 
-/// What is done to a stage's barriers.
+/// A design of the barrier, as a function from a stage's barriers to the changed ones.
 pub type Design<'a> = &'a dyn Fn(&Items<Barrier>) -> Items<Barrier>;
 
 impl<'a> Trial<'a> {
-    /// For the limits on works noise.
+    /// A trial against the limits on works noise.
     pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
         Self::of(study, stages, barrier, Metric::is_works_noise)
     }
 
-    /// For those, and for each limit on blasts and charges that is met with the barrier as it is written.
+    /// A trial against the limits on works noise, and each limit on blasts and charges that the barrier meets as written.
     pub fn keeping_all(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
         let mut trial = Self::of(study, stages, barrier, |_| true)?;
         for case in 0..trial.cases.len() {
-            let failures = trial.failures(case, &Items::clone).into_iter().filter(|own| !own.metric.is_works_noise());
+            let failures =
+                trial.failures(case, &Items::clone).into_iter().filter(|reading| !reading.metric.is_works_noise());
             trial.excused.extend(failures.map(|reading| (case, reading.receiver, reading.metric)));
         }
         Ok(trial)
@@ -104,13 +106,10 @@ impl<'a> Trial<'a> {
                 !receiver.judge(&stage, metric).limits.is_empty()
                     && !self.excused.contains(&(case, receiver.id.clone(), metric))
             };
-            let own = Vec::from_iter(self.cases[case].1.iter().filter(|emission| emission.metric == metric).cloned());
-            readings.extend(receiver_levels.read(
-                &stage,
-                &scene,
-                &own,
-                &Vec::from_iter(all.iter().filter(is_bound).cloned()),
-            ));
+            let emissions =
+                Vec::from_iter(self.cases[case].1.iter().filter(|emission| emission.metric == metric).cloned());
+            let bound = Vec::from_iter(all.iter().filter(is_bound).cloned());
+            readings.extend(receiver_levels.read(&stage, &scene, &emissions, &bound));
         }
         readings.retain(Reading::exceeds);
         readings.sort_by(|a, b| severity(b).total_cmp(&severity(a)));
@@ -132,22 +131,23 @@ impl<'a> Trial<'a> {
         move |barriers| barriers.with(self.barrier, |barrier| barrier.top = Top::Heights(vec![height]))
     }
 
-    /// Tries every height from 0 upwards. On soft ground a taller barrier can make a distant level slightly higher, so no
-    /// height is skipped.
+    /// The lowest height that meets every limit, by linear search from 0 in tenths of a metre. Bisection would not do: on
+    /// soft ground a taller barrier can make a distant level slightly higher.
     pub fn lowest(&self) -> Verdict {
         let worst =
             |case: usize, height: f64| Some((case, self.failures(case, &self.level(height)).into_iter().next()?));
         // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
         let mut witness: Option<(usize, Reading)> = None;
         for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
-            if !witness
+            let still_fails = witness
                 .as_ref()
-                .is_some_and(|(case, reading)| self.again(*case, &self.level(height), &[reading])[0].exceeds())
-            {
-                witness = (0..self.cases.len()).find_map(|case| worst(case, height));
-                if witness.is_none() {
-                    return Verdict::Height(height, self.warning(&self.level(height)));
-                }
+                .is_some_and(|(case, reading)| self.again(*case, &self.level(height), &[reading])[0].exceeds());
+            if still_fails {
+                continue;
+            }
+            witness = (0..self.cases.len()).find_map(|case| worst(case, height));
+            if witness.is_none() {
+                return Verdict::Height(height, self.warning(&self.level(height)));
             }
         }
         let failures = (0..self.cases.len()).filter_map(|case| worst(case, TALLEST));
@@ -161,7 +161,7 @@ impl<'a> Trial<'a> {
         Verdict::NoneMeets(explanation.reading.into(), say!("named", name = source, text = path))
     }
 
-    /// Some readings of one case, with the levels that their spots have with another design.
+    /// Some readings of one case, computed again at the same spots with another design.
     pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
         let scene = Scene::of(self.study, &self.stage(case, design));
         let mut receiver_levels = ReceiverLevels::new(self.study);
@@ -180,7 +180,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// The emissions whose metric is meant, and has a limit in the stage.
+/// A stage's emissions whose metric passes `is_meant` and has a limit in the stage.
 fn limited(study: &Study, stage: &Stage, is_meant: fn(Metric) -> bool) -> Vec<Emission> {
     let mut emissions = emissions(study, stage);
     let mut judged = metrics(&emissions);

@@ -1,4 +1,11 @@
 //! The questions that users ask of a study, one to a file.
+//!
+//! - Summaries: [`assessment`] tabulates each receiver's worst stage, [`verdict`] picks the breaches and governing
+//!   readings, [`exposure`] measures what lies above a limit, and [`models`] names the models behind a map.
+//! - One level in detail: [`explain`] lists its [`terms`], its octave [`bands`] and its [`path_contributions`].
+//! - Design: [`hoarding`] finds a barrier's lowest height, and [`stretches`] goes on to a height for each stretch.
+//!   [`plan`] finds the largest charges.
+//! - [`calibration`] fits a site's offset to measured blasts, and [`cut`] computes a vertical section.
 
 pub mod assessment;
 pub mod bands;

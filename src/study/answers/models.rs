@@ -10,7 +10,7 @@ use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::study::emission::{emissions, metrics};
 
-/// Each model once.
+/// The names of the models that give `metric` in some stages, each once.
 pub fn models(study: &Study, stages: &[&Stage], metric: Metric) -> Vec<Phrase> {
     let mut all = Vec::new();
     for model in stages.iter().flat_map(|stage| of_stage(stage, metric, study.landscape.propagation.method(metric))) {
@@ -56,7 +56,7 @@ fn of_blast(blast: &Blast, metric: Metric) -> Option<Phrase> {
     })
 }
 
-/// The paths that a method counts in some stages.
+/// A phrase that says which paths a method counts in some stages.
 pub fn paths(study: &Study, stages: &[&Stage], method: Method) -> Phrase {
     match (study.landscape.propagation.side_paths || method == Method::Iso, stages.iter().any(|stage| stage.reflects()))
     {
@@ -71,7 +71,7 @@ pub fn paths(study: &Study, stages: &[&Stage], method: Method) -> Phrase {
     }
 }
 
-/// Which method gives which metrics of some stages; nothing where the papers' method gives all.
+/// A phrase that says which method gives which metrics of some stages; empty unless the scenario uses ISO 9613-2.
 pub fn methods(study: &Study, stages: &[&Stage]) -> Phrase {
     let propagation = &study.landscape.propagation;
     let stages = stages.iter().filter(|_| propagation.iso.is_some());

@@ -1,4 +1,4 @@
-//! The sound that meets a screen, told apart by the way that it takes.
+//! The sound that meets a screen, divided among the paths over, round and through it.
 
 use crate::engine::diffraction::side_paths::SidePath;
 use crate::engine::exact::Piece;
@@ -9,7 +9,7 @@ use crate::engine::transfer::PathContext;
 use crate::language::{Phrase, say};
 use crate::site::{Site, Spot};
 
-/// Left and right are as seen from the source.
+/// A path by which sound passes a screen. Left and right are as seen from the source.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PathContribution {
     /// Past every barrier and building, or over terrain that takes more than they do.
@@ -40,7 +40,7 @@ impl PathContribution {
     }
 }
 
-/// The strands that carry any of some pieces' energy, each with its share.
+/// The path contributions that carry any of some pieces' energy, each with its share.
 pub fn shares(site: &Site, context: PathContext, pieces: &[Piece], receiver: Spot) -> Vec<(PathContribution, f64)> {
     let mut energies = [0.0; PathContribution::ALL.len()];
     for piece in pieces {

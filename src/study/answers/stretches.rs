@@ -1,12 +1,14 @@
 //! A height for each stretch of a barrier, in whole panels, that keeps the limits with the least area.
 //!
-//! The search lowers one panel at a time, always the one that saves the most area for the least margin. It then tries
-//! raising each stretch to lower others. It listens only at the places that have failed, and checks its answer at all.
-//! So the answer always meets the limits, and no single panel can be spared; a smaller one is possible but rare.
+//! A greedy descent lowers one panel at a time, always the one that saves the most area for the least margin. A local
+//! search then tries raising each stretch to lower others. Both compute levels only at the *witnesses*, places that have
+//! exceeded a limit before. Each answer is checked at all receivers, and adds witnesses if it fails (constraint
+//! generation). So the final answer always meets the limits, and no single panel can be spared; a smaller one is possible
+//! but rare.
 
 use std::collections::HashMap;
 
-use geo::{Line, LineString};
+use geo::{Line, LineString, MultiLineString};
 
 use super::hoarding::{TALLEST, Trial};
 use crate::language::Phrase;
@@ -15,19 +17,20 @@ use crate::site::segment::{length, segments};
 use crate::site::structures::{Barrier, Top};
 use crate::study::levels::receiver_levels::Reading;
 
-/// Longer barriers get longer stretches.
+/// The number of stretches, roughly, beyond which a longer barrier gets longer stretches instead of more.
 const MOST_STRETCHES: f64 = 24.0;
-/// How many more of the failing places are listened at after each check of one case.
+/// The most places that become witnesses after each check of one case.
 const MORE_WITNESSES: usize = 3;
+/// The most searches before one height throughout is taken instead.
 const MOST_CHECKS: usize = 40;
-/// By how many panels a stretch is raised in the hope of lowering others.
+/// The numbers of panels by which a stretch is raised in the hope of lowering others.
 const RAISES: [u32; 2] = [1, 2];
 
 /// The sizes that a barrier is built in, m.
 #[derive(Clone, Copy)]
 pub struct Panels {
     pub height: f64,
-    /// No stretch is longer.
+    /// The greatest length of a stretch, unless [`MOST_STRETCHES`] asks for more.
     pub stretch: f64,
 }
 
@@ -36,7 +39,7 @@ pub struct Stepped {
     pub barriers: Vec<Item<Barrier>>,
     /// Each stretch's length and height, m.
     pub stretches: Vec<(f64, f64)>,
-    /// The one height, in whole panels, that would do the same.
+    /// The least uniform height, in whole panels, that also meets the limits, m.
     pub level_height: f64,
     /// A warning if side paths are left out and would matter.
     pub warning: Option<Phrase>,
@@ -53,11 +56,12 @@ struct Search<'a> {
     lengths: Vec<f64>,
     /// For each case, the places that have failed.
     witnesses: Vec<Vec<Reading>>,
+    /// The memoised results of [`Self::slack`].
     known: HashMap<Heights, Option<Vec<f64>>>,
 }
 
-/// `lowest` is the least height that does throughout. None if the stages do not agree on where the barrier runs, or no
-/// whole number of panels does.
+/// The stepped barrier of least area. `lowest` is the least uniform height that meets the limits. None if the stages do
+/// not agree on where the barrier runs, or no whole number of panels meets the limits.
 pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped> {
     let mut search = Search::new(trial, panels)?;
     let counts = (lowest / panels.height - 1e-9).ceil() as u32..=(TALLEST / panels.height).ceil() as u32;
@@ -87,22 +91,24 @@ pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped>
 
 impl<'a> Search<'a> {
     fn new(trial: &'a Trial, panels: Panels) -> Option<Self> {
-        let own = |case: usize| {
+        let on_trial = |case: usize| {
             trial.cases[case]
                 .0
                 .barriers
                 .iter()
                 .filter(|item| *item.id == *trial.barrier || *item.table == *trial.barrier)
         };
-        if !(1..trial.cases.len()).all(|case| own(case).map(|item| &item.line).eq(own(0).map(|item| &item.line))) {
+        if !(1..trial.cases.len())
+            .all(|case| on_trial(case).map(|item| &item.line).eq(on_trial(0).map(|item| &item.line)))
+        {
             return None;
         }
-        let total: f64 = own(0).map(|item| geo::Length::length(&geo::Euclidean, &item.line)).sum();
+        let total: f64 = on_trial(0).map(|item| geo::Length::length(&geo::Euclidean, &item.line)).sum();
         let divided = |line: &LineString| {
             segments(line).flat_map(|segment| divide(segment, panels.stretch.max(total / MOST_STRETCHES))).collect()
         };
         let barriers: Vec<(_, Vec<Vec<Line>>)> =
-            own(0).map(|item| (item, item.line.iter().map(divided).collect())).collect();
+            on_trial(0).map(|item| (item, item.line.iter().map(divided).collect())).collect();
         let lengths =
             barriers.iter().flat_map(|(_, lines)| lines).flatten().map(|stretch| length(stretch.delta())).collect();
         Some(Self {
@@ -119,30 +125,36 @@ impl<'a> Search<'a> {
         crate::language::rounded(f64::from(panels) * self.step, 3)
     }
 
-    /// Where the height changes, the line has its vertex twice.
+    /// The barriers with the given number of panels in each stretch. Where the height changes, the vertex is doubled.
     fn built(&self, heights: &[u32]) -> Vec<Item<Barrier>> {
         let mut heights = heights.iter().map(|&count| self.metres(count));
-        let mut build = |(item, lines): &(&Item<Barrier>, Vec<Vec<Line>>)| {
+        let mut built = Vec::new();
+        for &(item, ref lines) in &self.barriers {
             let mut tops = Vec::new();
-            let mut line = |stretches: &Vec<Line>| {
-                let mut vertices = Vec::from_iter(
-                    stretches.iter().zip(&mut heights).flat_map(|(line, top)| [(line.start, top), (line.end, top)]),
-                );
+            let mut line = MultiLineString::new(Vec::new());
+            for stretches in lines {
+                let mut vertices = Vec::new();
+                for (stretch, top) in stretches.iter().zip(&mut heights) {
+                    vertices.extend([(stretch.start, top), (stretch.end, top)]);
+                }
                 vertices.dedup();
                 tops.extend(vertices.iter().map(|vertex| vertex.1));
-                LineString::from_iter(vertices.into_iter().map(|vertex| vertex.0))
-            };
-            let line = lines.iter().map(&mut line).collect();
-            Item { value: Barrier { line, top: Top::Heights(tops), ..item.value.clone() }, ..(*item).clone() }
-        };
-        self.barriers.iter().map(&mut build).collect()
+                line.0.push(LineString::from_iter(vertices.into_iter().map(|vertex| vertex.0)));
+            }
+            let value = Barrier { line, top: Top::Heights(tops), ..item.value.clone() };
+            built.push(Item { value, ..item.clone() });
+        }
+        built
     }
 
     fn design(&self, heights: &[u32]) -> impl Fn(&Items<Barrier>) -> Items<Barrier> + use<> {
         let built = self.built(heights);
         move |barriers| {
             built.iter().fold(barriers.clone(), |barriers, new| {
-                barriers.with(&new.id, |old| (old.line, old.top) = (new.line.clone(), new.top.clone()))
+                barriers.with(&new.id, |old| {
+                    old.line = new.line.clone();
+                    old.top = new.top.clone();
+                })
             })
         }
     }
@@ -155,12 +167,13 @@ impl<'a> Search<'a> {
     fn slack(&mut self, heights: &Heights) -> Option<Vec<f64>> {
         if !self.known.contains_key(heights) {
             let design = self.design(heights);
-            let cases = self.witnesses.iter().enumerate().filter(|(_, own)| !own.is_empty());
-            let heard = cases.flat_map(|(case, own)| self.trial.again(case, &design, &Vec::from_iter(own)));
+            let cases = self.witnesses.iter().enumerate().filter(|(_, witnesses)| !witnesses.is_empty());
+            let readings =
+                cases.flat_map(|(case, witnesses)| self.trial.again(case, &design, &Vec::from_iter(witnesses)));
             let left = |reading: Reading| {
                 reading.headroom_db().filter(|_| !reading.exceeds()).map(|db| (1.0 - 10f64.powf(-db / 10.0)).max(1e-4))
             };
-            let slack = heard.map(left).collect();
+            let slack = readings.map(left).collect();
             self.known.insert(heights.clone(), slack);
         }
         self.known[heights].clone()
@@ -170,7 +183,7 @@ impl<'a> Search<'a> {
         heights.iter().zip(&self.lengths).map(|(&count, length)| f64::from(count) * length).sum()
     }
 
-    /// The area that one panel less saves, for the slack that it uses; None if it cannot be spared.
+    /// The area saved by taking one panel off a stretch, over the slack that this uses; None if it cannot be spared.
     fn saving(&mut self, heights: &Heights, stretch: usize) -> Option<f64> {
         let mut lower = heights.clone();
         lower[stretch] = lower[stretch].checked_sub(1)?;
@@ -183,7 +196,8 @@ impl<'a> Search<'a> {
         Some(self.lengths[stretch] / (used + 1e-6))
     }
 
-    /// Lowers all stretches but the `kept` one as far as they go. A saving only shrinks, so only the best is reckoned anew.
+    /// Lowers all stretches but the `kept` one as far as they go, by the lazy greedy method: a saving only shrinks, so
+    /// only the best is computed anew.
     fn lowered(&mut self, mut heights: Heights, kept: Option<usize>) -> Heights {
         let mut savings: Vec<(usize, f64)> = (0..heights.len())
             .filter(|&stretch| Some(stretch) != kept)
@@ -199,6 +213,7 @@ impl<'a> Search<'a> {
         heights
     }
 
+    /// The heights that local search reaches from the uniform ones, `level`, with the present witnesses.
     fn improved(&mut self, level: &Heights) -> Heights {
         let mut best = self.lowered(level.clone(), None);
         loop {
@@ -210,7 +225,9 @@ impl<'a> Search<'a> {
                 let new = self.slack(&raised).unwrap_or_default();
                 if self.metres(raised[stretch]) <= TALLEST && new.iter().zip(old).any(|(new, old)| new - old > 0.002) {
                     let others = self.lowered(raised, Some(stretch));
-                    best = if self.area(&others) < self.area(&best) - 1e-6 { others } else { best };
+                    if self.area(&others) < self.area(&best) - 1e-6 {
+                        best = others;
+                    }
                 }
             }
             best = self.lowered(best, None);
@@ -221,7 +238,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Into equal stretches, whose ends are whole millimetres as they will be printed.
+/// Divides a segment into equal stretches, whose ends are whole millimetres as they will be printed.
 fn divide(segment: Line, longest: f64) -> impl Iterator<Item = Line> {
     let parts = (length(segment.delta()) / longest - 1e-9).ceil();
     let at = move |part: usize| {

@@ -1,4 +1,4 @@
-//! What happens to an emission on its way, as lines of a calculation.
+//! The losses and gains between a source and a receiver, as lines of a calculation.
 
 use crate::acoustics::diffraction::DiffractionCurve;
 use crate::acoustics::ground::GroundClass;
@@ -23,31 +23,32 @@ use crate::study::emission::{Emission, Reference, Term};
 pub struct Passage<'a> {
     pub emission: &'a Emission,
     pub reflector: Option<&'a Reflector>,
-    /// As that reflector turns it.
+    /// The source's pattern, mirrored in the reflector if there is one.
     pub pattern: Option<&'a Pattern>,
-    /// Of all the pieces together.
+    /// The losses of all the pieces together.
     pub losses: Losses,
-    /// Of the loudest piece.
+    /// The path of the loudest piece, and its attenuation.
     pub path: &'a Path,
     pub attenuation: &'a Attenuation,
 }
 
-/// From the level at 1 m to that at the receiver.
-pub fn on_the_way(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
+/// The terms from the level at 1 m to the level at the receiver.
+pub fn propagation_terms(site: &Site, passage: &Passage, receiver: Spot) -> Vec<Term> {
     let &Passage { emission, reflector, pattern, losses, path, attenuation } = passage;
     let model = emission.route.transfer().model;
     let mut terms = spreading(site, emission, pattern, receiver, losses.spreading);
     terms.extend(match attenuation {
-        Attenuation::Papers(attenuation) => by_the_papers(site, model, (reflector, losses), path, attenuation),
-        Attenuation::Iso(attenuation) => by_the_standard(site, (reflector, losses), attenuation),
+        Attenuation::Papers(attenuation) => by_the_papers(site, model, reflector, losses, path, attenuation),
+        Attenuation::Iso(attenuation) => by_the_standard(site, reflector, losses, attenuation),
     });
     terms
 }
 
-/// Each is what the A-weighted sum loses.
+/// The terms of ISO 9613-2 after the distance. Each is what the A-weighted sum of the octaves loses.
 fn by_the_standard(
     site: &Site,
-    (reflector, losses): (Option<&Reflector>, Losses),
+    reflector: Option<&Reflector>,
+    losses: Losses,
     attenuation: &iso::Attenuation,
 ) -> Vec<Term> {
     let term =
@@ -83,7 +84,8 @@ fn screened_by(site: &Site, edge: &Edge) -> Phrase {
 fn by_the_papers(
     site: &Site,
     model: PropagationModel,
-    (reflector, losses): (Option<&Reflector>, Losses),
+    reflector: Option<&Reflector>,
+    losses: Losses,
     path: &Path,
     attenuation: &papers::Attenuation,
 ) -> Vec<Term> {
@@ -132,29 +134,31 @@ fn screening(site: &Site, curve: DiffractionCurve, edge: Option<&Edge>, loss: f6
     let name = screened_by(site, edge);
     let delta = |symbol: &str, delta: f64| format!("{symbol} = {delta:.4}: {:.2}", curve.attenuation(delta));
     let mut working = vec![delta("δ", edge.path_difference), delta("δ₀", edge.levelled) + &frequency];
-    for (symbol, way) in ["δL", "δR"].into_iter().zip(&edge.side_paths) {
-        working.extend(match way {
+    for (symbol, side_path) in ["δL", "δR"].into_iter().zip(&edge.side_paths) {
+        working.extend(match side_path {
             SidePath::Open => Some(delta(symbol, -edge.miss.map_or(0.0, |miss| miss.path_difference))),
             SidePath::Round { path_difference, .. } => Some(delta(symbol, *path_difference)),
             SidePath::Closed => None,
         });
     }
-    for (symbol, (way, top)) in
-        ["δL′", "δR′"].into_iter().zip(&edge.steps).filter_map(|(symbol, step)| Some((symbol, step.as_ref()?)))
-    {
-        if let SidePath::Round { path_difference, .. } = way {
+    for (symbol, step) in ["δL′", "δR′"].into_iter().zip(&edge.steps) {
+        if let Some((SidePath::Round { path_difference, .. }, top)) = step {
             working.push(format!("{} ({})", delta(symbol, *path_difference), delta("δ′", *top)));
         }
     }
-    let transmittance = obstacle.map(|obstacle| obstacle.transmittance).filter(|&transmittance| transmittance > 0.0);
-    working.extend(transmittance.map(|transmittance| format!("T = {}", figure(-decibels(transmittance), 1))));
-    working.extend(
-        Some(passing(site, curve, edge).1).filter(|&weight| weight < 1.0).map(|weight| format!("× {weight:.3}")),
-    );
+    if let Some(obstacle) = obstacle
+        && obstacle.transmittance > 0.0
+    {
+        working.push(format!("T = {}", figure(-decibels(obstacle.transmittance), 1)));
+    }
+    let (_, weight) = passing(site, curve, edge);
+    if weight < 1.0 {
+        working.push(format!("× {weight:.3}"));
+    }
     Term::new(name, working.join(", "), -loss, reference)
 }
 
-/// The distance, and the directivity or the rim. `loss` is the spreading of the source's own shape.
+/// The terms for the distance, and for the directivity or the rim. `loss` is the spreading of the source's own shape.
 fn spreading(site: &Site, emission: &Emission, pattern: Option<&Pattern>, receiver: Spot, loss: f64) -> Vec<Term> {
     let per_decade = emission.route.transfer().model.spreading_db;
     let distance = |name: Phrase, loss: f64, reference| {

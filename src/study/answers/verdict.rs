@@ -16,7 +16,7 @@ pub struct Breach<'a> {
     pub stages: Vec<&'a Id>,
 }
 
-/// The largest excess first.
+/// The breaches among some readings, with the largest excess first.
 pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
     let mut breaches: BTreeMap<_, Breach> = BTreeMap::new();
     for (reading, limit_db) in
@@ -61,7 +61,8 @@ pub fn worst(readings: &[Reading]) -> Vec<&Reading> {
     best_of_each(readings, severity)
 }
 
-/// What an envelope shows of each: the highest level, unless that meets its limit and another stage does not.
+/// For each receiver and metric, the reading that an envelope shows: the highest level, unless that meets its limit and
+/// another stage does not.
 pub fn for_the_envelope(readings: &[Reading]) -> Vec<&Reading> {
     let both = loudest(readings).into_iter().zip(worst(readings));
     both.map(|(loudest, worst)| if worst.exceeds() && !loudest.exceeds() { worst } else { loudest }).collect()
@@ -94,7 +95,8 @@ pub fn widest(exposures: &[Exposure]) -> Vec<&Exposure> {
     widest
 }
 
-/// Why a stage cannot be said to meet its limits, whatever its levels. Limits for the night alone leave the day free.
+/// The reason why a stage cannot be said to meet its limits, whatever its levels; None if it can. A day stage needs no
+/// limit for its period: limits for the night alone leave the day unrestricted.
 pub fn unjudged(stage: &Stage) -> Option<Phrase> {
     if stage.has_an_unknown_period() && stage.period.as_deref() != Some("day") {
         Some(say!("unjudged-period"))

@@ -9,14 +9,15 @@ use crate::site::segment::{heading, length, segments};
 use crate::site::structures::{Barrier, ON_THE_EDGE, Top, footing};
 use crate::site::terrain::Terrain;
 
-/// What stands this near to a pad may have been meant to stand on it, and a step this high matters, m.
+/// An item this near to a pad may have been meant to stand on it, m.
 const BESIDE: f64 = 1.0;
+/// A greater step between a pad and the ground beside it gets a warning, m.
 const STEP: f64 = 0.5;
-/// The same for a barrier that does not even reach up to the pad, m.
+/// The distance that replaces [`BESIDE`] for a barrier whose top does not even reach up to the pad, m.
 const BELOW: f64 = 5.0;
 /// A portal's floor may lie this far from the ground without comment, m.
 const FLOOR: f64 = 1.0;
-/// A longer face is hardly what was meant, m.
+/// A pad's sloping face that is longer than this was hardly meant, m.
 const LONG_FACE: f64 = 100.0;
 
 pub fn warnings(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
@@ -24,7 +25,7 @@ pub fn warnings(terrain: &Terrain, stage: &Stage) -> Vec<Phrase> {
     let has_no_floor = |id: &Id| stage.tunnels.find(id).is_none_or(|tunnel| tunnel.elevation.is_none());
     for source in stage.sources().iter().filter(|source| source.role != Role::Tunnel || has_no_floor(source.id)) {
         if let geo::Geometry::Point(at) = source.geometry {
-            all.extend(beside_a_pad(terrain, stage, source.id, (at.0, terrain.elevation(at.0)), f64::INFINITY));
+            all.extend(beside_a_pad(terrain, stage, source.id, at.0, terrain.elevation(at.0), f64::INFINITY));
         }
     }
     for barrier in stage.barriers.iter().filter(|barrier| matches!(barrier.top, Top::Heights(_))) {
@@ -50,7 +51,7 @@ fn floor(terrain: &Terrain, tunnel: &Item<Tunnel>) -> Option<Phrase> {
 }
 
 /// A warning if something stands at a place just off a pad, on ground of another elevation.
-fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, (at, ground): (Coord, f64), height: f64) -> Option<Phrase> {
+fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, at: Coord, ground: f64, height: f64) -> Option<Phrase> {
     let near = |reach: f64| stage.pads.iter().nth(terrain.earthworks().number_near(at, reach)?);
     let is_on_it = near(ON_THE_EDGE).is_some();
     let pad = near(BESIDE).or_else(|| near(BELOW).filter(|pad| ground + height <= pad.elevation));
@@ -61,7 +62,7 @@ fn beside_a_pad(terrain: &Terrain, stage: &Stage, id: &Id, (at, ground): (Coord,
     ((ground - level).abs() > STEP).then(|| say!("beside-a-pad", id, name, shown, level))
 }
 
-/// The same for a barrier that runs along the edge, and does not merely cross it.
+/// A warning if a barrier runs just off a pad's edge, on ground of another elevation, and does not merely cross it.
 fn along_a_pad(terrain: &Terrain, stage: &Stage, barrier: &Item<Barrier>) -> Option<Phrase> {
     const STRETCH: usize = 6;
     let places = |segment: geo::Line| {
@@ -69,18 +70,14 @@ fn along_a_pad(terrain: &Terrain, stage: &Stage, barrier: &Item<Barrier>) -> Opt
         (0..steps as usize).map(move |step| segment.start + segment.delta() * ((step as f64 + 0.5) / steps))
     };
     let height = barrier.top.values().iter().copied().fold(0.0, f64::max);
-    let warning = |at: Coord| beside_a_pad(terrain, stage, &barrier.id, (at, footing(terrain, at)), height);
-    barrier
-        .line
-        .iter()
-        .filter(|_| !stage.pads.is_empty())
-        .flat_map(segments)
-        .flat_map(places)
-        .filter_map(warning)
-        .nth(STRETCH - 1)
+    let warning = |at: Coord| beside_a_pad(terrain, stage, &barrier.id, at, footing(terrain, at), height);
+    if stage.pads.is_empty() {
+        return None;
+    }
+    barrier.line.iter().flat_map(segments).flat_map(places).filter_map(warning).nth(STRETCH - 1)
 }
 
-/// A `top` that was meant for a height lies under the ground.
+/// A warning about barriers and buildings whose `top` lies under the ground, as when it was meant for a height.
 fn buried(terrain: &Terrain, stage: &Stage) -> Option<Phrase> {
     let is_buried = |barrier: &&Item<Barrier>| match &barrier.top {
         Top::Elevations(tops) => {

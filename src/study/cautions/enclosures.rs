@@ -18,7 +18,7 @@ const BEFORE_THE_PORTAL: f64 = 5.0;
 /// A roof may stand this much higher than was given without comment, m.
 const TALLER: f64 = 1.5;
 
-/// The balance gives no level inside.
+/// Fails if a spot lies inside an enclosure, where the energy balance gives no level.
 pub fn refuse_inside(houses: &Houses, spot: Spot, subject: &Phrase, place: &Place) -> Result<()> {
     let Some(house) = houses.iter().find(|house| house.holds(spot)) else { return Ok(()) };
     Err(place.refuse(say!(
@@ -39,7 +39,7 @@ pub fn refuse_receivers_inside(houses: &Houses, stage: &Stage) -> Result<()> {
         for segment in boundary.line.iter().flat_map(segments) {
             let steps = (2.0 * length(segment.delta())).ceil().min(1e4);
             for at in (0..=steps as usize).map(|step| segment.start + segment.delta() * (step as f64 / steps)) {
-                // One that runs along a wall is outside, whatever the rounding.
+                // A boundary that runs along a wall is outside, whatever the rounding.
                 let is_inside = |house: &House| {
                     let round = [(0.01, 0.0), (-0.01, 0.0), (0.0, 0.01), (0.0, -0.01)];
                     round.into_iter().all(|step| house.holds(Spot { at: at + step.into(), height: boundary.height }))
@@ -72,7 +72,7 @@ pub fn warnings(houses: &Houses, site: &Site, stage: &Stage) -> Vec<Phrase> {
     all
 }
 
-/// What a GIS has snapped to the outline is outside.
+/// Warnings about units on an enclosure's outline, as when a GIS has snapped them to it. They count as outside.
 fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<Item = Phrase> {
     let touches = |spot: Spot| house.body.outline.lines_iter().any(|wall| distance(wall, spot.at) < 0.005);
     let is_on_it = move |position: &Position| {
@@ -86,7 +86,8 @@ fn on_a_wall(house: &House, terrain: &Terrain, stage: &Stage) -> impl Iterator<I
     })
 }
 
-/// An outline that runs up a hillside raises the mean ground, and so the roof.
+/// A warning if the roof stands well above the given height. An outline that runs up a hillside raises the mean ground,
+/// and so the roof.
 fn too_tall(house: &House, terrain: &Terrain) -> Option<Phrase> {
     let id = &house.enclosure.id;
     let height = house.enclosure.height;
@@ -99,15 +100,18 @@ fn about_a_mouth(houses: &Houses, house: &House, terrain: &Terrain, tunnel: &Ite
     let id = &tunnel.id;
     let enclosure = &house.enclosure.id;
     let mouth = tunnel.mouth();
-    let Some(own) = houses.round(&mouth) else {
+    let Some(housing) = houses.round(&mouth) else {
         let ahead = Line::new(
             mouth.portal + heading(mouth.azimuth) * 0.01,
             mouth.portal + heading(mouth.azimuth) * BEFORE_THE_PORTAL,
         );
-        return Vec::from_iter(house.body.outline.intersects(&ahead).then(|| say!("faces-enclosure", id, enclosure)));
+        if house.body.outline.intersects(&ahead) {
+            return vec![say!("faces-enclosure", id, enclosure)];
+        }
+        return Vec::new();
     };
     let mut all = Vec::new();
-    if own.enclosure.id != *enclosure {
+    if housing.enclosure.id != *enclosure {
         return all;
     }
     let room = house.body.roof - mouth.floor(terrain, 0.0);

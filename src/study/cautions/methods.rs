@@ -8,7 +8,7 @@ use crate::model::Study;
 use crate::model::items::Items;
 use crate::model::stage::Stage;
 
-/// The tables that have such an item in any stage; None if there are none.
+/// The ids of the tables that have an item which passes `is_meant` in any stage; None if there are none.
 fn having<T>(study: &Study, items: fn(&Stage) -> &Items<T>, is_meant: fn(&T) -> bool) -> Option<String> {
     let all = study.stages.iter().flat_map(|stage| items(stage).iter());
     let ids = BTreeSet::from_iter(all.filter(|item| is_meant(item)).map(|item| &item.table));

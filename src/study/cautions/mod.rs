@@ -1,4 +1,8 @@
 //! Warnings about a study that can be computed but may mislead. Each is given once, however many stages it concerns.
+//!
+//! [`cautions`] gathers them. [`places`], [`elevation_checks`] and [`enclosures`] check where things stand, once for each
+//! distinct site. [`models`], [`methods`] and [`ranges`] check how the formulas are used, and [`mod@unjudged`] finds what
+//! no limit covers. [`side_paths`] has to compute levels, so it is called separately.
 
 mod elevation_checks;
 pub mod enclosures;
@@ -21,7 +25,7 @@ use crate::study::emission::{emissions, metrics};
 use ranges::{OutOfRange, Reaches};
 use unjudged::unjudged;
 
-/// It fails only for what no warning can make good.
+/// All warnings about a study but that on side paths. Fails only if a receiver or boundary is inside an enclosure.
 pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
     let mut all = Vec::new();
     let mut ranges = OutOfRange::default();
@@ -31,8 +35,10 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
     let mut given = Vec::new();
     for stage in &study.stages {
         let emissions = emissions(study, stage);
-        emissions.iter().for_each(|emission| ranges.note(emission));
-        emissions.iter().for_each(|emission| reaches.note(stage, emission));
+        for emission in &emissions {
+            ranges.note(emission);
+            reaches.note(stage, emission);
+        }
         assumed.extend(stage.units.iter().filter(|unit| unit.delta_l_db.is_none()).map(|unit| unit.id.clone()));
         given.push(metrics(&emissions));
         all.extend(models::warnings(stage));

@@ -1,4 +1,4 @@
-//! Doubts about the models that a stage uses.
+//! Warnings about the models that a stage uses.
 
 use crate::acoustics::fujimoto::{DOUBTFUL_ABSORPTION, Model};
 use crate::acoustics::utsugi::end_reflection;

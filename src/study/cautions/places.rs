@@ -15,7 +15,8 @@ pub fn warnings(site: &Site, stage: &Stage) -> Vec<Phrase> {
     portals.chain(on_a_barrier(site, stage)).chain(indoors(site, stage)).chain(sources_indoors(site, stage)).collect()
 }
 
-/// Our test: from 10 to 40 m ahead the ground stands well above the portal, and higher than it does behind.
+/// A warning if a portal seems to face into the hill. The test (ours): from 10 to 40 m ahead the ground stands well
+/// above the portal, and higher than it does behind.
 fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
     let mean = |sign: f64| {
         let ahead = |distance: f64| tunnel.portal + heading(tunnel.azimuth) * sign * distance;
@@ -28,9 +29,9 @@ fn faces_the_hill(site: &Site, tunnel: &Item<Tunnel>) -> Option<Phrase> {
     (ahead > 2.0 && ahead > mean(-1.0)).then(|| say!("faces-the-hill", id, ahead = format!("{ahead:.0}"), opposite))
 }
 
-/// What lies on a barrier's own line, under its top, is on neither side of it.
+/// Warnings about receivers and sources that lie on a barrier's line, under its top, and so on neither side of it.
 fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
-    /// Metres. Drawings give coordinates to the millimetre.
+    /// The distance within which a spot is on the line, m. Drawings give coordinates to the millimetre.
     const ON: f64 = 0.002;
     let receivers = stage.receivers.iter().map(|receiver| (&receiver.id, receiver.spot));
     let middles = stage.boundaries.iter().flat_map(|boundary| {
@@ -52,14 +53,14 @@ fn on_a_barrier(site: &Site, stage: &Stage) -> Vec<Phrase> {
     receivers.chain(middles).chain(units).chain(charges).filter_map(warn).collect()
 }
 
-/// An address point often falls inside its house.
+/// A warning about receivers inside buildings. An address point often falls inside its house.
 fn indoors(site: &Site, stage: &Stage) -> Option<Phrase> {
     let inside = stage.receivers.iter().filter(|receiver| !site.enclosing(receiver.spot).is_empty());
     let receivers = some_of(&inside.map(|receiver| &receiver.id).collect::<Vec<_>>());
     (!receivers.is_empty()).then(|| say!("receivers-indoors", receivers))
 }
 
-/// Whoever puts a machine in a building expects the building to take something.
+/// Warnings about sources inside a building, which does not screen them as the user may expect.
 fn sources_indoors(site: &Site, stage: &Stage) -> Vec<Phrase> {
     let units = stage.units.iter().map(|unit| (&unit.id, &unit.position));
     let positions = units.chain(stage.traffic.iter().map(|road| (&road.id, &road.position)));
@@ -71,8 +72,8 @@ fn sources_indoors(site: &Site, stage: &Stage) -> Vec<Phrase> {
     let charges = stage.charges.iter().map(|charge| (&charge.id, Shape::Point(charge.spot)));
     let warn = |(id, shape): (&Id, Shape)| {
         let middle = shape.middle(&site.terrain);
-        let mut blocks = site.obstacles.bodies_in(bounds(shape.vertices())?);
-        blocks.find_map(|(index, body)| {
+        let mut bodies = site.obstacles.bodies_in(bounds(shape.vertices())?);
+        bodies.find_map(|(index, body)| {
             let building = &site.obstacles.get(index).id;
             let at = match &shape {
                 Shape::Line { line, .. } => body.outline.clip(line, false).interior_point()?.0,

@@ -20,13 +20,14 @@ type Strays = (Range, BTreeSet<Id>, Vec<f64>);
 impl OutOfRange {
     pub fn note(&mut self, emission: &Emission) {
         for &(range, value) in emission.inputs.iter().filter(|(range, value)| !range.contains(*value)) {
-            let entry = self.0.entry((range.author, range.key)).or_insert((range, BTreeSet::new(), Vec::new()));
-            entry.1.insert(emission.source.clone());
-            entry.2.push(value);
+            let (_, sources, values) =
+                self.0.entry((range.author, range.key)).or_insert((range, BTreeSet::new(), Vec::new()));
+            sources.insert(emission.source.clone());
+            values.push(value);
         }
     }
 
-    /// For the answers of a plan, which are too many to list.
+    /// A warning for each range, with only the least and greatest value: a plan's answers are too many to list.
     pub fn spans(self) -> impl Iterator<Item = Phrase> {
         self.0.into_values().map(|(range, sources, values)| {
             let Range { author, key, .. } = range;
@@ -68,7 +69,9 @@ impl Reaches {
         let Some(range) = emission.distances else { return };
         let (_, centres, receivers) = self.0.entry(range.author).or_insert((range, Vec::new(), BTreeSet::new()));
         let centre = emission.centre;
-        centres.extend((!centres.contains(&centre)).then_some(centre));
+        if !centres.contains(&centre) {
+            centres.push(centre);
+        }
         receivers.extend(
             stage.receivers.iter().filter(|r| !range.contains(length(r.spot.at - centre))).map(|r| r.id.clone()),
         );

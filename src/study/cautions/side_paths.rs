@@ -11,7 +11,7 @@ use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::receivers::{Receiver, named_receivers};
 use crate::study::levels::scene::Scene;
 
-/// A greater rise gets the warning, dB.
+/// The rise in level beyond which side paths get the warning, dB.
 const MATTERS_DB: f64 = 1.0;
 const MOST_NAMED: usize = 5;
 
@@ -23,13 +23,13 @@ struct Rise {
     stage: Id,
 }
 
-/// For the named receivers of all stages.
+/// The warning about side paths for the named receivers of all stages.
 pub fn at_receivers(study: &Study) -> Option<Phrase> {
-    let heard = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
-    warning(study, heard.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
+    let stages = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
+    warning(study, stages.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
 }
 
-/// For some emissions of some stages, at the receivers that are chosen.
+/// A warning if side paths are left out and would raise a level, for some emissions of some stages at the `receivers`.
 pub fn warning<'a>(
     study: &Study,
     stages: impl Iterator<Item = (&'a Stage, Vec<Emission>)>,

@@ -9,12 +9,12 @@ use crate::model::metric::Metric;
 use crate::model::receivers::Limit;
 use crate::study::levels::receivers::{is_on_the_grid, receivers};
 
-/// `given` holds the metrics of each stage.
+/// The warnings about what is left unjudged. `given` holds the metrics of each stage.
 pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
     [idle_limits(study), missing_levels(study, given), missing_facades(study), backgrounds(study)].concat()
 }
 
-/// Where a limit on the total has no existing level to add, or is exceeded by that alone.
+/// Warnings where a limit on the total has no existing level to add, or is exceeded by that alone.
 fn backgrounds(study: &Study) -> Vec<Phrase> {
     let mut lacking = BTreeSet::new();
     let mut exceeding = BTreeSet::new();
@@ -25,8 +25,12 @@ fn backgrounds(study: &Study) -> Vec<Phrase> {
             let lacks = |limit: &Limit| {
                 limit.with_background && judge.background.during(limit.period.as_deref().or(period)).is_none()
             };
-            lacking.extend(judge.limits.iter().any(lacks).then(|| receiver.id.clone()));
-            exceeding.extend((judge.ceiling_db(period) == Some(f64::NEG_INFINITY)).then_some(receiver.id));
+            if judge.limits.iter().any(lacks) {
+                lacking.insert(receiver.id.clone());
+            }
+            if judge.ceiling_db(period) == Some(f64::NEG_INFINITY) {
+                exceeding.insert(receiver.id);
+            }
         }
     }
     let lacking = about(lacking.iter().collect(), |ids| say!("no-background", ids));
@@ -39,7 +43,7 @@ fn about(ids: BTreeSet<&Id>, say: impl Fn(String) -> Phrase) -> Option<Phrase> {
     (!ids.is_empty()).then(|| say(some_of(&ids.into_iter().collect::<Vec<_>>())))
 }
 
-/// Limits that no stage is judged by, and stages that a limit may have been meant for.
+/// Warnings about limits that no stage is judged by, and stages that a limit may have been meant for.
 fn idle_limits(study: &Study) -> Vec<Phrase> {
     let limits = || study.stages.iter().flat_map(|stage| stage.limits.iter().map(move |limit| (stage, limit)));
     let used: HashSet<&Id> =
@@ -54,7 +58,7 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
     idle.into_iter().chain(unmatched).collect()
 }
 
-/// Stages without a sound, and limits on a metric that no stage has.
+/// Warnings about stages without a sound, and limits on a metric that no stage has.
 fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
     let silent = study.stages.iter().zip(given).filter(|(_, metrics)| metrics.is_empty());
     let silent = about(silent.map(|(stage, _)| &stage.id).collect(), |stages| say!("stages-silent", stages));
@@ -64,17 +68,21 @@ fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
     silent.into_iter().chain(vain).collect()
 }
 
-/// Buildings that a façade table names beyond the grid, and tables that find no building on it.
+/// A warning about buildings that a façade table names beyond the grid, and tables that find no building on it.
 fn missing_facades(study: &Study) -> Vec<Phrase> {
     let mut missed = BTreeSet::new();
     let mut seen = HashSet::new();
-    for stage in study.stages.iter().filter(|stage| seen.insert((stage.buildings.digest(), stage.facades.digest()))) {
+    for stage in &study.stages {
+        if !seen.insert((stage.buildings.digest(), stage.facades.digest())) {
+            continue;
+        }
         for facade in stage.facades.iter() {
             let named = stage.buildings.iter().filter(|building| facade.names(building));
             let (on, off): (Vec<_>, Vec<_>) = named.partition(|building| is_on_the_grid(study, building));
-            match facade.buildings {
-                Some(_) => missed.extend(off.into_iter().map(|building| &building.id)),
-                None => missed.extend(on.is_empty().then_some(&facade.id)),
+            if facade.buildings.is_some() {
+                missed.extend(off.into_iter().map(|building| &building.id));
+            } else if on.is_empty() {
+                missed.insert(&facade.id);
             }
         }
     }

@@ -23,7 +23,7 @@ struct Prediction {
 }
 
 impl Prediction {
-    /// A model that Utsugi et al. compared with their measurements, whose ranges are therefore its own.
+    /// A prediction by a model that Utsugi et al. compared with their measurements. It takes their measured ranges.
     fn checked_by_utsugi(
         terms: Vec<Term>,
         equation: &'static str,
@@ -74,8 +74,9 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
             )
         };
         let offset = blast.offsets_db.iter().find(|offset| offset.0 == metric);
-        terms
-            .extend(offset.map(|&(_, db)| Term::new(say!("term-offset"), key_name("offset_db"), db, Reference::Given)));
+        if let Some(&(_, db)) = offset {
+            terms.push(Term::new(say!("term-offset"), key_name("offset_db"), db, Reference::Given));
+        }
         terms.extend(door);
         let route = Route::new(
             Shape::Mouth(tunnel.mouth()),

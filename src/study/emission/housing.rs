@@ -19,20 +19,21 @@ use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::terrain::Terrain;
 use crate::site::{Altitude, Spot};
 
-/// A house is built against its portal, so a mouth that opens into one from this far is inside (ours), m.
+/// A mouth that opens into an enclosure from this far outside counts as inside, since a house is built against its
+/// portal (ours), m.
 const AGAINST: f64 = 0.5;
-/// A smaller share of a line or area is only a rounding of the outlines.
+/// A share of a line or area below this comes from rounding of the outlines, and counts as none.
 const SLIVER: f64 = 1e-6;
 
 /// The enclosures of a stage.
 pub struct Houses<'a>(Vec<House<'a>>);
 
-/// An enclosure on its ground, with its balance.
+/// An enclosure on its terrain, with what its energy balance needs.
 pub struct House<'a> {
     pub enclosure: &'a Item<Enclosure>,
     pub body: Body,
     pub surfaces: Vec<Surface>,
-    /// A, m².
+    /// The equivalent absorption area A, m².
     pub absorption_area: f64,
     terrain: Arc<Terrain>,
 }
@@ -61,43 +62,47 @@ impl<'a> Houses<'a> {
         self.0.iter()
     }
 
-    /// The one that a mouth opens into.
+    /// The enclosure that a mouth opens into.
     pub fn round(&self, mouth: &Mouth) -> Option<&House<'a>> {
         self.iter().find(|house| house.holds_mouth(mouth))
     }
 
-    /// The ways by which some emissions reach the open: as they are where nothing houses them, and else by each surface.
+    /// The emissions as they reach the open: unchanged outside enclosures, and else one from each surface.
     pub fn let_out(&self, emissions: Vec<Emission>) -> Vec<Emission> {
-        if self.0.is_empty() { emissions } else { emissions.into_iter().flat_map(|one| self.ways_of(one)).collect() }
+        if self.0.is_empty() {
+            emissions
+        } else {
+            emissions.into_iter().flat_map(|one| self.let_one_out(one)).collect()
+        }
     }
 
-    fn ways_of(&self, emission: Emission) -> Vec<Emission> {
+    fn let_one_out(&self, emission: Emission) -> Vec<Emission> {
         let whole = &emission.route.transfer().shape;
         if blast::is_low_frequency(emission.metric) {
             let house = self.iter().find(|house| house.divide(whole).0 > 0.0);
             return vec![house.map_or_else(|| emission.clone(), |house| house.muffled(&emission))];
         }
-        let mut ways = Vec::new();
+        let mut parts = Vec::new();
         let mut outside = Some(whole.clone());
         let mut left = 1.0;
         for house in self.iter() {
             let Some((share, rest)) = outside.as_ref().map(|shape| house.divide(shape)) else { break };
             if share > 0.0 {
-                ways.extend(house.radiated(&emission, share * left));
+                parts.extend(house.radiated(&emission, share * left));
                 outside = rest;
                 left = left * (1.0 - share);
             }
         }
         match outside {
-            _ if ways.is_empty() => ways.push(emission),
+            _ if parts.is_empty() => parts.push(emission),
             Some(shape) => {
-                let mut way = rerouted(&emission, Transfer::new(shape, emission.route.transfer().model));
-                way.terms.push(share_term(say!("term-in-the-open"), left));
-                ways.push(way);
+                let mut unhoused = rerouted(&emission, Transfer::new(shape, emission.route.transfer().model));
+                unhoused.terms.push(share_term(say!("term-in-the-open"), left));
+                parts.push(unhoused);
             }
             None => {}
         }
-        ways
+        parts
     }
 }
 
@@ -112,7 +117,7 @@ impl House<'_> {
             && self.body.is_above(mouth.floor(&self.terrain, 0.0) + mouth.centre_height())
     }
 
-    /// The share of a shape that is inside; and if there is one, what is left outside.
+    /// The share of a shape that is inside the enclosure and, if the shape is only partly inside, its part outside.
     pub fn divide(&self, shape: &Shape) -> (f64, Option<Shape>) {
         let outline = &self.body.outline;
         let is_under_the_roof = |at: Option<geo::Point>, spot: &dyn Fn(Coord) -> Spot| {
@@ -144,23 +149,26 @@ impl House<'_> {
         }
     }
 
-    /// One emission from each surface, for a `share` of a source's power. A diffuse field knows no directivity.
+    /// One emission from each surface, for a `share` of a source's power. The diffuse field removes its directivity.
     fn radiated(&self, emission: &Emission, share: f64) -> impl Iterator<Item = Emission> {
         self.surfaces.iter().map(move |surface| {
-            let mut way = emission.clone();
-            way.route = Route::new(self.shape_of(surface), emission.route.transfer().model, None);
-            way.terms.extend((share < 1.0).then(|| share_term(say!("term-housed"), share)));
+            let mut radiated = emission.clone();
+            radiated.route = Route::new(self.shape_of(surface), emission.route.transfer().model, None);
+            if share < 1.0 {
+                radiated.terms.push(share_term(say!("term-housed"), share));
+            }
             let house = self.enclosure.id.clone();
             let part = surface.part.clone();
-            way.outlet = Some(Outlet { house, part, shared_terms: way.terms.len() });
+            radiated.outlet = Some(Outlet { house, part, shared_terms: radiated.terms.len() });
             let area = figure(surface.partition.area, 1);
             let room = figure(self.absorption_area, 1);
             let working = format!("10 lg({area} / {room}) - {}", surface.partition.transmission_loss_db);
             let through = decibels(surface.partition.share(self.absorption_area));
-            way.terms.push(Term::new(say!("term-surface"), working, through, Reference::Ours));
-            let one_side = || Term::new(say!("term-one-side"), "+3", ONE_SIDE_DB, Reference::Ours);
-            way.terms.extend(surface.upright.is_some().then(one_side));
-            way
+            radiated.terms.push(Term::new(say!("term-surface"), working, through, Reference::Ours));
+            if surface.upright.is_some() {
+                radiated.terms.push(Term::new(say!("term-one-side"), "+3", ONE_SIDE_DB, Reference::Ours));
+            }
+            radiated
         })
     }
 
@@ -172,17 +180,18 @@ impl House<'_> {
         }
     }
 
-    /// At a few hertz there is no diffuse field: the sound comes from the mouth as before, less a loss.
+    /// A low-frequency emission with the enclosure's loss. At a few hertz there is no diffuse field, so the sound still
+    /// comes from the mouth, and the enclosure does not screen it.
     fn muffled(&self, emission: &Emission) -> Emission {
         let ignores = Some(self.enclosure.id.clone());
-        let mut way = rerouted(emission, Transfer { ignores, ..emission.route.transfer().clone() });
+        let mut muffled = rerouted(emission, Transfer { ignores, ..emission.route.transfer().clone() });
         let name = say!("term-enclosure");
-        way.terms.push(Term::new(name, key_name("loss_lf_db"), -self.enclosure.loss_lf_db, Reference::Given));
-        way
+        muffled.terms.push(Term::new(name, key_name("loss_lf_db"), -self.enclosure.loss_lf_db, Reference::Given));
+        muffled
     }
 }
 
-/// With another transfer, and the same directivity.
+/// A copy of an emission with another transfer and the same pattern.
 fn rerouted(emission: &Emission, transfer: Transfer) -> Emission {
     Emission { route: Route::of(transfer, emission.route.pattern().cloned()), ..emission.clone() }
 }

@@ -8,9 +8,9 @@ use crate::language::{figure, say};
 use crate::model::items::{Depth, Tunnel};
 use crate::site::shape::Shape;
 
-/// The terms from the source's power to the power of each stand-in outside, with its route.
-/// The `model` holds from the mouth on.
-pub fn ways_out(
+/// The sources that stand for one inside a tunnel: the mouth, and the beam of the virtual point source. Each has the
+/// terms from the real source's power to its power, and its route. The `model` holds from the mouth on.
+pub fn routes_out(
     &Setting { propagation, houses, .. }: &Setting,
     tunnel: &Tunnel,
     depth: Depth,
@@ -45,11 +45,16 @@ pub fn ways_out(
     let beam = Pattern::Beam(Beam { mouth: tunnel.mouth(), radius: bore.equivalent_radius(), points });
     let beam = Route::of(mouth.transfer().clone(), Some(beam));
     // A source in the mouth itself has no reflected sound, but rounding would leave it a trace.
-    let mouth = (reflected > 1e-6 * total).then(|| (vec![through, less_direct], mouth));
-    mouth.into_iter().chain([(Vec::new(), beam)]).collect()
+    let mut routes = Vec::new();
+    if reflected > 1e-6 * total {
+        routes.push((vec![through, less_direct], mouth));
+    }
+    routes.push((Vec::new(), beam));
+    routes
 }
 
-/// Depths that stand for a line from the mouth to `length`, each with its share. They lie closest near the mouth.
+/// Depths that stand for a line from the mouth to `length`, each with its share: the midpoint rule, on intervals that
+/// grow with the depth.
 fn along(length: f64) -> Vec<(f64, f64)> {
     let starts = std::iter::successors(Some(0.0), |start: &f64| Some(start * 1.15 + 1.0));
     let ends: Vec<f64> = starts.take_while(|&start| start < length).chain([length]).collect();

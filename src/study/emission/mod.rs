@@ -1,5 +1,9 @@
 //! What each source of a stage emits: a level at 1 m, and the factors that carry it to a receiver.
 //!
+//! [`emissions`] gathers machines and traffic from [`works`], tunnel blasts from [`blast`] and open charges from
+//! [`charge`]. [`inside`] brings machines and traffic in a tunnel to its mouth, and [`housing`] replaces a source in an
+//! enclosure by the enclosure's surfaces.
+//!
 //! A level is kept as the list of its terms. The maps use their sum and `explain` prints them, so the two cannot differ.
 
 pub mod blast;
@@ -33,16 +37,16 @@ use housing::Houses;
 pub struct Emission {
     pub source: Id,
     pub metric: Metric,
-    /// Emissions of one event add up; of several events the loudest counts.
+    /// The number of its event. Emissions of one event add up; of several events the loudest counts.
     pub event: usize,
-    /// They add up to the level at 1 m.
+    /// The terms that add up to the level at 1 m.
     pub terms: Vec<Term>,
     pub route: Route,
-    /// Where the source itself is.
+    /// The centre of the source itself, even if its sound leaves by an enclosure's surface.
     pub centre: geo::Coord,
-    /// None for a source in the open.
+    /// The surface by which the sound leaves an enclosure; None for a source in the open.
     pub outlet: Option<Outlet>,
-    /// The equation that takes it to a receiver.
+    /// The equation that takes the level at 1 m to a receiver.
     pub formula: Reference,
     /// The published scatter of measured about predicted levels, dB.
     pub sigma_db: Option<f64>,
@@ -57,7 +61,7 @@ pub struct Emission {
 pub struct Outlet {
     pub house: Id,
     pub part: Part,
-    /// How many of the terms all parts share.
+    /// The number of leading terms that the emissions of all the enclosure's parts have in common.
     pub shared_terms: usize,
 }
 
@@ -141,15 +145,19 @@ pub fn combined(emissions: &[&Emission], energies: &[Vec<Energy>]) -> Vec<Level>
 }
 
 impl Emission {
-    /// What arrives at each of some places, from the values of its factors there.
+    /// The energy that arrives at each of some places, from the `values` of the emission's factors there.
     pub fn energies(&self, places: usize, reflects: bool, mut values: impl FnMut(&Keyed) -> Vec<f64>) -> Vec<Energy> {
         let mut shares = vec![1.0; places];
         let energy = self.level().energy();
         for keyed in self.route.factors() {
-            shares.iter_mut().zip(values(keyed)).for_each(|(share, factor)| *share *= factor);
+            for (share, factor) in shares.iter_mut().zip(values(keyed)) {
+                *share *= factor;
+            }
         }
         if reflects {
-            shares.iter_mut().zip(values(&self.route.reflections)).for_each(|(share, echo)| *share += echo);
+            for (share, reflected) in shares.iter_mut().zip(values(&self.route.reflections)) {
+                *share += reflected;
+            }
         }
         shares.into_iter().map(|share| energy * share).collect()
     }
@@ -181,7 +189,7 @@ impl Term {
         Self { name, working: working.into(), db, reference }
     }
 
-    /// From a power level to the level at 1 m.
+    /// The term from a power level to the level at 1 m in a half space.
     fn half_space(reference: Reference) -> Self {
         Self::new(say!("term-half-space"), "-8", crate::acoustics::HALF_SPACE_DB, reference)
     }
@@ -239,12 +247,12 @@ impl Route {
         Self { transfer, pattern, reflections: Arc::new(Keyed { factor: reflections, digest }) }
     }
 
-    /// Those of the direct path.
+    /// The factors of the direct path: the transfer, and the pattern if there is one.
     pub fn factors(&self) -> impl Iterator<Item = &Arc<Keyed>> {
         std::iter::once(&self.transfer).chain(&self.pattern)
     }
 
-    /// Those that are needed in a stage.
+    /// The factors that a stage needs: those of the direct path, and the reflections if anything in it `reflects`.
     pub fn factors_in(&self, reflects: bool) -> impl Iterator<Item = &Arc<Keyed>> {
         self.factors().chain(reflects.then_some(&self.reflections))
     }

@@ -15,7 +15,7 @@ use crate::model::landscape::IsoSettings;
 use crate::model::metric::Metric;
 use crate::site::shape::Shape;
 
-/// How the sound of a metric travels. The long-term correction is for the mean level alone (ours).
+/// The propagation model for a metric. The long-term correction C_met is for `laeq` alone (ours).
 fn model(setting: &Setting, metric: Metric, spectrum: Option<Spectrum>) -> PropagationModel {
     let iso = setting.propagation.iso.map(|IsoSettings { ground, c0_db }| Iso {
         spectrum: spectrum.unwrap_or_else(Spectrum::of_works),
@@ -50,12 +50,12 @@ pub fn unit(setting: &Setting, unit: &Item<Unit>) -> Vec<Emission> {
     };
     let to_la5 = Term::new(say!("term-la5"), "ΔL", delta_l, reference);
 
-    let own_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
+    let metric_terms = [(Metric::Laeq, (unit.on_time != 1.0).then_some(on_time)), (Metric::La5, Some(to_la5))];
     let mut emissions = Vec::new();
-    for (metric, own) in own_terms {
+    for (metric, metric_term) in metric_terms {
         let model = model(setting, metric, unit.spectrum);
-        for (terms, route) in ways_out(setting, &unit.position, unit.directivity.as_ref(), model) {
-            let terms = power.iter().chain(&own).chain(&terms).cloned().collect();
+        for (terms, route) in routes_out(setting, &unit.position, unit.directivity.as_ref(), model) {
+            let terms = power.iter().chain(&metric_term).chain(&terms).cloned().collect();
             emissions.push(Emission::new(&unit.id, metric, terms, route, formula(model)));
         }
     }
@@ -85,28 +85,30 @@ pub fn traffic(setting: &Setting, traffic: &Item<Traffic>) -> Vec<Emission> {
         inputs: vec![(flow.speeds(), speed)],
         ..Emission::new(&traffic.id, Metric::Laeq, [&power, &terms[..]].concat(), route, formula(model))
     };
-    ways_out(setting, &traffic.position, None, model).into_iter().map(emission).collect()
+    routes_out(setting, &traffic.position, None, model).into_iter().map(emission).collect()
 }
 
-/// The ways by which a source's power reaches the open: the terms from the power to the level at 1 m, and the route on.
-fn ways_out(
+/// The routes by which a source's power reaches the open, each with the terms from the power to the level at 1 m.
+fn routes_out(
     setting: &Setting,
     position: &Position,
     directivity: Option<&Directivity>,
     model: PropagationModel,
 ) -> Vec<(Vec<Term>, Route)> {
-    let mut ways = match position {
+    let mut routes = match position {
         Position::Outside(shape) => vec![(Vec::new(), Route::new(shape.clone(), model, directivity))],
         Position::Inside { tunnel, depth } => setting
             .stage
             .tunnels
             .find(tunnel)
-            .map_or_else(Vec::new, |tunnel| inside::ways_out(setting, tunnel, *depth, model)),
+            .map_or_else(Vec::new, |tunnel| inside::routes_out(setting, tunnel, *depth, model)),
     };
     let at_one_metre = match model.iso {
         None => Term::half_space(formula(model)),
         Some(_) => Term::new(say!("term-whole-space"), "-11", WHOLE_SPACE_DB, formula(model)),
     };
-    ways.iter_mut().for_each(|(terms, _)| terms.push(at_one_metre.clone()));
-    ways
+    for (terms, _) in &mut routes {
+        terms.push(at_one_metre.clone());
+    }
+    routes
 }

@@ -1,4 +1,4 @@
-//! Levels at many spots, by the engine of the grid. They fill a section, and show the meter where to listen.
+//! Levels at many spots, by the engine of the grid. They fill a section, and show where a boundary may be loudest.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,14 +13,15 @@ use crate::engine::Engine;
 use crate::site::Spot;
 use crate::study::emission::{Emission, Keyed, combined};
 
-/// The most values that are remembered; beyond it they are forgotten and computed again as needed.
+/// The most values that are memoised; beyond it all are dropped and computed again as needed.
 const MOST_REMEMBERED: usize = 2_000_000;
 
+/// Computes levels at lists of spots, and memoises each factor for each list.
 #[derive(Default)]
 pub struct FastLevels {
     exact: bool,
     engine: Option<(Digest, Engine)>,
-    /// By the fingerprints of a factor and of the spots.
+    /// A factor's values at some spots, by the fingerprints of the factor and of the spots.
     known: HashMap<(Digest, Digest), Vec<f32>>,
 }
 
@@ -59,6 +60,7 @@ impl FastLevels {
             .collect()
     }
 
+    /// The engine for a scene. It is built anew only when the site changes.
     fn engine(&mut self, scene: &Scene) -> &Engine {
         let last = self.engine.take_if(|(digest, _)| *digest != scene.digest.whole).map(|(_, engine)| engine);
         let new = || (scene.digest.whole, Engine::new(scene.site.clone(), self.exact, last.as_ref()));

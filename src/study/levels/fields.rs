@@ -1,4 +1,4 @@
-//! Fields: how they are known, and where they wait.
+//! Fields, the values of one factor over a tile: their keys, and the caches that hold them.
 
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ pub trait DiskCache: Sync {
     fn get(&self, key: Digest, shape: (usize, usize)) -> Option<Field>;
 }
 
-/// A field's fingerprint on a site. Patterns know nothing of the site but its terrain.
+/// A field's fingerprint on a site. A pattern depends only on the terrain; any other factor on the whole site.
 pub fn key(site: SiteDigest, keyed: &Keyed) -> Digest {
     Digest::of(&(if matches!(keyed.factor, Factor::Pattern(_)) { site.terrain } else { site.whole }, keyed.digest))
 }

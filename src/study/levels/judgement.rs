@@ -7,7 +7,7 @@ use crate::acoustics::level::{Energy, Level};
 use crate::language::{fixed, rounded};
 use crate::model::receivers::{Background, Limit};
 
-/// What one receiver's level of one metric is held to.
+/// The limits on one metric at one receiver, with the existing level there.
 #[derive(Clone, Debug, Default)]
 pub struct Judge {
     pub background: Background,
@@ -20,7 +20,7 @@ pub struct Judgement {
     pub limit_db: f64,
     /// The level or the total, rounded as the limit asks.
     pub judged_db: f64,
-    /// The highest level of the works that meets it; minus infinity if the existing level alone does not.
+    /// The highest level of the works that meets the limit; minus infinity if the existing level alone does not.
     pub ceiling_db: f64,
     pub is_of_the_total: bool,
     pub is_rounded: bool,
@@ -32,7 +32,7 @@ pub struct Judgement {
 pub struct Precision(pub usize);
 
 impl Judge {
-    /// None if no limit holds in the period.
+    /// A level's judgement by the limit that leaves it the least margin; None if no limit holds in the period.
     pub fn of(&self, level: Level, period: Option<&str>) -> Option<Judgement> {
         self.all(level, period)
             .min_by(|a, b| a.margin_db().total_cmp(&b.margin_db()).then(a.ceiling_db.total_cmp(&b.ceiling_db)))
@@ -62,7 +62,7 @@ impl Judge {
     }
 }
 
-/// The works and the existing level together.
+/// The energy sum of the works' level and the existing level, dB.
 pub fn total(level_db: f64, existing_db: f64) -> f64 {
     [level_db, existing_db].into_iter().map(|db| Level(db).energy()).sum::<Energy>().level().0
 }
@@ -76,14 +76,15 @@ impl Judgement {
         self.margin_db() < 0.0
     }
 
-    /// The limit less the judged figure as that is shown.
+    /// The margin that people are shown: the limit less the judged level as rounded for display.
     pub fn shown_margin_db(self) -> f64 {
         rounded(self.limit_db - Precision::of(Some(self)).round(self.judged_db), 2)
     }
 }
 
 impl Precision {
-    /// Tenths; but whole decibels where those are judged, and hundredths where tenths would belie the verdict.
+    /// The precision for a judgement: tenths, but whole decibels where the limit judges those, and hundredths where tenths
+    /// would contradict the verdict.
     pub fn of(judgement: Option<Judgement>) -> Self {
         match judgement {
             Some(judgement) if judgement.is_rounded => Self(0),
@@ -94,7 +95,7 @@ impl Precision {
         }
     }
 
-    /// Half up, from the hundredths.
+    /// Rounds a level to hundredths, and then half up to this precision.
     pub fn round(self, db: f64) -> f64 {
         let step = 10f64.powi(2 - self.0 as i32);
         ((db * 100.0).round() / step + 0.5).floor() * step / 100.0

@@ -4,13 +4,14 @@ use crate::acoustics::level::Level;
 use crate::site::Spot;
 use crate::site::segment::length;
 
-/// A summit lower than the highest by more than this is no rival, dB; and the most that are tried.
+/// A local maximum lower than the highest by more than this is not tried, dB.
 const RIVAL_DB: f64 = 1.0;
+/// The most local maxima that are tried.
 const MOST_RIVALS: usize = 6;
-/// A summit is higher than this many spots on either side.
+/// A local maximum is higher than this many spots on either side.
 const CLEAR: usize = 2;
 
-/// The highest summits, and the spots that have no level.
+/// The spots at the highest local maxima of `levels`, and the spots that have no level.
 pub fn local_maxima(spots: &[Spot], levels: &[Option<Level>]) -> Vec<Spot> {
     let db = |index: usize| levels[index].map_or(f64::NEG_INFINITY, |level| level.0);
     let is_a_maximum = |&index: &usize| {
@@ -23,7 +24,7 @@ pub fn local_maxima(spots: &[Spot], levels: &[Option<Level>]) -> Vec<Spot> {
     rivals.chain((0..spots.len()).filter(|&index| !db(index).is_finite())).map(|index| spots[index]).collect()
 }
 
-/// A spot and its neighbours, which lie up to `step` apart.
+/// The spots next to `spot`, and itself, among `spots` that lie up to `step` apart.
 pub fn beside(spots: &[Spot], spot: Spot, step: f64) -> Vec<Spot> {
     spots.iter().copied().filter(|other| length(other.at - spot.at) < 1.5 * step).collect()
 }

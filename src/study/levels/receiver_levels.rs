@@ -11,7 +11,7 @@ use super::fast_levels::FastLevels;
 use super::fields::key;
 use super::judgement::{Judge, Judgement, Precision};
 use super::local_maxima::{beside, local_maxima};
-use super::receivers::{Compass, Kind, Receiver, Side, receivers};
+use super::receivers::{Compass, Kind, Receiver, receivers};
 use super::scatter::Scatter;
 use super::scene::Scene;
 use crate::acoustics::level::{Energy, Level};
@@ -23,7 +23,7 @@ use crate::model::stage::Stage;
 use crate::site::Spot;
 use crate::study::emission::{Emission, Keyed, combined, emissions, metrics};
 
-/// The most factors that are remembered; beyond it they are forgotten and computed again as needed.
+/// The most values of factors that are memoised; beyond it all are dropped and computed again as needed.
 const MOST_REMEMBERED: usize = 4_000_000;
 
 /// One metric at one receiver in one stage.
@@ -31,12 +31,12 @@ const MOST_REMEMBERED: usize = 4_000_000;
 pub struct Reading {
     pub stage: Id,
     pub receiver: Id,
-    /// Where it is loudest.
+    /// The receiver's loudest spot.
     pub spot: Spot,
     pub metric: Metric,
     pub level: Level,
     pub label: Option<String>,
-    /// That of its stage.
+    /// The stage's period.
     pub period: Option<String>,
     pub judge: Judge,
     /// The chance that one blast exceeds the limit.
@@ -49,11 +49,11 @@ pub struct Reading {
     pub sides: Vec<(Compass, (Spot, Level))>,
 }
 
-/// A place to listen at.
+/// A point at which a level is computed.
 #[derive(Clone, Copy)]
 pub struct ReceiverPoint<'a> {
     pub spot: Spot,
-    /// The building whose façade it stands for.
+    /// The id of the building whose façade the point belongs to. That building reflects nothing to it.
     pub facade: Option<&'a str>,
 }
 
@@ -85,7 +85,7 @@ impl Reading {
         self.judgement().map(Judgement::margin_db)
     }
 
-    /// By how much the works may get louder.
+    /// The amount by which the works may get louder and still meet every limit, dB; None without a limit.
     pub fn headroom_db(&self) -> Option<f64> {
         Some(self.judge.ceiling_db(self.period.as_deref())? - self.level.0)
     }
@@ -104,7 +104,7 @@ impl Reading {
     }
 }
 
-/// Computes levels at points, and remembers each factor at each point for the stages that follow.
+/// Computes levels at points, and memoises each factor at each point for the stages that follow.
 pub struct ReceiverLevels<'a> {
     study: &'a Study,
     known: HashMap<Digest, HashMap<[u64; 4], f64>>,
@@ -116,12 +116,12 @@ impl<'a> ReceiverLevels<'a> {
         Self::with_engine(study, false)
     }
 
-    /// If `exact`, even the search along a boundary is.
+    /// Like [`Self::new`]; if `exact`, the first search along a boundary uses the exact engine too.
     pub fn with_engine(study: &'a Study, exact: bool) -> Self {
         Self { study, known: HashMap::new(), fast_levels: FastLevels::new(exact) }
     }
 
-    /// Computes the factors that are not known yet at some ears.
+    /// Computes and memoises the factors that are not known yet at some points.
     fn learn<'k>(&mut self, scene: &Scene, factors: impl Iterator<Item = &'k Arc<Keyed>>, points: &[ReceiverPoint]) {
         if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
             self.known.clear();
@@ -144,7 +144,7 @@ impl<'a> ReceiverLevels<'a> {
         }
     }
 
-    /// The level of some emissions of one metric at each spot.
+    /// The level of some emissions of one metric at each point.
     pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], points: &[ReceiverPoint]) -> Vec<Level> {
         combined(emissions, &self.energies(scene, emissions, points))
     }
@@ -165,6 +165,7 @@ impl<'a> ReceiverLevels<'a> {
         self.read(stage, &scene, &emissions(self.study, stage), &receivers(self.study, stage, &scene.site))
     }
 
+    /// The readings of some receivers for each metric of `emissions`, receiver by receiver.
     pub fn read(
         &mut self,
         stage: &Stage,
@@ -174,20 +175,22 @@ impl<'a> ReceiverLevels<'a> {
     ) -> Vec<Reading> {
         let points: Vec<ReceiverPoint> = receivers
             .iter()
-            .flat_map(|l| l.fixed_spots().iter().map(move |&spot| ReceiverPoint::of(l, spot)))
+            .flat_map(|receiver| receiver.fixed_spots().iter().map(move |&spot| ReceiverPoint::of(receiver, spot)))
             .collect();
         let mut readings = Vec::new();
         for metric in metrics(emissions) {
             let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
             let mut levels = self.levels(scene, &emissions, &points).into_iter();
-            let heard =
-                |receiver: &Receiver| receiver.fixed_spots().iter().copied().zip(&mut levels).collect::<Vec<_>>();
-            let heard: Vec<_> = receivers.iter().map(heard).collect();
-            let sides: Vec<_> = receivers.iter().map(|receiver| self.sides(scene, &emissions, receiver)).collect();
-            let peak = |(heard, sides): (&Vec<_>, &Vec<(Compass, _)>)| {
-                loudest(&Vec::from_iter(heard.iter().copied().chain(sides.iter().map(|side| side.1))))
+            let mut at_fixed_spots: Vec<Vec<(Spot, Level)>> = Vec::new();
+            let mut sides = Vec::new();
+            for receiver in receivers {
+                at_fixed_spots.push(receiver.fixed_spots().iter().copied().zip(&mut levels).collect());
+                sides.push(self.sides(scene, &emissions, receiver));
+            }
+            let peak = |(fixed, sides): (&Vec<_>, &Vec<(Compass, _)>)| {
+                loudest(&Vec::from_iter(fixed.iter().copied().chain(sides.iter().map(|side| side.1))))
             };
-            let peaks: Vec<_> = heard.iter().zip(&sides).map(peak).collect();
+            let peaks: Vec<_> = at_fixed_spots.iter().zip(&sides).map(peak).collect();
             let at_peaks: Vec<ReceiverPoint> =
                 receivers.iter().zip(&peaks).map(|(receiver, peak)| ReceiverPoint::of(receiver, peak.0)).collect();
             let energies = self.energies(scene, &emissions, &at_peaks);
@@ -195,7 +198,7 @@ impl<'a> ReceiverLevels<'a> {
             for (index, (receiver, (spot, level))) in receivers.iter().zip(peaks).enumerate() {
                 let judge = receiver.judge(stage, metric);
                 let ceiling_db = judge.ceiling_db(stage.period.as_deref());
-                let floors = heard[index].chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
+                let floors = at_fixed_spots[index].chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
                 readings.push((
                     index,
                     Reading {
@@ -223,32 +226,36 @@ impl<'a> ReceiverLevels<'a> {
         readings.into_iter().map(|(_, reading)| reading).collect()
     }
 
-    /// The loudest place of each side of a boundary. From where the scout finds it loudest, the meter climbs as far as
-    /// it can, and then looks more closely.
+    /// The loudest spot of each side of a boundary, by hill climbing. The climb starts at the best local maximum of the
+    /// fast levels, moves from spot to spot while the exact level rises, and ends with closer samples round the top.
     fn sides(&mut self, scene: &Scene, emissions: &[&Emission], receiver: &Receiver) -> Vec<(Compass, (Spot, Level))> {
         let Kind::Boundary(sides, step) = &receiver.kind else { return Vec::new() };
         let guesses = self.fast_levels.levels(scene, emissions, &receiver.spots);
-        let mut heard = |spots: Vec<Spot>| {
+        let mut loudest_of = |spots: Vec<Spot>| {
             let points = Vec::from_iter(spots.iter().map(|&spot| ReceiverPoint::of(receiver, spot)));
             loudest(&Vec::from_iter(spots.into_iter().zip(self.levels(scene, emissions, &points))))
         };
-        let peak = |side: &Side| {
+        let mut peaks = Vec::new();
+        for side in sides {
             let spots = &receiver.spots[side.spots.clone()];
-            let mut best = heard(local_maxima(spots, &guesses[side.spots.clone()]));
-            while let Some(next) = Some(heard(beside(spots, best.0, *step))).filter(|next| next.1.0 > best.1.0) {
+            let mut best = loudest_of(local_maxima(spots, &guesses[side.spots.clone()]));
+            let mut next = loudest_of(beside(spots, best.0, *step));
+            while next.1.0 > best.1.0 {
                 best = next;
+                next = loudest_of(beside(spots, best.0, *step));
             }
-            (side.facing, heard([side.closer_to(best.0, *step), vec![best.0]].concat()))
-        };
-        sides.iter().map(peak).collect()
+            let closer = [side.closer_to(best.0, *step), vec![best.0]].concat();
+            peaks.push((side.facing, loudest_of(closer)));
+        }
+        peaks
     }
 }
 
-fn loudest(heard: &[(Spot, Level)]) -> (Spot, Level) {
-    *heard.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).expect("a listener has a spot")
+fn loudest(levels: &[(Spot, Level)]) -> (Spot, Level) {
+    *levels.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).expect("a receiver has a spot")
 }
 
-/// Joins the emissions of each source, which follow one another, and sorts the sources.
+/// Each source's level, loudest first. The energies of one source must follow one another.
 fn by_source<'a>(energies: impl Iterator<Item = (&'a Id, Energy)>) -> Vec<(Id, Level)> {
     let energies: Vec<_> = energies.collect();
     let sum = |parts: &[(&Id, Energy)]| (parts[0].0.clone(), parts.iter().map(|part| part.1).sum::<Energy>().level());

@@ -16,7 +16,7 @@ use crate::site::segment::{cross, foot, left_of, length, segments};
 use crate::site::structures::Building;
 use crate::site::{Site, Spot};
 
-/// Distance between the first samples of a boundary, and the most of them.
+/// The distance between the even samples of a boundary, m, and the most of them.
 const BOUNDARY_STEP: f64 = 1.0;
 const MOST_BOUNDARY_SAMPLES: f64 = 4000.0;
 /// A floor has a receiver if its building is at least this much higher than the receiver, m.
@@ -37,17 +37,17 @@ pub struct Receiver {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Receiver,
-    /// With its sides, and the distance between its spots.
+    /// A boundary's sides, and the distance between its spots.
     Boundary(Vec<Side>, f64),
     Facade,
 }
 
-/// The stretches of a boundary that face one way.
+/// The segments of a boundary that face one direction of the compass.
 #[derive(Clone, Debug)]
 pub struct Side {
     pub facing: Compass,
     segments: Vec<Line>,
-    /// Which of the receiver's spots lie on it.
+    /// The indices of the receiver's spots that lie on this side.
     pub spots: std::ops::Range<usize>,
 }
 
@@ -56,8 +56,8 @@ pub struct Side {
 pub struct Compass(usize);
 
 impl Compass {
-    fn of(way: Coord) -> Self {
-        Self((way.x.atan2(way.y).to_degrees().rem_euclid(360.0) / 45.0).round() as usize % 8)
+    fn of(direction: Coord) -> Self {
+        Self((direction.x.atan2(direction.y).to_degrees().rem_euclid(360.0) / 45.0).round() as usize % 8)
     }
 
     pub fn name(self) -> &'static str {
@@ -69,7 +69,7 @@ impl Compass {
     }
 }
 
-/// Everyone who listens in a stage.
+/// All receivers of a stage: the named ones, the boundaries, and the buildings with façade receivers.
 pub fn receivers(study: &Study, stage: &Stage, site: &Site) -> Vec<Receiver> {
     let sources: Vec<Coord> =
         stage.sources().iter().flat_map(|source| source.vertices().take(100).collect::<Vec<_>>()).collect();
@@ -95,12 +95,13 @@ pub fn named_receivers(stage: &Stage) -> Vec<Receiver> {
     stage.receivers.iter().map(receiver).collect()
 }
 
-/// Only such buildings get façade receivers: the terrain is not read for the others.
+/// Whether a building's bounds meet the grid. Only then does it get façade receivers: the terrain is not read beyond.
 pub fn is_on_the_grid(study: &Study, building: &Building) -> bool {
     building.outline.bounding_rect().is_some_and(|bounds| bounds.intersects(&study.grid.extent()))
 }
 
-/// Even samples, and the point nearest to each source close enough to make a peak between two of them.
+/// A boundary as a receiver. Its spots are even samples, and the nearest point to each source that is close enough to
+/// make a peak between two samples.
 fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Receiver {
     let total: f64 = boundary.line.lines_iter().map(|segment| length(segment.delta())).sum();
     let step = BOUNDARY_STEP.max(total / MOST_BOUNDARY_SAMPLES);
@@ -132,23 +133,32 @@ fn along(boundary: &Item<Boundary>, sources: &[Coord]) -> Receiver {
     }
 }
 
-/// Each segment faces out of its ring. A line that does not close faces away from the middle of the whole boundary or, if
-/// that is straight, from the sources.
+/// A boundary's segments by the direction that they face. Each faces out of its ring. A line that does not close faces
+/// away from the middle of the whole boundary or, if that is straight, from the sources.
 fn by_facing(boundary: &Boundary, sources: &[Coord]) -> BTreeMap<Compass, Vec<Line>> {
+    // Twice the signed area that a line sweeps about a point (the shoelace formula).
     let turning =
         |line: &LineString, round: Coord| segments(line).map(|s| cross(s.start - round, s.end - round)).sum::<f64>();
     let middle = geo::Centroid::centroid(&boundary.line).unwrap_or_default().0;
     let mut sides: BTreeMap<Compass, Vec<Line>> = BTreeMap::new();
     for line in &boundary.line {
-        let sense = Some(turning(line, middle)).filter(|turning| turning.abs() > 1.0);
-        let sense = sense.unwrap_or_else(|| sources.iter().map(|&source| turning(line, source)).sum()).signum();
-        segments(line)
-            .for_each(|segment| sides.entry(Compass::of(left_of(segment.delta()) * -sense)).or_default().push(segment));
+        let about_the_middle = turning(line, middle);
+        let swept = if about_the_middle.abs() > 1.0 {
+            about_the_middle
+        } else {
+            sources.iter().map(|&source| turning(line, source)).sum()
+        };
+        let sense = swept.signum();
+        for segment in segments(line) {
+            let facing = Compass::of(left_of(segment.delta()) * -sense);
+            sides.entry(facing).or_default().push(segment);
+        }
     }
     sides
 }
 
-/// Spots in front of each wall and floor, but for those inside a neighbour. None if the building is wholly enclosed.
+/// A building as a receiver, with spots in front of each wall on each floor. Spots inside a neighbour are left out;
+/// None if that leaves none.
 fn round(building: &Item<Building>, facade: &Item<Facade>, site: &Site) -> Option<Receiver> {
     let walls: Vec<Line> = building.outline.orient(Direction::Default).lines_iter().collect();
     let mut places = Vec::new();
@@ -195,7 +205,7 @@ impl Receiver {
         }
     }
 
-    /// Those at which it always listens: none along a boundary, which is searched.
+    /// The spots whose levels are always computed. A boundary has none, since it is searched.
     pub fn fixed_spots(&self) -> &[Spot] {
         if matches!(self.kind, Kind::Boundary(..)) { &[] } else { &self.spots }
     }
@@ -204,7 +214,7 @@ impl Receiver {
         limit.receivers.as_ref().is_none_or(|ids| ids.iter().any(|id| *id == self.id || self.tables.contains(id)))
     }
 
-    /// What `metric` is held to here in a stage.
+    /// The limits on `metric` that apply to this receiver in a stage, with its existing level.
     pub fn judge(&self, stage: &Stage, metric: Metric) -> Judge {
         let limits =
             stage.limits_on(metric).filter(|limit| self.is_bound_by(limit)).map(|limit| limit.value.clone()).collect();
@@ -216,7 +226,7 @@ impl Receiver {
 }
 
 impl Side {
-    /// Closer samples round the loudest of its spots, which are `step` apart.
+    /// Spots a fifth of `step` apart round the side's loudest spot. `step` is the spacing of its even samples.
     pub fn closer_to(&self, loudest: Spot, step: f64) -> Vec<Spot> {
         let mut spots = Vec::new();
         for segment in &self.segments {

@@ -12,7 +12,7 @@ use crate::study::emission::Emission;
 pub struct Scatter(f64, f64);
 
 impl Scatter {
-    /// None unless every emission has a published scatter.
+    /// The scatter of some emissions; None unless every one has a published standard deviation.
     pub fn of(emissions: &[&Emission]) -> Option<Self> {
         let sigmas: Vec<f64> = emissions.iter().map(|emission| emission.sigma_db).collect::<Option<_>>()?;
         Some(Self(sigmas.iter().copied().reduce(f64::min)?, sigmas.iter().copied().reduce(f64::max)?))
@@ -34,7 +34,8 @@ impl Scatter {
     }
 }
 
-/// How many standard deviations above the prediction a share `confidence` of the rounds stays below.
+/// The standard normal quantile: a share `confidence` of the rounds stays below the prediction plus this many standard
+/// deviations.
 pub fn standard_deviations(confidence: f64) -> f64 {
     Normal::standard().inverse_cdf(confidence)
 }

@@ -47,7 +47,7 @@ fn round(area: f64, lf_model: LowFrequencyModel, door: Option<Door>) -> Vec<Emis
 
 pub fn koide() -> Topic {
     let figure = |(cut_kg, stoping, distance, _, measured): (f64, f64, f64, String, f64)| {
-        let model = LowFrequencyModel::Koide { cut_kg, stoping_kg: Some(stoping).filter(|&kg| kg > 0.0) };
+        let model = LowFrequencyModel::Koide { cut_kg, stoping_kg: (stoping > 0.0).then_some(stoping) };
         let ours = level_at(round(50.0, model, None), Metric::BlastLf, distance);
         Figure::new(say!("koide-shot", cut_kg, stoping, distance), measured, ours, Test::Shown)
     };
@@ -78,7 +78,7 @@ pub fn utsugi() -> Topic {
     }
 }
 
-/// Charges of one delay, each with its grams and its volume of sand, and the ΔL of -5 dB that table 3 uses.
+/// The level of some charges of one delay, each with its grams and its volume of sand. ΔL is -5 dB, as in table 3.
 fn under_sand(charges: &[(f64, f64)], distance: f64) -> f64 {
     let emissions = |&(grams, volume): &(f64, f64)| {
         let value = Charge {

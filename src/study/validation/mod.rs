@@ -1,4 +1,7 @@
 //! The papers' published figures, and wave calculations, beside our own, computed with the code that makes the maps.
+//!
+//! [`sections`] lists the [`Topic`]s: [`blasting`] has those on blasts and open charges, [`works`] those on machines,
+//! and [`waves`] those on side paths and reflections.
 
 mod blasting;
 mod waves;
@@ -35,11 +38,11 @@ pub struct Figure {
     pub basis: Basis,
 }
 
-/// Where a figure comes from that ours is set beside.
+/// The origin of the figure that ours is compared with.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Basis {
     Printed,
-    /// It is printed, but not the range over which it holds.
+    /// The paper prints the figure, but not the range over which it holds; the range is ours.
     OnOurRange,
     /// We worked it out from a paper's formulas or tables.
     Derived,
@@ -99,12 +102,12 @@ pub fn rows<T: DeserializeOwned>(table: &str) -> Vec<T> {
         .collect()
 }
 
-/// Level, hard, empty ground.
+/// A site of level, hard, empty ground.
 fn open_field() -> Site {
     field_with(&[], false)
 }
 
-/// The same with some barriers on it.
+/// A site of level, hard ground with some barriers on it.
 fn field_with(barriers: &[Barrier], side_paths: bool) -> Site {
     let terrain = Arc::new(Terrain::default());
     let id = "wall".into();

@@ -16,7 +16,7 @@ use crate::site::structures::{Barrier, Top};
 
 const SOURCE_HEIGHT: f64 = 1.5;
 
-/// The wall runs from (0, -length / 2) to (0, length / 2).
+/// One wave calculation. The wall runs from (0, -length / 2) to (0, length / 2).
 #[derive(serde::Deserialize)]
 struct Case {
     length: f64,
@@ -66,7 +66,7 @@ fn summary(figures: &[Figure], remark: Phrase, tests: [Test; 2]) -> [Figure; 2] 
 pub fn screens() -> Topic {
     let cases: Vec<Case> = rows(include_str!("../../../data/waves/screens.csv"));
     let [mut figures, one_path] =
-        [true, false].map(|sides| Vec::from_iter(cases.iter().map(|case| case.figure(sides))));
+        [true, false].map(|side_paths| Vec::from_iter(cases.iter().map(|case| case.figure(side_paths))));
     figures.extend(summary(&figures, Phrase::NOTHING, [Test::Within(1.8), Test::Within(3.3)]));
     figures.extend(summary(&one_path, say!("waves-one-path"), [Test::Shown; 2]));
     Topic {

@@ -83,13 +83,13 @@ pub fn diffraction() -> Topic {
     }
 }
 
-/// Table 9 gives neither distances nor ground. So the source gets the paper's own prediction at the boundary, and the
-/// house lies as much farther as the paper's fall without ground implies.
+/// The measurements of sheet piling in Yoshinaga's table 9. It gives neither distances nor ground. So the source gets the
+/// paper's own prediction at the boundary, and the house lies as much farther as the paper's fall without ground implies.
 pub fn sheet_piling() -> Topic {
     const PREDICTED_AT_THE_BOUNDARY: f64 = 75.4;
     const DELTA_L: f64 = 6.0;
     const FALL_WITHOUT_GROUND: f64 = 10.6;
-    /// Any distance gives the same on hard ground, m.
+    /// The distance to the boundary, m. Any distance gives the same result on hard ground.
     const BOUNDARY: f64 = 10.0;
     let source = Factor::Transfer(Transfer::new(Shape::Point(spot(0.0, 0.0)), PropagationModel::WORKS));
     let [near, far] = [1.0, ratio(FALL_WITHOUT_GROUND).sqrt()]

@@ -27,22 +27,22 @@ pub struct Plan {
 /// The plan for one blast in one period, over the face distances of one set-up.
 pub struct Schedule {
     pub blast: Id,
-    /// None if no period is named anywhere.
+    /// The period; None if no period is named anywhere.
     pub period: Option<String>,
     pub conditions: Conditions,
     pub is_limited: bool,
-    /// At least one.
+    /// A step for each face distance; there is at least one.
     pub steps: Vec<Step>,
     /// The face distance at which the next set-up takes over.
     pub until: Option<f64>,
-    /// The blast's own charge, and the least face distance at which this set-up allows it.
+    /// The blast's charge as written, and the least face distance at which this set-up allows it.
     pub charge_kg: f64,
     pub allowed_from: Option<f64>,
-    /// For some face distances at which it does not, the least door that would.
+    /// The least door that would allow the written charge, at some face distances where this set-up does not.
     pub doors: Vec<(f64, Door)>,
 }
 
-/// What a schedule assumes.
+/// The set-up that a schedule assumes.
 pub struct Conditions {
     /// The stage whose door, screens and receivers these are, or [`crate::model::stage::BASE`].
     pub stage: Id,
@@ -50,7 +50,7 @@ pub struct Conditions {
     /// The enclosure that the mouth opens into, and the tables of barriers.
     pub enclosure: Option<Id>,
     pub barriers: BTreeSet<Id>,
-    /// The share of the rounds that keeps each limit; None if the predicted level is put on it.
+    /// The share of the rounds that keeps each limit; None if the predicted level itself may reach the limit.
     pub confidence: Option<f64>,
 }
 
@@ -60,7 +60,7 @@ pub enum SetUp<'a> {
     /// The scenario as written, or else the first stage that has the blast.
     AsWritten,
     Of(&'a Stage),
-    /// That of the stage which the face has last reached.
+    /// The set-up of the stage that the face has last reached.
     AsScheduled,
 }
 
@@ -71,7 +71,9 @@ impl Plan {
     }
 
     fn warn(&mut self, warning: Phrase) {
-        self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 }
 
@@ -90,9 +92,10 @@ pub fn plan(
     let mut ranges = OutOfRange::default();
     let mut planned = BTreeSet::new();
     let blasts = stages.iter().flat_map(|&stage| stage.blasts.iter().map(move |blast| (stage, blast)));
-    for (first, blast) in
-        blasts.filter(|(stage, blast)| stage.tunnels.find(&blast.tunnel).is_some() && planned.insert(&blast.id))
-    {
+    for (first, blast) in blasts.filter(|(stage, blast)| stage.tunnels.find(&blast.tunnel).is_some()) {
+        if !planned.insert(&blast.id) {
+            continue;
+        }
         let faces = faces(study, blast);
         let rivals = if matches!(set_up, SetUp::AsScheduled) { &stages[..] } else { &[first] };
         for period in periods(study, rivals) {
@@ -100,10 +103,10 @@ pub fn plan(
             let stretches: Vec<&[f64]> = faces.chunk_by(|&a, &b| reached(a).id == reached(b).id).collect();
             for (index, faces) in stretches.iter().enumerate() {
                 let stage = Stage { period: period.clone(), ..reached(faces[0]).clone() };
-                let own = stage.blasts.find(&blast.id).filter(|own| own.tunnel == blast.tunnel);
-                let planner = Planner::new(study, receiver_levels, &stage, own.unwrap_or(blast), confidence)?;
+                let in_stage = stage.blasts.find(&blast.id).filter(|found| found.tunnel == blast.tunnel);
+                let planner = Planner::new(study, receiver_levels, &stage, in_stage.unwrap_or(blast), confidence)?;
                 let until = stretches.get(index + 1).map(|next| next[0]);
-                let schedule = schedule(study, &stage, &planner, (faces, until), confidence);
+                let schedule = schedule(study, &stage, &planner, faces, until, confidence);
                 planner.note_ranges(&schedule.steps, schedule.allowed_from, &mut ranges);
                 plan.add(schedule, &planner);
             }
@@ -130,7 +133,8 @@ fn schedule(
     study: &Study,
     stage: &Stage,
     planner: &Planner,
-    (faces, until): (&[f64], Option<f64>),
+    faces: &[f64],
+    until: Option<f64>,
     confidence: Option<f64>,
 ) -> Schedule {
     let Planner { blast, tunnel, .. } = *planner;
@@ -159,7 +163,7 @@ fn schedule(
     }
 }
 
-/// Every tenth metre up to the greatest face distance of any stage, and each of those.
+/// The face distances of a plan, rising: every [`STEP`] up to the greatest of any stage, and each stage's from `STEP` on.
 fn faces(study: &Study, blast: &Blast) -> Vec<f64> {
     let stages = [&study.base].into_iter().chain(&study.stages);
     let mut faces: Vec<f64> = stages
@@ -173,14 +177,19 @@ fn faces(study: &Study, blast: &Blast) -> Vec<f64> {
     faces
 }
 
-/// The last stage whose face lies at or before `face`: of the period if there is one, since a shutter may be open by day
-/// and shut by night. Before any stage it is the one that comes first.
+/// The stage whose set-up holds at `face`: the last whose face lies at or before it. A stage of the period is preferred,
+/// since a shutter may be open by day and shut by night. Before any stage's face it is the stage that comes first.
 fn reached<'a>(stages: &[&'a Stage], blast: &Item<Blast>, period: Option<&str>, face: f64) -> &'a Stage {
     let rank = |stage: &Stage| {
-        let own = stage.tunnels.find(&blast.tunnel)?.face_distance;
-        let is_its = stage.period.as_deref().is_none_or(|own| Some(own) == period || own == ROUND_THE_CLOCK);
+        let distance = stage.tunnels.find(&blast.tunnel)?.face_distance;
+        let is_in_period =
+            stage.period.as_deref().is_none_or(|named| Some(named) == period || named == ROUND_THE_CLOCK);
         let fires = stage.blasts.find(&blast.id).is_some();
-        Some(if own <= face { (true, is_its, own, false, fires) } else { (false, false, -own, is_its, fires) })
+        Some(if distance <= face {
+            (true, is_in_period, distance, false, fires)
+        } else {
+            (false, false, -distance, is_in_period, fires)
+        })
     };
     stages
         .iter()

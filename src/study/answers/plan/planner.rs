@@ -1,4 +1,4 @@
-//! What one set-up allows one blast.
+//! The largest charges, and the least door, with which one blast keeps its limits in one set-up.
 //!
 //! A blast's transfer depends on neither the charge nor the face. So each limit becomes one bound on the level 1 m from
 //! the mouth, and the rest is arithmetic on the emission models.
@@ -22,30 +22,32 @@ use crate::study::levels::scene::Scene;
 
 /// The first face distance of a plan, and the step to the next, m.
 pub const STEP: f64 = 10.0;
-/// The charges that are searched, kg. Less than the least is reported as 0.
+/// The least and the greatest charge that are reported, kg. Less than the least is reported as 0.
 const LEAST_CHARGE: f64 = 0.001;
 const GREATEST_CHARGE: f64 = 100_000.0;
 /// How far the face is followed in search of the distance from which a charge is allowed, m.
 const FARTHEST_FACE: u32 = 20_000;
 
+/// One row of a plan: the charges that are allowed at one face distance.
 pub struct Step {
     pub face_distance: f64,
-    /// With the charges per delay as they are written. None if no limit bounds the round's charge.
+    /// The allowance with the charges per delay as they are written; None if no limit bounds the round's charge.
     pub as_written: Option<Allowance>,
-    /// With those that `delays` allows.
+    /// The allowance with the charges per delay that `delays` allows.
     pub allowance: Option<Allowance>,
-    /// Only where a limit bears on Koide's formula.
+    /// The largest charges per delay; None unless a limit bears on Koide's formula.
     pub delays: Option<Delays>,
 }
 
 /// The largest charge of a round, and what governs it.
 pub struct Allowance {
     pub charge_kg: f64,
-    /// The same, but no more than the models were measured at.
+    /// `charge_kg`, but no more than the greatest charge that the models were measured at.
     pub supported_kg: f64,
     pub metric: Metric,
     pub receiver: Id,
-    /// Whether the model that governs leaves its measurements even with that: by a small charge, the face or the area.
+    /// Whether the governing model is outside its measured ranges even at `supported_kg`: by a small charge, the face
+    /// distance or the area.
     pub is_extrapolated: bool,
 }
 
@@ -58,7 +60,7 @@ pub struct Delays {
 }
 
 impl Allowance {
-    /// Whether only extrapolation bounds the charge.
+    /// Whether the limits would allow a larger charge than the models were measured at.
     pub fn is_capped(&self) -> bool {
         self.charge_kg > self.supported_kg
     }
@@ -78,7 +80,8 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// For a stage that has the blast's tunnel. With a `confidence`, that share of the rounds stays within each limit.
+    /// A planner for a stage that has the blast's tunnel. With a `confidence`, that share of the rounds stays within each
+    /// limit.
     pub fn new(
         study: &Study,
         receiver_levels: &mut ReceiverLevels,
@@ -123,7 +126,7 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// By how much each bound is exceeded, dB.
+    /// The excess over each bound, dB.
     fn excesses(&self, charge_kg: f64, tunnel: &Tunnel) -> Vec<(f64, &Bound)> {
         self.emissions(charge_kg, tunnel).map(|(emission, bound)| (emission.level() - bound.level, bound)).collect()
     }
@@ -145,7 +148,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Every model is linear in the logarithm of the charge, so two charges fix it. The limit on `met` is left out.
+    /// The largest charge that keeps every bound but that on `met`. Every model is linear in the logarithm of the charge,
+    /// so its levels at 1 kg and 10 kg give the answer.
     fn allowance(&self, tunnel: &Tunnel, met: Option<Metric>) -> Option<Allowance> {
         let both = self.excesses(1.0, tunnel).into_iter().zip(self.excesses(10.0, tunnel));
         let largest =
@@ -184,14 +188,16 @@ impl<'a> Planner<'a> {
         Some(Delays { cut_kg: largest(cut_kg), stoping_kg: stoping_kg.map(largest), is_capped: allowed > measured })
     }
 
-    /// From `start` on, to the metre. No model gets louder as the face advances.
+    /// The least face distance from `start` on, to the metre, at which the written charge is allowed. Bisection finds it,
+    /// since no model gets louder as the face advances.
     pub fn allowed_from(&self, start: f64) -> Option<f64> {
         let distances: Vec<f64> =
             [start].into_iter().chain((start as u32 + 1..=FARTHEST_FACE).map(f64::from)).collect();
         distances.get(distances.partition_point(|&face| !self.allows(face))).copied()
     }
 
-    /// Rounded up to 0.1 dB. It is found from a door without loss, since any door also removes the end reflection.
+    /// The least door that allows the written charge, with its losses rounded up to 0.1 dB. They are found from a door
+    /// without loss, since any door also removes the end reflection.
     pub fn least_door(&self, face_distance: f64) -> Door {
         let bare = Tunnel { door: Some(Door { loss_db: 0.0, loss_lf_db: 0.0 }), ..self.tunnel.at(face_distance) };
         let excesses = self.excesses(self.blast.charge_kg, &bare);
@@ -209,18 +215,19 @@ impl<'a> Planner<'a> {
             .filter_map(|step| Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?)));
         for (face_distance, allowance) in answers {
             let emissions = self.emissions(allowance.supported_kg, &self.tunnel.at(face_distance));
-            emissions
-                .filter(|(emission, _)| emission.metric == allowance.metric)
-                .for_each(|(emission, _)| ranges.note(&emission));
+            for (emission, _) in emissions.filter(|(emission, _)| emission.metric == allowance.metric) {
+                ranges.note(&emission);
+            }
         }
         if let Some(face_distance) = allowed_from {
-            self.emissions(self.blast.charge_kg, &self.tunnel.at(face_distance))
-                .for_each(|(emission, _)| ranges.note(&emission));
+            for (emission, _) in self.emissions(self.blast.charge_kg, &self.tunnel.at(face_distance)) {
+                ranges.note(&emission);
+            }
         }
     }
 }
 
-/// To three figures, but never coarser than 0.1 kg or finer than a gram.
+/// A charge rounded down to three significant figures, but never coarser than 0.1 kg or finer than a gram.
 fn round_down(charge_kg: f64) -> f64 {
     let per_kg = 10f64.powf(2.0 - charge_kg.log10().floor()).clamp(10.0, 1.0 / LEAST_CHARGE);
     (charge_kg * per_kg).floor() / per_kg
