@@ -11,7 +11,7 @@ use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::language::{Language, Phrase, say};
 
-/// Why an option's value will not do.
+/// The reason why an option's value is refused.
 #[derive(Debug)]
 pub struct Unfit(pub Phrase);
 
@@ -23,7 +23,7 @@ impl std::fmt::Display for Unfit {
 
 impl std::error::Error for Unfit {}
 
-/// That of `--language`, or else of the locale. It is needed before the rest can be parsed.
+/// The language of `--language`, or else of the locale. It is needed before the other arguments can be parsed.
 pub fn language(words: &[OsString]) -> Language {
     let words: Vec<&str> = words.iter().filter_map(|word| word.to_str()).collect();
     let apart = words.windows(2).find(|pair| pair[0] == "--language").map(|pair| pair[1]);
@@ -31,14 +31,14 @@ pub fn language(words: &[OsString]) -> Language {
     given.and_then(Language::named).unwrap_or_else(Language::of_the_locale)
 }
 
-/// Help and the version are printed here, and end the process.
+/// Parses the command line. Help and the version are printed here, and end the process.
 pub fn parse<T: Parser>(words: Vec<OsString>, Terminal { language, sends_events }: Terminal) -> Result<T> {
     let matches = described(T::command(), language).try_get_matches_from(words);
     matches.and_then(|matches| T::from_arg_matches(&matches)).map_err(|error| match error.kind() {
         ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand | ErrorKind::DisplayVersion => {
             error.exit()
         }
-        // Its own complaints are English, and better than ours.
+        // Clap's messages are only in English, but better than ours.
         _ if language == Language::English && !sends_events => error.exit(),
         _ => complaint(&error),
     })
@@ -79,9 +79,9 @@ fn described(command: Command, language: Language) -> Command {
     .after_help(say!("help-status").get(language))
     .subcommand_help_heading(say!("help-commands").get(language))
     .mut_subcommands(subcommand);
-    // The command `help` comes with the building.
+    // Clap adds the subcommand `help` only when the command is built.
     whole.build();
-    whole.mut_subcommand("help", |own| own.about(help("help")))
+    whole.mut_subcommand("help", |command| command.about(help("help")))
 }
 
 fn complaint(error: &clap::Error) -> Error {
@@ -96,11 +96,11 @@ fn complaint(error: &clap::Error) -> Error {
         ErrorKind::InvalidValue | ErrorKind::ValueValidation => say!("not-a-choice", name = option, word = value),
         _ => say!("options-unfit"),
     };
-    let own = error.source().and_then(|cause| cause.downcast_ref::<Unfit>()).map(|unfit| unfit.0.clone());
-    Error::usage(problem, own.unwrap_or(say!("see-the-help")))
+    let remedy = error.source().and_then(|cause| cause.downcast_ref::<Unfit>()).map(|unfit| unfit.0.clone());
+    Error::usage(problem, remedy.unwrap_or(say!("see-the-help")))
 }
 
-/// Two finite numbers with a comma between.
+/// Parses two finite numbers with a comma between.
 pub fn pair(text: &str) -> Result<(f64, f64), Unfit> {
     let plain = |text: &str| crate::input::text::fold(text).parse().ok().filter(|number: &f64| number.abs() < 1e8);
     let number = |text: &str| plain(text).or_else(|| crate::input::text::number::sexagesimal(text));

@@ -31,13 +31,13 @@ pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, t
             let lowest = terminal.heading(say!("barrier-lowest", barrier, height = format!("{height:.1}")));
             [lowest, broken.unwrap_or_default(), warning_text(warning.as_ref(), terminal), stretches].concat()
         }
-        Verdict::NoneMeets(worst, way) => {
+        Verdict::NoneMeets(worst, path) => {
             let metric = worst.metric.name();
             let receiver = &worst.receiver;
             let stage = &worst.stage;
             let db = gap(&worst);
             terminal.heading(say!("barrier-in-vain", barrier, tallest = TALLEST, metric, receiver, stage, db))
-                + &terminal.line(say!("loudest-path", way))
+                + &terminal.line(say!("loudest-path", way = path))
         }
     })
 }
@@ -55,11 +55,12 @@ fn of_stretches(
     let area: f64 = stretches.iter().map(|(length, height)| length * height).sum();
     let level_area = level_height * stretches.iter().map(|(length, _)| length).sum::<f64>();
     let mut passed = 0.0;
-    let row = |alike: &[(f64, f64)]| {
+    let mut rows = Vec::new();
+    for alike in stretches.chunk_by(|a, b| a.1 == b.1) {
         let from = passed;
         passed += alike.iter().map(|(length, _)| length).sum::<f64>();
-        vec![figure(from, 1), figure(passed, 1), alike[0].1.to_string()]
-    };
+        rows.push(vec![figure(from, 1), figure(passed, 1), alike[0].1.to_string()]);
+    }
     [
         terminal.heading(say!(
             "barrier-stepped",
@@ -68,7 +69,7 @@ fn of_stretches(
             level_height,
             level_area = format!("{level_area:.0}")
         )),
-        terminal.table(say!("stretch-columns"), stretches.chunk_by(|a, b| a.1 == b.1).map(row)),
+        terminal.table(say!("stretch-columns"), rows),
         warning_text(warning.as_ref(), terminal),
         terminal.heading(say!("barrier-paste")),
         barriers.iter().map(as_toml).collect(),
@@ -76,7 +77,7 @@ fn of_stretches(
     .concat()
 }
 
-/// A barrier of several lines becomes a table for each.
+/// A barrier as TOML to paste into a scenario, with one table for each of its lines.
 fn as_toml(barrier: &Item<Barrier>) -> String {
     let mut tops = barrier.top.values().iter();
     let mut text = String::new();
@@ -85,8 +86,12 @@ fn as_toml(barrier: &Item<Barrier>) -> String {
         let (vertices, heights): (Vec<[f64; 2]>, Vec<f64>) =
             line.coords().map(|at| [at.x, at.y]).zip(tops.by_ref().copied()).unzip();
         text += &format!("\n[[barrier]]\nid = {}\nline = {vertices:?}\nheight = {heights:?}\n", toml::Value::from(id));
-        text.extend(barrier.transmission_loss_db.map(|db| format!("transmission_loss_db = {db}\n")));
-        text.extend(barrier.absorption.map(|absorption| format!("absorption = {:?}\n", absorption.0)));
+        if let Some(db) = barrier.transmission_loss_db {
+            text += &format!("transmission_loss_db = {db}\n");
+        }
+        if let Some(absorption) = barrier.absorption {
+            text += &format!("absorption = {:?}\n", absorption.0);
+        }
     }
     text
 }

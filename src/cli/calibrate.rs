@@ -59,7 +59,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         None => say!("residuals-unwritten"),
     });
     for fits in fits.chunk_by(|a, b| a.blast == b.blast) {
-        // The line replaces the scenario's, so it keeps the offsets that were not measured.
+        // The printed `offset_db` line replaces the scenario's, so it keeps the offsets that were not measured.
         let blast =
             measured.iter().find(|measured| measured.blast.0 == fits[0].blast).map(|measured| &measured.blast.1);
         let kept = blast
@@ -75,7 +75,8 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     Ok(text)
 }
 
-/// They stay outside the folder's ledger, or the run with the new offset would remove them as out of date.
+/// Writes the calibration's tables and charts. They stay outside the folder's ledger, or the run with the new offset
+/// would remove them as out of date.
 fn write(fits: &[Fit], out: &Path, measurements: &Path, language: Language) -> Result<()> {
     let table = records::of_calibration(fits);
     let renderer = Renderer::new();
@@ -83,8 +84,8 @@ fn write(fits: &[Fit], out: &Path, measurements: &Path, language: Language) -> R
         (table.file_name(), table.to_csv()),
         ("calibration.xlsx".into(), workbook::encode(&[table], &[], language)?),
     ];
-    for (number, own) in (1..).zip(fits.chunk_by(|a, b| a.blast == b.blast)) {
-        for (fit, svg) in own.iter().filter_map(|fit| Some((fit, charts::residuals(fit, language)?))) {
+    for (number, of_blast) in (1..).zip(fits.chunk_by(|a, b| a.blast == b.blast)) {
+        for (fit, svg) in of_blast.iter().filter_map(|fit| Some((fit, charts::residuals(fit, language)?))) {
             let names =
                 ["pdf", "png"].map(|extension| format!("calibration_{number}_{}.{extension}", fit.metric.name()));
             files.extend(names.into_iter().zip(renderer.render(&svg)?));

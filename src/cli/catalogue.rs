@@ -16,8 +16,9 @@ pub struct Arguments {
 
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let mut files = Files::default();
-    let own: Vec<LocalFile> = arguments.files.iter().map(|path| LocalFile::given(path)).collect::<Result<_>>()?;
-    let catalogue = Catalogue::read(&own, &mut files)?;
+    let user_files: Vec<LocalFile> =
+        arguments.files.iter().map(|path| LocalFile::given(path)).collect::<Result<_>>()?;
+    let catalogue = Catalogue::read(&user_files, &mut files)?;
     terminal.warn(&files.warnings);
     let machine = |Machine { id, names, lwa_db, source, .. }: Machine| {
         [vec![id, figure(lwa_db, 2), source], names.into()].concat()
@@ -31,7 +32,8 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         .map(|machine| &machine.source)
         .chain(catalogue.standards.iter().map(|standard| &standard.source));
     let about = |source: &String| {
-        Some(Phrase::named("source", &format!("{source}.about"))).filter(|about| matches!(about, Phrase::Message(..)))
+        let about = Phrase::named("source", &format!("{source}.about"));
+        if matches!(about, Phrase::Message(..)) { Some(about) } else { None }
     };
     let sources = Vec::from_iter(
         BTreeSet::from_iter(named)

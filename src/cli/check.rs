@@ -75,7 +75,11 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
 /// How many items of a kind stand in any stage; None if there are none.
 fn count<T>(stages: &[Stage], counted: fn(String) -> Phrase, items: fn(&Stage) -> &Items<T>) -> Option<Phrase> {
     let mut seen = std::collections::HashSet::new();
-    let differing = stages.iter().map(items).filter(|items| seen.insert(items.digest()));
-    let ids: BTreeSet<&str> = differing.flat_map(|items| items.iter().map(|item| &*item.id)).collect();
+    let mut ids: BTreeSet<&str> = BTreeSet::new();
+    for of_stage in stages.iter().map(items) {
+        if seen.insert(of_stage.digest()) {
+            ids.extend(of_stage.iter().map(|item| &*item.id));
+        }
+    }
     (!ids.is_empty()).then(|| counted(grouped(ids.len() as u64)))
 }

@@ -44,7 +44,7 @@ pub struct Arguments {
 /// What the template is filled with.
 struct Start {
     crs: String,
-    /// As TOML strings.
+    /// The paths of the terrain files, as TOML strings.
     terrain: Vec<String>,
     portal: Coord,
     azimuth: f64,
@@ -70,7 +70,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         room: geo::Rect::new(portal, portal),
     };
 
-    // Reading the scenario with the portal alone judges the options, and gives the terrain round it.
+    // Reading a scenario with only the portal checks the options, and gives the terrain round the portal.
     let probe = Draft::parse(&start.probe(), &Place::file(NAME), Files::default())?.finish(&[])?;
     let study = &probe.study;
     start.room = grown(study.grid.extent(), -study.grid.cell.x);
@@ -89,7 +89,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     std::fs::create_dir_all(&arguments.folder).map_err(|cause| Error::writing(&arguments.folder, cause))?;
     start.terrain = dems.iter().map(|dem| quoted(&relative(&dem.path, &arguments.folder))).collect();
     if arguments.layers {
-        new_site::write(&arguments.folder, &probe.crs.wkt, (portal, start.azimuth), terminal.language)?;
+        new_site::write(&arguments.folder, &probe.crs.wkt, portal, start.azimuth, terminal.language)?;
     }
     write_whole(&path, start.scenario(arguments.layers, terminal.language).as_bytes())?;
     if !arguments.folder.join(SCHEMA).exists() {
@@ -137,7 +137,7 @@ fn locate(arguments: &Arguments, dems: &[LocalFile], terminal: Terminal) -> Resu
     Ok((name, portal[0], text))
 }
 
-/// The way from a folder to a file, if they are near each other; else the file's whole path.
+/// The relative path from a folder to a file, if they are near each other; else the file's whole path.
 fn relative(file: &Path, folder: &Path) -> PathBuf {
     let (Ok(whole), Ok(folder)) = (file.canonicalize(), folder.canonicalize()) else { return file.into() };
     let from =
@@ -147,7 +147,7 @@ fn relative(file: &Path, folder: &Path) -> PathBuf {
         .take(3)
         .enumerate()
         .find_map(from)
-        .filter(|way| !way.as_os_str().is_empty())
+        .filter(|path| !path.as_os_str().is_empty())
         .unwrap_or(file.into())
 }
 
@@ -182,16 +182,16 @@ impl Start {
 
     fn scenario(&self, has_layers: bool, language: Language) -> String {
         let context = serde_json::json!({
-        "schema": SCHEMA,
-        "layers": new_site::tables(language),
-        "crs": toml::Value::from(self.crs.as_str()).to_string(),
-        "language": language.word(),
-        "terrain": self.terrain(),
-        "portal": format!("[{:.2}, {:.2}]", self.portal.x, self.portal.y),
-        "azimuth": self.azimuth.to_string(),
-        "machine": self.position(20.0, 8.0),
-        "hoarding": format!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
-        "receiver": self.position(90.0, -10.0),
+            "schema": SCHEMA,
+            "layers": new_site::tables(language),
+            "crs": toml::Value::from(self.crs.as_str()).to_string(),
+            "language": language.word(),
+            "terrain": self.terrain(),
+            "portal": format!("[{:.2}, {:.2}]", self.portal.x, self.portal.y),
+            "azimuth": self.azimuth.to_string(),
+            "machine": self.position(20.0, 8.0),
+            "hoarding": format!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
+            "receiver": self.position(90.0, -10.0),
         });
         Templates::new(language).render(if has_layers { "site.toml" } else { "scenario.toml" }, &context) + "\n"
     }

@@ -1,6 +1,6 @@
-//! `yamabiko layers`, `edit` and `fingerprint`: a scenario's items for a GIS to draw, and its changes to them.
+//! `yamabiko layers`, `edit` and `fingerprint`: a scenario's items for a GIS to draw, and the GIS's changes to them.
 //!
-//! The first two only parse the text, so a scenario with a fault in it can still be opened and mended.
+//! `layers` and `edit` only parse the text, so a scenario with a fault in it can still be opened and mended.
 
 use std::path::{Path, PathBuf};
 
@@ -49,12 +49,12 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let document = document::parse(&source, &file.place)?;
     let language = terminal.language;
     let crs = Crs::parse_plane(&text(&document, "crs").unwrap_or_default(), &file.place)?;
-    let own = get(&document, "catalogue")
+    let catalogue_files = get(&document, "catalogue")
         .map_or(&[][..], Value::items)
         .iter()
         .map(|name| files.find(name))
         .collect::<Result<Vec<_>>>()?;
-    let catalogue = Catalogue::read(&own, &mut files)?;
+    let catalogue = Catalogue::read(&catalogue_files, &mut files)?;
     let machine = |Machine { id, names, lwa_db, .. }: &Machine| {
         [id.clone(), format!("{}, {lwa_db} dB", name_of(id, names).get(language))]
     };
@@ -62,18 +62,22 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     for drawn in &DRAWN {
         let tables = get(&document, drawn.role.word()).map_or(&[][..], Value::items);
         let described = |title: Option<String>| {
+            let scenario_language =
+                text(&document, "language").and_then(|word| Language::named(&word)).unwrap_or(Language::English);
+            let columns =
+                drawn.columns().map(|(name, is_a_number)| json!({ "name": name, "is_a_number": is_a_number }));
             json!({
                 "name": drawn.name,
                 "title": title.unwrap_or(drawn.title().get(language)),
-                "one": drawn.one().get(text(&document, "language").and_then(|word| Language::named(&word)).unwrap_or(Language::English)),
+                "one": drawn.one().get(scenario_language),
                 "table": drawn.role.word(),
                 "shape": drawn.shape,
                 "geometry": drawn.geometry(),
-                "columns": Vec::from_iter(drawn.columns().map(|(name, is_a_number)| json!({ "name": name, "is_a_number": is_a_number }))),
+                "columns": Vec::from_iter(columns),
                 "style": style_for_drawing(drawn.style, language),
             })
         };
-        let mut has_its_own = false;
+        let mut has_file_layer = false;
         for (table, name) in
             tables.iter().filter(|table| is_for(drawn, table)).filter_map(|table| Some((table, get(table, "file")?)))
         {
@@ -81,24 +85,34 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
                 continue;
             };
             let mut layer = described(text(table, "id"));
-            layer["file"] = json!({ "path": file.path.to_string_lossy(), "layer": text(table, "layer"), "crs": text(table, "crs") });
-            has_its_own |= text(table, "layer").as_deref() == Some(drawn.name);
+            layer["file"] = json!({
+                "path": file.path.to_string_lossy(),
+                "layer": text(table, "layer"),
+                "crs": text(table, "crs"),
+            });
+            has_file_layer |= text(table, "layer").as_deref() == Some(drawn.name);
             layers.push(layer);
         }
         let items = Vec::from_iter(tables.iter().filter_map(|table| item(drawn, table)));
-        if !items.is_empty() || !has_its_own {
+        if !items.is_empty() || !has_file_layer {
             let mut layer = described(None);
             layer["items"] = items.into();
             layers.push(layer);
         }
     }
-    Ok(format!(
-        "{:#}\n",
-        json!({ "crs": crs.wkt(), "code": crs.code(), "name": text(&document, "name"), "method": get(&document, "propagation").and_then(|table| text(table, "method")), "layers": layers, "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)) })
-    ))
+    let listing = json!({
+        "crs": crs.wkt(),
+        "code": crs.code(),
+        "name": text(&document, "name"),
+        "method": get(&document, "propagation").and_then(|table| text(table, "method")),
+        "layers": layers,
+        "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)),
+    });
+    Ok(format!("{listing:#}\n"))
 }
 
-/// A table of a file goes with the kind that its layer is named after, or else with the first of its role.
+/// Whether a table that names a file belongs to the kind `drawn`. It belongs to the kind that its layer is named after,
+/// or else to the first kind of its role.
 fn is_for(drawn: &Drawn, table: &Value) -> bool {
     let mut kinds = DRAWN.iter().filter(|other| other.role == drawn.role);
     let named = kinds.clone().find(|other| text(table, "layer").as_deref() == Some(other.name));
@@ -135,7 +149,7 @@ fn numbers(value: &Value) -> Option<Json> {
     }
 }
 
-/// Results are current if their `run.json` has the same.
+/// The scenario's fingerprint. Results are current if their `run.json` has the same one.
 pub fn fingerprint(arguments: &Arguments) -> Result<String> {
     Ok(format!("{}\n", crate::job::scenario_digest(&crate::input::Draft::read(&arguments.scenario)?.finish(&[])?)))
 }

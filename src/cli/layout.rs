@@ -17,7 +17,7 @@ pub struct Terminal {
     pub sends_events: bool,
 }
 
-/// Rows in columns, indented. A column of numbers is set to the right.
+/// Lays out rows in columns, indented. A column of numbers is aligned to the right.
 pub fn columns(rows: &[Vec<String>]) -> String {
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
     let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
@@ -53,17 +53,20 @@ impl Terminal {
         format!("\n{}", self.line(phrase))
     }
 
-    /// `header` has `|` between its headings.
+    /// Lays out a table. `header` has `|` between its headings.
     pub fn table(self, header: Phrase, rows: impl IntoIterator<Item = Vec<String>>) -> String {
         let header = self.text(header).split('|').map(|heading| heading.trim().into()).collect();
         columns(&Vec::from_iter([header].into_iter().chain(rows)))
     }
 
-    /// At most [`MOST_ROWS`] rows, with a line that says in which file the rest are.
+    /// Lays out a table of at most [`MOST_ROWS`] rows, with a line that says in which file the rest are.
     pub fn shortened(self, header: Phrase, rows: impl ExactSizeIterator<Item = Vec<String>>, file: &str) -> String {
         let count = rows.len().saturating_sub(MOST_ROWS);
-        let rest = (count > 0).then(|| self.line(say!("more-rows", count, file)));
-        self.table(header, rows.take(MOST_ROWS)) + &rest.unwrap_or_default()
+        let mut text = self.table(header, rows.take(MOST_ROWS));
+        if count > 0 {
+            text += &self.line(say!("more-rows", count, file));
+        }
+        text
     }
 
     pub fn warn<'a>(self, warnings: impl IntoIterator<Item = &'a Phrase>) {
@@ -84,12 +87,12 @@ impl Terminal {
     }
 }
 
-/// One line of standard error. There is nowhere left to report that it is closed.
+/// Writes one line to standard error. A failure is ignored, since there is nowhere left to report it.
 pub fn send(line: &dyn std::fmt::Display) {
     let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// Prose in lines that fit a terminal.
+/// Wraps prose into lines that fit a terminal.
 pub fn paragraph(text: &str, indent: &str) -> String {
     const WIDTH: usize = 110;
     let mut lines: Vec<String> = Vec::new();

@@ -1,6 +1,11 @@
 //! The command line. Results go to standard output; progress and warnings go to standard error.
 //!
-//! The help of each command and option is among the words, as `help-COMMAND.FIELD`.
+//! `arguments` parses a `Command`, and a module answers it with the text to print. The module has the command's
+//! name, except that `layers` also answers `edit` and `fingerprint`, and `schema` needs none. `barrier` answers
+//! `plan --barrier`, and `new_site` writes the files of `init --layers`. `layout` sets text for a terminal, and
+//! `progress` shows how far a run is.
+//!
+//! The help of each command and option is among the translated messages, as `help-COMMAND.FIELD`.
 
 mod arguments;
 mod barrier;

@@ -30,21 +30,27 @@ fn portal(language: Language) -> String {
     first_of(Role::Tunnel).one().get(language) + "1"
 }
 
-/// What the scenario's template needs to name them.
+/// The names of the new site's files and layers, for the scenario's template.
 pub fn tables(language: Language) -> Json {
     let table =
         |drawn: &Drawn| json!({ "table": drawn.role.word(), "id": drawn.title().get(language), "layer": drawn.name });
-    json!({ "package": PACKAGE, "schedule": SCHEDULE, "limits": LIMITS, "portal": portal(language), "tables": Vec::from_iter(DRAWN.iter().map(table)) })
+    json!({
+        "package": PACKAGE,
+        "schedule": SCHEDULE,
+        "limits": LIMITS,
+        "portal": portal(language),
+        "tables": Vec::from_iter(DRAWN.iter().map(table)),
+    })
 }
 
-pub fn write(folder: &Path, wkt: &str, (at, azimuth): (Coord, f64), language: Language) -> Result<()> {
+pub fn write(folder: &Path, wkt: &str, portal_at: Coord, azimuth: f64, language: Language) -> Result<()> {
     if let Some(path) = [PACKAGE, SCHEDULE, LIMITS].map(|name| folder.join(name)).iter().find(|path| path.exists()) {
         return Err(Error::refusal(say!("exists-already", path = path.display())));
     }
     let blank = |drawn: &Drawn| {
         let figures = [azimuth.rem_euclid(360.0), AREA, FACE_DISTANCE].map(Cell::exact);
         let first = (drawn.role == Role::Tunnel)
-            .then(|| (at, [Cell::Text(portal(language))].into_iter().chain(figures).collect()));
+            .then(|| (portal_at, [Cell::Text(portal(language))].into_iter().chain(figures).collect()));
         let columns = |are_numbers: bool| {
             drawn.columns().filter(|column| column.1 == are_numbers).map(|column| column.0).collect()
         };

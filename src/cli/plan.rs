@@ -18,7 +18,8 @@ use crate::study::answers::plan::{Plan, Schedule, SetUp, plan};
 use crate::study::answers::stretches::Panels;
 use crate::study::levels::receiver_levels::ReceiverLevels;
 
-/// About how many of a schedule's rows the summary shows: of one set-up throughout, and of one among several.
+/// About how many of a schedule's rows the summary shows: first for a plan with one set-up throughout, and then for
+/// each set-up of a plan that follows the stages.
 const ROWS_SHOWN: [usize; 2] = [6, 1];
 
 #[derive(clap::Args)]
@@ -50,10 +51,12 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
     let fixed = plan(study, &mut receiver_levels, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
     let has_stages = stage.is_none() && study.stages.iter().any(|stage| stage.id != study.base.id);
-    let scheduled = has_stages
-        .then(|| plan(study, &mut receiver_levels, SetUp::AsScheduled, arguments.confidence))
-        .transpose()?
-        .filter(Plan::is_bounded);
+    let scheduled = if has_stages {
+        let by_stage = plan(study, &mut receiver_levels, SetUp::AsScheduled, arguments.confidence)?;
+        by_stage.is_bounded().then_some(by_stage)
+    } else {
+        None
+    };
     let is_bounded = fixed.is_bounded() || scheduled.is_some();
     if !is_bounded && arguments.barriers.is_empty() {
         return Err(Error::refusal(say!("nothing-to-plan", path = arguments.scenario.display())));
@@ -77,7 +80,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     }
     write(&inputs, &arguments.out, &fixed, scheduled.as_ref(), terminal)?;
     let path = arguments.out.join("plan.xlsx");
-    text.extend(is_bounded.then(|| terminal.heading(say!("plan-written", path = path.display()))));
+    if is_bounded {
+        text += &terminal.heading(say!("plan-written", path = path.display()));
+    }
     Ok(text)
 }
 
@@ -91,7 +96,9 @@ fn write(
     let folder = Folder::open(out, job::scenario_digest(inputs).to_string(), &inputs.files, Access::Guest, false)?;
     let mut tables = vec![records::of_plan(&fixed.schedules)];
     tables.extend(scheduled.map(|plan| records::of_plan_by_stage("plan_by_stage", &plan.schedules)));
-    tables.iter().try_for_each(|table| folder.keep(&table.file_name(), &table.to_csv()))?;
+    for table in &tables {
+        folder.keep(&table.file_name(), &table.to_csv())?;
+    }
     let grids = Vec::from_iter(blasting::by_blast(&scheduled.unwrap_or(fixed).schedules).map(blasting::grid));
     folder.keep("plan.xlsx", &workbook::encode(&tables, &grids, inputs.study.language)?)?;
     terminal.warn(&folder.finish()?.warnings);
@@ -117,8 +124,10 @@ fn summary(schedule: &Schedule, rows: usize, terminal: Terminal) -> String {
     );
     lines.extend(steps[0].delays.as_ref().map(|delays| say!("delays-allowed", delays = blasting::delays(delays))));
     let row = |step: &Step| {
-        let governing =
-            step.allowance.as_ref().map(|own| say!("metric-at", metric = own.metric.name(), receiver = own.receiver));
+        let governing = step
+            .allowance
+            .as_ref()
+            .map(|allowance| say!("metric-at", metric = allowance.metric.name(), receiver = allowance.receiver));
         vec![
             figure(step.face_distance, 1),
             terminal.text(blasting::largest(step.allowance.as_ref())),

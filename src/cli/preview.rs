@@ -23,7 +23,7 @@ pub struct Arguments {
     metric: String,
 }
 
-/// The path of the raster.
+/// Computes the map, and gives the path of its raster.
 pub fn answer(Arguments { scenario, out, stage, metric }: Arguments, terminal: Terminal) -> Result<String> {
     let inputs = reading::finish(Draft::read(&scenario)?, &[])?;
     terminal.warn(&inputs.warnings);

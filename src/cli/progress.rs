@@ -17,31 +17,35 @@ pub fn shown(is_quiet: bool, terminal: Terminal) -> Box<dyn Progress> {
     }
 }
 
-/// The phase, and its work done and in all.
+/// Progress as JSON events. Its state is the phase, the work done, and the phase's total work.
 struct Events(Mutex<(&'static str, u64, u64)>, Terminal);
 
 impl Events {
-    fn send(&self, (phase, done, total): (&str, u64, u64)) {
+    fn send(&self, phase: &str, done: u64, total: u64) {
         let title = self.1.text(Phrase::named("phase", phase));
-        send(
-            &serde_json::json!({ "event": "progress", "phase": phase, "title": title, "done": done.min(total), "total": total }),
-        );
+        send(&serde_json::json!({
+            "event": "progress",
+            "phase": phase,
+            "title": title,
+            "done": done.min(total),
+            "total": total,
+        }));
     }
 }
 
 impl Progress for Events {
     fn begin(&self, phase: &'static str, work: u64) {
         *self.0.lock().expect("nothing panics under this lock") = (phase, 0, work);
-        self.send((phase, 0, work));
+        self.send(phase, 0, work);
     }
 
-    /// At most one event for each per cent.
+    /// Sends at most one event for each per cent.
     fn advance(&self, work: u64) {
-        let state = &mut *self.0.lock().expect("nothing panics under this lock");
-        let before = (100 * state.1).checked_div(state.2);
-        state.1 += work;
-        if (100 * state.1).checked_div(state.2) != before {
-            self.send(*state);
+        let (phase, done, total) = &mut *self.0.lock().expect("nothing panics under this lock");
+        let percent_before = (100 * *done).checked_div(*total);
+        *done += work;
+        if (100 * *done).checked_div(*total) != percent_before {
+            self.send(phase, *done, *total);
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::study::answers::verdict;
 use crate::study::levels::receiver_levels::Reading;
 use crate::{Metric, Output, Result, RunOptions, Scenario};
 
-/// The exit status for an exceeded limit, when it is asked for.
+/// The exit status for an exceeded limit, with `--fail-on-exceedance`.
 const EXCEEDED: u8 = 3;
 
 #[derive(clap::Args)]
@@ -85,11 +85,13 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
     };
     let is_selected = |reading: &&Reading| selected.iter().any(|stage| stage.id == reading.stage);
     let mut has_failed = fail_on_exceedance && outcome.readings.iter().filter(is_selected).any(Reading::exceeds);
-    for (stage, cause) in
-        selected.iter().filter(|_| fail_on_exceedance).filter_map(|s| Some((s, verdict::unjudged(s)?)))
-    {
-        terminal.fail(say!("stage-unjudged", stage = stage.id, cause), None);
-        has_failed = true;
+    if fail_on_exceedance {
+        for stage in &selected {
+            if let Some(cause) = verdict::unjudged(stage) {
+                terminal.fail(say!("stage-unjudged", stage = stage.id, cause), None);
+                has_failed = true;
+            }
+        }
     }
     Ok(Answer { text, status: if has_failed { EXCEEDED } else { 0 } })
 }

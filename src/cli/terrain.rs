@@ -1,4 +1,4 @@
-//! `yamabiko terrain`: a picture of a download, to find the portal on. QGIS cannot open GSI's files itself.
+//! `yamabiko terrain`: a raster of downloaded terrain, to find the portal on. QGIS cannot open GSI's files itself.
 
 use std::path::PathBuf;
 
@@ -12,7 +12,7 @@ use crate::output::folder::{check_apart, write_whole};
 use crate::output::gis::geotiff::{self, Caption};
 use crate::output::gis::qgis::style_for_drawing;
 
-/// That of web maps, which holds anywhere and needs no plane zone.
+/// Web Mercator, the CRS of web maps, which holds anywhere and needs no plane zone.
 const CRS: &str = "EPSG:3857";
 const MOST_CELLS_ACROSS: f64 = 2500.0;
 

@@ -16,7 +16,7 @@ use crate::output::tables::Cell;
 
 use crate::study::answers::verdict;
 
-/// A drawing has no attributes, so each level gets a layer.
+/// The schema of a DXF drawing. DXF has no attributes, so each level gets a layer.
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
@@ -36,13 +36,18 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
             job.progress.advance(maps.len() as u64);
         }
         let package = package.into_inner().expect("nothing panics under this lock");
-        readings.iter().try_for_each(|reading| package.add_reading(&reading.stage, reading))?;
-        verdict::for_the_envelope(readings)
-            .iter()
-            .filter(|_| stages.len() > 1)
-            .try_for_each(|reading| package.add_reading(ENVELOPE, reading))?;
+        for reading in readings.iter() {
+            package.add_reading(&reading.stage, reading)?;
+        }
+        if stages.len() > 1 {
+            for reading in verdict::for_the_envelope(readings) {
+                package.add_reading(ENVELOPE, reading)?;
+            }
+        }
         package.add_site(stages, grid)?;
-        project.default_styles().try_for_each(|(layer, qml)| package.add_style(layer, &qml))?;
+        for (layer, qml) in project.default_styles() {
+            package.add_style(layer, &qml)?;
+        }
         package.finish()?;
         job.folder.adopt(name, digest, &draft)?;
     }
@@ -51,7 +56,7 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
     maps.chunks(job.maps_at_once()).try_for_each(|maps| maps.par_iter().try_for_each(export))
 }
 
-/// Traces some maps side by side and adds them in order. A map too large to have company is added band by band.
+/// Traces some maps in parallel and adds them in order. A lone map, which may be very large, is added band by band.
 fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map]) -> Result<()> {
     let package = || package.lock().expect("nothing panics under this lock");
     let trace = |map: &Map| {
@@ -65,15 +70,17 @@ fn add_contours(job: &Job, package: &std::sync::Mutex<GeoPackage>, maps: &[Map])
         Ok((waiting, map.limit.map(|limit| (limit.db, contour::line(&levels, grid, limit.db)))))
     };
     for (map, (bands, limit)) in maps.iter().zip(maps.par_iter().map(trace).collect::<Result<Vec<_>>>()?) {
-        bands.into_iter().try_for_each(|band| package().add_band(map.stage_id(), map.metric, band))?;
-        limit
-            .into_iter()
-            .try_for_each(|(limit_db, line)| package().add_limit(map.stage_id(), map.metric, limit_db, line))?;
+        for band in bands {
+            package().add_band(map.stage_id(), map.metric, band)?;
+        }
+        if let Some((limit_db, line)) = limit {
+            package().add_limit(map.stage_id(), map.metric, limit_db, line)?;
+        }
     }
     Ok(())
 }
 
-/// One map's lines in another format; and its bands, except in a drawing.
+/// Writes one map's contour lines in another format; and its bands too, except in DXF.
 fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
     let (driver, extensions, options, schemas): (_, &[&str], &[&str], &[(&str, &Schema)]) = match format {
         ContourFormat::Dxf => ("DXF", &["dxf"], &[], &[("", &DRAWING)]),
@@ -120,14 +127,14 @@ fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
         if format == ContourFormat::Dxf {
             finish_drawing(&draft).map_err(|cause| Error::writing(&destination, cause))?;
         }
-        extensions
-            .iter()
-            .try_for_each(|extension| job.folder.adopt(&name(extension), digest, &draft.with_extension(extension)))?;
+        for extension in extensions {
+            job.folder.adopt(&name(extension), digest, &draft.with_extension(extension))?;
+        }
     }
     Ok(())
 }
 
-/// Declares metres, where GDAL before 3.11 declares inches.
+/// Checks that a DXF file is whole, and declares metres in it, where GDAL before 3.11 declares inches.
 fn finish_drawing(draft: &std::path::Path) -> std::io::Result<()> {
     let text = std::fs::read_to_string(draft)?;
     // The drawing's last lines are copied in without any check, so a full disk shows only here.
@@ -137,7 +144,9 @@ fn finish_drawing(draft: &std::path::Path) -> std::io::Result<()> {
     let mut lines: Vec<&str> = text.lines().collect();
     for (variable, value) in [("$INSUNITS", "     6"), ("$MEASUREMENT", "     1")] {
         let at = lines.iter().position(|line| line.trim() == variable);
-        at.and_then(|at| lines.get_mut(at + 2)).into_iter().for_each(|line| *line = value);
+        if let Some(line) = at.and_then(|at| lines.get_mut(at + 2)) {
+            *line = value;
+        }
     }
     std::fs::write(draft, lines.join("\n") + "\n")
 }

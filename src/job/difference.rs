@@ -1,4 +1,4 @@
-//! One map less another.
+//! The difference of two maps: one raster of levels less another.
 
 use std::path::Path;
 
@@ -14,7 +14,7 @@ use crate::output::gis::geotiff::{self, Caption};
 use crate::site::grid::{Grid, Window};
 
 pub struct Difference {
-    /// The second less the first, dB.
+    /// The second map less the first, dB.
     pub change: Array2<f32>,
     pub grid: Grid,
     pub warning: Option<Phrase>,
@@ -38,7 +38,8 @@ fn open(path: &Path) -> Result<Operand> {
 
 /// Writes `after` less `before` to `out`, and its style for QGIS beside that.
 pub fn write(before: &Path, after: &Path, out: &Path, language: Language) -> Result<Difference> {
-    let (before, after) = (open(before)?, open(after)?);
+    let before = open(before)?;
+    let after = open(after)?;
     let is_same_crs = before
         .crs
         .as_ref()

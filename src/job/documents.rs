@@ -42,9 +42,15 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
     let study = &job.inputs.study;
     let language = job.inputs.study.language;
     let mut all = records::of_receivers(found.readings);
-    all.extend((!found.exposures.is_empty()).then(|| records::of_exposures(found.exposures)));
-    all.extend((!study.measures.is_empty()).then(|| records::of_measures(&found.entries, &study.measures, language)));
-    all.extend((!found.spectra.is_empty()).then(|| records::of_spectra(&found.spectra)));
+    if !found.exposures.is_empty() {
+        all.push(records::of_exposures(found.exposures));
+    }
+    if !study.measures.is_empty() {
+        all.push(records::of_measures(&found.entries, &study.measures, language));
+    }
+    if !found.spectra.is_empty() {
+        all.push(records::of_spectra(&found.spectra));
+    }
     let mut assessment = records::of_assessment(&found.entries, language);
     for table in all.iter_mut().chain([&mut assessment]) {
         records::name_methods(table, &study.landscape.propagation);

@@ -1,4 +1,4 @@
-//! The highest level of each cell over all stages, and the stage that gives it.
+//! The envelope: the highest level of each cell over all stages, and the stage that gives it.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -22,12 +22,16 @@ pub(super) struct Highest {
     included: HashSet<u16>,
 }
 
-/// Envelopes that take in each map as it is computed, which saves reading it back. There are none if they are too large.
+/// Starts envelopes that take in each map as it is computed, which saves reading it back. Gives none in a shard, or if
+/// they would be too large.
 pub(super) fn begin(job: &Job, maps: &[&Map]) -> BTreeMap<Metric, Highest> {
     let recurs = |metric: &Metric| maps.iter().filter(|map| map.metric == *metric && !map.is_bare).count() > 1;
     let metrics: Vec<Metric> = Metric::ALL.into_iter().filter(recurs).collect();
     let is_wanted = job.options.shard.is_none() && metrics.len() * job.inputs.study.grid.cells() <= CELLS_AT_ONCE;
-    metrics.into_iter().filter(|_| is_wanted).map(|metric| (metric, Highest::new(job))).collect()
+    if !is_wanted {
+        return BTreeMap::new();
+    }
+    metrics.into_iter().map(|metric| (metric, Highest::new(job))).collect()
 }
 
 /// Completes and writes the envelope of each metric; none for a single stage.
@@ -37,19 +41,20 @@ pub(super) fn finish<'a>(
     maps: &[Map<'a>],
     mut begun: BTreeMap<Metric, Highest>,
 ) -> Result<Vec<Map<'a>>> {
+    if stages.len() <= 1 {
+        return Ok(Vec::new());
+    }
     let mut envelopes = Vec::new();
-    for metric in Metric::ALL.into_iter().filter(|_| stages.len() > 1) {
+    for metric in Metric::ALL {
         let parts: Vec<&Map> = maps.iter().filter(|map| map.metric == metric).collect();
         let Some(first) = parts.first() else { continue };
         let digest =
             Digest::of(&parts.iter().map(|map| (number(job, map), map.stage_id(), map.digest)).collect::<Vec<_>>());
         // Where the stages' limits differ, no one contour of the envelope means anything.
         let limit = first.limit.filter(|_| parts.iter().all(|map| map.limit == first.limit));
-        envelopes.push((
-            Map { stage: None, metric, is_bare: false, digest, limit, scatter: None },
-            parts,
-            begun.remove(&metric),
-        ));
+        let envelope = Map { stage: None, metric, is_bare: false, digest, limit, scatter: None };
+        let highest = begun.remove(&metric);
+        envelopes.push((envelope, parts, highest));
     }
     for envelopes in envelopes.chunks_mut(job.maps_at_once()) {
         envelopes.par_iter_mut().try_for_each(|(envelope, parts, begun)| write(job, envelope, parts, begun.take()))?;
@@ -68,7 +73,7 @@ impl Highest {
         Self { levels: Array2::from_elem(shape, f32::NAN), stages: Array2::zeros(shape), included: HashSet::new() }
     }
 
-    /// Of equal stages, the first in the scenario is named.
+    /// Takes one stage's levels into the envelope. Where stages tie, the first in the scenario is named.
     pub fn include(&mut self, job: &Job, map: &Map, levels: &Array2<f32>) {
         let number = number(job, map);
         self.included.insert(number);

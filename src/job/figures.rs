@@ -13,17 +13,17 @@ const FEW_STAGES: usize = 3;
 /// The most maps that the chapter shows, each with its other sheets.
 const MOST_FIGURES: usize = 16;
 
-/// One sheet.
+/// One sheet to draw: a map, and what is shown of it.
 #[derive(Clone, Copy)]
 pub struct Figure<'a> {
     pub map: &'a Map<'a>,
-    /// Its fellow without the measures, if the sheet needs that.
+    /// The same map without the measures, if the sheet needs that.
     pub bare: Option<&'a Map<'a>>,
     pub subject: Subject<'a>,
 }
 
 impl Figure<'_> {
-    /// Its PDF and its PNG. Sheets that only the chapter needs stay out of sight.
+    /// The names of the sheet's PDF and PNG. Sheets that only the chapter needs go into the private folder.
     pub(super) fn files(&self, job: &Job) -> [String; 2] {
         let suffix = match self.subject {
             Subject::Levels => String::new(),
@@ -44,7 +44,7 @@ impl Figure<'_> {
     }
 }
 
-/// An id with its signs spelt as `%2F` and so on, which keeps it apart from every other and safe on every system.
+/// Percent-encodes an id's signs, as `%2F` and so on, for a file name that is unique and safe on every system.
 fn file_name(id: &str) -> String {
     id.chars()
         .map(
@@ -66,7 +66,8 @@ pub(super) fn of_the_chapter<'a>(job: &Job, found: &'a Findings) -> Vec<Figure<'
     figures(job, found).into_iter().flat_map(|map| of_map(found, map, true)).collect()
 }
 
-/// A map's own sheet; and in full also those before the measures, of their effect, and of the sections.
+/// The sheets of one map: its levels; and, if `in_full`, also the levels without the measures, the reduction, and the
+/// sections.
 fn of_map<'a>(found: &'a Findings, map: &'a Map<'a>, in_full: bool) -> Vec<Figure<'a>> {
     let bare = map.bare(&found.bare_maps).filter(|bare| in_full && bare.digest != map.digest);
     let sections = map.stage.iter().filter(|_| in_full).flat_map(|stage| stage.sections.iter()).map(Subject::Section);
@@ -83,7 +84,7 @@ fn of_map<'a>(found: &'a Findings, map: &'a Map<'a>, in_full: bool) -> Vec<Figur
         .collect()
 }
 
-/// The governing stages' maps that have a limit; or, failing those, any.
+/// The maps that the chapter shows: the governing stages' maps that have a limit; or, failing those, any.
 fn figures<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     let mut maps = chosen(job, found);
     let rank = |map: &Map| (map.stage.is_some(), map.stage.is_some() && map.limit.is_some());
@@ -97,6 +98,7 @@ fn figures<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     maps
 }
 
+/// The maps that get a sheet.
 fn chosen<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     let is_drawn = |map: &&Map| match &job.inputs.presentation.stages {
         _ if map.stage.is_none() => true,
@@ -110,7 +112,7 @@ fn chosen<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     found.maps.iter().filter(is_drawn).collect()
 }
 
-/// A stage governs a metric if no other with the same limit on its map has a smaller margin.
+/// Whether a map's stage governs its metric: no other stage with the same limit on its map has a smaller margin.
 fn governs(found: &Findings, map: &Map) -> bool {
     let rivals = found
         .maps

@@ -39,6 +39,8 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
             },
         )?;
     }
-    project.raster_styles().try_for_each(|(name, style)| job.folder.keep(&name, style.as_bytes()))?;
+    for (name, style) in project.raster_styles() {
+        job.folder.keep(&name, style.as_bytes())?;
+    }
     job.folder.keep(qgis::NAME, project.to_xml().as_bytes())
 }

@@ -36,7 +36,7 @@ pub struct RunOptions {
     pub stages: Vec<String>,
     /// What to write; everything if empty.
     pub outputs: Vec<Output>,
-    /// None for one on each core.
+    /// The number of threads; None for one on each core.
     pub threads: Option<usize>,
     /// Whether the grid is computed by the plain reference engine, which is hundreds of times slower.
     pub exact: bool,
@@ -76,7 +76,7 @@ impl RunOptions {
         self.outputs.is_empty() || self.outputs.iter().any(|&output| output != Output::Receivers)
     }
 
-    /// The stages to compute, in the scenario's order. A shard's are neighbours, since those share the most.
+    /// The stages to compute, in the scenario's order. A shard gets neighbouring stages, since those share the most.
     pub(crate) fn select<'a>(&self, study: &'a Study) -> Result<Vec<&'a Stage>> {
         let named: Vec<&Stage> = self.stages.iter().map(|id| study.stage(id)).collect::<Result<_>>()?;
         let is_wanted = |stage: &&Stage| named.is_empty() || named.iter().any(|named| named.id == stage.id);

@@ -1,4 +1,4 @@
-//! Reading a scenario, and judging the study that it makes.
+//! Reading a scenario, and checking the study that it makes.
 
 use std::path::Path;
 
@@ -9,14 +9,14 @@ use crate::input::Draft;
 use crate::model::inputs::Inputs;
 use crate::study::cautions::{cautions, side_paths};
 
-/// With every warning, also the one that takes levels to be computed.
+/// Reads a scenario with every warning, also the one about side paths, for which levels must be computed.
 pub fn load(path: &Path) -> Result<Inputs> {
     let mut inputs = finish(Draft::read(path)?, &[])?;
     inputs.warnings.extend(side_paths::at_receivers(&inputs.study));
     Ok(inputs)
 }
 
-/// Reads a draft's terrain, also as far as the places `also`.
+/// Finishes a draft and adds its warnings. The terrain that is read also reaches the places `also`.
 pub fn finish(draft: Draft, also: &[(Coord, Place)]) -> Result<Inputs> {
     let mut inputs = draft.finish(also)?;
     inputs.warnings.extend(cautions(&inputs.study)?);

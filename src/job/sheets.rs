@@ -50,11 +50,10 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, render
     let store = |figure: &Figure, svg: String| {
         let files = renderer.render(&svg)?;
         job.progress.advance(1);
-        figure
-            .files(job)
-            .iter()
-            .zip(files)
-            .try_for_each(|(name, content)| job.folder.write(name, digest(figure), &content))
+        for (name, content) in figure.files(job).iter().zip(files) {
+            job.folder.write(name, digest(figure), &content)?;
+        }
+        Ok(())
     };
     let frame = Frame::on_sheet(&inputs.presentation);
     let mut backdrops = HashMap::new();

@@ -1,4 +1,8 @@
-//! Results as files. Each module makes one kind; [`folder`] puts them in place and knows which are current.
+//! Results as files.
+//!
+//! [`contour`] traces a raster of levels for the map [`sheet`]s and the [`gis`] files. [`tables`] holds the numbers,
+//! [`chapter`] builds the assessment from them, and [`report`] shows that as a web page. [`drawing`] and [`template`]
+//! are shared tools. [`folder`] puts the files in place and knows which are current.
 
 pub mod chapter;
 pub mod contour;

@@ -1,4 +1,5 @@
-//! The templates of a new scenario, the report and QGIS's files. In markup, every value is escaped unless a template marks it `safe`.
+//! The templates of a new scenario, the report and QGIS's files. In markup, every value is escaped unless a template
+//! marks it `safe`.
 
 use std::borrow::Cow;
 
@@ -21,7 +22,7 @@ const TEMPLATES: [(&str, &str); 7] = [
 pub struct Templates(Environment<'static>);
 
 impl Templates {
-    /// In a template, `t(id, name=value, ...)` gives a message.
+    /// Sets up the templates for one language. In a template, `t(id, name=value, ...)` gives a message.
     pub fn new(language: Language) -> Self {
         let mut environment = Environment::new();
         environment.set_loader(|name| {

@@ -51,7 +51,14 @@ fn of_level(explanation: &Explanation, propagation: &Propagation) -> Json {
         })
     };
     let paths = reading.contributions.iter().flat_map(|(source, _)| explanation.paths(source));
-    let term = |term: &Term| json!({ "name": term.name.english(), "db": term.db, "formula": term.working.english(), "reference": term.reference.phrase().english() });
+    let term = |term: &Term| {
+        json!({
+            "name": term.name.english(),
+            "db": term.db,
+            "formula": term.working.english(),
+            "reference": term.reference.phrase().english(),
+        })
+    };
     let source = |account: &Account| {
         let obstacle = account.attenuation.edge().map(|edge| {
             json!({

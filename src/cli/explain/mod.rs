@@ -1,4 +1,6 @@
-//! `yamabiko explain`.
+//! `yamabiko explain`: the terms of the levels at one receiver or point.
+//!
+//! [`text`] writes the explanation for people, and [`json`] for scripts. [`paths`] draws it for `--svg` and `--png`.
 
 mod json;
 mod text;
@@ -52,7 +54,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let point = arguments.at.map(|at| (at.into(), Place::file("--at")));
     let inputs = reading::finish(Draft::read(&arguments.scenario)?, point.as_slice())?;
     for (flag, out) in [("--svg", &arguments.svg), ("--png", &arguments.png)] {
-        out.iter().try_for_each(|out| folder::check_apart(flag, out, inputs.files.iter().map(|file| &file.path)))?;
+        if let Some(out) = out {
+            folder::check_apart(flag, out, inputs.files.iter().map(|file| &file.path))?;
+        }
     }
     terminal.warn(&inputs.warnings);
     let study = &inputs.study;
@@ -62,7 +66,10 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         (Some(id), _) => {
             let all = receivers(study, stage, &site);
             let unknown = || {
-                Error::usage(say!("no-such-receiver", stage = stage.id, id), nearest(id, all.iter().map(|l| &*l.id)))
+                Error::usage(
+                    say!("no-such-receiver", stage = stage.id, id),
+                    nearest(id, all.iter().map(|receiver| &*receiver.id)),
+                )
             };
             all.iter().find(|receiver| *receiver.id == **id).ok_or_else(unknown)?.clone()
         }
@@ -103,8 +110,12 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         let sections: Vec<_> =
             sections.into_iter().take(MOST_SECTIONS).map(|(_, explanation, account)| (explanation, account)).collect();
         let svg = paths::draw(&site, &sections, study.language);
-        arguments.svg.iter().try_for_each(|path| folder::write_whole(path, svg.as_bytes()))?;
-        arguments.png.iter().try_for_each(|path| folder::write_whole(path, &Renderer::new().picture(&svg)?))?;
+        if let Some(path) = &arguments.svg {
+            folder::write_whole(path, svg.as_bytes())?;
+        }
+        if let Some(path) = &arguments.png {
+            folder::write_whole(path, &Renderer::new().picture(&svg)?)?;
+        }
     }
     let outlets = || explanations.iter().flat_map(|e| &e.accounts).filter_map(|account| account.outlet.as_ref());
     let houses: Vec<_> =

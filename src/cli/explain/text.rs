@@ -11,7 +11,8 @@ use crate::study::answers::explain::{Account, Explanation, Share};
 use crate::study::emission::housing::House;
 use crate::study::emission::{Outlet, Term};
 
-/// A path with a smaller share of its source is only counted.
+/// The least share of its source that a reflection needs to be shown term by term; fainter ones are only counted. The
+/// table of paths goes down to a tenth of this share.
 const SLIGHT: f64 = 0.005;
 
 fn db(db: f64) -> String {
@@ -26,6 +27,7 @@ fn line(depth: usize, phrase: Phrase, terminal: Terminal) -> String {
     indented(depth, phrase, terminal) + "\n"
 }
 
+/// Explains how the sound inside an enclosure is shared among its surfaces.
 pub fn of_balance(house: &House, terminal: Terminal) -> String {
     let share = |surface: &Surface| surface.partition.share(house.absorption_area);
     let row = |surface: &Surface| {
@@ -48,7 +50,7 @@ pub fn of_balance(house: &House, terminal: Terminal) -> String {
     terminal.heading(title) + &terminal.table(say!("balance-columns"), house.surfaces.iter().map(row).chain([all]))
 }
 
-/// `lists_paths` says whether each source's paths are listed.
+/// Explains one metric's level, source by source. `lists_paths` says whether each source's paths are listed.
 pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_paths: bool, terminal: Terminal) -> String {
     let Explanation { reading, accounts } = explanation;
     let at = reading.spot.at;
@@ -67,10 +69,10 @@ pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_path
         height = reading.spot.height,
         limit
     ));
-    text.extend(
-        propagation.iso.map(|_| line(2, say!("by-method", method = propagation.method(metric).title()), terminal)),
-    );
-    // All the ways of one source stand together.
+    if propagation.iso.is_some() {
+        text += &line(2, say!("by-method", method = propagation.method(metric).title()), terminal);
+    }
+    // The accounts are grouped by source.
     let mut groups: Vec<Vec<&Account>> = Vec::new();
     for account in accounts {
         match groups.iter_mut().find(|group| group[0].source == account.source) {
@@ -80,7 +82,9 @@ pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_path
     }
     for group in &groups {
         text += &of_source(group, terminal);
-        text.extend(lists_paths.then(|| of_paths(&explanation.paths(&group[0].source), terminal)));
+        if lists_paths {
+            text += &of_paths(&explanation.paths(&group[0].source), terminal);
+        }
     }
     let rule = match metric {
         _ if metric.is_works_noise() => say!("rule-energies"),
@@ -88,9 +92,9 @@ pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_path
         _ => say!("rule-pressures"),
     };
     let levels = Vec::from_iter(groups.iter().map(|group| db(sum(group)))).join(", ");
-    text.extend(
-        (groups.len() > 1).then(|| line(2, say!("combined", level = db(reading.level.0), rule, levels), terminal)),
-    );
+    if groups.len() > 1 {
+        text += &line(2, say!("combined", level = db(reading.level.0), rule, levels), terminal);
+    }
     text
 }
 
@@ -111,8 +115,10 @@ fn of_source(accounts: &[&Account], terminal: Terminal) -> String {
     }
     let source = &accounts[0].source;
     let level = sum(&slight);
-    let faint = || line(2, say!("faint-reflections", count = slight.len(), level = db(level), source), terminal);
-    parts.extend((!slight.is_empty()).then(|| (faint(), level)));
+    if !slight.is_empty() {
+        let faint = line(2, say!("faint-reflections", count = slight.len(), level = db(level), source), terminal);
+        parts.push((faint, level));
+    }
     let levels = Vec::from_iter(parts.iter().map(|part| db(part.1))).join(", ");
     let total =
         (parts.len() > 1).then(|| line(2, say!("source-in-all", level = db(sum(accounts)), source, levels), terminal));
@@ -163,7 +169,7 @@ fn of_bands(rows: &[Row], terminal: Terminal) -> String {
     let row = |row: &Row| {
         [
             vec![indented(2, row.title(), terminal)],
-            row.db.map(|own| if own.is_finite() { db(own) } else { "-".into() }).into(),
+            row.db.map(|level| if level.is_finite() { db(level) } else { "-".into() }).into(),
             vec![row.working.clone()],
         ]
         .concat()
@@ -175,14 +181,15 @@ fn of_bands(rows: &[Row], terminal: Terminal) -> String {
     }
 }
 
-/// The terms that they share, and then a row for each; and the octaves of the loudest.
+/// Explains a source inside an enclosure: the terms that the surfaces share, a row for each surface, and the octaves of
+/// the loudest.
 fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account], terminal: Terminal) -> String {
     let Account { source, terms, .. } = accounts[0];
     let surface = |account: &&Account| {
-        let own = &account.terms[*shared_terms..];
+        let surface_terms = &account.terms[*shared_terms..];
         let losses = account.losses;
         let lost: f64 = losses.in_order().iter().sum();
-        let through = own.iter().map(|term| term.db).sum::<f64>() + lost;
+        let through = surface_terms.iter().map(|term| term.db).sum::<f64>() + lost;
         let figures = [through, -losses.spreading, -losses.screening, losses.spreading + losses.screening - lost];
         let obstacle = terminal.text(account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from));
         let edge = account.attenuation.edge().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
@@ -196,9 +203,11 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
     let header = say!("surface-columns");
     let total =
         [vec![indented(2, say!("their-sum"), terminal)], vec![String::new(); 4], vec![db(sum(accounts))]].concat();
-    line(2, say!("source-inside", source, house), terminal)
-        + &columns(&Vec::from_iter(terms[..*shared_terms].iter().map(|term| row(term, terminal))))
-        + &terminal.table(header, accounts.iter().map(surface).chain([total]))
-        + &String::from_iter((!accounts[0].bands.is_empty()).then(|| line(2, accounts[0].title(), terminal)))
-        + &of_bands(&accounts[0].bands, terminal)
+    let mut text = line(2, say!("source-inside", source, house), terminal);
+    text += &columns(&Vec::from_iter(terms[..*shared_terms].iter().map(|term| row(term, terminal))));
+    text += &terminal.table(header, accounts.iter().map(surface).chain([total]));
+    if !accounts[0].bands.is_empty() {
+        text += &line(2, accounts[0].title(), terminal);
+    }
+    text + &of_bands(&accounts[0].bands, terminal)
 }

@@ -11,20 +11,23 @@ use crate::study::levels::scatter::standard_deviations;
 
 pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let language: Language = chapter.inputs.study.language;
-    let mut blocks = Vec::from_iter(chapter.plan.is_bounded().then(|| Content::Heading(say!("blasting-plan"))));
-    for own in by_blast(&chapter.plan.schedules) {
-        blocks.push(Content::Table(grid(own).shortened()));
-        blocks.extend(charts::plan(own, language).map(Content::Drawing));
+    let mut blocks = Vec::new();
+    if chapter.plan.is_bounded() {
+        blocks.push(Content::Heading(say!("blasting-plan")));
+    }
+    for schedules in by_blast(&chapter.plan.schedules) {
+        blocks.push(Content::Table(grid(schedules).shortened()));
+        blocks.extend(charts::plan(schedules, language).map(Content::Drawing));
     }
     blocks
 }
 
 /// The schedules of each blast that a limit bears on.
 pub fn by_blast(schedules: &[Schedule]) -> impl Iterator<Item = &[Schedule]> {
-    schedules.chunk_by(|a, b| a.blast == b.blast).filter(|own| own.iter().any(|schedule| schedule.is_limited))
+    schedules.chunk_by(|a, b| a.blast == b.blast).filter(|of_blast| of_blast.iter().any(|schedule| schedule.is_limited))
 }
 
-/// The schedules of one blast.
+/// The table of one blast's schedules.
 pub fn grid(schedules: &[Schedule]) -> Grid {
     let row = |schedule: &Schedule| {
         let (first, last) = (&schedule.steps[0], &schedule.steps[schedule.steps.len() - 1]);
@@ -51,7 +54,7 @@ pub fn grid(schedules: &[Schedule]) -> Grid {
             span.into(),
             conditions(&schedule.conditions).into(),
             largest.into(),
-            first.delays.as_ref().map_or(Cell::Empty, |own| delays(own).into()),
+            first.delays.as_ref().map_or(Cell::Empty, |per_delay| delays(per_delay).into()),
             planned(schedule),
             if schedule.doors.is_empty() { Cell::Empty } else { doors.into() },
         ]
@@ -83,7 +86,7 @@ pub fn conditions(Conditions { stage, door, enclosure, barriers, .. }: &Conditio
     say!("set-up-with", things = Phrase::from_iter([door].into_iter().chain(house).chain(screens)), stage)
 }
 
-/// What the models support comes first.
+/// The largest charge in words. It is the charge that the models' measurements support, not their raw figure.
 pub fn largest(allowance: Option<&Allowance>) -> Phrase {
     let Some(allowance) = allowance else { return say!("charge-unbounded") };
     let kg = allowance.supported_kg;

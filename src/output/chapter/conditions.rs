@@ -24,8 +24,12 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
         .map(|item| vec![item.role.title().into(), item.name.clone().into(), Phrase::List(item.facts.clone()).into()]);
     let columns = vec![say!("kind"), say!("key-id"), say!("figures")];
     let mut grids = vec![settings(chapter), Grid::new(say!("scenario-as-written"), columns, rows).shortened()];
-    grids.extend(chapter.stages.iter().any(|stage| stage.id != study.base.id).then(|| stages(chapter, &written)));
-    grids.extend((!study.measures.is_empty()).then(|| measures(chapter)));
+    if chapter.stages.iter().any(|stage| stage.id != study.base.id) {
+        grids.push(stages(chapter, &written));
+    }
+    if !study.measures.is_empty() {
+        grids.push(measures(chapter));
+    }
     [Content::Heading(say!("conditions"))].into_iter().chain(grids.into_iter().map(Content::Table)).collect()
 }
 
@@ -80,21 +84,23 @@ fn ground(propagation: &Propagation) -> Phrase {
     }
 }
 
-/// What `own` has that `other` has not: whole items, or some of their figures; and the items that it lacks.
-fn differences(own: &[Listed], other: &[Listed]) -> (Vec<Phrase>, Vec<Phrase>) {
+/// Compares two lists of items. Gives what `items` has and `other` lacks, as whole items or some of their figures;
+/// and the names of the items that only `other` has.
+fn differences(items: &[Listed], other: &[Listed]) -> (Vec<Phrase>, Vec<Phrase>) {
     let others: std::collections::HashMap<&Phrase, &Listed> = other.iter().map(|item| (&item.name, item)).collect();
     let changed = |item: &Listed| {
         let is_new = |fact: &&Phrase| others.get(&item.name).is_none_or(|other| !other.facts.contains(fact));
         let facts = Vec::from_iter(item.facts.iter().filter(is_new).cloned());
         (!facts.is_empty()).then(|| say!("remarked", text = item.name, remark = Phrase::List(facts)))
     };
-    let names: HashSet<&Phrase> = own.iter().map(|item| &item.name).collect();
+    let names: HashSet<&Phrase> = items.iter().map(|item| &item.name).collect();
     (
-        own.iter().filter_map(changed).collect(),
+        items.iter().filter_map(changed).collect(),
         other.iter().map(|item| item.name.clone()).filter(|name| !names.contains(name)).collect(),
     )
 }
 
+/// A cell that lists each change once, up to [`MOST_CHANGES`], and counts the rest.
 fn listed(mut changes: Vec<Phrase>) -> Cell {
     let mut seen = HashSet::new();
     changes.retain(|change| seen.insert(change.clone()));

@@ -14,15 +14,23 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let unjudged =
         Vec::from_iter(chapter.stages.iter().filter(|stage| verdict::unjudged(stage).is_some()).map(|stage| &stage.id));
     let mut blocks = vec![Content::Heading(say!("evaluation")), outcome(chapter, &breaches, unjudged.is_empty())];
-    blocks.extend((!unjudged.is_empty()).then(|| Content::Text(say!("stages-unjudged", stages = some_of(&unjudged)))));
+    if !unjudged.is_empty() {
+        blocks.push(Content::Text(say!("stages-unjudged", stages = some_of(&unjudged))));
+    }
     let count = chapter.warnings.len();
-    blocks.extend((count > 0).then(|| Content::Text(say!("read-the-warnings", count))));
-    blocks.extend((!breaches.is_empty()).then(|| Content::Table(exceeded(&breaches))));
-    blocks.extend((!chapter.exposures.is_empty()).then(|| Content::Table(areas(chapter))));
+    if count > 0 {
+        blocks.push(Content::Text(say!("read-the-warnings", count)));
+    }
+    if !breaches.is_empty() {
+        blocks.push(Content::Table(exceeded(&breaches)));
+    }
+    if !chapter.exposures.is_empty() {
+        blocks.push(Content::Table(areas(chapter)));
+    }
     blocks
 }
 
-/// How far a reading lies from its limit, either way.
+/// How far a reading lies above or below its limit, in dB without a sign.
 pub fn gap(reading: &Reading) -> String {
     reading.precision().text(reading.judgement().map_or(0.0, |judgement| judgement.shown_margin_db().abs()))
 }

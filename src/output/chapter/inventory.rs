@@ -24,7 +24,7 @@ pub struct Listed {
 
 type Facts = Vec<Option<Phrase>>;
 
-/// Buildings and ground zones are counted by table.
+/// Lists the sources, structures and receivers of a stage. Buildings and ground zones get one entry for each table.
 pub fn items(study: &Study, stage: &Stage) -> Vec<Listed> {
     let terrain = &study.landscape.terrain(stage);
     [sources(stage, terrain), structures(stage, terrain), receivers(stage, terrain)].into_iter().flatten().collect()
@@ -59,7 +59,7 @@ fn at(at: Coord) -> Option<Phrase> {
     Some(position_name(at))
 }
 
-/// Unweighted, as they were given.
+/// A unit's sound power level in each octave: unweighted, as the scenario gave them.
 fn powers(spectrum: Spectrum, lwa_db: f64) -> Phrase {
     let levels =
         spectrum.0.into_iter().zip(A_WEIGHTING).map(|(share, weight)| figure(lwa_db + decibels(share) - weight, 1));
@@ -133,12 +133,12 @@ fn sources(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         [position(&road.position, terrain), vec![Some(counts), fact("speed_kmh", road.speed_kmh, "km/h")]].concat()
     });
     let charges = each(Role::Charge, stage.charges.iter(), |charge| {
-        let own = vec![
+        let figures = vec![
             fact("charge_kg", charge.charge_kg, "kg"),
             fact("sand_thickness", charge.cover.thickness(), "m"),
             fact("delay", charge.delay as f64, ""),
         ];
-        [placed(&Shape::Point(charge.spot), terrain), own].concat()
+        [placed(&Shape::Point(charge.spot), terrain), figures].concat()
     });
     [tunnels, blasts, units, traffic, charges].into_iter().flatten().collect()
 }
@@ -220,14 +220,17 @@ fn receivers(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         ];
         listed(Role::Limit, limit.title(), facts)
     });
-    let receivers = each(Role::Receiver, stage.receivers.iter(), |own| {
-        named(&own.label, placed(&Shape::Point(own.spot), terrain), &own.background)
+    let receivers = each(Role::Receiver, stage.receivers.iter(), |receiver| {
+        named(&receiver.label, placed(&Shape::Point(receiver.spot), terrain), &receiver.background)
     });
-    let boundaries = each(Role::Boundary, stage.boundaries.iter(), |own| {
+    let boundaries = each(Role::Boundary, stage.boundaries.iter(), |boundary| {
         named(
-            &own.label,
-            vec![on_ground(own.line.coords_iter().map(|at| terrain.elevation(at))), fact("height", own.height, "m")],
-            &own.background,
+            &boundary.label,
+            vec![
+                on_ground(boundary.line.coords_iter().map(|at| terrain.elevation(at))),
+                fact("height", boundary.height, "m"),
+            ],
+            &boundary.background,
         )
     });
     limits.chain(boundaries).chain(receivers).collect()

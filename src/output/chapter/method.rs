@@ -16,12 +16,13 @@ use crate::study::emission::{Emission, Reference, emissions};
 
 /// What the computation of some stages makes use of.
 struct Used<'a> {
-    /// With and without the measures.
+    /// The stages, both with and without the measures.
     stages: Vec<&'a Stage>,
     has_ground: bool,
     has_air: bool,
-    /// None unless the standard gives some metric; and whether the papers' method gives any.
+    /// The settings of ISO 9613-2; None unless the standard gives some metric.
     iso: Option<IsoSettings>,
+    /// Whether the papers' method gives any metric.
     has_papers: bool,
 }
 
@@ -132,7 +133,7 @@ impl Used<'_> {
         let reflects = self.any(Stage::reflects);
         let has_iso = self.iso.is_some();
         let has_papers = self.has_papers;
-        // Beside the standard, the papers' rules hold for blasts alone.
+        // Where the standard is used too, the papers' rules hold only for blasts.
         let papers = |rule: Phrase| if has_iso { say!("for-blasts", rule) } else { rule };
         let is_long_term = self.iso.is_some_and(|iso| iso.c0_db > 0.0);
         let rules = [

@@ -1,6 +1,8 @@
-//! The parts of an assessment, as blocks of words and tables.
+//! The parts of an assessment, as blocks of [`Content`]: headings, text, tables and figures.
 //!
-//! [`word`] sets them as `assessment.docx`, and the report and the workbook show the same blocks, so the three agree.
+//! A [`Chapter`] holds what a run has found. [`method`], [`conditions`], [`results`], [`evaluation`] and [`blasting`]
+//! each write one part from it; [`inventory`] lists a stage's items for the conditions. [`word`] sets the blocks as
+//! `assessment.docx`. The report shows the same blocks and the workbook the same tables, so the three agree.
 
 pub mod blasting;
 pub mod conditions;
@@ -42,7 +44,7 @@ pub enum Content {
     Verdict(Phrase, Option<bool>),
     List(Vec<Phrase>),
     Table(Grid),
-    /// As SVG, with its own title.
+    /// A drawing as SVG, which holds its title.
     Drawing(String),
     /// A map sheet as PNG, with its caption, and whether it belongs on one page with the next.
     Sheet(Phrase, Vec<u8>, bool),
@@ -53,7 +55,7 @@ impl Chapter<'_> {
         limit_name(self.readings.iter().filter_map(Reading::judgement).map(|judgement| judgement.is_agreed))
     }
 
-    /// The whole, in the order of an assessment. `sheets` are its figures.
+    /// All blocks of the chapter, in the order of an assessment. `sheets` are its figures.
     pub fn blocks(&self, sheets: Vec<Content>) -> Vec<Content> {
         let mut results = vec![Content::Heading(say!("results"))];
         results.extend(results::grids(self).into_iter().map(|grid| Content::Table(grid.shortened())));

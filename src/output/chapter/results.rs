@@ -14,7 +14,7 @@ use crate::study::answers::bands::Row;
 use crate::study::levels::judgement::Precision;
 use crate::study::levels::receiver_levels::Reading;
 
-/// Those of the metrics with a limit come first.
+/// The tables of results. Metrics with a limit come first.
 pub fn grids(chapter: &Chapter) -> Vec<Grid> {
     let is_judged = |metric: Metric| {
         chapter.entries.iter().any(|entry| entry.reading.metric == metric && entry.judgement.is_some())
@@ -31,12 +31,13 @@ pub fn grids(chapter: &Chapter) -> Vec<Grid> {
         let entries: Vec<&Entry> =
             chapter.entries.iter().filter(|entry| entry.reading.metric == metric).filter(is_shown).collect();
         grids.push(levels(chapter, metric, &entries));
-        grids.extend(
-            (chapter.inputs.study.measures.len() > 1 && is_judged(metric) == judges_any)
-                .then(|| gains(chapter, metric, &entries)),
-        );
+        if chapter.inputs.study.measures.len() > 1 && is_judged(metric) == judges_any {
+            grids.push(gains(chapter, metric, &entries));
+        }
     }
-    grids.extend((!chapter.spectra.is_empty()).then(|| spectra(chapter)));
+    if !chapter.spectra.is_empty() {
+        grids.push(spectra(chapter));
+    }
     grids
 }
 
@@ -48,7 +49,7 @@ fn octaves() -> impl Iterator<Item = Phrase> {
     NOMINAL_HZ.into_iter().map(|hz| format!("{hz} Hz").into())
 }
 
-/// Of the stages that the table of `laeq` shows.
+/// The table of octave levels, for the stages that the table of `laeq` shows.
 fn spectra(chapter: &Chapter) -> Grid {
     let shown = HashSet::<_>::from_iter(
         chapter.entries.iter().filter(|entry| entry.side.is_none()).map(|entry| std::ptr::from_ref(entry.reading)),
@@ -136,24 +137,33 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
         .noting(notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)))
 }
 
-/// A place that is meant in some of its periods only is named with those.
+/// Names the receivers of the entries that `is_meant` picks. A receiver that is picked in only some of its judged
+/// periods is named with those periods.
 fn places(entries: &[&Entry], is_meant: fn(&Entry) -> bool) -> Phrase {
     const MOST: usize = 8;
-    let name = |own: &[&Entry]| {
-        let judged = own.iter().filter(|entry| entry.judgement.is_some());
-        let name = &own[0].reading.receiver;
-        let periods = BTreeSet::from_iter(own.iter().filter(|entry| is_meant(entry)).map(|entry| rank(entry.period)));
+    let name = |of_receiver: &[&Entry]| {
+        let judged = of_receiver.iter().filter(|entry| entry.judgement.is_some());
+        let name = &of_receiver[0].reading.receiver;
+        let periods =
+            BTreeSet::from_iter(of_receiver.iter().filter(|entry| is_meant(entry)).map(|entry| rank(entry.period)));
         let remark = Phrase::from_iter(periods.iter().map(|&(_, period)| period_name(period)));
-        (!periods.is_empty()).then(|| match judged.into_iter().all(|entry| is_meant(entry)) {
-            true => (**name).into(),
-            false => say!("remarked", text = name, remark),
-        })
+        if periods.is_empty() {
+            None
+        } else if judged.into_iter().all(|entry| is_meant(entry)) {
+            Some((**name).into())
+        } else {
+            Some(say!("remarked", text = name, remark))
+        }
     };
     let mut names = Vec::from_iter(entries.chunk_by(|a, b| a.reading.receiver == b.reading.receiver).filter_map(name));
     let more = names.split_off(names.len().min(MOST)).len();
-    names.into_iter().chain((more > 0).then(|| format!("(+{more})").into())).collect()
+    if more > 0 {
+        names.push(format!("(+{more})").into());
+    }
+    names.into_iter().collect()
 }
 
+/// The table of what each measure gains alone, and all of them together.
 fn gains(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
     let titles = chapter.inputs.study.measures.iter().map(|measure| measure.title().into());
     let columns: Vec<Phrase> = titles.chain([say!("all-measures")]).collect();
@@ -174,26 +184,32 @@ fn gains(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
     side_by_side(caption, entries, &columns, &cells).noting([note])
 }
 
-/// One row a place, and the `columns` once for each period.
+/// A table with one row for each place, which repeats `columns` for each period.
 fn side_by_side(caption: Phrase, entries: &[&Entry], columns: &[Phrase], cells: &dyn Fn(&Entry) -> Vec<Cell>) -> Grid {
     let places: Vec<&[&Entry]> =
         entries.chunk_by(|a, b| (&a.reading.receiver, a.side) == (&b.reading.receiver, b.side)).collect();
-    let name = |own: &&[&Entry]| {
-        let label = Some(own[0].label()).filter(|label| *label != Phrase::List(Vec::new()));
-        vec![(*own[0].reading.receiver).into(), label.map_or(Cell::Empty, Cell::from)]
+    let name = |of_place: &&[&Entry]| {
+        let label = of_place[0].label();
+        let label = if label == Phrase::List(Vec::new()) { Cell::Empty } else { Cell::from(label) };
+        vec![(*of_place[0].reading.receiver).into(), label]
     };
     let mut grid = Grid::new(caption, vec![say!("key-receiver"), say!("place-name")], places.iter().map(name));
     grid.groups.push((Phrase::NOTHING, grid.columns.len()));
     for (_, period) in BTreeSet::from_iter(entries.iter().map(|entry| rank(entry.period))) {
-        let row = |own: &&[&Entry]| {
-            own.iter()
+        let row = |of_place: &&[&Entry]| {
+            of_place
+                .iter()
                 .find(|entry| entry.period == period)
                 .map_or(vec![Cell::Empty; columns.len()], |entry| cells(entry))
         };
         let part = Grid::new(period_name(period), columns.into(), places.iter().map(row));
-        grid.groups.extend((!part.columns.is_empty()).then_some((part.caption, part.columns.len())));
+        if !part.columns.is_empty() {
+            grid.groups.push((part.caption, part.columns.len()));
+        }
         grid.columns.extend(part.columns);
-        grid.rows.iter_mut().zip(part.rows).for_each(|(row, more)| row.extend(more));
+        for (row, more) in grid.rows.iter_mut().zip(part.rows) {
+            row.extend(more);
+        }
     }
     if entries.iter().all(|entry| entry.period.is_none()) {
         grid.groups.clear();

@@ -1,4 +1,4 @@
-//! Blocks as a Word document, with real headings and tables that a consultant can edit.
+//! The chapter's content as a Word document, with real headings and tables that a consultant can edit.
 
 use std::io::Cursor;
 
@@ -22,19 +22,20 @@ pub const NAME: &str = "assessment.docx";
 const PAPER: (u32, u32) = (11_906, 16_838);
 const MARGIN: u32 = 1134;
 const EMU_IN_A_TWENTIETH: u32 = 635;
-/// A table of more columns gets a page on its side.
+/// The most columns of a table on a portrait page. A wider table gets a landscape page.
 const MOST_UPRIGHT: usize = 11;
 /// The size of a table's text, in half points.
 const SMALL: usize = 16;
-/// The writer cannot mark a row as a header. Such rows get this height, which is then replaced by the mark.
+/// The row height that marks a header. `docx_rs` cannot mark a row as a header, so such rows get this height, and
+/// [`encode`] replaces it with the real mark in the XML.
 const HEADER_MARK: f32 = 7.0;
 
 struct Writer<'a> {
     document: Docx,
     language: Language,
     renderer: &'a Renderer,
-    is_on_its_side: bool,
-    /// The last heading, until it is known which way its page lies.
+    is_landscape: bool,
+    /// The last heading, held back until it is known whether its page is portrait or landscape.
     heading: Option<Paragraph>,
     headings: usize,
     tables: usize,
@@ -51,16 +52,8 @@ pub fn encode(
     let document = blank()
         .add_paragraph(paragraph(title).style("Title"))
         .add_paragraph(paragraph(&subtitle.get(language)).style("Subtitle"));
-    let writer = Writer {
-        document,
-        language,
-        renderer,
-        is_on_its_side: false,
-        heading: None,
-        headings: 0,
-        tables: 0,
-        figures: 0,
-    };
+    let writer =
+        Writer { document, language, renderer, is_landscape: false, heading: None, headings: 0, tables: 0, figures: 0 };
     let mut parts = blocks.into_iter().try_fold(writer, Writer::add)?.document.build();
     let marked = format!(r#"<w:trHeight w:val="{HEADER_MARK}" w:hRule="atLeast" />"#);
     parts.document = String::from_utf8_lossy(&parts.document).replace(&marked, "<w:tblHeader />").into_bytes();
@@ -101,7 +94,7 @@ fn margins() -> PageMargin {
     PageMargin::new().top(margin).bottom(margin).left(margin).right(margin).footer(margin / 2)
 }
 
-/// A user's text stays text. Word refuses a file with a character that XML forbids.
+/// A run of text, without the characters that XML forbids: a user's text may have them, and Word would refuse the file.
 fn run(text: &str) -> Run {
     Run::new().add_text(fit_for_xml(text))
 }
@@ -120,9 +113,11 @@ impl Writer<'_> {
             );
             return Ok(self);
         }
-        // Narrow tables among wide ones stay on their side, or each would get a page to itself.
-        let is_on_its_side = matches!(&block, Content::Table(grid) if grid.columns.len() > MOST_UPRIGHT || (self.is_on_its_side && self.heading.is_none()));
-        self = self.turned(is_on_its_side);
+        // Narrow tables among wide ones stay in landscape, or each would get a page to itself.
+        let continues_landscape = self.is_landscape && self.heading.is_none();
+        let is_landscape =
+            matches!(&block, Content::Table(grid) if grid.columns.len() > MOST_UPRIGHT || continues_landscape);
+        self = self.turned(is_landscape);
         let body = |text: &Phrase| paragraph(&text.get(language)).style("BodyText");
         Ok(match block {
             Content::Heading(text) | Content::Subheading(text) => {
@@ -150,10 +145,10 @@ impl Writer<'_> {
         self
     }
 
-    /// Ends a section if the page is to turn, and sets the heading that waits.
-    fn turned(mut self, is_on_its_side: bool) -> Self {
-        if self.is_on_its_side != is_on_its_side {
-            let size = match self.is_on_its_side {
+    /// Ends the section if the orientation changes, and then adds the heading that was held back.
+    fn turned(mut self, is_landscape: bool) -> Self {
+        if self.is_landscape != is_landscape {
+            let size = match self.is_landscape {
                 true => PageSize::new().size(PAPER.1, PAPER.0).orient(PageOrientationType::Landscape),
                 false => PageSize::new().size(PAPER.0, PAPER.1),
             };
@@ -162,16 +157,20 @@ impl Writer<'_> {
             let section =
                 SectionProperty { footer_reference, ..SectionProperty::new().page_size(size).page_margin(margins()) };
             self = self.with(Paragraph::new().style("TableText").section_property(section));
-            self.is_on_its_side = is_on_its_side;
+            self.is_landscape = is_landscape;
         }
-        self.heading.take().into_iter().fold(self, Self::with)
+        match self.heading.take() {
+            Some(heading) => self.with(heading),
+            None => self,
+        }
     }
 
+    /// The width between the margins, in twentieths of a point.
     fn room(&self) -> u32 {
-        (if self.is_on_its_side { PAPER.1 } else { PAPER.0 }) - 2 * MARGIN
+        (if self.is_landscape { PAPER.1 } else { PAPER.0 }) - 2 * MARGIN
     }
 
-    /// Two sheets fit on a page, so a pair stands together.
+    /// Adds a picture at most half a page high, so that a pair of sheets shares a page.
     fn picture(self, png: Vec<u8>) -> Self {
         let (across, down) = png::Decoder::new(Cursor::new(&png)).read_header_info().map_or((1, 1), |info| info.size());
         let aspect = f64::from(down) / f64::from(across);
@@ -195,31 +194,30 @@ impl Writer<'_> {
         };
         let header = |headings: Vec<(&Phrase, usize)>| {
             let mut rest = widths.iter();
-            let heading = |(text, span): (&Phrase, usize)| {
-                cell(run(&text.get(language)).bold(), AlignmentType::Center, rest.by_ref().take(span).sum(), true)
-                    .grid_span(span)
-                    .shading(Shading::new().fill("E8E8E8"))
-            };
-            TableRow::new(headings.into_iter().map(heading).collect())
-                .cant_split()
-                .row_height(HEADER_MARK)
-                .height_rule(docx_rs::HeightRule::AtLeast)
+            let mut cells = Vec::new();
+            for (text, span) in headings {
+                let width = rest.by_ref().take(span).sum();
+                let heading = cell(run(&text.get(language)).bold(), AlignmentType::Center, width, true);
+                cells.push(heading.grid_span(span).shading(Shading::new().fill("E8E8E8")));
+            }
+            TableRow::new(cells).cant_split().row_height(HEADER_MARK).height_rule(docx_rs::HeightRule::AtLeast)
         };
-        let mut rows = Vec::from_iter(
-            (!grid.groups.is_empty()).then(|| header(grid.groups.iter().map(|(text, span)| (text, *span)).collect())),
-        );
+        let mut rows = Vec::new();
+        if !grid.groups.is_empty() {
+            rows.push(header(grid.groups.iter().map(|(text, span)| (text, *span)).collect()));
+        }
         rows.push(header(grid.columns.iter().map(|text| (text, 1)).collect()));
         for (index, row) in grid.rows.iter().enumerate() {
             let stays = if index + 1 < grid.rows.len() { is_short } else { has_notes };
-            let body = |(own, &width): (&Cell, &usize)| {
-                let text = own.text(language);
-                let align = match own {
-                    _ if text.parse::<f64>().is_ok() && !matches!(own, Cell::Text(_)) => AlignmentType::Right,
+            let body = |(value, &width): (&Cell, &usize)| {
+                let text = value.text(language);
+                let align = match value {
+                    _ if text.parse::<f64>().is_ok() && !matches!(value, Cell::Text(_)) => AlignmentType::Right,
                     _ if matches!(&*text, "○" | "×") => AlignmentType::Center,
                     _ => AlignmentType::Left,
                 };
                 cell(
-                    if matches!(own, Cell::Alarm(_)) { run(&text).bold().color("B3001B") } else { run(&text) },
+                    if matches!(value, Cell::Alarm(_)) { run(&text).bold().color("B3001B") } else { run(&text) },
                     align,
                     width,
                     stays,
@@ -241,7 +239,7 @@ impl Writer<'_> {
     }
 }
 
-/// Short columns get what they need, and the long ones share the rest.
+/// The width of each column, in twentieths of a point. Short columns get what they need, and long ones share the rest.
 fn widths(grid: &Grid, room: u32, language: Language) -> Vec<usize> {
     let twentieths = |text: &str| width(text) * SMALL as f64 * 10.6 + 130.0;
     let need = |(column, heading): (usize, &Phrase)| {

@@ -2,6 +2,8 @@
 //!
 //! Where data ends, at the grid's edge or round a building, the contoured area ends halfway to the first empty cell. No
 //! contour passes through a cell's centre, so no two rings touch, and every band is a valid polygon by construction.
+//!
+//! [`square`] finds the pieces of contour in each square, and [`rings`] joins them into lines and polygons.
 //! Levels are traced one at a time, so a large raster needs neither much memory nor seams.
 
 mod rings;
@@ -15,7 +17,7 @@ use crate::site::grid::Grid;
 use rings::{Chain, chain, polygons};
 use square::{Edge, Squares};
 
-/// The area from one level up to, but without, the next.
+/// The area from one level up to, but not including, the next.
 pub struct Band {
     pub min_db: f64,
     pub max_db: f64,
@@ -69,7 +71,8 @@ pub fn bands<'a>(values: &'a Array2<f32>, grid: Grid, edges: &'a [f64]) -> impl 
     })
 }
 
-/// Contours are traced with x the column and y the negative row, so that left and right are as on the map.
+/// The map position of a traced point. Contours are traced with x the column and y the negative row, so that left and
+/// right are as on the map.
 fn position(grid: Grid, at: Coord) -> Coord {
     grid.position(-at.y, at.x)
 }
@@ -104,7 +107,10 @@ mod tests {
         /// Whole numbers put many cells exactly on a level, and make saddles and holes of every kind.
         #[test]
         fn bands_are_valid_and_hold_exactly_their_cells(cells in proptest::collection::vec(0u8..9, 81)) {
-            let values = Array2::from_shape_fn((9, 9), |(row, column)| Some(f32::from(cells[9 * row + column])).filter(|&v| v < 7.0).unwrap_or(f32::NAN));
+            let values = Array2::from_shape_fn((9, 9), |(row, column)| {
+                let value = f32::from(cells[9 * row + column]);
+                if value < 7.0 { value } else { f32::NAN }
+            });
             let edges = edges(&values, &ContourLevels::Every(2.0));
             for band in bands(&values, grid(9), &edges) {
                 prop_assert!(gdal::vector::ToGdal::to_gdal(&band.area).unwrap().is_valid());

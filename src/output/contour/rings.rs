@@ -17,7 +17,9 @@ pub fn chain<P: AsRef<[Coord]>>(pieces: Vec<P>) -> Vec<Chain> {
     let next: Vec<Option<usize>> =
         pieces.iter().map(|piece| starts.get(&key(piece.as_ref().last()?)).copied()).collect();
     let mut follows_another = vec![false; pieces.len()];
-    next.iter().flatten().for_each(|&index| follows_another[index] = true);
+    for &index in next.iter().flatten() {
+        follows_another[index] = true;
+    }
 
     let mut chains = Vec::new();
     let mut is_used = vec![false; pieces.len()];
@@ -37,10 +39,10 @@ pub fn chain<P: AsRef<[Coord]>>(pieces: Vec<P>) -> Vec<Chain> {
     chains
 }
 
-/// Anticlockwise rings are shells, and clockwise ones their holes.
+/// Groups rings into polygons with a scanline. Anticlockwise rings are shells, and clockwise ones their holes.
 ///
-/// Every ring crosses a row of cell centres. Just to the left of a hole's first crossing lies its own polygon, so the
-/// crossing before it is of its shell or of a hole in the same shell.
+/// Every ring crosses a row of cell centres. Just to the left of a hole's first crossing lies the polygon that it is a
+/// hole in, so the crossing before belongs to that polygon's shell or to another of its holes.
 pub fn polygons(rings: Vec<Chain>) -> MultiPolygon {
     let is_shell =
         |ring: &Chain| ring.windows(2).map(|pair| cross(pair[0] - ring[0], pair[1] - ring[0])).sum::<f64>() > 0.0;

@@ -1,4 +1,4 @@
-//! The squares between cell centres, and the pieces of contour in each.
+//! Marching squares: the squares between cell centres, and the pieces of contour in each.
 
 use geo::Coord;
 use ndarray::Array2;
@@ -10,7 +10,7 @@ const CLEARANCE: f64 = 0.001;
 struct Node {
     at: Coord,
     value: f64,
-    /// Whether it lies where the data ends, rather than at a cell's centre.
+    /// Whether the node lies where the data ends, rather than at a cell's centre.
     is_on_the_rim: bool,
 }
 
@@ -22,20 +22,21 @@ pub struct Edge(Node, Node);
 pub struct Squares<'a> {
     values: &'a Array2<f32>,
     levels: &'a [f64],
-    /// For each level the squares that it crosses; and the squares that have data in part.
+    /// For each level, the squares that its contour crosses.
     crossed: Vec<Vec<u32>>,
+    /// The squares that have data at only some corners.
     partial: Vec<u32>,
 }
 
 impl Edge {
-    /// The same position from either side, bit for bit.
+    /// Where a level crosses the edge, by linear interpolation. Both squares that share the edge get the same bits.
     fn crossing(&self, level: f64) -> Coord {
         let (low, high) = if self.0.value < self.1.value { (self.0, self.1) } else { (self.1, self.0) };
         let share = (level - low.value) / (high.value - low.value);
         low.at + (high.at - low.at) * (CLEARANCE + (1.0 - 2.0 * CLEARANCE) * share)
     }
 
-    /// The stretch whose values lie from `least` up to `most`.
+    /// The stretch of the edge whose values lie from `least` up to `most`; None if there is none.
     pub fn between(&self, least: f64, most: f64) -> Option<[Coord; 2]> {
         let end = |node: Node| match node.value {
             value if value < least => self.crossing(least),
@@ -79,8 +80,12 @@ impl<'a> Squares<'a> {
                 let with_data = corners.into_iter().filter(|&class| class != EMPTY).map(usize::from);
                 let (least, most) =
                     with_data.fold((usize::MAX, 0), |(least, most), class| (least.min(class), most.max(class)));
-                crossed[least..most].iter_mut().for_each(|squares| squares.push(square));
-                partial.extend(corners.contains(&EMPTY).then_some(square));
+                for squares in &mut crossed[least..most] {
+                    squares.push(square);
+                }
+                if corners.contains(&EMPTY) {
+                    partial.push(square);
+                }
             }
         }
         Self { values, levels, crossed, partial }
@@ -99,7 +104,7 @@ impl<'a> Squares<'a> {
                     crossings[count] = (edge.crossing(level), edge.0.value >= level);
                     count += 1;
                 }
-                // At a saddle the middle decides whether the high corners are joined.
+                // At a saddle, the mean of the corners decides whether the high corners are joined.
                 let is_joined = nodes.iter().map(|node| node.value).sum::<f64>() >= level * nodes.len() as f64;
                 let partner = |index: usize| crossings[(index + if is_joined { 1 } else { count - 1 }) % count].0;
                 segments.extend(
@@ -147,7 +152,9 @@ impl<'a> Squares<'a> {
             let mut nodes = vec![halfway(first, first - 1)];
             nodes.extend((first..end).map(|index| corners[index % 4]).chain([halfway(end - 1, end)]));
             // A lone corner gets its whole quarter, unless that would touch the opposite one's.
-            nodes.extend((end == first + 1 && is_empty(first + 2)).then(|| halfway(first, first + 2)));
+            if end == first + 1 && is_empty(first + 2) {
+                nodes.push(halfway(first, first + 2));
+            }
             visit(&nodes);
         }
     }

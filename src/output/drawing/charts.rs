@@ -39,7 +39,7 @@ struct Chart {
     x_title: Phrase,
     y_title: Phrase,
     series: Vec<Series>,
-    /// Level lines with their labels.
+    /// Horizontal lines, each with its y and its label.
     rules: Vec<(f64, String)>,
     /// A shaded span of y, with its label.
     shaded: Option<(f64, f64, Phrase)>,
@@ -57,8 +57,8 @@ fn tunnel<'a>(stage: &'a Stage, reading: &Reading) -> Option<&'a Tunnel> {
     named.or(stage.tunnels.iter().next()).map(|tunnel| &tunnel.value)
 }
 
-/// One metric at the most exposed receivers: stage by stage if the face moves, and else as the model predicts it for
-/// the one round at other face distances. None if there is nothing to draw.
+/// Charts one metric at the most exposed receivers: stage by stage if the face moves, and else as the model predicts it
+/// for the one round at other face distances. None if there is nothing to draw.
 pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language: Language) -> Option<String> {
     let stage_of = |reading: &Reading| stages.iter().copied().find(|stage| stage.id == reading.stage);
     let mut chosen: Vec<&Reading> =
@@ -68,11 +68,12 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     chosen.retain(|reading| reading.limit_db().is_some() == are_limited);
     let periods: BTreeSet<Option<&str>> = stages.iter().map(|stage| stage.period.as_deref()).collect();
     chosen.truncate((PENS.len() / periods.len()).max(1));
-    let own = |worst: &Reading| {
+    let at_receiver = |worst: &Reading| {
         readings.iter().filter(|r| r.metric == metric && r.receiver == worst.receiver).collect::<Vec<_>>()
     };
     let point = |reading: &Reading| Some((tunnel(stage_of(reading)?, reading)?.face_distance, reading.level.0));
-    let faces: BTreeSet<u64> = own(chosen[0]).into_iter().filter_map(point).map(|(face, _)| face.to_bits()).collect();
+    let faces: BTreeSet<u64> =
+        at_receiver(chosen[0]).into_iter().filter_map(point).map(|(face, _)| face.to_bits()).collect();
 
     let predicted = |reading: &Reading| {
         let stage = stage_of(reading)?;
@@ -90,31 +91,32 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
         Some(Series { name: worst.receiver.to_string(), points: predicted(worst)?, has_markers: false, has_line: true })
     };
     let by_stage = |worst: &Reading, period: Option<&str>| {
-        let in_the_period =
-            own(worst).into_iter().filter(|r| stage_of(r).is_some_and(|stage| stage.period.as_deref() == period));
+        let in_the_period = at_receiver(worst)
+            .into_iter()
+            .filter(|r| stage_of(r).is_some_and(|stage| stage.period.as_deref() == period));
         let name = period.map_or(worst.receiver.to_string(), |_| {
             format!("{} ({})", worst.receiver, period_name(period).get(language))
         });
-        Some(Series { name, points: in_the_period.filter_map(point).collect(), has_markers: true, has_line: true })
-            .filter(|series| !series.points.is_empty())
+        let points: Vec<_> = in_the_period.filter_map(point).collect();
+        if points.is_empty() { None } else { Some(Series { name, points, has_markers: true, has_line: true }) }
     };
     let series = match faces.len() {
         0 | 1 => chosen.iter().map(predicted).collect::<Option<_>>()?,
         _ => chosen.iter().flat_map(|worst| periods.iter().filter_map(|period| by_stage(worst, *period))).collect(),
     };
     let mut rules = Vec::new();
-    for reading in chosen.iter().flat_map(|worst| own(worst)) {
+    for reading in chosen.iter().flat_map(|worst| at_receiver(worst)) {
         let Some(limit_db) = reading.limit_db().filter(|limit_db| rules.iter().all(|(known, _)| known != limit_db))
         else {
             continue;
         };
         let limit = reading.judge.limits.iter().find(|limit| limit.level_db == limit_db)?;
         let text = limit.on_a_map().title();
-        let remark = Phrase::from_iter(
-            [period_name(limit.period.as_deref())]
-                .into_iter()
-                .chain(limit.with_background.then(|| say!("on-the-total"))),
-        );
+        let mut remarks = vec![period_name(limit.period.as_deref())];
+        if limit.with_background {
+            remarks.push(say!("on-the-total"));
+        }
+        let remark = Phrase::from_iter(remarks);
         rules.push((limit_db, say!("remarked", text, remark).get(language)));
     }
     let title = format!(
@@ -135,14 +137,14 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     .draw(language)
 }
 
-/// The plans of one blast, one line for each period.
+/// Charts the plans of one blast, one line for each period.
 pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
     let point =
         |step: &Step| Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?.supported_kg));
-    let series = |own: &[Schedule]| {
-        let points: Vec<_> = own.iter().flat_map(|schedule| &schedule.steps).filter_map(point).collect();
+    let series = |of_period: &[Schedule]| {
+        let points: Vec<_> = of_period.iter().flat_map(|schedule| &schedule.steps).filter_map(point).collect();
         Series {
-            name: period_name(own[0].period.as_deref()).get(language),
+            name: period_name(of_period[0].period.as_deref()).get(language),
             has_markers: points.len() < 4,
             has_line: true,
             points,
@@ -164,7 +166,7 @@ pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
     chart.draw(language)
 }
 
-/// Measured less predicted against the face distance, with the fitted offset.
+/// Charts the residuals (measured less predicted) against the face distance, with the fitted offset.
 pub fn residuals(fit: &Fit, language: Language) -> Option<String> {
     let points = fit.shots.iter().map(|shot| (shot.face_distance, shot.residual_with(0.0))).collect();
     let offset = say!("fitted-offset", db = format!("{:+.2}", fit.offset));
@@ -225,7 +227,7 @@ impl Chart {
                 r##"stroke="#444" stroke-width="1.5""##
             };
             svg.line(start.x_y(), (right, start.y), pen);
-            // Away from the line of zero.
+            // The label goes on the side away from zero.
             svg.text(
                 (right - 6.0, start.y + if *y < 0.0 { 15.0 } else { -5.0 }),
                 12.0,
@@ -236,11 +238,19 @@ impl Chart {
         for (row, (series, (colour, dashes))) in self.series.iter().zip(PENS.into_iter().cycle()).enumerate() {
             let pen = format!(r#"fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#);
             let points = || series.points.iter().map(|&(x, y)| plot.at(x, y));
-            svg.path(series.has_line.then(points), &pen);
-            points().filter(|_| series.has_markers).for_each(|at| svg.circle(at, 3.0, &format!(r#"fill="{colour}""#)));
-            match (series.has_line, 44.0 + 22.0 * row as f64) {
-                (true, y) => svg.line((right + 14.0, y), (right + 44.0, y), &pen),
-                (false, y) => svg.circle((right + 29.0, y).into(), 3.0, &format!(r#"fill="{colour}""#)),
+            if series.has_line {
+                svg.path([points()], &pen);
+            }
+            if series.has_markers {
+                for at in points() {
+                    svg.circle(at, 3.0, &format!(r#"fill="{colour}""#));
+                }
+            }
+            let y = 44.0 + 22.0 * row as f64;
+            if series.has_line {
+                svg.line((right + 14.0, y), (right + 44.0, y), &pen);
+            } else {
+                svg.circle((right + 29.0, y).into(), 3.0, &format!(r#"fill="{colour}""#));
             }
             key(&mut svg, row, &series.name);
         }

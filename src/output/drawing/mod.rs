@@ -1,5 +1,8 @@
-//! Drawing: [`svg`], [`picture`] and [`palette`] serve every figure, and [`plot`] the [`charts`]. [`paths`] sets each
-//! [`section`] above its [`plan`].
+//! Drawing tools, and the figures other than map sheets.
+//!
+//! [`svg`] writes vector drawings, [`picture`] makes raster images, and [`palette`] gives the colours of levels.
+//! [`charts`] draws against the face distance, on the axes of [`plot`]. [`paths`] explains a level: it sets the
+//! vertical [`section`] of a path above the [`plan`] view of its source's paths.
 
 pub mod charts;
 pub mod palette;

@@ -4,7 +4,7 @@ use crate::language::{Language, figure, say};
 use crate::model::metric::Metric;
 use crate::model::presentation::{ContourLevels, MOST_COLOURS, Presentation};
 
-/// From the quietest to the loudest.
+/// The colour ramp, from the quietest to the loudest.
 #[rustfmt::skip]
 const STOPS: [[u8; 3]; 10] = [
     [255, 250, 205], [254, 232, 150], [254, 203, 100], [252, 166, 83], [244, 126, 88],
@@ -16,17 +16,19 @@ const STEP: f64 = 5.0;
 const GAINS: [(f64, &str); 6] =
     [(1.0, "#d9f0d3"), (3.0, "#a6dba0"), (5.0, "#5aae9f"), (10.0, "#3288bd"), (15.0, "#2156a5"), (20.0, "#14286b")];
 const LOSSES: [(f64, &str); 2] = [(1.0, "#f4a582"), (3.0, "#b2182b")];
-/// A door changes every cell by the same round figure, which must fall in one class whatever its last bits.
+/// How far the edges of a change's classes are moved towards zero, dB. A door changes every cell by the same round
+/// figure, which must fall in one class whatever its last bits.
 const SLACK: f64 = 0.005;
 const BELOW_ALL: f64 = -500.0;
 
 /// How much of the bands' colour covers the ground beneath.
 pub const OPACITY: f64 = 0.72;
-/// The limit's contour, and a receiver above its limit.
+/// The colours of the limit's contour, and of a receiver above its limit.
 pub const LIMIT: &str = "#0645ad";
 pub const EXCEEDED: &str = "#d0021b";
 
-/// Classes of level. Each reaches from its edge to the next, the last has no end, and below the first there is no colour.
+/// Classes of level. Each reaches from its edge to the next, the last has no end, and below the first there is no
+/// colour.
 #[derive(Clone, Debug)]
 pub struct Scale {
     pub edges: Vec<f64>,
@@ -36,14 +38,14 @@ pub struct Scale {
 #[derive(serde::Serialize)]
 pub struct Class {
     pub least: f64,
-    /// None for the last.
+    /// The upper edge; None for the last class.
     pub most: Option<f64>,
     pub colour: String,
     pub label: String,
 }
 
 impl Scale {
-    /// The same in every run, unless the scenario gives its own edges.
+    /// The scale of a metric. It is the same in every run, unless the scenario gives its own edges.
     pub fn of(metric: Metric, presentation: &Presentation) -> Self {
         let edges: Vec<f64> = match (presentation.colours.get(&metric), &presentation.levels) {
             (Some(edges), _) => edges.clone(),
@@ -57,12 +59,12 @@ impl Scale {
         Self { colours: (0..edges.len()).map(|index| colour(index, edges.len())).collect(), edges }
     }
 
-    /// For a change in which a gain is positive.
+    /// The scale of a reduction, where a gain (a quieter level) is positive.
     pub fn of_reductions() -> Self {
         Self::of_changes(&LOSSES, &GAINS)
     }
 
-    /// For one in which it is negative.
+    /// The scale of a difference of levels, where a gain (a quieter level) is negative.
     pub fn of_differences() -> Self {
         Self::of_changes(&GAINS, &LOSSES)
     }
@@ -73,7 +75,7 @@ impl Scale {
         Self { edges: [BELOW_ALL].into_iter().chain(edges).collect(), colours: colours.collect() }
     }
 
-    /// Whether every value has a class.
+    /// Whether this is a scale of reductions or differences, in which every value has a class.
     pub fn is_of_changes(&self) -> bool {
         self.edges[0] == BELOW_ALL
     }
@@ -124,7 +126,7 @@ pub fn colour(index: usize, count: usize) -> String {
 mod tests {
     use super::*;
 
-    /// With the luminance weights of sRGB, and with rough ones for eyes without red or without green cones.
+    /// Checks with the luminance weights of sRGB, and with rough ones for eyes without red or without green cones.
     #[test]
     fn every_class_is_darker_than_the_one_before() {
         for weights in [[0.2126, 0.7152, 0.0722], [0.10, 0.82, 0.08], [0.29, 0.65, 0.06]] {

@@ -1,4 +1,4 @@
-//! The figure that explains some levels: sections, and plans of the sources whose sound takes more than one way.
+//! The figure that explains some levels: sections, and plans of the sources whose sound takes more than one path.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ use crate::language::Language;
 use crate::site::Site;
 use crate::study::answers::explain::{Account, Explanation};
 
-/// One below the other. A source's plan follows its first section.
+/// Draws the sections one below the other. A source's plan follows its first section.
 pub fn draw(site: &Site, accounts: &[(&Explanation, &Account)], language: Language) -> String {
     let mut svg = Svg::default();
     let mut top = 0.0;

@@ -10,7 +10,7 @@ use crate::site::terrain::Terrain;
 /// The grey of level ground, and of no terrain at all.
 const LEVEL_GREY: f32 = 244.0;
 
-/// The terrain lit from the north-west, pale enough to draw on.
+/// A Lambertian hillshade: the terrain lit from the north-west, pale enough to draw on.
 pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
     let mut picture = Array2::from_elem(grid.shape(), 255);
     let Some(dem) = terrain.raster() else { return picture };
@@ -29,7 +29,8 @@ pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
     picture
 }
 
-/// Values on other cells: interpolated, and averaged where the new cells are wider. NaN where there are none.
+/// Resamples values to another grid: bilinear, and averaged over up to 4 × 4 samples where the new cells are wider. A
+/// cell without any value is NaN.
 pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
     let samples = (to.cell.x / from.cell.x).round().clamp(1.0, 4.0) as usize;
     let offset = |index: usize| (index as f64 + 0.5) / samples as f64 - 0.5;
@@ -48,7 +49,8 @@ pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
     resampled
 }
 
-/// Gives each empty cell beside a full one the mean of its full neighbours, so that colour reaches under a building's edge.
+/// Gives each empty cell beside a full one the mean of its full neighbours, so that colour reaches under a building's
+/// edge.
 pub fn spread(values: &mut Array2<f32>) {
     let round = |(row, column): (usize, usize)| {
         (0..9).map(move |n| ((row + n / 3).wrapping_sub(1), (column + n % 3).wrapping_sub(1)))
@@ -60,7 +62,9 @@ pub fn spread(values: &mut Array2<f32>) {
     };
     let filled: Vec<_> =
         values.indexed_iter().filter(|(_, value)| value.is_nan()).map(|(cell, _)| mean(cell)).collect();
-    filled.into_iter().for_each(|(cell, value)| values[cell] = value);
+    for (cell, value) in filled {
+        values[cell] = value;
+    }
 }
 
 /// A PNG of one or three bytes a pixel. With `dots_per_inch` it states its size on paper.
@@ -80,13 +84,13 @@ pub fn png(pixels: &[u8], (rows, columns): (usize, usize), dots_per_inch: Option
     bytes
 }
 
-/// A picture as an address, to be embedded in a page or a drawing.
+/// A picture as a `data:` URI, to be embedded in a page or a drawing.
 pub fn data_uri<T: bytemuck::Pod>(picture: &Array2<T>) -> String {
     let png = png(bytemuck::cast_slice(picture.as_slice().expect("pictures are contiguous")), picture.dim(), None);
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
 }
 
-/// One of our PNGs in 256 colours, which takes a third of the room.
+/// Quantises one of our PNGs to 256 colours, which takes a third of the room.
 pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     let mut reader = png::Decoder::new(std::io::Cursor::new(picture)).read_info().expect("the picture is ours");
     let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
@@ -102,16 +106,20 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     }
     let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);
     let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u64::from(a[c].abs_diff(b[c])).pow(2)).sum::<u64>();
-    // Each next colour is the one that those before it serve worst, so a rare symbol keeps its own.
+    // Farthest-point selection, weighted by pixel count: each next colour is the one that the palette so far serves
+    // worst, so a rare symbol keeps its colour.
     let mut used =
         Vec::from_iter((0..bins.len()).filter(|&bin| bins[bin].0 > 0).map(|bin| (bin, mean(&bins[bin]), 1 << 18)));
     let mut palette = Vec::new();
     let mut nearest = vec![0u8; bins.len()];
     for index in 0..=u8::MAX {
         let colour = used.iter().max_by_key(|&&(bin, _, error)| bins[bin].0 * error).map_or([0; 3], |worst| worst.1);
-        for (bin, own, error) in used.iter_mut().filter(|(_, own, error)| distance(*own, colour) < *error) {
-            nearest[*bin] = index;
-            *error = distance(*own, colour);
+        for (bin, bin_colour, error) in &mut used {
+            let new_error = distance(*bin_colour, colour);
+            if new_error < *error {
+                nearest[*bin] = index;
+                *error = new_error;
+            }
         }
         palette.extend(colour);
     }

@@ -16,18 +16,19 @@ use crate::study::levels::receiver_levels::Reading;
 /// The most paths that are drawn, and the least share of one.
 const MOST_PATHS: usize = 8;
 const LEAST_SHARE: f64 = 0.001;
-const ROUND: &str = "#15803d";
+/// The colour of a side path.
+const SIDE_PATH: &str = "#15803d";
 /// The left and top of the map within the figure, and its width and height.
 const CORNER: (f64, f64) = (64.0, 34.0);
 const SIZE: (f64, f64) = (WIDTH - 330.0, HEIGHT - 50.0);
 
-/// `paths` are one source's, loudest first.
+/// Draws the plan view with its top at `top`. `paths` are one source's, loudest first.
 pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Share], language: Language) {
     let shown = paths.iter().take(MOST_PATHS).filter(|path| path.share >= LEAST_SHARE);
     let lines: Vec<(&Share, Vec<Coord>)> = shown.map(|path| (path, course(path, reading.spot.at))).collect();
     let Some(source) = paths.first().map(|path| path.account.start.at) else { return };
-    let way = reading.spot.at - source;
-    let ahead = if length(way) > 0.01 { way / length(way) } else { Coord { x: 1.0, y: 0.0 } };
+    let to_receiver = reading.spot.at - source;
+    let ahead = if length(to_receiver) > 0.01 { to_receiver / length(to_receiver) } else { Coord { x: 1.0, y: 0.0 } };
     let turned = |at: Coord| Coord { x: dot(ahead, at - source), y: -cross(ahead, at - source) };
     let places = lines.iter().flat_map(|(_, line)| line).map(|&at| turned(at));
     let extent = grown(bounds(places).unwrap_or(Rect::new(Coord::zero(), Coord::zero())), 3.0);
@@ -80,17 +81,16 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, paths: &[Sh
     }
 }
 
-/// That of the loudest piece. A reflection is drawn without its way round.
+/// The vertices of a path in plan, taken from the source's loudest piece. A reflection is drawn without its side path.
 fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
     let account = path.account;
     let edge = path.account.attenuation.edge();
     let side = [PathContribution::Left, PathContribution::Right]
         .iter()
         .position(|&contribution| contribution == path.contribution);
-    let between = match (
-        &account.path.reflection,
-        edge.zip(side).map(|(edge, side)| edge.steps[side].as_ref().map_or(&edge.side_paths[side], |step| &step.0)),
-    ) {
+    let side_path =
+        edge.zip(side).map(|(edge, side)| edge.steps[side].as_ref().map_or(&edge.side_paths[side], |step| &step.0));
+    let between = match (&account.path.reflection, side_path) {
         (Some(reflection), _) => vec![reflection.at],
         (None, Some(SidePath::Round { corners, .. })) => corners.clone(),
         (None, _) => Vec::new(),
@@ -101,7 +101,7 @@ fn course(path: &Share, receiver: Coord) -> Vec<Coord> {
 fn style(path: &Share) -> String {
     let colour = match path.contribution {
         _ if path.account.reflector.is_some() => REFLECTED,
-        PathContribution::Left | PathContribution::Right => ROUND,
+        PathContribution::Left | PathContribution::Right => SIDE_PATH,
         _ => PATH,
     };
     let dashes = if matches!(path.contribution, PathContribution::Through | PathContribution::Right) {

@@ -12,9 +12,10 @@ pub struct Plot {
     /// The left and top of the plotting area, and its width and height.
     pub corner: (f64, f64),
     pub size: (f64, f64),
+    /// The values at the start and the end of each axis.
     pub x: (f64, f64),
     pub y: (f64, f64),
-    /// Whether y counts in decades.
+    /// Whether the y axis is logarithmic.
     pub is_logarithmic: bool,
 }
 

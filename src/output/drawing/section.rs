@@ -21,7 +21,7 @@ pub const REFLECTED: &str = "#7e22ce";
 pub const BUILDING: &str = r##"fill="#9aa0a6" stroke="#555""##;
 pub const BARRIER: &str = r##"stroke="#0b5394" stroke-width="3""##;
 
-/// A reflected path is drawn unfolded.
+/// Draws one section with its top at `top`. A reflected path is drawn unfolded.
 pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &Account, language: Language) {
     let plan = Line::new(account.start.at, reading.spot.at);
     let sight = account.path.sight;
@@ -60,9 +60,9 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     let x_title = say!("from-the-source", stretch).get(language);
     plot.axes(svg, &x_title, &say!("elevation-m").get(language));
 
-    for own in walls.chunk_by(|a, b| a.0 == b.0) {
-        let is_a_building = site.obstacles.get(own[0].0).body.is_some();
-        for pair in own.chunks(if is_a_building { 2 } else { 1 }) {
+    for of_obstacle in walls.chunk_by(|a, b| a.0 == b.0) {
+        let is_a_building = site.obstacles.get(of_obstacle[0].0).body.is_some();
+        for pair in of_obstacle.chunks(if is_a_building { 2 } else { 1 }) {
             let (_, near, roof) = pair[0];
             let (_, far, _) = pair[pair.len() - 1];
             let style = if is_a_building { BUILDING } else { BARRIER };
@@ -82,8 +82,10 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     let receiver = at(1.0, sight.end);
     svg.path([[source, receiver]], &format!(r#"stroke="{INK}" stroke-dasharray="7 4""#));
     let edges = || account.attenuation.edges().iter().map(|edge| at(edge.t, edge.elevation));
-    let over = edges().next().map(|_| [source].into_iter().chain(edges()).chain([receiver]));
-    svg.path(over, &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#));
+    if edges().next().is_some() {
+        let over = [source].into_iter().chain(edges()).chain([receiver]);
+        svg.path([over], &format!(r#"fill="none" stroke="{PATH}" stroke-width="2""#));
+    }
     for edge in edges().take(1).chain(edges().next_back()) {
         svg.circle(edge, 3.5, &format!(r#"fill="white" stroke="{PATH}" stroke-width="2""#));
     }
@@ -102,7 +104,8 @@ pub fn draw(svg: &mut Svg, top: f64, site: &Site, reading: &Reading, account: &A
     svg.text((plot.corner.0, top + 42.0), 12.0, &caption(account, language), "");
 }
 
-/// Each wall on the way: its obstacle, the fraction of the way, and its top. Obstacle by obstacle, in order.
+/// The walls that a path crosses: each one's obstacle, its fraction of the path, and its top's elevation. They are
+/// sorted by obstacle, and then along the path.
 fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
     let crossed = account
         .path
@@ -111,7 +114,7 @@ fn walls(site: &Site, account: &Account, plan: Line) -> Vec<(usize, f64, f64)> {
         .filter(|edge| edge.miss.is_none())
         .filter_map(|edge| Some((edge.obstacle?, edge.t, edge.elevation)));
     let mut walls: Vec<_> = crossed.collect();
-    // A roof that an end stands on is drawn from there.
+    // If the source or the receiver stands on a roof, the building is drawn from there.
     for (t, end) in [(0.0, plan.start), (1.0, plan.end)] {
         let under = site.obstacles.bodies_in(geo::Rect::new(end, end)).filter(|(_, body)| body.outline.contains(&end));
         walls.extend(under.map(|(index, body)| (index, t, body.roof)));
@@ -125,7 +128,7 @@ fn caption(account: &Account, language: Language) -> String {
         let obstacle = account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from);
         let delta = edge.path_difference;
         let loss = account.attenuation.losses().screening;
-        let is_endless = edge.side_paths.iter().all(|way| matches!(way, SidePath::Closed));
+        let is_endless = edge.side_paths.iter().all(|side_path| matches!(side_path, SidePath::Closed));
         match edge.miss {
             Some(NearMiss { path_difference, .. }) => say!(
                 "past-a-corner",

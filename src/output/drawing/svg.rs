@@ -19,7 +19,7 @@ pub const JAPANESE_FONTS: [&str; 8] = [
 
 pub const INK: &str = "#1b1b1b";
 
-/// Characters that XML forbids become spaces.
+/// Replaces the characters that XML forbids with spaces.
 pub fn fit_for_xml(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
@@ -42,7 +42,7 @@ pub fn width(text: &str) -> f64 {
     text.chars().map(of).sum()
 }
 
-/// Lines no wider than `most`, broken at spaces or between wide characters.
+/// Wraps text greedily into lines no wider than `most`, broken at spaces or between wide characters.
 pub fn wrapped(text: &str, most: f64) -> Vec<String> {
     let mut lines = Vec::new();
     let mut line = String::new();
@@ -60,7 +60,9 @@ pub fn wrapped(text: &str, most: f64) -> Vec<String> {
             last_break = 0;
         }
     }
-    lines.extend((!line.is_empty()).then_some(line));
+    if !line.is_empty() {
+        lines.push(line);
+    }
     lines
 }
 
@@ -82,19 +84,23 @@ impl Svg {
         self.0 += &other.0;
     }
 
-    /// Lines through some points. `style` is attributes.
+    /// Draws lines through some points. `style` holds SVG attributes.
     pub fn path<L: IntoIterator<Item = Coord>>(&mut self, lines: impl IntoIterator<Item = L>, style: &str) {
         let mut data = String::new();
         for line in lines {
-            let (mut first, mut last) = (None, None);
+            let mut first = None;
+            let mut last = None;
             for at in line {
-                // In hundredths, since whole numbers are much quicker to print.
+                // Coordinates are written in hundredths, since whole numbers are much quicker to print.
                 let (x, y) = ((at.x * 100.0).round() as i64, (at.y * 100.0).round() as i64);
                 write!(data, "{}{x}e-2 {y}e-2", if first.is_none() { 'M' } else { ' ' })
                     .expect("a string takes any text");
-                (first, last) = (first.or(Some(at)), Some(at));
+                first = first.or(Some(at));
+                last = Some(at);
             }
-            data.extend((first.is_some() && first == last).then_some('Z'));
+            if first.is_some() && first == last {
+                data.push('Z');
+            }
         }
         if !data.is_empty() {
             self.raw(format_args!(r#"<path d="{data}" {style}/>"#));

@@ -1,7 +1,8 @@
-//! The fields that stay in the output folder for later stages and runs. They only save time, so one that cannot be read
-//! or written is passed over.
+//! The disk cache: fields that stay in the output folder for later stages and runs. They only save time, so a file that
+//! cannot be read or written is passed over.
 //!
-//! A file holds the hashes, the values, and a hash of both with its name. Its name comes from the build too.
+//! A file holds a field's sector hashes, its values, and a *seal*: a checksum of both and of the file's name. The name
+//! is a hash of the field's key and of the build.
 
 use std::collections::HashMap;
 use std::fs;
@@ -16,7 +17,7 @@ use crate::engine::Field;
 use crate::engine::tuned::SectorHash;
 use crate::study::levels::fields::DiskCache;
 
-/// Bytes of all the files together.
+/// The most bytes of all the files together.
 const BUDGET: usize = 256 << 20;
 const SEAL: usize = size_of::<u128>();
 
@@ -55,11 +56,13 @@ impl<'a> FieldFiles<'a> {
         self.in_use.lock().expect("nothing panics under this lock")
     }
 
-    /// Says whether there was room.
+    /// Counts a file against the budget if there is room, and says whether there was.
     fn reserve(&self, name: &str, size: usize) -> bool {
         let mut in_use = self.in_use();
         let has_room = in_use.contains_key(name) || in_use.values().sum::<usize>() + size <= BUDGET;
-        in_use.extend(has_room.then(|| (name.into(), size)));
+        if has_room {
+            in_use.insert(name.into(), size);
+        }
         has_room
     }
 }
@@ -82,7 +85,11 @@ impl DiskCache for FieldFiles<'_> {
     }
 
     fn get(&self, key: Digest, shape: (usize, usize)) -> Option<Field> {
-        let name = Some(name(key)).filter(|name| !self.folder.force || self.in_use().contains_key(name))?;
+        let name = name(key);
+        // A forced run reads only the files that it has written itself.
+        if self.folder.force && !self.in_use().contains_key(&name) {
+            return None;
+        }
         let bytes = fs::read(self.place().join(&name)).ok()?;
         let (content, _) = bytes.split_last_chunk().filter(|(content, end)| **end == seal(&name, content))?;
         let (hashes, values) = content.split_at(content.len().checked_sub(shape.0 * shape.1 * size_of::<f32>())?);

@@ -1,8 +1,11 @@
 //! The output folder: whole files only, and a ledger of what each was made from.
 //!
 //! A file is written under another name and then renamed. Just before that, its entry in `.yamabiko/ledger` gets the
-//! fingerprint of its inputs and the hash of its content. So after any interruption a file is *current* if both match, and
-//! *ours* if the hash does; nothing else is ever deleted. One entry a file lets several shards share a folder.
+//! fingerprint of its inputs and the hash of its content. So after any interruption a file is *current* if both match,
+//! and *ours* if the hash does; nothing else is ever deleted. One entry a file lets several shards share a folder.
+//!
+//! [`Folder`] keeps that ledger. Computed fields are kept in [`spill_cache`] for a later stage of the same run, and in
+//! [`disk_cache`] for later runs too.
 
 pub mod disk_cache;
 pub mod spill_cache;
@@ -23,7 +26,7 @@ use crate::model::inputs::InputFile;
 
 /// The folder within the output folder that holds our own records.
 pub const PRIVATE: &str = ".yamabiko";
-/// While this file exists, the folder may hold results of two different scenarios.
+/// The marker of an unfinished run. While this file exists, the folder may hold results of two different scenarios.
 const MARKER: &str = "INCOMPLETE.txt";
 const MARKER_TEXT: &str = "A run into this folder has not finished, so its files may be from different runs.\n\
                            Run yamabiko again to finish it; this file then goes away.\n";
@@ -40,6 +43,7 @@ const COMPANIONS: [(&str, &str); 6] = [
     (".shp", ".qix"),
 ];
 
+/// The ledger's record of one file.
 #[derive(Serialize, Deserialize)]
 struct Entry {
     name: String,
@@ -87,8 +91,8 @@ pub struct Log {
 }
 
 impl Folder {
-    /// `scenario` is a fingerprint, which may go on with the engine's name. `force` makes every file count as out of
-    /// date. No file of `inputs` is ever written over.
+    /// Opens and locks the folder. `scenario` is the scenario's fingerprint, which the engine's name may follow.
+    /// `force` makes every file count as out of date. No file of `inputs` is ever written over.
     pub fn open(root: &Path, scenario: String, inputs: &[InputFile], access: Access, force: bool) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             return Err(Error::refusal(say!("out-is-a-file", path = root.display())));
@@ -150,7 +154,10 @@ impl Folder {
         };
         let is_recorded =
             entry.scenario == self.scenario || self.record(&Entry { scenario: self.scenario.clone(), ..entry }).is_ok();
-        is_recorded && self.log().reused.insert(name.into())
+        if !is_recorded {
+            return false;
+        }
+        self.log().reused.insert(name.into())
     }
 
     /// Makes and writes a file, unless it is current.
@@ -164,7 +171,8 @@ impl Folder {
         if self.is_current(name, inputs) { Ok(()) } else { self.write(name, inputs, content) }
     }
 
-    /// The same, but an input of that name only gets a warning: it may be older than this kind of result.
+    /// Writes a file as [`Self::keep`] does, unless an input has that name. That only gets a warning, since the input
+    /// may be older than this kind of result.
     pub fn keep_beside_inputs(&self, name: &str, content: &[u8]) -> Result<()> {
         if self.check_free(&[name]).is_ok() {
             return self.keep(name, content);
@@ -208,7 +216,7 @@ impl Folder {
         }
         let entry = self.entry(name);
         let existing = hash(&path);
-        // What cannot be read cannot be told from a file of the user's.
+        // A file that cannot be read cannot be told from one of the user's, so opening it reports the failure.
         if existing.is_none() && path.is_file() {
             File::open(&path).map_err(failed)?;
         }
@@ -236,12 +244,14 @@ impl Folder {
     }
 
     fn remove_companions(&self, name: &str) -> Result<()> {
-        let companions = COMPANIONS
-            .iter()
-            .filter_map(|(own, other)| Some(self.path(&format!("{}{other}", name.strip_suffix(own)?))));
-        companions
-            .filter(|path| path.is_file())
-            .try_for_each(|path| fs::remove_file(&path).map_err(|cause| Error::replacing(&self.path(name), cause)))
+        for (ending, companion_ending) in COMPANIONS {
+            let Some(stem) = name.strip_suffix(ending) else { continue };
+            let path = self.path(&format!("{stem}{companion_ending}"));
+            if path.is_file() {
+                fs::remove_file(&path).map_err(|cause| Error::replacing(&self.path(name), cause))?;
+            }
+        }
+        Ok(())
     }
 
     /// Whether this run has written or kept the same file under another name, as on a disk that ignores case.
@@ -265,7 +275,7 @@ impl Folder {
     }
 
     /// Removes our files that are out of date: those of another scenario that this run has neither written nor kept.
-    /// Those of another build cannot be made again as they were, so they are only moved out of sight.
+    /// Files of another build cannot be made again as they were, so they are only moved to `.yamabiko/superseded`.
     pub fn remove_stale(&self) -> Result<()> {
         let [ledger, superseded] = ["ledger", "superseded"].map(|name| self.root.join(PRIVATE).join(name));
         let mut moved = BTreeSet::new();
@@ -294,10 +304,9 @@ impl Folder {
                 Some(_) => self.set_aside(&path).map_err(failed)?,
             }
             // A folder goes only if it is empty.
-            path.ancestors()
-                .skip(1)
-                .take(entry.name.matches('/').count())
-                .for_each(|folder| drop(fs::remove_dir(folder)));
+            for folder in path.ancestors().skip(1).take(entry.name.matches('/').count()) {
+                drop(fs::remove_dir(folder));
+            }
             fs::remove_file(file.path()).map_err(failed)?;
         }
         if !moved.is_empty() {
@@ -347,7 +356,7 @@ impl Folder {
 }
 
 impl Entry {
-    /// None unless it is sound and names a file within the folder.
+    /// Reads a ledger entry; None unless it is sound and names a file within the folder.
     fn read(path: &Path) -> Option<Self> {
         let entry: Self = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
         Path::new(&entry.name).components().all(|part| matches!(part, Component::Normal(_))).then_some(entry)
@@ -358,19 +367,26 @@ impl Entry {
     }
 }
 
-/// Windows refuses while anything has either file open, as another thread or a virus scanner may for a moment.
+/// Renames a file, with retries on Windows. Windows refuses while anything has either file open, as another thread or a
+/// virus scanner may for a moment.
 fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
-    let pauses = [10, 50, 200, 500].into_iter().filter(|_| cfg!(windows)).map(Duration::from_millis);
-    pauses.fold(fs::rename(from, to), |done, pause| {
-        done.or_else(|_| {
+    if cfg!(windows) {
+        for pause in [10, 50, 200, 500].map(Duration::from_millis) {
+            if fs::rename(from, to).is_ok() {
+                return Ok(());
+            }
             std::thread::sleep(pause);
-            fs::rename(from, to)
-        })
-    })
+        }
+    }
+    fs::rename(from, to)
 }
 
 fn hash(path: &Path) -> Option<String> {
-    path.is_file().then(|| File::open(path).and_then(Digest::of_reader).ok())?.map(|digest| digest.to_string())
+    if !path.is_file() {
+        return None;
+    }
+    let digest = File::open(path).and_then(Digest::of_reader).ok()?;
+    Some(digest.to_string())
 }
 
 /// Refuses to write a file that the user has named with `flag` over one of its `inputs`.
@@ -388,7 +404,7 @@ pub fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
     let written =
         fs::create_dir_all(folder).and_then(|()| fs::write(&draft, content)).and_then(|()| rename(&draft, path));
     written.map_err(|cause| {
-        // The failure to report is the first.
+        // A failure to clean up is ignored: the failure to write is the one to report.
         let _ = fs::remove_file(&draft);
         Error::replacing(path, cause)
     })

@@ -1,4 +1,4 @@
-//! Fields that wait for a later stage: in memory up to a budget, and beyond it in a temporary file.
+//! The spill cache: fields that wait for a later stage, in memory up to a budget and beyond it in a temporary file.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -20,8 +20,9 @@ pub struct SpillFile {
     held: HashMap<Digest, Held>,
     cells_in_memory: usize,
     file: Option<File>,
-    /// Stretches of the file that are free again, by their length; and its whole length.
+    /// The free list: offsets of the file's stretches that can be used again, by their length in cells.
     free: HashMap<usize, Vec<u64>>,
+    /// The file's length, bytes.
     end: u64,
 }
 
@@ -106,7 +107,9 @@ mod tests {
     fn fields_beyond_the_budget_come_back_from_the_disk_and_their_room_is_used_again() {
         let mut spill_cache = SpillFile::new(&std::env::temp_dir());
         let field = |n: usize| Arc::new(Array2::from_elem((1024, 1024), n as f32));
-        (0..20).for_each(|n| spill_cache.put(Digest::of(&n), &field(n)).unwrap());
+        for n in 0..20 {
+            spill_cache.put(Digest::of(&n), &field(n)).unwrap();
+        }
         spill_cache.remove(Digest::of(&17));
         spill_cache.put(Digest::of(&20), &field(20)).unwrap();
         assert_eq!((spill_cache.cells_in_memory, spill_cache.end), (BUDGET, 16 << 20));

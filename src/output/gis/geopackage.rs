@@ -1,4 +1,5 @@
-//! `contours.gpkg`: every map's contours, with the site, the sources and the receivers. And a new site's layers.
+//! GeoPackages: `contours.gpkg`, which holds every map's contours with the site, the sources and the receivers; and the
+//! blank layers of a new site.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -22,7 +23,8 @@ use crate::study::levels::receiver_levels::Reading;
 
 pub const NAME: &str = "contours.gpkg";
 
-/// `stages` is empty for what stands in every stage, and else lists them as `/a/b/`.
+/// The text columns of the site's layers. `stages` is empty for what stands in every stage, and else lists the stages
+/// as `/a/b/`.
 const SITE_TEXTS: &[&str] = &["id", "kind", "stages"];
 
 pub const LINES: Schema =
@@ -75,7 +77,7 @@ const fn site(name: &'static str, geometry: u32) -> Schema<'static> {
     Schema { name, geometry, texts: SITE_TEXTS, numbers: &[] }
 }
 
-/// The layer that holds an item; None for a receiver, which is written with its levels.
+/// The layer that holds an item; None for a section, and for a receiver, which is written with its levels.
 pub fn layer_of(item: &Footprint) -> Option<&'static str> {
     Some(match (item.role, &item.geometry) {
         (Role::Receiver | Role::Section, _) => return None,
@@ -142,12 +144,14 @@ impl GeoPackage {
                 })
             };
             let is_on_the_grid = |item: &Footprint| item.meets(grid.extent());
-            let own = structures.entry(stage.structures_digest());
-            let mut present = own
+            let cached = structures.entry(stage.structures_digest());
+            let mut present = cached
                 .or_insert_with(|| stage.structures().into_iter().filter(is_on_the_grid).map(&mut number).collect())
                 .clone();
             present.extend(stage.sources().into_iter().chain(stage.receiver_footprints()).map(number));
-            present.into_iter().for_each(|number| items[number].1.push(&stage.id));
+            for number in present {
+                items[number].1.push(&stage.id);
+            }
         }
         for (item, present) in items {
             let present = if present.len() == stages.len() {
@@ -177,15 +181,15 @@ fn style(layer: &str, qml: &str) -> Vec<Cell> {
     [&texts[..], &[Cell::Number(1.0, 0)]].concat()
 }
 
-/// A layer to draw in.
+/// A new layer for the user to draw in.
 pub struct Blank {
     pub name: &'static str,
-    /// As well-known text names it.
+    /// The geometry type, as well-known text (WKT) names it.
     pub geometry: &'static str,
     pub texts: Vec<&'static str>,
     pub numbers: Vec<&'static str>,
     pub style: String,
-    /// A point that it starts with, and that point's first cells.
+    /// A point feature that the layer starts with, and that point's first cells.
     pub first: Option<(geo::Coord, Vec<Cell>)>,
 }
 
@@ -195,16 +199,18 @@ pub fn write_blank(path: &Path, wkt: &str, layers: &[Blank]) -> Result<()> {
         "LineString" => wkbLineString,
         _ => wkbPolygon,
     };
-    let schemas = Vec::from_iter(layers.iter().map(|own| Schema {
-        name: own.name,
-        geometry: geometry(own.geometry),
-        texts: &own.texts,
-        numbers: &own.numbers,
+    let schemas = Vec::from_iter(layers.iter().map(|layer| Schema {
+        name: layer.name,
+        geometry: geometry(layer.geometry),
+        texts: &layer.texts,
+        numbers: &layer.numbers,
     }));
     let file =
         VectorFile::create("GPKG", path, path.into(), wkt, &Vec::from_iter(schemas.iter().chain([&STYLES])), &[])?;
     for (number, layer) in layers.iter().enumerate() {
-        layer.first.iter().try_for_each(|(at, cells)| file.add(number, Some(&geo::Point(*at).into()), cells))?;
+        if let Some((at, cells)) = &layer.first {
+            file.add(number, Some(&geo::Point(*at).into()), cells)?;
+        }
         file.add(layers.len(), None, &style(layer.name, &layer.style))?;
     }
     file.finish()

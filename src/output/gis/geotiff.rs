@@ -21,7 +21,7 @@ pub struct Caption<'a> {
     pub metadata: Vec<(String, String)>,
 }
 
-/// A Float32 raster with one band. NaN becomes the no-data value.
+/// Encodes a Float32 GeoTIFF with one band. NaN becomes the no-data value.
 pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption) -> Result<Vec<u8>> {
     static NUMBER: AtomicUsize = AtomicUsize::new(0);
     let path = format!("/vsimem/yamabiko-{}.tif", NUMBER.fetch_add(1, Ordering::Relaxed));
@@ -35,7 +35,9 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
         )?;
         source.set_geo_transform(&grid.geo_transform())?;
         source.set_projection(wkt)?;
-        caption.metadata.iter().try_for_each(|(key, value)| source.set_metadata_item(key, value, ""))?;
+        for (key, value) in &caption.metadata {
+            source.set_metadata_item(key, value, "")?;
+        }
         let mut band = source.rasterband(1)?;
         let size = (grid.columns, grid.rows);
         band.write((0, 0), size, &mut Buffer::new(size, values.into_raw_vec_and_offset().0))?;
@@ -55,7 +57,7 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
     encode().map_err(|cause: gdal::errors::GdalError| Error::failure(say!("no-geotiff", cause)))
 }
 
-/// One of our own rasters, with NaN for no data.
+/// Reads a raster that [`encode`] made, with NaN for no data.
 pub fn decode(path: &Path) -> Result<Array2<f32>> {
     offline::start();
     let read = || Dataset::open(std::path::absolute(path).unwrap_or(path.into()))?.rasterband(1)?.read_band_as::<f32>();

@@ -1,4 +1,7 @@
 //! The files that a GIS opens.
+//!
+//! [`geotiff`] encodes rasters. [`vector`] writes features through GDAL, and [`geopackage`] uses it for the contours
+//! and the site. [`qgis`] makes the project that shows those files, and their styles.
 
 pub mod geopackage;
 pub mod geotiff;

@@ -34,7 +34,7 @@ const SITE: [(&str, &str); 9] = [
 
 /// One map of the project.
 pub struct View<'a> {
-    /// None for the envelope.
+    /// The map's stage; None for the envelope.
     pub stage: Option<&'a Stage>,
     pub id: &'a str,
     pub title: String,
@@ -63,7 +63,7 @@ impl View<'_> {
         format!("\"stage\" = {} AND \"metric\" = {}", quoted(self.id), quoted(self.metric.name()))
     }
 
-    /// The name of one of its rasters, without the extension.
+    /// The name of one of the map's rasters, without the extension.
     pub fn raster(&self, suffix: &str) -> String {
         format!("{}/{}{suffix}", self.id, self.metric.name())
     }
@@ -88,7 +88,14 @@ impl<'a> Project<'a> {
             .filter(|other| view.is_none_or(|view| std::ptr::eq(view, *other)))
             .filter_map(|view| view.limit);
         let limit_name = limit_name(limits.map(|limit| limit.is_agreed)).get(self.inputs.study.language);
-        json!({ "kind": kind, "limit_name": limit_name, "classes": classes, "opacity": palette::OPACITY, "limit": palette::LIMIT, "exceeded": palette::EXCEEDED })
+        json!({
+            "kind": kind,
+            "limit_name": limit_name,
+            "classes": classes,
+            "opacity": palette::OPACITY,
+            "limit": palette::LIMIT,
+            "exceeded": palette::EXCEEDED,
+        })
     }
 
     /// The `.qml` files by name, one beside each raster.
@@ -96,14 +103,16 @@ impl<'a> Project<'a> {
         let of_view = |view: &View| {
             let mut styles = Vec::new();
             styles.push((view.raster(""), self.style("levels", Some(view))));
-            styles.extend(
-                view.has_probabilities.then(|| (view.raster("_probability"), self.style("probabilities", None))),
-            );
+            if view.has_probabilities {
+                styles.push((view.raster("_probability"), self.style("probabilities", None)));
+            }
             if view.has_measures {
                 styles.push((view.raster("_without"), self.style("levels", Some(view))));
                 styles.push((view.raster("_reduction"), changes(&Scale::of_reductions(), self.inputs.study.language)));
             }
-            styles.extend(view.stage.is_none().then(|| (view.raster("_stage"), self.stage_numbers())));
+            if view.stage.is_none() {
+                styles.push((view.raster("_stage"), self.stage_numbers()));
+            }
             styles
         };
         let terrain = self.has_terrain().then(|| ("terrain".into(), self.style("hillshade", None)));
@@ -114,8 +123,18 @@ impl<'a> Project<'a> {
 
     fn stage_numbers(&self) -> Json {
         let all = &self.inputs.study.stages;
-        let class = |(index, stage): (usize, &Stage)| json!({ "number": index + 1, "label": stage.title().get(self.inputs.study.language), "colour": palette::colour(index, all.len()) });
-        json!({ "kind": "stages", "classes": all.iter().enumerate().map(class).collect::<Vec<_>>(), "opacity": palette::OPACITY })
+        let class = |(index, stage): (usize, &Stage)| {
+            json!({
+                "number": index + 1,
+                "label": stage.title().get(self.inputs.study.language),
+                "colour": palette::colour(index, all.len()),
+            })
+        };
+        json!({
+            "kind": "stages",
+            "classes": all.iter().enumerate().map(class).collect::<Vec<_>>(),
+            "opacity": palette::OPACITY,
+        })
     }
 
     pub fn has_terrain(&self) -> bool {
@@ -159,22 +178,34 @@ impl<'a> Project<'a> {
             tree.push(group(&views[0].title, number == 0, children));
         }
         let shared = self.site(&mut layers, self.stages, None, &is_shared);
-        tree.extend((!shared.is_empty()).then(|| group(&say!("site").get(study.language), true, shared)));
-        tree.extend(self.has_terrain().then(|| {
-            layers.raster(&say!("hillshade").get(study.language), TERRAIN, self.style("hillshade", None), true)
-        }));
+        if !shared.is_empty() {
+            tree.push(group(&say!("site").get(study.language), true, shared));
+        }
+        if self.has_terrain() {
+            tree.push(layers.raster(
+                &say!("hillshade").get(study.language),
+                TERRAIN,
+                self.style("hillshade", None),
+                true,
+            ));
+        }
         let extent = study.grid.sides();
         let crs = &self.inputs.crs;
-        let mut context =
-            json!({ "name": study.name, "wkt": crs.wkt, "code": crs.code, "extent": extent, "layout": self.layout() });
-        // The macro would copy these, which grow with the stages.
+        let mut context = json!({
+            "name": study.name,
+            "wkt": crs.wkt,
+            "code": crs.code,
+            "extent": extent,
+            "layout": self.layout(),
+        });
+        // These values grow with the stages, so they are moved in: `json!` would copy them.
         context["tree"] = tree.into();
         context["layers"] = layers.all.into();
         context["looks"] = layers.styles.into();
         self.templates.render("project.xml", &context)
     }
 
-    /// An A4 page, whose map shows whichever layers are on.
+    /// The print layout: an A4 page, whose map shows whichever layers are on.
     fn layout(&self) -> Json {
         let presentation = &self.inputs.presentation;
         let language = self.inputs.study.language;
@@ -183,14 +214,15 @@ impl<'a> Project<'a> {
         let credits = [self.inputs.crs.title.clone()].into_iter().chain(presentation.credits.iter().cloned());
         let (least, most) = (frame.ground.min(), frame.ground.max());
         json!({
-        "map": [room.min().x, room.min().y, room.width(), room.height()],
-        "extent": [least.x, least.y, most.x, most.y],
-        "segment": round_step(frame.scale / 100.0),
-        "credits": Phrase::from_iter(credits).get(language),
+            "map": [room.min().x, room.min().y, room.width(), room.height()],
+            "extent": [least.x, least.y, most.x, most.y],
+            "segment": round_step(frame.scale / 100.0),
+            "credits": Phrase::from_iter(credits).get(language),
         })
     }
 
-    /// The wanted layers of the site in which some stages have anything; filtered to `only`, if given.
+    /// Adds the site's layers that `is_wanted` picks and that hold anything in `stages`, and gives their nodes. If
+    /// `only` is given, the layers show only that stage's items.
     fn site(
         &self,
         layers: &mut Layers,
@@ -213,36 +245,41 @@ impl<'a> Project<'a> {
         let filter = only.map(|stage| {
             format!("\"stages\" IS NULL OR instr(\"stages\", {}) > 0", quoted(&format!("/{}/", stage.id)))
         });
-        let layer = |(layer, geometry): (&str, &str)| {
-            layers.vector(
-                &Phrase::named("layer", layer).get(self.inputs.study.language),
-                (layer, geometry),
-                filter.as_deref(),
-                self.style(layer, None),
-            )
-        };
-        SITE.into_iter().filter(|(layer, ..)| is_wanted(layer) && present.contains(layer)).map(layer).collect()
+        let mut nodes = Vec::new();
+        for (layer, geometry) in SITE {
+            if is_wanted(layer) && present.contains(layer) {
+                let title = Phrase::named("layer", layer).get(self.inputs.study.language);
+                nodes.push(layers.vector(&title, layer, geometry, filter.as_deref(), self.style(layer, None)));
+            }
+        }
+        nodes
     }
 
+    /// Adds the layers of one map, and gives their nodes from the top.
     fn map(&self, layers: &mut Layers, view: &View) -> Vec<Json> {
         let language = self.inputs.study.language;
         let filter = view.filter();
         let mut vector = |title: &str, layer, geometry| {
-            layers.vector(title, (layer, geometry), Some(&filter), self.style(layer, Some(view)))
+            layers.vector(title, layer, geometry, Some(&filter), self.style(layer, Some(view)))
         };
         let mut children = Vec::new();
-        children.extend(view.has_receivers.then(|| vector(&say!("receivers").get(language), "receivers", "Point")));
-        children.extend(view.limit.map(|limit| vector(&limit.title().get(language), "limits", "Line")));
+        if view.has_receivers {
+            children.push(vector(&say!("receivers").get(language), "receivers", "Point"));
+        }
+        if let Some(limit) = view.limit {
+            children.push(vector(&limit.title().get(language), "limits", "Line"));
+        }
         children.push(vector(&say!("contours").get(language), "lines", "Line"));
         let mut raster = |title: &str, suffix: &str, style| {
             layers.raster(title, &format!("{}.tif", view.raster(suffix)), style, suffix.is_empty())
         };
-        children.extend(view.has_probabilities.then(|| {
-            raster(&say!("chance-of-exceeding").get(language), "_probability", self.style("probabilities", None))
-        }));
-        children.extend(
-            view.stage.is_none().then(|| raster(&say!("loudest-stage").get(language), "_stage", self.stage_numbers())),
-        );
+        if view.has_probabilities {
+            let title = say!("chance-of-exceeding").get(language);
+            children.push(raster(&title, "_probability", self.style("probabilities", None)));
+        }
+        if view.stage.is_none() {
+            children.push(raster(&say!("loudest-stage").get(language), "_stage", self.stage_numbers()));
+        }
         if view.has_measures {
             children.push(raster(
                 &say!("reduction-db").get(language),
@@ -274,7 +311,7 @@ fn group(title: &str, is_on: bool, children: Vec<Json>) -> Json {
     json!({ "title": title, "on": is_on, "children": children })
 }
 
-/// The project's layers, and their distinct styles. Adding one gives its index, which is its node in the tree.
+/// The project's layers, and their distinct styles. Adding a layer gives its index, which is its node in the tree.
 #[derive(Default)]
 struct Layers {
     all: Vec<Json>,
@@ -285,26 +322,40 @@ impl Layers {
     fn raster(&mut self, title: &str, file: &str, style: Json, is_on: bool) -> Json {
         let entries =
             style["classes"].as_array().map_or(0, |classes| classes.len() + usize::from(style["kind"] == "levels"));
-        self.add(json!({ "title": title, "source": format!("./{file}"), "provider": "gdal", "on": is_on, "entries": entries }), style)
+        let node = json!({
+            "title": title,
+            "source": format!("./{file}"),
+            "provider": "gdal",
+            "on": is_on,
+            "entries": entries,
+        });
+        self.add(node, style)
     }
 
-    fn vector(&mut self, title: &str, (layer, geometry): (&str, &str), filter: Option<&str>, style: Json) -> Json {
+    fn vector(&mut self, title: &str, layer: &str, geometry: &str, filter: Option<&str>, style: Json) -> Json {
         let source = format!(
             "./{}|layername={layer}{}",
             geopackage::NAME,
             filter.map_or(String::new(), |filter| format!("|subset={filter}"))
         );
-        self.add(
-            json!({ "title": title, "source": source, "provider": "ogr", "geometry": geometry, "on": true, "entries": 0 }),
-            style,
-        )
+        let node = json!({
+            "title": title,
+            "source": source,
+            "provider": "ogr",
+            "geometry": geometry,
+            "on": true,
+            "entries": 0,
+        });
+        self.add(node, style)
     }
 
     fn add(&mut self, mut node: Json, style: Json) -> Json {
         node["id"] = format!("yamabiko_layer_{:06}", self.all.len()).into();
         let known = self.styles.iter().position(|known| *known == style);
         node["style"] = known.unwrap_or(self.styles.len()).into();
-        self.styles.extend(known.is_none().then_some(style));
+        if known.is_none() {
+            self.styles.push(style);
+        }
         self.all.push(node);
         (self.all.len() - 1).into()
     }

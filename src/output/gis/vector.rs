@@ -23,7 +23,7 @@ pub struct Schema<'a> {
 
 pub struct VectorFile {
     dataset: Dataset,
-    /// Where it will end up, for messages.
+    /// The file's final path, for messages.
     destination: PathBuf,
     is_a_database: bool,
 }
@@ -102,14 +102,17 @@ impl VectorFile {
     }
 }
 
-/// Well-known binary. It reaches GDAL in one call, where the gdal crate's conversion makes one for each vertex.
+/// Encodes a geometry as well-known binary (WKB). That reaches GDAL in one call, where the gdal crate's conversion
+/// makes one for each vertex.
 fn wkb(geometry: &Geometry) -> Vec<u8> {
     fn header(bytes: &mut Vec<u8>, kind: u32, count: usize) {
         bytes.push(1);
         bytes.extend(kind.to_le_bytes().into_iter().chain((count as u32).to_le_bytes()));
     }
     fn vertices(bytes: &mut Vec<u8>, line: &LineString) {
-        line.coords().for_each(|at| bytes.extend_from_slice([at.x.to_le_bytes(), at.y.to_le_bytes()].as_flattened()));
+        for at in line.coords() {
+            bytes.extend_from_slice([at.x.to_le_bytes(), at.y.to_le_bytes()].as_flattened());
+        }
     }
     let mut bytes = Vec::new();
     match geometry {

@@ -1,4 +1,5 @@
-//! `report.html`: the chapter's blocks, with a map that [`viewer`] makes and the workings of the governing levels.
+//! `report.html`: the [`Chapter`]'s content, with an interactive map whose data [`viewer`] makes, and the workings of
+//! the governing levels.
 
 pub mod viewer;
 
@@ -22,7 +23,7 @@ use crate::study::levels::receiver_levels::Reading;
 pub const NAME: &str = "report.html";
 const MOST_SECTIONS: usize = 6;
 
-/// `viewer` is what [`viewer::data`] gave.
+/// Renders the report. `viewer` is the map's data from [`viewer::data`].
 pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
     let study = &chapter.inputs.study;
     let language = chapter.inputs.study.language;
@@ -40,7 +41,15 @@ pub fn to_html(chapter: &Chapter, viewer: &Json) -> String {
         "limit": chapter.kind_of_limits().get(language),
         "has_receivers": !chapter.readings.is_empty(),
         "has_enclosures": chapter.stages.iter().any(|stage| !stage.enclosures.is_empty()),
-        "after": shown(vec![receivers(chapter), progress(chapter), blasting::blocks(chapter), workings(chapter), conditions::blocks(chapter), method::blocks(chapter), chapter.caveats()]),
+        "after": shown(vec![
+            receivers(chapter),
+            progress(chapter),
+            blasting::blocks(chapter),
+            workings(chapter),
+            conditions::blocks(chapter),
+            method::blocks(chapter),
+            chapter.caveats(),
+        ]),
     });
     Templates::new(language).render(NAME, &context)
 }
@@ -60,13 +69,8 @@ fn to_json(block: &Content, language: Language) -> Json {
                 let class = match cell {
                     Cell::Number(..) => "number",
                     Cell::Alarm(_) => "bad",
-                    _ => {
-                        if text.chars().count() <= 12 {
-                            "whole"
-                        } else {
-                            ""
-                        }
-                    }
+                    _ if text.chars().count() <= 12 => "whole",
+                    _ => "",
                 };
                 json!([text, class])
             };
@@ -85,9 +89,13 @@ fn to_json(block: &Content, language: Language) -> Json {
     }
 }
 
+/// Puts a heading before some blocks; gives nothing if there are no blocks.
 fn under(heading: Phrase, blocks: impl IntoIterator<Item = Content>) -> Vec<Content> {
-    let mut blocks = blocks.into_iter().peekable();
-    blocks.peek().is_some().then_some(Content::Heading(heading)).into_iter().chain(blocks).collect()
+    let mut blocks = Vec::from_iter(blocks);
+    if !blocks.is_empty() {
+        blocks.insert(0, Content::Heading(heading));
+    }
+    blocks
 }
 
 fn receivers(chapter: &Chapter) -> Vec<Content> {
@@ -144,7 +152,7 @@ fn progress(chapter: &Chapter) -> Vec<Content> {
     under(say!("against-the-face"), charts.map(Content::Drawing))
 }
 
-/// For each metric, the way from the loudest source to the receiver that governs.
+/// The workings of each metric: the path from the loudest source to the governing receiver, drawn and term by term.
 fn workings(chapter: &Chapter) -> Vec<Content> {
     let study = &chapter.inputs.study;
     let governing =
@@ -183,14 +191,17 @@ fn workings(chapter: &Chapter) -> Vec<Content> {
                 Cell::Empty,
             ]
         };
-        let ways = Some(explanation.paths(&account.source)).filter(|paths| paths.len() > 1).unwrap_or_default();
-        let rows = account.terms.iter().map(term).chain([sum]).chain(ways.iter().take(8).map(path));
+        let source_paths = explanation.paths(&account.source);
+        let listed_paths = if source_paths.len() > 1 { source_paths } else { Vec::new() };
+        let rows = account.terms.iter().map(term).chain([sum]).chain(listed_paths.iter().take(8).map(path));
         let columns = vec![say!("term"), "dB".into(), say!("working"), say!("reference")];
         let grid = Grid::new(say!("terms-rounded"), columns, rows);
         let drawing = Content::Drawing(paths::draw(&site, &[(&explanation, account)], study.language));
-        [drawing, Content::Table(grid)]
-            .into_iter()
-            .chain((!account.bands.is_empty()).then(|| Content::Table(results::terms_by_octave(&account.bands))))
+        let mut blocks = vec![drawing, Content::Table(grid)];
+        if !account.bands.is_empty() {
+            blocks.push(Content::Table(results::terms_by_octave(&account.bands)));
+        }
+        blocks
     };
     let chosen = chosen.into_iter().filter(|reading| reading.limit_db().is_some() == are_limited).take(MOST_SECTIONS);
     under(say!("workings"), chosen.flat_map(working))

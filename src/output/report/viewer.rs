@@ -27,7 +27,7 @@ use crate::study::emission::emissions;
 use crate::study::levels::batch::map_digest;
 use crate::study::levels::receiver_levels::Reading;
 
-/// Pixels in all the pictures together, and along the longer side of one.
+/// The most pixels in all the pictures together, and along the longer side of one.
 const MOST_PIXELS: usize = 12_000_000;
 const LONGEST_SIDE: usize = 1000;
 /// The longer side of the site's drawing, in the millimetres of its symbols.
@@ -36,7 +36,7 @@ const MOST_RECEIVERS: usize = 20;
 
 /// One map to show.
 pub struct View<'a> {
-    /// One, or all for the envelope.
+    /// The stage that is shown, or all stages for the envelope.
     pub stages: Vec<&'a Stage>,
     pub title: String,
     pub metric: Metric,
@@ -44,7 +44,8 @@ pub struct View<'a> {
     pub readings: Vec<&'a Reading>,
 }
 
-/// `levels` reads the raster of the view of a given number; at most `at_once` are read together.
+/// The map's data as JSON. `levels` reads the raster of the view of a given number; at most `at_once` are read
+/// together.
 pub fn data(
     inputs: &Inputs,
     views: &[View],
@@ -60,10 +61,8 @@ pub fn data(
     let mut known = HashMap::new();
     let mut stages = Vec::new();
     let mut sites = Sites::default();
-    for (start, of_a_stage) in views
-        .chunk_by(|a, b| a.title == b.title)
-        .scan(0, |next, views| Some((std::mem::replace(next, *next + views.len()), views)))
-    {
+    let mut start = 0;
+    for of_a_stage in views.chunk_by(|a, b| a.title == b.title) {
         let mut maps = serde_json::Map::new();
         for (number, view) in (start..).zip(of_a_stage) {
             let (shape, level) = shape_and_level(inputs, view);
@@ -71,11 +70,25 @@ pub fn data(
                 pictured.push(number);
                 (pictured.len() - 1, level)
             });
-            let map = json!({ "picture": picture, "offset": level - pictured_level, "limit": view.limit.map(|limit| limit.db), "limitTitle": view.limit.map(|limit| limit.title().get(language)), "receivers": receivers(view, &frame) });
+            let map = json!({
+                "picture": picture,
+                "offset": level - pictured_level,
+                "limit": view.limit.map(|limit| limit.db),
+                "limitTitle": view.limit.map(|limit| limit.title().get(language)),
+                "receivers": receivers(view, &frame),
+            });
             maps.insert(view.metric.name().into(), map);
         }
+        start += of_a_stage.len();
         let id = if let [only] = of_a_stage[0].stages[..] { Some(&*only.id) } else { None };
-        stages.push(json!({ "id": id, "number": stages.len(), "title": of_a_stage[0].title, "site": sites.numbers(&frame, &of_a_stage[0].stages), "maps": maps }));
+        let site = sites.numbers(&frame, &of_a_stage[0].stages);
+        stages.push(json!({
+            "id": id,
+            "number": stages.len(),
+            "title": of_a_stage[0].title,
+            "site": site,
+            "maps": maps,
+        }));
     }
 
     let side = ((MOST_PIXELS / pictured.len()) as f64).sqrt().min(LONGEST_SIDE as f64);
@@ -86,7 +99,13 @@ pub fn data(
         .chunks(at_once)
         .flat_map(|numbers| numbers.par_iter().map(picture).collect::<Vec<_>>())
         .collect::<Result<_>>()?;
-    let metric = |(metric, scale): (&Metric, &Scale)| json!({ "name": metric.name(), "title": study.landscape.propagation.title(*metric).get(language), "classes": scale.classes(language) });
+    let metric = |(metric, scale): (&Metric, &Scale)| {
+        json!({
+            "name": metric.name(),
+            "title": study.landscape.propagation.title(*metric).get(language),
+            "classes": scale.classes(language),
+        })
+    };
 
     Ok(json!({
         "extent": study.grid.sides(),
@@ -105,17 +124,17 @@ pub fn data(
 /// A fingerprint of a map's pattern, whatever its overall level; and that level.
 fn shape_and_level(inputs: &Inputs, view: &View) -> (Digest, f64) {
     let [stage] = view.stages[..] else { return (Digest::of(&view.metric), 0.0) };
-    let mut own = emissions(&inputs.study, stage);
-    own.retain(|emission| emission.metric == view.metric);
-    let level = own[0].level();
-    for emission in &mut own {
+    let mut of_metric = emissions(&inputs.study, stage);
+    of_metric.retain(|emission| emission.metric == view.metric);
+    let level = of_metric[0].level();
+    for emission in &mut of_metric {
         emission.terms[0].db = ((emission.level() - level) * 1000.0).round() / 1000.0;
         emission.terms.truncate(1);
     }
-    (map_digest(&inputs.study, stage, &own, view.metric), level.0)
+    (map_digest(&inputs.study, stage, &of_metric, view.metric), level.0)
 }
 
-/// Tenths of a decibel above -100 dB, in the red and green bytes; 0 for no data.
+/// Encodes levels as a picture: tenths of a decibel above -100 dB, in the red and green bytes; 0 for no data.
 fn encoded(levels: &Array2<f32>, from: Grid, to: Grid) -> String {
     let bytes = |&level: &f32| {
         let [high, low] = (((level + 100.0) * 10.0).round() as u16).to_be_bytes();
@@ -124,7 +143,7 @@ fn encoded(levels: &Array2<f32>, from: Grid, to: Grid) -> String {
     data_uri(&if from == to { levels.map(bytes) } else { resample(levels, from, to).map(bytes) })
 }
 
-/// The most exposed, in their own order.
+/// The most exposed receivers of a view, in the order of its readings.
 fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
     let mut ranked: Vec<(usize, &&Reading)> = view.readings.iter().enumerate().collect();
     ranked.sort_by(|a, b| severity(b.1).total_cmp(&severity(a.1)));
@@ -138,7 +157,16 @@ fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
         let [x, y] = [at.x, at.y].map(|number| rounded(number, 2));
         let level = reading.shown();
         let margin = reading.judgement().map(|judgement| reading.precision().text(judgement.shown_margin_db()));
-        json!({ "id": &*reading.receiver, "x": x, "y": y, "level": level, "limit": reading.limit_db(), "margin": margin, "isOver": reading.exceeds(), "sources": sources.join(", ") })
+        json!({
+            "id": &*reading.receiver,
+            "x": x,
+            "y": y,
+            "level": level,
+            "limit": reading.limit_db(),
+            "margin": margin,
+            "isOver": reading.exceeds(),
+            "sources": sources.join(", "),
+        })
     };
     ranked.into_iter().map(receiver).collect()
 }
@@ -154,8 +182,8 @@ impl Sites {
     /// The numbers of the drawings that make up some stages' site.
     fn numbers(&mut self, frame: &Frame, stages: &[&Stage]) -> [usize; 2] {
         let mut seen = HashSet::new();
-        let structures: Vec<Digest> =
-            stages.iter().map(|stage| stage.structures_digest()).filter(|digest| seen.insert(*digest)).collect();
+        let mut structures: Vec<Digest> = stages.iter().map(|stage| stage.structures_digest()).collect();
+        structures.retain(|digest| seen.insert(*digest));
         let mut sources = Svg::default();
         marks::sources(&mut sources, frame, stages, &marks::sources_of(frame, stages, None));
         let draw_structures = || {

@@ -15,7 +15,8 @@ use crate::output::drawing::svg::{Svg, width};
 use crate::site::grid::Grid;
 use crate::site::segment::{left_of, length, rings};
 
-/// Contours are traced on cells this wide on the paper, so that a fine grid gives no more detail than print can hold, mm.
+/// Contours are traced on cells this wide on the paper, so that a fine grid gives no more detail than print can hold,
+/// mm.
 const CELL: f64 = 0.35;
 /// How far a drawn line may stray from the traced one, and the shortest contour that gets a line, mm.
 const TOLERANCE: f64 = 0.03;
@@ -25,7 +26,7 @@ const LABEL_SPACING: f64 = 42.0;
 /// No more contours than this are drawn between the edges of the classes.
 const MOST_LEVELS: usize = 30;
 
-/// On the paper.
+/// The bands and contours of a sheet, in paper coordinates.
 pub struct Contours<'a> {
     frame: &'a Frame,
     grid: Grid,
@@ -42,7 +43,9 @@ impl<'a> Contours<'a> {
     pub fn trace(sheet: &'a Sheet, frame: &'a Frame, mut levels: Array2<f32>, of_levels: Grid) -> Self {
         let grid = frame.cells(CELL);
         let study = &sheet.inputs.study;
-        (0..2).for_each(|_| spread(&mut levels));
+        for _ in 0..2 {
+            spread(&mut levels);
+        }
         let levels = resample(&levels, of_levels, grid);
         let placed = |line: &LineString| {
             smoothed(line.coords().map(|&at| frame.on_paper(at)).collect(), frame).simplify(TOLERANCE)
@@ -119,11 +122,11 @@ impl<'a> Contours<'a> {
             places.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut taken: Vec<Coord> = Vec::new();
             // Where neighbouring contours would run through it, only a level's first label is worth having.
-            for (crowding, at, way) in places {
+            for (crowding, at, direction) in places {
                 let is_needed = if taken.is_empty() { crowding < 8.0 || colour.is_some() } else { crowding < 3.6 };
                 if is_needed
                     && taken.iter().all(|&other| length(other - at) > LABEL_SPACING)
-                    && labels.along(at, way, &text, size, colour)
+                    && labels.along(at, direction, &text, size, colour)
                 {
                     taken.push(at);
                 }
@@ -131,7 +134,8 @@ impl<'a> Contours<'a> {
         }
     }
 
-    /// The nearly straight stretches of a line: how far the level strays beside each in dB, its middle, and its direction.
+    /// The nearly straight stretches of a line that are `room` mm long. Gives each one's crowding, middle and
+    /// direction. The crowding is how far the level strays beside the stretch in dB, plus a penalty for bending.
     fn places(&self, line: &LineString, level: f64, room: f64) -> Vec<(f64, Coord, Coord)> {
         const STEP: f64 = 1.0;
         let mut points = Vec::new();
@@ -148,13 +152,13 @@ impl<'a> Contours<'a> {
         let place = |stretch: &[Coord]| {
             let middle = stretch[steps / 2];
             let chord = stretch[steps] - stretch[0];
-            let way = chord / length(chord);
+            let direction = chord / length(chord);
             let straightness = length(chord) / (steps as f64 * STEP);
             let beside = [-1.0, 0.0, 1.0]
                 .into_iter()
-                .flat_map(|along| [-1.3, 1.3].map(|aside| middle + chord * (along / 3.0) + left_of(way) * aside));
+                .flat_map(|along| [-1.3, 1.3].map(|aside| middle + chord * (along / 3.0) + left_of(direction) * aside));
             let crowding = beside.map(|at| (self.level_at(at) - level).abs()).fold(0.0, f64::max);
-            (straightness > 0.9).then_some((crowding + 20.0 * (1.0 - straightness), middle, way))
+            (straightness > 0.9).then_some((crowding + 20.0 * (1.0 - straightness), middle, direction))
         };
         if points.len() < 3 * steps { Vec::new() } else { points.windows(steps + 1).filter_map(place).collect() }
     }
@@ -174,7 +178,8 @@ fn span(line: &LineString) -> f64 {
     line.lines().map(|segment| length(segment.delta())).sum()
 }
 
-/// Each vertex moved a little towards its neighbours, by less than a cell. The ends, and what lies on the frame, stay.
+/// Smooths a line with a 1-2-1 (binomial) filter, which moves each vertex by less than a cell. The ends, and vertices
+/// on the frame, stay.
 fn smoothed(points: Vec<Coord>, frame: &Frame) -> LineString {
     let inside = crate::site::grid::grown(frame.paper, -CELL);
     let mut smooth = points.clone();

@@ -15,7 +15,7 @@ const GAP: f64 = 5.0;
 
 const ROUND_SCALES: [f64; 10] = [1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5];
 
-/// By how much a round scale may be smaller than need be.
+/// The most by which a round scale's denominator may exceed the least that fits, as a ratio.
 const MOST_WASTE: f64 = 1.07;
 
 /// How much larger than on A4 the panel is drawn.
@@ -24,8 +24,9 @@ pub fn zoom(paper: (f64, f64)) -> f64 {
 }
 
 pub struct Frame {
-    /// The same rectangle on the paper, in mm from its top left, and on the ground.
+    /// The map's rectangle on the paper, in mm from the paper's top left.
     pub paper: Rect,
+    /// The map's rectangle on the ground.
     pub ground: Rect,
     /// The scale's denominator.
     pub scale: f64,
@@ -44,8 +45,8 @@ impl Frame {
         Self::round(*extent, Self::room(*paper), *scale)
     }
 
-    /// All the room, round an extent. The scale is the one that is asked for, or else the largest at which the extent fits:
-    /// a round one if that wastes little, and else one of two figures.
+    /// A frame that fills `room` and is centred on `extent`. The scale is `scale` if given, or else the largest at
+    /// which the extent fits: a round one if that wastes little, and else one of two significant figures.
     pub fn round(extent: Rect, room: Rect, scale: Option<f64>) -> Self {
         let least = Self::centred(extent, room).scale;
         let mut round = (2..9).flat_map(|decade| ROUND_SCALES.map(|scale| scale * 10f64.powi(decade)));
@@ -57,14 +58,14 @@ impl Frame {
         Self { paper: room, ground: Rect::new(extent.center() - half, extent.center() + half), scale }
     }
 
-    /// `ground`, as large as it fits in the middle of `room`.
+    /// A frame that shows `ground` as large as it fits, in the middle of `room`.
     pub fn centred(ground: Rect, room: Rect) -> Self {
         let scale = 1000.0 * (ground.width() / room.width()).max(ground.height() / room.height());
         let half = Coord { x: ground.width(), y: ground.height() } * (500.0 / scale);
         Self { paper: Rect::new(room.center() - half, room.center() + half), ground, scale }
     }
 
-    /// `ground` on a paper of its own, whose longer side is `side`.
+    /// A frame that shows `ground` on a paper of the same shape, whose longer side is `side`.
     pub fn filling(ground: Rect, side: f64) -> Self {
         let per_metre = side / ground.width().max(ground.height());
         Self {
@@ -118,13 +119,17 @@ impl Frame {
         let number = |metres: f64| figure(metres, 1).replace('-', "−");
         for easting in ticks(self.ground.min().x, self.ground.max().x, step) {
             let x = self.on_paper(Coord { x: easting, y: 0.0 }).x;
-            [(least.y, -1.0), (most.y, 1.0)].into_iter().for_each(|(y, out)| svg.line((x, y), (x, y + out), &stroke));
+            for (y, out) in [(least.y, -1.0), (most.y, 1.0)] {
+                svg.line((x, y), (x, y + out), &stroke);
+            }
             svg.text((x, most.y + 3.4), 2.2, &format!("E {}", number(easting)), r#"text-anchor="middle""#);
         }
         for northing in ticks(self.ground.min().y, self.ground.max().y, step) {
             let (x, y) = (least.x - 1.7, self.on_paper(Coord { x: 0.0, y: northing }).y);
-            [(least.x, -1.0), (most.x, 1.0)].into_iter().for_each(|(x, out)| svg.line((x, y), (x + out, y), &stroke));
-            // In the corner it would meet the easting.
+            for (x, out) in [(least.x, -1.0), (most.x, 1.0)] {
+                svg.line((x, y), (x + out, y), &stroke);
+            }
+            // A northing in the bottom corner would overlap the easting.
             if y < most.y - 7.0 {
                 let turned = format!(r#"text-anchor="middle" transform="rotate(-90 {x:.2} {y:.2})""#);
                 svg.text((x, y), 2.2, &format!("N {}", number(northing)), &turned);

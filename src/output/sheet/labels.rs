@@ -1,4 +1,4 @@
-//! Text on the map, placed only where it meets no other.
+//! Greedy label placement: text goes on the map only where it overlaps no other.
 
 use geo::{Contains, Coord, Intersects, Rect};
 
@@ -26,29 +26,35 @@ impl Labels {
         self.symbols.push(at);
     }
 
+    /// Claims a rectangle for a label if it is free, and says whether it was.
     fn take(&mut self, middle: Coord, half: Coord) -> bool {
         let room = Rect::new(middle - half, middle + half);
         let is_free = self.frame.contains(&room) && !self.taken.iter().any(|taken| taken.intersects(&grown(room, GAP)));
-        self.taken.extend(is_free.then_some(room));
+        if is_free {
+            self.taken.push(room);
+        }
         is_free
     }
 
-    /// Text centred on a line that runs `way`. Says whether there was room.
-    pub fn along(&mut self, at: Coord, way: Coord, text: &str, size: f64, colour: Option<&str>) -> bool {
+    /// Writes text centred on a line that runs in `direction`. Says whether there was room.
+    pub fn along(&mut self, at: Coord, direction: Coord, text: &str, size: f64, colour: Option<&str>) -> bool {
         let long = width(text) * size / 2.0 + 0.8;
         let high = size / 2.0 + 0.6;
-        let is_placed = self
-            .take(at, Coord { x: long * way.x.abs() + high * way.y.abs(), y: long * way.y.abs() + high * way.x.abs() });
+        let half = Coord {
+            x: long * direction.x.abs() + high * direction.y.abs(),
+            y: long * direction.y.abs() + high * direction.x.abs(),
+        };
+        let is_placed = self.take(at, half);
         if is_placed {
-            let turn =
-                format!(r#"transform="rotate({:.1} {:.2} {:.2})""#, (way.y / way.x).atan().to_degrees(), at.x, at.y);
+            let degrees = (direction.y / direction.x).atan().to_degrees();
+            let turn = format!(r#"transform="rotate({degrees:.1} {:.2} {:.2})""#, at.x, at.y);
             self.write(at, text, size, colour, &turn);
         }
         is_placed
     }
 
-    /// Text beside a point, as near as there is room; with a leader unless it is next to a symbol there, and
-    /// clearly nearer to that than to any other. A colour makes it bold.
+    /// Writes text beside a point, at the first of `distances` that has room. The text gets a leader line unless it is
+    /// next to a symbol at that point, and clearly nearer to that symbol than to any other. A colour makes it bold.
     pub fn beside(&mut self, at: Coord, text: &str, size: f64, colour: Option<&str>, distances: &[f64]) {
         let half = Coord { x: width(text) * size / 2.0 * if colour.is_some() { 1.06 } else { 1.0 }, y: size / 2.0 };
         let sides =
@@ -75,7 +81,7 @@ impl Labels {
         }
     }
 
-    /// With a white halo.
+    /// Writes text with a white halo.
     fn write(&mut self, middle: Coord, text: &str, size: f64, colour: Option<&str>, turn: &str) {
         let style = format!(
             r#"text-anchor="middle" {turn} font-weight="{}""#,
@@ -99,7 +105,9 @@ mod tests {
     fn labels_round_one_point_neither_meet_nor_leave_the_frame() {
         let frame = Rect::new((0.0, 0.0), (60.0, 30.0));
         let mut labels = Labels::new(frame);
-        (0..30).for_each(|_| labels.beside(Coord { x: 20.0, y: 15.0 }, "R1 54.3", 2.5, None, &[1.5, 5.0, 9.0]));
+        for _ in 0..30 {
+            labels.beside(Coord { x: 20.0, y: 15.0 }, "R1 54.3", 2.5, None, &[1.5, 5.0, 9.0]);
+        }
         assert!((6..30).contains(&labels.taken.len()));
         for (index, room) in labels.taken.iter().enumerate() {
             assert!(frame.contains(room) && !labels.taken[..index].iter().any(|other| other.intersects(room)));

@@ -23,7 +23,7 @@ const SOURCE: &str = "#00d0e0";
 /// With more receivers than this, their symbols are small and only the worst are named.
 const MANY: usize = 30;
 
-/// In the order in which they are drawn.
+/// The kinds of symbol, in the order in which they are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mark {
     Relief,
@@ -72,29 +72,41 @@ impl Mark {
         match self {
             Mark::Relief => path(&stroke(GROUND, 0.16)),
             Mark::Grid => path(&(stroke("#666", 0.2) + r#" stroke-dasharray="1.5 1""#)),
-            Mark::Section => [stroke("white", 0.6), stroke("#7e22ce", 0.3)].iter().for_each(|style| path(style)),
+            Mark::Section => {
+                path(&stroke("white", 0.6));
+                path(&stroke("#7e22ce", 0.3));
+            }
             Mark::Pad => path(&(stroke("#444", 0.15) + r#" stroke-dasharray="0.4 0.5""#)),
             Mark::Building => path(r##"fill="#8d9096" fill-rule="evenodd" stroke="#333" stroke-width="0.1""##),
             Mark::Enclosure => path(r##"fill="#3f6fb5" fill-rule="evenodd" stroke="#10264a" stroke-width="0.25""##),
-            Mark::Opening => [stroke("#10264a", 0.9), stroke("white", 0.5)].iter().for_each(|style| path(style)),
+            Mark::Opening => {
+                path(&stroke("#10264a", 0.9));
+                path(&stroke("white", 0.5));
+            }
             Mark::Boundary => path(&(stroke(INK, 0.25) + r#" stroke-dasharray="2 0.6 0.4 0.6""#)),
             Mark::Area => path(&format!(
                 r#"fill="{SOURCE}" fill-opacity="0.55" fill-rule="evenodd" stroke="{INK}" stroke-width="0.2""#
             )),
-            Mark::Line => [stroke(INK, 0.8), stroke(SOURCE, 0.45)].iter().for_each(|style| path(style)),
-            _ => [stroke("white", 0.9), stroke("#00702e", 0.55)].iter().for_each(|style| path(style)),
+            Mark::Line => {
+                path(&stroke(INK, 0.8));
+                path(&stroke(SOURCE, 0.45));
+            }
+            _ => {
+                path(&stroke("white", 0.9));
+                path(&stroke("#00702e", 0.55));
+            }
         }
     }
 
-    /// Draws a mark that is a point. A portal faces `way` on the paper; the others are `size` times their usual size.
-    fn stamp(self, svg: &mut Svg, at: Coord, way: Coord, size: f64) {
+    /// Draws a mark that is a point, at `size` times its usual size. A portal faces in `direction` on the paper.
+    fn stamp(self, svg: &mut Svg, at: Coord, direction: Coord, size: f64) {
         let outline = |fill: &str, rim: &str| format!(r#"fill="{fill}" stroke="{rim}" stroke-width="{}""#, 0.25 * size);
         let mut shape = |corners: &[(f64, f64)], style: &str| {
             svg.path(
                 [corners
                     .iter()
                     .chain(&corners[..1])
-                    .map(|&(ahead, aside)| at + (way * ahead + left_of(way) * aside) * size)],
+                    .map(|&(ahead, aside)| at + (direction * ahead + left_of(direction) * aside) * size)],
                 style,
             );
         };
@@ -120,7 +132,7 @@ impl Mark {
         }
     }
 
-    /// Draws it for a legend, 6 mm wide.
+    /// Draws the mark for a legend, 6 mm wide.
     pub fn sample(self, svg: &mut Svg, at: Coord) {
         let from = |corners: &[(f64, f64)]| vec![corners.iter().map(|&corner| at + corner.into()).collect()];
         match self {
@@ -141,20 +153,29 @@ const UP: Coord = Coord { x: 0.0, y: -1.0 };
 /// What stands within the frame in any of the stages, each thing once.
 fn visible<'a>(frame: &Frame, stages: &[&'a Stage], of: fn(&'a Stage) -> Vec<Footprint<'a>>) -> Vec<Footprint<'a>> {
     let mut seen = HashSet::new();
-    let is_new = |item: &Footprint| stages.len() == 1 || seen.insert(Digest::of(&(item.role, &item.geometry)));
-
-    stages.iter().flat_map(|stage| of(stage)).filter(|item| item.meets(frame.ground)).filter(is_new).collect()
+    let mut footprints = Vec::new();
+    for item in stages.iter().flat_map(|stage| of(stage)).filter(|item| item.meets(frame.ground)) {
+        let is_new = stages.len() == 1 || seen.insert(Digest::of(&(item.role, &item.geometry)));
+        if is_new {
+            footprints.push(item);
+        }
+    }
+    footprints
 }
 
 /// Draws the pads, buildings, enclosures and barriers, and gives the marks that it used.
 pub fn structures(svg: &mut Svg, frame: &Frame, stages: &[&Stage]) -> BTreeSet<Mark> {
     let mut seen = HashSet::new();
-    let differing: Vec<&Stage> =
-        stages.iter().copied().filter(|stage| seen.insert(stage.structures_digest())).collect();
+    let mut differing: Vec<&Stage> = Vec::new();
+    for &stage in stages {
+        if seen.insert(stage.structures_digest()) {
+            differing.push(stage);
+        }
+    }
     draw(svg, frame, stages, &visible(frame, &differing, Stage::structures))
 }
 
-/// The portals, and the sources that give `metric`; all of them if it is None.
+/// The portals, and the sources that give `metric`; all sources if `metric` is None.
 pub fn sources_of<'a>(frame: &Frame, stages: &[&'a Stage], metric: Option<Metric>) -> Vec<Footprint<'a>> {
     let gives = |source: &Footprint, metric: Metric| match source.role {
         Role::Unit => metric.is_works_noise(),
@@ -192,9 +213,10 @@ fn draw<'a>(
             _ => {
                 let faces =
                     stages.iter().find_map(|stage| stage.tunnels.find(item.id)).map(|tunnel| heading(tunnel.azimuth));
-                item.vertices().for_each(|at| {
-                    mark.stamp(svg, frame.on_paper(at), faces.map_or(UP, |way| Coord { x: way.x, y: -way.y }), 1.0)
-                });
+                let direction = faces.map_or(UP, |heading| Coord { x: heading.x, y: -heading.y });
+                for at in item.vertices() {
+                    mark.stamp(svg, frame.on_paper(at), direction, 1.0);
+                }
             }
         }
     }
@@ -206,19 +228,24 @@ pub fn portals(svg: &mut Svg, frame: &Frame, stages: &[&Stage], sources: &[Footp
     draw(svg, frame, stages, sources.iter().filter(|source| source.role == Role::Tunnel));
 }
 
-/// Where the frame reaches beyond the levels, so that the blank is not taken for quiet.
+/// Outlines the grid if the frame reaches beyond it, so that the blank is not taken for quiet. Gives the mark if drawn.
 pub fn edge_of_the_grid(svg: &mut Svg, frame: &Frame, grid: Grid) -> Option<Mark> {
     let is_seen = !geo::Contains::contains(&grown(grid.extent(), grid.cell.x), &frame.ground);
+    if !is_seen {
+        return None;
+    }
     let corners = grid.extent().to_polygon().exterior().coords().map(|&at| frame.on_paper(at)).collect();
-    is_seen.then_some(Mark::Grid).inspect(|mark| mark.trace(svg, &[corners]))
+    Mark::Grid.trace(svg, &[corners]);
+    Some(Mark::Grid)
 }
 
 /// Keeps labels off the sources.
 pub fn reserve_sources(frame: &Frame, sources: &[Footprint], labels: &mut Labels) {
     for source in sources.iter().filter(|source| matches!(source.geometry, Geometry::Point(_))) {
-        source
-            .vertices()
-            .for_each(|at| labels.reserve(frame.on_paper(at), if source.role == Role::Tunnel { 2.0 } else { 0.8 }));
+        let radius = if source.role == Role::Tunnel { 2.0 } else { 0.8 };
+        for at in source.vertices() {
+            labels.reserve(frame.on_paper(at), radius);
+        }
     }
 }
 
@@ -227,14 +254,15 @@ pub fn name_sources(frame: &Frame, stages: &[&Stage], sources: &[Footprint], lab
     const APART: f64 = 3.0;
     let place =
         |source: &Footprint| geo::InteriorPoint::interior_point(&source.geometry).map(|at| frame.on_paper(at.0));
-    let (places, mut seen): (Vec<Coord>, _) = (sources.iter().filter_map(place).collect(), HashSet::new());
+    let places: Vec<Coord> = sources.iter().filter_map(place).collect();
     let is_crowded =
         places.len() > MANY / 2 || places.iter().any(|&a| places.iter().any(|&b| a != b && length(a - b) < APART));
-    for (source, at) in sources
-        .iter()
-        .zip(places)
-        .filter(|(source, _)| (source.role == Role::Tunnel || !is_crowded) && seen.insert(source.id))
-    {
+    let mut named = HashSet::new();
+    for (source, at) in sources.iter().zip(places) {
+        let is_wanted = source.role == Role::Tunnel || !is_crowded;
+        if !is_wanted || !named.insert(source.id) {
+            continue;
+        }
         let nearest =
             if source.role != Role::Tunnel && matches!(source.geometry, Geometry::Point(_)) { 1.2 } else { 2.4 };
         labels.beside(at, source.id, 2.1, None, &[nearest, 4.5, 8.0]);
@@ -244,18 +272,18 @@ pub fn name_sources(frame: &Frame, stages: &[&Stage], sources: &[Footprint], lab
     }
 }
 
-/// A receiver with its figure.
+/// A receiver on the map, with the text of its label.
 #[derive(Clone, Debug)]
 pub struct Pin {
     pub spot: Spot,
     pub text: String,
     pub exceeds: bool,
-    /// Of many, the loudest are named.
+    /// The level that ranks the pins: where there are many, only the loudest are labelled.
     pub level_db: f64,
 }
 
 impl Pin {
-    /// With the total too, if that is what is judged.
+    /// A pin that shows a reading's level, and also the total with the background if that is what is judged.
     pub fn of(reading: &Reading, language: Language) -> Self {
         let total = reading.judgement().filter(|judgement| judgement.is_of_the_total);
         let total = total.map(|judgement| {
@@ -269,7 +297,7 @@ impl Pin {
         }
     }
 
-    /// With what the measures take from `bare`.
+    /// A pin that shows the reduction from `bare`, the reading without the measures, to `reading`.
     pub fn of_reduction(bare: &Reading, reading: &Reading) -> Self {
         let precision = reading.precision();
         let text =
@@ -278,14 +306,18 @@ impl Pin {
     }
 }
 
-/// Draws the receivers with their figures, and gives the marks that it used.
+/// Draws the receivers with their labels, and gives the marks that it used.
 pub fn receivers(svg: &mut Svg, frame: &Frame, pins: &[Pin], labels: &mut Labels) -> BTreeSet<Mark> {
     let mut shown: Vec<&Pin> = pins.iter().filter(|pin| frame.ground.intersects(&pin.spot.at)).collect();
     shown.sort_by(|a, b| b.exceeds.cmp(&a.exceeds).then(b.level_db.total_cmp(&a.level_db)));
     let (size, named) = if shown.len() > MANY { (0.45, MANY / 3) } else { (1.0, MANY) };
     let mark = |pin: &Pin| if pin.exceeds { Mark::Exceeded } else { Mark::Receiver };
-    shown.iter().rev().for_each(|pin| mark(pin).stamp(svg, frame.on_paper(pin.spot.at), UP, size));
-    shown.iter().take(4 * MANY).for_each(|pin| labels.reserve(frame.on_paper(pin.spot.at), 1.1 * size));
+    for pin in shown.iter().rev() {
+        mark(pin).stamp(svg, frame.on_paper(pin.spot.at), UP, size);
+    }
+    for pin in shown.iter().take(4 * MANY) {
+        labels.reserve(frame.on_paper(pin.spot.at), 1.1 * size);
+    }
     for pin in shown.iter().take(named) {
         let colour = if pin.exceeds { EXCEEDED } else { INK };
         labels.beside(frame.on_paper(pin.spot.at), &pin.text, 2.6, Some(colour), &[1.5, 4.0, 8.0, 13.0, 20.0]);

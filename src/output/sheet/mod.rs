@@ -1,7 +1,8 @@
-//! Map sheets. One is drawn as SVG in millimetres, and [`render`] turns that into PDF and PNG.
+//! Map sheets. A [`Sheet`] is drawn as SVG in millimetres; [`render`] turns that into PDF and PNG, and [`pdf`] makes
+//! the PDF the same on every run.
 //!
-//! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text apart, and
-//! [`panel`] is the column beside it. [`upright`] draws a section in place of the map.
+//! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text
+//! apart, and [`panel`] is the column beside it. [`upright`] draws a section in place of the map.
 
 mod bands;
 pub mod frame;
@@ -35,7 +36,7 @@ use marks::Pin;
 /// What one sheet shows.
 pub struct Sheet<'a> {
     pub inputs: &'a Inputs,
-    /// One, or all for the envelope.
+    /// The stage that is shown, or all stages for the envelope.
     pub stages: Vec<&'a Stage>,
     pub stage_title: Phrase,
     pub metric: Metric,
@@ -48,14 +49,16 @@ pub struct Sheet<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum Subject<'a> {
     Levels,
-    /// The levels without the measures, and what those take from them.
+    /// The levels without the measures.
     Without,
+    /// The reduction that the measures bring.
     Reduction,
     Section(&'a Item<Section>),
 }
 
 impl Subject<'_> {
-    /// What it adds to the metric's title. The levels of a study that has measures are those with them.
+    /// The words that the subject adds to the metric's title. In a study that has measures, `Levels` are those with
+    /// them.
     pub fn title(self, has_measures: bool) -> Option<Phrase> {
         match self {
             Subject::Levels => has_measures.then(|| say!("with-measures")),
@@ -78,7 +81,7 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
 }
 
 impl Sheet<'_> {
-    /// `levels` are on the study's grid.
+    /// Draws the sheet as SVG. `levels` are on the study's grid.
     pub fn draw(&self, frame: &Frame, backdrop: Option<&str>, levels: Array2<f32>) -> String {
         let mut svg = Svg::default();
         let mut labels = Labels::new(frame.paper);
@@ -86,7 +89,10 @@ impl Sheet<'_> {
         let contours = bands::Contours::trace(self, frame, levels, self.inputs.study.grid);
         contours.draw(&mut svg);
         let relief = relief::Relief::trace(self, frame);
-        let mut drawn = BTreeSet::from_iter(relief.as_ref().map(|relief| relief.draw(&mut svg)));
+        let mut drawn = BTreeSet::new();
+        if let Some(relief) = &relief {
+            drawn.insert(relief.draw(&mut svg));
+        }
         drawn.extend(marks::edge_of_the_grid(&mut svg, frame, self.inputs.study.grid));
         drawn.extend(marks::structures(&mut svg, frame, &self.stages));
         let sources = marks::sources_of(frame, &self.stages, Some(self.metric));
@@ -96,7 +102,9 @@ impl Sheet<'_> {
         marks::portals(&mut svg, frame, &self.stages, &sources);
         marks::name_sources(frame, &self.stages, &sources, &mut labels);
         contours.label(&mut labels);
-        relief.inspect(|relief| relief.label(&mut labels));
+        if let Some(relief) = &relief {
+            relief.label(&mut labels);
+        }
         svg.append(&labels.text);
         frame.close(&mut svg);
         panel::draw(&mut svg, self, frame, &drawn, contours.has_limit());

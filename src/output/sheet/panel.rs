@@ -38,10 +38,9 @@ pub fn draw(svg: &mut Svg, sheet: &Sheet, frame: &Frame, marks: &BTreeSet<Mark>,
     let foot = (paper.1 - 2.0 * MARGIN) / zoom;
     column.paragraph(&study.name, 3.0, 2, "");
     column.paragraph(&sheet.metric.title().get(language), 4.0, 2, BOLD);
-    sheet
-        .subject
-        .title(!study.measures.is_empty())
-        .inspect(|title| column.paragraph(&title.get(language), 3.4, 1, BOLD));
+    if let Some(title) = sheet.subject.title(!study.measures.is_empty()) {
+        column.paragraph(&title.get(language), 3.4, 1, BOLD);
+    }
     column.paragraph(&sheet.stage_title.get(language), 3.0, 2, "");
     column.y += 1.5;
     column.svg.line((column.left, column.y), (column.left + PANEL, column.y), RULE);
@@ -62,7 +61,7 @@ pub fn draw(svg: &mut Svg, sheet: &Sheet, frame: &Frame, marks: &BTreeSet<Mark>,
     svg.raw("</g>");
 }
 
-/// At most `most` lines that fit `width`.
+/// Wraps text into at most `most` lines that fit `width`, with an ellipsis if it is cut.
 fn lines(text: &str, width: f64, size: f64, most: usize) -> Vec<String> {
     let mut lines = wrapped(text, width / size);
     if lines.len() > most {
@@ -120,7 +119,7 @@ impl Column<'_> {
         self.y += 1.0;
     }
 
-    /// The classes on the left, the loudest on top, and the symbols on the right.
+    /// Draws the legend: the classes on the left with the loudest on top, and the symbols on the right.
     fn legend(&mut self, sheet: &Sheet, marks: &BTreeSet<Mark>, shows_the_limit: bool) {
         const ROW: f64 = 4.4;
         let top = self.y + 8.5;
@@ -133,8 +132,12 @@ impl Column<'_> {
         };
         self.svg.text((self.left, top - 2.5), 2.7, &heading.get(language), BOLD);
         let lowest = ("white".into(), say!("class-under", to = sheet.scale.name(sheet.scale.edges[0])).get(language));
-        let classes = sheet.scale.classes(language).into_iter().rev().map(|class| (class.colour, class.label));
-        for (row, (colour, label)) in classes.chain((!sheet.scale.is_of_changes()).then_some(lowest)).enumerate() {
+        let mut classes =
+            Vec::from_iter(sheet.scale.classes(language).into_iter().rev().map(|class| (class.colour, class.label)));
+        if !sheet.scale.is_of_changes() {
+            classes.push(lowest);
+        }
+        for (row, (colour, label)) in classes.into_iter().enumerate() {
             let y = top + row as f64 * ROW;
             self.svg.rectangle(
                 (self.left, y),
@@ -165,7 +168,7 @@ impl Column<'_> {
         }
     }
 
-    /// The north arrow and the scale bar.
+    /// Draws the north arrow and the scale bar.
     fn bearings(&mut self, scale: f64) {
         let x = self.left + 3.0;
         let foot = self.y + 13.0;

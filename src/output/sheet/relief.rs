@@ -15,20 +15,22 @@ use crate::site::segment::length;
 
 /// The ground is traced on cells this wide on the paper, mm.
 const CELL: f64 = 0.5;
-/// Every fifth contour is heavier and has its elevation, at most this often along it, mm.
+/// Every fifth contour is an index contour: it is heavier, and labelled with its elevation.
 const INDEX: i64 = 5;
+/// The least distance between two labels of one contour, mm.
 const LABEL_SPACING: f64 = 90.0;
-/// Of more contours than this, only every fifth is drawn.
+/// The most contours on a sheet. If there would be more, only every fifth is drawn.
 const MOST: f64 = 300.0;
 
-/// Each contour's number of intervals, and its lines on the paper.
+/// The contours of the ground on one sheet.
 pub struct Relief {
     interval: f64,
+    /// Each contour's elevation as a number of intervals, and its lines on the paper.
     lines: Vec<(i64, Vec<LineString>)>,
 }
 
 impl Relief {
-    /// None unless they are asked for, and there is terrain.
+    /// Traces the ground's contours; None unless the scenario asks for them and has terrain.
     pub fn trace(sheet: &Sheet, frame: &Frame) -> Option<Self> {
         let mut interval = sheet.inputs.presentation.elevation_interval?;
         let dem = sheet.inputs.study.landscape.terrain(sheet.stages[0]).raster()?;
@@ -40,7 +42,8 @@ impl Relief {
         }
         let placed =
             |line: &LineString| LineString::from_iter(line.coords().map(|&at| frame.on_paper(at))).simplify(0.03);
-        // A little above its elevation, or a level yard at just that height would be covered in scribbles.
+        // Each contour is traced a little above its elevation, or a level yard at just that height would be covered in
+        // scribbles.
         let traced = |count: i64| {
             (count, contour::line(&ground, grid, count as f64 * interval + 0.005).iter().map(placed).collect())
         };
@@ -67,9 +70,9 @@ impl Relief {
             let mut taken = Vec::<Coord>::new();
             for segment in lines.iter().flat_map(LineString::lines).filter(|segment| length(segment.delta()) > 1.2) {
                 let at = (segment.start + segment.end) / 2.0;
-                let way = segment.delta() / length(segment.delta());
+                let direction = segment.delta() / length(segment.delta());
                 if taken.iter().all(|&other| length(other - at) > LABEL_SPACING)
-                    && labels.along(at, way, &text, 1.8, Some(GROUND))
+                    && labels.along(at, direction, &text, 1.8, Some(GROUND))
                 {
                     taken.push(at);
                 }

@@ -22,7 +22,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// With the fonts in the folder that `YAMABIKO_FONTS` names, or else those of the package, or else the system's.
+    /// Loads the fonts in the folder that `YAMABIKO_FONTS` names, or else those of the package, or else the system's.
     pub fn new() -> Self {
         let mut fonts = Database::new();
         match std::env::var_os("YAMABIKO_FONTS").map(Into::into).or_else(|| crate::bundled_data::folder("fonts")) {
@@ -54,7 +54,7 @@ impl Renderer {
         ])
     }
 
-    /// The PNG alone, with two pixels for each of a figure's units.
+    /// The PNG of a drawing, with two pixels for each of the drawing's units.
     pub fn picture(&self, svg: &str) -> Result<Vec<u8>> {
         painted(&self.parse(svg)?, 144.0)
     }
@@ -80,7 +80,7 @@ fn painted(tree: &Tree, dots_per_inch: f64) -> Result<Vec<u8>> {
     Ok(png(colours.as_flattened(), (height as usize, width as usize), Some(dots_per_inch)))
 }
 
-/// A font that is left on the disk is mapped into memory again for every glyph.
+/// Copies a family's fonts into memory. A font that is left on the disk is mapped again for every glyph.
 fn hold_in_memory(fonts: &mut Database, family: &str) {
     for weight in [Weight::NORMAL, Weight::BOLD] {
         let found = fonts.query(&Query { families: &[Family::Name(family)], weight, ..Query::default() });

@@ -17,7 +17,7 @@ use crate::site::segment::{cut, distance, foot, length};
 use crate::site::{Site, Spot};
 use crate::study::answers::cut::{Cut, along, legs};
 
-/// By how much heights may be drawn larger than lengths.
+/// The vertical exaggerations to choose from: by how much heights may be drawn larger than lengths.
 const STRETCHES: [f64; 4] = [5.0, 3.0, 2.0, 1.0];
 /// Receivers this near to the line are shown on it, m.
 const NEAR: f64 = 5.0;
@@ -45,7 +45,7 @@ impl Sheet<'_> {
             let distance = extent.min().x + extent.width() * f64::from(step) / f64::from(GROUND_SAMPLES);
             at(distance, site.terrain.elevation(along(line, distance)) + height)
         };
-        // The levels end in steps, a little above the section's height.
+        // The levels end in steps a little above the section's height, so all above that height is painted white.
         let sky = [Coord { x: frame.paper.max().x, y: frame.paper.min().y }, frame.paper.min()];
         svg.path([(0..=GROUND_SAMPLES).map(|step| above(*height, step)).chain(sky)], r#"fill="white""#);
         let corners = [frame.paper.max(), Coord { x: frame.paper.min().x, y: frame.paper.max().y }];

@@ -9,7 +9,7 @@ use crate::language::{Language, Phrase, fixed, rounded, say};
 #[derive(Clone, Debug)]
 pub enum Cell {
     Text(String),
-    /// With its number of decimals.
+    /// A number, with how many decimals to show.
     Number(f64, usize),
     /// A name for scripts, and what a reader is shown in its place.
     Named(String, Phrase),
@@ -52,12 +52,12 @@ impl Cell {
         number.map_or(Cell::Empty, |number| Cell::Number(number, 2))
     }
 
-    /// With only as many decimals as it has, up to six.
+    /// A number with only as many decimals as it has, up to six.
     pub fn exact(number: f64) -> Self {
         Cell::Number(number, (0..6).find(|&decimals| (rounded(number, decimals) - number).abs() < 1e-9).unwrap_or(6))
     }
 
-    /// For a reader.
+    /// The cell's text as a reader sees it.
     pub fn text(&self, language: Language) -> String {
         match self {
             Cell::Text(text) => text.clone(),
@@ -67,7 +67,7 @@ impl Cell {
         }
     }
 
-    /// A spreadsheet would take some texts for formulas; an apostrophe before them keeps them text.
+    /// The cell's text in a CSV file. A text that a spreadsheet would take for a formula gets an apostrophe before it.
     fn to_csv(&self) -> String {
         let text = if let Cell::Named(name, _) = self { name.clone() } else { self.text(Language::English) };
         let is_a_formula = !matches!(self, Cell::Number(..))
@@ -80,7 +80,7 @@ impl Grid {
     /// The most rows that a page shows; the CSV files hold the rest.
     pub const MOST_ROWS: usize = 150;
 
-    /// Columns that hold nothing are left out.
+    /// Makes a grid, leaving out the columns that hold nothing.
     pub fn new(caption: Phrase, columns: Vec<Phrase>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         let rows: Vec<Vec<Cell>> = rows.into_iter().collect();
         let is_used =
@@ -97,7 +97,7 @@ impl Grid {
         self
     }
 
-    /// With no more rows than a page shows. It keeps those with an alarm first.
+    /// Cuts the grid to [`Self::MOST_ROWS`] rows. If any must go, rows with an alarm are moved to the top first.
     pub fn shortened(mut self) -> Self {
         let count = self.rows.len();
         if count > Self::MOST_ROWS {
@@ -114,7 +114,7 @@ impl Table {
         format!("{}.csv", self.name)
     }
 
-    /// UTF-8 with a byte-order mark, by which Excel knows it.
+    /// The table as CSV, in UTF-8 with the byte-order mark by which Excel knows that encoding.
     pub fn to_csv(&self) -> Vec<u8> {
         let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
         let header = self.columns.iter().map(|column| column.to_string()).collect();

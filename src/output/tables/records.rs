@@ -115,7 +115,7 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
         .collect()
 }
 
-/// One row an octave that has any sound.
+/// The table of octave levels: one row for each octave that has any sound.
 pub fn of_spectra(spectra: &[(&Reading, Octaves)]) -> Table {
     let rows = spectra.iter().flat_map(|&(reading, levels)| {
         (0..OCTAVES).filter(move |&band| levels[band].is_finite()).map(move |band| {
@@ -138,7 +138,7 @@ pub fn of_spectra(spectra: &[(&Reading, Octaves)]) -> Table {
     }
 }
 
-/// Where two methods are at work, a last column says which gave each row's metric.
+/// Adds a last column that names the method of each row's metric, if the scenario uses the ISO method.
 pub fn name_methods(table: &mut Table, propagation: &Propagation) {
     let Some(column) = propagation.iso.and(table.columns.iter().position(|&column| column == "metric")) else { return };
     table.columns.push("method");
@@ -164,7 +164,7 @@ pub fn of_exposures(exposures: &[Exposure]) -> Table {
     }
 }
 
-/// A side of a boundary is `ID/north` and so on.
+/// The cells that identify an entry. The id of a boundary's side is `ID/north` and so on.
 fn place(entry: &Entry, language: Language) -> Vec<Cell> {
     let Reading { receiver, .. } = entry.reading;
     let id = entry.side.map_or(receiver.to_string(), |side| format!("{receiver}/{}", side.name()));
@@ -181,7 +181,7 @@ fn reduction(before: Option<f64>, after: Option<f64>) -> Option<f64> {
     Some(Precision(2).difference(before?, after?))
 }
 
-/// `language` is that of the names of a boundary's sides.
+/// The assessment table. `language` is used for the names of a boundary's sides.
 pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
     let row = |entry: &Entry| {
         let level = Some(entry.level_db);

@@ -12,7 +12,8 @@ use crate::language::{Language, Phrase, fixed, rounded, say};
 /// Excel's own limit, less the header.
 const MOST_ROWS: usize = 1_048_575;
 
-/// One sheet for each table, or several if it is too long for one; and one for all the grids, which it opens at.
+/// Makes a workbook with one sheet for each table, or several if the table is too long for one. All the grids share one
+/// more sheet, at which the workbook opens.
 ///
 /// In English a table keeps the names of its CSV file.
 pub fn encode(tables: &[Table], grids: &[Grid], language: Language) -> Result<Vec<u8>> {
@@ -39,23 +40,26 @@ pub fn encode(tables: &[Table], grids: &[Grid], language: Language) -> Result<Ve
         if !grids.is_empty() {
             let sheet = book.add_worksheet().set_name(say!("table-summary").get(language))?;
             sheet.set_active(true).set_landscape().set_print_fit_to_pages(1, 0).set_column_range_width(0, 1, 16)?;
-            grids.iter().try_fold(0, |top, grid| lay_out(sheet, top, grid, language))?;
+            let mut top = 0;
+            for grid in grids {
+                top = lay_out(sheet, top, grid, language)?;
+            }
         }
         book.save_to_buffer()
     };
     encode().map_err(|cause| Error::failure(say!("no-workbook", cause)))
 }
 
-/// One plain sheet, whose first row is its header.
+/// Makes a workbook for the user to fill in: one plain sheet, whose first row is its header.
 pub fn to_fill_in(rows: &[Vec<Cell>]) -> Result<Vec<u8>> {
     let encode = || {
         let mut book = Workbook::new();
         let sheet = book.add_worksheet().set_freeze_panes(1, 0)?;
         for (row, cells) in (0..).zip(rows) {
             let format = if row == 0 { heading() } else { Format::new() };
-            (0..)
-                .zip(cells)
-                .try_for_each(|(column, cell)| write(sheet, (row, column), cell, &format, Language::English))?;
+            for (column, cell) in (0..).zip(cells) {
+                write(sheet, (row, column), cell, &format, Language::English)?;
+            }
         }
         sheet.autofit();
         book.save_to_buffer()
@@ -116,9 +120,9 @@ fn lay_out(sheet: &mut Worksheet, top: u32, grid: &Grid, language: Language) -> 
     sheet.write_row_with_format(row, 0, grid.columns.iter().map(|column| column.get(language)), &ruled(heading()))?;
     for cells in &grid.rows {
         row += 1;
-        (0..)
-            .zip(cells)
-            .try_for_each(|(column, cell)| write(sheet, (row, column), cell, &ruled(Format::new()), language))?;
+        for (column, cell) in (0..).zip(cells) {
+            write(sheet, (row, column), cell, &ruled(Format::new()), language)?;
+        }
     }
     sheet.write_column(row + 1, 0, grid.notes.iter().map(|note| note.get(language)))?;
     Ok(row + grid.notes.len() as u32 + 2)
@@ -143,7 +147,9 @@ fn fill(sheet: &mut Worksheet, columns: &[&str], rows: &[Vec<Cell>], language: L
     }
     let last_row = rows.len() as u32;
     let last_column = columns.len() as u16 - 1;
-    if let Some(margin) = columns.iter().position(|&column| column == "margin_db").filter(|_| last_row > 0) {
+    if let Some(margin) = columns.iter().position(|&column| column == "margin_db")
+        && last_row > 0
+    {
         let red = alarming(Format::new());
         let exceeded = ConditionalFormatCell::new().set_rule(ConditionalFormatCellRule::LessThan(0)).set_format(red);
         sheet.add_conditional_format(1, margin as u16, last_row, margin as u16, &exceeded)?;
