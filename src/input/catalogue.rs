@@ -36,13 +36,13 @@ pub struct Standard {
     pub names: [String; 2],
     pub metric: Metric,
     pub level_db: f64,
-    /// Empty for all.
+    /// The period in which the limit applies; empty for all periods.
     pub period: String,
     pub source: String,
 }
 
 impl Machine {
-    /// What it is, and where its level comes from.
+    /// The machine's name, and the source of its level.
     pub fn title(&self) -> Phrase {
         let text = in_both(&[self.id.clone(), name_of(&self.id, &self.names).get(Language::Japanese)]);
         say!("remarked", text, remark = Phrase::named("source", &self.source))
@@ -59,18 +59,18 @@ fn is_known(heading: &str) -> bool {
 }
 
 impl Catalogue {
-    pub fn read(own: &[LocalFile], files: &mut Files) -> Result<Self> {
+    pub fn read(user_files: &[LocalFile], files: &mut Files) -> Result<Self> {
         let mut catalogue = Self::default();
         for (name, text) in BUILT_IN {
             catalogue.add(table::parse_text(text, &Place::file(name), &is_known)?, files)?;
         }
-        for file in own {
+        for file in user_files {
             catalogue.add(table::read(file, &table::Options::default(), &is_known, files)?, files)?;
         }
         Ok(catalogue)
     }
 
-    /// A table with a column `lwa_db` or a spectrum holds machines, and one with `metric` limits.
+    /// Adds a table's entries: limits if it has a column `metric`, else machines, each with `lwa_db` or a spectrum.
     fn add(&mut self, mut sheet: Sheet, files: &mut Files) -> Result<()> {
         octaves::join(&mut sheet.headings, sheet.rows.iter_mut().map(|row| &mut row.cells));
         let needed = |row: &Row, name: &str, kind: Kind| {
@@ -89,9 +89,10 @@ impl Catalogue {
             }
             seen.push(fold(&id));
             let names = [optional(row, "name_en")?, optional(row, "name_ja")?];
-            let source = Some(optional(row, "source")?)
-                .filter(|source| !source.is_empty())
-                .unwrap_or_else(|| sheet.place.to_phrase().english());
+            let mut source = optional(row, "source")?;
+            if source.is_empty() {
+                source = sheet.place.to_phrase().english();
+            }
             let level = |name: &str| needed(row, name, Kind::Number(0.0, 200.0))?.number(name);
             if sheet.column("metric")?.is_some() {
                 let metric = choice("metric", &needed(row, "metric", Kind::Text)?, &Metric::ALL, Metric::name)?;
@@ -107,7 +108,8 @@ impl Catalogue {
             } else {
                 self.machines.retain(|known| fold(&known.id) != fold(&id));
                 let is_given = |name: &str| optional(row, name).map(|text| !text.is_empty());
-                let bands = is_given("spectrum_db")?.then(|| needed(row, "spectrum_db", Kind::Octaves)).transpose()?;
+                let bands =
+                    if is_given("spectrum_db")? { Some(needed(row, "spectrum_db", Kind::Octaves)?) } else { None };
                 let lwa_db = match bands.as_ref().and_then(|bands| Vec::of(bands)?.try_into().ok()) {
                     Some(levels) if !is_given("lwa_db")? => Spectrum::of_levels(levels).1.0,
                     _ => level("lwa_db")?,
@@ -130,7 +132,7 @@ impl Catalogue {
     }
 }
 
-/// By its id, or else by a name in either language.
+/// Finds an entry by its id, or else by its name in either language.
 fn find<'a, T>(entries: &'a [T], names_of: fn(&T) -> (&String, &[String; 2]), key: &str, id: &Value) -> Result<&'a T> {
     let text = id.text(key)?;
     if let Some(entry) = entries.iter().find(|entry| fold(names_of(entry).0) == fold(&text)) {

@@ -68,8 +68,9 @@ pub fn read(file: &LocalFile, draft: &mut Draft) -> Result<Vec<Measurement>> {
             measurements.push(row.measurement(draft, metric, &row.needed("level_db")?)?);
         }
         for (metric, source) in &wide {
-            measurements
-                .extend(source.value(feature)?.map(|level| row.measurement(draft, *metric, &level)).transpose()?);
+            if let Some(level) = source.value(feature)? {
+                measurements.push(row.measurement(draft, *metric, &level)?);
+            }
         }
     }
     warn_without_a_stage(&measurements, draft);
@@ -81,7 +82,8 @@ fn measured_in(heading: &str) -> Option<Metric> {
     metric(&headings::bare(heading)).filter(|metric| metric.is_blast())
 }
 
-/// A row without a stage was measured at the site as the scenario is written, which the stages may not be.
+/// Warns if a row names no stage while some stages have other doors or structures than the scenario as written, which
+/// is what such a row is taken to have measured.
 fn warn_without_a_stage(measurements: &[Measurement], draft: &mut Draft) {
     let set_up = |stage: &Stage| {
         let doors = stage.tunnels.iter().map(|tunnel| tunnel.door.map(|door| [door.loss_db, door.loss_lf_db]));
@@ -174,14 +176,12 @@ impl Row<'_> {
         })
     }
 
-    /// From coordinates; or else a receiver's id; or else a distance straight ahead of the portal.
+    /// The microphone's spot: from coordinates, or else a receiver's id, or else a distance straight ahead of the
+    /// portal.
     fn spot(&self, stage: &Stage, ahead: impl Fn(f64) -> Coord) -> Result<Spot> {
         let usual = |at: Coord| Spot { at, height: USUAL_HEIGHT };
-        let spot = match (
-            self.feature.figure.points.first(),
-            self.named("receiver", &stage.receivers),
-            self.get("distance"),
-        ) {
+        let coordinates = self.feature.figure.points.first();
+        let spot = match (coordinates, self.named("receiver", &stage.receivers), self.get("distance")) {
             (Some(&(at, _)), ..) => usual(at),
             (_, Ok(Some(receiver)), _) => receiver.spot,
             (_, _, Some(distance)) => {

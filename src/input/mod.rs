@@ -2,6 +2,11 @@
 //!
 //! Reading has two steps. [`Draft::read`] reads everything but the terrain's elevations; [`Draft::finish`] settles the grid,
 //! and reads the terrain only where paths can pass.
+//!
+//! [`scenario`] builds the stages from the TOML text, with machines and limits from the [`catalogue`]. The files that
+//! it names are read by [`layer`] (features), [`table`] (CSV and Excel) and [`terrain`] (elevations); [`measurements`]
+//! reads measured blasts. All rest on [`files`] for access, [`text`] for decoding and values, and [`crs`] for
+//! positions.
 
 pub mod catalogue;
 pub mod crs;
@@ -70,8 +75,11 @@ impl Draft {
         let document = scenario::syntax::document::parse(text, place)?;
         let record = top_level(&document)?;
         let crs = Crs::parse_plane(&record.needed(keys::CRS)?, record.place_of(keys::CRS))?;
-        let own = record.written(keys::CATALOGUE).map_or(&[][..], Value::items).iter().map(|name| files.find(name));
-        let catalogue = Catalogue::read(&own.collect::<Result<Vec<_>>>()?, &mut files)?;
+        let mut catalogue_files = Vec::new();
+        for name in record.written(keys::CATALOGUE).map_or(&[][..], Value::items) {
+            catalogue_files.push(files.find(name)?);
+        }
+        let catalogue = Catalogue::read(&catalogue_files, &mut files)?;
 
         files.site = somewhere(&document);
         let sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
@@ -81,7 +89,7 @@ impl Draft {
         Ok(Self { crs, files, record, base, stages, measures, bare_stages, survey })
     }
 
-    /// Reads the terrain, also as far as the places `also`.
+    /// Settles the grid and reads the terrain, far enough to cover the extra points `also` too.
     pub fn finish(mut self, also: &[(Coord, Place)]) -> Result<Inputs> {
         let planned: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
         let others = self.measures.iter().flat_map(|measure| &measure.alone).chain(&self.bare_stages);
@@ -110,8 +118,9 @@ impl Draft {
         capacity::CELLS.check(grid.cells(), grid_table.place_of(grid::SPACING))?;
         let centres = Rect::new(grid.centre(0, 0), grid.centre(grid.rows - 1, grid.columns - 1));
         ground.check_rectangle(say!("the-grid"), centres, grid_table.place_of(grid::EXTENT))?;
-        also.iter()
-            .try_for_each(|(at, place)| ground.check_rectangle(say!("the-point"), Rect::new(*at, *at), place))?;
+        for (at, place) in also {
+            ground.check_rectangle(say!("the-point"), Rect::new(*at, *at), place)?;
+        }
 
         let places = all
             .iter()
@@ -164,7 +173,8 @@ impl Draft {
 fn somewhere(value: &Value) -> Option<Coord> {
     let of_entry = |(name, value): &(String, Value)| match name.as_str() {
         "extent" | "point" | "portal" | "line" | "polygon" => {
-            let numbers = Some(value.items().first()?.items()).filter(|pair| pair.len() > 1).unwrap_or(value.items());
+            let first = value.items().first()?.items();
+            let numbers = if first.len() > 1 { first } else { value.items() };
             Some(Coord { x: numbers.first()?.number("").ok()?, y: numbers.get(1)?.number("").ok()? })
         }
         _ => value.items().iter().find_map(somewhere),
@@ -180,13 +190,12 @@ fn top_level(document: &Value) -> Result<Record> {
         return Err(format.place.refuse(say!("newer-format", given = format.number(name)?, format = FORMAT)));
     }
     let lists = || vocabulary::lists().map(|vocabulary| vocabulary.name);
-    let own = || document.entries().iter().filter(|(name, _)| !lists().any(|list| list == name));
-    if let Some((name, value)) = own().find(|(name, _)| keys::TABLE.key(name).is_none()) {
-        return Err(value
-            .place
-            .error(say!("unknown-key", name), nearest(name, keys::TABLE.keys().map(|key| key.name).chain(lists()))));
+    let settings = || document.entries().iter().filter(|(name, _)| !lists().any(|list| list == name));
+    if let Some((name, value)) = settings().find(|(name, _)| keys::TABLE.key(name).is_none()) {
+        let known = keys::TABLE.keys().map(|key| key.name).chain(lists());
+        return Err(value.place.error(say!("unknown-key", name), nearest(name, known)));
     }
-    Record::read_entries(&keys::TABLE, &document.place, own())
+    Record::read_entries(&keys::TABLE, &document.place, settings())
 }
 
 /// The grid round the sources, as far as there is terrain.

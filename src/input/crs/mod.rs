@@ -1,4 +1,8 @@
 //! Coordinate reference systems. Positions are always easting or longitude first, whatever order a CRS declares.
+//!
+//! A [`Crs`] wraps GDAL's spatial reference, and a [`Projection`] moves positions between two of them. [`zone`]
+//! proposes a CRS for a place, and [`placement`] checks that the items, once projected, lie on the terrain or near the
+//! grid.
 
 pub mod placement;
 pub mod zone;
@@ -25,7 +29,7 @@ const PLANE_ZONES: [(RangeInclusive<u32>, &str); 3] =
     [(JGD2011_ZONES, "jgd2011"), (2443..=2461, "jgd2000"), (TOKYO_ZONES, "tokyo")];
 const ZONE_NUMERALS: &str = "Ⅰ Ⅱ Ⅲ Ⅳ Ⅴ Ⅵ Ⅶ Ⅷ Ⅸ Ⅹ Ⅺ Ⅻ ⅩⅢ ⅩⅣ ⅩⅤ ⅩⅥ ⅩⅦ ⅩⅧ ⅩⅨ";
 
-/// The code of one of some `zones` by its number, from 1.
+/// The EPSG code of the plane zone `number`, counted from 1, among the `zones` of one datum.
 pub fn plane_zone(mut zones: RangeInclusive<u32>, number: usize) -> Option<String> {
     Some(zones.nth(number.checked_sub(1)?)?.to_string())
 }
@@ -33,7 +37,7 @@ pub fn plane_zone(mut zones: RangeInclusive<u32>, number: usize) -> Option<Strin
 #[derive(Clone)]
 pub struct Crs(SpatialRef);
 
-/// From one CRS to another.
+/// A coordinate transformation from one CRS to another; it holds None if the two are the same.
 pub struct Projection(Option<CoordTransform>);
 
 impl Crs {
@@ -42,7 +46,7 @@ impl Crs {
         Self(reference)
     }
 
-    /// From an EPSG code, WKT or a PROJ string. GDAL's general reader would also fetch a URL or open a file.
+    /// Parses an EPSG code, WKT or a PROJ string. GDAL's general reader would also fetch a URL or open a file.
     pub fn parse(text: &str, place: &Place) -> Result<Self> {
         offline::start();
         let reference = match fold(text).trim_start_matches("epsg").trim_start_matches([':', ' ']).parse() {
@@ -78,18 +82,18 @@ impl Crs {
             || self.0.name().is_some_and(|name| name.contains("Japan"))
     }
 
-    /// Longitude and latitude on the same datum.
+    /// The CRS of longitude and latitude on the same datum.
     pub fn geographic(&self) -> Crs {
         self.0.geog_cs().map_or_else(|_| self.clone(), Self::new)
     }
 
-    /// Its code and name, for people.
+    /// The CRS's code and name, for people.
     pub fn label(&self) -> String {
         let name = self.0.name().unwrap_or_else(|| "CRS".into());
         self.0.authority().map_or(name.clone(), |code| format!("{code} ({name})"))
     }
 
-    /// For a sheet or a report.
+    /// The CRS's title on a sheet or in a report, with the datum and numeral of a Japanese plane zone.
     pub fn title(&self) -> Phrase {
         let code = self.code().and_then(|code| code.strip_prefix("EPSG:")?.parse::<u32>().ok());
         let plane = PLANE_ZONES.into_iter().find_map(|(zones, datum)| {
@@ -124,23 +128,24 @@ impl Crs {
         self.geographic().0.name().unwrap_or_default()
     }
 
-    /// By how many metres a position's degrees on this datum differ from those on another, if by more than a few.
+    /// The datum shift at a position: how far its degrees on this datum lie from those on `other`'s, m. None unless
+    /// that is between 5 m and 2 km.
     pub fn shift_to(&self, other: &Crs, at: Coord, place: &Place) -> Option<f64> {
-        let own = self.geographic();
+        let geographic = self.geographic();
         let mut degrees = [at];
-        self.to(&own, place).ok()?.apply(&mut degrees);
+        self.to(&geographic, place).ok()?.apply(&mut degrees);
         let before = degrees[0];
-        own.to(&other.geographic(), place).ok()?.apply(&mut degrees);
-        Some(Geodesic.distance(Point(before), Point(degrees[0]))).filter(|&shift| shift > 5.0 && shift < 2000.0)
+        geographic.to(&other.geographic(), place).ok()?.apply(&mut degrees);
+        let shift = Geodesic.distance(Point(before), Point(degrees[0]));
+        (shift > 5.0 && shift < 2000.0).then_some(shift)
     }
 
-    /// A warning if positions near `at` come to `target` from another datum.
+    /// Warns if positions near `at` come to `target` from another datum.
     pub fn warn_of_a_shift(&self, target: &Crs, at: Coord, place: &Place, files: &mut Files) {
-        let Some(shift) =
-            Some(self).filter(|own| own.datum() != target.datum()).and_then(|own| own.shift_to(target, at, place))
-        else {
+        if self.datum() == target.datum() {
             return;
-        };
+        }
+        let Some(shift) = self.shift_to(target, at, place) else { return };
         let (from, to) = (self.datum(), target.datum());
         files.warn(say!("datum-shift", place, from, shift = format!("{shift:.0}"), to));
     }
@@ -164,9 +169,12 @@ impl Crs {
 }
 
 impl Projection {
-    /// Projects positions in place. Those that have no image become NaN.
+    /// Projects positions in place. A position that cannot be projected becomes NaN.
     pub fn apply(&self, positions: &mut [Coord]) {
-        let Some(transform) = self.0.as_ref().filter(|_| !positions.is_empty()) else { return };
+        let Some(transform) = &self.0 else { return };
+        if positions.is_empty() {
+            return;
+        }
         let (mut x, mut y): (Vec<f64>, Vec<f64>) = positions.iter().map(Coord::x_y).unzip();
         let is_done = transform.transform_coords(&mut x, &mut y, &mut []).is_ok();
         for (position, (x, y)) in positions.iter_mut().zip(x.into_iter().zip(y)) {
@@ -175,7 +183,7 @@ impl Projection {
         }
     }
 
-    /// The bounds of the image of a rectangle.
+    /// The bounds of a projected rectangle, from 5 × 5 sample points.
     pub fn bounds(&self, extent: Rect) -> Option<Rect> {
         let at = |n: u8| {
             extent.min() + Coord { x: extent.width() * f64::from(n % 5), y: extent.height() * f64::from(n / 5) } / 4.0

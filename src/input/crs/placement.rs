@@ -1,4 +1,4 @@
-//! Whether everything lies where it can: on the terrain, and near the grid. If not, why it may have missed.
+//! Checks that items lie on the terrain or near the grid, and suggests the likely mistake when they do not.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -33,7 +33,7 @@ impl<'a> AllowedArea<'a> {
         Self { extent: grid, is_terrain: false, crs }
     }
 
-    /// Sources and receivers must lie on it. Of a table of structures, something should.
+    /// Checks that every source and receiver lies in the area, and that each table of structures reaches into it.
     pub fn check(&self, stages: &[&Stage], files: &mut Files) -> Result<()> {
         let allowed = if self.is_terrain { self.extent } else { grown(self.extent, FARTHEST_FROM_THE_GRID) };
         let mut seen = HashSet::new();
@@ -59,7 +59,9 @@ impl<'a> AllowedArea<'a> {
 
     fn check_structures(&self, structures: &[Footprint], allowed: Rect, files: &mut Files) -> Result<()> {
         let mut tables: BTreeMap<&str, Vec<&Footprint>> = BTreeMap::new();
-        structures.iter().for_each(|item| tables.entry(item.table).or_default().push(item));
+        for item in structures {
+            tables.entry(item.table).or_default().push(item);
+        }
         for (table, items) in tables {
             if items.iter().any(|item| item.meets(allowed)) {
                 continue;
@@ -84,6 +86,7 @@ impl<'a> AllowedArea<'a> {
         }
     }
 
+    /// The error for positions outside the area, with the likely mistake as its remedy.
     fn miss(&self, subject: Phrase, place: &Place, positions: &[Coord]) -> crate::error::Error {
         let (least, most) = (self.extent.min(), self.extent.max());
         let extent =
@@ -130,8 +133,10 @@ pub fn check_holes(dem: &Dem, stages: &[&Stage], files: &mut Files) -> Result<()
     }
     let reach = WIDEST_HOLE.max(dem.grid.cell.x).max(dem.grid.cell.y);
     let has_ground = |at: Coord| {
-        let own = dem.grid.cell_at(at).into_iter();
-        own.chain(dem.grid.window(grown(Rect::new(at, at), reach)).cells()).any(|cell| !dem.elevations[cell].is_nan())
+        let cell_under = dem.grid.cell_at(at).into_iter();
+        cell_under
+            .chain(dem.grid.window(grown(Rect::new(at, at), reach)).cells())
+            .any(|cell| !dem.elevations[cell].is_nan())
     };
     for stage in stages {
         let is_on_a_pad = |at: &Coord| stage.pads.iter().any(|pad| pad.outline.intersects(at));

@@ -62,14 +62,15 @@ pub fn unpack(file: &LocalFile, wanted: &[&str], files: &mut Files) -> Result<Ve
     let mut found = Vec::new();
     let mut write = |name: &str, place: &Place, reader: &mut dyn Read| {
         // Only the last part of a name is used, so no member lands outside the folder. Side files stay together.
-        let own = name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let folder = place.to_phrase().english().strip_suffix(own).unwrap_or_default().to_string();
+        let file_name = name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let folder = place.to_phrase().english().strip_suffix(file_name).unwrap_or_default().to_string();
         let number = folders.iter().position(|known| *known == folder).unwrap_or(folders.len());
-        folders.extend((number == folders.len()).then_some(folder));
-        let own = own.replace(|c: char| c.is_control() || ":*?\"<>|%".contains(c), "_");
+        if number == folders.len() {
+            folders.push(folder);
+        }
+        let safe_name = file_name.replace(|c: char| c.is_control() || ":*?\"<>|%".contains(c), "_");
         let folder = root.join(number.to_string());
-        let own = own.trim_start_matches('.');
-        let path = folder.join(own);
+        let path = folder.join(safe_name.trim_start_matches('.'));
         let mut target = fs::create_dir_all(&folder)
             .and_then(|()| File::create(&path))
             .map_err(|cause| Error::writing(&path, cause))?;
@@ -98,17 +99,17 @@ pub fn check_unpacked_size(file: &LocalFile) -> Result<()> {
 }
 
 /// Receives each wanted member of a zip, with its name there.
-type Receiver<'a> = dyn FnMut(&str, &Place, &mut dyn Read) -> Result<()> + 'a;
+type MemberVisitor<'a> = dyn FnMut(&str, &Place, &mut dyn Read) -> Result<()> + 'a;
 
 struct Unpacking<'a> {
-    /// Extensions.
+    /// The extensions of the members to visit.
     wanted: &'a [&'a str],
     bytes: u64,
     members: usize,
 }
 
 impl Unpacking<'_> {
-    fn unzip(&mut self, reader: impl Read + Seek, place: &Place, depth: u64, visit: &mut Receiver) -> Result<()> {
+    fn unzip(&mut self, reader: impl Read + Seek, place: &Place, depth: u64, visit: &mut MemberVisitor) -> Result<()> {
         NESTING.check(depth, place)?;
         let mut archive = ZipArchive::new(reader).map_err(|cause| unreadable(place, cause))?;
         self.members += archive.len();
@@ -119,7 +120,7 @@ impl Unpacking<'_> {
             let name = crate::input::text::detect(member.name_raw()).decode(member.name_raw()).0.into_owned();
             let extension = name.rsplit('.').next().unwrap_or_default().to_lowercase();
             let is_wanted = extension == "zip" || self.wanted.contains(&extension.as_str());
-            // What a GIS writes about another member is no document of its own.
+            // A GIS's metadata file, such as `roads.shp.xml`, describes another member and holds no features.
             let is_about_another = self.wanted.contains(&"gml")
                 && [".shp.xml", ".aux.xml", ".tif.xml"].iter().any(|end| name.ends_with(end));
             if !is_wanted || is_about_another || name.starts_with("__MACOSX") {

@@ -22,7 +22,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Checks that it is a picture that shows something of `extent`.
+    /// Opens a picture, and checks that it has 8-bit bands and shows something of `extent`.
     pub fn open(file: LocalFile, extent: Rect, target: &Crs, files: &mut Files) -> Result<Self> {
         let already_read = files.read.len();
         let dataset = dataset::open_raster(&file, files)?;

@@ -7,7 +7,7 @@ use crate::language::{Phrase, grouped, say};
 #[derive(Clone, Copy)]
 pub struct Capacity {
     pub most: u64,
-    /// That of its message, after `capacity-`.
+    /// The id of the message that names what is counted, without its prefix `capacity-`.
     name: &'static str,
 }
 

@@ -1,4 +1,8 @@
 //! The user's files: finding them, making sure that they are local, and noting which were read.
+//!
+//! A [`LocalFile`] is a checked path, and [`Files`] collects the files read and the warnings about them. [`archive`]
+//! looks into folders and zips, [`dataset`] opens a file through GDAL, and [`base_map`] reads a picture that way.
+//! [`capacity`] holds the size limits that the readers check.
 
 pub mod archive;
 pub mod base_map;
@@ -33,11 +37,11 @@ pub struct Files {
     pub folder: PathBuf,
     pub read: Vec<LocalFile>,
     pub warnings: Vec<Phrase>,
-    /// How many of the warnings were put first.
+    /// The number of urgent warnings, which [`Files::warn_first`] keeps at the front of `warnings`.
     urgent: usize,
     /// A place on the site, as far as the scenario itself gives one.
     pub site: Option<geo::Coord>,
-    /// Where archives have been unpacked. They go when reading is done.
+    /// The temporary folders of unpacked archives, which are deleted when reading is done.
     unpacked: Vec<TempDir>,
 }
 
@@ -83,7 +87,7 @@ impl LocalFile {
         paths.iter().find_map(|path| self.member(path).ok())
     }
 
-    /// In lower case.
+    /// The file's extension, in lower case.
     pub fn extension(&self) -> String {
         self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }
@@ -97,7 +101,7 @@ impl LocalFile {
         read_up_to(self.open()?, capacity.most, &self.place)
     }
 
-    /// The first bytes.
+    /// The file's first 4 KiB.
     pub fn head(&self) -> Result<Vec<u8>> {
         read_up_to(self.open()?, 4096, &self.place)
     }
@@ -138,7 +142,8 @@ impl Files {
         }
     }
 
-    /// For something in a file that was passed over, and so may have changed a level.
+    /// Adds an urgent warning, ahead of the others: something in a file was passed over, and so may have changed a
+    /// level.
     pub fn warn_first(&mut self, warning: Phrase) {
         if !self.warnings.contains(&warning) {
             self.warnings.insert(self.urgent, warning);
@@ -146,7 +151,7 @@ impl Files {
         }
     }
 
-    /// An error together with those warnings, which may be its cause.
+    /// Adds the first three urgent warnings to an error, since they may be its cause.
     pub fn explain(&self, error: Error) -> Error {
         self.warnings[..self.urgent].iter().take(3).fold(error, |error, warning| error.noting(warning.with_remedy()))
     }
@@ -162,7 +167,7 @@ impl Files {
         }
     }
 
-    /// A new, empty folder that lasts as long as this does.
+    /// A new, empty folder that lasts until these `Files` are dropped.
     pub fn scratch(&mut self) -> Result<PathBuf> {
         let folder = TempDir::new().map_err(|cause| Error::writing(&std::env::temp_dir(), cause))?;
         let path = folder.path().to_path_buf();
@@ -175,7 +180,7 @@ impl Files {
         self.decode(&file.bytes(capacity::FILE_BYTES)?, stated, &file.place)
     }
 
-    /// Text from bytes. CP932 cannot be told from other code pages for certain, so assuming it gets a warning.
+    /// Decodes text. CP932 cannot be told from other code pages for certain, so assuming it gets a warning.
     pub fn decode(&mut self, bytes: &[u8], stated: Option<&'static Encoding>, place: &Place) -> Result<String> {
         let (text, used) = text::decode(bytes, stated, place)?;
         if stated.is_none() && used == SHIFT_JIS {

@@ -1,4 +1,4 @@
-//! Which column gives which key, and what the user must know of those that give none.
+//! Which column of a layer gives which key, and warnings about the columns that give none.
 
 use super::Layer;
 use super::request::Request;
@@ -20,18 +20,18 @@ pub fn of_keys(layer: &Layer, request: &Request, role: Role) -> Result<Vec<(&'st
             || (role == Role::Barrier && layer.position_columns.is_none());
         // Beside a portal, a column such as Z or 標高 may be that of the hill above it.
         let is_a_floor = role == Role::Tunnel && key == tunnel::ELEVATION.name;
-        let is_doubtful =
+        let is_ambiguous =
             (key == item::ID.name && is_a_structure) || (is_a_floor && !fold(&layer.columns[column]).starts_with(key));
         // A name that is the id is not the label too.
         let is_taken = key == any_receiver::LABEL.name && columns.iter().any(|&(_, taken)| taken == column);
-        if request.names(key) || !(is_doubtful || is_taken) {
+        if request.names(key) || !(is_ambiguous || is_taken) {
             columns.push((key, column));
         }
     }
     Ok(columns)
 }
 
-/// What a key is where no column gives it.
+/// The value that a key takes where no column gives it: the scenario's, or else the key's default.
 pub fn default(record: &Record, key: &str) -> Option<String> {
     let written = record
         .named(key)
@@ -39,7 +39,7 @@ pub fn default(record: &Record, key: &str) -> Option<String> {
     written.or(record.vocabulary.key(key).map(|key| key.default.to_string())).filter(|default| !default.is_empty())
 }
 
-/// Says which columns overrule the scenario unasked, and which are passed over.
+/// Warns of columns that overrule the scenario although `fields` does not name them, and of unused columns.
 pub fn warn(layer: &Layer, request: &Request, record: &Record, columns: &[(&str, usize)], files: &mut Files) {
     let place = &layer.place;
     warn_about_unused(layer, columns, &request.keys, &|key| default(record, key), files);
@@ -51,8 +51,8 @@ pub fn warn(layer: &Layer, request: &Request, record: &Record, columns: &[(&str,
     }
 }
 
-/// A column that looks like one of `keys` comes first, with the value that is taken in its place. Of a table, all the
-/// unused columns are named too.
+/// Warns urgently of each unused column that looks like one of `keys`, and names the value taken in its place. For a
+/// CSV or Excel table, a further warning lists all the unused columns.
 pub fn warn_about_unused(
     layer: &Layer,
     used: &[(&str, usize)],

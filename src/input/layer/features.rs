@@ -27,7 +27,7 @@ const BY_PERIOD: [&str; 2] = ["background_db.day", "background_db.night"];
 #[derive(Clone)]
 pub struct Member {
     pub id: Id,
-    /// Its table's id and its place in the file, which stand for it too.
+    /// A second name for the item: its table's id and its position in the file, such as `houses-2`.
     pub number: Id,
     pub record: Record,
     /// The number of points of its feature, each of which is a member.
@@ -38,12 +38,12 @@ pub struct Member {
 struct Counts {
     skipped: Vec<Place>,
     repaired: usize,
-    /// The features whose `top` gave way to a height.
+    /// The number of features whose `top` gave way to a height.
     with_both: usize,
-    /// The cells that are marked as unknown, by their key.
+    /// The number of cells that are marked as unknown, by their key.
     unknown: std::collections::BTreeMap<String, usize>,
     without_walls: usize,
-    /// The first by which a line fails to be an outline.
+    /// The gap between the ends of the first line that fails to close into an outline.
     gap: Option<Line>,
 }
 
@@ -72,7 +72,7 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
             .into_iter()
             .filter_map(|(key, column)| Some((key, if key == "id" { id_column? } else { column })))
             .collect();
-        vertices::join(&mut layer, id_column, &columns, (&request, vocabulary))?;
+        vertices::join(&mut layer, id_column, &columns, &request, vocabulary)?;
     }
     columns::warn(&layer, &request, record, &columns, files);
     let sources: Vec<Source> = columns.iter().map(|&(key, column)| layer.source(key, column)).collect();
@@ -81,7 +81,7 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
     let mut members = Vec::new();
     let mut counts = Counts::default();
     for (index, (feature, name)) in layer.features.iter().zip(names).enumerate() {
-        let mut settings = settings(feature, &sources, (record, &request), &mut counts)?;
+        let mut settings = settings(feature, &sources, record, &request, &mut counts)?;
         with_one_power(&mut settings, files);
         if role == Role::Building
             && has_no_walls(&layer, feature)
@@ -98,21 +98,22 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
         if found.is_empty() && !needs_no_figure {
             counts.skipped.push(feature.place.clone());
             let ends = feature.figure.lines.first().and_then(|line| line.first().zip(line.last()));
-            counts.gap =
-                counts.gap.or(ends.filter(|_| shapes.polygon.is_some()).map(|(start, end)| Line::new(end.0, start.0)));
+            if counts.gap.is_none() && shapes.polygon.is_some() {
+                counts.gap = ends.map(|(start, end)| Line::new(end.0, start.0));
+            }
             continue;
         }
         if found.len() > 1 && !matches!(role, Role::Unit | Role::Receiver) {
             return Err(feature.place.refuse(say!("several-points", kind = vocabulary.name, count = found.len())));
         }
-        let mut own = record.clone();
-        own.place = feature.place.clone();
-        own.apply(&settings)?;
+        let mut feature_record = record.clone();
+        feature_record.place = feature.place.clone();
+        feature_record.apply(&settings)?;
         let parts = found.len().max(1);
         for (part, shape) in (1..=parts).zip(found.into_iter().map(Some).chain([None])) {
             let [id, number] =
                 [&id, &number].map(|name| if parts > 1 { format!("{name}-{part}") } else { name.clone() });
-            let mut record = own.clone();
+            let mut record = feature_record.clone();
             let shape = shape.map(|(key, geometry)| (key, Data::Shape(Arc::new(geometry))));
             for (key, data) in shape.into_iter().chain([("id", Data::text(&id))]) {
                 record.apply(&[vocabulary.setting(key, &data.at(&feature.place))?])?;
@@ -120,15 +121,16 @@ pub fn members(table: &Id, role: Role, record: &Record, crs: &Crs, files: &mut F
             members.push(Member { id: id.into(), number: number.into(), record, parts });
         }
     }
-    report(&layer, (record, shapes), counts, members.is_empty(), files)?;
+    report(&layer, record, shapes, counts, members.is_empty(), files)?;
     Ok(members)
 }
 
-/// What a feature's cells say.
+/// The settings that a feature's cells give.
 fn settings(
     feature: &Feature,
     sources: &[Source],
-    (record, request): (&Record, &Request),
+    record: &Record,
+    request: &Request,
     counts: &mut Counts,
 ) -> Result<Vec<Setting>> {
     let mut settings = Vec::new();
@@ -160,20 +162,23 @@ fn settings(
     Ok(settings)
 }
 
-/// A row may give both a spectrum and its total. Then the spectrum stands for both, if they agree.
+/// Keeps one sound power where a row gives both a spectrum and its total: the spectrum if they agree, else the total.
 fn with_one_power(settings: &mut Vec<Setting>, files: &mut Files) {
     let find = |key: &str| settings.iter().position(|setting| setting.key == key && setting.value.is_some());
     let (Some(total), Some(bands)) = (find(unit::LWA_DB.name), find(unit::SPECTRUM_DB.name)) else { return };
     let lwa_db = settings[total].value.as_ref().and_then(f64::of);
-    let moved = settings[bands].value.as_mut().zip(lwa_db).and_then(|(spectrum, lwa_db)| {
-        let levels = octaves::beside(spectrum, lwa_db, files)?;
+    if let Some(spectrum) = &mut settings[bands].value
+        && let Some(lwa_db) = lwa_db
+        && let Some(levels) = octaves::beside(spectrum, lwa_db, files)
+    {
         spectrum.data = Data::List(levels.map(|level| Data::Number(level).at(&spectrum.place)).into());
-        Some(total)
-    });
-    settings.remove(moved.unwrap_or(bands));
+        settings.remove(total);
+    } else {
+        settings.remove(bands);
+    }
 }
 
-/// Each feature's name, on one line. Those that repeat get a number each.
+/// Each feature's name, on one line. Names that repeat get a number each.
 fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Option<String>> {
     let name = |feature: &Feature| {
         let text =
@@ -202,7 +207,7 @@ fn names(layer: &Layer, source: Option<&Source>, files: &mut Files) -> Vec<Optio
     names
 }
 
-/// Whether it is a roof on posts: 無壁舎 in GSI's data, with the codes of its vector tiles and those of PLATEAU.
+/// Whether a feature is a roof on posts: 無壁舎 in GSI's data, with the codes of its vector tiles and those of PLATEAU.
 fn has_no_walls(layer: &Layer, feature: &Feature) -> bool {
     let says_so = |(heading, cell): (&String, &Option<Data>)| match cell.as_ref().and_then(Data::to_text).as_deref() {
         Some("3003" | "3004") => fold(heading).contains("class"),
@@ -240,7 +245,8 @@ impl Shapes {
 
 fn report(
     layer: &Layer,
-    (record, shapes): (&Record, Shapes),
+    record: &Record,
+    shapes: Shapes,
     counts: Counts,
     is_empty: bool,
     files: &mut Files,
@@ -257,7 +263,8 @@ fn report(
         };
         return Err(place.error(say!("no-such-shapes", wanted), remedy));
     }
-    if let (count @ 1.., Some(first)) = (skipped.len(), skipped.first()) {
+    if let Some(first) = skipped.first() {
+        let count = skipped.len();
         files.warn(say!("features-skipped", place, count, wanted, first));
     }
     if let Some(gap) = gap {

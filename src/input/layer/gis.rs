@@ -21,7 +21,7 @@ use crate::offline;
 /// Makes GDAL pass text on byte for byte, so that we can decode it.
 const RAW: &str = "ISO-8859-1";
 
-/// The chosen layers.
+/// Reads the layers that the request chooses.
 pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
     let has_a_log = file.path.with_extension("gpkg-wal").exists();
     let options = match file.extension().as_str() {
@@ -33,7 +33,8 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Ve
         "gpkg" if !has_a_log && !file.path.to_string_lossy().contains(['%', '?', '#']) => "IMMUTABLE=YES".into(),
         _ => String::new(),
     };
-    let dataset = dataset::open_vector(file, &[options.as_str()][..usize::from(!options.is_empty())])?;
+    let options: &[&str] = if options.is_empty() { &[] } else { &[&options] };
+    let dataset = dataset::open_vector(file, options)?;
     let mut stored: Vec<_> = dataset.layers().filter(|layer| layer.name() != "layer_styles").collect();
     let names: Vec<String> = stored.iter().map(LayerAccess::name).collect();
     let chosen = request.choose(&names, &file.place)?;
@@ -43,10 +44,11 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Ve
     files.relay(&file.place);
 
     for layer in layers.iter_mut().filter(|_| dataset.driver().short_name() == "ESRI Shapefile") {
-        ["dbf", "prj", "cpg"]
-            .into_iter()
-            .filter_map(|extension| file.sidecar(extension))
-            .for_each(|side| files.note(&side));
+        for extension in ["dbf", "prj", "cpg"] {
+            if let Some(side) = file.sidecar(extension) {
+                files.note(&side);
+            }
+        }
         let page = file.sidecar("cpg").and_then(|page| text::encoding(&String::from_utf8_lossy(&page.head().ok()?)));
         decode(layer, request.encoding.or(page));
         if layer.crs.is_none() && request.crs.is_none() {
@@ -76,7 +78,9 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
     let key = unsafe { std::ffi::CStr::from_ptr(gdal_sys::OGR_L_GetFIDColumn(source.c_layer())) }.to_string_lossy();
     let fields = columns.len();
     let has_ids = key.eq_ignore_ascii_case("id") && !columns.iter().any(|c| headings::means(c, "id"));
-    columns.extend(has_ids.then(|| key.into_owned()));
+    if has_ids {
+        columns.push(key.into_owned());
+    }
     let crs = source
         .spatial_ref()
         .filter(|crs| !crs.is_local() && !crs.name().is_some_and(|name| name.starts_with("Undefined")));
@@ -90,24 +94,33 @@ pub fn read_layer(source: &mut gdal::vector::Layer, place: &Place) -> Result<Lay
         let is_set =
             |column: usize| unsafe { gdal_sys::OGR_F_IsFieldSetAndNotNull(feature.c_feature(), column as i32) != 0 };
         let has_a_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
-        let cell = |column: usize| match feature.field(Some(column).filter(|&column| is_set(column))?) {
-            Ok(Some(FieldValue::RealValue(number))) => Some(Data::Number(number)).filter(|_| !number.is_nan()),
-            Ok(Some(FieldValue::RealListValue(numbers))) => Some(list(numbers.into_iter(), place)),
-            Ok(Some(FieldValue::IntegerListValue(numbers))) => Some(list(numbers.into_iter().map(f64::from), place)),
-            _ => feature.field_as_string(column).ok().flatten().filter(|text| !text.trim().is_empty()).map(Data::text),
+        let cell = |column: usize| {
+            if !is_set(column) {
+                return None;
+            }
+            match feature.field(column) {
+                Ok(Some(FieldValue::RealValue(number))) => (!number.is_nan()).then_some(Data::Number(number)),
+                Ok(Some(FieldValue::RealListValue(numbers))) => Some(list(numbers.into_iter(), place)),
+                Ok(Some(FieldValue::IntegerListValue(numbers))) => {
+                    Some(list(numbers.into_iter().map(f64::from), place))
+                }
+                _ => feature
+                    .field_as_string(column)
+                    .ok()
+                    .flatten()
+                    .filter(|text| !text.trim().is_empty())
+                    .map(Data::text),
+            }
         };
         let id = has_ids.then(|| feature.fid().map(|id| Data::text(id.to_string())));
         let figure =
             if has_a_geometry { feature.geometry().map(figure).unwrap_or_default() } else { Figure::default() };
         vertices += figure.vertices().count();
-        let own = place.part(say!(
-            "feature",
-            number = features.len() + 1,
-            layer = name,
-            fid = feature.fid().unwrap_or_default()
-        ));
-        features.push(Feature { place: own, figure, cells: (0..fields).map(cell).chain(id).collect() });
-        FEATURES.check(features.len(), place).and(VERTICES.check(vertices, place))?;
+        let fid = feature.fid().unwrap_or_default();
+        let feature_place = place.part(say!("feature", number = features.len() + 1, layer = name, fid));
+        features.push(Feature { place: feature_place, figure, cells: (0..fields).map(cell).chain(id).collect() });
+        FEATURES.check(features.len(), place)?;
+        VERTICES.check(vertices, place)?;
     }
     // A file that is cut short just ends early, unless we ask.
     if let Some(cause) =
@@ -142,7 +155,11 @@ fn gather(geometry: &Geometry, figure: &mut Figure) {
         Type::wkbPoint => figure.points.extend(vertices(geometry)),
         Type::wkbLineString => figure.lines.push(vertices(geometry)),
         Type::wkbPolygon | Type::wkbTriangle => figure.polygons.push(parts.map(|ring| vertices(&ring)).collect()),
-        _ => parts.for_each(|part| gather(&part, figure)),
+        _ => {
+            for part in parts {
+                gather(&part, figure);
+            }
+        }
     }
 }
 

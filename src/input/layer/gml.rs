@@ -27,7 +27,7 @@ pub fn epsg_code(srs_name: &str) -> Option<&str> {
     }
 }
 
-/// None if it holds no such features.
+/// Reads the GSI or CityGML features of a file, a folder or a zip; None if it holds none.
 pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Option<Layer>> {
     let mut reader = Reader::default();
     for member in archive::files_in(file)?.iter().filter(|member| archive::may_hold_xml(member)) {
@@ -57,14 +57,16 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Op
             *at = Coord { x: at.y, y: at.x };
         }
     }
-    features.iter_mut().for_each(|feature| feature.cells.resize(reader.columns.len(), None));
+    for feature in &mut features {
+        feature.cells.resize(reader.columns.len(), None);
+    }
     Ok(Some(Layer { place: file.place.clone(), columns: reader.columns, features, crs, position_columns: None }))
 }
 
 #[derive(Default)]
 struct Reader {
     columns: Vec<String>,
-    /// Each with whether it is of a kind that is read by default.
+    /// The features so far, each with whether it is of a kind that is read by default.
     features: Vec<(bool, Feature)>,
     kinds: Vec<String>,
     srs_name: Option<String>,
@@ -177,10 +179,8 @@ impl Reader {
         };
         if is_wanted {
             FEATURES.check(self.features.len() + 1, &place)?;
-            self.features.push((
-                is_usual,
-                Feature { place, figure: figure.unwrap_or_default(), cells: std::mem::take(&mut self.cells) },
-            ));
+            let feature = Feature { place, figure: figure.unwrap_or_default(), cells: std::mem::take(&mut self.cells) };
+            self.features.push((is_usual, feature));
         }
         Ok(())
     }

@@ -10,19 +10,20 @@ use crate::input::files::capacity::{COLUMNS, FEATURES, VERTICES};
 use crate::input::text::xml::{self, Element};
 use crate::language::say;
 
-/// All its placemarks, or those in the folders that `layer` names.
+/// Reads all the placemarks of a KML document, or those in the folders that `layer` names.
 pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
     let mut columns = vec!["name".to_string()];
     let mut found = Vec::new();
-    // The names of the open folders by their depth, and of all; and the placemark being read.
+    // `open` holds the enclosing folders by depth and name, and `folders` the names of all folders so far.
     let mut open = Vec::<(usize, String)>::new();
     let mut folders = Vec::new();
     let mut vertices = 0;
+    // The placemark being read.
     let mut figure = Figure::default();
     let mut cells = Vec::new();
     xml::read(&xml::decode(bytes, place)?, place, |outer, element| {
         let parent = outer.last().map_or("", |parent| &parent.name);
-        let own = || place.part(say!("placemark", number = found.len() + 1));
+        let placemark_place = || place.part(say!("placemark", number = found.len() + 1));
         let heading = match (parent, element.name.as_str()) {
             ("Placemark", "name") => Some("name"),
             ("Data", "value") => outer.last().and_then(|data| data.attribute("name")),
@@ -37,7 +38,7 @@ pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
                 None
             }
             (_, "coordinates") if outer.iter().any(|outer| outer.name == "Placemark") => {
-                let chain = positions(element, &own())?;
+                let chain = positions(element, &placemark_place())?;
                 vertices += chain.len();
                 match (parent, figure.polygons.last_mut()) {
                     ("Point", _) => figure.points.extend(chain),
@@ -48,21 +49,22 @@ pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
                 return VERTICES.check(vertices, place);
             }
             (_, "Placemark") => {
-                let feature =
-                    Feature { place: own(), figure: std::mem::take(&mut figure), cells: std::mem::take(&mut cells) };
+                let feature = Feature {
+                    place: placemark_place(),
+                    figure: std::mem::take(&mut figure),
+                    cells: std::mem::take(&mut cells),
+                };
                 found.push((Vec::from_iter(open.iter().map(|(_, name)| name.clone())), feature));
                 return FEATURES.check(found.len(), place);
             }
             _ => None,
         };
-        if let Some(heading) =
-            heading.filter(|_| !element.text.trim().is_empty() && outer.iter().any(|o| o.name == "Placemark"))
+        if let Some(heading) = heading
+            && !element.text.trim().is_empty()
+            && outer.iter().any(|outer| outer.name == "Placemark")
         {
-            super::fill(
-                &mut cells,
-                super::column_of(&mut columns, heading, str::eq_ignore_ascii_case),
-                element.text.trim(),
-            );
+            let column = super::column_of(&mut columns, heading, str::eq_ignore_ascii_case);
+            super::fill(&mut cells, column, element.text.trim());
         }
         COLUMNS.check(columns.len(), place)
     })?;
@@ -80,7 +82,8 @@ pub fn read(bytes: &[u8], place: &Place, request: &Request) -> Result<Layer> {
     })
 }
 
-/// Longitude, latitude and perhaps an altitude, with commas between them and spaces between the positions.
+/// Parses KML's `coordinates`: tuples of longitude, latitude and perhaps altitude, with commas within a tuple and
+/// spaces between tuples.
 fn positions(element: &Element, place: &Place) -> Result<Vec<Vertex>> {
     let text = element.text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
     let position = |tuple: &str| {

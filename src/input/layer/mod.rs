@@ -1,7 +1,8 @@
 //! Files of features, whatever their format, as one [`Layer`] in the scenario's CRS.
 //!
-//! [`gis`], [`drawing`], [`gml`], [`kml`] and [`rows`] read the formats. [`features`] makes the scenario's items of a
-//! layer: [`columns`] tells what gives each key, [`vertices`] joins rows to lines, and [`repair`] mends outlines.
+//! A [`Request`] says how the scenario wants a file read, and [`gis`], [`drawing`], [`gml`], [`kml`] and [`rows`] read
+//! the formats. [`features`] makes the scenario's items of a layer: [`columns`] tells what gives each key, [`vertices`]
+//! joins rows to lines, and [`repair`] mends outlines.
 
 pub mod columns;
 mod drawing;
@@ -27,7 +28,7 @@ use crate::language::say;
 use crate::site::grid::bounds;
 pub use request::Request;
 
-/// What a zip may hold a layer in, and the files that go with those.
+/// The extensions of the layers that a zip may hold, and of a shapefile's side files.
 const ZIPPED: [&str; 6] = ["shp", "gpkg", "geojson", "fgb", "dxf", "kml"];
 const SIDE_FILES: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
 /// Lines and outlines that are all smaller than this are in degrees.
@@ -46,7 +47,7 @@ pub struct Layer {
 pub struct Feature {
     pub place: Place,
     pub figure: Figure,
-    /// One for each column; None if it is empty.
+    /// One cell for each column; None for an empty cell.
     pub cells: Vec<Option<Data>>,
 }
 
@@ -58,7 +59,7 @@ pub type Vertex = (Coord, f64);
 pub struct Figure {
     pub points: Vec<Vertex>,
     pub lines: Vec<Vec<Vertex>>,
-    /// Each with its outer ring first.
+    /// The rings of each polygon, the outer one first.
     pub polygons: Vec<Vec<Vec<Vertex>>>,
 }
 
@@ -88,7 +89,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
                     .to_text()
                     .is_some_and(|name| !headings::named(std::slice::from_ref(heading), &name).is_empty())
             });
-            if let Some(key) = headings::restored(heading, &request.keys).filter(|_| !is_named) {
+            if !is_named && let Some(key) = headings::restored(heading, &request.keys) {
                 *heading = key.into();
             }
         }
@@ -99,7 +100,11 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
 /// The chosen layers, in their own CRS.
 fn read_as_stored(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
     let in_metres = |mut layers: Vec<Layer>| {
-        request.units.inspect(|&unit| layers.iter_mut().for_each(|layer| layer.scale(unit)));
+        if let Some(unit) = request.units {
+            for layer in &mut layers {
+                layer.scale(unit);
+            }
+        }
         layers
     };
     let members = match file.extension().as_str() {
@@ -152,20 +157,24 @@ impl Layer {
         }
     }
 
-    /// With the features of another, whose columns are matched by their headings.
+    /// Appends the features of another layer, whose columns are matched by their headings.
     fn followed_by(mut self, other: Layer) -> Layer {
         let place_of = |heading: &String| {
             column_of(&mut self.columns, heading, |a, b| super::text::fold(a) == super::text::fold(b))
         };
         let places: Vec<usize> = other.columns.iter().map(place_of).collect();
-        self.features.iter_mut().for_each(|feature| feature.cells.resize(self.columns.len(), None));
+        for feature in &mut self.features {
+            feature.cells.resize(self.columns.len(), None);
+        }
         for feature in other.features {
             let mut cells = vec![None; self.columns.len()];
-            places.iter().zip(feature.cells).for_each(|(&place, cell)| cells[place] = cell);
+            for (&place, cell) in places.iter().zip(feature.cells) {
+                cells[place] = cell;
+            }
             self.features.push(Feature { cells, ..feature });
         }
-        if let Some(own) = &mut self.position_columns {
-            own.extend(other.position_columns.iter().flatten().map(|&column| places[column]));
+        if let Some(position_columns) = &mut self.position_columns {
+            position_columns.extend(other.position_columns.iter().flatten().map(|&column| places[column]));
         }
         self
     }
@@ -200,24 +209,21 @@ impl Layer {
                         say!("name-the-crs")
                     }
                 };
-                return Err(feature
-                    .place
-                    .error(say!("no-position-in", x = at.x, y = at.y, crs = source.label()), remedy));
+                let problem = say!("no-position-in", x = at.x, y = at.y, crs = source.label());
+                return Err(feature.place.error(problem, remedy));
             }
             positions.extend(feature.figure.vertices().map(|(at, _)| at));
         }
-        positions.first().inspect(|&&at| source.warn_of_a_shift(target, at, &self.place, files));
+        if let Some(&at) = positions.first() {
+            source.warn_of_a_shift(target, at, &self.place, files);
+        }
         source.to(target, &self.place)?.apply(&mut positions);
         let mut positions = positions.into_iter();
         for feature in &mut self.features {
             for ((at, _), projected) in feature.figure.vertices_mut().zip(&mut positions) {
                 if !projected.x.is_finite() {
-                    return Err(feature.place.refuse(say!(
-                        "position-outside",
-                        x = at.x,
-                        y = at.y,
-                        crs = target.label()
-                    )));
+                    let problem = say!("position-outside", x = at.x, y = at.y, crs = target.label());
+                    return Err(feature.place.refuse(problem));
                 }
                 *at = projected;
             }
@@ -237,6 +243,7 @@ impl Layer {
     }
 }
 
+/// A layer's column that gives the key `name`, with the unit in its heading.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     layer: &'a Layer,
@@ -246,7 +253,7 @@ pub struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// In the key's unit; None if the cell is empty, or marked as unknown.
+    /// A feature's value in the key's unit; None if the cell is empty, or marked as unknown.
     pub fn value(&self, feature: &Feature) -> Result<Option<Value>> {
         let known = self.layer.cell(feature, self.column).filter(|value| !value.is_unknown());
         known.map(|value| self.converted(value)).transpose()
@@ -266,7 +273,9 @@ impl Source<'_> {
 /// The index of a heading among the `columns`, to which it is added unless one `is_the_same`.
 fn column_of(columns: &mut Vec<String>, heading: &str, is_the_same: fn(&str, &str) -> bool) -> usize {
     let known = columns.iter().position(|known| is_the_same(known, heading));
-    columns.extend(known.is_none().then(|| heading.into()));
+    if known.is_none() {
+        columns.push(heading.into());
+    }
     known.unwrap_or(columns.len() - 1)
 }
 

@@ -29,14 +29,17 @@ pub fn lines<'a>(lines: impl Iterator<Item = &'a Vec<Vertex>>) -> MultiLineStrin
 /// A valid outline, which may be empty, and whether it needed mending.
 pub fn outline(polygons: &[Vec<Vec<Vertex>>]) -> (MultiPolygon, bool) {
     let mut had_spikes = false;
-    let mut ring = |vertices: &Vec<Vertex>| {
-        let (ring, removed) = without_spikes(positions(vertices));
-        had_spikes |= removed;
-        LineString::from(ring)
-    };
-    let parts = polygons.iter().filter_map(|rings| rings.split_first());
-    let drawn: MultiPolygon =
-        parts.map(|(outer, inner)| Polygon::new(ring(outer), inner.iter().map(&mut ring).collect())).collect();
+    let mut drawn = MultiPolygon::empty();
+    for rings in polygons.iter().filter(|rings| !rings.is_empty()) {
+        let mut cleaned = Vec::new();
+        for vertices in rings {
+            let (ring, removed) = without_spikes(positions(vertices));
+            had_spikes |= removed;
+            cleaned.push(LineString::from(ring));
+        }
+        let outer = cleaned.remove(0);
+        drawn.0.push(Polygon::new(outer, cleaned));
+    }
     let is_valid = drawn.coords_count() <= MOST_TO_TEST && drawn.is_valid();
     let area = drawn.unsigned_area();
     let count = drawn.0.len();
@@ -46,7 +49,8 @@ pub fn outline(polygons: &[Vec<Vec<Vertex>>]) -> (MultiPolygon, bool) {
     (mended, has_changed)
 }
 
-/// Everything that a part's outer ring goes round, less its holes; then the union of the parts.
+/// Rebuilds a valid outline: each part's outer ring is filled by the non-zero winding rule, its holes are subtracted,
+/// and the parts are united.
 fn rebuilt(drawn: &MultiPolygon) -> MultiPolygon {
     let filled = |ring: &LineString| {
         Polygon::new(ring.clone(), Vec::new()).boolean_op_with_fill_rule(
@@ -80,12 +84,18 @@ fn without_spikes(mut ring: Vec<Coord>) -> (Vec<Coord>, bool) {
         while matches!(kept[..], [.., before, tip] if is_spike(before, tip, at)) {
             kept.pop();
         }
-        kept.extend((kept.last() != Some(&at)).then_some(at));
+        if kept.last() != Some(&at) {
+            kept.push(at);
+        }
     }
     loop {
         match kept[..] {
-            [first, _, .., before, last] if is_spike(before, last, first) => drop(kept.pop()),
-            [first, second, _, .., last] if is_spike(last, first, second) => drop(kept.remove(0)),
+            [first, _, .., before, last] if is_spike(before, last, first) => {
+                kept.pop();
+            }
+            [first, second, _, .., last] if is_spike(last, first, second) => {
+                kept.remove(0);
+            }
             _ => break,
         }
     }

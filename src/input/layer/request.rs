@@ -44,7 +44,7 @@ impl Shapes {
 
 #[derive(Clone)]
 pub struct Request<'a> {
-    /// Empty if none is named.
+    /// The names that `layer` gives; empty if it gives none.
     pub layers: &'a [Value],
     pub shapes: Shapes,
     pub units: Option<Unit>,
@@ -61,7 +61,7 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// From a table's `layer`, `units`, `crs`, `encoding` and `fields`.
+    /// The request made by a table's `layer`, `units`, `crs`, `encoding` and `fields`.
     pub fn new(
         record: &'a Record,
         keys: Vec<&'static str>,
@@ -90,7 +90,7 @@ impl<'a> Request<'a> {
         })
     }
 
-    /// With no wishes.
+    /// A request that leaves the layer, units, CRS, encoding and columns to the file.
     pub fn plain(keys: Vec<&'static str>, target: &'a Crs) -> Self {
         Self {
             layers: &[],
@@ -105,6 +105,7 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// Whether `fields` names a column for `key`.
     pub fn names(&self, key: &str) -> bool {
         self.fields.iter().any(|(known, _)| known == key)
     }
@@ -123,13 +124,10 @@ impl<'a> Request<'a> {
             [] => Err(name
                 .place
                 .error(say!("no-such-column", file, text), nearest(&text, columns.iter().map(String::as_str)))),
-            [first, second, ..] if fold(&columns[first]) != fold(&columns[second]) => Err(name.place.refuse(say!(
-                "column-ambiguous",
-                first = columns[first],
-                second = columns[second],
-                text,
-                file
-            ))),
+            [first, second, ..] if fold(&columns[first]) != fold(&columns[second]) => {
+                let problem = say!("column-ambiguous", first = columns[first], second = columns[second], text, file);
+                Err(name.place.refuse(problem))
+            }
             [column, ..] => Ok(Some(column)),
         }
     }

@@ -24,11 +24,13 @@ enum Columns {
 
 /// The sheets that `layer` names, or else the one that fits best.
 pub fn read_sheets(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Vec<Layer>> {
-    let names = request.layers.iter().map(Some).chain(request.layers.is_empty().then_some(None));
-    names.map(|name| read(file, name, request, &|_| false, files)).collect()
+    if request.layers.is_empty() {
+        return Ok(vec![read(file, None, request, &|_| false, files)?]);
+    }
+    request.layers.iter().map(|name| read(file, Some(name), request, &|_| false, files)).collect()
 }
 
-/// `is_also_known` tells headings that are neither keys nor positions.
+/// Reads one sheet as a layer. `is_also_known` accepts further headings, which are neither keys nor positions.
 pub fn read(
     file: &LocalFile,
     sheet: Option<&Value>,
@@ -45,7 +47,7 @@ pub fn read(
     };
     let options = table::Options { sheet: sheet.cloned(), encoding: request.encoding };
     let sheet = table::read(file, &options, &is_known, files)?;
-    // Survey points of the terrain are far more than items, and as light as vertices.
+    // The limit on features spares the terrain's survey points, which are far more numerous and as small as vertices.
     if request.keys != ["elevation"] {
         FEATURES.check(sheet.rows.len(), &sheet.place)?;
     }
@@ -78,10 +80,13 @@ fn settle_degrees(features: &mut [Feature], sheet: &Sheet, request: &Request, fi
         }
         first = first.or(Some(*at));
     }
-    let own = request.target.geographic();
+    let geographic = request.target.geographic();
     let gps = Crs::parse("EPSG:4326", place)?;
-    if let Some(shift) = first.filter(|_| request.crs.is_none()).and_then(|at| own.shift_to(&gps, at, place)) {
-        let datum = own.datum();
+    if request.crs.is_none()
+        && let Some(at) = first
+        && let Some(shift) = geographic.shift_to(&gps, at, place)
+    {
+        let datum = geographic.datum();
         files.warn_first(say!("degrees-on-datum", place, datum, shift = format!("{shift:.0}")));
     }
     Ok(())
@@ -114,7 +119,7 @@ fn position_columns(sheet: &Sheet, request: &Request) -> Result<Columns> {
     Err(sheet.heading_place(x).refuse(say!("x-and-y", crs = crs.label(), x_name, y_name)))
 }
 
-/// `units` are the scenario's, by which the whole layer is scaled afterwards.
+/// A row's figure. `units` are the scenario's, by which the whole layer is scaled afterwards.
 fn figure(sheet: &Sheet, row: &Row, columns: Columns, units: Option<Unit>) -> Result<Figure> {
     let (pair, are_degrees) = match columns {
         Columns::Plane(pair) => (pair, false),

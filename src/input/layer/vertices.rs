@@ -11,8 +11,8 @@ use crate::input::text::fold;
 use crate::input::text::value::Data;
 use crate::language::say;
 
-/// The column that tells the shapes apart. One that gives every row a name of its own names vertices, so another is
-/// looked for; without one, all the rows are one shape.
+/// The column that tells the shapes apart. A column with a different name in every row names vertices, so another is
+/// looked for; if there is none, all the rows are one shape.
 pub fn id_column(layer: &Layer, request: &Request, files: &mut Files) -> Result<Option<usize>> {
     let Some(best) = request.column(&layer.columns, "id", &layer.place)? else { return Ok(None) };
     let names_shapes = |&column: &usize| {
@@ -33,12 +33,13 @@ pub fn id_column(layer: &Layer, request: &Request, files: &mut Files) -> Result<
     Ok(found)
 }
 
-/// In a table of a kind that has no points, neighbouring rows of one id are the vertices of one line or outline.
+/// Joins neighbouring rows of one id into one line or outline, for a kind of item that cannot be a point.
 pub fn join(
     layer: &mut Layer,
     id_column: Option<usize>,
     columns: &[(&str, usize)],
-    (request, vocabulary): (&Request, &Vocabulary),
+    request: &Request,
+    vocabulary: &Vocabulary,
 ) -> Result<()> {
     let takes_a_list =
         |key: &str| vocabulary.name == barrier::TABLE.name && [barrier::HEIGHT.name, barrier::TOP.name].contains(&key);

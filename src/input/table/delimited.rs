@@ -34,7 +34,8 @@ pub fn parse(text: &str, place: &Place, is_known: IsKnown) -> Result<Sheet> {
     }
 }
 
-/// A comma within a number moves the later cells to the right, which shows only in the count if the last is empty.
+/// Whether a comma within a number seems to have split a cell. That moves the later cells to the right, which shows
+/// only in the row's count of cells if the last is empty.
 fn has_a_split_number(row: &Row, sheet: &Sheet) -> bool {
     row.cells.len() > sheet.headings.len() && sheet.rows.iter().any(|other| other.cells.len() == sheet.headings.len())
 }

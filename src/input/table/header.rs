@@ -6,7 +6,7 @@ use crate::input::text::units::Unit;
 use crate::input::text::value::Data;
 use crate::input::text::{fold, is_a_dash};
 
-/// The most rows of names.
+/// The most rows of names that a header may have.
 const DEEPEST: usize = 3;
 /// After a header with this many known headings, a row with a number is data. Trying each cell as a heading is slow.
 const CONVINCING: usize = 3;
@@ -15,11 +15,11 @@ pub struct Header {
     /// The indices of its rows.
     pub rows: std::ops::Range<usize>,
     pub headings: Vec<String>,
-    /// How many of them are known.
+    /// The number of known headings.
     pub score: usize,
 }
 
-/// The first and shallowest with the most known headings.
+/// Finds the header with the most known headings; of equals, the one with the fewest rows, and then the first.
 pub fn find(rows: &[Row], is_known: IsKnown) -> Option<Header> {
     let is_of_names = |row: &Row| row.cells.iter().flatten().all(|cell| !Row::is_a_number(cell));
     let mut best: Option<Header> = None;
@@ -43,7 +43,9 @@ pub fn find(rows: &[Row], is_known: IsKnown) -> Option<Header> {
         if let Some(units) = units(row, above) {
             for (heading, unit) in header.headings.iter_mut().zip(units) {
                 let unit = unit.map(|unit| format!("({unit})")).filter(|unit| !fold(heading).ends_with(unit));
-                heading.extend(unit.map(|unit| format!(" {unit}")));
+                if let Some(unit) = unit {
+                    *heading += &format!(" {unit}");
+                }
             }
         } else if header.rows.len() < DEEPEST && is_of_names(row) && divides(row, above, is_known) {
             header.headings = headings(&rows[header.rows.start..=header.rows.end], is_known);
@@ -79,8 +81,8 @@ fn heading(stack: &[Row], column: usize, is_known: IsKnown) -> String {
     let group = (0..=column).rev().find_map(|column| stack[0].text(column)).filter(|_| stack[0].cell(column).is_none());
     let grouped =
         group.into_iter().flat_map(|group| [".", " "].map(|mark| format!("{group}{mark}{}", parts.join(" "))));
-    let own = [parts.join("."), parts.join(" "), parts[1..].join(" "), last.clone()];
-    grouped.chain(own).find(|reading| !reading.is_empty() && is_known(reading)).unwrap_or(parts.join(" "))
+    let ungrouped = [parts.join("."), parts.join(" "), parts[1..].join(" "), last.clone()];
+    grouped.chain(ungrouped).find(|reading| !reading.is_empty() && is_known(reading)).unwrap_or(parts.join(" "))
 }
 
 /// Each column's unit, if a row holds nothing else but what is merged with the row above.
@@ -90,7 +92,7 @@ fn units(row: &Row, above: &Row) -> Option<Vec<Option<String>>> {
             let text = fold(&text);
             let bracketed = text.strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']']));
             let unit = bracketed.or(Unit::named(&text).map(|_| text.as_str()))?;
-            Some(Some(unit.to_string()).filter(|unit| !is_a_dash(unit)))
+            Some(if is_a_dash(unit) { None } else { Some(unit.to_string()) })
         }
         _ => Some(None),
     };

@@ -73,7 +73,7 @@ const SYNONYMS: [(&str, &str); 51] = [
     ("number", "no no. # 番号 連番"),
 ];
 
-/// A heading in lower case and with `_` between its words, and the unit that ends it. One that is not known stays part
+/// A heading in lower case and with `_` between its words, and the unit that ends it. An unknown unit stays part
 /// of the name, which is then unknown too.
 fn split(heading: &str) -> (String, Option<Unit>) {
     let folded = fold(without_footnote(heading));
@@ -81,13 +81,15 @@ fn split(heading: &str) -> (String, Option<Unit>) {
         let name = without_footnote(folded[..at].trim());
         let rest = folded[at + mark.len()..].trim();
         let unit = if "([".contains(mark) { rest.strip_suffix([')', ']'])? } else { rest };
-        Some((name, Some(Unit::named(unit.trim_start_matches("単位:"))?))).filter(|_| !name.is_empty())
+        let unit = Unit::named(unit.trim_start_matches("単位:"))?;
+        (!name.is_empty()).then_some((name, Some(unit)))
     };
     // A unit may follow Japanese without anything between.
     let after_japanese = folded.trim_end_matches(|c: char| c.is_ascii()).len();
     let marks = folded.match_indices(['(', '[', ' ', '\n', '/']).chain([(after_japanese, "")]);
     let bare = |(at, mark): (usize, &str)| match mark {
-        "" => Some((&folded[..at], Some(Unit::named(&folded[at..])?))).filter(|_| at > 0),
+        "" if at == 0 => None,
+        "" => Some((&folded[..at], Some(Unit::named(&folded[at..])?))),
         _ => with_unit((at, mark)),
     };
     let (name, unit) = marks.take(40).find_map(bare).unwrap_or((&folded, None));
@@ -110,7 +112,7 @@ fn spellings(name: &str) -> impl Iterator<Item = &str> {
     [name].into_iter().chain(synonyms)
 }
 
-/// 0 if a heading is `name` itself, more for a synonym, and None if it means something else.
+/// How well a heading means `name`: 0 for the name itself, more for a synonym, and None for anything else.
 fn rank(heading: &str, name: &str) -> Option<usize> {
     let (heading, unit) = split(heading);
     let heading = heading.replace('_', "");
@@ -132,7 +134,7 @@ pub fn named(headings: &[String], name: &str) -> Vec<usize> {
     ways.into_iter().map(matching).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()
 }
 
-/// Whether a heading is what a shapefile, which has room for ten bytes, leaves of a longer one.
+/// Whether a heading is `whole` cut to the ten bytes of a shapefile's (dBASE) field name.
 fn is_cut_from(heading: &str, whole: &str) -> bool {
     let heading = heading.trim_end_matches('\u{fffd}');
     let sizes = [heading.len(), encoding_rs::SHIFT_JIS.encode(heading).0.len()];
@@ -143,10 +145,12 @@ fn is_cut_from(heading: &str, whole: &str) -> bool {
 /// The one of `keys` that a heading has been cut from, unless it means one as it stands.
 pub fn restored<'a>(heading: &str, keys: &[&'a str]) -> Option<&'a str> {
     let mut whole = keys.iter().filter(|key| spellings(key).any(|spelling| is_cut_from(heading, spelling)));
-    whole.next().copied().filter(|_| whole.next().is_none() && !keys.iter().any(|key| means(heading, key)))
+    let only = *whole.next()?;
+    (whole.next().is_none() && !keys.iter().any(|key| means(heading, key))).then_some(only)
 }
 
-/// Whether a heading may have been meant for `name`: it is nearly that, or holds one of its spellings.
+/// Whether a heading may have been meant for `name`: it holds one of its spellings, or is near one by Jaro-Winkler
+/// similarity.
 pub fn resembles(heading: &str, name: &str) -> bool {
     let words = split(heading).0;
     let heading = bare(heading);

@@ -10,7 +10,7 @@ use crate::input::files::capacity::FILE_BYTES;
 use crate::input::files::{LocalFile, read_up_to, unreadable};
 use crate::input::text::xml::{self, Element};
 
-/// Rows and columns count from 0.
+/// A worksheet's hidden rows and columns, and its cells whose formula has no stored result. All count from 0.
 #[derive(Default)]
 pub struct Unseen {
     pub rows: BTreeSet<u32>,
@@ -48,12 +48,12 @@ pub fn of_sheet(file: &LocalFile, name: &str, place: &Place) -> Result<Unseen> {
     let is_hidden = |element: &Element, size: &str| {
         matches!(element.attribute("hidden"), Some("1" | "true")) || element.attribute(size) == Some("0")
     };
-    read(&target.strip_prefix('/').map_or(format!("xl/{target}"), String::from), &mut |outer, element| match element
-        .name
-        .as_str()
-    {
+    let sheet_path = target.strip_prefix('/').map_or(format!("xl/{target}"), String::from);
+    read(&sheet_path, &mut |outer, element| match element.name.as_str() {
         "col" if is_hidden(element, "width") => {
-            unseen.columns.extend(number(element, "min").zip(number(element, "max")).map(|(min, max)| min..max + 1));
+            if let Some((min, max)) = number(element, "min").zip(number(element, "max")) {
+                unseen.columns.push(min..max + 1);
+            }
         }
         "f" => lacks_a_result = outer.last().is_some_and(|cell| cell.name == "c"),
         "v" | "is" => {
@@ -67,12 +67,18 @@ pub fn of_sheet(file: &LocalFile, name: &str, place: &Place) -> Result<Unseen> {
                 .reduce(|sum, next| 26 * sum + next)
                 .unwrap_or(column + 1);
             let row = outer.last().and_then(|row| number(row, "r")).unwrap_or(row);
-            unseen.uncomputed.extend(std::mem::take(&mut lacks_a_result).then_some((row, column - 1)));
+            if lacks_a_result {
+                unseen.uncomputed.push((row, column - 1));
+            }
+            lacks_a_result = false;
         }
         "row" => {
             row = number(element, "r").unwrap_or(row);
-            unseen.rows.extend(is_hidden(element, "ht").then_some(row));
-            (row, column) = (row.saturating_add(1), 0);
+            if is_hidden(element, "ht") {
+                unseen.rows.insert(row);
+            }
+            row = row.saturating_add(1);
+            column = 0;
         }
         _ => {}
     })?;

@@ -1,4 +1,8 @@
 //! Tables as people save them, in CSV or Excel: a header row somewhere near the top, and rows beneath it.
+//!
+//! [`delimited`] and [`workbook`] read a file into [`Row`]s; [`hidden`] tells what a workbook does not show. [`header`]
+//! finds the header among the rows, which makes a [`Sheet`], and [`headings`] tells what each heading means.
+//! [`octaves`] joins the eight columns of a spectrum into one.
 
 mod delimited;
 mod header;
@@ -40,7 +44,7 @@ pub struct Sheet {
     header_row: usize,
     /// The rows under the header that hold anything.
     pub rows: Vec<Row>,
-    /// The numbers of those that were taken for notes, and left out.
+    /// The numbers of the rows that were taken for notes, and left out.
     notes: Vec<String>,
 }
 
@@ -70,7 +74,7 @@ fn letters(column: usize) -> String {
 }
 
 impl Sheet {
-    /// From rows that each hold something.
+    /// Makes a sheet of rows that each hold something: finds the header, drops notes, and fills in ditto marks.
     fn new(mut rows: Vec<Row>, place: Place, is_known: IsKnown) -> Result<Self> {
         let Some(header::Header { rows: stack, headings, .. }) = header::find(&rows, is_known) else {
             return Err(place.refuse(say!("no-header")));
@@ -123,11 +127,8 @@ impl Sheet {
 
     /// The error for a column that is needed.
     pub fn lacks(&self, name: &str) -> Error {
-        self.place.part(say!("row", number = self.header_row)).refuse(say!(
-            "column-missing",
-            headings = self.headings.join(", "),
-            name
-        ))
+        let problem = say!("column-missing", headings = self.headings.join(", "), name);
+        self.place.part(say!("row", number = self.header_row)).refuse(problem)
     }
 
     /// Refuses values in a column without a heading, which would be lost.

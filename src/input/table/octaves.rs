@@ -10,7 +10,7 @@ use crate::language::{figure, say};
 
 /// What may stand before a frequency in a heading. Nothing here suggests A-weighting.
 const PREFIXES: [&str; 6] = ["spectrumdb", "spectrum", "lw", "hz", "l", "f"];
-/// A data sheet rounds its bands and its total apart, dB.
+/// How far the bands' sum may differ from the total, since a data sheet rounds them separately, dB.
 const AGREEING_DB: f64 = 1.0;
 
 /// Makes one column `spectrum_db` of eight that are headed 63, 125 Hz, 1k and so on.
@@ -22,7 +22,9 @@ pub fn join<'a>(headings: &mut [String], rows: impl Iterator<Item = &'a mut Vec<
         let levels = Vec::from_iter(columns.iter().filter_map(|&column| cells[column].take()?.to_text()));
         cells[columns[0]] = (!levels.is_empty()).then(|| Data::text(levels.join(" ")));
     }
-    columns.iter().for_each(|&column| headings[column].clear());
+    for &column in &columns {
+        headings[column].clear();
+    }
     headings[columns[0]] = SPECTRUM_DB.name.into();
 }
 

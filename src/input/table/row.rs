@@ -10,13 +10,13 @@ const AS_BEFORE: [&str; 2] = ["同左", "←"];
 const NOTES: [&str; 8] = ["※", "*", "注", "備考", "出典", "note", "source", "凡例"];
 
 pub struct Row {
-    /// As a spreadsheet counts it.
+    /// The row's number as a spreadsheet counts it, from 1.
     pub number: usize,
     pub cells: Vec<Option<Data>>,
 }
 
 impl Row {
-    /// None if it is empty.
+    /// The cell in a column; None if it is empty.
     pub fn cell(&self, column: usize) -> Option<&Data> {
         self.cells.get(column)?.as_ref()
     }
@@ -25,7 +25,7 @@ impl Row {
         self.cell(column)?.to_text()
     }
 
-    /// Its first cell that holds anything, folded.
+    /// The row's first cell that holds anything, folded.
     pub(super) fn label(&self) -> String {
         self.cells.iter().flatten().next().and_then(Data::to_text).map(|text| fold(&text)).unwrap_or_default()
     }
@@ -37,7 +37,8 @@ impl Row {
         }
     }
 
-    /// Whether it is a remark beneath a table or within it: words alone, marked as a note or written as a sentence.
+    /// Whether the row is a remark beneath a table or within it: words alone, marked as a note or written as a
+    /// sentence.
     pub(super) fn is_a_note(&self) -> bool {
         let filled = self.cells.iter().flatten().take(3).count();
         if filled > 2 || self.cells.iter().flatten().any(Self::is_a_number) {
@@ -58,14 +59,14 @@ impl Row {
         is_marked || (filled == 1 && (label.contains('。') || (label.ends_with('.') && label.contains(' '))))
     }
 
-    /// Puts in what its ditto marks stand for. Fails with the column of one that stands for nothing.
+    /// Replaces the row's ditto marks with what they stand for. Fails with the column of a mark that stands for
+    /// nothing.
     pub(super) fn repeat(&mut self, above: Option<&Row>) -> Result<(), usize> {
         for column in 0..self.cells.len() {
-            let Some(Data::Text(text, _)) =
-                self.cell(column).filter(|cell| matches!(cell, Data::Text(text, _) if text.len() < 8))
-            else {
+            let Some(Data::Text(text, _)) = self.cell(column) else { continue };
+            if text.len() >= 8 {
                 continue;
-            };
+            }
             self.cells[column] = match fold(text).as_str() {
                 mark if AS_ABOVE.contains(&mark) => above.ok_or(column)?.cell(column).cloned(),
                 mark if AS_BEFORE.contains(&mark) => self.cell(column.checked_sub(1).ok_or(column)?).cloned(),
@@ -78,5 +79,6 @@ impl Row {
 
 /// A cell of text; None if it holds nothing visible.
 pub(super) fn text_cell(text: &str) -> Option<Data> {
-    Some(tidy(text)).filter(|text| !text.is_empty()).map(Data::text)
+    let text = tidy(text);
+    (!text.is_empty()).then(|| Data::text(text))
 }

@@ -16,7 +16,8 @@ use crate::input::text::fold;
 use crate::input::text::value::{Data, Value};
 use crate::language::{figure, say, some_of};
 
-/// Without these a row means nothing, so they count even when hidden, unless a visible column has their heading.
+/// The columns without which a row means nothing. They count even when hidden, unless a visible column has their
+/// heading.
 const INDISPENSABLE: [&str; 8] = ["stage", "easting", "northing", "x", "y", "latitude", "longitude", "wkt"];
 
 /// The cells that hold something, by row and column.
@@ -39,22 +40,23 @@ pub fn read_xlsx(file: &LocalFile, wanted: Option<&Value>, is_known: IsKnown, fi
         // Cell by cell, since a range would be as large as its farthest corner.
         let Ok(mut reader) = book.worksheet_cells_reader(name) else { return Ok(Page::default()) };
         let mut cells = Cells::new();
-        let mut standing = BTreeSet::new();
+        let mut not_struck_out = BTreeSet::new();
         while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(|cause| unreadable(place, cause))? {
             let style = reader.styles().get(style);
             let position = cell.get_position();
             let format = style.and_then(|style| style.number_format.as_ref()).map_or("", |format| &format.format_code);
             let Some(data) = convert(&cell.get_value().clone().into(), format) else { continue };
             if !style.and_then(|style| style.font.as_ref()).is_some_and(|font| font.has_strikethrough()) {
-                standing.insert(position.0);
+                not_struck_out.insert(position.0);
             }
             cells.insert(position, data);
             TABLE_CELLS.check(cells.len(), place)?;
         }
         let unseen = hidden::of_sheet(file, name, place)?;
-        let own = BTreeSet::from_iter(cells.keys().map(|at| at.0));
+        let filled = BTreeSet::from_iter(cells.keys().map(|at| at.0));
         let mut rows = rows(cells, &merged, place)?;
-        let is_gone = |row: u32| unseen.rows.contains(&row) || (own.contains(&row) && !standing.contains(&row));
+        let is_gone =
+            |row: u32| unseen.rows.contains(&row) || (filled.contains(&row) && !not_struck_out.contains(&row));
         let left_out = rows.extract_if(.., |row| is_gone(row.number as u32 - 1)).map(|row| row.number).collect();
         Ok(Page { rows, left_out, unseen })
     })
@@ -96,8 +98,9 @@ fn choose(
         let place = file.place.part(say!("worksheet", name = sheet.name));
         let is_shown = sheet.visible == SheetVisible::Visible;
         let page = read(&sheet.name, &place)?;
-        fitting
-            .extend(header::find(&page.rows, is_known).map(|header| ((is_shown, header.score), header, page, place)));
+        if let Some(header) = header::find(&page.rows, is_known) {
+            fitting.push(((is_shown, header.score), header, page, place));
+        }
     }
     let others = fitting.iter().filter(|((is_shown, _), ..)| *is_shown).count().saturating_sub(1);
     let Some(((is_shown, _), header, page, place)) = fitting.into_iter().rev().max_by_key(|sheet| sheet.0) else {
@@ -113,7 +116,7 @@ fn choose(
 }
 
 impl Page {
-    /// Its rows without the hidden columns.
+    /// The page's rows without the hidden columns.
     fn visible(
         mut self,
         header: &header::Header,
@@ -153,14 +156,16 @@ impl Page {
             files.warn_first(say!("columns-hidden", place, columns));
         }
         for row in &mut self.rows {
-            hidden.iter().for_each(|&column| row.cells[column] = None);
+            for &column in &hidden {
+                row.cells[column] = None;
+            }
         }
         self.rows.retain(|row| row.cells.iter().any(Option::is_some));
         Ok(self.rows)
     }
 }
 
-/// `format` is the cell's number format.
+/// A cell's data. `format` is its number format, which tells a percentage.
 fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
     // In quotes or after a backslash, a sign is only a letter.
     let is_percent = format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'));
@@ -183,7 +188,7 @@ fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
     }
 }
 
-/// A cell that is merged down over several rows stands for each of them.
+/// Arranges cells in rows. A cell that is merged down over several rows stands for each of them.
 fn rows(mut cells: Cells, merged: &[Dimensions], place: &Place) -> Result<Vec<Row>> {
     let mut size = 0;
     for Dimensions { start, end } in merged {

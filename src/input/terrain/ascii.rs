@@ -1,4 +1,4 @@
-//! ASCII grids. They are read here because GDAL can take `nan` for an elevation of 0.
+//! Esri ASCII grids. They are read here because GDAL can take `nan` for an elevation of 0.
 
 use std::collections::HashMap;
 
@@ -35,7 +35,9 @@ fn header<'a>(
 ) -> Result<(Lattice, Option<f64>)> {
     let mut numbers = HashMap::new();
     while let Some(key) = words.next_if(|word| KEYS.contains(&word.to_lowercase().as_str())) {
-        numbers.extend(words.next().and_then(value).map(|number| (key.to_lowercase(), number)));
+        if let Some(number) = words.next().and_then(value) {
+            numbers.insert(key.to_lowercase(), number);
+        }
     }
     let get = |key: &str| numbers.get(key).copied();
     let lattice = || {
@@ -57,12 +59,14 @@ fn value(word: &str) -> Option<f64> {
 
 pub(super) fn piece(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Piece> {
     let (lattice, _) = header(&mut head(file)?.split_whitespace().peekable(), &file.place)?;
-    let stated = |sidecar: LocalFile| {
+    let mut crs = None;
+    if let Some(sidecar) = file.sidecar("prj")
+        && request.crs.is_none()
+    {
         files.note(&sidecar);
         let unknown = |_| sidecar.place.refuse(say!("prj-not-wkt"));
-        Crs::parse(files.text(&sidecar, None)?.trim(), &sidecar.place).map_err(unknown)
-    };
-    let crs = file.sidecar("prj").filter(|_| request.crs.is_none()).map(stated).transpose()?;
+        crs = Some(Crs::parse(files.text(&sidecar, None)?.trim(), &sidecar.place).map_err(unknown)?);
+    }
     Ok(Piece::new(&file.place, crs, lattice, Store::Ascii(file.clone())))
 }
 

@@ -18,11 +18,11 @@ pub const LOWEST: f64 = -500.0;
 
 pub struct Cloud {
     pub place: Place,
-    /// None if the file states none.
+    /// The CRS of the vertices; None if the file states none.
     pub crs: Option<Crs>,
     pub points: Vec<Vertex>,
     pub lines: Vec<Vec<Vertex>>,
-    /// Indices of points. If there are any, the ground is known within them only.
+    /// The triangles of a TIN, as indices of `points`. If there are any, the ground is known within them only.
     pub faces: Vec<[usize; 3]>,
 }
 
@@ -31,8 +31,8 @@ impl Cloud {
         Self { place: place.clone(), crs, points, lines: Vec::new(), faces: Vec::new() }
     }
 
-    /// From a layer in the scenario's CRS. Elevations come from the column that `fields` names, or else from the Z
-    /// values, or else from a column headed like an elevation.
+    /// The cloud of a layer in the scenario's CRS. Elevations come from the column that `fields` names, or else from
+    /// the Z values, or else from a column headed like an elevation.
     pub fn of_layer(layer: &Layer, request: &Request, files: &mut Files) -> Result<Self> {
         let has_z = layer.features.iter().flat_map(|feature| feature.figure.vertices()).any(|(_, z)| z.abs() > 0.0);
         let find = |key: &str| request.column(&layer.columns, key, &layer.place);
@@ -62,7 +62,7 @@ impl Cloud {
         }
     }
 
-    /// What is drawn in 2D lies at exactly 0 m, which is no ground if all else lies far higher.
+    /// Drops the vertices at exactly 0 m if all others lie far higher: they were drawn in 2D, and are no ground.
     fn drop_what_is_flat(&mut self, files: &mut Files) {
         let elevations = || self.points.iter().chain(self.lines.iter().flatten()).map(|vertex| vertex.1);
         let lowest = elevations().filter(|&z| z != 0.0).reduce(f64::min);
@@ -70,13 +70,15 @@ impl Cloud {
             return;
         }
         self.points.retain(|vertex| vertex.1 != 0.0);
-        self.lines.iter_mut().for_each(|line| line.retain(|vertex| vertex.1 != 0.0));
+        for line in &mut self.lines {
+            line.retain(|vertex| vertex.1 != 0.0);
+        }
         self.lines.retain(|line| !line.is_empty());
         let place = &self.place;
         files.warn(say!("zeros-left-out", place));
     }
 
-    /// Together with another in the same CRS. Neither has faces.
+    /// Merges two clouds that are in the same CRS and have no faces.
     pub fn with(mut self, other: Self) -> Self {
         self.points.extend(other.points);
         self.lines.extend(other.lines);
@@ -92,23 +94,25 @@ impl Cloud {
         };
         let mut positions: Vec<Coord> =
             self.points.iter().chain(self.lines.iter().flatten()).map(|vertex| vertex.0).collect();
-        positions.first().inspect(|&&at| crs.warn_of_a_shift(target, at, place, files));
+        if let Some(&at) = positions.first() {
+            crs.warn_of_a_shift(target, at, place, files);
+        }
         crs.to(target, place)?.apply(&mut positions);
         if positions.iter().any(|at| at.x.is_nan()) {
             return Err(place.refuse(say!("points-outside", crs = target.label())));
         }
-        self.points
-            .iter_mut()
-            .chain(self.lines.iter_mut().flatten())
-            .zip(positions)
-            .for_each(|(vertex, at)| vertex.0 = at);
+        for (vertex, at) in self.points.iter_mut().chain(self.lines.iter_mut().flatten()).zip(positions) {
+            vertex.0 = at;
+        }
         Ok(self)
     }
 
-    /// Its points as the centres of a raster's cells, if it is nothing but a regular grid of them, at least half full.
+    /// The cloud as a raster with its points at the cells' centres, if it is only a regular grid, at least half full.
     pub fn as_raster(&self) -> Option<(Lattice, Array2<f32>)> {
-        let extent = bounds(self.points.iter().map(|point| point.0))
-            .filter(|_| self.lines.is_empty() && self.faces.is_empty())?;
+        if !self.lines.is_empty() || !self.faces.is_empty() {
+            return None;
+        }
+        let extent = bounds(self.points.iter().map(|point| point.0))?;
         let axis = |of: fn(Coord) -> f64, size: f64| {
             let mut values: Vec<f64> = self.points.iter().map(|point| of(point.0)).collect();
             values.sort_by(f64::total_cmp);
@@ -126,8 +130,11 @@ impl Cloud {
         let lattice = Lattice::new([corner[0], wide, 0.0, corner[1], 0.0, -high], rows as usize, columns as usize)?;
         let mut elevations = Array2::from_elem((lattice.rows, lattice.columns), f32::NAN);
         for &(at, z) in &self.points {
-            let Coord { x, y } =
-                Some(lattice.index(at)).filter(|i| (i.x - i.x.round()).abs().max((i.y - i.y.round()).abs()) < 0.02)?;
+            let Coord { x, y } = lattice.index(at);
+            let is_centred = (x - x.round()).abs().max((y - y.round()).abs()) < 0.02;
+            if !is_centred {
+                return None;
+            }
             *elevations.get_mut((y.round() as usize, x.round() as usize))? = z as f32;
         }
         Some((lattice, elevations))

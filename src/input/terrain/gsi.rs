@@ -30,7 +30,7 @@ struct Document {
     srs_name: String,
     numbers: HashMap<String, Vec<f64>>,
     values: Vec<f32>,
-    /// The latest that it gives, as YYYYMMDD.
+    /// The latest date that the document gives, as YYYYMMDD.
     date: u32,
 }
 
@@ -42,18 +42,16 @@ pub(super) fn pieces(file: &LocalFile) -> Result<Vec<Piece>> {
     archive::walk(file, &mut |place, reader| {
         number += 1;
         let head = read_up_to(reader, HEAD_BYTES, place)?;
-        let encoding =
-            Some(text::detect(&head)).filter(|encoding| !encoding.is_ascii_compatible()).unwrap_or(encoding_rs::UTF_8);
+        let detected = text::detect(&head);
+        let encoding = if detected.is_ascii_compatible() { encoding_rs::UTF_8 } else { detected };
         let head = encoding.decode(&head).0;
         if !head.contains("<DEM") {
             return Ok(());
         }
         let end = head.find("GridEnvelope>").and_then(|start| Some(start + head[start..].find("</gml:GridEnvelope>")?));
         let closing = "</gml:GridEnvelope></gml:limits></gml:Grid></gml:gridDomain></coverage></DEM></Dataset>";
-        let header = Document::read(
-            &format!("{}{closing}", &head[..end.ok_or_else(|| broken(place, say!("tile-no-grid")))?]),
-            place,
-        )?;
+        let end = end.ok_or_else(|| broken(place, say!("tile-no-grid")))?;
+        let header = Document::read(&format!("{}{closing}", &head[..end]), place)?;
         let code =
             epsg_code(&header.srs_name).ok_or_else(|| broken(place, say!("tile-datum", datum = header.srs_name)))?;
         if !systems.contains_key(code) {
@@ -175,9 +173,8 @@ impl Document {
         let (columns, rows) = ((high[0] - low[0] + 1.0) as usize, (high[1] - low[1] + 1.0) as usize);
         TILE_CELLS.check(columns.saturating_mul(rows), place)?;
         let snap = |degrees: f64| {
-            Some((degrees / GRAIN).round() * GRAIN)
-                .filter(|snapped| (snapped - degrees).abs() < 1e-3 * GRAIN)
-                .unwrap_or(degrees)
+            let snapped = (degrees / GRAIN).round() * GRAIN;
+            if (snapped - degrees).abs() < 1e-3 * GRAIN { snapped } else { degrees }
         };
         let width = snap((east - west) / columns as f64);
         let height = snap((north - south) / rows as f64);

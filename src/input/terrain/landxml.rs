@@ -1,4 +1,4 @@
-//! The surfaces of LandXML and J-LandXML. A point is written as its northing, its easting and its elevation.
+//! The TIN surfaces of LandXML and J-LandXML. A point is written as its northing, its easting and its elevation.
 
 use std::collections::HashMap;
 
@@ -41,6 +41,7 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
                     ids.get(id).copied().ok_or_else(|| broken(say!("surface-lacks", id = format!("{id:.20}"))))
                 };
                 let corners: Vec<usize> = element.text.split_whitespace().map(corner).collect::<Result<_>>()?;
+                // Fan triangulation, for a face with more than three corners.
                 cloud.faces.extend((2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]));
             }
             (_, "Surface") if !cloud.points.is_empty() => {
@@ -58,13 +59,16 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Vec<Cloud>> {
     let crs = code.map(|code| Crs::parse(&code, place)).transpose()?;
     let factor = unit.map_or(1.0, |unit| unit.convert(1.0));
     let settled = |mut cloud: Cloud| {
-        cloud.points.iter_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * factor));
+        for (at, z) in &mut cloud.points {
+            *at = *at * factor;
+            *z *= factor;
+        }
         Cloud { crs: crs.clone(), ..cloud }
     };
     Ok(request.choose(&names, place)?.into_iter().filter_map(|index| surfaces[index].take()).map(settled).collect())
 }
 
-/// J-LandXML gives a datum, and a plane zone as `9(X,Y)`.
+/// The EPSG code of a `CoordinateSystem`. J-LandXML may give only a datum, and a plane zone as `9(X,Y)`.
 fn epsg_code(system: &Element) -> Option<String> {
     let of_zone = || {
         let zone = system.attribute("horizontalCoordinateSystemName")?.split_once('(')?.0.trim().parse().ok()?;

@@ -13,7 +13,7 @@ use crate::input::files::{Files, LocalFile, unreadable};
 use crate::input::layer::Vertex;
 use crate::language::say;
 
-/// The classes of ground and water, and of noise.
+/// The ASPRS classes of ground and water, and of noise.
 const GROUND: [u8; 2] = [2, 9];
 const NOISE: [u8; 2] = [7, 18];
 /// One point is kept in each square of this side, m.
@@ -26,7 +26,8 @@ pub fn read(file: &LocalFile, files: &mut Files) -> Result<Cloud> {
     let failed = |cause: las::Error| unreadable(&file.place, cause);
     let mut reader = las::Reader::new(BufReader::new(file.open()?)).map_err(failed)?;
     LASER_POINTS.check(reader.header().number_of_points(), place)?;
-    // Of the ground the first point in each square, and of the rest the lowest, for as long as no ground is found.
+    // Grid thinning: each square keeps its first ground point. Until any ground is found, it keeps its lowest other
+    // point.
     let mut ground = BTreeMap::<[i64; 2], Vertex>::new();
     let mut lowest = BTreeMap::<[i64; 2], Vertex>::new();
     loop {
@@ -40,7 +41,10 @@ pub fn read(file: &LocalFile, files: &mut Files) -> Result<Cloud> {
             if GROUND.contains(&class) {
                 ground.entry(square).or_insert(point);
             } else if ground.is_empty() && !NOISE.contains(&class) {
-                lowest.entry(square).and_modify(|low| *low = if z < low.1 { point } else { *low }).or_insert(point);
+                let low = lowest.entry(square).or_insert(point);
+                if z < low.1 {
+                    *low = point;
+                }
             }
         }
         VERTICES.check(ground.len().max(lowest.len()), place)?;

@@ -6,7 +6,7 @@ use crate::site::grid::{Grid, Window, bounds};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lattice {
-    /// From column and row to position, with cell corners at whole numbers; and back.
+    /// The affine map from column and row to position, with cell corners at whole numbers; and back.
     forward: AffineTransform,
     back: AffineTransform,
     pub rows: usize,
@@ -14,18 +14,19 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// From GDAL's six coefficients; None if the cells have no area.
+    /// The lattice of a GDAL geotransform; None if the cells have no area.
     pub fn new(t: [f64; 6], rows: usize, columns: usize) -> Option<Self> {
         let forward = AffineTransform::new(t[1], t[2], t[0], t[4], t[5], t[3]);
         let is_sound = t.iter().all(|number| number.abs() < 1e9) && (t[1] * t[5] - t[2] * t[4]).abs() > 1e-20;
-        Some(Self { forward, back: forward.inverse()?, rows, columns }).filter(|_| is_sound && rows > 0 && columns > 0)
+        let back = forward.inverse()?;
+        (is_sound && rows > 0 && columns > 0).then_some(Self { forward, back, rows, columns })
     }
 
     pub fn of_grid(grid: Grid) -> Option<Self> {
         Self::new(grid.geo_transform(), grid.rows, grid.columns)
     }
 
-    /// The same cells as a grid, if they are north-up.
+    /// The lattice as a [`Grid`], if it is north-up.
     pub fn as_grid(&self) -> Option<Grid> {
         let t = &self.forward;
         let grid = Grid {

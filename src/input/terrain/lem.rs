@@ -17,7 +17,7 @@ use crate::input::text::{self, fold};
 use crate::language::{Phrase, say};
 use crate::site::grid::Window;
 
-/// Outside the survey, and water.
+/// The no-data values: outside the survey, and water.
 const EMPTY: [i32; 2] = [-1111, -9999];
 
 pub fn is_a_header(head: &[u8]) -> bool {
@@ -64,10 +64,13 @@ pub(super) fn load(file: &LocalFile, lattice: &Lattice, window: &Window) -> Resu
         // Rows without any data are left out of the file.
         let row = (field(6, 4)? - 1) as usize;
         field(5 + 5 * lattice.columns, 5)?;
-        for column in window.columns.clone().filter(|_| window.rows.contains(&row)) {
-            let tenths = Some(field(10 + 5 * column, 5)?).filter(|tenths| !EMPTY.contains(tenths));
+        if !window.rows.contains(&row) {
+            continue;
+        }
+        for column in window.columns.clone() {
+            let tenths = field(10 + 5 * column, 5)?;
             elevations[[row - window.rows.start, column - window.columns.start]] =
-                tenths.map_or(f32::NAN, |tenths| tenths as f32 / 10.0);
+                if EMPTY.contains(&tenths) { f32::NAN } else { tenths as f32 / 10.0 };
         }
     }
     Ok(elevations)

@@ -1,7 +1,9 @@
 //! Terrain from the user's files: found first, so that its extent is known, and then read only where the study needs it.
 //!
-//! Each format gives [`Piece`]s on lattices of their own; points, lines and triangles first become a [`cloud`], and then a
-//! [`survey`]'s surface. [`mosaic`] lays the pieces over one another on the study's cells, and [`sense`] compares them.
+//! The grid formats ([`raster`], [`gsi`], [`ascii`], [`lem`]) give [`Piece`]s, each on a [`lattice`] of its own.
+//! Points, lines and triangles ([`points`], [`las`], [`landxml`], or a layer of features) first become a [`cloud`],
+//! which [`survey`] triangulates unless it is a regular grid. [`mosaic`] lays the pieces over one another on the
+//! study's cells, and [`sense`] checks their values and compares them.
 
 mod ascii;
 mod cloud;
@@ -36,13 +38,13 @@ use crate::site::terrain::Dem;
 use cloud::Cloud;
 use lattice::Lattice;
 
-/// What a zip may hold terrain in, but for GSI's XML, and the files that go with those.
+/// The extensions that are unpacked from a zip: the terrain formats other than GSI's XML, and their side files.
 const ZIPPED: &str = "tif tiff img asc lem las laz xyz txt csv xml tfw tifw wld prj";
 
 /// A rectangle of elevations in some file.
 pub struct Piece {
     place: Place,
-    /// None if the file states none.
+    /// The CRS of the lattice; None if the file states none.
     crs: Option<Crs>,
     lattice: Lattice,
     /// Among equally fine pieces, the lower rank lies on top: by the kind of survey, and then by its date.
@@ -84,10 +86,10 @@ impl Piece {
 
 /// The terrain files of a scenario, not yet read.
 pub struct Survey {
-    /// The finest first.
+    /// The pieces of all the files, the finest first.
     pieces: Vec<Placed>,
     resolution: Option<f64>,
-    /// Of the elevations in rasters, if the scenario gives one.
+    /// The unit of the elevations in rasters, if the scenario gives one.
     units: Option<Unit>,
     place: Place,
     pub extent: Rect,
@@ -145,7 +147,7 @@ impl Survey {
         Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent })
     }
 
-    /// All of it, with no more than `most` cells along a side.
+    /// Reads the whole terrain, with no more than `most` cells along a side.
     pub fn overview(mut self, most: f64, target: &Crs, files: &mut Files) -> Result<Dem> {
         let finest = self.pieces.first().map_or(0.0, |placed| placed.cell);
         self.resolution = Some(finest.max(self.extent.width().max(self.extent.height()) / most));
@@ -158,8 +160,10 @@ impl Survey {
 
     /// The elevations over `wanted`, with NaN where there are none.
     pub fn read(&mut self, wanted: Rect, target: &Crs, files: &mut Files) -> Result<Dem> {
-        for placed in self.pieces.iter_mut().filter(|_| self.resolution.is_none()) {
-            if let Store::Survey(surface) = &placed.piece.store {
+        for placed in &mut self.pieces {
+            if self.resolution.is_none()
+                && let Store::Survey(surface) = &placed.piece.store
+            {
                 placed.cell = surface.cell_for(wanted, placed.cell);
                 placed.piece.lattice = surface.lattice(placed.cell).unwrap_or(placed.piece.lattice);
             }
@@ -187,7 +191,7 @@ impl Survey {
     }
 }
 
-/// What files hold that is not a layer of features.
+/// The terrain found in files so far, apart from layers of features.
 #[derive(Default)]
 struct Found {
     pieces: Vec<Piece>,
@@ -212,7 +216,7 @@ impl Found {
         Ok(())
     }
 
-    /// A file that the scenario does not name itself counts only if its kind is clear.
+    /// Adds the terrain in one file. A file that the scenario does not name itself counts only if its kind is clear.
     fn add(&mut self, file: &LocalFile, is_named: bool, request: &Request, files: &mut Files) -> Result<()> {
         let extension = file.extension();
         let head = file.head()?;
@@ -235,7 +239,9 @@ impl Found {
             "txt" | "csv" | "xyz" | "dat" | "asc" if points::is_bare(&head, &extension) => {
                 // Beside a LEM grid, a text file holds the same numbers.
                 let is_a_copy = !is_named && file.sidecar("lem").is_some();
-                self.clouds.extend((!is_a_copy).then(|| points::read(file, request)).transpose()?);
+                if !is_a_copy {
+                    self.clouds.push(points::read(file, request)?);
+                }
             }
             "shp" | "geojson" | "json" | "dxf" | "fgb" | "kml" | "kmz" | "dwg" => {}
             _ if table::is_table(file) => {}
@@ -256,7 +262,8 @@ fn load(windows: &[(&Placed, Window)], units: Option<Unit>, files: &mut Files) -
         _ => None,
     });
     let mut tiles = gsi::load(&wanted_tiles.collect::<Vec<_>>())?.into_iter();
-    let read = |(placed, window): &(&Placed, Window)| {
+    let mut loaded = Vec::new();
+    for (placed, window) in windows {
         let mut elevations = match &placed.piece.store {
             Store::Raster(file) => raster::load(file, window, units, files)?,
             Store::Gsi(..) => tiles.next().expect("every tile has been read"),
@@ -268,7 +275,7 @@ fn load(windows: &[(&Placed, Window)], units: Option<Unit>, files: &mut Files) -
             Store::Survey(surface) => surface.sample(&placed.piece.lattice, window),
         };
         sense::mend(&mut elevations, &placed.piece.place, windows.len() > 1, files);
-        Ok(elevations)
-    };
-    windows.iter().map(read).collect()
+        loaded.push(elevations);
+    }
+    Ok(loaded)
 }

@@ -18,7 +18,7 @@ type Part = ((i64, i64), Array2<f32>, usize);
 /// Overlaps are compared at every so many cells each way.
 const STRIDE: usize = 3;
 
-/// Finds where pieces lie in the scenario's CRS. Those that lie outside it are dropped.
+/// Finds where pieces lie in the scenario's CRS. A piece that cannot be projected into it is dropped.
 pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Result<Vec<Placed>> {
     let mut placed = Vec::new();
     let mut known = None::<(Crs, Projection)>;
@@ -39,7 +39,9 @@ pub(super) fn place(pieces: Vec<Piece>, target: &Crs, files: &mut Files) -> Resu
         projection.apply(&mut steps);
         let cell = length(steps[1] - steps[0]).min(length(steps[2] - steps[0]));
         let extent = projection.bounds(piece.lattice.extent()).filter(|_| cell > 0.0);
-        placed.extend(extent.map(|extent| Placed { piece, crs: crs.clone(), extent, cell: round_size(cell) }));
+        if let Some(extent) = extent {
+            placed.push(Placed { piece, crs: crs.clone(), extent, cell: round_size(cell) });
+        }
         known = Some((crs, projection));
     }
     Ok(placed)
@@ -62,13 +64,14 @@ pub(super) fn grid(finest: &Placed, resolution: Option<f64>, wanted: Rect, avail
     let is_unmoved = |projection: Projection| {
         projection.bounds(Rect::new(origin, origin)).is_some_and(|image| length(image.min() - origin) < 0.001)
     };
-    let own = finest
+    let native_grid = finest
         .piece
         .lattice
         .as_grid()
         .filter(|_| resolution.is_none() && finest.crs.to(target, &finest.piece.place).is_ok_and(is_unmoved));
     let size = resolution.unwrap_or(finest.cell);
-    let lattice = own.unwrap_or(Grid { west: 0.0, north: 0.0, cell: Coord { x: size, y: size }, rows: 0, columns: 0 });
+    let lattice =
+        native_grid.unwrap_or(Grid { west: 0.0, north: 0.0, cell: Coord { x: size, y: size }, rows: 0, columns: 0 });
     let wanted = grown(wanted, 2.0 * lattice.cell.x.max(lattice.cell.y));
     let available = grown(available, -1e-6);
     let (top, left) =
@@ -87,7 +90,7 @@ pub(super) fn grid(finest: &Placed, resolution: Option<f64>, wanted: Rect, avail
 }
 
 /// Gives each cell of `grid` the elevation of the first piece that has one. Pieces that continue one another are joined
-/// first, so that interpolation crosses their seams.
+/// first, so that bilinear interpolation crosses their seams.
 pub(super) fn lay(
     windows: &[(&Placed, Window)],
     values: Vec<Array2<f32>>,
@@ -100,24 +103,31 @@ pub(super) fn lay(
         let offset_in =
             |first: &Placed| first.piece.lattice.offset_of(&placed.piece.lattice).filter(|_| first.crs.is(&placed.crs));
         let found = sheets.iter().enumerate().find_map(|(sheet, (first, _))| Some((sheet, offset_in(first)?)));
-        let (sheet, (column, row)) = found.unwrap_or_else(|| {
-            sheets.push((placed, Vec::new()));
-            (sheets.len() - 1, (0, 0))
-        });
+        let (sheet, (column, row)) = match found {
+            Some(found) => found,
+            None => {
+                sheets.push((placed, Vec::new()));
+                (sheets.len() - 1, (0, 0))
+            }
+        };
         sheets[sheet].1.push(((column + window.columns.start as i64, row + window.rows.start as i64), values, number));
     }
     let mut elevations = Array2::from_elem(grid.shape(), f32::NAN);
     let mut owners = Array2::zeros(grid.shape());
     let mut differences = Differences::default();
     for (order, (first, parts)) in sheets.into_iter().enumerate() {
-        let (corner, joined, its_owners) = join(parts, first, &mut differences)?;
+        let (corner, joined, joined_owners) = join(parts, first, &mut differences)?;
         let warp =
             Warp::new(grid, &target.to(&first.crs, &first.piece.place)?, |at| first.piece.lattice.index(at) - corner);
-        let owner_at = |at: Coord| its_owners.get((at.y.round() as usize, at.x.round() as usize)).copied().unwrap_or(0);
-        let rows = (0..if order > 0 { grid.rows } else { 0 }).step_by(STRIDE);
-        for cell in rows.flat_map(|row| (0..grid.columns).step_by(STRIDE).map(move |column| (row, column))) {
-            let pair = (owners[cell] as usize, owner_at(warp.at(cell)) as usize);
-            differences.note(pair, elevations[cell] - interpolate(&joined, warp.at(cell)));
+        let owner_at =
+            |at: Coord| joined_owners.get((at.y.round() as usize, at.x.round() as usize)).copied().unwrap_or(0);
+        // The first sheet has none before it to be compared with.
+        if order > 0 {
+            let rows = (0..grid.rows).step_by(STRIDE);
+            for cell in rows.flat_map(|row| (0..grid.columns).step_by(STRIDE).map(move |column| (row, column))) {
+                let pair = (owners[cell] as usize, owner_at(warp.at(cell)) as usize);
+                differences.note(pair, elevations[cell] - interpolate(&joined, warp.at(cell)));
+            }
         }
         Zip::indexed(&mut elevations).and(&mut owners).par_for_each(|cell, z, owner| {
             if z.is_nan() {
@@ -133,7 +143,8 @@ pub(super) fn lay(
     Ok(elevations)
 }
 
-/// The column and row of the first cell of one array of the parts; that array, the earlier on top; and each cell's piece.
+/// Joins parts into one array, the earlier on top. Returns the column and row of its first cell, the array, and the
+/// number of the piece that gave each cell.
 fn join(parts: Vec<Part>, first: &Placed, differences: &mut Differences) -> Result<(Coord, Array2<f32>, Array2<u32>)> {
     let ends =
         parts.iter().map(|((column, row), values, _)| (column + values.ncols() as i64, row + values.nrows() as i64));
@@ -160,7 +171,8 @@ fn join(parts: Vec<Part>, first: &Placed, differences: &mut Differences) -> Resu
     Ok((Coord { x: left as f64, y: top as f64 }, joined, owners))
 }
 
-/// Where each cell of a grid falls in another raster. Every sixteenth is projected, and the rest interpolated.
+/// Where each cell of a grid falls in another raster. Every sixteenth cell each way is projected, and the rest are
+/// interpolated bilinearly.
 pub struct Warp(Array2<Coord>);
 
 impl Warp {
@@ -174,7 +186,7 @@ impl Warp {
         Self(nodes.mapv(index))
     }
 
-    /// The fractional column (x) and row (y).
+    /// The fractional column (x) and row (y) of a grid's cell in the other raster.
     pub fn at(&self, (row, column): (usize, usize)) -> Coord {
         let mix = |a: Coord, b: Coord, index: usize| a + (b - a) * ((index % Self::STEP) as f64 / Self::STEP as f64);
         let along =

@@ -21,14 +21,14 @@ fn is_of_numbers(line: &str) -> bool {
     fields(line).count() >= 3 && fields(line).all(|field| field == "e" || field.parse::<f64>().is_ok())
 }
 
-/// Whether a file starts with numbers and not with a header. That of an `.xyz` file is passed over.
+/// Whether a file starts with numbers and not with a header. An `.xyz` file may have up to four header lines.
 pub fn is_bare(head: &[u8], extension: &str) -> bool {
     let head = String::from_utf8_lossy(head);
     let lines = head.trim_start_matches('\u{feff}').lines().filter(|line| !line.trim().is_empty());
     lines.take(if extension == "xyz" { 5 } else { 1 }).any(is_of_numbers)
 }
 
-/// `fields` may give the number of each column, from 1.
+/// Reads the points. The scenario's `fields` may give the number of each column, from 1.
 pub fn read(file: &LocalFile, request: &Request) -> Result<Cloud> {
     let (text, _) = text::decode(&file.bytes(FILE_BYTES)?, request.encoding, &file.place)?;
     let lines = || {
@@ -57,7 +57,9 @@ pub fn read(file: &LocalFile, request: &Request) -> Result<Cloud> {
             let place = file.place.part(say!("line", number));
             return Err(place.refuse(say!("not-three-numbers")));
         };
-        points.extend((z > LOWEST && z.is_finite() && x.is_finite() && y.is_finite()).then_some((Coord { x, y }, z)));
+        if z > LOWEST && z.is_finite() && x.is_finite() && y.is_finite() {
+            points.push((Coord { x, y }, z));
+        }
         VERTICES.check(points.len(), &file.place)?;
     }
     Ok(Cloud::of_points(&file.place, None, points))

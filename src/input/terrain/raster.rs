@@ -53,7 +53,9 @@ pub fn load(file: &LocalFile, window: &Window, units: Option<Unit>, files: &mut 
             .filter(|band| band.color_interpretation() == ColorInterpretation::AlphaBand)
         {
             let alpha = alpha.read_as::<u8>(corner, size, size, None)?;
-            is_valid.iter_mut().zip(alpha.data()).for_each(|(is_valid, &alpha)| *is_valid = alpha.min(*is_valid));
+            for (is_valid, &alpha) in is_valid.iter_mut().zip(alpha.data()) {
+                *is_valid = alpha.min(*is_valid);
+            }
         }
         let unit = units.or(Unit::named(&band.unit()).filter(|unit| unit.is_a_length()));
         let scale = band.scale().unwrap_or(1.0);

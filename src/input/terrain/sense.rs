@@ -12,7 +12,7 @@ use crate::language::{Phrase, say};
 pub const CLIFF: f32 = 10.0;
 /// Two sources disagree if they differ by more, m.
 const DISAGREEMENT: f32 = 3.0;
-/// How far the ellipsoid lies below the sea's level in Japan, m.
+/// The range of the geoid height: how far the ellipsoid lies below the sea's level in Japan, m.
 const GEOID: std::ops::Range<f32> = 20.0..48.0;
 
 /// Makes holes of values that mean no data although the file does not declare them. A rim of zeros becomes one only if
@@ -34,6 +34,7 @@ pub fn mend(elevations: &mut Array2<f32>, place: &Place, has_company: bool, file
     }
 }
 
+/// Whether the zeros are a rim of no data: more than 95 % of their border is with ground above [`CLIFF`].
 fn has_a_rim(elevations: &Array2<f32>) -> bool {
     let mut cliffs = 0usize;
     let mut shores = 0usize;

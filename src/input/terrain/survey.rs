@@ -1,4 +1,4 @@
-//! A surface of triangles through points and lines, and a raster of it that keeps its crests.
+//! A TIN (constrained Delaunay triangulation) through points and breaklines, and a raster of it that keeps its crests.
 
 use std::collections::HashSet;
 
@@ -20,14 +20,15 @@ use crate::language::say;
 use crate::site::grid::{Grid, Window, bounds, interpolate};
 use crate::site::segment::length;
 
-/// Cells are made finer while a crest stands more than this above them, m: down to a size, and up to a count.
+/// Cells are made finer while a crest stands more than this above them, m.
 const TOLERANCE: f32 = 0.15;
+/// The finest cells that a crest may ask for, m, and the most of them.
 const FINEST: f64 = 0.5;
 const MOST_CELLS: f64 = 4e6;
 
 pub struct Surface {
     triangles: ConstrainedDelaunayTriangulation<Mark, (), (), (), spade::HierarchyHintGenerator<f64>>,
-    /// Those that the file itself gives; None if all count.
+    /// The triangles that the file itself gives, outside which there is no ground; None if all triangles count.
     given: Option<HashSet<FixedFaceHandle<InnerTag>>>,
     extent: Rect,
 }
@@ -46,7 +47,7 @@ fn point(at: Coord) -> Point2<f64> {
 }
 
 impl Surface {
-    /// With the cells that suit the density of the cloud's vertices.
+    /// Triangulates a cloud. The lattice has cells of `resolution`, or else of a size that suits the vertices' density.
     pub fn through(cloud: &Cloud, resolution: Option<f64>) -> Result<(Self, Lattice)> {
         let too_few = || cloud.place.refuse(say!("points-in-a-line"));
         let vertices = || cloud.points.iter().chain(cloud.lines.iter().flatten());
@@ -113,7 +114,7 @@ impl Surface {
 
     /// The size of cell, `coarsest` or less, that holds the crests within `wanted`.
     pub fn cell_for(&self, wanted: Rect, coarsest: f64) -> f64 {
-        let holds_them = |cell: f64| {
+        let holds_the_crests = |cell: f64| {
             let Some((lattice, window)) =
                 self.lattice(cell).and_then(|lattice| Some((lattice, lattice.window(wanted)?)))
             else {
@@ -124,7 +125,7 @@ impl Surface {
         let is_affordable = |cell: &f64| wanted.width() * wanted.height() / (cell * cell) <= MOST_CELLS;
         let mut cell = coarsest;
         for finer in [2.0, 1.0, FINEST].into_iter().filter(|&finer| finer < coarsest).take_while(is_affordable) {
-            if holds_them(cell) {
+            if holds_the_crests(cell) {
                 break;
             }
             cell = finer;
@@ -150,6 +151,7 @@ impl Surface {
         raised
     }
 
+    /// The elevations at the cells' centres by barycentric (linear) interpolation, with no crest raised.
     fn plain(&self, lattice: &Lattice, window: &Window) -> Array2<f32> {
         let linear = self.triangles.barycentric();
         Array2::from_shape_fn((window.rows.len(), window.columns.len()), |(row, column)| {
@@ -183,7 +185,7 @@ impl Surface {
                 .map(move |step| step as f64 / steps)
                 .map(move |t| (from + (to - from) * t, (low + (high - low) * t) as f32))
         };
-        // At the rim a raster does not slope on, which is no crest.
+        // At its rim a raster stays level while the ground slopes on, and that shortfall is no crest.
         let is_surrounded = |at: Coord| {
             [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)]
                 .iter()

@@ -1,4 +1,8 @@
 //! Bytes to text, however it was saved, and text as people type it to its plain form.
+//!
+//! [`decode`] finds the encoding, and [`fold`] gives the form in which names are compared. A [`value`] is what a
+//! scenario or a cell holds, with its place; it is read as a quantity through [`number`] and [`units`]. [`xml`] streams
+//! the elements of the XML formats.
 
 pub mod number;
 pub mod units;
@@ -55,12 +59,12 @@ pub fn narrow(character: char) -> char {
     }
 }
 
-/// A name without the invisible characters round it, in its composed form.
+/// A name without the invisible characters round it, in its composed form (Unicode NFC).
 pub fn tidy(text: &str) -> String {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')).nfc().collect()
 }
 
-/// The form in which keys, choices and column names are compared: narrow, in lower case, and trimmed.
+/// The form in which keys, choices and column names are compared: narrow (Unicode NFKC), in lower case, and trimmed.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.trim().to_ascii_lowercase();

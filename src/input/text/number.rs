@@ -54,7 +54,7 @@ pub fn parse(text: &str, mark: DecimalMark) -> Result<f64, Unreadable> {
     }
 }
 
-/// The mark of those cells that can be read in only one way, if they agree.
+/// The decimal mark of the cells that can be read in only one way, if they agree.
 pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>) -> DecimalMark {
     let mut points = false;
     let mut commas = false;

@@ -1,4 +1,4 @@
-//! Units as people write them after a number or in a heading, and what they are in the scenario's own.
+//! Units as people write them after a number or in a heading, and their conversion to the scenario's units.
 
 use super::fold;
 
@@ -14,14 +14,14 @@ enum Measure {
 #[derive(Clone, Copy)]
 pub struct Unit {
     measure: Measure,
-    /// The scenario's units in one of it, as a fraction, so that 4200 mm are exactly 4.2 m.
+    /// The size of this unit in the scenario's units, as a fraction, so that 4200 mm are exactly 4.2 m.
     ratio: (f64, f64),
 }
 
-/// No spelling has more bytes.
+/// The most bytes that a unit's spelling may have.
 const LONGEST: usize = 24;
 
-/// Their spellings, folded and without spaces.
+/// Each unit's spellings (folded, and each without spaces), what it measures, and its ratio.
 const UNITS: [(&str, Measure, (f64, f64)); 10] = [
     ("m メートル metre metres meter meters", Measure::Length, (1.0, 1.0)),
     ("cm センチ centimetre centimetres centimeter centimeters", Measure::Length, (1.0, 100.0)),
@@ -37,8 +37,10 @@ const UNITS: [(&str, Measure, (f64, f64)); 10] = [
 
 impl Unit {
     pub fn named(name: &str) -> Option<Self> {
-        let name: String =
-            fold(Some(name).filter(|name| (1..=LONGEST).contains(&name.len()))?).split_whitespace().collect();
+        if !(1..=LONGEST).contains(&name.len()) {
+            return None;
+        }
+        let name: String = fold(name).split_whitespace().collect();
         let (_, measure, ratio) = UNITS.into_iter().find(|(names, ..)| names.split(' ').any(|known| known == name))?;
         Some(Self { measure, ratio })
     }
@@ -47,7 +49,7 @@ impl Unit {
         number * self.ratio.0 / self.ratio.1
     }
 
-    /// Whether a number in it needs no converting.
+    /// Whether a number in this unit needs no converting.
     pub fn is_plain(self) -> bool {
         self.ratio == (1.0, 1.0)
     }
@@ -60,22 +62,22 @@ impl Unit {
         self.measure == Measure::Length
     }
 
-    /// Whether a value of the key `name` can be given in it.
+    /// Whether a value of the key `name` can be given in this unit.
     pub fn fits(self, name: &str) -> bool {
         let ends = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
-        self.measure
-            == match name {
-                _ if ends(&["_db", "_db.day", "_db.night"]) => Measure::Level,
-                _ if ends(&["_kg"]) => Measure::Mass,
-                "on_time" | "absorption" | "floor_absorption" => Measure::Share,
-                "area" | "sand_volume" | "azimuth" | "count" | "delay" | "slope" | "directivity" => Measure::Other,
-                _ if ends(&["_per_hour", "_kmh", "_hz", "_percent", "_c"]) => Measure::Other,
-                _ => Measure::Length,
-            }
+        let wanted = match name {
+            _ if ends(&["_db", "_db.day", "_db.night"]) => Measure::Level,
+            _ if ends(&["_kg"]) => Measure::Mass,
+            "on_time" | "absorption" | "floor_absorption" => Measure::Share,
+            "area" | "sand_volume" | "azimuth" | "count" | "delay" | "slope" | "directivity" => Measure::Other,
+            _ if ends(&["_per_hour", "_kmh", "_hz", "_percent", "_c"]) => Measure::Other,
+            _ => Measure::Length,
+        };
+        self.measure == wanted
     }
 }
 
-/// A text that ends with a digit and then a unit, as those two parts.
+/// Splits a text such as `4.2 m` into its number and its unit.
 pub fn split(text: &str) -> Option<(String, Unit)> {
     let text = fold(text);
     let ends = text.char_indices().filter(|(_, character)| character.is_ascii_digit()).map(|(at, _)| at + 1);

@@ -20,7 +20,7 @@ pub struct Value {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Data {
     Number(f64),
-    /// It may yet turn out to be a number.
+    /// Text, which may yet be read as a number with the decimal mark of its table.
     Text(String, DecimalMark),
     Flag(bool),
     List(Vec<Value>),
@@ -44,7 +44,7 @@ impl Data {
         Value { data: self, place: place.clone() }
     }
 
-    /// As a name; None for a list, a table or a shape.
+    /// The data as text; None for a list, a table or a shape.
     pub fn to_text(&self) -> Option<String> {
         match self {
             Data::Text(text, _) => Some(tidy(text)),
@@ -66,7 +66,7 @@ impl Value {
         self.place.refuse(say!("cannot-be", name, found, wanted))
     }
 
-    /// As a finite number, whether or not it is stored as text.
+    /// The value as a finite number, whether or not it is stored as text.
     pub fn number(&self, name: &str) -> Result<f64> {
         let number = match &self.data {
             Data::Number(number) => Ok(*number),
@@ -91,10 +91,10 @@ impl Value {
         }
     }
 
-    /// The same under a heading that gives a unit, for the key `name`. A unit in the cell itself comes first.
+    /// Converts the value from its heading's `unit` to that of the key `name`. A unit in the cell itself comes first.
     pub fn in_unit(self, unit: Option<Unit>, name: &str) -> Result<Self> {
-        let has_its_own = matches!(&self.data, Data::Text(text, _) if units::split(text).is_some());
-        match (unit.filter(|unit| !unit.is_plain() && unit.fits(name) && !has_its_own), self.number(name)) {
+        let cell_has_a_unit = matches!(&self.data, Data::Text(text, _) if units::split(text).is_some());
+        match (unit.filter(|unit| !unit.is_plain() && unit.fits(name) && !cell_has_a_unit), self.number(name)) {
             (Some(unit), Ok(number)) if unit.is_percent() && number > 0.0 && number <= 1.0 => {
                 Err(self.place.refuse(say!("percent-or-share", percent = 100.0 * number, number)))
             }
@@ -103,7 +103,7 @@ impl Value {
         }
     }
 
-    /// Whether it is one of the marks that files use for what is not known.
+    /// Whether the value is one of the marks that files use for what is not known.
     pub fn is_unknown(&self) -> bool {
         const WORDS: &str = "null (null) <null> n/a na nan nodata unknown ? 不明 未定 不詳 欠測 データなし";
         let is_a_word = |text: &str| is_a_dash(text) || WORDS.split(' ').any(|word| word == fold(text));

@@ -12,7 +12,7 @@ use crate::language::say;
 pub struct Entity<'a>(pub &'a [Group]);
 
 pub struct Block<'a> {
-    /// It holds the base point.
+    /// The BLOCK record, which holds the name and the base point.
     pub head: Entity<'a>,
     pub entities: Vec<Entity<'a>>,
     /// The tags and values of the attributes that all its copies share.
@@ -23,8 +23,9 @@ pub struct Block<'a> {
 pub struct Document<'a> {
     /// The number of `$INSUNITS`, or 0.
     pub units: f64,
-    /// Folded names. A frozen layer hides the blocks on it whole; one that is off only what is drawn on it.
+    /// The folded names of the frozen layers. A frozen layer hides the blocks inserted on it, whole.
     pub frozen: HashSet<String>,
+    /// The folded names of the layers that are off. Such a layer hides only what is drawn on it.
     pub off: HashSet<String>,
     pub blocks: HashMap<String, Block<'a>>,
     pub entities: Vec<Entity<'a>>,
@@ -47,7 +48,7 @@ impl<'a> Entity<'a> {
         self.text(8).unwrap_or("0")
     }
 
-    /// Whether it is drawn, and in model space.
+    /// Whether the entity is visible, and in model space.
     pub fn is_shown(self) -> bool {
         let is_on_a_layout =
             self.number(67) == Some(1.0) || self.text(410).is_some_and(|layout| fold(layout) != "model");
@@ -60,7 +61,7 @@ impl<'a> Entity<'a> {
     }
 }
 
-/// Each group with the code 0 starts a record.
+/// Splits groups into records, each of which starts at a group with the code 0.
 fn split(groups: &[Group]) -> impl Iterator<Item = Entity<'_>> {
     groups.chunk_by(|_, next| next.0 != 0).filter(|record| record[0].0 == 0).map(Entity)
 }
@@ -79,26 +80,38 @@ impl<'a> Document<'a> {
                     let units = record.0.windows(2).find(|pair| pair[0].1 == "$INSUNITS");
                     document.units = units.and_then(|pair| pair[1].1.parse().ok()).unwrap_or(document.units);
                 }
-                (_, "ENDSEC") => (is_whole, section) = (is_whole || section == "ENTITIES", ""),
+                (_, "ENDSEC") => {
+                    is_whole |= section == "ENTITIES";
+                    section = "";
+                }
                 ("TABLES", "LAYER") => {
                     let name = fold(record.text(2).unwrap_or_default());
-                    document
-                        .frozen
-                        .extend(record.number(70).filter(|&flags| flags as u32 & 1 == 1).map(|_| name.clone()));
-                    document.off.extend(record.number(62).filter(|&colour| colour < 0.0).map(|_| name));
+                    // In DXF, flag 1 marks a frozen layer, and a negative colour a layer that is off.
+                    if record.number(70).is_some_and(|flags| flags as u32 & 1 == 1) {
+                        document.frozen.insert(name.clone());
+                    }
+                    if record.number(62).is_some_and(|colour| colour < 0.0) {
+                        document.off.insert(name);
+                    }
                 }
                 ("BLOCKS", "BLOCK") => {
                     block = Some(Block { head: record, entities: Vec::new(), constants: Vec::new() })
                 }
                 ("BLOCKS", "ENDBLK") => {
-                    document
-                        .blocks
-                        .extend(block.take().map(|block| (fold(block.head.text(2).unwrap_or_default()), block)));
+                    if let Some(block) = block.take() {
+                        document.blocks.insert(fold(block.head.text(2).unwrap_or_default()), block);
+                    }
                 }
                 ("BLOCKS", "ATTDEF") if record.number(70).is_some_and(|flags| flags as u32 & 2 != 0) => {
-                    block.iter_mut().for_each(|block| block.constants.extend(record.text(2).zip(record.text(1))));
+                    if let Some(block) = &mut block {
+                        block.constants.extend(record.text(2).zip(record.text(1)));
+                    }
                 }
-                ("BLOCKS", _) => block.iter_mut().for_each(|block| block.entities.push(record)),
+                ("BLOCKS", _) => {
+                    if let Some(block) = &mut block {
+                        block.entities.push(record);
+                    }
+                }
                 ("ENTITIES", _) => document.entities.push(record),
                 _ => {}
             }

@@ -40,7 +40,8 @@ fn text(bytes: &[u8], place: &Place) -> Result<Vec<(i32, Vec<u8>)>> {
     Ok(groups)
 }
 
-/// The kind of each value follows from its code. Release 12 writes most codes in one byte, and later ones in two.
+/// Reads the groups of a binary DXF. The type of each value follows from its code. Release 12 writes most codes in one
+/// byte, with 255 before a longer one, and later releases write all in two.
 fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
     fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
         bytes.split_off(..N)?.try_into().ok()
@@ -48,9 +49,10 @@ fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
     let mut groups = Vec::new();
     let has_short_codes = *bytes.get(1)? != 0;
     loop {
-        let code = match has_short_codes.then(|| take::<1>(&mut bytes)) {
-            None | Some(Some([255])) => i32::from(i16::from_le_bytes(take(&mut bytes)?)),
-            Some(code) => i32::from(code?[0]),
+        let short_code = if has_short_codes { Some(take::<1>(&mut bytes)?[0]) } else { None };
+        let code = match short_code {
+            None | Some(255) => i32::from(i16::from_le_bytes(take(&mut bytes)?)),
+            Some(code) => i32::from(code),
         };
         let value = match code {
             10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => {
@@ -64,7 +66,8 @@ fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
             290..=299 => take::<1>(&mut bytes)?[0].to_string().into(),
             310..=319 | 1004 => {
                 let size = take::<1>(&mut bytes)?[0];
-                bytes.split_off(..usize::from(size)).map(|_| Vec::new())?
+                bytes.split_off(..usize::from(size))?;
+                Vec::new()
             }
             _ => {
                 let end = bytes.iter().position(|&byte| byte == 0)?;
@@ -78,7 +81,7 @@ fn binary(mut bytes: &[u8]) -> Option<Vec<(i32, Vec<u8>)>> {
     }
 }
 
-/// \U+XXXX is a character by its number, and \M+1XXXX one by its bytes in Shift_JIS.
+/// Resolves DXF's escapes: \U+XXXX is a character by its code point, and \M+1XXXX one by its bytes in Shift_JIS.
 fn unescaped(text: &str) -> String {
     let mut parts = text.split('\\');
     let mut plain = parts.next().unwrap_or_default().to_string();

@@ -1,4 +1,6 @@
-//! The outlines that loose lines enclose.
+//! Polygonization: the outlines that loose lines enclose.
+//!
+//! The lines are snapped into a planar graph, its dangling edges are pruned, and its faces are traced.
 
 use std::collections::BTreeSet;
 
@@ -21,10 +23,12 @@ pub fn enclosed(segments: &[Line]) -> Vec<Loop> {
     let point = |at: Coord| Line::new(at, at);
     let ends: Vec<Coord> = segments.iter().flat_map(|segment| [segment.start, segment.end]).collect();
     let index = LineIndex::new(ends.iter().enumerate().map(|(number, &at)| (point(at), number)));
+    // Each end's node: ends that meet share the node of the first of them.
     let mut nodes: Vec<usize> = Vec::new();
-    for (own, &at) in ends.iter().enumerate() {
-        let first = index.near(point(at), GAP).copied().filter(|&end| end < own && length(ends[end] - at) <= GAP).min();
-        nodes.push(first.map_or(own, |first| nodes[first]));
+    for (number, &at) in ends.iter().enumerate() {
+        let first =
+            index.near(point(at), GAP).copied().filter(|&end| end < number && length(ends[end] - at) <= GAP).min();
+        nodes.push(first.map_or(number, |first| nodes[first]));
     }
 
     // Each node's neighbours, with the segment that leads there.
@@ -43,6 +47,7 @@ pub fn enclosed(segments: &[Line]) -> Vec<Loop> {
             }
         }
     }
+    // Prune the dangling edges, then sort each node's arms by their angle.
     let mut loose: Vec<usize> = (0..arms.len()).collect();
     while let Some(node) = loose.pop() {
         if let [(to, _)] = arms[node][..] {
@@ -58,7 +63,8 @@ pub fn enclosed(segments: &[Line]) -> Vec<Loop> {
     faces(&arms, &ends)
 }
 
-/// Walks each arm with the area on its left. The walk round the outside turns the other way.
+/// The faces of a planar graph, by half-edge traversal: each arm is walked once, with the face on its left. The walk
+/// round the outside has a negative area (shoelace formula), and is dropped.
 fn faces(arms: &[Vec<(usize, usize)>], places: &[Coord]) -> Vec<Loop> {
     let mut walked = BTreeSet::new();
     let mut loops = Vec::new();
@@ -73,7 +79,9 @@ fn faces(arms: &[Vec<(usize, usize)>], places: &[Coord]) -> Vec<Loop> {
             step = (to, (back + arms[to].len() - 1) % arms[to].len());
         }
         let area: f64 = found.ring.windows(2).map(|side| cross(side[0] - found.ring[0], side[1] - found.ring[0])).sum();
-        loops.extend((area > 0.0).then_some(found));
+        if area > 0.0 {
+            loops.push(found);
+        }
     }
     loops
 }

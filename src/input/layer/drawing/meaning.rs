@@ -29,7 +29,7 @@ impl Thing<'_> {
         bounds(self.figure.vertices().map(|vertex| vertex.0))
     }
 
-    /// Of a point or a circle.
+    /// The centre of a point or a circle; None for any other entity.
     fn centre(&self) -> Option<Coord> {
         self.extent().filter(|_| ["POINT", "CIRCLE"].contains(&self.placed.entity.kind())).map(Rect::center)
     }
@@ -39,13 +39,16 @@ impl Thing<'_> {
     }
 }
 
+/// Reduces drawn things to the items that they stand for, in the `shapes` that are wanted and without duplicates.
 pub fn meant(mut things: Vec<Thing>, shapes: Shapes) -> Vec<Thing> {
     if shapes.point.is_some() {
         things = without_marks(symbols(things, shapes.are_points_only()));
     }
     let mut fills: Vec<Thing> = things.extract_if(.., |thing| thing.is_a_fill()).collect();
     for thing in &mut things {
-        if let Some(centre) = thing.centre().filter(|_| shapes.are_points_only()) {
+        if shapes.are_points_only()
+            && let Some(centre) = thing.centre()
+        {
             thing.figure = point(centre);
         }
         let is_closed = |line: &mut Vec<Vertex>| line.len() > 3 && length(line[0].0 - line[line.len() - 1].0) <= GAP;
@@ -82,7 +85,7 @@ fn point(at: Coord) -> Figure {
     Figure { points: vec![(at, f64::NAN)], ..Figure::default() }
 }
 
-/// Equal for figures with the same vertices, in whatever order.
+/// A figure's sorted vertices in whole millimetres, which are equal for figures that differ only in their order.
 fn fingerprint(figure: &Figure) -> Vec<[i64; 3]> {
     let mut vertices: Vec<_> =
         figure.vertices().map(|(at, z)| [at.x, at.y, *z].map(|x| (x * 1000.0).round() as i64)).collect();
@@ -121,14 +124,15 @@ fn symbols(things: Vec<Thing>, as_points: bool) -> Vec<Thing> {
     all
 }
 
-/// A symbol without a block is one thing: of a circle and what shares its centre, only the point or the smallest circle.
+/// Reduces each symbol that is drawn without a block to one thing. Of a circle and the strokes, circles and points that
+/// share its centre, only the point or the smallest circle is kept.
 fn without_marks(mut things: Vec<Thing>) -> Vec<Thing> {
     let size = |extent: Rect| extent.width().max(extent.height());
     let loose = things.iter().enumerate().filter(|(_, thing)| thing.placed.insert.is_none() && !thing.is_a_fill());
     let loose: Vec<(usize, Rect)> = loose.filter_map(|(index, thing)| Some((index, thing.extent()?))).collect();
     let centres = LineIndex::new(loose.iter().map(|&entry| (Line::new(entry.1.center(), entry.1.center()), entry)));
     let mut marks = HashSet::new();
-    for &(own, circle) in loose.iter().filter(|(index, _)| things[*index].placed.entity.kind() == "CIRCLE") {
+    for &(circle_index, circle) in loose.iter().filter(|(index, _)| things[*index].placed.entity.kind() == "CIRCLE") {
         let is_a_part = |&(index, extent): &(usize, Rect)| {
             let is_a_stroke = things[index].placed.entity.kind() == "LINE" && size(extent) < 2.0 * size(circle);
             length(extent.center() - circle.center()) <= GAP && (is_a_stroke || things[index].centre().is_some())
@@ -136,7 +140,9 @@ fn without_marks(mut things: Vec<Thing>) -> Vec<Thing> {
         let near = centres.within(grown(Rect::new(circle.center(), circle.center()), GAP));
         let parts: Vec<(usize, Rect)> = near.copied().filter(is_a_part).collect();
         let round = parts.iter().filter(|(index, _)| things[*index].centre().is_some());
-        let kept = round.min_by(|a, b| size(a.1).total_cmp(&size(b.1)).then(a.0.cmp(&b.0))).map_or(own, |part| part.0);
+        let kept = round
+            .min_by(|a, b| size(a.1).total_cmp(&size(b.1)).then(a.0.cmp(&b.0)))
+            .map_or(circle_index, |part| part.0);
         marks.extend(parts.iter().map(|part| part.0).filter(|&index| index != kept));
     }
     remove(&mut things, &marks);
@@ -144,8 +150,12 @@ fn without_marks(mut things: Vec<Thing>) -> Vec<Thing> {
 }
 
 fn remove(things: &mut Vec<Thing>, indices: &HashSet<usize>) {
-    let mut own = 0..;
-    things.retain(|_| own.next().is_none_or(|index| !indices.contains(&index)));
+    let mut index = 0;
+    things.retain(|_| {
+        let is_kept = !indices.contains(&index);
+        index += 1;
+        is_kept
+    });
 }
 
 /// Puts outlines in the place of the loose lines that enclose them.

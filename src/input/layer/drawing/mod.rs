@@ -27,13 +27,13 @@ use document::{Document, Entity};
 use meaning::Thing;
 use placing::{Placed, Placer};
 
-/// A drawing that lies farther from the site is not in metres, if its own unit would bring it nearer, m.
+/// A drawing that lies farther from the site is not in metres, if the unit that it claims would bring it nearer, m.
 const NEAR: f64 = 2000.0;
 /// Values of `$INSUNITS`.
 const MILLIMETRES: f64 = 4.0;
 const CENTIMETRES: f64 = 5.0;
 
-/// In metres.
+/// Reads the chosen layers of a drawing as one layer, in metres.
 pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<Layer> {
     let place = &file.place;
     let groups = groups::read(&file.bytes(DRAWING_BYTES)?, request.encoding, place)?;
@@ -48,7 +48,7 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
     let mut things = traced(&chosen, place, files)?;
     let factor = request
         .units
-        .or_else(|| own_unit(&document, &things, request, place, files))
+        .or_else(|| claimed_unit(&document, &things, request, place, files))
         .map_or(1.0, |unit| unit.convert(1.0));
     let is_terrain = request.shapes.names().is_empty();
     let upwards = if is_terrain && factor < 1.0 && has_elevations_in_metres(&things, factor) { 1.0 } else { factor };
@@ -56,14 +56,17 @@ pub fn read(file: &LocalFile, request: &Request, files: &mut Files) -> Result<La
         files.warn_first(say!("z-in-metres", place));
     }
     for thing in &mut things {
-        thing.figure.vertices_mut().for_each(|(at, z)| (*at, *z) = (*at * factor, *z * upwards));
+        for (at, z) in thing.figure.vertices_mut() {
+            *at = *at * factor;
+            *z *= upwards;
+        }
         thing.anchor = thing.anchor.map(|at| at * factor);
     }
     let things = meaning::meant(things, request.shapes);
     layer_of(things, place)
 }
 
-/// Those on the layers that `layer` names, or else on the only one that is visible.
+/// The entities on the layers that `layer` names, or else on the only one that is visible.
 fn on_chosen_layers<'a>(
     placed: &'a [Placed<'a>],
     request: &Request,
@@ -83,7 +86,9 @@ fn on_chosen_layers<'a>(
     Ok(placed.iter().filter(|placed| chosen.iter().any(|&index| *keys[index] == fold(placed.layer))).collect())
 }
 
-/// GDAL traces a drawing that holds each different entity once, with its number for its layer.
+/// Each entity's figure, traced by GDAL and moved to where its block puts it.
+///
+/// GDAL is given a temporary drawing that holds each different entity once, with a serial number as its layer's name.
 fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Result<Vec<Thing<'a>>> {
     let mut numbers = HashMap::new();
     let mut text = String::from("0\nSECTION\n2\nENTITIES\n");
@@ -103,23 +108,28 @@ fn traced<'a>(chosen: &[&'a Placed<'a>], place: &Place, files: &mut Files) -> Re
     let mut figures = vec![Figure::default(); numbers.len()];
     for Feature { figure, cells, .. } in read.features {
         let number = cells[0].as_ref().and_then(Data::to_text).and_then(|layer| layer.parse::<usize>().ok());
-        number.and_then(|number| figures.get_mut(number)).into_iter().for_each(|slot| *slot = figure.clone());
+        if let Some(slot) = number.and_then(|number| figures.get_mut(number)) {
+            *slot = figure;
+        }
     }
     let mut vertices = 0;
-    let thing = |&placed: &&'a Placed<'a>| {
+    let mut things = Vec::new();
+    for &placed in chosen {
         let mut figure = figures[numbers[&address(placed.entity)]].clone();
         vertices += figure.vertices().count();
-        placed.insert.inspect(|insert| figure.vertices_mut().for_each(|vertex| *vertex = insert.apply(*vertex)));
-        VERTICES.check(vertices, place).map(|()| Thing {
-            placed,
-            figure,
-            anchor: placed.insert.map(|insert| insert.at),
-        })
-    };
-    chosen.iter().map(thing).collect()
+        if let Some(insert) = placed.insert {
+            for vertex in figure.vertices_mut() {
+                *vertex = insert.apply(*vertex);
+            }
+        }
+        VERTICES.check(vertices, place)?;
+        things.push(Thing { placed, figure, anchor: placed.insert.map(|insert| insert.at) });
+    }
+    Ok(things)
 }
 
-/// Its shape alone. GDAL refuses a spline that has only fit points, so that becomes the line through them.
+/// Writes an entity's shape alone as DXF text. GDAL refuses a spline that has only fit points, so such a spline becomes
+/// the polyline through them.
 fn write_entity(entity: Entity, layer: usize, text: &mut String) {
     let is_fitted = entity.kind() == "SPLINE" && entity.text(10).is_none();
     let count = entity.0.iter().filter(|group| group.0 == 11).count();
@@ -139,7 +149,7 @@ fn write_entity(entity: Entity, layer: usize, text: &mut String) {
 }
 
 /// The unit that the drawing claims, where that is borne out: most templates claim millimetres whatever is drawn.
-fn own_unit(
+fn claimed_unit(
     document: &Document,
     things: &[Thing],
     request: &Request,
@@ -174,7 +184,7 @@ fn has_elevations_in_metres(things: &[Thing], factor: f64) -> bool {
     low < high && high < 3800.0 && (high - low) * factor < 0.5
 }
 
-/// The columns are an entity's layer, handle and line type, and the attributes of its block.
+/// The things as a layer, whose columns are an entity's layer, handle and line type, and the attributes of its block.
 fn layer_of(things: Vec<Thing>, place: &Place) -> Result<Layer> {
     let mut columns = ["Layer", "EntityHandle", "Linetype"].map(String::from).to_vec();
     let mut features = Vec::new();

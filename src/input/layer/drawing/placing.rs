@@ -15,11 +15,11 @@ const DRAWN: &str = "POINT LINE LWPOLYLINE POLYLINE MLINE CIRCLE ARC ELLIPSE SPL
 
 pub struct Placed<'a> {
     pub entity: Entity<'a>,
-    /// Its own layer; for one on layer 0 of a block, that of the block.
+    /// The entity's layer; for an entity on layer 0 of a block, the layer that the block is inserted on.
     pub layer: &'a str,
     /// Whether that layer is frozen or off.
     pub is_hidden: bool,
-    /// The innermost block that holds it.
+    /// The innermost block that holds the entity.
     pub insert: Option<Insert<'a>>,
 }
 
@@ -28,12 +28,13 @@ pub struct Placed<'a> {
 pub struct Insert<'a> {
     entity: Entity<'a>,
     block: &'a Block<'a>,
-    /// It tells the copies apart.
+    /// A number that tells this copy from all others.
     pub number: usize,
     /// Where the block's base point lands.
     pub at: Coord,
+    /// The affine transformation from the block's coordinates to the drawing's.
     plan: AffineTransform,
-    /// What multiplies an elevation, and what is then added.
+    /// The scale and then the offset that are applied to an elevation.
     upwards: (f64, f64),
 }
 
@@ -103,34 +104,33 @@ impl<'a> Placer<'a> {
         if fold(name).starts_with("*d") {
             return Ok(());
         }
-        let own = |code, default| entity.number(code).unwrap_or(default);
+        // INSERT's group codes: 10, 20, 30 position; 41 to 43 scale; 50 rotation; 70, 71 columns and rows, and 44, 45
+        // their spacing; 230 the Z of the extrusion direction.
+        let group = |code, default| entity.number(code).unwrap_or(default);
         let base = |code| block.head.number(code).unwrap_or(0.0);
         // A mirrored block is seen from below.
-        let flip = own(230, 1.0).signum();
-        let (columns, rows) = (own(70, 1.0).max(1.0) as usize, own(71, 1.0).max(1.0) as usize);
+        let flip = group(230, 1.0).signum();
+        let (columns, rows) = (group(70, 1.0).max(1.0) as usize, group(71, 1.0).max(1.0) as usize);
         for copy in 0..columns.saturating_mul(rows) {
             let steps = [
                 AffineTransform::translate(-base(10), -base(20)),
-                AffineTransform::scale(own(41, 1.0), own(42, 1.0), Coord::zero()),
+                AffineTransform::scale(group(41, 1.0), group(42, 1.0), Coord::zero()),
                 AffineTransform::translate(
-                    own(44, 0.0) * (copy % columns) as f64,
-                    own(45, 0.0) * (copy / columns) as f64,
+                    group(44, 0.0) * (copy % columns) as f64,
+                    group(45, 0.0) * (copy / columns) as f64,
                 ),
-                AffineTransform::rotate(own(50, 0.0), Coord::zero()),
-                AffineTransform::translate(own(10, 0.0), own(20, 0.0)),
+                AffineTransform::rotate(group(50, 0.0), Coord::zero()),
+                AffineTransform::translate(group(10, 0.0), group(20, 0.0)),
                 AffineTransform::scale(flip, 1.0, Coord::zero()),
                 outer.map_or(AffineTransform::identity(), |outer| outer.plan),
             ];
             let plan = AffineTransform::identity().compose_many(&steps);
             let (times, plus) = outer.map_or((1.0, 0.0), |outer| outer.upwards);
-            let upwards = (times * flip * own(43, 1.0), times * flip * (own(30, 0.0) - own(43, 1.0) * base(30)) + plus);
+            let upwards =
+                (times * flip * group(43, 1.0), times * flip * (group(30, 0.0) - group(43, 1.0) * base(30)) + plus);
             let at = plan.apply(Coord { x: base(10), y: base(20) });
-            self.visit(
-                &block.entities,
-                layer,
-                Some(Insert { entity, block, number: self.visited, at, plan, upwards }),
-                depth + 1,
-            )?;
+            let insert = Insert { entity, block, number: self.visited, at, plan, upwards };
+            self.visit(&block.entities, layer, Some(insert), depth + 1)?;
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use crate::language::{Phrase, say, some_of};
 use crate::model::Measure;
 use crate::model::stage::Stage;
 
-/// As a [`crate::model::Study`] has them.
+/// The stages of a scenario, with and without its measures: the like-named fields of a [`crate::model::Study`].
 pub struct Stages {
     pub base: Stage,
     pub stages: Vec<Stage>,
@@ -26,7 +26,9 @@ impl Stages {
         let as_written = StagePlan::base(&document.place);
         let base = build(&as_written, &mut tables, &mut sources)?;
         let mut plans = stages::read(document, record.written(SCHEDULE), &tables, sources.files)?;
-        plans.extend(plans.is_empty().then_some(as_written));
+        if plans.is_empty() {
+            plans.push(as_written);
+        }
         let measures = measures::read(document, &tables)?;
         let mut lacking = |absent: Vec<&MeasurePlan>| -> Result<Vec<Stage>> {
             let stage = |plan: &StagePlan| {
@@ -40,17 +42,19 @@ impl Stages {
             return Err(document.place.refuse(say!("no-source")));
         }
         let bare_stages = if measures.is_empty() { Vec::new() } else { lacking(measures.iter().collect())? };
-        let measure = |own: &MeasurePlan| {
-            let alone = lacking(measures.iter().filter(|other| other.id != own.id).collect())?;
-            Ok(Measure { id: own.id.clone(), label: own.label.clone(), alone })
-        };
-        Ok(Self { base, stages, measures: measures.iter().map(measure).collect::<Result<_>>()?, bare_stages })
+        let mut built = Vec::new();
+        for measure in &measures {
+            let alone = lacking(measures.iter().filter(|other| other.id != measure.id).collect())?;
+            built.push(Measure { id: measure.id.clone(), label: measure.label.clone(), alone });
+        }
+        Ok(Self { base, stages, measures: built, bare_stages })
     }
 }
 
 fn build(plan: &StagePlan, tables: &mut Tables, sources: &mut Sources) -> Result<Stage> {
     let stage = tables.stage(plan, sources)?;
-    links::check(&stage, tables).map(|()| stage)
+    links::check(&stage, tables)?;
+    Ok(stage)
 }
 
 fn circumstances(stage: &StagePlan, absent: &[&MeasurePlan]) -> Phrase {

@@ -11,7 +11,7 @@ use crate::model::stage::{BASE, Dates};
 pub struct StagePlan {
     pub id: Id,
     pub label: Option<String>,
-    /// As it is written.
+    /// The stage's period, spelled as the user wrote it.
     pub period: Option<String>,
     pub dates: Dates,
     pub changes: Vec<Change>,
@@ -22,7 +22,7 @@ pub struct StagePlan {
 pub struct Change {
     pub item: Id,
     pub setting: Setting,
-    /// Whether it takes a measure away. Those are made after the stage's own, and overrule them.
+    /// Whether the change takes a measure away. Such changes are applied after the stage's, and overrule them.
     pub undoes: bool,
 }
 

@@ -49,7 +49,10 @@ fn directivity(record: &Record, azimuth: Key<f64>, table: Key<Vec<(f64, f64)>>) 
 pub fn tunnel(record: &Record) -> Result<Tunnel> {
     use vocabulary::tunnel::*;
     let rectangle = both(record, WIDTH, HEIGHT)?;
-    let area = rectangle.filter(|_| !record.has(AREA)).map_or_else(|| record.needed(AREA), |(w, h)| Ok(w * h))?;
+    let area = match rectangle {
+        Some((width, height)) if !record.has(AREA) => width * height,
+        _ => record.needed(AREA)?,
+    };
     let face_distance = record.needed(FACE_DISTANCE)?;
     let lined_length = record.needed(LINED_LENGTH)?;
     if lined_length > face_distance {

@@ -12,18 +12,16 @@ use crate::model::enclosure::{Enclosure, surfaces};
 use crate::model::items::{Depth, Id, Item, Items, Position, Role};
 use crate::model::stage::Stage;
 
-/// An item, with the key by which it names its tunnel or its enclosure.
-type Naming<'a, T> = (&'a Item<T>, Key<String>);
-
 pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
     for blast in stage.blasts.iter() {
-        belongs(tables, (blast, blast::TUNNEL), &blast.tunnel, (Role::Tunnel, &stage.tunnels))?;
+        belongs(tables, blast, blast::TUNNEL, &blast.tunnel, Role::Tunnel, &stage.tunnels)?;
     }
-    stage.units.iter().try_for_each(|unit| inside(stage, tables, (unit, unit::TUNNEL), &unit.position))?;
-    stage
-        .traffic
-        .iter()
-        .try_for_each(|traffic| inside(stage, tables, (traffic, traffic::TUNNEL), &traffic.position))?;
+    for unit in stage.units.iter() {
+        inside(stage, tables, unit, unit::TUNNEL, &unit.position)?;
+    }
+    for traffic in stage.traffic.iter() {
+        inside(stage, tables, traffic, traffic::TUNNEL, &traffic.position)?;
+    }
     for limit in stage.limits.iter() {
         for id in limit.receivers.iter().flatten() {
             refer(
@@ -39,11 +37,9 @@ pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
         }
     }
     for facade in stage.facades.iter() {
-        facade
-            .buildings
-            .iter()
-            .flatten()
-            .try_for_each(|id| refer(tables, facade, facade::BUILDINGS, id, &[Role::Building]))?;
+        for id in facade.buildings.iter().flatten() {
+            refer(tables, facade, facade::BUILDINGS, id, &[Role::Building])?;
+        }
     }
     enclosures(stage, tables)
 }
@@ -58,8 +54,16 @@ fn refer<T, K>(tables: &Tables, item: &Item<T>, key: Key<K>, id: &Id, roles: &[R
     Err(place.error(problem, tables.nearest(id, roles)))
 }
 
-/// What belongs to a disabled tunnel or enclosure is not there, but the id must be that of one item.
-fn belongs<T, O>(tables: &Tables, (item, key): Naming<T>, id: &Id, (role, owners): (Role, &Items<O>)) -> Result<()> {
+/// Checks that the value `id` of an item's `key` names one tunnel or enclosure, and not a whole file of them. The owner
+/// may be disabled, and the item is then absent too.
+fn belongs<T, O>(
+    tables: &Tables,
+    item: &Item<T>,
+    key: Key<String>,
+    id: &Id,
+    role: Role,
+    owners: &Items<O>,
+) -> Result<()> {
     refer(tables, item, key, id, &[role])?;
     match owners.iter().find(|owner| owner.table == *id && owner.id != *id) {
         Some(feature) => {
@@ -71,14 +75,14 @@ fn belongs<T, O>(tables: &Tables, (item, key): Naming<T>, id: &Id, (role, owners
 
 fn enclosures(stage: &Stage, tables: &Tables) -> Result<()> {
     for item in stage.openings.iter() {
-        belongs(tables, (item, opening::ENCLOSURE), &item.enclosure, (Role::Enclosure, &stage.enclosures))?;
+        belongs(tables, item, opening::ENCLOSURE, &item.enclosure, Role::Enclosure, &stage.enclosures)?;
     }
     for (index, house) in stage.enclosures.iter().enumerate() {
         surfaces(house, stage.openings.iter())?;
-        // Two that were drawn wall to wall may share a sliver.
+        // Two enclosures that were drawn wall to wall may share a sliver.
         let overlaps = |other: &&Item<Enclosure>| {
-            let [own, other] = [house, other].map(|house| &house.building.outline);
-            own.intersection(other).unsigned_area() > 0.01 * own.unsigned_area().min(other.unsigned_area())
+            let [outline, other] = [house, other].map(|house| &house.building.outline);
+            outline.intersection(other).unsigned_area() > 0.01 * outline.unsigned_area().min(other.unsigned_area())
         };
         if let Some(other) = stage.enclosures.iter().take(index).find(overlaps) {
             return Err(house.place.refuse(say!("enclosures-overlap", first = other.id, second = house.id)));
@@ -87,9 +91,10 @@ fn enclosures(stage: &Stage, tables: &Tables) -> Result<()> {
     Ok(())
 }
 
-fn inside<T>(stage: &Stage, tables: &Tables, (item, key): Naming<T>, position: &Position) -> Result<()> {
+/// Checks a source inside a tunnel, which its `key` names: the tunnel needs an absorption, and must reach that deep.
+fn inside<T>(stage: &Stage, tables: &Tables, item: &Item<T>, key: Key<String>, position: &Position) -> Result<()> {
     let Position::Inside { tunnel: id, depth } = position else { return Ok(()) };
-    belongs(tables, (item, key), id, (Role::Tunnel, &stage.tunnels))?;
+    belongs(tables, item, key, id, Role::Tunnel, &stage.tunnels)?;
     let Some(tunnel) = stage.tunnels.find(id) else { return Ok(()) };
     if tunnel.bore.is_none() {
         return Err(tunnel.place.refuse(say!("no-absorption", item = item.id, id)));

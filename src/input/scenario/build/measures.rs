@@ -15,7 +15,7 @@ pub struct MeasurePlan {
     pub id: Id,
     pub label: Option<String>,
     pub place: Place,
-    /// What takes it away.
+    /// The changes that take the measure away.
     changes: Vec<Change>,
 }
 
@@ -27,7 +27,9 @@ pub fn read(document: &Value, tables: &Tables) -> Result<Vec<MeasurePlan>> {
     let mut plans: Vec<MeasurePlan> = Vec::new();
     for table in list_of_tables(name, list)? {
         let (record, mut changes) = with_changes(table, &measure::TABLE, "without", tables)?;
-        changes.iter_mut().for_each(|change| change.undoes = true);
+        for change in &mut changes {
+            change.undoes = true;
+        }
         let plan = MeasurePlan {
             id: record.needed(measure::ID)?.into(),
             label: record.optional(measure::LABEL),
@@ -37,7 +39,9 @@ pub fn read(document: &Value, tables: &Tables) -> Result<Vec<MeasurePlan>> {
         if plan.changes.is_empty() {
             return Err(plan.place.refuse(say!("measure-idle", id = plan.id)));
         }
-        plans.iter().try_for_each(|earlier| plan.keep_apart_from(earlier))?;
+        for earlier in &plans {
+            plan.keep_apart_from(earlier)?;
+        }
         plans.push(plan);
     }
     Ok(plans)
@@ -48,18 +52,12 @@ impl MeasurePlan {
         if self.id == earlier.id {
             return Err(self.place.refuse(say!("id-taken", id = self.id, first = earlier.place)));
         }
-        let is_shared = |own: &&Change| {
-            earlier.changes.iter().any(|other| (&other.item, other.setting.key) == (&own.item, own.setting.key))
+        let is_shared = |change: &&Change| {
+            earlier.changes.iter().any(|other| (&other.item, other.setting.key) == (&change.item, change.setting.key))
         };
-        self.changes.iter().find(is_shared).map_or(Ok(()), |shared| {
-            Err(self.place.refuse(say!(
-                "measures-clash",
-                first = earlier.id,
-                second = self.id,
-                item = shared.item,
-                key = shared.setting.key
-            )))
-        })
+        let Some(shared) = self.changes.iter().find(is_shared) else { return Ok(()) };
+        let key = shared.setting.key;
+        Err(self.place.refuse(say!("measures-clash", first = earlier.id, second = self.id, item = shared.item, key)))
     }
 }
 

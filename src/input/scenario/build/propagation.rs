@@ -41,9 +41,11 @@ fn warn_of_unused(record: &Record, propagation: &Propagation, files: &mut Files)
         }
         return;
     };
-    for key in given(
-        [MAX_ATTENUATION_DB.name].into_iter().chain((!propagation.side_paths).then_some(SIDE_PATHS.name)).collect(),
-    ) {
+    let mut only_for_blasts = vec![MAX_ATTENUATION_DB.name];
+    if !propagation.side_paths {
+        only_for_blasts.push(SIDE_PATHS.name);
+    }
+    for key in given(only_for_blasts) {
         files.warn(say!("only-for-blasts", key));
     }
     if iso.ground == GroundMethod::Alternative {

@@ -1,4 +1,4 @@
-//! A table with one stage a row.
+//! The schedule: a CSV or Excel table with one stage in each row.
 
 use std::collections::BTreeSet;
 
@@ -19,7 +19,7 @@ use crate::language::{say, some_of};
 use crate::model::items::Id;
 
 /// The columns that say something of the stage itself.
-const OWN: [&str; 8] = ["stage", "label", "period", "start", "end", "note", "date", "number"];
+const STAGE_COLUMNS: [&str; 8] = ["stage", "label", "period", "start", "end", "note", "date", "number"];
 
 /// What a column changes.
 struct Target {
@@ -28,16 +28,16 @@ struct Target {
     vocabulary: &'static Vocabulary,
 }
 
-/// Each row's own keys, and its changes.
+/// Reads each row as the record of a stage, and the changes that the stage makes.
 pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<(Record, Vec<Change>)>> {
-    let is_own = |heading: &str| OWN.iter().any(|name| headings::means(heading, name));
-    let is_known = |heading: &str| is_own(heading) || Target::of(heading, tables, &file.place).is_ok();
+    let is_about_the_stage = |heading: &str| STAGE_COLUMNS.iter().any(|name| headings::means(heading, name));
+    let is_known = |heading: &str| is_about_the_stage(heading) || Target::of(heading, tables, &file.place).is_ok();
     let sheet = table::read(file, &table::Options::default(), &is_known, files)?;
     let stage_column = sheet.column("stage")?.ok_or_else(|| sheet.lacks("stage"))?;
     STAGES.check(sheet.rows.len(), &file.place)?;
 
     let mut targets: Vec<(usize, Target)> = Vec::new();
-    for (column, heading) in sheet.headings.iter().enumerate().filter(|(_, heading)| !is_own(heading)) {
+    for (column, heading) in sheet.headings.iter().enumerate().filter(|(_, heading)| !is_about_the_stage(heading)) {
         let place = sheet.heading_place(column);
         match Target::of(heading, tables, &place) {
             Err(_) if holds_dates(&sheet, column) => {}
@@ -50,16 +50,20 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
         }
     }
     let period_column = sheet.column("period")?;
-    period_column.inspect(|&column| warn_of_late_hours(&sheet, column, files));
+    if let Some(column) = period_column {
+        warn_of_late_hours(&sheet, column, files);
+    }
     let named = [("label", sheet.column("label")?), ("period", period_column)];
     let dated = [sheet.column("start").ok().flatten(), sheet.column("end").ok().flatten()];
     let mut undated = Vec::new();
     let of_row = |row: &Row| {
         let mut changes = Vec::new();
         for (column, target) in &targets {
-            changes.extend(
-                sheet.value_of(&target.key, row, *column)?.map(|value| target.change(&value)).transpose()?.flatten(),
-            );
+            if let Some(value) = sheet.value_of(&target.key, row, *column)?
+                && let Some(change) = target.change(&value)?
+            {
+                changes.push(change);
+            }
         }
         // What one cell switches off stays off, whatever a later column says.
         changes.sort_by_key(|change: &Change| {
@@ -69,7 +73,9 @@ pub fn read(file: &LocalFile, tables: &Tables, files: &mut Files) -> Result<Vec<
             |(key, column): &(&str, Option<usize>)| Some((key.to_string(), on_one_line(sheet.value(row, (*column)?)?)));
         let id = ("id".to_string(), stage_id(&sheet, row, stage_column, period_column)?);
         let dates = dates(&sheet, row, dated);
-        undated.extend(dates.is_none().then(|| row.number.to_string()));
+        if dates.is_none() {
+            undated.push(row.number.to_string());
+        }
         let entries: Vec<_> =
             [id].into_iter().chain(named.iter().filter_map(entry)).chain(dates.unwrap_or_default()).collect();
         Ok((Record::read_entries(&stage::TABLE, &sheet.row_place(row), entries.iter())?, changes))
@@ -99,7 +105,7 @@ fn dates(sheet: &Sheet, row: &Row, columns: [Option<usize>; 2]) -> Option<Vec<(S
     days.is_sorted_by_key(|(_, day, _)| *day).then(|| entries.collect())
 }
 
-/// Rows that share a name, each for another period, get a number each.
+/// A row's stage id. Rows that share a name, each for another period, get a number each.
 fn stage_id(sheet: &Sheet, row: &Row, column: usize, period: Option<usize>) -> Result<Value> {
     let missing = || sheet.cell_place(row, column).refuse(say!("no-stage-id"));
     let id = on_one_line(sheet.value(row, column).ok_or_else(missing)?);
@@ -112,7 +118,7 @@ fn stage_id(sheet: &Sheet, row: &Row, column: usize, period: Option<usize>) -> R
     Ok(Data::text(format!("{}-{number}", id.text("stage")?)).at(&id.place))
 }
 
-/// A column of times changes no limit, although it may show that a day's work goes on at night.
+/// Warns of daytime stages whose times of day reach into the night, since a column of times changes no limit.
 fn warn_of_late_hours(sheet: &Sheet, column: usize, files: &mut Files) {
     let times = Vec::from_iter((0..sheet.headings.len()).filter(|&other| other != column && holds_dates(sheet, other)));
     let is_late = |row: &&Row| {
@@ -141,13 +147,14 @@ fn holds_dates(sheet: &Sheet, column: usize) -> bool {
 }
 
 impl Target {
-    /// From ITEM.KEY, also with a space between, or from a key that only one item has.
+    /// The target that a heading names: as ITEM.KEY, also with a space between, or as a key that only one item has.
     fn of(heading: &str, tables: &Tables, place: &Place) -> Result<Self> {
         let with_item = |path: &str| {
             let (item, key, vocabulary) = tables.resolve(path, place)?;
             let key = headings::key_in(key, vocabulary);
             vocabulary.find(key.split('.').next().unwrap_or_default(), place)?;
-            refuse_renaming(&key, place).map(|()| Self { item, key, vocabulary })
+            refuse_renaming(&key, place)?;
+            Ok(Self { item, key, vocabulary })
         };
         let error = match with_item(heading) {
             Ok(target) => return Ok(target),
@@ -158,12 +165,15 @@ impl Target {
         if let Some(target) = spaced.find(Result::is_ok) {
             return target;
         }
-        let own = |(item, vocabulary, count): (&Id, &'static Vocabulary, usize)| {
-            let key = Some(headings::key_in(heading, vocabulary))
-                .filter(|key| key != "id" && vocabulary.key(key).is_some())?;
+        let target_in = |(item, vocabulary, count): (&Id, &'static Vocabulary, usize)| {
+            let key = headings::key_in(heading, vocabulary);
+            if key == "id" || vocabulary.key(&key).is_none() {
+                return None;
+            }
             Some((Self { item: item.clone(), key, vocabulary }, count))
         };
-        let mut meant: Vec<(Self, usize)> = tables.all().filter(|(.., count)| *count > 0).filter_map(own).collect();
+        let mut meant: Vec<(Self, usize)> =
+            tables.all().filter(|(.., count)| *count > 0).filter_map(target_in).collect();
         match &meant[..] {
             [] => Err(error),
             [(_, 1)] => Ok(meant.remove(0).0),
@@ -174,7 +184,8 @@ impl Target {
         }
     }
 
-    /// A dash means that there is none of the thing; where that makes no sense, it keeps the scenario's value.
+    /// The change that a cell asks for. A dash means that there is none of the thing; where that makes no sense, the
+    /// scenario's value is kept.
     fn change(&self, value: &Value) -> Result<Option<Change>> {
         let is_one_of = |keys: &[&str]| keys.contains(&self.key.as_str());
         let is_dashed = matches!(&value.data, Data::Text(text, _) if is_a_dash(text));

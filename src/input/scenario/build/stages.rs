@@ -59,7 +59,7 @@ pub fn read(document: &Value, schedule: Option<&Value>, tables: &Tables, files: 
     Ok(plans)
 }
 
-/// A table's own keys, and the changes that it lists under `key`.
+/// Splits a `[[stage]]` or `[[measure]]` table into its record and the changes that it lists under `key`.
 pub fn with_changes(
     table: &Value,
     vocabulary: &'static Vocabulary,
@@ -73,24 +73,26 @@ pub fn with_changes(
         }
         for (item, keys) in set.entries() {
             match &keys.data {
-                Data::Table(entries) => entries
-                    .iter()
-                    .try_for_each(|(key, value)| collect(tables, &format!("{item}.{key}"), value, &mut changes))?,
+                Data::Table(entries) => {
+                    for (key, value) in entries {
+                        collect(tables, &format!("{item}.{key}"), value, &mut changes)?;
+                    }
+                }
                 _ => collect(tables, item, keys, &mut changes)?,
             }
         }
     }
-    let own = table.entries().iter().filter(|(name, _)| name != key);
-    Ok((Record::read_entries(vocabulary, &table.place, own)?, changes))
+    let other_entries = table.entries().iter().filter(|(name, _)| name != key);
+    Ok((Record::read_entries(vocabulary, &table.place, other_entries)?, changes))
 }
 
 /// Adds the change of `path`. The entries of a table, such as `offset_db`, are changed one by one.
 fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>) -> Result<()> {
     if !value.entries().is_empty() {
-        return value
-            .entries()
-            .iter()
-            .try_for_each(|(entry, value)| collect(tables, &format!("{path}.{entry}"), value, changes));
+        for (entry, value) in value.entries() {
+            collect(tables, &format!("{path}.{entry}"), value, changes)?;
+        }
+        return Ok(());
     }
     let (item, key, vocabulary) = tables.resolve(path, &value.place)?;
     refuse_renaming(key, &value.place)?;
@@ -98,7 +100,7 @@ fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>
     Ok(())
 }
 
-/// A stage's id names a folder, which must be safe on every system.
+/// Checks that a stage's id, which names its output folder, is a safe folder name on every system.
 fn check_folder_name(id: &str, place: &Place) -> Result<()> {
     let folded = fold(id);
     let stem = folded.split('.').next().unwrap_or_default().trim_end();

@@ -26,7 +26,7 @@ pub fn zone(record: &Record) -> Result<Zone> {
     use vocabulary::ground::*;
     let outline = record.shape(POLYGON)?;
     let given_factor = record.optional(GROUND_FACTOR);
-    // The papers' method then takes it for the loudest class.
+    // The papers' method takes a zone that gives only a ground factor for the loudest class.
     let class = if given_factor.is_some() && !record.has(CLASS) { GroundClass::Paved } else { record.needed(CLASS)? };
     Ok(Zone { outline, surface: Surface { class, given_factor } })
 }

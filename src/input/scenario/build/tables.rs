@@ -38,15 +38,15 @@ struct Written {
     id: Id,
     role: Role,
     record: Record,
-    /// One for each feature of its file, or the record itself.
+    /// The table's items: one for each feature of its file, or else the record itself.
     members: Vec<Member>,
-    /// Whether their ids start with the table's.
+    /// Whether the members' ids have been prefixed with the table's.
     is_prefixed: bool,
-    /// The items that have been built of it, for each set of changes; stages share them.
+    /// The items that have been built from the table, for each set of changes; stages share them.
     built: Vec<(Vec<Change>, Arc<dyn Any + Send + Sync>)>,
 }
 
-/// What reading a table takes.
+/// The context in which a table of items is read.
 pub struct Sources<'a> {
     pub crs: &'a Crs,
     pub catalogue: &'a Catalogue,
@@ -54,7 +54,9 @@ pub struct Sources<'a> {
 }
 
 fn prefix(table: &Id, members: &mut [Member]) {
-    members.iter_mut().for_each(|member| member.id = format!("{table}-{}", member.id).into());
+    for member in members {
+        member.id = format!("{table}-{}", member.id).into();
+    }
 }
 
 impl Tables {
@@ -76,9 +78,9 @@ impl Tables {
                 if is_prefixed {
                     prefix(&id, &mut members);
                 }
-                let own =
+                let member_ids =
                     members.iter().filter(|member| member.id != id).map(|member| (&member.id, &member.record.place));
-                for (id, place) in [(&id, record.place_of(item::ID))].into_iter().chain(own) {
+                for (id, place) in [(&id, record.place_of(item::ID))].into_iter().chain(member_ids) {
                     if id.chars().any(char::is_control) {
                         return Err(place.refuse(say!("id-control", id = format!("{id:?}"))));
                     }
@@ -112,7 +114,8 @@ impl Tables {
         let alike = || {
             splits().find_map(|(item, key)| {
                 let mut alike = self.owners.iter().filter(|(id, _)| fold(id) == fold(item));
-                Some((alike.next().filter(|_| alike.next().is_none())?, key))
+                let only = alike.next()?;
+                alike.next().is_none().then_some((only, key))
             })
         };
         let Some(((id, &table), key)) = exact.or_else(alike) else {
@@ -150,7 +153,9 @@ impl Tables {
         let numbered = self.numbered.clone();
         let limit = |member: &Member| {
             let mut limit = items::limit(&member.record, catalogue)?;
-            limit.receivers.iter_mut().flatten().for_each(|id| *id = numbered.get(id).unwrap_or(id).clone());
+            for id in limit.receivers.iter_mut().flatten() {
+                *id = numbered.get(id).unwrap_or(id).clone();
+            }
             Ok(limit)
         };
         let mut builder = Builder { tables: self, changes: &plan.changes, sources };
@@ -159,12 +164,12 @@ impl Tables {
             Ok(crate::model::items::Unit { lwa_db: unit.lwa_db - decibels(member.parts as f64), ..unit })
         };
         let limits: Items<Limit> = builder.items(Role::Limit, limit)?;
-        let is_a_limits = |period: &str| limits.iter().any(|limit| limit.period.as_deref() == Some(period));
+        let is_named_by_a_limit = |period: &str| limits.iter().any(|limit| limit.period.as_deref() == Some(period));
         Ok(Stage {
             id: plan.id.clone(),
             label: plan.label.clone(),
             dates: plan.dates,
-            period: plan.period.as_ref().and_then(|text| period::of_stage(text, is_a_limits)),
+            period: plan.period.as_ref().and_then(|text| period::of_stage(text, is_named_by_a_limit)),
             tunnels: builder.items(Role::Tunnel, |member| items::tunnel(&member.record))?,
             blasts: builder.items(Role::Blast, |member| items::blast(&member.record))?,
             units: builder.items(Role::Unit, unit)?,
@@ -252,16 +257,24 @@ impl Written {
         let settings = |id: &Id, undoes: bool| -> Vec<Setting> {
             changes.iter().filter(|c| c.item == *id && c.undoes == undoes).map(|c| c.setting.clone()).collect()
         };
+        // The settings for the whole table: first the stage's, then those that take measures away.
         let mut for_all = [false, true].map(|undoes| settings(&self.id, undoes));
         let mut record = self.record.clone();
-        for_all.iter().try_for_each(|settings| record.apply(settings))?;
+        for settings in &for_all {
+            record.apply(settings)?;
+        }
         let is_about_the_file = |setting: &Setting| vocabulary::is_about_the_file(setting.key);
-        let reread = for_all.iter().flatten().any(is_about_the_file) || !record.has(item::FILE);
-        let mut reread = reread.then(|| members_of(&self.id, self.role, &record, sources)).transpose()?;
-        if let Some(members) = reread.as_mut().filter(|_| self.is_prefixed && record.has(item::FILE)) {
+        let must_reread = for_all.iter().flatten().any(is_about_the_file) || !record.has(item::FILE);
+        let mut reread = if must_reread { Some(members_of(&self.id, self.role, &record, sources)?) } else { None };
+        if let Some(members) = &mut reread
+            && self.is_prefixed
+            && record.has(item::FILE)
+        {
             prefix(&self.id, members);
         }
-        for_all.iter_mut().for_each(|settings| settings.retain(|setting| !is_about_the_file(setting)));
+        for settings in &mut for_all {
+            settings.retain(|setting| !is_about_the_file(setting));
+        }
         let mut items = Vec::new();
         for member in reread.as_ref().unwrap_or(&self.members) {
             let mut member = member.clone();

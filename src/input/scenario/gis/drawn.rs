@@ -6,14 +6,14 @@ use crate::language::Phrase;
 use crate::model::items::Role;
 
 pub struct Drawn {
-    /// That of its layer in a new site's GeoPackage, and of its message.
+    /// The name of the layer in a new site's GeoPackage, and of the message that gives its title.
     pub name: &'static str,
     pub role: Role,
     /// The key that takes its shape.
     pub shape: &'static str,
-    /// Its style among those of the results.
+    /// The name of the layer's style, among the styles of the results.
     pub style: &'static str,
-    /// With spaces between.
+    /// The keys that the layer's form offers, with spaces between them.
     keys: &'static str,
 }
 
@@ -24,7 +24,7 @@ const fn drawn(name: &'static str, role: Role, shape: &'static str, style: &'sta
 const OF_MACHINES: &str = "equipment lwa_db spectrum_db height count on_time delta_l_db enclosure_loss_db";
 const OF_RECEIVERS: &str = "label height background_db.day background_db.night";
 
-/// From the top of the map down.
+/// The layers, from the top of the map down.
 pub const DRAWN: [Drawn; 15] = [
     drawn("receivers", Role::Receiver, "point", "listeners", OF_RECEIVERS),
     drawn(
@@ -68,7 +68,7 @@ impl Drawn {
         ["id"].into_iter().chain(self.keys.split(' ')).map(move |column| (column, is_a_number(column)))
     }
 
-    /// As well-known text names it.
+    /// The layer's geometry type, as well-known text (WKT) names it.
     pub fn geometry(&self) -> &'static str {
         match self.shape {
             "line" => "LineString",

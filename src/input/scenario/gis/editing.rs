@@ -15,18 +15,19 @@ use crate::model::items::Role;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
-    /// Such as `barrier`; or `propagation`, which has no id.
+    /// The name of the table to edit, such as `barrier`; or `propagation`, which has no id.
     table: String,
-    /// None adds an item.
+    /// The id of the item to edit; None adds an item.
     id: Option<String>,
-    /// Null takes a key away.
+    /// The new values by key; null takes a key away.
     #[serde(default)]
     set: Map<String, Json>,
     #[serde(default)]
     remove: bool,
 }
 
-/// The new text. Comments, order and spacing stay; only what [`with_comments`] mends is written anew.
+/// The scenario's text after the edits. Comments, order and spacing stay; only what [`with_comments`] mends is written
+/// anew.
 pub fn edited(text: &str, edits: &[Edit], place: &Place) -> Result<String> {
     let mut document: DocumentMut = with_comments(text).parse().map_err(|cause: toml_edit::TomlError| {
         place.error(say!("not-toml", cause = cause.message()), say!("toml-other"))
@@ -44,7 +45,10 @@ pub fn edited(text: &str, edits: &[Edit], place: &Place) -> Result<String> {
             document.entry(&edit.table).or_insert(toml_edit::array()).as_array_of_tables_mut().ok_or_else(absent)?;
         let index = match &edit.id {
             Some(id) => tables.iter().position(|table| name(table).as_ref() == Some(id)).ok_or_else(absent)?,
-            None => (tables.len(), tables.push(Table::new())).0,
+            None => {
+                tables.push(Table::new());
+                tables.len() - 1
+            }
         };
         let table = tables.get_mut(index).ok_or_else(absent)?;
         apply(edit, table, vocabulary, place)?;
@@ -93,18 +97,24 @@ fn set(table: &mut Table, key: &str, entry: Option<&str>, new: Option<Value>) {
                 None => InlineTable::new(),
             };
             entries.remove(entry);
-            entries.extend(new.map(|value| (entry, value)));
+            if let Some(value) = new {
+                entries.extend([(entry, value)]);
+            }
             entries.fmt();
             (!entries.is_empty()).then(|| entries.into())
         }
     };
     match new {
         Some(mut value) => {
-            // The remark at the end of its line.
-            old.inspect(|old| value.decor_mut().clone_from(old.decor()));
+            // Keep the comment at the end of the old value's line.
+            if let Some(old) = old {
+                value.decor_mut().clone_from(old.decor());
+            }
             table[key] = Item::Value(value);
         }
-        None => drop(table.remove(key)),
+        None => {
+            table.remove(key);
+        }
     }
 }
 

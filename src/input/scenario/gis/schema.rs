@@ -16,7 +16,11 @@ pub fn schema(language: Language) -> Json {
     let of_a_stage = say!("stage-set");
     let of_a_measure = say!("measure-without");
     for (table, key, meaning) in [("stage", "set", of_a_stage), ("measure", "without", of_a_measure)] {
-        schema["properties"][table]["items"]["properties"][key] = json!({ "description": meaning.get(language), "type": "object", "additionalProperties": { "type": "object" } });
+        schema["properties"][table]["items"]["properties"][key] = json!({
+            "description": meaning.get(language),
+            "type": "object",
+            "additionalProperties": { "type": "object" },
+        });
     }
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "yamabiko scenario".into();
@@ -59,10 +63,12 @@ fn of_kind(kind: Kind, language: Language) -> Json {
         Kind::Flag => json!({ "type": "boolean" }),
         Kind::Text => json!({ "type": "string" }),
         Kind::Choice(choices) => {
-            json!({ "enum": choices, "x-titles": Vec::from_iter(choices.iter().map(|word| title(word).get(language))) })
+            let titles = Vec::from_iter(choices.iter().map(|word| title(word).get(language)));
+            json!({ "enum": choices, "x-titles": titles })
         }
         Kind::Several(kind) => {
-            json!({ "anyOf": [of_kind(*kind, language), { "type": "array", "items": of_kind(*kind, language), "minItems": 1 }] })
+            let list = json!({ "type": "array", "items": of_kind(*kind, language), "minItems": 1 });
+            json!({ "anyOf": [of_kind(*kind, language), list] })
         }
         Kind::Point => numbers(2),
         Kind::Extent => numbers(4),
@@ -78,7 +84,8 @@ fn of_kind(kind: Kind, language: Language) -> Json {
             json!({ "type": "object", "properties": properties, "additionalProperties": false })
         }
         Kind::ByPeriod => {
-            json!({ "anyOf": [{ "type": "number" }, { "type": "object", "additionalProperties": { "type": "number" } }] })
+            let by_period = json!({ "type": "object", "additionalProperties": { "type": "number" } });
+            json!({ "anyOf": [{ "type": "number" }, by_period] })
         }
         Kind::Scales => {
             json!({ "type": "object", "additionalProperties": { "type": "array", "items": { "type": "number" } } })

@@ -19,7 +19,7 @@ use crate::site::segment::{length, snapped};
 /// No coordinate on Earth is larger, m.
 pub const FARTHEST: f64 = 1e8;
 
-/// An existing level. A GIS writes 0 for none.
+/// The range of a background level, dB. It excludes 0, which a GIS writes for none.
 const EXISTING: Kind = Kind::Number(1.0, 140.0);
 
 /// Japanese words for choices.
@@ -66,7 +66,7 @@ pub fn metric(text: &str) -> Option<Metric> {
 }
 
 impl Kind {
-    /// The value of the key `name`, checked.
+    /// Checks a value of the key `name` against this kind, and returns it in its one form.
     pub fn check(self, name: &str, value: &Value) -> Result<Value> {
         let in_a_cell = match &value.data {
             Data::Text(text, _) if self.is_compound() && fold(text).starts_with(['[', '{']) => {
@@ -120,7 +120,7 @@ impl Kind {
                     .map(|(key, column)| Ok((key.clone(), Kind::Text.check(key, column)?)))
                     .collect::<Result<_>>()?,
             ),
-            // Its own keys are for a record to check.
+            // The keys of a subtable are checked when it is read as a record.
             (Kind::Table(_), Data::Table(_)) => value.data.clone(),
             _ => return Err(value.is_not(name, self.example(name))),
         };
@@ -134,7 +134,7 @@ impl Kind {
         )
     }
 
-    /// What to write, for a message.
+    /// A description of the values of this kind, for a message.
     pub fn example(self, name: &str) -> Phrase {
         match self {
             Kind::Number(least, most) | Kind::Whole(least, most) => say!("a-number-within", least, most),
@@ -165,10 +165,10 @@ fn shape(geometry: impl Into<Geometry>) -> Data {
 
 fn within(name: &str, value: &Value, least: f64, most: f64) -> Result<f64> {
     let number = value.number(name)?;
-    (least..=most)
-        .contains(&number)
-        .then_some(number)
-        .ok_or_else(|| value.is_not(name, Kind::Number(least, most).example(name)))
+    if !(least..=most).contains(&number) {
+        return Err(value.is_not(name, Kind::Number(least, most).example(name)));
+    }
+    Ok(number)
 }
 
 fn flag(name: &str, value: &Value) -> Result<bool> {
@@ -181,7 +181,7 @@ fn flag(name: &str, value: &Value) -> Result<bool> {
     }
 }
 
-/// The one of `options` whose word a value is.
+/// The option that a value names, by the word that `word_of` gives it.
 pub fn choice<T: Copy>(name: &str, value: &Value, options: &[T], word_of: fn(T) -> &'static str) -> Result<T> {
     let words: Vec<&str> = options.iter().copied().map(word_of).collect();
     let word = word(value).ok_or_else(|| value.is_not(name, say!("one-of", choices = words.join(", "))))?;
@@ -226,7 +226,7 @@ fn extent(name: &str, value: &Value) -> Result<Data> {
     Ok(shape(geo::Rect::new((sides[0], sides[1]), (sides[2], sides[3]))))
 }
 
-/// A list, or in a cell the numbers with spaces or commas between.
+/// Checks octave-band levels: a list, or in a cell the numbers with spaces or commas between.
 fn octaves(name: &str, value: &Value) -> Result<Data> {
     let levels: Vec<Value> = match &value.data {
         Data::Text(text, _) => fold(text)
@@ -259,9 +259,10 @@ fn directivity(name: &str, pairs: &[Value]) -> Result<Data> {
         let [degrees, gain] = pair.items() else { return Err(misshapen()) };
         let degrees = within(name, degrees, 0.0, 180.0)?;
         let gain = within(name, gain, -60.0, 30.0)?;
-        if degrees <= std::mem::replace(&mut last, degrees) {
+        if degrees <= last {
             return Err(misshapen());
         }
+        last = degrees;
         checked.push(
             Data::List([degrees, gain].map(|number| Data::Number(number).at(&pair.place)).into()).at(&pair.place),
         );

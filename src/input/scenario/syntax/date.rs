@@ -9,7 +9,7 @@ use crate::input::text::value::{Data, Value};
 const REIWA: [&str; 2] = ["令和", "r"];
 const BEFORE_REIWA: i32 = 2018;
 
-/// From year, month and day in that order, such as 2027-04-01, 2027/4/1, 2027年4月1日(木) or R9.4.1.
+/// Parses year, month and day in that order, such as 2027-04-01, 2027/4/1, 2027年4月1日(木) or R9.4.1.
 pub fn day(value: &Value) -> Option<NaiveDate> {
     let (year, rest) = parts(value)?;
     let (&[month, day] | &[month, day, 0, 0] | &[month, day, 0, 0, 0]) = &rest[..] else { return None };

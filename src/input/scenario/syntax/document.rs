@@ -60,13 +60,14 @@ fn convert(value: &Spanned<DeValue>, place: &dyn Fn(usize) -> Place) -> Result<V
 fn syntax_error(place: &Place, message: &str, line: &str) -> Error {
     let has_decimal_comma = !line.contains('[')
         && line.as_bytes().windows(3).any(|w| w[1] == b',' && w[0].is_ascii_digit() && w[2].is_ascii_digit());
-    let remedy = match () {
-        _ if line.contains('\\') => say!("toml-backslash"),
-        _ if has_decimal_comma => say!("toml-comma"),
-        _ if message.contains("duplicate") => {
-            say!("toml-duplicate")
-        }
-        _ => say!("toml-other"),
+    let remedy = if line.contains('\\') {
+        say!("toml-backslash")
+    } else if has_decimal_comma {
+        say!("toml-comma")
+    } else if message.contains("duplicate") {
+        say!("toml-duplicate")
+    } else {
+        say!("toml-other")
     };
     place.error(say!("not-toml", cause = message.trim()), remedy)
 }
@@ -77,7 +78,7 @@ fn as_toml(text: &str) -> String {
     mended(text, |_| "")
 }
 
-/// The same with the comments kept, for text that will be written back.
+/// Mends TOML as [`as_toml`] does, but keeps the comments, for text that will be written back.
 pub fn with_comments(text: &str) -> String {
     mended(text, |comment| comment)
 }
@@ -130,7 +131,9 @@ fn string_length(text: &str, quote: char) -> usize {
     let mut characters = text.char_indices().skip(delimiter.len());
     while let Some((index, character)) = characters.next() {
         match character {
-            '\\' if quote == '"' => drop(characters.next()),
+            '\\' if quote == '"' => {
+                characters.next();
+            }
             '\n' if delimiter.len() == 1 => return index,
             _ if text[index..].starts_with(delimiter) => return index + delimiter.len(),
             _ => {}

@@ -8,7 +8,7 @@ use crate::language::Phrase;
 /// The kinds of value that a key may take.
 #[derive(Clone, Copy)]
 pub enum Kind {
-    /// From the least to the greatest.
+    /// A number from the least to the greatest value given.
     Number(f64, f64),
     Whole(f64, f64),
     Flag,
@@ -43,14 +43,14 @@ pub enum Kind {
 pub struct Declaration {
     pub name: &'static str,
     pub kind: Kind,
-    /// As it would be written; empty if there is none.
+    /// The default, as it would be written; empty if there is none.
     pub default: &'static str,
-    /// The module that declares it, under whose name the words give its meaning.
+    /// The module that declares the key. Its name is part of the id of the message that gives the key's meaning.
     pub module: &'static str,
 }
 
 impl Declaration {
-    /// A name ends with its unit, unless that is the metre.
+    /// The key's unit, from the end of its name: a suffix such as `_db`, or a word such as `height`.
     pub fn unit(&self) -> Option<&'static str> {
         const UNITS: [(&str, &str); 20] = [
             ("_db", "dB"),

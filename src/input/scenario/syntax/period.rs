@@ -12,18 +12,22 @@ const DAYTIME: std::ops::RangeInclusive<f64> = 6.0..=22.0;
 /// A limit's period in the form in which periods are compared; None for all periods.
 pub fn of_limit(text: &str) -> Option<String> {
     let text = fold(text);
-    Some(by_words(&text).map_or(text, String::from)).filter(|period| !period.is_empty() && period != ROUND_THE_CLOCK)
+    let period = by_words(&text).map_or(text, String::from);
+    (!period.is_empty() && period != ROUND_THE_CLOCK).then_some(period)
 }
 
 /// A stage's period. Hours alone count as the day, the night or both, unless a limit names those very hours. A day that
 /// reaches into the night is both.
-pub fn of_stage(text: &str, is_a_limits: impl Fn(&str) -> bool) -> Option<String> {
-    let text = Some(fold(text)).filter(|text| !text.is_empty() && !is_a_dash(text))?;
+pub fn of_stage(text: &str, is_named_by_a_limit: impl Fn(&str) -> bool) -> Option<String> {
+    let text = fold(text);
+    if text.is_empty() || is_a_dash(&text) {
+        return None;
+    }
     let mentions_more = ["夜", "night", "24時間", "24h", "終日"].iter().any(|word| text.contains(word))
         && !["なし", "無し", "除", "no ", "not "].iter().any(|word| text.contains(word));
     let period = match by_words(&text) {
         Some("day") if mentions_more || by_hours(&text).is_some_and(|hours| hours != "day") => Some(ROUND_THE_CLOCK),
-        named => named.or_else(|| by_hours(&text).filter(|_| !is_a_limits(&text))),
+        named => named.or_else(|| by_hours(&text).filter(|_| !is_named_by_a_limit(&text))),
     };
     Some(period.map_or(text, String::from))
 }
@@ -36,7 +40,7 @@ pub fn touches_the_night(text: &str) -> bool {
     is_a_time && by_hours(&text).map_or_else(at_night, |period| period != "day")
 }
 
-/// Hours and remarks in brackets make no difference.
+/// The period that a text names in words. Hours and remarks in brackets make no difference.
 fn by_words(text: &str) -> Option<&'static str> {
     let is_one_of = |words: &str, word: &str| words.split(' ').any(|known| known == word);
     let unbracketed: String = text.split(['(', ')', '[', ']']).step_by(2).collect::<Vec<_>>().join(" ");
@@ -65,7 +69,7 @@ fn by_words(text: &str) -> Option<&'static str> {
     named(day, night)
 }
 
-/// From spans such as 22:00-6:00 or 8時~17時.
+/// The period covered by spans of hours such as 22:00-6:00 or 8時~17時.
 fn by_hours(text: &str) -> Option<&'static str> {
     let text = text.replace("から", "~").replace(" to ", "~");
     let minutes = |span: &str| {
@@ -112,7 +116,9 @@ mod tests {
             ("night 2", "Night 2"),
         ];
         for (period, texts) in spellings {
-            texts.split('|').for_each(|text| assert_eq!(of_stage(text, |_| false).unwrap(), period, "{text}"));
+            for text in texts.split('|') {
+                assert_eq!(of_stage(text, |_| false).unwrap(), period, "{text}");
+            }
         }
         assert_eq!([of_limit("昼夜"), of_limit("19-22")], [None, of_stage("19-22", |_| true)]);
     }

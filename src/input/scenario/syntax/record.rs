@@ -84,7 +84,10 @@ impl Record {
     /// Lays settings over the record. Each takes the place of its rivals, which may not be among the settings too.
     pub fn apply(&mut self, settings: &[Setting]) -> Result<()> {
         for Setting { key, entry, value } in settings {
-            let old = self.values.iter().position(|(name, _)| name == key).map(|index| self.values.remove(index).1);
+            let old = match self.values.iter().position(|(name, _)| name == key) {
+                Some(index) => Some(self.values.remove(index).1),
+                None => None,
+            };
             let Some(mut value) = value.clone() else { continue };
             for rival in self.vocabulary.rivals_of(key) {
                 if settings.iter().any(|other| other.key == rival && other.value.is_some()) {
@@ -92,7 +95,10 @@ impl Record {
                 }
                 self.values.retain(|(name, _)| *name != rival);
             }
-            if let (true, Some(old), Data::Table(entries)) = (entry, old, &mut value.data) {
+            if *entry
+                && let Some(old) = old
+                && let Data::Table(entries) = &mut value.data
+            {
                 let kept: Vec<_> = old.entries().iter().filter(|(name, _)| *name != entries[0].0).cloned().collect();
                 entries.extend(kept);
             }
@@ -112,8 +118,8 @@ impl Record {
 
     /// The value as it was given, without its default.
     pub fn written<T>(&self, key: Key<T>) -> Option<&Value> {
-        let is_own = self.vocabulary.key(key.name).is_some_and(|own| own.module == key.module);
-        debug_assert!(is_own, "this {} is not a key of {}", key.name, self.vocabulary.name);
+        let is_declared_here = self.vocabulary.key(key.name).is_some_and(|declared| declared.module == key.module);
+        debug_assert!(is_declared_here, "this {} is not a key of {}", key.name, self.vocabulary.name);
         self.named(key.name)
     }
 

@@ -6,7 +6,7 @@ use crate::choice::Choice;
 use crate::input::text::value::{Data, Value};
 
 pub trait Typed: Sized {
-    /// From a value that has been checked, or a default.
+    /// Converts a value that has been checked, or a default.
     fn of(value: &Value) -> Option<Self>;
 }
 

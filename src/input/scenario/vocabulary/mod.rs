@@ -1,6 +1,7 @@
-//! Every key of a scenario: its type, its kind and its default. Its meaning is among the words.
+//! Every key of a scenario: its type, its kind and its default. Its meaning is a message in each language.
 //!
-//! The ranges only keep out what cannot be physical.
+//! [`sources`], [`site`], [`receivers`] and [`settings`] declare the tables, and [`common`] what they share. The ranges
+//! only keep out what cannot be physical.
 
 mod common;
 mod receivers;
@@ -57,7 +58,9 @@ mod tests {
 
     #[test]
     fn every_table_has_its_roles_name_and_every_default_is_of_its_kind() {
-        Role::OPTIONS.iter().for_each(|&role| assert_eq!(of(role).name, role.word()));
+        for &role in Role::OPTIONS {
+            assert_eq!(of(role).name, role.word());
+        }
         let settings = [&scenario::TABLE, &grid::TABLE, &propagation::TABLE, &contours::TABLE, &maps::TABLE];
         for key in lists().chain(settings).flat_map(Vocabulary::keys).filter(|key| !key.default.is_empty()) {
             key.kind.check(key.name, &Data::text(key.default).at(&Place::file("the default"))).unwrap();
