@@ -3,32 +3,39 @@
 DEMO := scenarios/demo/valley.toml
 # The tests on real data are reported as ignored unless this folder is there.
 GEODATA := $(or $(YAMABIKO_GEODATA),../shared/geodata)
-# A command or file that shows a package to be there, and after the colon the package.
-TO_BUILD := cc:build-essential pkg-config:pkg-config gdal-config:libgdal-dev
-FONT := /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc:fonts-noto-cjk
-TO_TEST := parallel:parallel pdftotext:poppler-utils chromium:chromium /usr/lib/libreoffice/program/libswlo.so:libreoffice-writer
-TO_TEST += /usr/lib/python3/dist-packages/qgis:python3-qgis qgis:qgis /usr/share/qgis/python/plugins/processing:python3-qgis-common Xvfb:xvfb xauth:xauth
-TO_LINT := node:nodejs npm:npm shellcheck:shellcheck /usr/share/doc/python3-venv:python3-venv
-TO_PACK := x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64 gendef:mingw-w64-tools /usr/lib/python3/dist-packages/pip:python3-pip npm:npm
-TO_PACK += /usr/lib/python3/dist-packages/pefile.py:python3-pefile wine:wine /usr/lib/wine/wine64:wine64 pdftotext:poppler-utils
-TO_BENCH := gdal_viewshed:gdal-bin /usr/bin/time:time
+# Debian's packages, as `.ci/install` takes them. docs/install.md says what each is for.
+TO_BUILD := build-essential pkg-config:pkg-config libgdal-dev
+FONT := fonts-noto-cjk
+TO_TEST := parallel poppler-utils
+DESKTOP := qgis python3-qgis python3-qgis-common python3-gdal xvfb xauth chromium:chromium libreoffice-writer
+TO_LINT := node:nodejs npm:npm shellcheck:shellcheck python3-venv
+TO_PACK := gcc-mingw-w64-x86-64 mingw-w64-tools python3-pip python3-pefile npm:npm wine wine64 poppler-utils
+TO_BENCH := gdal-bin time
+TEST := cargo test --locked -- $(if $(wildcard $(GEODATA)),--include-ignored)
 
-.PHONY: demo setup test dist lint bench fuzz office-files
+.PHONY: demo setup test quick-test dist lint bench fuzz office-files
 
+# The tests reuse this build. `cargo install --locked --path .` gives a somewhat faster program.
 demo: setup
-	cargo run --release --locked -- run $(DEMO) --out out
-	cargo run --release --locked --quiet -- plan $(DEMO) --out out
+	cargo run --locked -- run $(DEMO) --out out
+	cargo run --locked --quiet -- plan $(DEMO) --out out
 
 setup:
+	@command -v cargo > /dev/null || { echo "Rust is missing. Install it from https://rustup.rs, and try again." >&2; exit 1; }
 	@.ci/install $(TO_BUILD) $(FONT)
 
-test:
-	@.ci/install $(TO_BUILD) $(FONT) $(TO_TEST)
-	cargo test --locked -- $(if $(wildcard $(GEODATA)),--include-ignored)
+test: setup
+	@.ci/install $(TO_TEST) $(DESKTOP)
+	$(TEST)
+
+# All but the tests that need QGIS, a browser or an office suite.
+quick-test: setup
+	@.ci/install $(TO_TEST)
+	$(TEST) --skip desktop::
 
 # Builds the Windows package and the QGIS plugin into dist, and tests them under Wine.
-dist:
-	@.ci/install $(TO_BUILD) $(FONT) $(TO_PACK)
+dist: setup
+	@.ci/install $(TO_PACK)
 	/usr/bin/python3 packaging/windows.py
 	/usr/bin/python3 packaging/plugin.py dist/yamabiko-qgis.zip target/windows/yamabiko
 	cargo build --locked
@@ -48,14 +55,14 @@ lint:
 
 # Writes tests/office/files anew, with the programs that offices use.
 office-files:
-	@.ci/install /usr/share/doc/python3-venv:python3-venv ogr2ogr:gdal-bin
+	@.ci/install python3-venv gdal-bin
 	/usr/bin/python3 -m venv target/office
 	target/office/bin/pip install --quiet ezdxf openpyxl 'laspy[lazrs]'
 	target/office/bin/python tests/office/write.py
 
 # ARGS="--help" lists the options.
-bench:
-	@.ci/install $(TO_BUILD) $(TO_BENCH)
+bench: setup
+	@.ci/install $(TO_BENCH)
 	cargo bench --locked --bench speed -- $(ARGS)
 
 # Fuzzes one parser: scenario, table, rows, gsi, dxf, kml, lem, xyz or landxml. What fails is left in fuzz/artifacts.
@@ -65,8 +72,7 @@ COVERAGE := -Cpasses=sancov-module $(addprefix -Cllvm-args=-sanitizer-coverage-,
 SEEDS_scenario := scenarios
 SEEDS_rows := fuzz/seeds/table
 HOST = $(shell rustc --print host-tuple)
-fuzz:
-	@.ci/install $(TO_BUILD)
+fuzz: setup
 	RUSTFLAGS="--cfg fuzzing $(COVERAGE)" cargo build --manifest-path fuzz/Cargo.toml --target $(HOST)
 	mkdir -p fuzz/corpus/$(PARSER) fuzz/artifacts
 	PARSER=$(PARSER) fuzz/target/$(HOST)/debug/parsers -max_total_time=$(SECONDS) -max_len=4096 -timeout=20 \

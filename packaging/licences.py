@@ -100,7 +100,7 @@ def _of_library(library: Path, folder: Path) -> str:
 def _of_package(package: str, folder: Path) -> str:
     notice = Path("/usr/share/doc") / package / "copyright"
     if not notice.exists():
-        subprocess.run([ROOT / ".ci/install", f"{notice}:{package}"], check=True)
+        subprocess.run([ROOT / ".ci/install", package], check=True)
     shutil.copy(notice, folder / "libraries" / f"{package}.txt")
     return f"libraries/{package}.txt"
 

@@ -89,8 +89,7 @@ def compile_against(library: Path) -> Path:
         cargo = ["cargo", *build]
     else:
         # Without rustup's library for Windows, Debian's Rust builds one from its source.
-        packages = ["/usr/share/doc/rustc-web:rustc-web", "/usr/share/doc/cargo-web:cargo-web"]
-        subprocess.run([ROOT / ".ci/install", *packages, "/usr/share/doc/rust-web-src:rust-web-src"], check=True)
+        subprocess.run([ROOT / ".ci/install", "rustc-web", "cargo-web", "rust-web-src"], check=True)
         cargo = ["/usr/bin/cargo", *build, "-Zbuild-std=std,panic_abort"]
         settings.update(RUSTC="/usr/bin/rustc", RUSTC_BOOTSTRAP="1")
     subprocess.run(cargo, cwd=ROOT, env={**os.environ, **settings}, check=True)

@@ -1,7 +1,6 @@
 //! The QGIS project in real QGIS, the sheets through a PDF reader, the report in Chromium, and the workbook.
 
 use calamine::{Data, Reader, Xlsx};
-use serde_json::{Value as Json, json};
 
 use crate::folder::*;
 
@@ -32,48 +31,6 @@ fn job(settings: &str, count: usize) -> Folder {
         &(0..count).map(stage).collect::<String>(),
     ]);
     folder
-}
-
-#[test]
-fn the_project_opens_in_qgis_after_its_folder_has_moved() {
-    let folder = job("language = 'ja'", 2);
-    folder.run("run s.toml --out out --outputs qgis");
-    std::fs::rename(folder.path("out"), folder.path("納品 1")).unwrap();
-    let script = project("tests/open_in_qgis.py");
-    let ran = Ran::of(
-        folder.command("/usr/bin/python3").args([&script, "納品 1", "picture.png"]).env("HOME", folder.path("")),
-    )
-    .succeeded();
-    let found: Json = serde_json::from_str(&ran.out).unwrap();
-    assert_eq!(
-        [&found["opened"], &found["title"], &found["crs"]],
-        [&json!(true), &json!(HOSTILE), &json!("EPSG:6674")]
-    );
-    assert_eq!([&found["groups"][0][0], &found["groups"][1][1][0]], ["全施工段階の最大値", "等価騒音レベル LAeq"]);
-
-    let layers = found["layers"].as_array().unwrap();
-    for layer in layers {
-        assert!(layer["valid"] == true && layer["crs"] == "EPSG:6674" && layer["features"] != 0, "{layer}");
-        let reach = if layer["renderer"] == "hillshade" { 300.0 } else { 100.0 };
-        assert!(
-            layer["extent"].as_array().unwrap().iter().all(|side| side.as_f64().unwrap().abs() <= reach),
-            "{layer}"
-        );
-    }
-    let maps: Vec<&Json> = layers
-        .iter()
-        .filter(|layer| layer["visible"] == true && layer["renderer"] == "singlebandpseudocolor")
-        .collect();
-    assert!(maps.len() == 1 && maps[0]["extent"] == json!([-100.0, -100.0, 100.0, 100.0]));
-    assert_says(maps[0]["source"].as_str().unwrap(), &["納品 1/envelope/laeq.tif"]);
-    for layer in found["alone"].as_array().unwrap() {
-        assert!(
-            ["singlebandpseudocolor", "paletted", "hillshade", "RuleRenderer"]
-                .contains(&layer["renderer"].as_str().unwrap()),
-            "{layer}"
-        );
-    }
-    assert!(found["colours"].as_u64() > Some(200) && found["package_colours"].as_u64() > Some(200), "{found}");
 }
 
 #[test]
@@ -138,89 +95,6 @@ fn a_base_map_shows_through_and_a_missing_font_is_a_warning() {
     assert_eq!((red.dim(), red[[800, 400]], red[[800, 1400]]), ((1654, 2339), 200.0, 0.0));
 }
 
-/// Drives the report: chooses the blasts' maximum and the last stage, and points at the receiver.
-const DRIVER: &str = "<script>(async () => {
-  const pause = () => new Promise((resolve) => setTimeout(resolve, 500));
-  const by = (id) => document.getElementById(id);
-  await pause();
-  const found = { opening: by('caption').textContent, title: document.title, images: document.images.length };
-  by('metric').selectedIndex = 3;
-  by('stage').value = by('stage').max;
-  by('stage').dispatchEvent(new Event('input'));
-  await pause();
-  const box = by('levels').getBoundingClientRect();
-  by('map').dispatchEvent(new PointerEvent('pointermove', { clientX: box.left + 0.8125 * box.width, clientY: box.top + 0.7125 * box.height }));
-  Object.assign(found, { caption: by('caption').textContent, reading: by('reading').textContent, row: by('rows').rows[0].cells[0].textContent });
-  found.headings = [...document.querySelectorAll('h2')].map((heading) => heading.textContent);
-  document.body.textContent = 'FOUND' + encodeURIComponent(JSON.stringify(found)).replaceAll('%', '=') + 'FOUND';
-})()</script></body>";
-
-fn in_chromium(folder: &Folder) -> Json {
-    folder.write("driven.html", folder.read("out/report.html").replace("</body>", DRIVER));
-    let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    let mut chromium = folder.command("chromium");
-    chromium.args(quiet.split(' ')).args([
-        "--user-data-dir=profile",
-        "--virtual-time-budget=20000",
-        "--dump-dom",
-        "driven.html",
-    ]);
-    // Chromium does not start as root with its sandbox.
-    if Ran::of(folder.command("id").arg("-u")).out.trim() == "0" {
-        chromium.arg("--no-sandbox");
-    }
-    let page = Ran::of(&mut chromium).succeeded().out;
-    let mut pieces = page.rsplit("FOUND").nth(1).unwrap().split('=');
-    let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
-    pieces.for_each(|piece| {
-        bytes.extend([u8::from_str_radix(&piece[..2], 16).unwrap()].into_iter().chain(piece[2..].bytes()))
-    });
-    serde_json::from_slice(&bytes).unwrap()
-}
-
-#[test]
-fn the_report_of_a_hundred_stages_is_small_and_works_in_a_browser() {
-    let folder = job("", 100);
-    folder.run("run s.toml --out out --outputs report,receivers");
-    let report = folder.read("out/report.html");
-    assert!(report.len() < 1_000_000 && !report.contains("src=\"http") && !report.contains("href=\"http"));
-    let found = in_chromium(&folder);
-    let headings = [
-        "Verdict",
-        "Map",
-        "Results",
-        "Level against face distance",
-        "Blasting plan",
-        "How the governing levels come about",
-        "Conditions",
-        "Method",
-        "Warnings",
-    ];
-    assert_eq!(
-        [&found["headings"], &found["title"], &found["row"], &found["images"]],
-        [&json!(headings), &json!(HOSTILE), &json!(HOSTILE), &json!(0)]
-    );
-    assert_says(found["opening"].as_str().unwrap(), &["第0's"]);
-    assert_says(found["caption"].as_str().unwrap(), &["第99's", "LAFmax"]);
-    let last = folder.rows("out/receivers.csv").into_iter().rfind(|row| row["metric"] == "blast_lamax").unwrap();
-    assert_near(
-        found["reading"].as_str().unwrap().split(' ').next().unwrap().parse().unwrap(),
-        number(&last, "level_db"),
-        0.3,
-    );
-}
-
-#[test]
-fn the_report_speaks_japanese() {
-    let folder = job("language = 'ja'", 1);
-    folder.run("run s.toml --out out --outputs report");
-    assert_says(
-        &folder.read("out/report.html"),
-        &["騒音レベル", "低周波音", "切羽", "坑口", "防音扉", "管理目標値の超過"],
-    );
-    assert_eq!(in_chromium(&folder)["headings"][0], "評価");
-}
-
 #[test]
 fn the_workbook_holds_the_tables_and_no_formula() {
     let folder = job("", 2);
@@ -255,4 +129,135 @@ fn sheets_repeat_to_the_byte() {
         folder.files(&format!("{out}/maps"))
     });
     assert!(runs[0].contains_key("base_laeq.pdf") && runs.iter().all(|files| *files == runs[0]));
+}
+
+mod desktop {
+    use serde_json::{Value as Json, json};
+
+    use super::*;
+
+    #[test]
+    fn the_project_opens_in_qgis_after_its_folder_has_moved() {
+        let folder = job("language = 'ja'", 2);
+        folder.run("run s.toml --out out --outputs qgis");
+        std::fs::rename(folder.path("out"), folder.path("納品 1")).unwrap();
+        let script = project("tests/open_in_qgis.py");
+        let ran = Ran::of(
+            folder.command("/usr/bin/python3").args([&script, "納品 1", "picture.png"]).env("HOME", folder.path("")),
+        )
+        .succeeded();
+        let found: Json = serde_json::from_str(&ran.out).unwrap();
+        assert_eq!(
+            [&found["opened"], &found["title"], &found["crs"]],
+            [&json!(true), &json!(HOSTILE), &json!("EPSG:6674")]
+        );
+        assert_eq!([&found["groups"][0][0], &found["groups"][1][1][0]], ["全施工段階の最大値", "等価騒音レベル LAeq"]);
+
+        let layers = found["layers"].as_array().unwrap();
+        for layer in layers {
+            assert!(layer["valid"] == true && layer["crs"] == "EPSG:6674" && layer["features"] != 0, "{layer}");
+            let reach = if layer["renderer"] == "hillshade" { 300.0 } else { 100.0 };
+            assert!(
+                layer["extent"].as_array().unwrap().iter().all(|side| side.as_f64().unwrap().abs() <= reach),
+                "{layer}"
+            );
+        }
+        let maps: Vec<&Json> = layers
+            .iter()
+            .filter(|layer| layer["visible"] == true && layer["renderer"] == "singlebandpseudocolor")
+            .collect();
+        assert!(maps.len() == 1 && maps[0]["extent"] == json!([-100.0, -100.0, 100.0, 100.0]));
+        assert_says(maps[0]["source"].as_str().unwrap(), &["納品 1/envelope/laeq.tif"]);
+        for layer in found["alone"].as_array().unwrap() {
+            assert!(
+                ["singlebandpseudocolor", "paletted", "hillshade", "RuleRenderer"]
+                    .contains(&layer["renderer"].as_str().unwrap()),
+                "{layer}"
+            );
+        }
+        assert!(found["colours"].as_u64() > Some(200) && found["package_colours"].as_u64() > Some(200), "{found}");
+    }
+
+    /// Drives the report: chooses the blasts' maximum and the last stage, and points at the receiver.
+    const DRIVER: &str = "<script>(async () => {
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 500));
+  const by = (id) => document.getElementById(id);
+  await pause();
+  const found = { opening: by('caption').textContent, title: document.title, images: document.images.length };
+  by('metric').selectedIndex = 3;
+  by('stage').value = by('stage').max;
+  by('stage').dispatchEvent(new Event('input'));
+  await pause();
+  const box = by('levels').getBoundingClientRect();
+  by('map').dispatchEvent(new PointerEvent('pointermove', { clientX: box.left + 0.8125 * box.width, clientY: box.top + 0.7125 * box.height }));
+  Object.assign(found, { caption: by('caption').textContent, reading: by('reading').textContent, row: by('rows').rows[0].cells[0].textContent });
+  found.headings = [...document.querySelectorAll('h2')].map((heading) => heading.textContent);
+  document.body.textContent = 'FOUND' + encodeURIComponent(JSON.stringify(found)).replaceAll('%', '=') + 'FOUND';
+})()</script></body>";
+
+    fn in_chromium(folder: &Folder) -> Json {
+        folder.write("driven.html", folder.read("out/report.html").replace("</body>", DRIVER));
+        let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+        let mut chromium = folder.command("chromium");
+        chromium.args(quiet.split(' ')).args([
+            "--user-data-dir=profile",
+            "--virtual-time-budget=20000",
+            "--dump-dom",
+            "driven.html",
+        ]);
+        // Chromium does not start as root with its sandbox.
+        if Ran::of(folder.command("id").arg("-u")).out.trim() == "0" {
+            chromium.arg("--no-sandbox");
+        }
+        let page = Ran::of(&mut chromium).succeeded().out;
+        let mut pieces = page.rsplit("FOUND").nth(1).unwrap().split('=');
+        let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
+        pieces.for_each(|piece| {
+            bytes.extend([u8::from_str_radix(&piece[..2], 16).unwrap()].into_iter().chain(piece[2..].bytes()))
+        });
+        serde_json::from_slice(&bytes).unwrap()
+    }
+
+    #[test]
+    fn the_report_of_a_hundred_stages_is_small_and_works_in_a_browser() {
+        let folder = job("", 100);
+        folder.run("run s.toml --out out --outputs report,receivers");
+        let report = folder.read("out/report.html");
+        assert!(report.len() < 1_000_000 && !report.contains("src=\"http") && !report.contains("href=\"http"));
+        let found = in_chromium(&folder);
+        let headings = [
+            "Verdict",
+            "Map",
+            "Results",
+            "Level against face distance",
+            "Blasting plan",
+            "How the governing levels come about",
+            "Conditions",
+            "Method",
+            "Warnings",
+        ];
+        assert_eq!(
+            [&found["headings"], &found["title"], &found["row"], &found["images"]],
+            [&json!(headings), &json!(HOSTILE), &json!(HOSTILE), &json!(0)]
+        );
+        assert_says(found["opening"].as_str().unwrap(), &["第0's"]);
+        assert_says(found["caption"].as_str().unwrap(), &["第99's", "LAFmax"]);
+        let last = folder.rows("out/receivers.csv").into_iter().rfind(|row| row["metric"] == "blast_lamax").unwrap();
+        assert_near(
+            found["reading"].as_str().unwrap().split(' ').next().unwrap().parse().unwrap(),
+            number(&last, "level_db"),
+            0.3,
+        );
+    }
+
+    #[test]
+    fn the_report_speaks_japanese() {
+        let folder = job("language = 'ja'", 1);
+        folder.run("run s.toml --out out --outputs report");
+        assert_says(
+            &folder.read("out/report.html"),
+            &["騒音レベル", "低周波音", "切羽", "坑口", "防音扉", "管理目標値の超過"],
+        );
+        assert_eq!(in_chromium(&folder)["headings"][0], "評価");
+    }
 }

@@ -1,4 +1,6 @@
 //! The program as its users run it, in temporary folders.
+//!
+//! A test that needs QGIS, a browser or an office suite stands in a module named `desktop`, which `make quick-test` skips.
 
 mod assessment;
 mod attributes;
