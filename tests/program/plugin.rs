@@ -1,7 +1,6 @@
 //! The plugin in a real QGIS under Xvfb, and the commands that it rests on.
 
 use std::io::Write;
-use std::path::Path;
 use std::process::Stdio;
 
 use serde_json::{Value as Json, json};
@@ -13,55 +12,6 @@ const OLD: &str = "# 山彦トンネルの条件\ncrs = 'EPSG:6674'\n[grid]\next
 # Not yet agreed.\n[[barrier]]\nid = 'wall'\nline = [[10, -30], [10, 30]]  # 仮の位置\nheight = 3\n
 [[receiver]]\nid = 'house'\npoint = [100, 0]\n\n[[limit]]\nmetric = 'laeq'\nlevel_db = 52\nreceivers = 'house'\n
 [[stage]]\nid = 'loud'\n\n[[stage]]\nid = 'quiet'\nset.machine.lwa_db = 98\n";
-
-/// QGIS would otherwise ask its own servers for news and for plugins.
-const SETTINGS: &str =
-    "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[app]\nplugin_installer\\checkOnStart=false\n";
-
-/// The pictures of the dialogs are left in `target/tmp/plugin-LANGUAGE`.
-fn as_a_user(language: &str) {
-    let folder = Folder::new();
-    folder.write("old/site.toml", OLD);
-    folder.write("valley.tif", std::fs::read(project("scenarios/demo/valley.tif")).unwrap());
-    folder.write(
-        "profiles/default/QGIS/QGIS3.ini",
-        format!("{SETTINGS}[locale]\noverrideFlag=true\nuserLocale={language}\n"),
-    );
-    Ran::of(folder.command("/usr/bin/python3").args([&project("packaging/plugin.py"), "plugin.zip"])).succeeded();
-    let path = format!("{}:/usr/bin:/bin", Path::new(PROGRAM).parent().unwrap().display());
-    let mut qgis = folder.command("xvfb-run");
-    qgis.args([
-        "--auto-servernum",
-        "--server-args=-screen 0 1400x900x24",
-        "timeout",
-        "900",
-        "qgis",
-        "--nologo",
-        "--noversioncheck",
-    ]);
-    qgis.args([
-        "--profiles-path",
-        &folder.path("").to_string_lossy(),
-        "--lang",
-        language,
-        "--code",
-        &project("tests/qgis/as_a_user.py"),
-    ]);
-    let ran = Ran::of(qgis.env("PATH", path).env("HOME", folder.path("")));
-    let pictures = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("plugin-{language}"));
-    std::fs::create_dir_all(&pictures).unwrap();
-    for (name, content) in folder.files("").iter().filter(|(name, _)| name.ends_with(".png") && !name.contains('/')) {
-        std::fs::write(pictures.join(name), content).unwrap();
-    }
-    let outcome = std::fs::read_to_string(folder.path("outcome.txt")).unwrap_or_default();
-    assert!(outcome == "ok" && !ran.err.contains("unable to open database"), "{outcome}\n{}", ran.err);
-    folder.run("check old/site.toml");
-}
-
-#[test]
-fn a_user_works_it_in_both_languages() {
-    ["en", "ja"].into_iter().for_each(as_a_user);
-}
 
 fn edit(folder: &Folder, edits: Json) -> bool {
     let mut program =
@@ -123,4 +73,62 @@ fn only_a_table_that_says_so_may_be_empty() {
     folder.run("check scenario.toml");
     folder.write("scenario.toml", folder.read("scenario.toml").replace("may_be_empty = true", ""));
     folder.refuses("check scenario.toml", &["holds no point"]);
+}
+
+mod desktop {
+    use std::path::Path;
+
+    use super::*;
+
+    /// QGIS would otherwise ask its own servers for news and for plugins.
+    const SETTINGS: &str =
+        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[app]\nplugin_installer\\checkOnStart=false\n";
+
+    /// The pictures of the dialogs are left in `target/tmp/plugin-LANGUAGE`.
+    fn as_a_user(language: &str) {
+        let folder = Folder::new();
+        folder.write("old/site.toml", OLD);
+        let release = project("tests/released/6a015c9");
+        Ran::of(folder.command("cp").args(["-R", &release, "released"])).succeeded();
+        folder.write("valley.tif", std::fs::read(project("scenarios/demo/valley.tif")).unwrap());
+        folder.write(
+            "profiles/default/QGIS/QGIS3.ini",
+            format!("{SETTINGS}[locale]\noverrideFlag=true\nuserLocale={language}\n"),
+        );
+        Ran::of(folder.command("/usr/bin/python3").args([&project("packaging/plugin.py"), "plugin.zip"])).succeeded();
+        let path = format!("{}:/usr/bin:/bin", Path::new(PROGRAM).parent().unwrap().display());
+        let mut qgis = folder.command("xvfb-run");
+        qgis.args([
+            "--auto-servernum",
+            "--server-args=-screen 0 1400x900x24",
+            "timeout",
+            "900",
+            "qgis",
+            "--nologo",
+            "--noversioncheck",
+        ]);
+        qgis.args([
+            "--profiles-path",
+            &folder.path("").to_string_lossy(),
+            "--lang",
+            language,
+            "--code",
+            &project("tests/qgis/as_a_user.py"),
+        ]);
+        let ran = Ran::of(qgis.env("PATH", path).env("HOME", folder.path("")));
+        let pictures = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("plugin-{language}"));
+        std::fs::create_dir_all(&pictures).unwrap();
+        for (name, content) in folder.files("").iter().filter(|(name, _)| name.ends_with(".png") && !name.contains('/'))
+        {
+            std::fs::write(pictures.join(name), content).unwrap();
+        }
+        let outcome = std::fs::read_to_string(folder.path("outcome.txt")).unwrap_or_default();
+        assert!(outcome == "ok" && !ran.err.contains("unable to open database"), "{outcome}\n{}", ran.err);
+        folder.run("check old/site.toml");
+    }
+
+    #[test]
+    fn a_user_works_it_in_both_languages() {
+        ["en", "ja"].into_iter().for_each(as_a_user);
+    }
 }

@@ -1,10 +1,11 @@
 """The plugin in a real QGIS, as a user works it: qgis --code as_a_user.py
 
-It runs in a folder that holds `plugin.zip`, the demo's `valley.tif` and a small `old/site.toml`. It leaves a picture of
-each dialog there, and `outcome.txt`, which says "ok" or what went wrong.
+It runs in a folder that holds `plugin.zip`, the demo's `valley.tif`, a small `old/site.toml`, and in `released` what a
+release stored. It leaves a picture of each dialog there, and `outcome.txt`, which says "ok" or what went wrong.
 """
 
 import csv
+import json
 import os
 import time
 import traceback
@@ -280,6 +281,31 @@ def processing_and_the_layout():
     assert len({page.pixel(x, y) for x in range(100, 1000, 9) for y in range(100, 900, 9)}) > 100
 
 
+def the_released_algorithms_keep_their_names():
+    for name, old in json.loads((HERE / "released" / "processing.json").read_text()).items():
+        algorithm = QgsApplication.processingRegistry().algorithmById(name)
+        parameters = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
+        assert {key: parameters[key].type() for key in old["parameters"]} == {
+            key: parameter["type"] for key, parameter in old["parameters"].items()
+        }, name
+        required = {key for key, parameter in parameters.items() if not parameter.flags() & parameter.FlagOptional}
+        assert required <= {key for key, parameter in old["parameters"].items() if not parameter["is_optional"]}, name
+        outputs = {output.name(): output.type() for output in algorithm.outputDefinitions()}
+        assert old["outputs"].items() <= outputs.items(), name
+
+
+def a_released_project_opens_whole_and_runs():
+    site = HERE / "released" / "site"
+    QgsProject.instance().clear()
+    assert iface.addProject(str(site / "saved.qgz"))
+    wait(lambda: session.site is not None and session.call is None)
+    assert session.site.scenario == site / "scenario.toml"
+    counts = {description["name"]: drawn.featureCount() for drawn, description in session.site.layers()}
+    assert counts.pop("machines") == 2 and list(counts.values()).count(1) == 14, counts
+    stored = level()
+    assert run() is None and level() == stored and panel.margins.rowCount() == 2
+
+
 def a_missing_program():
     import processing
 
@@ -316,6 +342,8 @@ def main():
         a_saved_project_goes_on_and_stale_results_are_marked()
         an_edit_during_a_run_marks_its_results()
         processing_and_the_layout()
+        the_released_algorithms_keep_their_names()
+        a_released_project_opens_whole_and_runs()
         a_missing_program()
         assert qgis.utils.unloadPlugin("yamabiko") and not raised, raised
         (HERE / "outcome.txt").write_text("ok")

@@ -1,0 +1,19 @@
+<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+<pipe><provider><resampling enabled="true" zoomedInResamplingMethod="bilinear" zoomedOutResamplingMethod="bilinear"/></provider>
+<rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.72" classificationMin="30.0" classificationMax="90.0">
+<rastershader><colorrampshader colorRampType="DISCRETE" clip="0">
+  <item value="29.9995" color="#ffffff" alpha="0" label="under 30"/>
+  <item value="34.9995" color="#fffacd" alpha="255" label="30 – 35"/>
+  <item value="39.9995" color="#feeba0" alpha="255" label="35 – 40"/>
+  <item value="44.9995" color="#fed676" alpha="255" label="40 – 45"/>
+  <item value="49.9995" color="#fdba5c" alpha="255" label="45 – 50"/>
+  <item value="54.9995" color="#fa9b54" alpha="255" label="50 – 55"/>
+  <item value="59.9995" color="#f27a5a" alpha="255" label="55 – 60"/>
+  <item value="64.9995" color="#e25a68" alpha="255" label="60 – 65"/>
+  <item value="69.9995" color="#c7407a" alpha="255" label="65 – 70"/>
+  <item value="74.9995" color="#a62d87" alpha="255" label="70 – 75"/>
+  <item value="79.9995" color="#812089" alpha="255" label="75 – 80"/>
+  <item value="84.9995" color="#59197d" alpha="255" label="80 – 85"/>
+  <item value="inf" color="#321260" alpha="255" label="85 and over"/></colorrampshader></rastershader></rasterrenderer><resamplingStage>provider</resamplingStage></pipe>
+</qgis>
