@@ -63,12 +63,14 @@ class Session:
         self._pointer.canvasClicked.connect(self.explain)
         panel.method.activated.connect(self._choose_a_method)
         QgsProject.instance().cleared.connect(self._forget)
+        QgsProject.instance().writeProject.connect(self._note_the_site)
         iface.projectRead.connect(self._resume)
         QgsApplication.instance().applicationStateChanged.connect(self._on_return)
         self._enable()
 
     def close(self) -> None:
         QgsProject.instance().cleared.disconnect(self._forget)
+        QgsProject.instance().writeProject.disconnect(self._note_the_site)
         self.iface.projectRead.disconnect(self._resume)
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
         self.cancel()
@@ -144,6 +146,10 @@ class Session:
         self.check_results()
         self._zoom_to(site)
         self.panel.status.setText(say("qgis-opened", name=scenario.name))
+
+    def _note_the_site(self) -> None:
+        if self.site:
+            self.site.note_in_the_project()
 
     def _resume(self) -> None:
         """A saved project's layers are only a picture of its scenario, so that is opened anew."""

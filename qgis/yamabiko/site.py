@@ -13,14 +13,27 @@ from . import forms, groups, program
 from .words import say
 from .written import Written
 
-# The property by which a saved project names its scenario.
+# The property by which the site's group names its scenario.
 SCENARIO = "yamabiko/scenario"
+# The project's entry for the same, which is written anew at each saving, and so is relative to the project.
+ENTRY = ("yamabiko", "scenario")
 
 
 def of_the_project() -> Path | None:
-    group = groups.find(groups.SITE)
+    """The scenario of a saved project. In a folder that has been copied or moved, it is the one in that folder."""
+    project, group = QgsProject.instance(), groups.find(groups.SITE)
     name = group.customProperty(SCENARIO) if group is not None else None
-    return Path(QgsProject.instance().readPath(name)) if name else None
+    if group is None or not name:
+        return None
+    entry = project.readEntry(*ENTRY)[0]
+    if entry:
+        return Path(project.readPath(entry))
+    # Without the entry the path may be absolute, and then only the layers show where the site has gone.
+    named = Path(project.readPath(name))
+    beside = Path(project.absolutePath()) / named.name
+    layers = (node.layer() for node in group.findLayers() if node.layer() is not None)
+    has_layers_here = any(Path(layer.source().split("|")[0]).parent == beside.parent for layer in layers)
+    return beside if beside.is_file() and (has_layers_here or not named.is_file()) else named
 
 
 class Site(QObject):
@@ -57,6 +70,9 @@ class Site(QObject):
         # The tree shows it closed, whatever it says.
         group.setExpanded(False)
         group.setExpanded(True)
+
+    def note_in_the_project(self) -> None:
+        QgsProject.instance().writeEntry(*ENTRY, QgsProject.instance().writePath(str(self.scenario)))
 
     def _list(self) -> Any:
         return json.loads(program.call(["layers", program.path(self.scenario)]).text)

@@ -7,6 +7,7 @@ release stored. It leaves a picture of each dialog there, and `outcome.txt`, whi
 import csv
 import json
 import os
+import shutil
 import time
 import traceback
 from pathlib import Path
@@ -234,7 +235,12 @@ def a_saved_project_goes_on_and_stale_results_are_marked():
     session.open(scenario)
     assert run() is None and panel.stale.isHidden() and panel.margins.rowCount() == 1
     by_the_papers = level()
-    assert project.write(str(HERE / "saved.qgz"))
+    assert project.write(str(HERE / "saved.qgz")) and not project.isDirty()
+    shutil.copytree(HERE / "old", HERE / "copy" / "old")
+    shutil.copy(HERE / "saved.qgz", HERE / "copy")
+    assert iface.addProject(str(HERE / "copy" / "saved.qgz"))
+    settle()
+    assert session.site.scenario == HERE / "copy" / "old" / "site.toml", session.site.scenario
     scenario.write_text(before.replace("lwa_db = 108", "lwa_db = 118"), "utf-8")
     project.clear()
     assert session.site is None and iface.addProject(str(HERE / "saved.qgz"))
