@@ -2,6 +2,8 @@
 //!
 //! A result counts as current only for the build that wrote it. A version number would do only if nobody ever forgot to
 //! raise it with a corrected formula.
+//!
+//! It also sets `cfg(development)` outside the release profile. That stands for `debug_assertions`, which are off.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -15,6 +17,10 @@ fn main() -> io::Result<()> {
         add(ingredient, &mut hasher)?;
     }
     println!("cargo::rustc-env=YAMABIKO_BUILD={:.16}", hasher.finalize().to_string());
+    println!("cargo::rustc-check-cfg=cfg(development)");
+    if std::env::var("PROFILE").is_ok_and(|profile| profile != "release") {
+        println!("cargo::rustc-cfg=development");
+    }
     Ok(())
 }
 

@@ -63,7 +63,8 @@ pub fn format<'a>(language: Language, id: &str, variables: impl Iterator<Item = 
         None => message.value(),
     });
     let text = pattern.map(|pattern| bundle.format_pattern(pattern, Some(&variables), &mut faults).into_owned());
-    debug_assert!(text.is_some() && faults.is_empty(), "the message {id} is missing or faulty: {faults:?}");
+    #[cfg(development)]
+    assert!(text.is_some() && faults.is_empty(), "the message {id} is missing or faulty: {faults:?}");
     text.unwrap_or_else(|| id.into())
 }
 

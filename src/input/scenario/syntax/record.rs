@@ -118,8 +118,10 @@ impl Record {
 
     /// The value as it was given, without its default.
     pub fn written<T>(&self, key: Key<T>) -> Option<&Value> {
-        let is_declared_here = self.vocabulary.key(key.name).is_some_and(|declared| declared.module == key.module);
-        debug_assert!(is_declared_here, "this {} is not a key of {}", key.name, self.vocabulary.name);
+        if cfg!(development) {
+            let is_declared_here = self.vocabulary.key(key.name).is_some_and(|declared| declared.module == key.module);
+            assert!(is_declared_here, "this {} is not a key of {}", key.name, self.vocabulary.name);
+        }
         self.named(key.name)
     }
 
