@@ -22,12 +22,13 @@ pub struct Unit {
 const LONGEST: usize = 24;
 
 /// Each unit's spellings (folded, and each without spaces), what it measures, and its ratio.
-const UNITS: [(&str, Measure, (f64, f64)); 10] = [
+const UNITS: [(&str, Measure, (f64, f64)); 11] = [
     ("m メートル metre metres meter meters", Measure::Length, (1.0, 1.0)),
     ("cm センチ centimetre centimetres centimeter centimeters", Measure::Length, (1.0, 100.0)),
     ("mm ミリ millimetre millimetres millimeter millimeters", Measure::Length, (1.0, 1000.0)),
     ("km", Measure::Length, (1000.0, 1.0)),
-    ("ft foot feet ussurveyfoot", Measure::Length, (0.3048, 1.0)),
+    ("ft foot feet", Measure::Length, (0.3048, 1.0)),
+    ("ussurveyfoot", Measure::Length, (1200.0, 3937.0)),
     ("kg kg/回 kg/発破", Measure::Mass, (1.0, 1.0)),
     ("g", Measure::Mass, (1.0, 1000.0)),
     ("db dba db(a) デシベル", Measure::Level, (1.0, 1.0)),
