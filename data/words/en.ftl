@@ -696,6 +696,8 @@ side-paths-matter = side paths round barriers and buildings are left out, and wo
     .remedy = set side_paths = true under [propagation] to count them
 rises-more = and { $more } more by over { $matters_db } dB
 rise-at = { $receiver } by { $db } dB ({ $what })
+engines-disagree = the map of { $metric } in stage { $stage } has { $map } dB at [{ $easting }, { $northing }], where the exact engine gives { $exact } dB; the receivers' levels are not affected
+    .remedy = put a receiver wherever a level decides something, or run with --exact before you publish the maps
 metric-name = { $name }
 background-exceeds = at { $ids } the existing level alone reaches a limit on the total, so no measure can keep the total below it
 no-background = { $ids } have no existing level for a period in which a limit judges the total, so the works alone are judged there
@@ -767,6 +769,7 @@ phase-contours = contours
 phase-qgis = qgis
 phase-maps = maps
 phase-report = report
+phase-spot_check = checking
 count-tunnel = { $count } { $count ->
         [one] tunnel
        *[other] tunnels

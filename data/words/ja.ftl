@@ -687,6 +687,8 @@ side-paths-matter = 遮音壁や建物の側方からの回り込みは計算し
     .remedy = 考慮する場合は [propagation] に side_paths = true を指定してください。
 rises-more = ほか { $more } 地点で { $matters_db } dB 超
 rise-at = { $receiver } で { $db } dB ({ $what })
+engines-disagree = 施工段階「{ $stage }」の { $metric } の分布図は [{ $easting }, { $northing }] で { $map } dB ですが、厳密計算では { $exact } dB です。予測地点の値には影響しません。
+    .remedy = 判定に関わる場所には予測地点を置いてください。分布図を公表する前に --exact を付けて計算し直すこともできます。
 metric-name = { $title }
 background-exceeds = { $ids } では現況値だけで基準に達しているため、どの対策でも合成値は基準を下回りません。
 no-background = { $ids } には現況値のない時間区分があるため、合成値ではなく工事の寄与だけで評価しています。
@@ -758,6 +760,7 @@ phase-contours = 等値線
 phase-qgis = QGIS
 phase-maps = 図面
 phase-report = 報告書
+phase-spot_check = 抜き取り検算
 count-tunnel = 坑口 { $count }
 count-blast = トンネル発破 { $count }
 count-unit = 建設機械 { $count }

@@ -7,9 +7,11 @@ use crate::choice::Choice;
 use crate::digest::{BUILD, Digest};
 use crate::error::Result;
 use crate::language::Sayable;
+use crate::model::Study;
 use crate::model::inputs::InputFile;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::study::levels::spot_check::SpotCheck;
 
 const NAME: &str = "run.json";
 /// The version of the output folder's layout.
@@ -18,10 +20,14 @@ const FORMAT: u32 = 1;
 const LARGEST_HASHED: u64 = 256 << 20;
 
 /// Removes what is stale and writes the manifest, which is the last step of a run.
-pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Result<()> {
+pub(super) fn write(
+    job: &Job,
+    stages: &[&Stage],
+    fields_computed: usize,
+    spot_check: Option<&SpotCheck>,
+) -> Result<()> {
     let study = &job.inputs.study;
     let options = job.options;
-    let stage = |stage: &&Stage| json!({ "number": study.number_of(&stage.id), "id": &*stage.id, "label": stage.label, "period": stage.period, "start": stage.dates.start.map(|day| day.to_string()), "end": stage.dates.end.map(|day| day.to_string()) });
     let phases = job.phases.lock().expect("nothing panics under this lock").clone();
     let seconds: serde_json::Map<String, Json> =
         phases.into_iter().map(|(phase, time)| (phase.into(), (time.as_micros() as f64 / 1e6).into())).collect();
@@ -30,6 +36,9 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
         let log = job.folder.log();
         (log.written.len(), log.reused.len(), log.warnings.clone())
     };
+    let methods =
+        Metric::ALL.map(|metric| (metric.name().into(), study.landscape.propagation.method(metric).word().into()));
+    let warnings = job.inputs.warnings.iter().chain(&notes).map(|warning| warning.with_remedy().english());
     let manifest = json!({
         "format": FORMAT,
         "name": study.name,
@@ -43,7 +52,7 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
             "spacing": study.grid.cell.x,
             "height": study.height,
             "cells": study.grid.cells(),
-            "methods": serde_json::Map::from_iter(Metric::ALL.map(|metric| (metric.name().into(), study.landscape.propagation.method(metric).word().into()))),
+            "methods": serde_json::Map::from_iter(methods),
             "max_attenuation_db": study.landscape.propagation.cap_db,
             "side_paths": study.landscape.propagation.side_paths,
             "reflections": stages.iter().any(|stage| stage.reflects()),
@@ -51,14 +60,32 @@ pub(super) fn write(job: &Job, stages: &[&Stage], fields_computed: usize) -> Res
             "threads": rayon::current_num_threads(),
             "outputs": outputs.map(|output: &super::Output| format!("{output:?}").to_lowercase()).collect::<Vec<_>>(),
         },
-        "stages": stages.iter().map(stage).collect::<Vec<_>>(),
-        "warnings": job.inputs.warnings.iter().chain(&notes).map(|warning| warning.with_remedy().english()).collect::<Vec<_>>(),
+        "stages": Vec::from_iter(stages.iter().map(|stage| stage_record(study, stage))),
+        "warnings": Vec::from_iter(warnings),
         "work": { "fields_computed": fields_computed, "files_written": written, "files_reused": reused },
+        "spot_check": spot_check.map(super::spot_check::record),
         "seconds": seconds,
     });
     let text = format!("{manifest:#}\n");
     job.folder.write(NAME, Digest::of_bytes(text.as_bytes()), text.as_bytes())?;
     job.folder.remove_stale()
+}
+
+/// The manifest that the last run left; null if there is none that can be read.
+pub(super) fn earlier(job: &Job) -> Json {
+    let bytes = std::fs::read(job.folder.path(NAME)).unwrap_or_default();
+    serde_json::from_slice(&bytes).unwrap_or_default()
+}
+
+fn stage_record(study: &Study, stage: &Stage) -> Json {
+    json!({
+        "number": study.number_of(&stage.id),
+        "id": &*stage.id,
+        "label": stage.label,
+        "period": stage.period,
+        "start": stage.dates.start.map(|day| day.to_string()),
+        "end": stage.dates.end.map(|day| day.to_string()),
+    })
 }
 
 fn input(file: &InputFile) -> Json {

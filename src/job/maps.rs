@@ -23,7 +23,7 @@ pub const ENVELOPE: &str = "envelope";
 /// One metric in one stage, or in the envelope of all.
 #[derive(Clone)]
 pub struct Map<'a> {
-    /// None for the envelope.
+    /// The map's stage; None for the envelope.
     pub stage: Option<&'a Stage>,
     pub metric: Metric,
     /// Whether its stage is one without the measures.
@@ -39,7 +39,7 @@ impl Map<'_> {
         self.stage.map_or(ENVELOPE, |stage| &stage.id)
     }
 
-    /// Its stage, for a heading.
+    /// The stage's title, for a heading.
     pub fn title(&self) -> Phrase {
         self.stage.map_or(say!("envelope"), Stage::title)
     }
@@ -73,17 +73,17 @@ impl Map<'_> {
 
     /// A raster on the study's grid that says which map it belongs to.
     pub(super) fn encode(&self, job: &Job, values: Array2<f32>, mut caption: Caption) -> Result<Vec<u8>> {
-        let own = [
+        let metadata = [
             ("STAGE", self.stage_id().into()),
             ("METRIC", self.metric.name().into()),
             ("METHOD", job.inputs.study.landscape.propagation.method(self.metric).word().into()),
             ("HEIGHT_M", job.inputs.study.height.to_string()),
         ];
-        caption.metadata.extend(own.map(|(key, value)| (key.to_string(), value)));
+        caption.metadata.extend(metadata.map(|(key, value)| (key.to_string(), value)));
         geotiff::encode(values, job.inputs.study.grid, &job.inputs.crs.wkt, &caption)
     }
 
-    /// Of some maps without the measures, the one that goes with this.
+    /// The same map without the measures, if it is among `bare`.
     pub(super) fn bare<'b, 'c>(&self, bare: &'b [Map<'c>]) -> Option<&'b Map<'c>> {
         bare.iter().find(|other| (other.stage_id(), other.metric) == (self.stage_id(), self.metric))
     }
@@ -130,7 +130,7 @@ fn of_stage<'a>(job: &Job, stage: &'a Stage, is_bare: bool) -> Vec<Map<'a>> {
     let study = &job.inputs.study;
     let emissions = emissions(study, stage);
     let map = |metric: Metric| {
-        let own: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
+        let of_metric: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
         let digest = Digest::of(&(job.basis, map_digest(study, stage, &emissions, metric)));
         Map {
             stage: Some(stage),
@@ -138,7 +138,7 @@ fn of_stage<'a>(job: &Job, stage: &'a Stage, is_bare: bool) -> Vec<Map<'a>> {
             is_bare,
             digest,
             limit: stage.map_limit(metric),
-            scatter: Scatter::of(&own).filter(|_| !is_bare),
+            scatter: Scatter::of(&of_metric).filter(|_| !is_bare),
         }
     };
     let is_wanted = |metric: &Metric| job.options.only.is_none_or(|only| only == *metric && !is_bare);

@@ -1,7 +1,8 @@
 //! A run from start to finish: which files are wanted, which are current, and making the rest.
 //!
 //! [`rasters`] computes the stages' maps, and is all that a shard does. Everything else is gathered from those files and
-//! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one.
+//! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one. Last comes the
+//! [`spot_check`] of the rasters.
 
 pub mod conformance;
 mod contours;
@@ -16,6 +17,7 @@ pub mod options;
 mod rasters;
 pub mod reading;
 mod sheets;
+mod spot_check;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -36,25 +38,26 @@ use crate::study::answers::bands;
 use crate::study::answers::exposure::{Exposure, exposures};
 use crate::study::answers::plan::{Plan, SetUp, plan};
 use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::spot_check::SpotCheck;
 use maps::Map;
 use options::{Output, RunOptions};
 
 /// How many cells of whole maps may be in memory together, if one map is not larger.
 const CELLS_AT_ONCE: usize = 16 << 20;
 
-/// Hears how a run is getting on.
+/// Is told how a run is getting on.
 pub trait Progress: Sync {
     /// A phase with this much work begins.
     fn begin(&self, _phase: &'static str, _work: u64) {}
     fn advance(&self, _work: u64) {}
 }
 
-/// Hears nothing.
+/// Shows no progress.
 impl Progress for () {}
 
 /// What a run found and did.
 pub struct Outcome {
-    /// The stages that its tables cover, or that a shard computed.
+    /// The stages that the run's tables cover, or that a shard computed.
     pub stages: Vec<String>,
     pub readings: Vec<Reading>,
     pub exposures: Vec<Exposure>,
@@ -76,18 +79,18 @@ struct Job<'a> {
 /// What the outputs after the rasters are made from.
 struct Findings<'a> {
     stages: Vec<&'a Stage>,
-    /// The envelopes first.
+    /// The maps, with the envelopes first.
     maps: Vec<Map<'a>>,
     scales: BTreeMap<Metric, Scale>,
     readings: &'a [Reading],
-    /// The same two without the measures.
+    /// The maps and the readings without the measures.
     bare_maps: Vec<Map<'a>>,
     bare_readings: Vec<Reading>,
     entries: Vec<Entry<'a>>,
     spectra: Vec<(&'a Reading, Octaves)>,
     exposures: &'a [Exposure],
     plan: Plan,
-    /// Those of the scenario, and those that only the levels show.
+    /// The scenario's warnings, and those that only the levels show.
     warnings: Vec<Phrase>,
 }
 
@@ -119,7 +122,10 @@ pub fn scenario_digest(inputs: &Inputs) -> Digest {
     let stages: Vec<Digest> =
         [&study.base].into_iter().chain(&study.stages).chain(&study.bare_stages).map(Stage::digest).collect();
     let measures = Vec::from_iter(
-        study.measures.iter().map(|own| (&own.id, &own.label, Vec::from_iter(own.alone.iter().map(Stage::digest)))),
+        study
+            .measures
+            .iter()
+            .map(|measure| (&measure.id, &measure.label, Vec::from_iter(measure.alone.iter().map(Stage::digest)))),
     );
     let site = (study.grid, study.height, study.landscape.digest, &study.landscape.propagation);
     Digest::of(&(basis(inputs), &study.name, study.language, site, stages, measures, inputs.presentation.digest()))
@@ -177,11 +183,7 @@ impl<'a> Job<'a> {
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
         );
         let [readings, bare_readings] = self.phase("receivers", stages.len() + bare.len(), || {
-            [&stages, &bare].map(|stages| {
-                Vec::from_iter(
-                    stages.iter().flat_map(|stage| (receiver_levels.read_stage(stage), self.progress.advance(1)).0),
-                )
-            })
+            [&stages, &bare].map(|stages| self.readings(&mut receiver_levels, stages))
         });
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
         let scale = |map: &Map| (map.metric, Scale::of(map.metric, &self.inputs.presentation));
@@ -224,8 +226,29 @@ impl<'a> Job<'a> {
         for (_, name, work, step) in steps.into_iter().filter(|(output, ..)| self.options.wants(*output)) {
             self.phase(name, work, || step(self, &found))?;
         }
-        manifest::write(self, &found.stages, fields)?;
+        let spot_check = self.spot_check(&found.maps)?;
+        manifest::write(self, &found.stages, fields, spot_check.as_ref())?;
         Ok((ids(&found.stages), readings.clone(), exposures.clone()))
+    }
+
+    fn readings(&self, receiver_levels: &mut ReceiverLevels, stages: &[&Stage]) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        for stage in stages {
+            readings.extend(receiver_levels.read_stage(stage));
+            self.progress.advance(1);
+        }
+        readings
+    }
+
+    /// Checks a few cells with the exact engine, and warns if they disagree. None if no map comes from the tuned engine.
+    fn spot_check(&self, maps: &[Map]) -> Result<Option<SpotCheck>> {
+        if self.options.exact || maps.is_empty() {
+            return Ok(None);
+        }
+        let check =
+            self.phase("spot_check", 0, || spot_check::run(self, maps, &manifest::earlier(self)["spot_check"]))?;
+        self.folder.log().warnings.extend(check.warning());
+        Ok(Some(check))
     }
 
     fn exposures(&self, maps: &[Map<'a>]) -> Result<Vec<Exposure>> {
@@ -252,6 +275,10 @@ impl<'a> Job<'a> {
         let result = step();
         self.record_time(name, start.elapsed());
         result
+    }
+
+    fn time_so_far(&self) -> Duration {
+        self.phases.lock().expect("nothing panics under this lock").iter().map(|(_, time)| time).sum()
     }
 
     fn record_time(&self, phase: &'static str, time: Duration) {

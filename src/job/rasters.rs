@@ -21,7 +21,7 @@ use crate::study::levels::batch::{Batch, Order};
 
 #[derive(Default)]
 pub(super) struct Computed {
-    /// How many fields it took.
+    /// The number of fields that were computed.
     pub fields: usize,
     pub envelopes: BTreeMap<Metric, Highest>,
 }

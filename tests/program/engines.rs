@@ -169,3 +169,19 @@ fn coarse_terrain_keeps_the_tolerances() {
         folder.assert_engines_agree(&["laeq"]);
     }
 }
+
+#[test]
+fn a_run_records_its_spot_check() {
+    let folder = Folder::with(&[HEAD, MACHINE]);
+    assert!(!folder.run("run s.toml --out out --outputs rasters").err.contains("exact engine"));
+    let manifest = folder.json("out/run.json");
+    let check = &manifest["spot_check"];
+    assert!(check["agrees"] == true && check["cells"].as_u64() > Some(0), "{check}");
+    let [x, y, map_db, exact_db] =
+        ["easting", "northing", "map_db", "exact_db"].map(|key| check["worst"][key].as_f64().unwrap());
+    assert_near(exact_db, 100.0 - 20.0 * x.hypot(y).log10(), 0.006);
+    assert_near(map_db, exact_db, ROUNDING_DB);
+
+    folder.run("run s.toml --out exact --outputs rasters --exact");
+    assert!(folder.json("exact/run.json")["spot_check"].is_null());
+}

@@ -194,7 +194,7 @@ fn of_surfaces(Outlet { house, shared_terms, .. }: &Outlet, accounts: &[&Account
         let obstacle = terminal.text(account.obstacle.as_deref().map_or(say!("the-terrain"), Phrase::from));
         let edge = account.attenuation.edge().map(|edge| format!("{obstacle}, δ = {:.3}", edge.path_difference));
         [
-            vec![indented(2, Phrase::List(account.way()), terminal)],
+            vec![indented(2, Phrase::List(account.route()), terminal)],
             figures.map(db).into(),
             vec![db(account.level.0), edge.unwrap_or_default()],
         ]

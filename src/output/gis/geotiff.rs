@@ -1,6 +1,6 @@
 //! Cloud-optimised GeoTIFFs. They are made in memory, since GDAL may not notice that a disk is full.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use gdal::raster::{Buffer, RasterCreationOptions};
@@ -59,11 +59,36 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
 
 /// Reads a raster that [`encode`] made, with NaN for no data.
 pub fn decode(path: &Path) -> Result<Array2<f32>> {
-    offline::start();
-    let read = || Dataset::open(std::path::absolute(path).unwrap_or(path.into()))?.rasterband(1)?.read_band_as::<f32>();
-    let failed =
-        |cause: gdal::errors::GdalError| Error::failure(say!("result-unreadable", path = path.display(), cause));
-    let ((columns, rows), values) = read().map_err(failed)?.into_shape_and_vec();
+    let read = || open(path)?.rasterband(1)?.read_band_as::<f32>();
+    let ((columns, rows), values) = read().map_err(|cause| unreadable(path, cause))?.into_shape_and_vec();
     let values = Array2::from_shape_vec((rows, columns), values).expect("one value a cell");
     Ok(values.mapv_into(|value| if value == NO_DATA { f32::NAN } else { value }))
+}
+
+/// One of our rasters, open for reading single cells.
+pub struct CellReader {
+    path: PathBuf,
+    dataset: Dataset,
+}
+
+impl CellReader {
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self { path: path.into(), dataset: open(path).map_err(|cause| unreadable(path, cause))? })
+    }
+
+    /// The value of a cell; None if it holds no data.
+    pub fn value(&self, row: usize, column: usize) -> Result<Option<f32>> {
+        let read = || self.dataset.rasterband(1)?.read_as::<f32>((column as isize, row as isize), (1, 1), (1, 1), None);
+        let value = read().map_err(|cause| unreadable(&self.path, cause))?.data()[0];
+        Ok((value != NO_DATA).then_some(value))
+    }
+}
+
+fn open(path: &Path) -> gdal::errors::Result<Dataset> {
+    offline::start();
+    Dataset::open(std::path::absolute(path).unwrap_or(path.into()))
+}
+
+fn unreadable(path: &Path, cause: gdal::errors::GdalError) -> Error {
+    Error::failure(say!("result-unreadable", path = path.display(), cause))
 }

@@ -86,7 +86,7 @@ impl Explanation {
 
 impl Account {
     /// Phrases for the sound's route, as far as they apply: the enclosure's surface, the virtual source, the reflector.
-    pub fn way(&self) -> Vec<Phrase> {
+    pub fn route(&self) -> Vec<Phrase> {
         let outlet = self.outlet.as_ref().map(|outlet| outlet.part.phrase());
         let beam = self.is_beam.then(|| say!("virtual-source"));
         let reflector = self.reflector.as_ref().map(|id| say!("reflected-by", id));
@@ -96,7 +96,7 @@ impl Account {
     /// The account's title: its source, with any delay and the sound's route.
     pub fn title(&self) -> Phrase {
         let source = &self.source;
-        let route = self.way();
+        let route = self.route();
         if let Some(Outlet { house, .. }) = &self.outlet {
             return say!("source-by-house", way = Phrase::List(route), source, house);
         }
@@ -108,7 +108,7 @@ impl Account {
 
 impl Share<'_> {
     pub fn title(&self) -> Phrase {
-        let mut parts = self.account.way();
+        let mut parts = self.account.route();
         if self.contribution != PathContribution::Straight || parts.is_empty() {
             parts.push(self.contribution.phrase());
         }

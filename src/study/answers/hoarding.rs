@@ -152,7 +152,7 @@ impl<'a> Trial<'a> {
         }
         let failures = (0..self.cases.len()).filter_map(|case| worst(case, TALLEST));
         let Some((case, reading)) = failures.max_by(|a, b| severity(&a.1).total_cmp(&severity(&b.1))) else {
-            return Verdict::Height(TALLEST, None);
+            return Verdict::Height(TALLEST, self.warning(&self.level(TALLEST)));
         };
         let stage = self.stage(case, &self.level(TALLEST));
         let source = reading.contributions[0].0.clone();

@@ -1,7 +1,7 @@
 //! Many stages' maps in one pass, computing each field once.
 //!
-//! Work goes stage by stage and, within a stage, tile by tile. A field that is needed again waits on a [`SpillCache`] until its
-//! last use, so memory grows neither with the stages nor with the sources.
+//! Work goes stage by stage and, within a stage, tile by tile. A field that is needed again waits in a [`SpillCache`]
+//! until its last use, so memory grows neither with the stages nor with the sources.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -25,7 +25,7 @@ use crate::study::emission::{Emission, Keyed, metrics};
 
 /// The most cells along a side of a tile.
 pub const TILE_SIDE: usize = 1024;
-/// Emissions whose fields are in memory together.
+/// The number of emissions whose fields are in memory together.
 const AT_ONCE: usize = 12;
 
 /// The maps wanted of one stage: those of the metrics of `emissions`.
@@ -166,7 +166,9 @@ impl<'a> Batch<'a> {
             let mut missing = Vec::new();
             for keyed in factors.values() {
                 match self.spill_cache.get(slot(keyed))? {
-                    Some(field) => drop(fields.insert(keyed.digest, field)),
+                    Some(field) => {
+                        fields.insert(keyed.digest, field);
+                    }
                     None => missing.push(keyed),
                 }
             }
@@ -175,13 +177,18 @@ impl<'a> Batch<'a> {
                 let disk_cache = self.disk_cache;
                 let compute = |keyed: &&&Arc<Keyed>| {
                     let lineage = Digest::of(&(site.open, keyed.digest, grid, self.study.height));
-                    (keyed.digest, renewed(disk_cache, ready, &keyed.factor, lineage, grid.shape()), cost(keyed))
+                    let field = renewed(disk_cache, ready, &keyed.factor, lineage, grid.shape());
+                    done(cost(keyed));
+                    (keyed.digest, field)
                 };
-                let computed = missing.par_iter().with_max_len(1).map(compute).inspect(|(.., cost)| done(*cost));
-                fields.extend(computed.map(|(digest, field, _)| (digest, field)).collect::<Vec<_>>());
-                self.fields_computed += if tile == 0 { missing.len() } else { 0 };
+                fields.extend(missing.par_iter().with_max_len(1).map(compute).collect::<Vec<_>>());
+                if tile == 0 {
+                    self.fields_computed += missing.len();
+                }
             }
-            tallies.values_mut().for_each(|tally| tally.add(emissions, &fields));
+            for tally in tallies.values_mut() {
+                tally.add(emissions, &fields);
+            }
             for keyed in factors.values() {
                 if self.needs[&key(site, keyed)].0 >= (number, (chunk + 1) * AT_ONCE) {
                     self.spill_cache.put(slot(keyed), &fields[&keyed.digest])?;

@@ -68,14 +68,18 @@ impl Tally {
     /// The levels in dB, and NaN at the cells `indoors`.
     pub fn levels(self, indoors: &[(usize, usize)]) -> Array2<f32> {
         let louder = |mut a: Vec<f32>, b: Vec<f32>| {
-            a.iter_mut().zip(b).for_each(|(a, b)| *a = a.max(b));
+            for (a, b) in a.iter_mut().zip(b) {
+                *a = a.max(b);
+            }
             a
         };
         let mut values = self.events.into_values().reduce(louder).expect("a metric has an emission");
         let steps = DB_PER_DOUBLING / STEP_DB * if self.metric.adds_pressures() { 2.0 } else { 1.0 };
         values.par_chunks_mut(STRIP).for_each(|strip| at_the_widest!(simd => to_levels(simd, strip, steps)));
         let mut levels = Array2::from_shape_vec(self.shape, values).expect("one value a cell");
-        indoors.iter().for_each(|&cell| levels[cell] = f32::NAN);
+        for &cell in indoors {
+            levels[cell] = f32::NAN;
+        }
         levels
     }
 }
