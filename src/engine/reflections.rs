@@ -6,7 +6,7 @@ use super::transfer::Transfer;
 use crate::site::reflector::{Beam, Reflector};
 use crate::site::{Site, Spot};
 
-/// The sum over the reflectors of the transfer by each. It includes the source's pattern, which each reflector turns its facade way.
+/// The sum over the reflectors of the transfer by each. It includes the source's pattern, as each reflector mirrors it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reflections {
     pub transfer: Transfer,

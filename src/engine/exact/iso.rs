@@ -188,10 +188,10 @@ fn reflected_shares(
     let top = reflector.top(along);
     let straight = -sight.clearance(t, 0.0);
     let is_met = (0.0..=reflector.length).contains(&along)
-        && (foot..=top).contains(&over_the_top.map_or(straight, |over| over.elevation(path, t)));
+        && over_the_top.map_or(straight, |over| over.elevation(path, t)) <= top;
     let across = reflector.before(path.plan.end) - reflector.before(path.plan.start);
-    let size =
-        (reflector.length * across / sight.run).min((top - foot) * across / across.hypot(sight.end - sight.start));
+    let size = (reflector.length * across / sight.run)
+        .min((top - foot).max(0.0) * across / across.hypot(sight.end - sight.start));
     let longest = if is_met { iso::longest_reflected(size, t, sight.length) } else { 0.0 };
     std::array::from_fn(|band| if wavelength(band) < longest { 1.0 - reflector.absorption.0[band] } else { 0.0 })
 }

@@ -1,9 +1,9 @@
 //! The terrain's profile along one path: the crest that screens, and the mean depth that the ground effect needs.
 
-use geo::{BoundingRect, Line};
+use geo::{BoundingRect, Coord, Line};
 
 use crate::acoustics::diffraction::SightLine;
-use crate::site::reflector::{Leg, Reflector};
+use crate::site::reflector::{CLEAR, Leg, Reflector};
 use crate::site::terrain::Terrain;
 
 /// The vertical plane through a source and a receiver.
@@ -39,6 +39,10 @@ pub struct Crest {
 }
 
 impl CutPlane {
+    fn at(&self, t: f64) -> Coord {
+        self.plan.start + self.plan.delta() * t
+    }
+
     fn base_line(&self, t: f64) -> f64 {
         self.base.0 + t * (self.base.1 - self.base.0)
     }
@@ -59,8 +63,14 @@ impl CutPlane {
         let mut crest = Crest { t: specular_point, elevation: 0.0, path_difference: levelled };
         let mut rise = 0f64;
         let mut ridge = Vec::new();
+        // A step in the ground under a reflector is a part of it, like a wall in its plane.
+        let on_a_step = fold.filter(|&(reflector, t)| {
+            let at = self.at(t);
+            terrain.elevation(at) - terrain.elevation(at + reflector.normal() * CLEAR) > 2.0 * CLEAR
+        });
+        let is_clear = |t: f64| on_a_step.is_none_or(|(reflector, _)| reflector.before(self.at(t)).abs() > CLEAR);
         let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
-            if elevation > self.base_line(t) {
+            if elevation > self.base_line(t) && is_clear(t) {
                 let path_difference = sight.path_difference(t, elevation);
                 if path_difference > crest.path_difference {
                     *crest = Crest { t, elevation, path_difference };

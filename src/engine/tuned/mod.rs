@@ -22,6 +22,8 @@ pub mod simd;
 mod source;
 mod sweep;
 mod terrain;
+#[cfg(test)]
+mod twins;
 
 use std::sync::{Arc, OnceLock};
 

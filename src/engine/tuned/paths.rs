@@ -160,12 +160,14 @@ impl<S: Simd> Paths<'_, S> {
     /// What the terrain does to the paths. None if every path difference reaches `enough`, where the search stops.
     #[inline(always)]
     pub fn relief(&self, enough: f32, batch: &mut Batch<S>) -> Option<Relief<S>> {
+        let half_height = self.sector.probe.half_height as f32;
         let mut relief = match &self.traversal {
             None => Relief::none(self.sight.simd()),
-            Some(traversal) => relief::survey(traversal, &self.sight, self.sector.fan.as_ref(), enough, batch)?,
+            Some(traversal) => {
+                relief::survey(traversal, &self.sight, self.sector.fan.as_ref(), half_height, enough, batch)?
+            }
         };
         if !self.sector.crests.is_empty() {
-            let half_height = self.sector.probe.half_height as f32;
             self.sector.crests.raise(self.frustum_with(0.0), &self.sight, half_height, &mut relief, batch);
         }
         Some(relief)
@@ -198,6 +200,7 @@ impl<S: Simd> Paths<'_, S> {
         Some(Beam::new(&self.sight, self.sector.half_sides?))
     }
 
+    /// The terrain's patches; None on flat ground.
     pub fn patches(&self) -> Option<&Patches> {
         self.sector.origin.map(|origin| origin.patches)
     }

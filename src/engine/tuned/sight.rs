@@ -102,3 +102,35 @@ impl<S: Simd> Sight<S> {
         (lean * (source + (receiver - source) * share) + share).max(0.0).min(1.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::diffraction::side_paths::Frame;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, heights, plan, simd};
+
+    #[test]
+    fn path_differences_follow_their_twins() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let (sight, twins) = samples.sight(simd());
+            let t = samples.lanes(sight.simd(), 0.05..0.95);
+            let top = sight.climb * t + samples.lanes(sight.simd(), -2.0..2.0);
+            let over = sight.path_difference(t, sight.clearance(t, top));
+            assert_twins(over, 1e-4, |lane| twins[lane].path_difference(at(t, lane), at(top, lane)));
+
+            let (source, receiver) = heights(&sight);
+            assert_twins(sight.specular_point(), 1e-5, |lane| twins[lane].specular_point(source, receiver));
+            let base = |lane: usize| at(t, lane) * (twins[lane].end - receiver + source) - source;
+            assert_twins(sight.base_line(t), 1e-4, base);
+            assert_twins(sight.levelled(t), 1e-3, |lane| twins[lane].path_difference(at(t, lane), base(lane)));
+
+            let x = sight.east * t + samples.lanes(sight.simd(), -3.0..3.0);
+            let y = sight.north * t;
+            let round = |lane: usize| {
+                let frame = Frame::new(plan(&sight, lane), twins[lane]);
+                frame.detour(frame.place((at(x, lane), at(y, lane)).into()))
+            };
+            assert_twins(sight.detour(x, y)[0], 1e-3, round);
+        }
+    }
+}

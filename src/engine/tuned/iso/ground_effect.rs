@@ -54,13 +54,13 @@ impl<S: Simd> GroundTerms<S> {
         let first = (sight.run.recip() * region(sight.heights.0)).min(1.0);
         let last = (sight.run.recip() * region(sight.heights.1)).min(1.0);
         let q = (-first - last + 1.0).max(0.0);
-        let sums = cover.factors_up_to(sight, [first, -last + 1.0, zero + 1.0]);
+        let [g_s, g_m, g_r] = cover.mean_factors(sight, [[zero, first], [first, q], [-last + 1.0, last]]);
         let exponents = [sight.run * POROUS_RATES[0] as f32, sight.run * sight.run * POROUS_RATES[1] as f32];
         Self {
             hard: q * HARD_MIDDLE_DB as f32 + 2.0 * HARD_END_DB as f32,
-            factors: [sums[0] / first, ((sums[2] - sums[1]) / last).max(0.0).min(1.0)],
+            factors: [g_s, g_r],
             of_distance: [-exp2(exponents[0] * -LOG2_E) + 1.0, -exp2(exponents[1] * -LOG2_E) + 1.0],
-            middle: q.simd_gt(0.0).select((sums[1] - sums[0]) * -HARD_MIDDLE_DB as f32, zero),
+            middle: q * g_m * -HARD_MIDDLE_DB as f32,
         }
     }
 
@@ -93,4 +93,44 @@ pub fn solid_angle<S: Simd>(sight: &Sight<S>) -> Lanes<S> {
     let (source, receiver) = sight.heights;
     let run_squared = sight.run * sight.run;
     (run_squared + (source - receiver).powi(2)) / (run_squared + (source + receiver).powi(2)) + 1.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::ground::GroundClass;
+    use crate::engine::tuned::simd::loss_to;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, heights, simd};
+    use crate::site::cover::Surface;
+
+    #[test]
+    fn both_methods_follow_their_twins() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let (sight, twins) = samples.sight(simd());
+            let (source, receiver) = heights(&sight);
+            let bands = GroundBand::all(source, receiver);
+            let factor = samples.number(0.0..1.0);
+            let default = Surface { class: GroundClass::Grass, given_factor: Some(factor) };
+            let general = GroundTerms::general(&sight, &CoverUnderPaths { default, borders: None });
+            for (index, band) in bands.iter().enumerate() {
+                assert_twins(general.attenuation(band), 0.001, |lane| {
+                    let run = twins[lane].run;
+                    let regions = [source, receiver].map(|height| (30.0 * height).max(SHORTEST_REGION));
+                    let q = (1.0 - (regions[0] + regions[1]) / run).max(0.0);
+                    let [a_s, a_r] = [source, receiver].map(|height| iso::ground_at_an_end(factor, height, run)[index]);
+                    a_s + iso::ground_between(factor, q)[index] + a_r
+                });
+            }
+
+            let depth = samples.lanes(sight.simd(), -5.0..10.0);
+            assert_twins(GroundTerms::alternative(&sight, depth).attenuation(&bands[0]), 0.001, |lane| {
+                let mean_height = (at(depth, lane) + source.midpoint(receiver)) * twins[lane].run / twins[lane].length;
+                iso::ground_by_mean_height(mean_height, twins[lane].length)
+            });
+            assert_twins(-loss_to(solid_angle(&sight)), 0.001, |lane| {
+                iso::solid_angle(twins[lane].run, (source, receiver))
+            });
+        }
+    }
 }

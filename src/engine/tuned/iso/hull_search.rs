@@ -5,10 +5,9 @@
 use fearless_simd::prelude::*;
 use geo::{Coord, Line};
 
-use crate::acoustics::iso::LEAST_CLEARANCE;
+use super::ground_clearance::Ground;
 use crate::engine::diffraction::lateral_hull::{HullLengths, LateralHull, Plane, SLACK, Stretch, width_between};
-use crate::engine::tuned::simd::{LANES, Lanes, Row, lanes_of, load, splat};
-use crate::engine::tuned::terrain::patches::Patches;
+use crate::engine::tuned::simd::{LANES, Lanes, Row, lanes_of, load};
 use crate::site::Site;
 use crate::site::grid::bounds;
 use crate::site::obstacles::Wall;
@@ -117,7 +116,7 @@ impl<'a> HullSearch<'a> {
         simd: S,
         plane: Plane,
         widest: f64,
-        ground: Option<&Patches>,
+        ground: Ground,
     ) -> ([Option<HullLengths>; 2], f64) {
         let mut hulls = [LateralHull::new(plane, 0, widest), LateralHull::new(plane, 1, widest)];
         for (side, hull) in hulls.iter_mut().enumerate() {
@@ -133,9 +132,7 @@ impl<'a> HullSearch<'a> {
         let mut lengths = [hulls[0].round(), hulls[1].round()];
         let width = width_between(&mut lengths);
         for (lengths, hull) in lengths.iter_mut().zip(&hulls) {
-            if let Some(patches) = ground
-                && !clears(simd, patches, &plane, hull)
-            {
+            if !ground.is_below(simd, &plane, hull) {
                 *lengths = None;
             }
         }
@@ -232,28 +229,4 @@ fn beside<S: Simd>(simd: S, [x, y]: [&Row; 2], start: Coord, ahead: Coord) -> [L
 fn meets<S: Simd>(simd: S, [x, y, radius]: &[Row; 3], start: Coord, ahead: Coord, [length, margin]: [f32; 2]) -> u64 {
     let [along, aside] = beside(simd, [x, y], start, ahead);
     aside.abs().max((along - 0.5 * length).abs() - 0.5 * length).simd_lt(load(simd, radius) + margin).to_bitmask()
-}
-
-/// Whether a hull stays above the ground, which is looked at about once a cell.
-#[inline(always)]
-fn clears<S: Simd>(simd: S, patches: &Patches, plane: &Plane, hull: &LateralHull) -> bool {
-    for leg in hull.legs() {
-        let from = patches.grid.index(leg.start);
-        let to = patches.grid.index(leg.end);
-        let start = plane.elevation(leg.start);
-        let [rows, columns] = [to.0 - from.0, to.1 - from.1].map(|cells| cells as f32);
-        let climb = (plane.elevation(leg.end) - start) as f32;
-        let batches = rows.abs().max(columns.abs()) as usize / LANES + 1;
-        for batch in 0..batches {
-            // Each batch is spread over the whole leg, so that the first mostly finds what there is.
-            let t = (Lanes::from_fn(simd, |lane| (lane * batches) as f32) + (batches - batch) as f32)
-                / splat(simd, (batches * LANES) as f32);
-            let ground =
-                patches.sample(patches.locate(t * columns + from.1 as f32, t * rows + from.0 as f32), start as f32);
-            if (ground.elevation - t * climb).simd_gt(LEAST_CLEARANCE as f32).any_true() {
-                return false;
-            }
-        }
-    }
-    true
 }

@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 use geo::{Coord, Line};
 
+use super::ground_clearance::Ground;
 use super::hull_search::HullSearch;
 use super::over_the_top::PathOverTop;
 use super::screening::{ENDLESS, left_by_d_z};
@@ -35,12 +36,13 @@ impl<S: Simd> LateralDetours<S> {
             let widest = wanted.select(over_top.clearance * sight.run / sight.length * WIDEST as f32, zero);
             let margin = widest.reduce_max() + tile.packets.radius as f32;
             search.keep_near(simd, Line::new(view.origin, paths.packet.middle), margin, view.ignored_obstacles);
+            let ground = Ground { patches: paths.patches(), terrain: &tile.site.terrain };
             let mut found = Self { path_differences: [zero + ENDLESS; 2], e: [zero; 2], width: zero + ENDLESS };
             for lane in lanes_of(wanted.to_bitmask()) {
                 let way = Coord { x: f64::from(sight.east[lane]), y: f64::from(sight.north[lane]) };
                 let line = SightLine::new(length(way), view.datum, view.datum + f64::from(sight.climb[lane]));
                 let plane = Plane::new(Line::new(view.origin, view.origin + way), line);
-                let (hulls, width) = search.hulls(simd, plane, widest[lane].into(), paths.patches());
+                let (hulls, width) = search.hulls(simd, plane, widest[lane].into(), ground);
                 for (side, hull) in hulls.into_iter().enumerate() {
                     let Some(hull) = hull else { continue };
                     found.path_differences[side][lane] = hull.path_difference as f32;

@@ -4,6 +4,7 @@
 //! [`lateral_diffraction`], and for an image source its [`reflection`]. Each octave then takes its [`ground_effect`],
 //! A_gr, and its [`screening`], A_bar.
 
+mod ground_clearance;
 mod ground_effect;
 pub mod hull_search;
 mod lateral_diffraction;
@@ -135,11 +136,11 @@ impl<'a> IsoAttenuation<'a> {
         let is_shaded = (walls.is_shaded | relief.rise.simd_gt(slack)) & !straddles_a_wall;
         let has_edge = walls.has_edge | grazes | straddles_a_wall;
         let mut error_estimate = has_edge.select(is_shaded.select(value, unscreened), zero);
-        if let Some(Reflection { is_met, has_edge, foot, top, .. }) = reflection {
+        if let Some(Reflection { is_met, has_edge, top, .. }) = reflection {
             let height = over_top.at_the_reflector;
             let may_miss = has_edge | (is_met & (top - height).abs().simd_lt(slack));
             error_estimate = may_miss.select(error_estimate + value, is_met.select(error_estimate, zero));
-            value = (is_met & height.simd_ge(foot) & height.simd_le(top)).select(value, zero);
+            value = (is_met & height.simd_le(top)).select(value, zero);
         }
         Estimate::within(outdoors, value, error_estimate)
     }
@@ -226,4 +227,19 @@ fn add_walls<S: Simd>(paths: &Paths<S>, frustum: Option<Frustum>, tops: &mut Top
         found.is_shaded |= shades & !has_edge;
         found
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, heights, simd};
+
+    #[test]
+    fn c_met_follows_its_twin() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let (sight, twins) = samples.sight(simd());
+            assert_twins(weather(&sight, 3.0), 1e-4, |lane| iso::weather(3.0, twins[lane].run, heights(&sight)));
+        }
+    }
 }

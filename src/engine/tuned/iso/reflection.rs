@@ -6,13 +6,13 @@ use fearless_simd::prelude::*;
 use crate::engine::tuned::obstacles::top_edge::top_of;
 use crate::engine::tuned::paths::Paths;
 use crate::engine::tuned::simd::{Lanes, Mask, outlined};
+use crate::site::obstacles::STAND_OFF;
 use crate::site::reflector::Reflector;
 
 pub struct Reflection<S: Simd> {
     /// The fraction of the way at which each path meets the reflector's plane.
     pub t: Lanes<S>,
-    /// The heights of the reflector's foot and top there, above the sight line.
-    pub foot: Lanes<S>,
+    /// The height of the reflector's top there, above the sight line.
     pub top: Lanes<S>,
     /// The longest wavelength that it reflects (eq. 19).
     pub longest_wave: Lanes<S>,
@@ -31,7 +31,7 @@ impl<S: Simd> Reflection<S> {
             let [x, y, length] = [reflector.along.x, reflector.along.y, reflector.length].map(|value| value as f32);
             let behind = -reflector.before(view.origin) as f32;
             let across = sight.east * y - sight.north * x;
-            let is_in_front = across.simd_gt(behind);
+            let is_in_front = across.simd_gt(behind + STAND_OFF as f32);
             let t = (across.max(1e-6).recip() * behind).min(1.0);
             let along = (sight.east * x + sight.north * y) * t + reflector.beside(view.origin) as f32;
             let top = sight.clearance(t, top_of(reflector, along.max(0.0).min(length), view.datum));
@@ -53,7 +53,6 @@ impl<S: Simd> Reflection<S> {
             }
             Self {
                 t,
-                foot,
                 top,
                 longest_wave: size * size / (sight.length * t * (-t + 1.0) * 2.0).max(1e-9),
                 is_met: is_in_front & along.simd_ge(0.0) & along.simd_le(length),

@@ -25,3 +25,29 @@ pub fn left_by_d_z<S: Simd>(wavelength: f32, z: Lanes<S>, e: Lanes<S>, several: 
 pub fn left_by_the_cap<S: Simd>(several: Lanes<S>) -> Lanes<S> {
     left_after(several * (CAPS_DB[1] - CAPS_DB[0]) as f32 + CAPS_DB[0] as f32)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::iso::Detour;
+    use crate::acoustics::octaves::{OCTAVES, wavelength};
+    use crate::engine::tuned::simd::loss_to;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+
+    #[test]
+    fn d_z_and_its_cap_follow_their_twins() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let z = samples.lanes(simd(), -0.3..2.0);
+            let e = samples.lanes(z.simd, -5.0..30.0).max(0.0);
+            let several = samples.lanes(z.simd, -0.5..1.5).max(0.0).min(1.0);
+            let twin =
+                |lane| Detour { path_difference: at(z, lane), e: at(e, lane), k_met: 1.0, several: at(several, lane) };
+            assert_twins(loss_to(left_by_the_cap(several)), 0.001, |lane| twin(lane).cap_db());
+            for band in 0..OCTAVES {
+                let found = loss_to(left_by_d_z(wavelength(band) as f32, z, e, several));
+                assert_twins(found, 0.001, |lane| twin(lane).attenuation()[band]);
+            }
+        }
+    }
+}

@@ -155,3 +155,30 @@ pub fn cut<S: Simd>(east: Lanes<S>, north: Lanes<S>, [ax, ay, bx, by]: [f32; 4])
     let twice_area = (f64::from(ax) * f64::from(by) - f64::from(ay) * f64::from(bx)) as f32;
     [side_a, side_b, splat(east.simd, twice_area) / (side_b - side_a)]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tuned::twins::{PACKETS, Samples, at, plan, simd};
+    use crate::site::segment;
+
+    #[test]
+    fn a_cut_follows_its_twin_and_no_segment_that_a_path_crosses_is_culled() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let (sight, _) = samples.sight(simd());
+            let frustum = Frustum::holding((0..LANES).map(|lane| plan(&sight, lane).end), 0.1, 0.0);
+            let line = Line::new(samples.place(60.0), samples.place(60.0));
+            let is_kept = !Segments::within(frustum, Coord::zero(), [(line, ())].into_iter()).is_empty();
+            let ends = [line.start.x, line.start.y, line.end.x, line.end.y].map(|value| value as f32);
+            let [side_a, side_b, t] = cut(sight.east, sight.north, ends);
+            for lane in 0..LANES {
+                let twin = segment::cut(plan(&sight, lane), line);
+                assert_eq!((side_a[lane] > 0.0) != (side_b[lane] > 0.0), twin.is_some());
+                if let Some(twin) = twin.filter(|twin| (0.0..1.0).contains(&twin.t)) {
+                    assert!(is_kept && (at(t, lane) - twin.t).abs() < 1e-4);
+                }
+            }
+        }
+    }
+}

@@ -126,6 +126,9 @@ fn shadow(source: &Polygon, wall: Line, margin: f64) -> Directions {
 /// The directions between some vectors, and `margin` radians on either side; all, if the vectors span a half turn or more.
 fn spanned(mut offsets: impl Iterator<Item = Coord>, margin: f64) -> Directions {
     let Some(first) = offsets.next() else { return 0 };
+    if margin >= PI {
+        return !0;
+    }
     // A pseudo-angle from the first vector, from -2 to 2.
     let turn = |way: Coord| {
         (1.0 - dot(first, way) / (dot(first, way).abs() + cross(first, way).abs())).copysign(cross(first, way))

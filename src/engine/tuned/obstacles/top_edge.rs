@@ -18,3 +18,29 @@ pub fn top_of<S: Simd>(reflector: &Reflector, along: Lanes<S>, datum: f64) -> La
     }
     top
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::reflection::Absorption;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+
+    #[test]
+    fn a_sloping_and_stepped_top_follows_its_twin() {
+        let reflector = Reflector {
+            start: (0.0, 0.0).into(),
+            along: (1.0, 0.0).into(),
+            length: 30.0,
+            tops: vec![(0.0, 103.0), (10.0, 105.0), (10.5, 102.0), (30.0, 102.5)],
+            absorption: Absorption([0.0; 8]),
+            obstacles: vec![0],
+            screen: None,
+        };
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let nearest = samples.number(0.0..25.0) as f32;
+            let along = samples.lanes(simd(), nearest..nearest + 5.0);
+            assert_twins(top_of(&reflector, along, 100.0), 1e-4, |lane| reflector.top(at(along, lane)) - 100.0);
+        }
+    }
+}

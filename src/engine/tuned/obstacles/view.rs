@@ -65,7 +65,7 @@ impl<'a> View<'a> {
     pub fn crests(&self) -> Segments<[f32; 2]> {
         let of_leg = |leg: Leg<'a>| {
             self.site.terrain.creases().crests_in(leg.unfold_extent(self.extent)).filter_map(move |crest| {
-                let (line, fractions) = leg.part(crest.line)?;
+                let (line, fractions) = leg.part(crest.line).filter(|_| leg.may_cross(crest.line))?;
                 Some((line, between(crest.elevations, fractions).map(|elevation| (elevation - self.datum) as f32)))
             })
         };

@@ -24,3 +24,20 @@ impl AirTable {
         loss + increase * (place - place.floor())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+
+    #[test]
+    fn the_table_follows_its_twin_up_to_16_km() {
+        let mut samples = Samples::new();
+        let air = Air::new(30.0, 20.0);
+        let table = AirTable::new(&air);
+        for _ in 0..PACKETS {
+            let doublings = samples.lanes(simd(), 0.0..14.0);
+            assert_twins(table.attenuation(doublings), 0.001, |lane| air.attenuation(at(doublings, lane).exp2()));
+        }
+    }
+}

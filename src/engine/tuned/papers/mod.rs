@@ -20,12 +20,12 @@ use super::paths::{Estimate, Paths, Sector};
 use super::receivers::packets::Packet;
 use super::simd::{Lanes, left_after, log2, loss_to, outlined, splat};
 use super::terrain::relief::{Batch, Relief};
-use crate::acoustics::ground::LIFT_PER_RISE;
+use crate::acoustics::ground::SOURCE_HEIGHTS;
 use crate::acoustics::losses::LEAST_DISTANCE;
 use crate::acoustics::reflection::{FADING_DB, FAINT_DB};
 use crate::engine::transfer::PropagationModel;
 use diffraction_curve::CurveOnLanes;
-use ground_effect::GroundTables;
+use ground_effect::{GroundTables, Lift};
 use lateral_diffraction::LateralDiffraction;
 use passage::Passage;
 use reflection::{Exposure, Reflection};
@@ -135,11 +135,11 @@ impl PapersAttenuation<'_> {
                 self.screen(paths, frustum, lateral, &mut screening);
             }
         }
-        let ground = match frustum {
+        let (ground, ground_error) = match frustum {
             Some(frustum) if paths.has_soft_ground() => {
                 self.ground_effect(paths, frustum, doublings, &relief, &screening)
             }
-            _ => zero,
+            _ => (zero, zero),
         };
         if let Some(exposure) = &screening.exposure {
             let hidden = loss_to(exposure.exposed().max(1e-6));
@@ -148,7 +148,7 @@ impl PapersAttenuation<'_> {
         }
 
         let value = open.less(screening.loss + ground);
-        let mut error_estimate = value * self.curvature(&relief, terrain);
+        let mut error_estimate = value * (self.curvature(&relief, terrain) + ground_error);
         if self.sector.probe.straddles_a_wall {
             error_estimate += best.less(terrain + ground) - open.less(zero + self.cap);
         } else if (screening.most.simd_gt(screening.least) | best.loss.simd_lt(open.loss)).any_true() {
@@ -197,7 +197,10 @@ impl PapersAttenuation<'_> {
         (open.after(reflection.loss), open.after(reflection.least), Some(reflection.exposure))
     }
 
-    /// The ground effect, dB. The sound that crosses the screens is lifted by them, and that which goes round them is not.
+    /// The ground effect in dB, and its error estimate as a share of the transfer.
+    ///
+    /// Near the ground the effect changes quickly with height, so an upright piece there takes the mean of its foot, middle
+    /// and top by Simpson's rule.
     #[inline(always)]
     fn ground_effect<S: Simd>(
         &self,
@@ -206,25 +209,27 @@ impl PapersAttenuation<'_> {
         doublings: Lanes<S>,
         relief: &Relief<S>,
         screening: &Screening<S>,
-    ) -> Lanes<S> {
+    ) -> (Lanes<S>, Lanes<S>) {
         outlined!(doublings.simd, {
-            let tables = &self.sector.tile.tables.ground;
+            let zero = splat(doublings.simd, 0.0);
             let sight = &paths.sight;
-            let over = (relief.depth + screening.rise * LIFT_PER_RISE as f32).max(0.0);
-            let round = (relief.depth + relief.rise * LIFT_PER_RISE as f32).max(0.0);
-            let is_mixed = screening.felt.simd_lt(screening.rise);
-            if !GroundTables::is_felt(sight, is_mixed.select(round, over)) {
-                return splat(over.simd, 0.0);
+            let lift = Lift::new(relief, screening);
+            if !GroundTables::is_felt(sight, lift.least()) {
+                return (zero, zero);
             }
+            let tables = &self.sector.tile.tables.ground;
             let shares = paths.cover(Some(frustum)).shares(sight);
-            let lifted = tables.attenuation(sight, doublings, over, &shares);
-            if !is_mixed.any_true() {
-                return lifted;
+            let (height, receiver) = sight.heights;
+            let middle = tables.lifted(sight.heights, doublings, &lift, &shares);
+            let reach = (self.sector.probe.half_height as f32).min(height);
+            let is_low = (lift.least() + (height - reach)).simd_lt(SOURCE_HEIGHTS[1] as f32);
+            if reach <= 0.0 || !is_low.any_true() {
+                return (middle, zero);
             }
-            let rounding = (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9);
-            let high = left_after(lifted);
-            let low = left_after(tables.attenuation(sight, doublings, round, &shares));
-            is_mixed.select(loss_to(high + (low - high) * rounding), lifted)
+            let foot = tables.lifted((height - reach, receiver), doublings, &lift, &shares);
+            let top = tables.lifted((height + reach, receiver), doublings, &lift, &shares);
+            let curvature = is_low.select((left_after(foot - middle) + left_after(top - middle)) * 0.5 - 1.0, zero);
+            (middle + loss_to(curvature / 3.0 + 1.0), curvature.abs())
         })
     }
 

@@ -8,6 +8,7 @@ use crate::acoustics::reflection::{LEAST_CLEARANCE, OVERTOPPED};
 use crate::engine::tuned::obstacles::top_edge::top_of;
 use crate::engine::tuned::paths::{Paths, Sector};
 use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, outlined, splat};
+use crate::site::obstacles::STAND_OFF;
 use crate::site::reflector::Reflector;
 
 /// The top of a reflector fades a reflection evenly across a piece, which its middle mostly makes up for. So only this
@@ -79,7 +80,7 @@ impl<S: Simd> Reflection<S> {
             let nearest = along.max(0.0).min(length);
             let t = sight.detour(nearest * x + start_x, nearest * y + start_y)[1].max(0.0).min(1.0);
             let clearance = sight.clearance(t, top_of(reflector, nearest, view.datum));
-            let reflectance = before.simd_gt(0.0).select(zero + reflectance, zero);
+            let reflectance = before.simd_gt(STAND_OFF as f32).select(zero + reflectance, zero);
             let kept = (-left_after(curve.insertion_loss(sight, t, clearance)) + 1.0) * reflectance;
             let mut most_kept = kept;
             if beam.is_some() {
@@ -113,5 +114,26 @@ impl<S: Simd> Reflection<S> {
             };
             Self { exposure, loss, least, direct }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::reflection::{exposed, height_at_the_wall};
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+
+    #[test]
+    fn the_exposure_follows_its_twin() {
+        let mut samples = Samples::new();
+        for _ in 0..PACKETS {
+            let [reflected_at, t] = [(); 2].map(|()| samples.lanes(simd(), 0.05..0.95));
+            let [reflector, edge] = [(); 2].map(|()| samples.lanes(t.simd, 0.5..6.0));
+            let height = splat(t.simd, OVERTOPPED[0] as f32);
+            let mut exposure = Exposure { reflected_at, per_clearance: reflector.recip(), height };
+            exposure.add(Mask::splat(t.simd, true), t, edge);
+            let height = |lane| height_at_the_wall(at(reflected_at, lane), at(t, lane), at(edge, lane));
+            assert_twins(exposure.exposed(), 1e-4, |lane| exposed(at(reflector, lane), height(lane)));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Clipping rings by the Sutherland-Hodgman algorithm, and measuring them by the shoelace formula.
 
-use geo::{Coord, Rect};
+use geo::{Coord, Line, Rect};
 
 use crate::site::segment::{cross, dot};
 
@@ -25,6 +25,18 @@ pub fn cut_off(ring: &[Coord], depth: impl Fn(Coord) -> f64) -> Vec<Coord> {
         }
     }
     kept
+}
+
+/// The part of a segment where `depth`, which changes evenly, is positive.
+pub fn cut_short(segment: Line, depth: impl Fn(Coord) -> f64) -> Option<Line> {
+    let [first, last] = [segment.start, segment.end].map(depth);
+    let crossing = || segment.start + segment.delta() * (first / (first - last));
+    match (first > 0.0, last > 0.0) {
+        (true, true) => Some(segment),
+        (true, false) => Some(Line::new(segment.start, crossing())),
+        (false, true) => Some(Line::new(crossing(), segment.end)),
+        (false, false) => None,
+    }
 }
 
 fn edges(ring: &[Coord]) -> impl Iterator<Item = (Coord, Coord)> {

@@ -105,3 +105,34 @@ fn mouth_spreading<S: Simd>(
     let above = above - beam.mouth.centre_height() as f32;
     (ahead * ahead + aside * aside + above * above).recip()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::level::decibels;
+    use crate::acoustics::rim::Bearing;
+    use crate::engine::tuned::simd::loss_to;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+    use crate::site::shape::Mouth;
+
+    #[test]
+    fn directivity_and_the_beam_follow_their_twins() {
+        let mut samples = Samples::new();
+        let table = Directivity { azimuth: 0.0, table: vec![(10.0, 0.0), (45.0, -2.0), (90.0, -7.0), (170.0, -12.0)] };
+        let mouth = Mouth { portal: (0.0, 0.0).into(), azimuth: 0.0, radius: 6.0, elevation: None };
+        let beam = Beam { mouth, radius: 6.5, points: vec![(0.5, 0.2), (12.0, 0.5), (150.0, 0.3)] };
+        for _ in 0..PACKETS {
+            let reach = samples.one_of(&[2.0, 20.0, 2000.0]);
+            let ahead = samples.lanes(simd(), -reach..reach);
+            let aside = samples.lanes(ahead.simd, 0.0..reach);
+            let above = samples.lanes(ahead.simd, -0.2 * reach..0.2 * reach);
+            assert_twins(-loss_to(directivity(&table, ahead, aside)), 0.001, |lane| {
+                table.gain(table.angle(at(aside, lane), at(ahead, lane)))
+            });
+            let bearing = |lane| Bearing { ahead: at(ahead, lane), aside: at(aside, lane), above: at(above, lane) };
+            assert_twins(-loss_to(arriving(&beam, [ahead, aside, above])), 0.01, |lane| {
+                decibels(beam.arriving(bearing(lane)).1)
+            });
+        }
+    }
+}

@@ -1,16 +1,22 @@
 //! A line, area, mouth or wall as a tree of ever smaller pieces, each of which one point can stand for.
 
+use std::cell::LazyCell;
 use std::sync::OnceLock;
 
 use geo::orient::{Direction, Orient};
-use geo::{ConvexHull, Coord, Intersects, Line, LinesIter, MinimumRotatedRect, MultiPoint, Polygon, Rect};
+use geo::{ConvexHull, Coord, Intersects, Line, LinesIter, MinimumRotatedRect, MultiPoint, Rect};
 
-use super::clipping::{area_and_centre, clip, cut_off};
-use crate::site::grid::{bounds, grown};
-use crate::site::reflector::{Leg, Reflector};
+use super::clipping::{area_and_centre, clip, cut_off, cut_short};
+use crate::site::grid::bounds;
+use crate::site::reflector::Reflector;
 use crate::site::segment::{cross, dot, left_of, length, rings};
 use crate::site::shape::{Mouth, Panel, Shape};
 use crate::site::{Altitude, Site, Spot};
+
+/// A wall that cuts less than this off a piece only touches it, m.
+const TOUCHING: f64 = 0.001;
+/// A piece is cut along at most this many walls at once.
+const MOST_CUTS: usize = 3;
 
 /// The point that stands for a piece.
 pub struct Probe {
@@ -19,7 +25,7 @@ pub struct Probe {
     pub half_sides: Option<[Coord; 2]>,
     /// Half the piece's height if it is upright, else 0.
     pub half_height: f64,
-    /// Whether a wall passes through the piece.
+    /// Whether a wall or a roof passes through the piece.
     pub straddles_a_wall: bool,
 }
 
@@ -59,14 +65,56 @@ enum Body {
 }
 
 impl Body {
-    /// The convex hull in plan.
-    fn hull(&self) -> Polygon {
-        let vertices: MultiPoint = match self {
+    /// The vertices in plan.
+    fn vertices(&self) -> Vec<Coord> {
+        match self {
             Body::Line { segments, .. } => segments.iter().flat_map(|segment| [segment.start, segment.end]).collect(),
             Body::Patch { rings, plane } => rings.iter().flatten().map(|&at| plane.position(at)).collect(),
-        };
-        vertices.convex_hull()
+        }
     }
+
+    /// The part of the body where `depth`, which changes evenly in plan, is not negative.
+    fn part(&self, depth: impl Fn(Coord) -> f64) -> Self {
+        match self {
+            Body::Line { segments, height } => {
+                let parts = segments.iter().filter_map(|&segment| cut_short(segment, &depth));
+                Body::Line { segments: parts.collect(), height: *height }
+            }
+            Body::Patch { rings, plane } => {
+                let parts = rings.iter().map(|ring| cut_off(ring, |at| depth(plane.position(at))));
+                Body::Patch { rings: parts.collect(), plane: plane.clone() }
+            }
+        }
+    }
+
+    /// The walls that pass through the body. One that only touches it, as a hoarding touches a yard, does not count.
+    fn walls_through(&self, site: &Site) -> Vec<Line> {
+        let Some(extent) = bounds(self.vertices()) else { return Vec::new() };
+        let hull = LazyCell::new(|| MultiPoint::from(self.vertices()).convex_hull());
+        let passes_through = |wall: &Line| {
+            let reaches = |side: f64| hull.exterior().coords().any(|&at| side * left_of_wall(*wall, at) > TOUCHING);
+            reaches(1.0) && reaches(-1.0) && hull.intersects(wall)
+        };
+        site.obstacles.walls_in(extent).map(|wall| wall.line).filter(passes_through).collect()
+    }
+
+    /// The parts into which walls cut the body, so that the level has no step within any. Among many walls it stays whole.
+    fn between_walls(self, site: &Site) -> Vec<Self> {
+        let walls = self.walls_through(site);
+        let mut parts = vec![self];
+        if walls.len() <= MOST_CUTS {
+            for wall in walls {
+                let halves = |body: &Body| [1.0, -1.0].map(|side| body.part(|at| side * left_of_wall(wall, at)));
+                parts = parts.iter().flat_map(halves).collect();
+            }
+        }
+        parts
+    }
+}
+
+/// How far to the left of a wall's line a place lies.
+fn left_of_wall(wall: Line, at: Coord) -> f64 {
+    cross(wall.delta(), at - wall.start) / length(wall.delta())
 }
 
 #[derive(Clone)]
@@ -156,9 +204,11 @@ impl Piece {
         if measure.is_nan() || measure <= 1e-8 {
             return None;
         }
+        let raised = |by: f64| site.enclosing(Spot { height: (spot.height + by).max(0.0), ..spot });
+        let straddles_a_roof = half_height > 0.0 && raised(-half_height) != raised(half_height);
+        let straddles_a_wall = straddles_a_roof || !body.walls_through(site).is_empty();
         let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
-        let probe =
-            Probe { spot, half_sides, half_height, straddles_a_wall: meets_a_wall(site, &body, spot.at, axis, half) };
+        let probe = Probe { spot, half_sides, half_height, straddles_a_wall };
         let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
         let (a, b) = (axis * half.x, left_of(axis) * half.y);
         let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();
@@ -171,17 +221,7 @@ impl Piece {
 
     /// The part of the piece that lies in front of a reflector.
     pub fn before(&self, site: &Site, reflector: &Reflector) -> Option<Self> {
-        let body = match &self.body {
-            Body::Line { segments, height } => {
-                let parts = segments.iter().filter_map(|&segment| Leg::Reflected(reflector).part(segment));
-                Body::Line { segments: parts.map(|part| part.0).collect(), height: *height }
-            }
-            Body::Patch { rings, plane } => {
-                let depth = |at: Coord| reflector.before(plane.position(at));
-                Body::Patch { rings: rings.iter().map(|ring| cut_off(ring, depth)).collect(), plane: plane.clone() }
-            }
-        };
-        Self::new(site, body)
+        Self::new(site, self.body.part(|at| reflector.before(at)))
     }
 
     /// Whether any of the piece lies within about `reach` of a place.
@@ -190,7 +230,7 @@ impl Piece {
             && (self.size < reach || self.quarters(site).iter().any(|piece| piece.is_near(site, at, reach)))
     }
 
-    /// Up to four pieces that make up this one.
+    /// The pieces that make up this one: its quarters, each cut along the walls that pass through it.
     pub fn quarters(&self, site: &Site) -> &[Piece] {
         self.quarters.get_or_init(|| self.split(site))
     }
@@ -210,7 +250,8 @@ impl Piece {
                 })
                 .collect(),
         };
-        bodies.into_iter().filter_map(|body| Self::new(site, body)).collect()
+        let parts = |body: Body| if self.probe.straddles_a_wall { body.between_walls(site) } else { vec![body] };
+        bodies.into_iter().flat_map(parts).filter_map(|body| Self::new(site, body)).collect()
     }
 }
 
@@ -222,19 +263,6 @@ fn longest_side(extent: Rect) -> f64 {
 fn reach(extent: Rect, centre: Coord) -> Coord {
     let (below, above) = (centre - extent.min(), extent.max() - centre);
     Coord { x: below.x.max(above.x), y: below.y.max(above.y) }
-}
-
-/// Whether a wall passes through a body and its bounding rectangle. A wall that only touches the rectangle, as a hoarding
-/// touches a yard, does not count.
-fn meets_a_wall(site: &Site, body: &Body, centre: Coord, axis: Coord, half: Coord) -> bool {
-    let half = half * 0.999;
-    let local = |at: Coord| Coord { x: dot(axis, at - centre), y: cross(axis, at - centre) };
-    let inside = Rect::new(-half, half);
-    let mut walls = site.obstacles.walls_in(grown(Rect::new(centre, centre), length(half)));
-    walls.any(|wall| {
-        inside.intersects(&Line::new(local(wall.line.start), local(wall.line.end)))
-            && body.hull().intersects(&wall.line)
-    })
 }
 
 /// The part of a chain of segments between two distances along it.

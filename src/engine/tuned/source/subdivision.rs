@@ -42,6 +42,8 @@ const BEND: f32 = 0.6;
 const SPREAD: f32 = 0.1;
 const SHADOW_EDGES: f32 = 0.2;
 const UNEVENNESS: f32 = 0.2;
+/// Takes the place of [`SHADOW_EDGES`] for a piece that a wall or roof passes through, whose error is the same everywhere.
+const STRADDLING: f32 = 0.8;
 
 /// An image source that gives less than this share of the direct sound is not split at all.
 const SLIGHT: f32 = 0.05;
@@ -157,7 +159,7 @@ impl<'a> Source<'a> {
         let &Body::Split(ref whole, measure) = &self.body else { return None };
         let descent = Descent { tile, context: self.context, measure };
         let low = |(Estimate { value, error_estimate, .. }, packet): (&Estimate, &&Packet)| {
-            let trust = if descent.is_within(0.75, whole, packet) { 0.0 } else { 0.5 };
+            let trust = if descent.is_within(0.75, whole, packet) || whole.probe.straddles_a_wall { 0.0 } else { 0.5 };
             std::array::from_fn(|lane| trust * (value[lane] - error_estimate[lane]).max(0.1 * value[lane]))
         };
         Some(descent.part(whole, packets).estimates.iter().zip(packets).map(low).collect())
@@ -228,7 +230,8 @@ impl Descent<'_> {
         for (index, chosen) in chosen.iter().enumerate() {
             let fine = sum(found.iter().map(|found| &found[index]));
             let rough = &values[chosen.index];
-            values[chosen.index] = if goes_deeper[index] { fine } else { extrapolated(&fine, rough) };
+            let is_smooth = !goes_deeper[index] && !whole.probe.straddles_a_wall;
+            values[chosen.index] = if is_smooth { extrapolated(&fine, rough) } else { fine };
         }
         values
     }
@@ -255,12 +258,13 @@ impl Descent<'_> {
             let estimate = &part.estimates[index];
             let share = (piece.measure / whole.measure) as f32;
             let unevenness = piece.unevenness.min(2.0) as f32;
+            let edges = if piece.probe.straddles_a_wall { STRADDLING } else { SHADOW_EDGES };
             let error = |lane: usize| {
                 let bend = (fine[lane] - rough[lane]) * share;
                 let spread = estimate.value[lane] - fine[lane] * share;
                 BEND * bend.abs()
                     + SPREAD * spread.abs()
-                    + SHADOW_EDGES * estimate.error_estimate[lane]
+                    + edges * estimate.error_estimate[lane]
                     + UNEVENNESS * unevenness * estimate.value[lane]
             };
             let is_too_long = !self.tile.site.terrain.is_flat() && piece.size > LONGEST;

@@ -14,7 +14,7 @@ use crate::site::grid::{Grid, grown};
 use crate::site::terrain::Terrain;
 
 /// The widest patch, m. A wider one is cut up, since its bulge between a path's knots may screen.
-const WIDEST: f64 = 20.0;
+const WIDEST: f64 = 10.0;
 /// Cutting up never makes more than about this many patches.
 const MOST: f64 = 50e6;
 /// The number of patches along each side of a detail.
@@ -182,5 +182,30 @@ impl Square<'_> {
     fn floor(&self) -> Patch {
         let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|corner| self.elevation(corner));
         patch(if self.is_creased() { [corners.into_iter().fold(f32::MAX, f32::min); 4] } else { corners })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tuned::twins::{PACKETS, Samples, assert_twins, at, simd};
+    use crate::site::terrain::Dem;
+
+    #[test]
+    fn samples_follow_the_terrain_also_where_its_cells_are_cut_up() {
+        let mut samples = Samples::new();
+        for cell in [5.0, 50.0] {
+            let grid = Grid::covering(Rect::new((0.0, 0.0), (400.0, 400.0)), cell);
+            let elevations = Array2::from_shape_simple_fn(grid.shape(), || samples.number(300.0..320.0) as f32);
+            let terrain = Terrain::natural(Dem { grid, elevations });
+            let patches = Patches::new(&terrain).unwrap();
+            for _ in 0..PACKETS {
+                let [columns, rows] = [(); 2].map(|()| samples.lanes(simd(), 0.0..patches.last.0));
+                let found = patches.sample(patches.locate(columns, rows), 310.0).elevation;
+                assert_twins(found, 1e-3, |lane| {
+                    terrain.elevation(patches.grid.position(at(rows, lane), at(columns, lane))) - 310.0
+                });
+            }
+        }
     }
 }

@@ -13,6 +13,11 @@ use crate::engine::tuned::simd::{Lanes, outlined, splat};
 /// Whole spans before the receiver that a path samples itself: there the rays are farthest apart, and small bumps matter.
 const OWN_SPANS: f32 = 2.0;
 
+/// A source lower than this may be screened by the bulge of the ground before the first knot, m.
+const LOW: f32 = 0.5;
+/// A crest that lies less than this below the sight line may cut it between two knots, m.
+const GRAZING: f32 = 0.15;
+
 /// The most places that are sampled together.
 const BATCH: usize = 16;
 
@@ -24,7 +29,8 @@ pub struct Relief<S: Simd> {
     pub rise: Lanes<S>,
     /// The mean of base line minus terrain.
     pub depth: Lanes<S>,
-    /// The greatest path difference from the top of an upright piece and from its point, if it passes a crest.
+    /// The greatest path difference from the top of an upright piece and from its foot; None for any other piece,
+    /// or if no crest is in the way.
     pub extremes: Option<[Lanes<S>; 2]>,
 }
 
@@ -46,6 +52,7 @@ pub struct Batch<S: Simd> {
     places: [Lanes<S>; BATCH],
     points: [PatchPoint<S>; BATCH],
     samples: [Sample<S>; BATCH],
+    path_differences: [Lanes<S>; BATCH],
     /// Collects every top above the sight line, as ISO 9613-2 needs; None if only the highest is wanted.
     pub tops: Option<Tops<S>>,
 }
@@ -59,6 +66,7 @@ impl<S: Simd> Batch<S> {
             places: zeros,
             points: [PatchPoint::anywhere(simd); BATCH],
             samples: [Sample { elevation: zeros[0], is_detailed: false }; BATCH],
+            path_differences: zeros,
             tops: None,
         }
     }
@@ -73,6 +81,8 @@ struct Search<'a, S: Simd> {
     greatest: Lanes<S>,
     best: Lanes<S>,
     rise: Lanes<S>,
+    /// The fraction of the way and the clearance of the greatest path difference; None if they are not wanted.
+    crest: Option<[Lanes<S>; 2]>,
 }
 
 impl<S: Simd> Search<'_, S> {
@@ -80,7 +90,7 @@ impl<S: Simd> Search<'_, S> {
     #[inline(always)]
     fn visit(&mut self, count: usize) {
         outlined!(self.sight.simd(), {
-            let Batch { knots, places, points, samples, tops } = self.batch;
+            let Batch { knots, places, points, samples, path_differences, tops } = self.batch;
             for (point, t) in points.iter_mut().zip(&places[..count]) {
                 *point = self.traversal.locate(*t);
             }
@@ -93,6 +103,14 @@ impl<S: Simd> Search<'_, S> {
                 self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
                 self.greatest = self.greatest.max(path_difference);
                 self.rise = self.rise.max(clearance);
+                path_differences[index] = path_difference;
+            }
+            if let Some(crest) = &mut self.crest {
+                for index in 0..count {
+                    let is_it = path_differences[index].simd_eq(self.greatest);
+                    let clearance = self.sight.clearance(places[index], samples[index].elevation);
+                    *crest = [is_it.select(places[index], crest[0]), is_it.select(clearance, crest[1])];
+                }
             }
             let Some(tops) = tops else { return };
             for index in 0..count {
@@ -160,6 +178,43 @@ impl<S: Simd> Search<'_, S> {
         self.visit_knots(4);
     }
 
+    /// Visits some places, each a fraction of the way.
+    #[inline(always)]
+    fn visit_places<const COUNT: usize>(&mut self, places: [Lanes<S>; COUNT]) {
+        self.batch.places[..COUNT].copy_from_slice(&places);
+        self.visit(COUNT);
+    }
+
+    /// Visits the kink that the profile of a reflected path has at the reflector. Returns what it adds to the mean elevation.
+    #[inline(always)]
+    fn visit_fold(&mut self, [before, fold, after]: [Lanes<S>; 3]) -> Lanes<S> {
+        self.visit_places([before, fold, after]);
+        let [first, kink, last, ..] = self.batch.samples;
+        ((kink.elevation - first.elevation) * (after - fold) + (kink.elevation - last.elevation) * (fold - before))
+            * 0.5
+    }
+
+    /// Visits the places between the knots that may matter too.
+    #[inline(always)]
+    fn refine(&mut self, specular_point: Lanes<S>) {
+        // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
+        if self.greatest.simd_lt(0.0).any_true() {
+            self.visit_places([specular_point]);
+        }
+        let cell = self.traversal.cells().max(1.0).recip();
+        if self.sight.heights.0 < LOW {
+            self.visit_places([cell * 0.05, cell * 0.12, cell * 0.25, cell * 0.4]);
+        }
+        // By ISO 9613-2 the level has a step where the ground cuts the sight line.
+        if let (Some(_), Some([t, clearance])) = (&self.batch.tops, self.crest)
+            && (clearance.simd_gt(-GRAZING) & clearance.simd_le(0.0)).any_true()
+        {
+            let step = cell * 0.15;
+            let [before, after] = [(t - step * 2.0).max(t * 0.5), (t + step * 2.0).min(t * 0.5 + 0.5)];
+            self.visit_places([before, (before + t) * 0.5, (after + t) * 0.5, after]);
+        }
+    }
+
     /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.
     #[inline(always)]
     fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
@@ -191,18 +246,21 @@ impl<S: Simd> Search<'_, S> {
 }
 
 /// Searches the profiles, with the help of a fan if there is one. None if every path difference reaches `enough`.
+/// `half_height` is that of an upright piece, or 0.
 #[inline(always)]
 pub fn survey<S: Simd>(
     traversal: &Traversal<S>,
     sight: &Sight<S>,
     fan: Option<&Fan>,
+    half_height: f32,
     enough: f32,
     batch: &mut Batch<S>,
 ) -> Option<Relief<S>> {
     outlined!(sight.simd(), {
         let zero = splat(sight.run.simd, 0.0);
-        let mut search = Search { traversal, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero };
-        let mean = match fan {
+        let crest = (half_height > 0.0 || batch.tops.is_some()).then_some([zero; 2]);
+        let mut search = Search { traversal, sight, batch, greatest: zero + f32::MIN, best: zero, rise: zero, crest };
+        let mut mean = match fan {
             None => search.march(zero, Sample { elevation: sight.base_line(zero), is_detailed: false }),
             Some(fan) => {
                 let rays = fan.rays(traversal);
@@ -211,20 +269,28 @@ pub fn survey<S: Simd>(
                 rays.area(first * 2.0) / traversal.cells() + search.march(first, ground)
             }
         };
-        // Smooth ground below the sight line comes nearest to screening where it reflects, which need not be a vertex.
-        let specular_point = sight.specular_point();
-        if search.greatest.simd_lt(0.0).any_true() {
-            search.batch.places[0] = specular_point;
-            search.visit(1);
+        if let Some(fold) = traversal.fold() {
+            mean += search.visit_fold(fold);
         }
-        let levelled = sight.levelled(specular_point);
-        let depth = sight.base_line(zero + 0.5) - mean;
-        (!search.exceeds(enough)).then_some(Relief {
+        let specular_point = sight.specular_point();
+        search.refine(specular_point);
+        if search.exceeds(enough) {
+            return None;
+        }
+        let mut extremes = None;
+        if let Some([t, clearance]) = search.crest.filter(|_| half_height > 0.0) {
+            let shift = (-t + 1.0) * half_height;
+            let screens = search.greatest.simd_gt(0.0);
+            let top = screens.select(sight.path_difference(t, clearance - shift), search.greatest);
+            let foot = screens.select(sight.path_difference(t, clearance + shift), search.greatest);
+            extremes = Some([top, foot]).filter(|_| screens.any_true());
+        }
+        Some(Relief {
             path_difference: search.greatest,
-            levelled,
+            levelled: sight.levelled(specular_point),
             rise: search.rise,
-            depth,
-            extremes: None,
+            depth: sight.base_line(zero + 0.5) - mean,
+            extremes,
         })
     })
 }

@@ -123,6 +123,17 @@ impl<'a, S: Simd> Traversal<'a, S> {
         span.simd_eq(half).select(inner, end)
     }
 
+    /// Where reflected paths meet the reflector, between the knots before and after that; None for direct paths.
+    #[inline(always)]
+    pub fn fold(&self) -> Option<[Lanes<S>; 3]> {
+        let ReflectorPlane { before, .. } = self.origin.plane?;
+        let across = (self.columns * before[1] + self.rows * before[2]).max(1e-6);
+        let t = (across.recip() * -before[0]).max(0.0).min(1.0);
+        let [start, inner, end] = self.span((t * self.major.cells - self.major.first).ceil().max(0.0));
+        let is_early = t.simd_lt(inner);
+        Some([is_early.select(start, inner), t, is_early.select(inner, end)])
+    }
+
     /// Finds the patch under `t`.
     #[inline(always)]
     pub fn locate(&self, t: Lanes<S>) -> PatchPoint<S> {
