@@ -15,9 +15,11 @@ fn every_case_is_within_two_tenths_of_a_decibel() {
             ]);
         let found = folder.receivers();
         for row in rows {
-            let own =
-                found.iter().find(|own| own["receiver"] == row["receiver"] && own["metric"] == row["metric"]).unwrap();
-            assert!((number(own, "level_db") - number(row, "level_db")).abs() <= 0.2, "{row:?} and {own:?}");
+            let ours = found
+                .iter()
+                .find(|ours| ours["receiver"] == row["receiver"] && ours["metric"] == row["metric"])
+                .unwrap();
+            assert!((number(ours, "level_db") - number(row, "level_db")).abs() <= 0.2, "{row:?} and {ours:?}");
         }
     }
 }

@@ -86,10 +86,12 @@ mod desktop {
                 .unwrap()
                 .clone()
         };
-        // Funatsu's 141 + 7 lg 100 - 20 lg 307.9 for the 100 kg of the last stage; the door takes 12 dB.
+        // Funatsu's 141 + 7 lg 100 - 20 lg 307.9 for the 100 kg of the last stage; the door takes 12 dB. That distance is in
+        // plan, and the slope up to the house may lengthen it by 0.5 %.
+        const SLOPE_DB: f64 = 0.05;
         let low = row(&rows, "blast_lf");
         assert_eq!([&*low["stage"], &low["limit_db"], &low["verdict"]], ["08-night", "100.00", "meets"]);
-        assert_near(number(&low, "without_db"), 105.23, 0.1);
+        assert_near(number(&low, "without_db"), 105.23, SLOPE_DB);
         let gains = english.rows("out/measures.csv");
         let of_the_door = Vec::from_iter(gains.into_iter().filter(|row| row["measure"] == "door"));
         assert_eq!(
@@ -99,12 +101,16 @@ mod desktop {
         // By day the 20 kg behind no door govern.
         let by_day =
             rows.iter().find(|row| [&*row["receiver"], &row["metric"], &row["period"]] == ["R3", "blast_lf", "day"]);
-        assert_near(number(by_day.unwrap(), "without_db"), 141.0 + 7.0 * 20f64.log10() - 20.0 * 307.9f64.log10(), 0.1);
+        assert_near(
+            number(by_day.unwrap(), "without_db"),
+            141.0 + 7.0 * 20f64.log10() - 20.0 * 307.9f64.log10(),
+            SLOPE_DB,
+        );
         let works = row(&rows, "laeq");
         assert_near(
             number(&works, "total_db"),
             10.0 * (1e4 + 10f64.powf(number(&works, "level_db") / 10.0)).log10(),
-            0.011,
+            ROUNDING_DB,
         );
 
         let pages = [&english, &japanese].map(pages);

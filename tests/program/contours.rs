@@ -101,8 +101,9 @@ fn other_formats_hold_the_same_lines() {
 
 #[test]
 fn a_drawing_declares_metres_and_geojson_without_a_code_is_in_degrees() {
-    let own = "+proj=tmerc +lat_0=35.1 +lon_0=136.2 +k=1 +ellps=GRS80 +units=m";
-    let folder = Folder::with(&[&HEAD.replace("EPSG:6674", own), "[contours]\nformats = ['dxf', 'geojson']", MACHINE]);
+    let custom = "+proj=tmerc +lat_0=35.1 +lon_0=136.2 +k=1 +ellps=GRS80 +units=m";
+    let folder =
+        Folder::with(&[&HEAD.replace("EPSG:6674", custom), "[contours]\nformats = ['dxf', 'geojson']", MACHINE]);
     folder.run("run s.toml --out out --outputs rasters,contours");
     let files = folder.files("out/contours");
     let first = |end: &str| files.iter().find(|(name, _)| name.ends_with(end) && !name.contains("bands")).unwrap().1;

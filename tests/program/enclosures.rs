@@ -79,7 +79,7 @@ fn a_blast_is_housed_but_its_low_frequencies_only_lose_what_is_given() {
         let house = [SHED, "loss_lf_db = 4\n", DOORWAY].concat();
         assert_near(gain(&blasting, &house, "blast_lamax"), OPEN_DB, 0.02);
         let [open, housed] = ["", &house].map(|house| Folder::with(&[HEAD, &blasting, house, HOUSE]));
-        assert_near(housed.level("blast_lg") - open.level("blast_lg"), -4.0, 0.011);
+        assert_near(housed.level("blast_lg") - open.level("blast_lg"), -4.0, ROUNDING_DB);
         assert_says(&housed.warnings(), &["in which doorway is open"]);
     }
     let apart = Folder::with(&[HEAD, &BLASTING.replace("[0, 0]", "[-12, 0]"), SHED]);

@@ -21,6 +21,9 @@ pub const HOUSE: &str = "[[receiver]]\nid = 'house'\npoint = [100, 0]\n";
 pub const BLASTING: &str = "[[tunnel]]\nid = 'portal'\nportal = [0, 0]\nazimuth = 90\narea = 75\nface_distance = 300\nabsorption = 0.1\n\
                             [[blast]]\nid = 'round'\ntunnel = 'portal'\ncharge_kg = 60\n";
 
+/// Two levels that are each rounded to hundredths, as tables and hand calculations are, may differ by one of them.
+pub const ROUNDING_DB: f64 = 0.011;
+
 pub type Row = HashMap<String, String>;
 
 pub struct Folder(tempfile::TempDir);
@@ -81,18 +84,27 @@ pub fn differences(a: &Array2<f32>, b: &Array2<f32>) -> Vec<f64> {
     sizes
 }
 
-/// The method's tolerances for a default grid.
+/// The mean of some rising errors, and what 99 % and 99.9 % of them stay within.
+fn statistics(errors: &[f64]) -> [f64; 3] {
+    let quantile = |share: f64| errors[(errors.len() as f64 * share) as usize];
+    [errors.iter().sum::<f64>() / errors.len() as f64, quantile(0.99), quantile(0.999)]
+}
+
+pub fn summary(errors: &[f64]) -> String {
+    let [mean, most, nearly_all] = statistics(errors);
+    format!("mean {mean:.3}, 99 % {most:.2}, 99.9 % {nearly_all:.2}")
+}
+
+/// Whether some rising errors keep the method's tolerances for a default grid.
+pub fn keep_the_tolerances(errors: &[f64]) -> bool {
+    let [mean, most, nearly_all] = statistics(errors);
+    mean <= 0.1 && most <= 0.5 && nearly_all <= 1.5
+}
+
 #[track_caller]
 pub fn assert_within_tolerances(a: &Array2<f32>, b: &Array2<f32>, what: &str) {
-    let sizes = differences(a, b);
-    let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
-    let at = |share: f64| sizes[(sizes.len() as f64 * share) as usize];
-    assert!(
-        mean <= 0.1 && at(0.99) <= 0.5 && at(0.999) <= 1.5,
-        "{what}: mean {mean}, 99 % {}, 99.9 % {}",
-        at(0.99),
-        at(0.999)
-    );
+    let errors = differences(a, b);
+    assert!(keep_the_tolerances(&errors), "{what}: {}", summary(&errors));
 }
 
 /// Hills with slopes up to about 35 degrees.
@@ -132,7 +144,7 @@ impl Folder {
         assert_eq!(found.len(), expected.len(), "{read}");
         for (found, expected) in found.iter().zip(&expected) {
             let difference = number(found, "level_db") - number(expected, "level_db");
-            assert!(difference.abs() < 0.11, "{read}:\n{found:?}\nis not\n{expected:?}");
+            assert!(difference.abs() < ROUNDING_DB, "{read}:\n{found:?}\nis not\n{expected:?}");
         }
         self.warnings()
     }

@@ -28,12 +28,8 @@ fn the_cases_of_iso_17534_run_like_any_scenario() {
     for (case, total_db, _) in cases {
         folder.run(&format!("run {case}.toml --out {case} --outputs receivers"));
         let rows = folder.rows(&format!("{case}/receivers.csv"));
-        // The table rounds to 0.1 dB.
-        assert_near(
-            number(rows.iter().find(|row| row["metric"] == "laeq").unwrap(), "level_db"),
-            total_db,
-            0.05 + 0.05,
-        );
+        // ISO/TR 17534-3 allows 0.05 dB.
+        assert_near(number(rows.iter().find(|row| row["metric"] == "laeq").unwrap(), "level_db"), total_db, 0.05);
     }
 }
 
@@ -47,13 +43,13 @@ fn ground_weather_and_a_barrier_take_what_a_hand_calculation_gives() {
         // A_gr = 4.8 - 0.024 × 20, and D_Ω = 3.01.
         ("ground_method = 'alternative'", 47.32, 52.32),
         // Each end takes 5 × 0.865 × 0.274 = 1.18, and the middle nothing.
-        ("ground_factor = 1", 46.27, 51.27),
+        ("ground_factor = 1", 46.26, 51.26),
         // z = 0.180 and K_met = 0.659, so that D_z = 9.99.
         (&wall, OPEN_DB - 9.99, OPEN_DB - 4.99),
     ] {
         let folder = Folder::with(&[HEAD, ISO, keys, TONE, HOUSE]);
-        assert_near(folder.level("laeq"), laeq, 0.06);
-        assert_near(folder.level("la5"), la5, 0.06);
+        assert_near(folder.level("laeq"), laeq, ROUNDING_DB);
+        assert_near(folder.level("la5"), la5, ROUNDING_DB);
     }
 }
 
@@ -64,7 +60,7 @@ fn the_bands_add_up_and_explain_prints_their_terms() {
     let rows = folder.rows("out/bands.csv");
     let bands =
         rows.iter().filter(|row| row["metric"] == "laeq").filter_map(|row| row["a_weighted_db"].parse::<f64>().ok());
-    assert_near(10.0 * bands.map(|db| 10f64.powf(db / 10.0)).sum::<f64>().log10(), total, 0.1);
+    assert_near(10.0 * bands.map(|db| 10f64.powf(db / 10.0)).sum::<f64>().log10(), total, ROUNDING_DB);
     let terms = ["A_div", "A_atm", "A_gr", "D_z over the top", "D_z round the left", "A_bar"];
     assert_says(&folder.run("explain s.toml --receiver house").out, &terms);
 }
@@ -80,7 +76,7 @@ fn a_spectrum_may_come_from_a_table_or_a_catalogue() {
     let listed = TONE.replace("spectrum_db = [30, 30, 30, 30, 100, 30, 30, 30]", "equipment = 'whistle'");
     for unit in ["[[unit]]\nid = 'machines'\nfile = 'machines.csv'\n", &listed] {
         folder.scenario(&["catalogue = ['own.csv']", HEAD, ISO, unit, HOUSE]);
-        assert_near(folder.level("laeq"), OPEN_DB, 0.06);
+        assert_near(folder.level("laeq"), OPEN_DB, ROUNDING_DB);
         assert!(!folder.warnings().contains("Yoshinaga's spectrum"));
     }
 }
@@ -152,6 +148,6 @@ let unit = MACHINE.replace("point = [0, 0]\nheight = 1.2", &source);
             folder.scenario(&[HEAD, slope, ISO, "ground_factor = 0.6", &screens(), &unit, &HOUSE.replace("point = [100, 0]", &receiver)]);
             folder.level("laeq")
         };
-        prop_assert!((level([west, east]) - level([east, west])).abs() < 0.11);
+        prop_assert!((level([west, east]) - level([east, west])).abs() < ROUNDING_DB);
     }
 }

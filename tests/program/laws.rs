@@ -64,7 +64,7 @@ let level = folder.level("laeq");
         let head = HEAD.replace("[-100, -100, 100, 100]", &format!("{:?}", [east - 100.0, north - 100.0, east + 100.0, north + 100.0]));
         folder.scenario(&[&head, "[terrain]\nfile = 'dem.tif'", &site(&points, |(x, y)| (x + east, y + north), 0.0)]);
         assert_within_tolerances(&here, &folder.map("laeq", ""), "moved");
-        assert_near(folder.level("laeq"), level, 0.011);
+        assert_near(folder.level("laeq"), level, ROUNDING_DB);
     }
 
     #[test]
@@ -78,7 +78,7 @@ let level = folder.level("laeq");
         // A raster turns only by quarters, so other angles are tried on flat ground.
         let (sine, cosine) = turn.to_radians().sin_cos();
         let turned = Folder::with(&[HEAD, &site(&points, |(x, y)| (x * cosine + y * sine, y * cosine - x * sine), turn)]);
-        assert_near(turned.level("laeq"), Folder::with(&[HEAD, &site(&points, |at| at, 0.0)]).level("laeq"), 0.05);
+        assert_near(turned.level("laeq"), Folder::with(&[HEAD, &site(&points, |at| at, 0.0)]).level("laeq"), ROUNDING_DB);
     }
 
     /// On hard ground, where a taller barrier cannot lessen the ground effect.
@@ -107,8 +107,8 @@ let parts = folder.rows("out/contributions.csv");
         let sum = |levels: Vec<f64>| 10.0 * levels.iter().map(|level| 10f64.powf(level / 10.0)).sum::<f64>().log10();
         prop_assert_eq!(totals.len(), 8);
         for (total, explained) in totals.iter().zip(explained["metrics"].as_array().unwrap()) {
-            let own = parts.iter().filter(|part| part["metric"] == total["metric"]);
-            assert_near(sum(own.map(|part| number(part, "level_db")).collect()), number(total, "level_db"), 0.011);
+            let of_metric = parts.iter().filter(|part| part["metric"] == total["metric"]);
+            assert_near(sum(of_metric.map(|part| number(part, "level_db")).collect()), number(total, "level_db"), ROUNDING_DB);
             let of_terms = |source: &serde_json::Value| source["terms"].as_array().unwrap().iter().map(|term| term["db"].as_f64().unwrap()).sum();
             assert_near(sum(explained["sources"].as_array().unwrap().iter().map(of_terms).collect()), number(total, "level_db"), 0.0051);
         }

@@ -113,7 +113,7 @@ fn gsi_outlines_and_city_buildings() {
         assert_near(
             level_with(&folder, &format!("[[building]]\nid = 'all'\nfile = {file}")),
             behind_the_block(),
-            0.011,
+            ROUNDING_DB,
         );
     }
     assert!(!folder.path("gsi.gfs").exists());
@@ -131,7 +131,7 @@ fn parts_holes_and_curves() {
         ]);
         folder.level("laeq")
     };
-    assert_near(from("unit", "CIRCULARSTRING (100 0, 0 100, -100 0)", "lwa_db = 108"), 60.0, 0.011);
+    assert_near(from("unit", "CIRCULARSTRING (100 0, 0 100, -100 0)", "lwa_db = 108"), 60.0, ROUNDING_DB);
     assert_eq!(from("unit", "MULTIPOINT (100 0, 0 100, -100 0)", "lwa_db = 108"), 60.0);
     // The mean of 1 / r² over a ring is 2 ln(R / r) / (R² - r²).
     let ring = "CURVEPOLYGON (CIRCULARSTRING (100 0, -100 0, 100 0), CIRCULARSTRING (50 0, -50 0, 50 0))";
@@ -153,7 +153,7 @@ fn x_and_y_are_never_guessed() {
         ["P", "40.00", "30.00"]
     );
     receivers("id,緯度,経度\nP,36°00′00″,136.001\n", "");
-    assert_near(number(&folder.receivers()[0], "easting"), 90.16, 0.011);
+    assert_near(number(&folder.receivers()[0], "easting"), 90.16, ROUNDING_DB);
     receivers("id,lat,lon\nP,136,36\n", "");
     folder.refuses("check s.toml", &["row 2", "swapped"]);
     receivers("id,easting,northing,hieght\nP,1,2,4\n", "");

@@ -11,6 +11,7 @@ mod commands;
 mod contours;
 mod deliverables;
 mod drawings;
+mod drift;
 mod earthworks;
 mod enclosures;
 mod engines;

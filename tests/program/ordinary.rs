@@ -61,7 +61,7 @@ fn the_remedies_for_degrees_work() {
     folder.refuses("check scenario.toml", &["look like degrees", remedy]);
     add_beside(&folder, "b.shp", remedy);
     let [found, clean] = ["scenario", "clean"].map(|scenario| number(&rows(&folder, scenario)[0], "level_db"));
-    assert_near(found, clean, 0.1);
+    assert_near(found, clean, ROUNDING_DB);
 
     let folder = job("tokyo-datum");
     assert_says(&folder.run("check scenario.toml").err, &[remedy]);

@@ -99,7 +99,7 @@ fn koides_measurements_need_no_offset() {
     folder.write("table.csv", std::fs::read(project("data/published/koide_table_1.csv")).unwrap());
     let result = folder.run("calibrate s.toml table.csv").out;
     assert_says(&result, &["24", "-1.29 to +0.42", "2.03"]);
-    assert_near(after(&result, "offset_db = { blast_lf ="), -0.44, 0.011);
+    assert_near(after(&result, "offset_db = { blast_lf ="), -0.44, ROUNDING_DB);
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn the_pasted_offset_removes_the_bias() {
     let result = folder.run("calibrate s.toml m.csv").out;
     let line = result.lines().last().unwrap();
     assert_says(line, &["blast_lg = 2"]);
-    assert_near(Folder::with(&[HEAD, BLASTING, line, HOUSE]).level("blast_lamax"), predicted - 4.0, 0.011);
+    assert_near(Folder::with(&[HEAD, BLASTING, line, HOUSE]).level("blast_lamax"), predicted - 4.0, ROUNDING_DB);
     folder.write("m.csv", "receiver,face_distance,metric,level_db\nhouse,300,blast_lamax,90\n");
     folder.refuses("calibrate s.toml m.csv", &["m.csv, row 2", "charge_kg"]);
 }

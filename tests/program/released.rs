@@ -66,7 +66,8 @@ fn run_again(release: &str, name: &str, commands: &[&str]) -> Folder {
     for name in old.files("out").into_keys().map(|name| format!("out/{name}")) {
         assert!(new.path(&name).is_file(), "{name} is gone");
         if name.ends_with(".tif") {
-            assert!(differences(&old.raster(&name), &new.raster(&name)).iter().all(|&size| size < 0.01), "{name}");
+            // The tables below hold the exact engine to its figures. A map is promised only within the method's tolerances.
+            assert_within_tolerances(&old.raster(&name), &new.raster(&name), &name);
         } else if name.ends_with(".csv") {
             let (before, after) = (old.read(&name), new.read(&name));
             assert_eq!(before.lines().count(), after.lines().count(), "{name}");

@@ -196,7 +196,7 @@ let keys = format!("height = {height}\nabsorption = 0.2");
         };
         let whole = levels(&[&[a, b, c]]);
         for other in [levels(&[&[a, p, b, q, c]]), levels(&[&[p, a], &[p, b], &[q, b], &[q, c]])] {
-            whole.iter().zip(other).for_each(|(a, b)| assert_near(*a, b, 0.011));
+            whole.iter().zip(other).for_each(|(a, b)| assert_near(*a, b, ROUNDING_DB));
         }
     }
 
@@ -208,7 +208,7 @@ let keys = format!("height = {height}\nabsorption = 0.2");
         line[0] = [0, 1].map(|n| line[0][n] + (line[1][n] - line[0][n]) * gap / (2.0 * radius));
         let round = with_sides(&[MACHINE, &barrier("ring", &line, "height = 3"), &all_round()]).levels("laeq");
         let over = Folder::with(&[HEAD, MACHINE, &closed, &all_round()]).levels("laeq");
-        round.into_iter().zip(over).for_each(|(a, b)| assert_near(a, b, 0.011));
+        round.into_iter().zip(over).for_each(|(a, b)| assert_near(a, b, ROUNDING_DB));
     }
 
     #[test]

@@ -28,7 +28,7 @@ fn messages(language: &str) -> BTreeMap<String, String> {
             message
                 .attributes
                 .iter()
-                .map(|own| (format!("{}.{}", message.id.name, own.id.name), format!("{:?}", own.value))),
+                .map(|part| (format!("{}.{}", message.id.name, part.id.name), format!("{:?}", part.value))),
         );
     }
     all
