@@ -131,7 +131,7 @@ fn reflection_orders(absorption: f64) -> Vec<(f64, f64)> {
         let bunch = (order / 40.0).floor().max(1.0);
         let after = left * (1.0 - absorption).max(0.0).powf(bunch);
         orders.push((2.0 * order + bunch, left - after));
-        order = order + bunch;
+        order += bunch;
         left = after;
     }
     orders

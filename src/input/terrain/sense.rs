@@ -42,8 +42,8 @@ fn has_a_rim(elevations: &Array2<f32>) -> bool {
         let pairs = elevations.windows((1, 2)).into_iter().chain(elevations.windows((2, 1)));
         for (a, b) in pairs.filter_map(|pair| pair.first().copied().zip(pair.last().copied())) {
             let beside = if (a == 0.0) != (b == 0.0) { a + b } else { f32::NAN };
-            cliffs = cliffs + usize::from(beside > CLIFF);
-            shores = shores + usize::from(beside <= CLIFF);
+            cliffs += usize::from(beside > CLIFF);
+            shores += usize::from(beside <= CLIFF);
         }
     }
     cliffs > 19 * shores

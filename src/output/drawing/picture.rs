@@ -101,7 +101,7 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     let mut bins = vec![(0u64, [0u64; 3]); 1 << 15];
     for pixel in pixels {
         let (count, sum) = &mut bins[bin(pixel)];
-        *count = *count + 1;
+        *count += 1;
         *sum = [0, 1, 2].map(|c| sum[c] + u64::from(pixel[c]));
     }
     let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);

@@ -90,7 +90,7 @@ impl<'a> Houses<'a> {
             if share > 0.0 {
                 parts.extend(house.radiated(&emission, share * left));
                 outside = rest;
-                left = left * (1.0 - share);
+                left *= 1.0 - share;
             }
         }
         match outside {

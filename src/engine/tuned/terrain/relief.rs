@@ -154,7 +154,7 @@ impl<S: Simd> Search<'_, S> {
             while !has_ended && count < BATCH {
                 self.batch.knots[count] = knot;
                 knot = rays.link(knot);
-                count = count + 1;
+                count += 1;
                 has_ended = knot.simd_le(end).all_true();
             }
             self.visit_knots(count);
