@@ -71,10 +71,12 @@ pub fn porous(height: f64) -> [[f64; 3]; OCTAVES] {
 /// The rates in the two exponents of [`porous`].
 pub const POROUS_RATES: [f64; 2] = [1.0 / 50.0, 2.8e-6];
 
-/// A_s or A_r: the general method's term for one end of a path of `run` metres in plan, over ground of factor G.
+/// A_s or A_r: the general method's term for one end of a path of `run` metres in plan (d_p), over ground of factor G.
 pub fn ground_at_an_end(factor: f64, height: f64, run: f64) -> Octaves {
-    let [near, far] = [POROUS_RATES[0] * run, POROUS_RATES[1] * run * run].map(|power| 1.0 - (-power).exp());
-    porous(height).map(|[always, if_near, if_far]| HARD_END_DB + factor * (always + if_near * near + if_far * far))
+    let [by_run, by_run_squared] =
+        [POROUS_RATES[0] * run, POROUS_RATES[1] * run * run].map(|power| 1.0 - (-power).exp());
+    porous(height)
+        .map(|[always, first, second]| HARD_END_DB + factor * (always + first * by_run + second * by_run_squared))
 }
 
 /// A_m, for a middle region that is a share q of the path.
@@ -99,8 +101,8 @@ pub fn solid_angle(run: f64, (source, receiver): (f64, f64)) -> f64 {
     decibels(1.0 + square(source - receiver) / square(source + receiver))
 }
 
-/// C_met, the meteorological correction.
-pub fn weather(c0_db: f64, run: f64, (source, receiver): (f64, f64)) -> f64 {
+/// The meteorological correction.
+pub fn c_met(c0_db: f64, run: f64, (source, receiver): (f64, f64)) -> f64 {
     c0_db * (1.0 - C_MET_HEIGHTS * (source + receiver) / run.max(1e-9)).max(0.0)
 }
 
@@ -119,7 +121,7 @@ pub struct Detour {
 
 impl Detour {
     /// A path with K_met = 1: a side path, or one over an edge below the sight line.
-    pub fn unbent(path_difference: f64, e: f64) -> Self {
+    pub fn without_k_met(path_difference: f64, e: f64) -> Self {
         Self { path_difference, e, k_met: 1.0, several: f64::from(e > 0.0) }
     }
 
@@ -150,7 +152,7 @@ pub fn several(width: f64, cell: f64) -> f64 {
 }
 
 /// The shares of the energy that pass over the top, to the left and to the right, from each one's D_z and from A_gr.
-/// A_bar is what their sum lacks of 1.
+/// A_bar is -10 lg of their sum, and at least 0.
 pub fn passing([top, left, right]: [f64; 3], ground: f64) -> [f64; 3] {
     [(top - ground.max(0.0)).max(0.0), left, right].map(|loss| ratio(-loss))
 }
@@ -177,7 +179,7 @@ mod tests {
 
     #[test]
     fn an_edge_under_the_sight_line_fades_out_at_a_tenth_of_a_wavelength() {
-        let [at_63_hz, at_125_hz, ..] = Detour::unbent(-0.272, 0.0).attenuation();
+        let [at_63_hz, at_125_hz, ..] = Detour::without_k_met(-0.272, 0.0).attenuation();
         assert!((at_63_hz - decibels(3.0 - 20.0 * 0.272 * 63.0 / 340.0)).abs() < 1e-9 && at_125_hz < 1e-9);
     }
 }

@@ -1,12 +1,15 @@
 //! Reflection by the papers' method (ours): a wall reflects what it would have screened, less what it absorbs.
+//!
+//! The reflected share is (1 - α) (1 - t) (1 - s). Here t and s are the shares that would pass over and round the
+//! reflector if it were a screen before the image source: see [`super::screen::Passing::stopped`].
 
 use super::SPEED_OF_SOUND;
 use super::diffraction::DiffractionCurve;
 use super::octaves::{OCTAVES, Octaves};
 use super::spectrum;
 
-/// A reflection starts to fade when it lies this far below the direct sound in the open, or else as far as the cap, and
-/// it is gone so much lower, dB. The cap stands for all faint paths together, so it cannot hold each of them up.
+/// A reflection fades out between 25 and 30 dB below the unscreened direct sound, or from the cap on attenuation if that is
+/// larger. The cap stands for all faint paths together, so it is not applied to each reflection.
 pub const FAINT_DB: f64 = 25.0;
 pub const FADING_DB: f64 = 5.0;
 
@@ -38,8 +41,8 @@ impl Absorption {
     }
 }
 
-/// The weight of a reflector's size. The curves never let less than a third past an edge-on wall, however short, so one that is
-/// shorter than the wavelength counts in proportion.
+/// A reflector shorter than the wavelength counts by length / λ. The diffraction curves alone would let even the
+/// shortest wall reflect a third of the sound.
 pub fn size_weight(curve: DiffractionCurve, length: f64) -> f64 {
     let wavelength = match curve {
         DiffractionCurve::Works => WORKS_WAVELENGTH,
@@ -48,10 +51,10 @@ pub fn size_weight(curve: DiffractionCurve, length: f64) -> f64 {
     (length / wavelength).min(1.0)
 }
 
-/// The height above the sight line at which the sound meets a wall that stands a fraction `fold` of the way along, once it
+/// The height above the sight line at which the sound meets a wall that stands a fraction `reflected_at` of the way along, once it
 /// has bent over an edge `clearance` above that line at `t`.
-pub fn height_at_the_wall(fold: f64, t: f64, clearance: f64) -> f64 {
-    clearance * (fold / t).min((1.0 - fold) / (1.0 - t))
+pub fn height_at_the_wall(reflected_at: f64, t: f64, clearance: f64) -> f64 {
+    clearance * (reflected_at / t).min((1.0 - reflected_at) / (1.0 - t))
 }
 
 /// The exposed share of a reflector that stands `clearance` above the sight line, if the sound meets it at `height`.

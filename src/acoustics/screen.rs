@@ -20,10 +20,10 @@ pub fn fade(curve: DiffractionCurve, delta: f64) -> f64 {
     curve.attenuation(-delta) / GRAZING_DB
 }
 
-/// The share that passes on a side where a lower barrier joins the screen. `round` is what passes round both, and what
-/// would pass round the taller part alone; `over` is what passes over the taller part, and over the lower.
+/// The share that passes on a side where a lower barrier joins the screen: s + (s′ - s) (t′ - t) / (1 - t).
 ///
-/// What the lower barrier stops of the difference is only what does not pass over it.
+/// `round` is [s, s′], the shares that pass round the far end of the lower barrier and round the step down to it. `over`
+/// is [t, t′], the shares that pass over the screen and over the lower barrier.
 pub fn stepped(round: [f64; 2], over: [f64; 2]) -> f64 {
     round[0] + (round[1] - round[0]).max(0.0) * (over[1] - over[0]).max(0.0) / (1.0 - over[0]).max(1e-9)
 }

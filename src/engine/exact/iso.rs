@@ -84,7 +84,7 @@ pub fn attenuation(site: &Site, iso: Iso, reflector: Option<&Reflector>, path: &
         (Some(reflector), Some(reflection)) => reflected_shares(site, reflector, reflection, path, top.as_ref()),
         _ => [1.0; OCTAVES],
     };
-    let weather = iso::weather(iso.c0_db, path.sight.run, path.heights);
+    let weather = iso::c_met(iso.c0_db, path.sight.run, path.heights);
 
     let mut bands = [Losses::default(); OCTAVES];
     let mut parts = [0.0; 3];
@@ -132,7 +132,7 @@ fn lateral_diffraction(site: &Site, path: &Path, top: &PathOverTop) -> LateralDi
         if let Some(HullLengths { path_difference, e, .. }) = lengths[side]
             && over_the_top::clears_the_ground(site, path, hull)
         {
-            lateral.detours[side] = Some(Detour::unbent(path_difference, e));
+            lateral.detours[side] = Some(Detour::without_k_met(path_difference, e));
             lateral.side_paths[side] = SidePath::Round { path_difference, corners: hull.corners() };
         }
     }

@@ -31,7 +31,10 @@ impl PathOverTop {
         let edges = upper_hull(path, ground.chain(walls().map(|wall| (wall.obstacle, wall.t, wall.elevation))));
         if edges.is_empty() {
             let nearest = walls().max_by(|a, b| a.path_difference.total_cmp(&b.path_difference))?;
-            return Some(Self { detour: Detour::unbent(nearest.path_difference, 0.0), edges: vec![nearest.clone()] });
+            return Some(Self {
+                detour: Detour::without_k_met(nearest.path_difference, 0.0),
+                edges: vec![nearest.clone()],
+            });
         }
         let sight = path.sight;
         let knots = knots(path, &edges);

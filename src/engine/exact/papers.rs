@@ -145,7 +145,8 @@ fn ground_shares(site: &Site, path: &Path) -> [f64; 4] {
     shares
 }
 
-/// The loss at a reflection, dB. A wall reflects what it would have screened, less what it absorbs (ours).
+/// The loss at a reflection, -10 lg((1 - α) (1 - t) (1 - s)): a wall reflects what it would have screened, less what it
+/// absorbs (ours).
 fn reflection_loss(
     site: &Site,
     curve: DiffractionCurve,

@@ -80,8 +80,8 @@ impl<S: Simd> GroundTerms<S> {
     #[inline(always)]
     pub fn attenuation(&self, band: &GroundBand) -> Lanes<S> {
         let mut sum = self.hard + self.middle * band.middle;
-        for (factor, [always, if_near, if_far]) in self.factors.into_iter().zip(band.porous) {
-            sum += factor * (self.of_distance[0] * if_near + self.of_distance[1] * if_far + always);
+        for (factor, [always, first, second]) in self.factors.into_iter().zip(band.porous) {
+            sum += factor * (self.of_distance[0] * first + self.of_distance[1] * second + always);
         }
         sum
     }

@@ -7,7 +7,7 @@ use geo::{Coord, Line};
 use super::ground_clearance::Ground;
 use super::hull_search::HullSearch;
 use super::over_the_top::PathOverTop;
-use super::screening::{ENDLESS, left_by_d_z};
+use super::screening::{ENDLESS, share_after_d_z};
 use crate::acoustics::diffraction::SightLine;
 use crate::acoustics::iso::WIDEST;
 use crate::engine::diffraction::lateral_hull::Plane;
@@ -58,7 +58,7 @@ impl<S: Simd> LateralDetours<S> {
     #[inline(always)]
     pub fn passing(&self, wavelength: f32) -> Lanes<S> {
         let several = splat(self.width.simd, 1.0);
-        left_by_d_z(wavelength, self.path_differences[0], self.e[0], several)
-            + left_by_d_z(wavelength, self.path_differences[1], self.e[1], several)
+        share_after_d_z(wavelength, self.path_differences[0], self.e[0], several)
+            + share_after_d_z(wavelength, self.path_differences[1], self.e[1], several)
     }
 }

@@ -18,7 +18,7 @@ use super::obstacles::frustum::Frustum;
 use super::paths::{Estimate, Paths, Sector};
 use super::receivers::packets::Packet;
 use super::sight::Sight;
-use super::simd::{Lanes, Mask, left_after, outlined, splat};
+use super::simd::{Lanes, Mask, outlined, share_after, splat};
 use super::terrain::relief::Batch;
 use crate::acoustics::air::Air;
 use crate::acoustics::iso::{self, C_MET_HEIGHTS, GroundMethod, Iso};
@@ -29,7 +29,7 @@ use hull_search::HullSearch;
 use lateral_diffraction::LateralDetours;
 use over_the_top::{PathOverTop, Tops};
 use reflection::Reflection;
-use screening::{ENDLESS, left_by_d_z, left_by_the_cap};
+use screening::{ENDLESS, share_after_d_z, share_at_the_cap};
 
 /// How far the ground under a piece may climb from its middle, for each metre of its radius (ours).
 const TILT: f32 = 0.1;
@@ -159,18 +159,18 @@ impl<'a> IsoAttenuation<'a> {
         let zero = splat(sight.simd(), 0.0);
         let distance = sight.length.max(LEAST_DISTANCE as f32);
         let is_screened = over_top.path_difference.simd_gt(-ENDLESS).any_true();
-        let least_over_top = left_by_the_cap(over_top.several);
+        let least_over_top = share_at_the_cap(over_top.several);
         let mut screened = zero;
         let mut unscreened = zero;
         for band in &self.bands {
             let a_gr = ground.attenuation(&band.ground);
-            let arriving = left_after(a_gr + distance * band.air_per_metre) * band.share;
+            let arriving = share_after(a_gr + distance * band.air_per_metre) * band.share;
             let arriving = longest_wave.simd_gt(band.wavelength).select(arriving, zero);
             // The share that A_bar leaves.
             let mut passing = zero + 1.0;
             if is_screened {
-                let over = left_by_d_z(band.wavelength, over_top.path_difference, over_top.e, over_top.several);
-                passing = over.max(least_over_top) * left_after(-a_gr.max(0.0));
+                let over = share_after_d_z(band.wavelength, over_top.path_difference, over_top.e, over_top.several);
+                passing = over.max(least_over_top) * share_after(-a_gr.max(0.0));
             }
             if let Some(lateral) = lateral {
                 passing += lateral.passing(band.wavelength);
@@ -179,7 +179,7 @@ impl<'a> IsoAttenuation<'a> {
             screened += arriving * passing.min(1.0);
             unscreened += arriving;
         }
-        let mut gain = left_after(weather(sight, self.iso.c0_db as f32)) / (distance * distance);
+        let mut gain = share_after(c_met(sight, self.iso.c0_db as f32)) / (distance * distance);
         if self.iso.ground == GroundMethod::Alternative {
             gain *= ground_effect::solid_angle(sight);
         }
@@ -187,9 +187,9 @@ impl<'a> IsoAttenuation<'a> {
     }
 }
 
-/// C_met. Its plain twin is [`iso::weather`].
+/// C_met. Its plain twin is [`iso::c_met`].
 #[inline(always)]
-fn weather<S: Simd>(sight: &Sight<S>, c0_db: f32) -> Lanes<S> {
+fn c_met<S: Simd>(sight: &Sight<S>, c0_db: f32) -> Lanes<S> {
     let (source, receiver) = sight.heights;
     (sight.run.recip() * (-C_MET_HEIGHTS as f32 * (source + receiver)) + 1.0).max(0.0) * c0_db
 }
@@ -239,7 +239,7 @@ mod tests {
         let mut samples = Samples::new();
         for _ in 0..PACKETS {
             let (sight, twins) = samples.sight(simd());
-            assert_twins(weather(&sight, 3.0), 1e-4, |lane| iso::weather(3.0, twins[lane].run, heights(&sight)));
+            assert_twins(c_met(&sight, 3.0), 1e-4, |lane| iso::c_met(3.0, twins[lane].run, heights(&sight)));
         }
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use crate::acoustics::diffraction::{DiffractionCurve, GRAZING_DB};
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{DB_PER_DOUBLING, Lanes, exp2, left_after, log2, polynomial, splat};
+use crate::engine::tuned::simd::{DB_PER_DOUBLING, Lanes, exp2, log2, polynomial, share_after, splat};
 
 /// A curve in `f32`, within 0.001 dB of its plain twin, [`DiffractionCurve`].
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl CurveOnLanes {
     /// The share of the energy that passes an edge.
     #[inline(always)]
     pub fn share<S: Simd>(&self, path_difference: Lanes<S>) -> Lanes<S> {
-        left_after(self.attenuation(path_difference))
+        share_after(self.attenuation(path_difference))
     }
 
     #[inline(always)]

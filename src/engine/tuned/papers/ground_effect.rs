@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use super::screening::Screening;
 use crate::acoustics::ground::{GroundClass, LIFT_PER_RISE, RECEIVER_HEIGHTS, SOURCE_HEIGHTS};
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Indices, Lanes, gather_records, left_after, loss_to, outlined, splat};
+use crate::engine::tuned::simd::{Indices, Lanes, gather_records, loss_to, outlined, share_after, splat};
 use crate::engine::tuned::terrain::relief::Relief;
 use crate::site::cover::Cover;
 
@@ -28,7 +28,7 @@ pub struct Lift<S: Simd> {
     over: Lanes<S>,
     round: Lanes<S>,
     /// The share of the arriving sound that goes round.
-    rounding: Lanes<S>,
+    round_share: Lanes<S>,
 }
 
 impl<S: Simd> Lift<S> {
@@ -37,14 +37,14 @@ impl<S: Simd> Lift<S> {
         Self {
             over: (relief.depth + screening.rise * LIFT_PER_RISE as f32).max(0.0),
             round: (relief.depth + relief.rise * LIFT_PER_RISE as f32).max(0.0),
-            rounding: (screening.rise - screening.felt) / (screening.rise - relief.rise).max(1e-9),
+            round_share: (screening.rise - screening.crossing_rise) / (screening.rise - relief.rise).max(1e-9),
         }
     }
 
     /// The lift of the lowest sound that arrives.
     #[inline(always)]
     pub fn least(&self) -> Lanes<S> {
-        self.rounding.simd_gt(0.0).select(self.round, self.over)
+        self.round_share.simd_gt(0.0).select(self.round, self.over)
     }
 }
 
@@ -65,7 +65,7 @@ impl GroundTables {
 
     /// Whether any path runs low enough for the ground to take something.
     #[inline(always)]
-    pub fn is_felt<S: Simd>(sight: &Sight<S>, lift: Lanes<S>) -> bool {
+    pub fn has_effect<S: Simd>(sight: &Sight<S>, lift: Lanes<S>) -> bool {
         (lift + sight.heights.0).simd_lt(SOURCE_HEIGHTS[4] as f32).any_true()
     }
 
@@ -79,13 +79,13 @@ impl GroundTables {
         shares: &[Lanes<S>; 4],
     ) -> Lanes<S> {
         let over = self.attenuation(heights, doublings, lift.over, shares);
-        let is_mixed = lift.rounding.simd_gt(0.0);
+        let is_mixed = lift.round_share.simd_gt(0.0);
         if !is_mixed.any_true() {
             return over;
         }
-        let high = left_after(over);
-        let low = left_after(self.attenuation(heights, doublings, lift.round, shares));
-        is_mixed.select(loss_to(high + (low - high) * lift.rounding), over)
+        let high = share_after(over);
+        let low = share_after(self.attenuation(heights, doublings, lift.round, shares));
+        is_mixed.select(loss_to(high + (low - high) * lift.round_share), over)
     }
 
     /// The attenuation in dB with the `heights` of source and receiver raised by `lift`. `doublings` is log₂ of the
@@ -152,7 +152,7 @@ mod tests {
             assert_twins(found, 0.001, |lane| {
                 class.attenuation(twins[lane].length, source + at(lift, lane), receiver + at(lift, lane))
             });
-            if !GroundTables::is_felt(&sight, lift) {
+            if !GroundTables::has_effect(&sight, lift) {
                 assert_twins(found, 0.001, |_| 0.0);
             }
         }

@@ -1,7 +1,7 @@
 //! Lateral diffraction by the papers' method, on lanes: the screening of eight paths when sound also passes round screens.
 //!
 //! The search is a branch and bound. Only the largest loss counts, and no screen takes more than it would without side
-//! paths. So the likeliest screens are computed first, and most of the others then need no side path passage all. The few
+//! paths. So the likeliest screens are computed first, and most of the others then need no side path at all. The few
 //! that the lanes cannot settle go to the exact engine's search.
 
 use fearless_simd::prelude::*;
@@ -12,14 +12,14 @@ use super::side_paths::{GiftWrapper, SidePaths};
 use crate::acoustics::diffraction::GRAZING_DB;
 use crate::engine::tuned::obstacles::corners::{NearMiss, NearMisses};
 use crate::engine::tuned::obstacles::walls::{Crossing, Crossings};
-use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, outlined, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, loss_to, outlined, share_after, splat};
 use crate::site::wall_graph::LOWER_BY;
 
 /// A hit whose side paths the lanes could not find.
 struct Unsettled<S: Simd> {
     hit: Hit<S>,
     /// The share that passes over and through it.
-    crossing: Lanes<S>,
+    over_or_through: Lanes<S>,
     /// An upper bound on its loss.
     most: Lanes<S>,
 }
@@ -108,7 +108,7 @@ impl<S: Simd> LateralDiffraction<S> {
                 let paths = unsettled.hit.paths & passage.matters(&unsettled.hit, unsettled.most, screening);
                 if paths.any_true() {
                     let hit = Hit { paths, ..unsettled.hit };
-                    self.add(&hit, passage.settled(&hit, unsettled.crossing), screening);
+                    self.add(&hit, passage.settled(&hit, unsettled.over_or_through), screening);
                 }
             }
         })
@@ -141,28 +141,29 @@ impl<S: Simd> LateralDiffraction<S> {
         if !(may_matter & (hit.paths | hit.has_edge) & screening.open()).any_true() {
             return;
         }
-        let crossing = left_after(curve.insertion_loss(sight, hit.t, hit.clearance)) * (1.0 - hit.label.transmittance)
+        let over_or_through = share_after(curve.insertion_loss(sight, hit.t, hit.clearance))
+            * (1.0 - hit.label.transmittance)
             + hit.label.transmittance;
-        let mut most = loss_to(crossing);
-        let mut fringe = zero;
+        let mut most = loss_to(over_or_through);
+        let mut corner_loss = zero;
         screening.most = screening.most.max(hit.has_edge.select(most, zero));
         if let Some(MissedCorner { path_difference, .. }) = hit.miss {
-            fringe = curve.attenuation(-path_difference);
-            most = (most * fringe * (GRAZING_DB as f32).recip()).max(fringe.min(most));
+            corner_loss = curve.attenuation(-path_difference);
+            most = (most * corner_loss * (GRAZING_DB as f32).recip()).max(corner_loss.min(most));
         }
         let paths = hit.paths & passage.matters(&hit, most, screening);
         if !paths.any_true() {
             return;
         }
         let side_paths = self.side_paths(passage, &hit);
-        let taken = passage.taken(&hit, crossing, side_paths.path_differences, None);
+        let taken = passage.taken(&hit, over_or_through, side_paths.path_differences, None);
         let top = sight.climb * hit.t + hit.clearance + passage.view.datum as f32;
         let is_unsure = side_paths.are_unknown | side_paths.lowest_top.simd_lt(top - LOWER_BY as f32);
         if (paths & is_unsure).any_true() {
             self.unsettled.push(Unsettled {
                 hit: Hit { paths: paths & is_unsure, ..hit },
-                crossing,
-                most: taken.loss.max(fringe),
+                over_or_through,
+                most: taken.loss.max(corner_loss),
             });
         }
         self.add(&Hit { paths: paths & !is_unsure, ..hit }, taken, screening);
@@ -185,7 +186,7 @@ impl<S: Simd> LateralDiffraction<S> {
     }
 
     #[inline(always)]
-    fn add(&self, hit: &Hit<S>, Taken { loss, rise, felt }: Taken<S>, screening: &mut Screening<S>) {
+    fn add(&self, hit: &Hit<S>, Taken { loss, rise, crossing_rise }: Taken<S>, screening: &mut Screening<S>) {
         let zero = splat(loss.simd, 0.0);
         let mut is_whole = hit.paths;
         for (screen, has_edge) in &self.edged {
@@ -197,7 +198,7 @@ impl<S: Simd> LateralDiffraction<S> {
         screening.most = screening.most.max(screening.loss);
         screening.raise_least(is_whole.select(loss, zero));
         screening.rise = screening.rise.max(hit.paths.select(rise, zero));
-        screening.felt = screening.felt.max(hit.paths.select(felt, zero));
+        screening.crossing_rise = screening.crossing_rise.max(hit.paths.select(crossing_rise, zero));
         if let Some(exposure) = &mut screening.exposure {
             exposure.add(hit.paths, hit.t, rise);
         }

@@ -18,7 +18,7 @@ use fearless_simd::prelude::*;
 use super::obstacles::frustum::Frustum;
 use super::paths::{Estimate, Paths, Sector};
 use super::receivers::packets::Packet;
-use super::simd::{Lanes, left_after, log2, loss_to, outlined, splat};
+use super::simd::{Lanes, log2, loss_to, outlined, share_after, splat};
 use super::terrain::relief::{Batch, Relief};
 use crate::acoustics::ground::SOURCE_HEIGHTS;
 use crate::acoustics::losses::LEAST_DISTANCE;
@@ -65,7 +65,7 @@ impl<S: Simd> Unscreened<S> {
     /// The transfer after a further `loss` by screening and ground effect, which the cap limits.
     #[inline(always)]
     fn less(&self, loss: Lanes<S>) -> Lanes<S> {
-        let capped = left_after(self.loss + loss.min(self.spare.max(0.0)));
+        let capped = share_after(self.loss + loss.min(self.spare.max(0.0)));
         if self.is_reflected {
             capped * ((self.spare - loss) * (FADING_DB as f32).recip()).max(0.0).min(1.0)
         } else {
@@ -214,7 +214,7 @@ impl PapersAttenuation<'_> {
             let zero = splat(doublings.simd, 0.0);
             let sight = &paths.sight;
             let lift = Lift::new(relief, screening);
-            if !GroundTables::is_felt(sight, lift.least()) {
+            if !GroundTables::has_effect(sight, lift.least()) {
                 return (zero, zero);
             }
             let tables = &self.sector.tile.tables.ground;
@@ -228,7 +228,7 @@ impl PapersAttenuation<'_> {
             }
             let foot = tables.lifted((height - reach, receiver), doublings, &lift, &shares);
             let top = tables.lifted((height + reach, receiver), doublings, &lift, &shares);
-            let curvature = is_low.select((left_after(foot - middle) + left_after(top - middle)) * 0.5 - 1.0, zero);
+            let curvature = is_low.select((share_after(foot - middle) + share_after(top - middle)) * 0.5 - 1.0, zero);
             (middle + loss_to(curvature / 3.0 + 1.0), curvature.abs())
         })
     }
@@ -242,6 +242,6 @@ impl PapersAttenuation<'_> {
         let middle = loss.min(self.cap);
         let top = (self.curve.attenuation(top) - levelled).max(0.0).min(self.cap);
         let foot = (self.curve.attenuation(foot) - levelled).max(0.0).min(self.cap);
-        ((left_after(top - middle) + left_after(foot - middle)) * 0.5 - 1.0).abs()
+        ((share_after(top - middle) + share_after(foot - middle)) * 0.5 - 1.0).abs()
     }
 }

@@ -13,7 +13,7 @@ use crate::engine::tuned::obstacles::screens::SectorScreens;
 use crate::engine::tuned::obstacles::view::View;
 use crate::engine::tuned::obstacles::walls::Label;
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Lanes, Mask, lanes_of, left_after, loss_to, outlined, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, lanes_of, loss_to, outlined, share_after, splat};
 use crate::site::reflector::Leg;
 
 /// A wall that is crossed, or a corner that is missed.
@@ -42,7 +42,7 @@ pub struct MissedCorner<S: Simd> {
 pub struct Taken<S: Simd> {
     pub loss: Lanes<S>,
     pub rise: Lanes<S>,
-    pub felt: Lanes<S>,
+    pub crossing_rise: Lanes<S>,
 }
 
 /// On each side, the path difference of the side path that ends at a step, and the clearance of the top there.
@@ -72,7 +72,7 @@ impl<'a, S: Simd> Passage<'a, S> {
     /// The paths that a hit would lift off the ground, or whose reflector it would hide.
     #[inline(always)]
     pub fn raises(&self, hit: &Hit<S>, screening: &Screening<S>) -> Mask<S> {
-        let lifts = hit.clearance.simd_gt(screening.felt) & Mask::splat(hit.t.simd, self.wants_rise);
+        let lifts = hit.clearance.simd_gt(screening.crossing_rise) & Mask::splat(hit.t.simd, self.wants_rise);
         lifts | screening.is_hidden_by(hit.t, hit.clearance)
     }
 
@@ -82,12 +82,12 @@ impl<'a, S: Simd> Passage<'a, S> {
         (most.simd_gt(screening.least) | self.raises(hit, screening)) & screening.open()
     }
 
-    /// What a hit takes, from the share `crossing` that passes over and through it and its side paths' path differences.
+    /// What a hit takes, from the share `over_or_through` that passes over and through it and its side paths' path differences.
     #[inline(always)]
     pub fn taken(
         &self,
         hit: &Hit<S>,
-        crossing: Lanes<S>,
+        over_or_through: Lanes<S>,
         [left, right]: [Lanes<S>; 2],
         steps: Option<Steps<S>>,
     ) -> Taken<S> {
@@ -100,18 +100,18 @@ impl<'a, S: Simd> Passage<'a, S> {
         }
         let mut shares = [self.share(left, open), self.share(right, open)];
         if let Some(steps) = steps {
-            let over = left_after(self.curve.insertion_loss(self.sight, hit.t, hit.clearance));
+            let over = share_after(self.curve.insertion_loss(self.sight, hit.t, hit.clearance));
             for (share, [shorter, clearance]) in shares.iter_mut().zip(steps) {
-                let lower = left_after(self.curve.insertion_loss(self.sight, hit.t, clearance));
+                let lower = share_after(self.curve.insertion_loss(self.sight, hit.t, clearance));
                 *share +=
                     (self.share(shorter, open) - *share).max(0.0) * (lower - over).max(0.0) / (-over + 1.0).max(1e-6);
             }
         }
         let round = (shares[0] + shares[1]).min(1.0);
         let rest = -round + 1.0;
-        let arriving = round + (-round + 1.0) * crossing;
+        let arriving = round + (-round + 1.0) * over_or_through;
         let rise = hit.clearance * weight * rest;
-        Taken { loss: loss_to(arriving) * weight, rise, felt: rise * rest * crossing / arriving }
+        Taken { loss: loss_to(arriving) * weight, rise, crossing_rise: rise * rest * over_or_through / arriving }
     }
 
     /// The share that passes by a side path. `open` is the path difference to use for a side that is [`OPEN`].
@@ -122,7 +122,7 @@ impl<'a, S: Simd> Passage<'a, S> {
 
     /// What a hit takes, with the side paths that the exact engine finds lane by lane.
     #[inline(always)]
-    pub fn settled(&self, hit: &Hit<S>, crossing: Lanes<S>) -> Taken<S> {
+    pub fn settled(&self, hit: &Hit<S>, over_or_through: Lanes<S>) -> Taken<S> {
         outlined!(self.sight.simd(), {
             let frame = self.frame(hit);
             let datum = self.view.datum;
@@ -146,7 +146,7 @@ impl<'a, S: Simd> Passage<'a, S> {
                     }
                 }
             }
-            self.taken(hit, crossing, found, Some(steps))
+            self.taken(hit, over_or_through, found, Some(steps))
         })
     }
 }

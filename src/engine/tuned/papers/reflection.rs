@@ -1,5 +1,6 @@
-//! Reflection by the papers' method, on lanes: what eight paths from an image source lose at the reflector. Its plain
-//! twins are [`crate::engine::exact::edges::reflection`] and [`crate::acoustics::reflection`].
+//! Reflection by the papers' method, on lanes: what eight paths from an image source lose at the reflector, which
+//! keeps (1 - α) (1 - t) (1 - s) of the sound. Its plain twins are [`crate::engine::exact::edges::reflection`]
+//! and [`crate::acoustics::reflection`].
 
 use fearless_simd::prelude::*;
 
@@ -7,12 +8,12 @@ use super::diffraction_curve::CurveOnLanes;
 use crate::acoustics::reflection::{LEAST_CLEARANCE, OVERTOPPED};
 use crate::engine::tuned::obstacles::top_edge::top_of;
 use crate::engine::tuned::paths::{Paths, Sector};
-use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, outlined, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, loss_to, outlined, share_after, splat};
 use crate::site::obstacles::STAND_OFF;
 use crate::site::reflector::Reflector;
 
-/// The top of a reflector fades a reflection evenly across a piece, which its middle mostly makes up for. So only this
-/// share of the change counts in the error estimate (ours).
+/// Where the top of a reflector falls on a piece, the errors above and below the piece's middle mostly cancel. So only
+/// this share of the difference counts in the error estimate (ours).
 const EVEN: f32 = 0.25;
 
 /// How much of a reflector the other screens leave exposed. Its plain twin is [`crate::acoustics::reflection::exposed`].
@@ -81,15 +82,16 @@ impl<S: Simd> Reflection<S> {
             let t = sight.detour(nearest * x + start_x, nearest * y + start_y)[1].max(0.0).min(1.0);
             let clearance = sight.clearance(t, top_of(reflector, nearest, view.datum));
             let reflectance = before.simd_gt(STAND_OFF as f32).select(zero + reflectance, zero);
-            let kept = (-left_after(curve.insertion_loss(sight, t, clearance)) + 1.0) * reflectance;
+            // (1 - α) (1 - t), where t is the share that would pass over the top.
+            let kept = (-share_after(curve.insertion_loss(sight, t, clearance)) + 1.0) * reflectance;
             let mut most_kept = kept;
             if beam.is_some() {
                 let slack = sight.climb.abs() / (before + behind) * probe.radius() as f32 + probe.half_height as f32;
-                let best = (-left_after(curve.insertion_loss(sight, t, clearance + slack)) + 1.0) * reflectance;
+                let best = (-share_after(curve.insertion_loss(sight, t, clearance + slack)) + 1.0) * reflectance;
                 most_kept += (best - kept) * EVEN;
             }
 
-            // The share that would pass round the reflector's two ends, and so is not reflected.
+            // s: the share that would pass round the reflector's two ends, and so is not reflected.
             let mut round = zero;
             let mut has_edge = Mask::splat(zero.simd, false);
             for (end, is_past) in [(0.0, along.simd_lt(0.0)), (length, along.simd_gt(length))] {
@@ -101,8 +103,8 @@ impl<S: Simd> Reflection<S> {
                 }
             }
             let weight = (before.min(behind) / (along - nearest).abs().max(1e-9)).min(1.0);
-            // The floor keeps the logarithm, and what is multiplied by its result, within the range of `f32`.
             let stopped = (weight * (-round + 1.0)).max(0.0);
+            // The floor keeps the logarithm, and what is multiplied by its result, within the range of `f32`.
             let loss = loss_to((kept * stopped).max(1e-12));
             let least = loss_to((most_kept * has_edge.select(zero + 1.0, stopped)).max(1e-12)).min(loss);
             let direct = (sight.length * sight.length - before * (4.0 * behind)).max(0.0).sqrt();

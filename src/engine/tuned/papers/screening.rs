@@ -9,7 +9,7 @@ use super::diffraction_curve::CurveOnLanes;
 use super::reflection::Exposure;
 use crate::engine::tuned::obstacles::walls::Crossings;
 use crate::engine::tuned::sight::Sight;
-use crate::engine::tuned::simd::{Lanes, Mask, left_after, loss_to, outlined, splat};
+use crate::engine::tuned::simd::{Lanes, Mask, loss_to, outlined, share_after, splat};
 
 /// The insertion losses found so far, dB.
 pub struct Screening<S: Simd> {
@@ -23,7 +23,7 @@ pub struct Screening<S: Simd> {
     /// The greatest height of an obstacle above the sight line.
     pub rise: Lanes<S>,
     /// The rise, weighted by the share of the sound that has no side path and must cross the obstacle.
-    pub felt: Lanes<S>,
+    pub crossing_rise: Lanes<S>,
     /// The reflector's exposure; None for direct paths.
     pub exposure: Option<Exposure<S>>,
     /// [`CurveOnLanes::harmless`] for `least`, times twice the run.
@@ -34,7 +34,7 @@ impl<S: Simd> Screening<S> {
     #[inline(always)]
     pub fn none(enough: Lanes<S>, exposure: Option<Exposure<S>>) -> Self {
         let zero = splat(enough.simd, 0.0);
-        Self { loss: zero, least: zero, most: zero, enough, rise: zero, felt: zero, exposure, harmless: None }
+        Self { loss: zero, least: zero, most: zero, enough, rise: zero, crossing_rise: zero, exposure, harmless: None }
     }
 
     #[inline(always)]
@@ -42,7 +42,7 @@ impl<S: Simd> Screening<S> {
         self.loss = self.loss.max(loss);
         self.most = self.most.max(loss);
         self.rise = self.rise.max(rise);
-        self.felt = self.felt.max(rise);
+        self.crossing_rise = self.crossing_rise.max(rise);
         self.raise_least(loss);
     }
 
@@ -118,14 +118,14 @@ impl<S: Simd> Screening<S> {
                 }
                 let mut loss = curve.insertion_loss(sight, t, clearance);
                 if wall.label.transmittance > 0.0 {
-                    loss = loss_to(left_after(loss) * (1.0 - wall.label.transmittance) + wall.label.transmittance);
+                    loss = loss_to(share_after(loss) * (1.0 - wall.label.transmittance) + wall.label.transmittance);
                 }
                 its_loss = its_loss.max(wall.crosses.select(loss, zero));
                 self.loss = self.loss.max(its_loss);
                 self.most = self.most.max(matters.select(loss, zero));
             }
             self.raise_least(has_edge.select(zero, its_loss));
-            self.felt = self.rise;
+            self.crossing_rise = self.rise;
         })
     }
 }

@@ -37,7 +37,7 @@ pub fn exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 /// The energy ratio that is left after a loss in dB.
 #[inline(always)]
-pub fn left_after<S: Simd>(loss_db: Lanes<S>) -> Lanes<S> {
+pub fn share_after<S: Simd>(loss_db: Lanes<S>) -> Lanes<S> {
     exp2(loss_db * (-1.0 / DB_PER_DOUBLING))
 }
 

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8, i32x8, mask32x8};
 
-pub use decibels::{DB_PER_DOUBLING, exp2, left_after, log2, loss_to, polynomial};
+pub use decibels::{DB_PER_DOUBLING, exp2, log2, loss_to, polynomial, share_after};
 pub use gather::{gather, gather_records, records};
 
 pub const LANES: usize = 8;

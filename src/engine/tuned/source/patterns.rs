@@ -10,7 +10,7 @@ use crate::engine::pattern::{Beam, Pattern};
 use crate::engine::tuned::Tile;
 use crate::engine::tuned::papers::diffraction_curve::CurveOnLanes;
 use crate::engine::tuned::receivers::packets::Packet;
-use crate::engine::tuned::simd::{Lanes, Row, at_the_widest, left_after, load, polynomial, splat};
+use crate::engine::tuned::simd::{Lanes, Row, at_the_widest, load, polynomial, share_after, splat};
 use crate::site::segment::{heading, length};
 
 /// The gain for each of some packets.
@@ -61,7 +61,7 @@ fn directivity<S: Simd>(directivity: &Directivity, ahead: Lanes<S>, aside: Lanes
         let step = pair[1].1 - pair[0].1;
         gain += (angle - pair[0].0 as f32).max(0.0).min(width as f32) * (step / width) as f32;
     }
-    left_after(-gain)
+    share_after(-gain)
 }
 
 /// The mean of 1 / r² over the beam's points, with the rim's screening. The plain twin is [`Beam::arriving`].
@@ -84,7 +84,7 @@ fn arriving<S: Simd>(beam: &Beam, [ahead, aside, above]: [Lanes<S>; 3]) -> Lanes
         let difference = bend * 2.0 / (outer + inner + (along * along + off_squared).sqrt());
         let seen = ahead.simd_ge(0.0) & cross.simd_le(0.0);
         let rim = curve.attenuation(seen.select(-difference, difference));
-        sum += left_after(rim) * share as f32
+        sum += share_after(rim) * share as f32
             / ((along * along).max(ahead * ahead) + aside * aside + above * above).max(LEAST_DISTANCE.powi(2) as f32);
     }
     sum
