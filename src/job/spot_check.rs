@@ -18,7 +18,7 @@ use crate::study::levels::scene::Scene;
 use crate::study::levels::spot_check::{Comparison, SpotCheck, cells};
 
 /// The share of the run's time that the check may take. It stops before a cell that would probably take it further.
-const SHARE_OF_THE_TIME: f64 = 0.015;
+const SHARE_OF_THE_TIME: f64 = 0.01;
 /// A run that is over in a moment may still spend this long.
 const LEAST_TIME: Duration = Duration::from_millis(3);
 const MOST_STAGES: usize = 4;

@@ -142,10 +142,12 @@ pub fn grown(extent: Rect, margin: f64) -> Rect {
 
 /// The least rectangle round some positions.
 pub fn bounds(positions: impl IntoIterator<Item = Coord>) -> Option<Rect> {
-    positions.into_iter().map(|at| Rect::new(at, at)).reduce(|a, b| {
-        let least = coord! { x: a.min().x.min(b.min().x), y: a.min().y.min(b.min().y) };
-        Rect::new(least, coord! { x: a.max().x.max(b.max().x), y: a.max().y.max(b.max().y) })
-    })
+    let mut positions = positions.into_iter();
+    let first = positions.next()?;
+    let (least, most) = positions.fold((first, first), |(least, most), at| {
+        (coord! { x: least.x.min(at.x), y: least.y.min(at.y) }, coord! { x: most.x.max(at.x), y: most.y.max(at.y) })
+    });
+    Some(Rect::new(least, most))
 }
 
 /// The value at a fractional column (x) and row (y), by bilinear interpolation among those of the four nearest cells

@@ -186,7 +186,7 @@ impl<S: Simd> Paths<'_, S> {
     #[inline(always)]
     fn frustum_with(&self, margin: f64) -> Frustum {
         let Sector { tile, view, .. } = self.sector;
-        Frustum::holding([self.packet.middle - view.origin].into_iter(), tile.packets.radius, margin)
+        Frustum::towards(self.packet.middle - view.origin, tile.packets.radius as f32, margin as f32)
     }
 
     #[inline(always)]

@@ -19,8 +19,22 @@ pub struct Frustum {
 }
 
 impl Frustum {
-    /// The frustum that holds discs of `radius` about `targets`, which count from the source.
+    const EVERYTHING: Self = Self { axis: [0.0; 2], flare: 0.0, margin: 1.0, reach: 1.0 };
+
+    /// The frustum that holds a disc of `radius` about one `target`, which counts from the source.
     #[inline(always)]
+    pub fn towards(target: Coord, radius: f32, margin: f32) -> Self {
+        let (x, y) = (target.x as f32, target.y as f32);
+        let distance = (x * x + y * y).sqrt();
+        if distance < 2.0 * radius {
+            return Self::EVERYTHING;
+        }
+        let flare = radius / (distance - radius);
+        let margin = (margin + 0.01) * (1.0 + flare);
+        Self { axis: [x / distance, y / distance], flare, margin, reach: distance + radius }
+    }
+
+    /// The frustum that holds discs of `radius` about `targets`, which count from the source.
     pub fn holding(targets: impl Iterator<Item = Coord> + Clone, radius: f64, margin: f64) -> Self {
         let sum = targets.clone().fold(Coord::zero(), |sum, target| sum + target);
         let axis = sum / length(sum).max(1e-9);
@@ -29,7 +43,7 @@ impl Frustum {
         for target in targets {
             let along = dot(axis, target);
             if along < 2.0 * radius {
-                return Self { axis: [0.0; 2], flare: 0.0, margin: 1.0, reach: 1.0 };
+                return Self::EVERYTHING;
             }
             flare = flare.max((cross(axis, target).abs() + radius) / (along - radius));
             reach = reach.max(along + radius);

@@ -67,10 +67,10 @@ impl Sectors {
     fn sector(&self, packet: &Packet) -> usize {
         let (by_columns, major, minor) = self.bearing(packet);
         let Some(doublings) = ((major.abs() / self.first_ring) as u32).checked_ilog2() else { return 0 };
-        let count = 1usize << (2 * (doublings / 2).min(RINGS - 1));
-        let quadrant = 2 * usize::from(by_columns) + usize::from(major < 0.0);
-        let within = ((minor / major.abs() + 1.0) * 0.5 * count as f32) as usize;
-        1 + 4 * (count - 1) / 3 + quadrant * count + within.min(count - 1)
+        let count = 1u32 << (2 * (doublings / 2).min(RINGS - 1));
+        let quadrant = 2 * u32::from(by_columns) + u32::from(major < 0.0);
+        let within = ((minor / major.abs() + 1.0) * 0.5 * count as f32) as u32;
+        (1 + 4 * (count - 1) / 3 + quadrant * count + within.min(count - 1)) as usize
     }
 
     /// The spread of a fan that covers some packets, and whether that fan costs less than walking each path. None if no one

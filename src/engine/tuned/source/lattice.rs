@@ -23,10 +23,9 @@ const AT_AN_EDGE: f32 = 0.25;
 /// The direct transfer to the packets with these `indices`. `corners` are the packets of [`Packets::corners`].
 pub fn integrate(source: &Source, tile: Tile, corners: Option<&Packets>, indices: &[usize]) -> Vec<Row> {
     let packets = Vec::from_iter(indices.iter().map(|&index| &tile.packets.all[index]));
+    let Some(corners) = corners else { return source.integrate(tile, &packets, &nothing_else) };
     let mut rough = source.rough(tile, &packets, &nothing_else);
-    if let Some(corners) = corners {
-        interpolate_where_smooth(source, tile, corners, indices, &mut rough);
-    }
+    interpolate_where_smooth(source, tile, corners, indices, &mut rough);
     source.refined(tile, &packets, &rough, &nothing_else)
 }
 

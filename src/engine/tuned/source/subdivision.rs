@@ -151,7 +151,10 @@ impl<'a> Source<'a> {
     }
 
     pub fn integrate(&self, tile: Tile, packets: &[&Packet], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
-        self.refined(tile, packets, &self.rough(tile, packets, rest), rest)
+        match &self.body {
+            Body::Point(probe) => sweep(tile, self.context, probe, packets).iter().map(|found| found.value).collect(),
+            _ => self.refined(tile, packets, &self.rough(tile, packets, rest), rest),
+        }
     }
 
     /// A low guess at the transfer to some packets, from one path; None for a point, which needs none.

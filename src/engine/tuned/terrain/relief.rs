@@ -89,38 +89,32 @@ impl<S: Simd> Search<'_, S> {
     /// Samples the ground at the first `count` of the batch's places.
     #[inline(always)]
     fn visit(&mut self, count: usize) {
-        outlined!(self.sight.simd(), {
-            let Batch { knots, places, points, samples, path_differences, tops } = self.batch;
-            for (point, t) in points.iter_mut().zip(&places[..count]) {
-                *point = self.traversal.locate(*t);
-            }
-            for (sample, point) in samples.iter_mut().zip(&points[..count]) {
-                *sample = self.traversal.sample(*point);
-            }
+        let Batch { knots, places, points, samples, path_differences, tops } = self.batch;
+        for (point, t) in points.iter_mut().zip(&places[..count]) {
+            *point = self.traversal.locate(*t);
+        }
+        for (sample, point) in samples.iter_mut().zip(&points[..count]) {
+            *sample = self.traversal.sample(*point);
+        }
+        for index in 0..count {
+            let clearance = self.sight.clearance(places[index], samples[index].elevation);
+            let path_difference = self.sight.path_difference(places[index], clearance);
+            self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
+            self.greatest = self.greatest.max(path_difference);
+            self.rise = self.rise.max(clearance);
+            path_differences[index] = path_difference;
+        }
+        if let Some(crest) = &mut self.crest {
             for index in 0..count {
+                let is_it = path_differences[index].simd_eq(self.greatest);
                 let clearance = self.sight.clearance(places[index], samples[index].elevation);
-                let path_difference = self.sight.path_difference(places[index], clearance);
-                self.best = path_difference.simd_gt(self.greatest).select(knots[index], self.best);
-                self.greatest = self.greatest.max(path_difference);
-                self.rise = self.rise.max(clearance);
-                path_differences[index] = path_difference;
+                *crest = [is_it.select(places[index], crest[0]), is_it.select(clearance, crest[1])];
             }
-            if let Some(crest) = &mut self.crest {
-                for index in 0..count {
-                    let is_it = path_differences[index].simd_eq(self.greatest);
-                    let clearance = self.sight.clearance(places[index], samples[index].elevation);
-                    *crest = [is_it.select(places[index], crest[0]), is_it.select(clearance, crest[1])];
-                }
-            }
-            let Some(tops) = tops else { return };
-            for index in 0..count {
-                tops.add_knot(
-                    knots[index],
-                    places[index],
-                    self.sight.clearance(places[index], samples[index].elevation),
-                );
-            }
-        })
+        }
+        let Some(tops) = tops else { return };
+        for index in 0..count {
+            tops.add_knot(knots[index], places[index], self.sight.clearance(places[index], samples[index].elevation));
+        }
     }
 
     /// Samples the ground at the first `count` of the batch's knots.
@@ -218,30 +212,28 @@ impl<S: Simd> Search<'_, S> {
     /// Visits every knot from span `first` on, where the ground is `ground`. Returns that part of the mean elevation.
     #[inline(always)]
     fn march(&mut self, first: Lanes<S>, mut ground: Sample<S>) -> Lanes<S> {
-        outlined!(first.simd, {
-            let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
-            let mut sum = splat(first.simd, 0.0);
-            let [mut passed, ..] = self.traversal.span(first);
-            for start in (0..spans).step_by(BATCH / 2) {
-                let count = (spans - start).min(BATCH / 2);
-                for step in 0..count {
-                    let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
-                    self.batch.places[2 * step] = inner;
-                    self.batch.places[2 * step + 1] = end;
-                }
-                // The last knot of all is under the receiver, whose ground is known.
-                let count = 2 * count - usize::from(start + count == spans);
-                self.visit(count);
-                for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
-                    sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
-                    passed = t;
-                    ground = here;
-                }
+        let spans = (self.traversal.last_span() - first).reduce_max() as usize + 1;
+        let mut sum = splat(first.simd, 0.0);
+        let [mut passed, ..] = self.traversal.span(first);
+        for start in (0..spans).step_by(BATCH / 2) {
+            let count = (spans - start).min(BATCH / 2);
+            for step in 0..count {
+                let [_, inner, end] = self.traversal.span(first + (start + step) as f32);
+                self.batch.places[2 * step] = inner;
+                self.batch.places[2 * step + 1] = end;
             }
-            let end = splat(first.simd, 1.0);
-            let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
-            sum + self.traversal.mean([passed, end], [ground, last]) * (end - passed)
-        })
+            // The last knot of all is under the receiver, whose ground is known.
+            let count = 2 * count - usize::from(start + count == spans);
+            self.visit(count);
+            for (&t, &here) in self.batch.places[..count].iter().zip(&self.batch.samples) {
+                sum += self.traversal.mean([passed, t], [ground, here]) * (t - passed);
+                passed = t;
+                ground = here;
+            }
+        }
+        let end = splat(first.simd, 1.0);
+        let last = Sample { elevation: self.sight.base_line(end), is_detailed: false };
+        sum + self.traversal.mean([passed, end], [ground, last]) * (end - passed)
     }
 }
 
