@@ -6,7 +6,7 @@ GEODATA := $(or $(YAMABIKO_GEODATA),../shared/geodata)
 # Debian's packages, as `.ci/install` takes them. docs/install.md says what each is for.
 TO_BUILD := build-essential pkg-config:pkg-config libgdal-dev
 FONT := fonts-noto-cjk
-TO_TEST := parallel poppler-utils
+TO_TEST := parallel poppler-utils python3:python3
 DESKTOP := qgis python3-qgis python3-qgis-common python3-gdal xvfb xauth chromium:chromium libreoffice-writer
 TO_LINT := node:nodejs npm:npm shellcheck:shellcheck python3-venv
 TO_PACK := gcc-mingw-w64-x86-64 mingw-w64-tools python3-pip python3-pefile npm:npm wine wine64 poppler-utils

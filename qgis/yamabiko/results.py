@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-from qgis.core import NULL, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
+from qgis.core import NULL, QgsFeature, QgsFeatureRequest, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 
 from . import forms, groups
-from .words import say
+from .words import period_name, say
+
+# What stands for the stage in the envelope of all stages. That of a period has "/" and the period after it.
+ENVELOPE = "envelope"
 
 
 @dataclass
 class View:
-    """One metric in one stage."""
+    """One metric in one stage, or in an envelope of stages."""
 
     stage: str
     stage_title: str
@@ -25,13 +28,20 @@ class View:
     # Its layers in the project's tree, from the top. The last is the raster of levels.
     nodes: list[ElementTree.Element]
 
+    @property
+    def is_an_envelope(self) -> bool:
+        return self.stage.split("/")[0] == ENVELOPE
+
 
 @dataclass
 class Margin:
     receiver: str
-    # The level, the limit and the margin, as the program shows them.
+    # The level, the judged figure, the limit and the margin, as the program shows them.
     figures: list[str]
     margin_db: float | None
+    # The stage and the period of that margin.
+    stage: str
+    period: str
 
 
 class Results:
@@ -50,6 +60,16 @@ class Results:
                     self.views.append(
                         View(raster[1], stage.attrib["name"], raster[2], metric.attrib["name"], [*metric])
                     )
+        self.worst = self._worst_case()
+
+    def _worst_case(self) -> View | None:
+        """The view of the stage and metric with the least margin; None if no limit judges any receiver."""
+        source = f"{(self.folder / 'contours.gpkg').as_posix()}|layername=receivers"
+        layer = QgsVectorLayer(source, "", "ogr", QgsVectorLayer.LayerOptions(False))
+        views = {(view.stage, view.metric): view for view in self.views if not view.is_an_envelope}
+        judged = layer.getFeatures(QgsFeatureRequest().setFilterExpression("margin_db IS NOT NULL"))
+        margins = [(feature["margin_db"], views.get((feature["stage"], feature["metric"]))) for feature in judged]
+        return min((pair for pair in margins if pair[1]), key=lambda pair: pair[0], default=(0, None))[1]
 
     def show(self, view: View) -> list[Margin]:
         """Replaces the last results in the layer tree, and gives the receivers, the least margin first."""
@@ -61,7 +81,7 @@ class Results:
                 margins = [_margin(feature) for feature in layer.getFeatures()]
             if node is view.nodes[-1]:
                 group.findLayer(layer).setExpanded(True)
-        return sorted(margins, key=lambda own: (own.margin_db is None, own.margin_db))
+        return sorted(margins, key=lambda margin: (margin.margin_db is None, margin.margin_db))
 
     def show_preview(self, view: View, raster: Path) -> None:
         """The raster alone, since the last run's contours and receivers no longer hold."""
@@ -82,9 +102,15 @@ class Results:
         return layer
 
 
-def _margin(feature: dict[str, float]) -> Margin:
-    level, limit, margin = (feature[name] for name in ("shown_db", "limit_db", "shown_margin_db"))
-    decimals = int(feature["decimals"])
-    if limit == NULL:
-        return Margin(str(feature["receiver"]), [f"{level:.{decimals}f}", "", ""], None)
-    return Margin(str(feature["receiver"]), [f"{level:.{decimals}f}", f"{limit:g}", f"{margin:.{decimals}f}"], margin)
+def _margin(feature: QgsFeature) -> Margin:
+    """The folders of earlier versions have no judged figure, stage or period."""
+    values = {name: value for name, value in zip(feature.fields().names(), feature.attributes()) if value != NULL}
+    decimals = int(values["decimals"])
+    level, judged, margin = (
+        f"{values[name]:.{decimals}f}" if name in values else ""
+        for name in ("shown_db", "shown_judged_db", "shown_margin_db")
+    )
+    limit = f"{values['limit_db']:g}" if "limit_db" in values else ""
+    stage, period = (str(values.get(name, "")) for name in ("worst_stage", "period"))
+    figures = [level, judged, limit, margin]
+    return Margin(str(values["receiver"]), figures, values.get("shown_margin_db"), stage, period_name(period))

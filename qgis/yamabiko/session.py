@@ -61,7 +61,7 @@ class Session:
         panel.explain.clicked.connect(lambda on: (canvas.setMapTool if on else canvas.unsetMapTool)(self._pointer))
         self._pointer.deactivated.connect(lambda: panel.explain.setChecked(False))
         self._pointer.canvasClicked.connect(self.explain)
-        panel.method.activated.connect(self._choose_a_method)
+        panel.setting_chosen.connect(self._choose)
         QgsProject.instance().cleared.connect(self._forget)
         QgsProject.instance().writeProject.connect(self._note_the_site)
         iface.projectRead.connect(self._resume)
@@ -141,7 +141,8 @@ class Session:
         site.failed.connect(self._fail)
         QgsProject.instance().setCrs(site.crs)
         self.panel.list_warnings([])
-        self.panel.offer_methods(site.methods, site.method)
+        self.panel.offer_settings(site.settings)
+        self.panel.forget_the_view()
         self._load_results()
         self.check_results()
         self._zoom_to(site)
@@ -158,10 +159,10 @@ class Session:
             self.open(scenario)
             self.iface.mapCanvas().setExtent(extent)
 
-    def _choose_a_method(self) -> None:
+    def _choose(self, setting: str, word: str) -> None:
         try:
             if self.site:
-                self.site.choose(self.panel.method.currentData())
+                self.site.choose(setting, word)
         except Failure as failure:
             self._fail(failure)
 
@@ -235,7 +236,7 @@ class Session:
         is_whole = out and (out / "project.qgs").is_file() and not (out / "INCOMPLETE.txt").exists()
         self.results = Results(out) if out and is_whole else None
         self.panel.stale.hide()
-        self.panel.offer(self.results.views if self.results else [])
+        self.panel.offer(self.results.views if self.results else [], self.results.worst if self.results else None)
         self._enable()
 
     def _show_results(self) -> None:
@@ -248,7 +249,7 @@ class Session:
 
     def _stage_in_view(self) -> View | None:
         view = self.panel.view()
-        if view and view.stage == "envelope":
+        if view and view.is_an_envelope:
             self.panel.status.setText(say("qgis-choose-a-stage"))
             return None
         return view

@@ -17,6 +17,8 @@ from .written import Written
 SCENARIO = "yamabiko/scenario"
 # The project's entry for the same, which is written anew at each saving, and so is relative to the project.
 ENTRY = ("yamabiko", "scenario")
+# The keys of [propagation] that the panel shows.
+SETTINGS = ("method", "ground")
 
 
 def of_the_project() -> Path | None:
@@ -46,8 +48,9 @@ class Site(QObject):
         self.scenario = scenario
         self.out = scenario.parent / ("out" if scenario.stem == "scenario" else f"out-{scenario.stem}")
         listed, schema = self._list(), json.loads(program.call(["schema"]).text)["properties"]
-        method = schema["propagation"]["properties"]["method"]
-        self.methods, self.method = forms.choices(method), listed["method"] or method["default"]
+        keys = {name: schema["propagation"]["properties"][name] for name in SETTINGS}
+        # Each setting's choices, and the one that the scenario has.
+        self.settings = {name: (forms.choices(key), listed.get(name) or key["default"]) for name, key in keys.items()}
         self._as_read = _items(listed)
         self.crs = QgsCoordinateReferenceSystem(listed["code"] or f"WKT:{listed['crs']}")
         self._written: dict[str, Written] = {}
@@ -118,8 +121,8 @@ class Site(QObject):
     def _edit(self, edits: list[dict[str, Any]]) -> None:
         program.call(["edit", program.path(self.scenario)], json.dumps(edits))
 
-    def choose(self, method: str) -> None:
-        self._edit([{"table": "propagation", "set": {"method": method}}])
+    def choose(self, setting: str, word: str) -> None:
+        self._edit([{"table": "propagation", "set": {setting: word}}])
         self.changed.emit()
 
     def _write_back_or_tell(self) -> None:

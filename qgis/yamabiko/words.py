@@ -23,3 +23,9 @@ def _messages(language: str) -> dict[str, str]:
 
 def say(message: str, **variables: object) -> str:
     return re.sub(r"\{ \$(\w+) \}", lambda match: str(variables[match[1]]), _messages(language())[message])
+
+
+def period_name(period: str) -> str:
+    """A period of the user's own stays as it is."""
+    message = "all-periods" if period == "all" else f"period-{period.replace(' ', '-')}"
+    return _messages(language()).get(message, period)

@@ -2,18 +2,27 @@
 
 use super::layout::{Terminal, paragraph};
 use crate::error::Result;
-use crate::language::{Phrase, figure, say};
+use crate::language::{Phrase, figure, say, some_of};
 use crate::model::Study;
 use crate::model::items::Item;
 use crate::model::stage::Stage;
 use crate::output::chapter::evaluation::gap;
 use crate::site::structures::Barrier;
-use crate::study::answers::hoarding::{TALLEST, Trial, Verdict};
+use crate::study::answers::hoarding::{TALLEST, Trial, Verdict, stands_in};
 use crate::study::answers::stretches::{Panels, Stepped, least_area};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
-    Ok(match Trial::new(study, stages, barrier)?.lowest() {
+    let absent = Vec::from_iter(stages.iter().filter(|stage| !stands_in(barrier, stage)).map(|stage| &stage.id));
+    let design = design(study, stages, barrier, panels, terminal)?;
+    if absent.is_empty() {
+        return Ok(design);
+    }
+    Ok(terminal.heading(say!("barrier-absent", barrier, stages = some_of(&absent))) + &design)
+}
+
+fn design(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
+    Ok(match Trial::new(study, stages, barrier)?.lowest(panels.least_height) {
         Verdict::Height(height, warning) => {
             let whole = Trial::keeping_all(study, stages, barrier)?;
             let broken =

@@ -7,12 +7,15 @@ use crate::error::{Error, Result};
 use crate::input::files::LocalFile;
 use crate::input::{Draft, measurements};
 use crate::job::reading;
-use crate::language::{Language, figure, say};
+use crate::language::{Language, figure, fixed, say};
+use crate::model::metric::Metric;
 use crate::output::drawing::charts;
 use crate::output::folder::write_whole;
 use crate::output::sheet::render::Renderer;
 use crate::output::tables::{records, workbook};
-use crate::study::answers::calibration::{Fit, calibrate};
+use crate::study::answers::calibration::fit::{FEWEST_ROUNDS, Fit, SiteScatter};
+use crate::study::answers::calibration::monitoring::Monitored;
+use crate::study::answers::calibration::{Calibration, calibrate};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,10 +28,58 @@ pub struct Arguments {
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let mut draft = Draft::read(&arguments.scenario)?;
     let measured = measurements::read(&LocalFile::given(&arguments.measurements)?, &mut draft)?;
-    let inputs = reading::finish(draft, &measured.iter().map(|m| (m.spot.at, m.place.clone())).collect::<Vec<_>>())?;
-    let (fits, warnings) = calibrate(&inputs.study, &measured)?;
-    terminal.warn(inputs.warnings.iter().chain(warnings.iter().filter(|warning| !inputs.warnings.contains(warning))));
+    let spots = measured.iter().flat_map(|one| one.cases.iter().map(|case| (case.spot.at, one.place.clone())));
+    let inputs = reading::finish(draft, &Vec::from_iter(spots))?;
+    let calibration = calibrate(&inputs.study, &measured)?;
+    let more = calibration.warnings.iter().filter(|warning| !inputs.warnings.contains(warning));
+    terminal.warn(more.chain(&inputs.warnings));
 
+    let mut text = of_fits(&calibration.fits, terminal) + &of_monitoring(&calibration.monitored, terminal);
+    if let Some(out) = &arguments.out {
+        write(&calibration, out, &arguments.measurements, inputs.study.language)?;
+    }
+    text += &terminal.heading(match &arguments.out {
+        Some(out) => say!("residuals-written", out = out.display()),
+        None => say!("residuals-unwritten"),
+    });
+    let rounds = || measured.iter().filter_map(|one| one.cases[0].round.as_ref());
+    for fits in calibration.fits.chunk_by(|a, b| a.blast == b.blast) {
+        let Some(round) = rounds().find(|round| round.id == fits[0].blast) else { continue };
+        let offsets = fits.iter().map(|fit| (fit.metric, fit.offset));
+        let sigmas = fits.iter().filter_map(|fit| Some((fit.metric, fit.scatter?.sigma_db.clamp(0.1, 40.0))));
+        text += &terminal.heading(say!("for-the-blast", id = round.id));
+        text += &as_toml("sigma_db", sigmas.collect(), &round.blast.sigmas_db);
+        text += &as_toml("offset_db", offsets.collect(), &round.blast.offsets_db);
+    }
+    Ok(text)
+}
+
+/// A line that takes the place of the scenario's, and so keeps the `present` values of the metrics that were not `found`.
+fn as_toml(key: &str, found: Vec<(Metric, f64)>, present: &[(Metric, f64)]) -> String {
+    let kept = present.iter().filter(|(metric, _)| found.iter().all(|(other, _)| other != metric));
+    let entry = |(metric, db): &(Metric, f64)| format!("{} = {}", metric.name(), figure(*db, 2));
+    let entries = Vec::from_iter(found.iter().chain(kept).map(entry));
+    if entries.is_empty() { String::new() } else { format!("{key} = {{ {} }}\n", entries.join(", ")) }
+}
+
+fn of_monitoring(monitored: &[Monitored], terminal: Terminal) -> String {
+    if monitored.is_empty() {
+        return String::new();
+    }
+    let row = |one: &Monitored| {
+        let [receiver, stage] = [&one.receiver, &one.stage].map(|id| id.as_deref().unwrap_or_default().to_string());
+        let levels = [Some(one.measured_db), one.background_db, one.works_db(), one.predicted_db, one.residual_db()];
+        let levels = levels.map(|db| db.map_or(String::new(), |db| fixed(db, 1)));
+        [one.number.to_string(), receiver, stage, one.metric.name().into()].into_iter().chain(levels).collect()
+    };
+    terminal.heading(say!("monitored"))
+        + &terminal.shortened(say!("monitored-columns"), monitored.iter().map(row), "calibration.csv")
+}
+
+fn of_fits(fits: &[Fit], terminal: Terminal) -> String {
+    if fits.is_empty() {
+        return String::new();
+    }
     let row = |fit: &Fit| {
         let interval = fit
             .half_interval
@@ -51,40 +102,28 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     text += &terminal.table(say!("fit-columns"), fits.iter().map(row));
     let caveat = say!("interval-caveat");
     text += &format!("\n{}", paragraph(&terminal.text(caveat), ""));
-    if let Some(out) = &arguments.out {
-        write(&fits, out, &arguments.measurements, inputs.study.language)?;
-    }
-    text += &terminal.heading(match &arguments.out {
-        Some(out) => say!("residuals-written", out = out.display()),
-        None => say!("residuals-unwritten"),
-    });
-    for fits in fits.chunk_by(|a, b| a.blast == b.blast) {
-        // The printed `offset_db` line replaces the scenario's, so it keeps the offsets that were not measured.
-        let blast =
-            measured.iter().find(|measured| measured.blast.0 == fits[0].blast).map(|measured| &measured.blast.1);
-        let kept = blast
-            .into_iter()
-            .flat_map(|blast| &blast.offsets_db)
-            .filter(|(metric, _)| fits.iter().all(|fit| fit.metric != *metric));
-        let offsets = fits.iter().map(|fit| (fit.metric, fit.offset)).chain(kept.copied());
-        let entries: Vec<String> =
-            offsets.map(|(metric, db)| format!("{} = {}", metric.name(), figure(db, 2))).collect();
-        text += &terminal.heading(say!("for-the-blast", id = fits[0].blast));
-        text += &format!("offset_db = {{ {} }}\n", entries.join(", "));
-    }
-    Ok(text)
+    let of_scatter = |fit: &Fit| {
+        let metric = fit.metric.name();
+        terminal.line(match fit.scatter {
+            Some(SiteScatter { rounds, measured_db, sigma_db }) => {
+                say!("site-scatter", metric, rounds, measured = fixed(measured_db, 2), sigma = fixed(sigma_db, 2))
+            }
+            None => say!("site-scatter-unknown", metric, fewest = FEWEST_ROUNDS),
+        })
+    };
+    text + "\n" + &String::from_iter(fits.iter().map(of_scatter))
 }
 
 /// Writes the calibration's tables and charts. They stay outside the folder's ledger, or the run with the new offset
 /// would remove them as out of date.
-fn write(fits: &[Fit], out: &Path, measurements: &Path, language: Language) -> Result<()> {
-    let table = records::of_calibration(fits);
+fn write(calibration: &Calibration, out: &Path, measurements: &Path, language: Language) -> Result<()> {
+    let table = records::of_calibration(calibration);
     let renderer = Renderer::new();
     let mut files = vec![
         (table.file_name(), table.to_csv()),
         ("calibration.xlsx".into(), workbook::encode(&[table], &[], language)?),
     ];
-    for (number, of_blast) in (1..).zip(fits.chunk_by(|a, b| a.blast == b.blast)) {
+    for (number, of_blast) in (1..).zip(calibration.fits.chunk_by(|a, b| a.blast == b.blast)) {
         for (fit, svg) in of_blast.iter().filter_map(|fit| Some((fit, charts::residuals(fit, language)?))) {
             let names =
                 ["pdf", "png"].map(|extension| format!("calibration_{number}_{}.{extension}", fit.metric.name()));

@@ -7,6 +7,7 @@ use geo::Coord;
 use super::arguments::within;
 use super::layout::Terminal;
 use super::new_site;
+use crate::acoustics::ground::GroundClass;
 use crate::choice::Choice;
 use crate::error::{Error, Place, Result};
 use crate::input::Draft;
@@ -14,7 +15,7 @@ use crate::input::crs::{Crs, zone};
 use crate::input::files::{Files, LocalFile, dataset};
 use crate::input::scenario::gis::schema::schema;
 use crate::input::terrain::raster::georeference;
-use crate::language::{Language, say};
+use crate::language::{Language, Phrase, say};
 use crate::output::folder::write_whole;
 use crate::output::template::Templates;
 use crate::site::grid::grown;
@@ -37,6 +38,8 @@ pub struct Arguments {
     crs: Option<String>,
     #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = within(-360.0, 360.0))]
     azimuth: Option<f64>,
+    #[arg(long, default_value = "paved", value_parser = GroundClass::WORDS.to_vec())]
+    ground: String,
     #[arg(long)]
     layers: bool,
 }
@@ -91,12 +94,13 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     if arguments.layers {
         new_site::write(&arguments.folder, &probe.crs.wkt, portal, start.azimuth, terminal.language)?;
     }
-    write_whole(&path, start.scenario(arguments.layers, terminal.language).as_bytes())?;
+    write_whole(&path, start.scenario(arguments, terminal.language).as_bytes())?;
     if !arguments.folder.join(SCHEMA).exists() {
         write_whole(&arguments.folder.join(SCHEMA), format!("{:#}\n", schema(terminal.language)).as_bytes())?;
     }
     let path = path.display();
     let out = arguments.folder.join("out");
+    text += &terminal.line(say!("ground-chosen", ground = Phrase::named("ground", &arguments.ground)));
     text += &terminal.line(say!("scenario-written", path));
     Ok(format!("{text}  yamabiko run {path} --out {}\n", out.display()))
 }
@@ -180,19 +184,20 @@ impl Start {
         )
     }
 
-    fn scenario(&self, has_layers: bool, language: Language) -> String {
+    fn scenario(&self, arguments: &Arguments, language: Language) -> String {
         let context = serde_json::json!({
             "schema": SCHEMA,
             "layers": new_site::tables(language),
             "crs": toml::Value::from(self.crs.as_str()).to_string(),
             "language": language.word(),
             "terrain": self.terrain(),
+            "ground": arguments.ground,
             "portal": format!("[{:.2}, {:.2}]", self.portal.x, self.portal.y),
             "azimuth": self.azimuth.to_string(),
             "machine": self.position(20.0, 8.0),
             "hoarding": format!("[{}, {}]", self.position(35.0, -30.0), self.position(35.0, 30.0)),
             "receiver": self.position(90.0, -10.0),
         });
-        Templates::new(language).render(if has_layers { "site.toml" } else { "scenario.toml" }, &context) + "\n"
+        Templates::new(language).render(if arguments.layers { "site.toml" } else { "scenario.toml" }, &context) + "\n"
     }
 }

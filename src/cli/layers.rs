@@ -105,6 +105,7 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         "code": crs.code(),
         "name": text(&document, "name"),
         "method": get(&document, "propagation").and_then(|table| text(table, "method")),
+        "ground": get(&document, "propagation").and_then(|table| text(table, "ground")),
         "layers": layers,
         "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)),
     });

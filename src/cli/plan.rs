@@ -13,6 +13,7 @@ use crate::model::stage::Stage;
 use crate::output::chapter::blasting;
 use crate::output::folder::{Access, Folder};
 use crate::output::tables::{records, workbook};
+use crate::study::answers::hoarding::TALLEST;
 use crate::study::answers::plan::planner::Step;
 use crate::study::answers::plan::{Plan, Schedule, SetUp, plan};
 use crate::study::answers::stretches::Panels;
@@ -37,6 +38,8 @@ pub struct Arguments {
     panel: f64,
     #[arg(long, value_name = "M", default_value = "20", value_parser = within(1.0, 10_000.0))]
     stretch: f64,
+    #[arg(long, value_name = "M", default_value = "2", value_parser = within(0.0, TALLEST))]
+    least_height: f64,
 }
 
 fn confidence(text: &str) -> Result<f64, Unfit> {
@@ -49,10 +52,11 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     let study = &inputs.study;
     let mut receiver_levels = ReceiverLevels::new(&inputs.study);
     let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
-    let fixed = plan(study, &mut receiver_levels, stage.map_or(SetUp::AsWritten, SetUp::Of), arguments.confidence)?;
-    let has_stages = stage.is_none() && study.stages.iter().any(|stage| stage.id != study.base.id);
-    let scheduled = if has_stages {
-        let by_stage = plan(study, &mut receiver_levels, SetUp::AsScheduled, arguments.confidence)?;
+    let confidence = arguments.confidence.or(study.confidence);
+    let mut planned = |set_up| plan(study, &mut receiver_levels, set_up, confidence).map_err(Error::refusal);
+    let fixed = planned(stage.map_or(SetUp::AsWritten, SetUp::Of))?;
+    let scheduled = if stage.is_none() && study.has_stages() {
+        let by_stage = planned(SetUp::AsScheduled)?;
         by_stage.is_bounded().then_some(by_stage)
     } else {
         None
@@ -70,12 +74,13 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     if is_bounded {
         terminal.warn(&scheduled.as_ref().unwrap_or(&fixed).warnings);
         text.extend(fixed.schedules.iter().map(|schedule| summary(schedule, ROWS_SHOWN[0], terminal)));
-        text +=
-            &format!("\n{}", paragraph(&terminal.text(blasting::assumption(arguments.confidence).with_remedy()), ""));
+        let assumption = blasting::assumption(&scheduled.as_ref().unwrap_or(&fixed).schedules);
+        text += &format!("\n{}", paragraph(&terminal.text(assumption.with_remedy()), ""));
     }
     let stages: Vec<&Stage> = stage.map_or_else(|| study.stages.iter().collect(), |stage| vec![stage]);
     for id in &arguments.barriers {
-        let panels = Panels { height: arguments.panel, stretch: arguments.stretch };
+        let panels =
+            Panels { height: arguments.panel, stretch: arguments.stretch, least_height: arguments.least_height };
         text += &barrier::answer(study, &stages, id, panels, terminal)?;
     }
     write(&inputs, &arguments.out, &fixed, scheduled.as_ref(), terminal)?;
@@ -145,6 +150,7 @@ fn summary(schedule: &Schedule, rows: usize, terminal: Terminal) -> String {
         blast
     );
     let table = terminal.table(say!("plan-columns"), shown.map(|(_, step)| row(step)));
+    lines.insert(0, say!("planned-for", confidence = blasting::confidence(&schedule.conditions)));
     terminal.heading(title)
         + &String::from_iter(lines.into_iter().map(|line| format!("  {}", terminal.line(line))))
         + &table

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::arguments::Unfit;
 use super::layout::{Terminal, columns};
 use super::{Answer, progress};
 use crate::job::{self, Outcome};
-use crate::language::{Phrase, figure, fixed, grouped, say, some_of};
+use crate::language::{Phrase, figure, fixed, grouped, period_name, say, some_of};
 use crate::model::stage::Stage;
 use crate::output::chapter::evaluation::gap;
 use crate::study::answers::models::methods;
 use crate::study::answers::verdict;
-use crate::study::levels::receiver_levels::Reading;
-use crate::{Metric, Output, Result, RunOptions, Scenario};
+use crate::study::levels::reading::Reading;
+use crate::{Metric, Output, Result, RunOptions};
 
 /// The exit status for an exceeded limit, with `--fail-on-exceedance`.
 const EXCEEDED: u8 = 3;
@@ -51,7 +52,9 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
         arguments;
     let options =
         RunOptions { out, stages, outputs, threads: threads.map(usize::from), exact, shard, force, only: None };
-    let Scenario { inputs, reading_time, .. } = Scenario::load(scenario)?;
+    let start = Instant::now();
+    let inputs = job::reading::load(&scenario)?;
+    let reading_time = start.elapsed();
     terminal.warn(&inputs.warnings);
     let outcome = job::run(&inputs, reading_time, &options, &*progress::shown(quiet, terminal))?;
     terminal.warn(&outcome.log.warnings);
@@ -77,6 +80,8 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
                 inputs.study.landscape.propagation.iso.map(|_| terminal.line(methods(&inputs.study, &selected))),
             ),
             exceedances(&outcome, &selected, terminal),
+            String::from_iter(verdict::left_out(&inputs.study, stages).map(|reminder| terminal.line(reminder))),
+            margins(&outcome, terminal),
             areas(&outcome, terminal),
             levels(&outcome, terminal),
             files(&outcome, &options.out, terminal),
@@ -125,6 +130,27 @@ fn exceedances(outcome: &Outcome, stages: &[&Stage], terminal: Terminal) -> Stri
                 + &terminal.shortened(header, breaches.iter().map(row), "receivers.csv")
         }
     }
+}
+
+/// Each receiver's least margin over the stages and the metrics. A single stage's levels say as much.
+fn margins(outcome: &Outcome, terminal: Terminal) -> String {
+    let worst = verdict::worst(&outcome.readings);
+    let by_receiver = worst.chunk_by(|a, b| a.receiver == b.receiver);
+    let mut tightest = Vec::from_iter(by_receiver.filter_map(|readings| verdict::governing(readings.iter().copied())));
+    tightest.sort_by(|a, b| verdict::severity(b).total_cmp(&verdict::severity(a)));
+    let row = |reading: &Reading| {
+        let judgement = reading.judgement()?;
+        let names = [&reading.receiver, reading.metric.name(), &reading.stage].map(String::from);
+        let period = terminal.text(period_name(reading.period()));
+        let figures = [period, judgement.shown(), figure(judgement.limit_db, 2), judgement.shown_margin()];
+        Some(names.into_iter().chain(figures).collect())
+    };
+    let rows = Vec::from_iter(tightest.into_iter().filter_map(row));
+    if rows.is_empty() || outcome.stages.len() <= 1 {
+        return String::new();
+    }
+    terminal.heading(say!("least-margins"))
+        + &terminal.shortened(say!("margin-columns"), rows.into_iter(), "assessment.csv")
 }
 
 fn areas(outcome: &Outcome, terminal: Terminal) -> String {

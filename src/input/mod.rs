@@ -5,7 +5,7 @@
 //!
 //! [`scenario`] builds the stages from the TOML text, with machines and limits from the [`catalogue`]. The files that
 //! it names are read by [`layer`] (features), [`table`] (CSV and Excel) and [`terrain`] (elevations); [`measurements`]
-//! reads measured blasts. All rest on [`files`] for access, [`text`] for decoding and values, and [`crs`] for
+//! reads measured levels. All rest on [`files`] for access, [`text`] for decoding and values, and [`crs`] for
 //! positions.
 
 pub mod catalogue;
@@ -36,6 +36,7 @@ use crs::placement;
 use files::capacity;
 use files::{Files, LocalFile};
 use scenario::build::assembly::Stages;
+use scenario::build::overrides::{self, Override};
 use scenario::build::tables::Sources;
 use scenario::build::{presentation, propagation};
 use scenario::syntax::record::Record;
@@ -64,15 +65,25 @@ pub struct Draft {
 
 impl Draft {
     pub fn read(path: &Path) -> Result<Self> {
+        Self::read_changed(path, &[])
+    }
+
+    pub fn parse(text: &str, place: &Place, files: Files) -> Result<Self> {
+        Self::parse_changed(text, place, files, &[])
+    }
+
+    /// Reads a scenario with some keys given other values.
+    pub fn read_changed(path: &Path, overrides: &[Override]) -> Result<Self> {
         let file = LocalFile::given(path)?;
         let mut files = Files::in_folder(path.parent().unwrap_or(Path::new("")));
         files.note(&file);
         let text = files.decode(&file.bytes(capacity::SCENARIO_BYTES)?, None, &file.place)?;
-        Self::parse(&text, &file.place, files)
+        Self::parse_changed(&text, &file.place, files, overrides)
     }
 
-    pub fn parse(text: &str, place: &Place, mut files: Files) -> Result<Self> {
-        let document = scenario::syntax::document::parse(text, place)?;
+    pub fn parse_changed(text: &str, place: &Place, mut files: Files, overrides: &[Override]) -> Result<Self> {
+        let mut document = scenario::syntax::document::parse(text, place)?;
+        let of_items = overrides::apply_to_settings(&mut document, overrides);
         let record = top_level(&document)?;
         let crs = Crs::parse_plane(&record.needed(keys::CRS)?, record.place_of(keys::CRS))?;
         let mut catalogue_files = Vec::new();
@@ -84,7 +95,7 @@ impl Draft {
         files.site = somewhere(&document);
         let sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
         let Stages { base, stages, measures, bare_stages } =
-            Stages::read(&document, &record, sources).map_err(|error| files.explain(error))?;
+            Stages::read(&document, &record, &of_items, sources).map_err(|error| files.explain(error))?;
         let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
         Ok(Self { crs, files, record, base, stages, measures, bare_stages, survey })
     }
@@ -159,6 +170,7 @@ impl Draft {
             stages: self.stages,
             measures: self.measures,
             bare_stages: self.bare_stages,
+            confidence: self.record.section(keys::PLAN).optional(vocabulary::plan::CONFIDENCE),
         };
         let is_from_gsi = self.survey.as_ref().is_some_and(Survey::is_from_gsi);
         let presentation = presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;

@@ -3,7 +3,7 @@
 use gdal::vector::OGRwkbGeometryType::wkbUnknown;
 use rayon::prelude::*;
 
-use super::maps::{ENVELOPE, Map};
+use super::maps::Map;
 use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
@@ -13,8 +13,6 @@ use crate::output::contour::{self, Band};
 use crate::output::gis::geopackage::{self, BANDS, GeoPackage, LINES};
 use crate::output::gis::vector::{Schema, VectorFile};
 use crate::output::tables::Cell;
-
-use crate::study::answers::verdict;
 
 /// The schema of a DXF drawing. DXF has no attributes, so each level gets a layer.
 const DRAWING: Schema = Schema { name: "entities", geometry: wkbUnknown, texts: &["Layer"], numbers: &[] };
@@ -37,11 +35,11 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
         }
         let package = package.into_inner().expect("nothing panics under this lock");
         for reading in readings.iter() {
-            package.add_reading(&reading.stage, reading)?;
+            package.add_receiver(&reading.stage, reading, reading)?;
         }
-        if stages.len() > 1 {
-            for reading in verdict::for_the_envelope(readings) {
-                package.add_reading(ENVELOPE, reading)?;
+        for envelope in maps.iter().filter(|map| map.stage.is_none()) {
+            for standing in found.standings(envelope) {
+                package.add_receiver(envelope.stage_id(), &standing.loudest, &standing.worst)?;
             }
         }
         package.add_site(stages, grid)?;
@@ -100,7 +98,7 @@ fn export(job: &Job, map: &Map, format: ContourFormat) -> Result<()> {
     };
     let digest = Digest::of(&(map.digest, &job.inputs.presentation.levels));
     for &(suffix, schema) in schemas {
-        let name = |extension: &str| format!("contours/{}_{}{suffix}.{extension}", map.stage_id(), map.metric.name());
+        let name = |extension: &str| format!("contours/{}{suffix}.{extension}", map.stem());
         if extensions.iter().all(|extension| job.folder.is_current(&name(extension), digest)) {
             continue;
         }

@@ -51,9 +51,11 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
     if !found.spectra.is_empty() {
         all.push(records::of_spectra(&found.spectra));
     }
-    let mut assessment = records::of_assessment(&found.entries, language);
-    for table in all.iter_mut().chain([&mut assessment]) {
+    for table in &mut all {
         records::name_methods(table, &study.landscape.propagation);
+    }
+    let assessment = records::of_assessment(&found.entries, &study.landscape.propagation, language);
+    for table in all.iter().chain([&assessment]) {
         job.folder.keep_beside_inputs(&table.file_name(), &table.to_csv())?;
     }
     job.folder.produce("results.xlsx", digest(job, found), || {
@@ -79,7 +81,8 @@ pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
             title: map.title().get(study.language),
             metric: map.metric,
             limit: map.limit,
-            readings: found.readings_of(map),
+            is_an_envelope: map.stage.is_none(),
+            standings: found.standings(map),
         };
         let views: Vec<View> = maps.iter().map(view).collect();
         let viewer =

@@ -1,18 +1,22 @@
-//! The envelope: the highest level of each cell over all stages, and the stage that gives it.
+//! Envelopes: the highest level of each cell over all stages, or over those of one period, and the stage that gives it.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
-use super::maps::Map;
+use super::maps::{Map, file_name};
 use super::options::Output;
 use super::{CELLS_AT_ONCE, Job};
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::model::metric::Metric;
+use crate::model::period::rank;
 use crate::model::stage::Stage;
 use crate::output::gis::geotiff::Caption;
+
+/// The folder of the envelopes, which also stands for a stage's id.
+const ENVELOPE: &str = "envelope";
 
 /// One metric's envelope over some of the stages, which may come in any order.
 pub(super) struct Highest {
@@ -22,7 +26,7 @@ pub(super) struct Highest {
     included: HashSet<u16>,
 }
 
-/// Starts envelopes that take in each map as it is computed, which saves reading it back. Gives none in a shard, or if
+/// Starts envelopes of all stages that take in each map as it is computed, which saves reading it back. Gives none in a shard, or if
 /// they would be too large.
 pub(super) fn begin(job: &Job, maps: &[&Map]) -> BTreeMap<Metric, Highest> {
     let recurs = |metric: &Metric| maps.iter().filter(|map| map.metric == *metric && !map.is_bare).count() > 1;
@@ -34,32 +38,51 @@ pub(super) fn begin(job: &Job, maps: &[&Map]) -> BTreeMap<Metric, Highest> {
     metrics.into_iter().map(|metric| (metric, Highest::new(job))).collect()
 }
 
-/// Completes and writes the envelope of each metric; none for a single stage.
+/// Completes and writes the envelopes of each metric: of all stages, and of each period if there are several. A single
+/// stage has none.
 pub(super) fn finish<'a>(
     job: &Job,
-    stages: &[&Stage],
+    stages: &[&'a Stage],
     maps: &[Map<'a>],
     mut begun: BTreeMap<Metric, Highest>,
 ) -> Result<Vec<Map<'a>>> {
     if stages.len() <= 1 {
         return Ok(Vec::new());
     }
+    let mut periods = BTreeSet::from_iter(stages.iter().flat_map(|stage| stage.periods()).map(rank));
+    if periods.len() == 1 {
+        periods.clear();
+    }
+    periods.insert(rank(None));
     let mut envelopes = Vec::new();
-    for metric in Metric::ALL {
-        let parts: Vec<&Map> = maps.iter().filter(|map| map.metric == metric).collect();
-        let Some(first) = parts.first() else { continue };
-        let digest =
-            Digest::of(&parts.iter().map(|map| (number(job, map), map.stage_id(), map.digest)).collect::<Vec<_>>());
-        // Where the stages' limits differ, no one contour of the envelope means anything.
-        let limit = first.limit.filter(|_| parts.iter().all(|map| map.limit == first.limit));
-        let envelope = Map { stage: None, metric, is_bare: false, digest, limit, scatter: None };
-        let highest = begun.remove(&metric);
-        envelopes.push((envelope, parts, highest));
+    for (_, period) in periods {
+        for metric in Metric::ALL {
+            let Some((envelope, parts)) = of_period(job, maps, metric, period) else { continue };
+            envelopes.push((envelope, parts, begun.remove(&metric)));
+        }
     }
     for envelopes in envelopes.chunks_mut(job.maps_at_once()) {
         envelopes.par_iter_mut().try_for_each(|(envelope, parts, begun)| write(job, envelope, parts, begun.take()))?;
     }
     Ok(envelopes.into_iter().map(|(envelope, ..)| envelope).collect())
+}
+
+/// The envelope of one metric in a period, or with None in all, and the maps that it covers; None if there are none.
+fn of_period<'a, 'b>(
+    job: &Job,
+    maps: &'b [Map<'a>],
+    metric: Metric,
+    period: Option<&'a str>,
+) -> Option<(Map<'a>, Vec<&'b Map<'a>>)> {
+    let is_in_the_period = |stage: &Stage| period.is_none() || stage.periods().contains(&period);
+    let parts =
+        Vec::from_iter(maps.iter().filter(|map| map.metric == metric && map.stage.is_some_and(is_in_the_period)));
+    let digest = Digest::of(&Vec::from_iter(parts.iter().map(|map| (number(job, map), map.stage_id(), map.digest))));
+    let mut limits = parts.iter().filter_map(|map| map.stage).map(|stage| stage.map_limit(metric, period));
+    // Where the stages' limits differ, no one contour of the envelope means anything.
+    let limit = limits.next()?.filter(|&first| limits.all(|limit| limit == Some(first)));
+    let id = period.map_or(ENVELOPE.into(), |period| format!("{ENVELOPE}/{}", file_name(period))).into();
+    Some((Map { stage: None, period, id, metric, is_bare: false, digest, limit, scatter: None }, parts))
 }
 
 /// The place of a map's stage in the scenario, counted from 1.

@@ -1,6 +1,6 @@
 //! Which sheets are drawn, and which of them the chapter shows.
 
-use super::maps::Map;
+use super::maps::{Map, file_name};
 use super::options::Output;
 use super::{Findings, Job};
 use crate::language::Phrase;
@@ -32,8 +32,7 @@ impl Figure<'_> {
             Subject::Section(section) => format!("_section_{}", file_name(&section.id)),
         };
         let folder = if job.options.wants(Output::Maps) { "maps".into() } else { format!("{PRIVATE}/maps") };
-        ["pdf", "png"]
-            .map(|extension| format!("{folder}/{}_{}{suffix}.{extension}", self.map.stage_id(), self.map.metric.name()))
+        ["pdf", "png"].map(|extension| format!("{folder}/{}{suffix}.{extension}", self.map.stem()))
     }
 
     pub fn caption(&self, has_measures: bool) -> Phrase {
@@ -42,17 +41,6 @@ impl Figure<'_> {
             .flatten()
             .collect()
     }
-}
-
-/// Percent-encodes an id's signs, as `%2F` and so on, for a file name that is unique and safe on every system.
-fn file_name(id: &str) -> String {
-    id.chars()
-        .map(
-            |c| {
-                if c.is_alphanumeric() || c == '-' || c == '_' { c.to_string() } else { format!("%{:X}", u32::from(c)) }
-            },
-        )
-        .collect()
 }
 
 pub(super) fn all<'a>(job: &Job, found: &'a Findings) -> Vec<Figure<'a>> {
@@ -87,7 +75,7 @@ fn of_map<'a>(found: &'a Findings, map: &'a Map<'a>, in_full: bool) -> Vec<Figur
 /// The maps that the chapter shows: the governing stages' maps that have a limit; or, failing those, any.
 fn figures<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     let mut maps = chosen(job, found);
-    let rank = |map: &Map| (map.stage.is_some(), map.stage.is_some() && map.limit.is_some());
+    let rank = |map: &Map| map.stage.map(|stage| stage.limits_on(map.metric).next().is_some());
     let best = maps.iter().map(|map| rank(map)).max();
     maps.retain(|map| Some(rank(map)) == best);
     if job.inputs.presentation.stages.is_none() && maps.iter().any(|map| governs(found, map)) {
@@ -98,9 +86,12 @@ fn figures<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     maps
 }
 
-/// The maps that get a sheet.
+/// The maps that get a sheet. The envelope of a period gets one if a limit judges it.
 fn chosen<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     let is_drawn = |map: &&Map| match &job.inputs.presentation.stages {
+        _ if map.period.is_some() => {
+            found.stages_of(map).iter().any(|stage| stage.limits_on(map.metric).next().is_some())
+        }
         _ if map.stage.is_none() => true,
         Some(stages) => stages.iter().any(|stage| stage == map.stage_id()),
         None => {
@@ -112,12 +103,16 @@ fn chosen<'a>(job: &Job, found: &'a Findings) -> Vec<&'a Map<'a>> {
     found.maps.iter().filter(is_drawn).collect()
 }
 
-/// Whether a map's stage governs its metric: no other stage with the same limit on its map has a smaller margin.
+/// Whether a map's stage governs its metric: no other stage of its period with the same limit on its map has a smaller margin.
 fn governs(found: &Findings, map: &Map) -> bool {
+    // Without a limit, the period makes no difference.
+    let period = |map: &Map| {
+        map.stage.map(|stage| stage.period.clone().filter(|_| stage.limits_on(map.metric).next().is_some()))
+    };
     let rivals = found
         .maps
         .iter()
-        .filter(|other| other.stage.is_some() && (other.metric, other.limit) == (map.metric, map.limit));
+        .filter(|other| (other.metric, other.limit) == (map.metric, map.limit) && period(other) == period(map));
     let rivals: Vec<&str> = rivals.map(Map::stage_id).collect();
     let readings =
         found.readings.iter().filter(|reading| reading.metric == map.metric && rivals.contains(&&*reading.stage));

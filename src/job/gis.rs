@@ -10,6 +10,7 @@ use crate::output::gis::qgis::{self, Project, View};
 pub(super) fn project<'a>(job: &Job<'a>, found: &'a Findings) -> Project<'a> {
     let view = |map: &'a Map| View {
         stage: map.stage,
+        stages: found.stages_of(map),
         id: map.stage_id(),
         title: map.title().get(job.inputs.study.language),
         metric: map.metric,

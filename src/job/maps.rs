@@ -7,7 +7,8 @@ use super::options::Output;
 use crate::choice::Choice;
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::language::{Phrase, say};
+use crate::language::{Phrase, period_name, say};
+use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::receivers::MapLimit;
 use crate::model::stage::Stage;
@@ -17,14 +18,21 @@ use crate::study::emission::{Emission, emissions, metrics};
 use crate::study::levels::batch::map_digest;
 use crate::study::levels::scatter::Scatter;
 
-/// The name that stands for a stage where all stages are meant.
-pub const ENVELOPE: &str = "envelope";
+/// Percent-encodes an id's signs, as `%2F` and so on, for a file name that is unique and safe on every system.
+pub fn file_name(id: &str) -> String {
+    let is_safe = |c: char| c.is_alphanumeric() || c == '-' || c == '_';
+    id.chars().map(|c| if is_safe(c) { c.to_string() } else { format!("%{:X}", u32::from(c)) }).collect()
+}
 
-/// One metric in one stage, or in the envelope of all.
+/// One metric in one stage, or in an envelope of stages.
 #[derive(Clone)]
 pub struct Map<'a> {
-    /// The map's stage; None for the envelope.
+    /// The map's stage; None for an envelope.
     pub stage: Option<&'a Stage>,
+    /// The period of an envelope; None for that of all stages, and for a stage's map.
+    pub period: Option<&'a str>,
+    /// The id of its stage or envelope, which is also its folder.
+    pub id: Id,
     pub metric: Metric,
     /// Whether its stage is one without the measures.
     pub is_bare: bool,
@@ -36,12 +44,26 @@ pub struct Map<'a> {
 
 impl Map<'_> {
     pub fn stage_id(&self) -> &str {
-        self.stage.map_or(ENVELOPE, |stage| &stage.id)
+        &self.id
     }
 
     /// The stage's title, for a heading.
     pub fn title(&self) -> Phrase {
-        self.stage.map_or(say!("envelope"), Stage::title)
+        let of_a_period = |period| say!("envelope-of", period = period_name(Some(period)));
+        self.stage.map_or_else(|| self.period.map_or(say!("envelope"), of_a_period), Stage::title)
+    }
+
+    /// The start of the names of its files in folders that hold every map.
+    pub fn stem(&self) -> String {
+        format!("{}_{}", self.id.replace('/', "_"), self.metric.name())
+    }
+
+    /// Whether a stage counts in this map.
+    pub fn holds(&self, stage: &Stage) -> bool {
+        match self.stage {
+            Some(only) => only.id == stage.id,
+            None => self.period.is_none() || stage.periods().contains(&self.period),
+        }
     }
 
     /// The name of its raster, with `suffix` after the metric. Rasters that are only a step towards other outputs stay
@@ -134,10 +156,12 @@ fn of_stage<'a>(job: &Job, stage: &'a Stage, is_bare: bool) -> Vec<Map<'a>> {
         let digest = Digest::of(&(job.basis, map_digest(study, stage, &emissions, metric)));
         Map {
             stage: Some(stage),
+            period: None,
+            id: stage.id.clone(),
             metric,
             is_bare,
             digest,
-            limit: stage.map_limit(metric),
+            limit: stage.map_limit(metric, None),
             scatter: Scatter::of(&of_metric).filter(|_| !is_bare),
         }
     };

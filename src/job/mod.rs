@@ -19,7 +19,7 @@ pub mod reading;
 mod sheets;
 mod spot_check;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -37,7 +37,9 @@ use crate::study::answers::assessment::{self, Entry};
 use crate::study::answers::bands;
 use crate::study::answers::exposure::{Exposure, exposures};
 use crate::study::answers::plan::{Plan, SetUp, plan};
-use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::answers::verdict::{self, Standing};
+use crate::study::levels::reading::Reading;
+use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::spot_check::SpotCheck;
 use maps::Map;
 use options::{Output, RunOptions};
@@ -99,20 +101,18 @@ type Step = fn(&Job, &Findings) -> Result<()>;
 impl<'a> Findings<'a> {
     /// The stages that a map stands for.
     fn stages_of(&self, map: &Map<'a>) -> Vec<&'a Stage> {
-        map.stage.map_or_else(|| self.stages.clone(), |stage| vec![stage])
+        match map.stage {
+            Some(stage) => vec![stage],
+            None => self.stages.iter().copied().filter(|stage| map.holds(stage)).collect(),
+        }
     }
 
-    /// A map's readings; for an envelope, one for each receiver.
-    fn readings_of(&self, map: &Map) -> Vec<&Reading> {
-        let mut readings = match map.stage {
-            Some(stage) if map.is_bare => {
-                self.bare_readings.iter().filter(|reading| reading.stage == stage.id).collect()
-            }
-            Some(stage) => self.readings.iter().filter(|reading| reading.stage == stage.id).collect(),
-            None => crate::study::answers::verdict::for_the_envelope(self.readings),
-        };
-        readings.retain(|reading| reading.metric == map.metric);
-        readings
+    /// Each receiver's standing on a map, by the limits of the map's period.
+    fn standings(&self, map: &Map<'a>) -> Vec<Standing> {
+        let stages = HashSet::<_>::from_iter(self.stages_of(map).into_iter().map(|stage| &stage.id));
+        let readings = if map.is_bare { &self.bare_readings } else { self.readings };
+        let shown = readings.iter().filter(|reading| reading.metric == map.metric && stages.contains(&reading.stage));
+        verdict::standings(&Vec::from_iter(shown.map(|reading| reading.during(map.period))))
     }
 }
 
@@ -128,7 +128,16 @@ pub fn scenario_digest(inputs: &Inputs) -> Digest {
             .map(|measure| (&measure.id, &measure.label, Vec::from_iter(measure.alone.iter().map(Stage::digest)))),
     );
     let site = (study.grid, study.height, study.landscape.digest, &study.landscape.propagation);
-    Digest::of(&(basis(inputs), &study.name, study.language, site, stages, measures, inputs.presentation.digest()))
+    Digest::of(&(
+        basis(inputs),
+        &study.name,
+        study.language,
+        study.confidence,
+        site,
+        stages,
+        measures,
+        inputs.presentation.digest(),
+    ))
 }
 
 fn basis(inputs: &Inputs) -> Digest {
@@ -191,16 +200,20 @@ impl<'a> Job<'a> {
         let mut entries = Vec::new();
         let mut spectra = Vec::new();
         let mut blasting = Plan::default();
+        let mut of_the_levels = Vec::new();
         if has_tables {
             entries = self
                 .phase("measures", 0, || assessment::entries(study, &mut receiver_levels, &readings, &bare_readings));
             spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
-            blasting = self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, None))?;
+            match self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, study.confidence)) {
+                Ok(plan) => blasting = plan,
+                Err(cause) => of_the_levels.push(say!("plan-left-out", cause)),
+            }
         }
-        let warning = assessment::warning(&entries);
-        self.folder.log().warnings.extend(warning.clone());
+        of_the_levels.extend(assessment::warning(&entries));
+        self.folder.log().warnings.extend(of_the_levels.clone());
         let of_the_plan = blasting.warnings.iter().filter(|_| blasting.is_bounded());
-        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(warning).collect();
+        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(of_the_levels).collect();
         let found = Findings {
             stages,
             maps,

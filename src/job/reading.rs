@@ -9,9 +9,13 @@ use crate::input::Draft;
 use crate::model::inputs::Inputs;
 use crate::study::cautions::{cautions, side_paths};
 
-/// Reads a scenario with every warning, also the one about side paths, for which levels must be computed.
 pub fn load(path: &Path) -> Result<Inputs> {
-    let mut inputs = finish(Draft::read(path)?, &[])?;
+    finish_with_every_warning(Draft::read(path)?)
+}
+
+/// Finishes a draft, and adds the warning about side paths too, for which levels must be computed.
+pub fn finish_with_every_warning(draft: Draft) -> Result<Inputs> {
+    let mut inputs = finish(draft, &[])?;
     inputs.warnings.extend(side_paths::at_receivers(&inputs.study));
     Ok(inputs)
 }

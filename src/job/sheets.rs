@@ -16,8 +16,9 @@ use crate::output::sheet::marks::Pin;
 use crate::output::sheet::render::Renderer;
 use crate::output::sheet::{Sheet, Subject, backdrop};
 use crate::study::answers::cut::cut;
+use crate::study::answers::verdict::Standing;
 use crate::study::levels::fast_levels::FastLevels;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// The width of a pixel of the hillshade on the paper, mm.
 const PIXEL: f64 = 0.24;
@@ -87,6 +88,13 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, render
 
 fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Figure { map, bare, subject }: &Figure<'a>) -> Sheet<'a> {
     let shown = bare.filter(|_| matches!(subject, Subject::Without)).unwrap_or(map);
+    let standings = found.standings(shown);
+    let language = job.inputs.study.language;
+    let is_an_envelope = map.stage.is_none();
+    let pin = |standing: &Standing| match is_an_envelope {
+        true => Pin::of_standing(standing, language),
+        false => Pin::of(&standing.worst, language),
+    };
     let sheet = Sheet {
         inputs: job.inputs,
         stages: found.stages_of(shown),
@@ -95,18 +103,14 @@ fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Figure { map, bare, subject }
         subject,
         scale: found.scales[&map.metric].clone(),
         limit: map.limit,
-        pins: found.readings_of(shown).into_iter().map(|reading| Pin::of(reading, job.inputs.study.language)).collect(),
+        pins: standings.iter().map(pin).collect(),
+        least_margins: standings.iter().filter(|_| is_an_envelope).map(|standing| standing.worst.clone()).collect(),
     };
     let Some(bare) = bare.filter(|_| matches!(subject, Subject::Reduction)) else { return sheet };
-    let before: HashMap<_, &Reading> =
-        found.readings_of(bare).into_iter().map(|reading| (&reading.receiver, reading)).collect();
-    let pin = |reading: &Reading| Some(Pin::of_reduction(before.get(&reading.receiver)?, reading));
-    Sheet {
-        scale: Scale::of_reductions(),
-        limit: None,
-        pins: found.readings_of(map).into_iter().filter_map(pin).collect(),
-        ..sheet
-    }
+    let before = found.standings(bare);
+    let before: HashMap<_, &Reading> = before.iter().map(|Standing { worst, .. }| (&worst.receiver, worst)).collect();
+    let pin = |Standing { worst, .. }: &Standing| Some(Pin::of_reduction(before.get(&worst.receiver)?, worst));
+    Sheet { scale: Scale::of_reductions(), limit: None, pins: standings.iter().filter_map(pin).collect(), ..sheet }
 }
 
 fn warn_of_a_missing_font(job: &Job, found: &Findings, renderer: &Renderer) {

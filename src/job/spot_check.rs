@@ -13,7 +13,8 @@ use crate::model::stage::Stage;
 use crate::output::gis::geotiff::CellReader;
 use crate::site::Spot;
 use crate::study::emission::{Emission, emissions};
-use crate::study::levels::receiver_levels::{ReceiverLevels, ReceiverPoint};
+use crate::study::levels::receiver_levels::ReceiverLevels;
+use crate::study::levels::receivers::ReceiverPoint;
 use crate::study::levels::scene::Scene;
 use crate::study::levels::spot_check::{Comparison, SpotCheck, cells};
 

@@ -11,7 +11,6 @@ use crate::acoustics::fujimoto::Bore;
 use crate::acoustics::funatsu::Detonator;
 use crate::acoustics::half_disc_radius;
 use crate::acoustics::kobayashi::{Cover, Response};
-use crate::acoustics::level::Level;
 use crate::acoustics::octaves::Spectrum;
 use crate::acoustics::traffic::Flow;
 use crate::choice::{Choice, choices};
@@ -52,6 +51,8 @@ choices!(Role {
 });
 
 impl Role {
+    pub const SOURCES: [Role; 4] = [Role::Unit, Role::Traffic, Role::Blast, Role::Charge];
+
     pub fn title(self) -> Phrase {
         Phrase::named("role", self.word())
     }
@@ -119,6 +120,12 @@ impl<T: Clone + Debug> Items<T> {
         }
         Self(vec![Table::new(items)])
     }
+
+    /// A copy of the items with one more, unless they have its id already.
+    pub fn and(&self, item: &Item<T>) -> Self {
+        let more = self.find(&item.id).is_none().then(|| Table::new(vec![item.clone()]));
+        Self(self.0.iter().cloned().chain(more).collect())
+    }
 }
 
 impl<T> Clone for Items<T> {
@@ -178,6 +185,10 @@ pub struct Blast {
     pub detonator: Detonator,
     pub dominant_hz: f64,
     pub offsets_db: Vec<(Metric, f64)>,
+    /// The site's own scatter, which takes the place of the models', dB.
+    pub sigmas_db: Vec<(Metric, f64)>,
+    /// The number of rounds in the stage's period; None if it is not given, and the blast is left out of `laeq`.
+    pub rounds: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -248,16 +259,4 @@ pub struct Charge {
     pub response: Response,
     pub response_db: Option<f64>,
     pub dominant_hz: f64,
-}
-
-/// One measured level, with the round as it was fired.
-pub struct Measurement {
-    pub place: Place,
-    /// The index of the stage in which it was measured; None for the scenario as written.
-    pub stage: Option<usize>,
-    pub blast: (Id, Blast),
-    pub tunnel: Tunnel,
-    pub spot: Spot,
-    pub metric: Metric,
-    pub level: Level,
 }

@@ -2,14 +2,16 @@
 //! know of it.
 //!
 //! A [`Study`] holds [`Stage`]s. Each is a full set of [`items`], of [`enclosure`]s, and of [`receivers`] with their
-//! limits on each [`metric`]. The [`landscape`] builds each stage's site. [`inputs`] joins the study to its
-//! [`presentation`] and to the list of files that were read.
+//! limits on each [`metric`] and in each [`period`]. The [`landscape`] builds each stage's site. [`inputs`] joins the study to its
+//! [`presentation`] and to the list of files that were read. A [`measurement`] is a level from the site itself.
 
 pub mod enclosure;
 pub mod inputs;
 pub mod items;
 pub mod landscape;
+pub mod measurement;
 pub mod metric;
+pub mod period;
 pub mod presentation;
 pub mod receivers;
 pub mod stage;
@@ -35,6 +37,8 @@ pub struct Study {
     pub measures: Vec<Measure>,
     /// The stages without any of the measures; empty if there are none.
     pub bare_stages: Vec<Stage>,
+    /// The share of the rounds that a blasting plan keeps within each limit; None if it plans for the predicted level.
+    pub confidence: Option<f64>,
 }
 
 /// A mitigation measure. [`Study::stages`] have all the measures in place.
@@ -52,6 +56,11 @@ impl Measure {
 }
 
 impl Study {
+    /// Whether the scenario gives stages, even a single one.
+    pub fn has_stages(&self) -> bool {
+        !self.stages[0].is_as_written
+    }
+
     /// A stage's place in the scenario, counted from 1; 0 for an id that is no stage's.
     pub fn number_of(&self, id: &str) -> usize {
         self.stages.iter().position(|stage| *stage.id == *id).map_or(0, |index| index + 1)

@@ -4,6 +4,7 @@ use geo::{LineString, MultiLineString};
 
 use super::items::{Id, Item};
 use super::metric::Metric;
+use super::period::{DAY, EVENING, Hours, MORNING, ROUND_THE_CLOCK};
 use crate::language::{Phrase, figure, say};
 use crate::site::Spot;
 use crate::site::structures::Building;
@@ -21,12 +22,13 @@ pub struct Background(pub Vec<(Option<String>, f64)>);
 
 impl Background {
     /// The existing level in a period. Without a period, or round the clock, it is the highest of all, which gives the
-    /// highest total.
+    /// highest total. A morning or evening without a level of its own has the day's.
     pub fn during(&self, period: Option<&str>) -> Option<f64> {
         let given =
             |period: Option<&str>| self.0.iter().find(|(named, _)| named.as_deref() == period).map(|&(_, db)| db);
         match period {
             None | Some(ROUND_THE_CLOCK) => self.0.iter().map(|&(_, db)| db).reduce(f64::max),
+            Some(MORNING | EVENING) => given(period).or(given(None)).or(given(Some(DAY))),
             Some(_) => given(period).or(given(None)),
         }
     }
@@ -74,8 +76,12 @@ pub struct Limit {
     pub level_db: f64,
     /// Ids of the receivers that it applies to, or of their tables; None for all.
     pub receivers: Option<Vec<Id>>,
+    /// Ids of the sources that it judges, or of their tables; None for all.
+    pub sources: Option<Vec<Id>>,
     /// The period in which it holds; None for all.
     pub period: Option<String>,
+    /// That period's hours, as given or as usual; None if they are not known.
+    pub hours: Option<Hours>,
     /// Whether the limit applies to the total of the works and the existing level.
     pub with_background: bool,
     /// Whether the level is rounded to whole decibels before it is compared.
@@ -83,9 +89,6 @@ pub struct Limit {
     /// The name of the law or standard; None for a limit that the project has agreed.
     pub standard: Option<Phrase>,
 }
-
-/// The period of a stage that goes on by day and by night, in which every limit holds.
-pub const ROUND_THE_CLOCK: &str = "day and night";
 
 impl Item<Limit> {
     /// The limit's title: its standard's name, or else its id. A generated id, `limit-N`, is translated.
@@ -101,8 +104,19 @@ impl Limit {
         MapLimit { db: self.level_db, is_agreed: self.standard.is_none(), is_on_the_total: self.with_background }
     }
 
-    pub fn holds_in(&self, period: Option<&str>) -> bool {
-        self.period.is_none() || self.period.as_deref() == period || period == Some(ROUND_THE_CLOCK)
+    /// Whether a limit that holds in a stage counts in one of that stage's periods; with None, in any. Only work round the
+    /// clock has several.
+    pub fn counts_in(&self, stage_period: Option<&str>, period: Option<&str>) -> bool {
+        stage_period != Some(ROUND_THE_CLOCK)
+            || period.is_none()
+            || self.period.is_none()
+            || self.period.as_deref() == period
+    }
+
+    /// Whether this limit judges the same figure as `other`, wherever that one holds.
+    pub fn covers(&self, other: &Limit) -> bool {
+        (self.metric, &self.sources, self.with_background) == (other.metric, &other.sources, other.with_background)
+            && (self.receivers.is_none() || self.receivers == other.receivers)
     }
 }
 
@@ -118,6 +132,11 @@ pub struct MapLimit {
 impl MapLimit {
     pub fn title(self) -> Phrase {
         say!("limit-at", kind = limit_name([self.is_agreed]), db = figure(self.db, 2))
+    }
+
+    /// The title of the contour, which warns if receivers are judged by more than the map shows.
+    pub fn caption(self) -> Phrase {
+        if self.is_on_the_total { say!("contour-without-background", title = self.title()) } else { self.title() }
     }
 }
 

@@ -1,11 +1,14 @@
 //! One state of the works: every item as it stands then.
 
+use std::collections::BTreeSet;
+
 use chrono::{Datelike, NaiveDate};
 use geo::{Coord, CoordsIter, Intersects};
 
 use super::enclosure::{Enclosure, Opening};
 use super::items::*;
 use super::metric::Metric;
+use super::period::{DAY, EVENING, Hours, MORNING, NIGHT, ROUND_THE_CLOCK};
 use super::receivers::*;
 use crate::digest::Digest;
 use crate::error::Place;
@@ -27,6 +30,13 @@ pub struct Dates {
 }
 
 impl Dates {
+    /// Whether a day lies within them; false if neither is given.
+    pub fn hold(self, day: NaiveDate) -> bool {
+        self.start.or(self.end).is_some()
+            && self.start.is_none_or(|start| start <= day)
+            && self.end.is_none_or(|end| day <= end)
+    }
+
     /// The dates as "start – end"; None if neither is given.
     pub fn phrase(self) -> Option<Phrase> {
         let [start, end] = [self.start, self.end].map(|day| {
@@ -46,8 +56,12 @@ pub fn stage_name(id: &str) -> Phrase {
 #[derive(Clone, Debug)]
 pub struct Stage {
     pub id: Id,
+    /// Whether this is the scenario as written, and not a stage that the user has named.
+    pub is_as_written: bool,
     pub label: Option<String>,
     pub period: Option<String>,
+    /// The hours of work, if the period gives them.
+    pub hours: Option<Hours>,
     pub dates: Dates,
     pub tunnels: Items<Tunnel>,
     pub blasts: Items<Blast>,
@@ -98,22 +112,100 @@ impl Stage {
         self.label.as_ref().map_or(name.clone(), |label| say!("remarked", text = name, remark = label))
     }
 
-    /// The limits on `metric` that hold in this stage's period.
+    /// The limits on `metric` that hold in this stage.
     pub fn limits_on(&self, metric: Metric) -> impl Iterator<Item = &Item<Limit>> {
-        self.limits.iter().filter(move |limit| limit.metric == metric && limit.holds_in(self.period.as_deref()))
+        self.limits.iter().filter(move |limit| limit.metric == metric && self.is_held_to(limit))
+    }
+
+    /// Whether a limit holds in this stage: by the word for its period, or else by its hours.
+    ///
+    /// The morning and the evening lie within the day and the night of the environmental standards. So a limit for one of
+    /// those holds in them too, unless a limit for the stage's own period takes its place.
+    pub fn is_held_to(&self, limit: &Limit) -> bool {
+        let (Some(named), period) = (limit.period.as_deref(), self.period.as_deref()) else { return true };
+        if period == Some(named) || period == Some(ROUND_THE_CLOCK) {
+            return true;
+        }
+        let overlaps = self.known_hours().zip(limit.hours.as_ref()).is_some_and(|(ours, its)| ours.overlap(its));
+        match (period, named) {
+            (Some(MORNING | EVENING), DAY | NIGHT) => overlaps && !self.short_limits().any(|short| short.covers(limit)),
+            (_, DAY | NIGHT) => false,
+            _ => overlaps,
+        }
+    }
+
+    /// In a morning or evening stage, the limits for that period, alone or with others.
+    fn short_limits(&self) -> impl Iterator<Item = &Item<Limit>> {
+        let period = self.period.as_deref().filter(|&period| matches!(period, MORNING | EVENING));
+        let names_it = move |named: &str| named.split(" and ").any(|part| Some(part) == period);
+        self.limits.iter().filter(move |limit| limit.period.as_deref().is_some_and(names_it))
+    }
+
+    /// The stage's own hours. A morning or evening without any has those of a limit for it, if there is one.
+    fn known_hours(&self) -> Option<Hours> {
+        let of_a_limit = |limit: &Item<Limit>| match limit.period == self.period {
+            true => limit.hours.clone(),
+            false => Hours::usual(self.period.as_deref()?),
+        };
+        self.hours.clone().or_else(|| self.short_limits().find_map(of_a_limit))
+    }
+
+    /// The hours of work, as known or as usual in the stage's period.
+    pub fn working_hours(&self) -> Option<Hours> {
+        self.known_hours().or_else(|| Hours::usual(self.period.as_deref()?))
+    }
+
+    /// The periods in which the stage counts. Work round the clock counts by day, by night, and in any other period that
+    /// a limit names.
+    pub fn periods(&self) -> BTreeSet<Option<&str>> {
+        match self.period.as_deref() {
+            Some(ROUND_THE_CLOCK) => {
+                self.limits.iter().filter_map(|limit| limit.period.as_deref()).chain([DAY, NIGHT]).map(Some).collect()
+            }
+            period => [period].into(),
+        }
     }
 
     /// Whether some of the stage's limits name a period, but none of those holds in the stage's period.
     pub fn has_an_unknown_period(&self) -> bool {
         let mut bound = self.limits.iter().filter(|limit| limit.period.is_some()).peekable();
-        bound.peek().is_some() && !bound.any(|limit| limit.holds_in(self.period.as_deref()))
+        bound.peek().is_some() && !bound.any(|limit| self.is_held_to(limit))
     }
 
-    /// The limit that a map of `metric` is judged by: the lowest of those for all receivers, or else the lowest.
-    pub fn map_limit(&self, metric: Metric) -> Option<MapLimit> {
+    /// The limit that a map of `metric` is judged by in one of the stage's [`Self::periods`], or with None in all of them:
+    /// the lowest of those for all receivers, or else the lowest. A map shows every source, and so no limit on some.
+    pub fn map_limit(&self, metric: Metric, period: Option<&str>) -> Option<MapLimit> {
+        let counts = |limit: &&Item<Limit>| limit.sources.is_none() && limit.counts_in(self.period.as_deref(), period);
         let rank = |limit: &&Item<Limit>| (limit.receivers.is_some(), limit.level_db);
-        let lowest = self.limits_on(metric).min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("limits are finite"));
-        lowest.map(|limit| limit.on_a_map())
+        let limits = self.limits_on(metric).filter(counts);
+        limits.min_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("limits are finite")).map(|limit| limit.on_a_map())
+    }
+
+    /// The ids of the sources that some ids name, as their own or as their table's.
+    pub fn sources_named(&self, ids: &[Id]) -> BTreeSet<&Id> {
+        fn named<'a, T>(items: &'a Items<T>, ids: &[Id]) -> Vec<&'a Id> {
+            items
+                .iter()
+                .filter(|item| ids.contains(&item.id) || ids.contains(&item.table))
+                .map(|item| &item.id)
+                .collect()
+        }
+        let all =
+            [named(&self.blasts, ids), named(&self.units, ids), named(&self.traffic, ids), named(&self.charges, ids)];
+        all.into_iter().flatten().collect()
+    }
+
+    /// The blasts that are fired but not counted in `laeq`, since their rounds are not given.
+    pub fn uncounted_blasts(&self) -> impl Iterator<Item = &Item<Blast>> {
+        self.blasts.iter().filter(|blast| blast.rounds.is_none() && self.tunnels.find(&blast.tunnel).is_some())
+    }
+
+    /// The [`Self::sources`] to draw: without the machines that do not run, and the roads that have no traffic.
+    pub fn working_sources(&self) -> Vec<Footprint<'_>> {
+        let units = self.units.iter().filter(|unit| unit.count * unit.on_time == 0.0).map(|unit| &unit.id);
+        let roads = self.traffic.iter().filter(|road| road.heavy_per_hour + road.light_per_hour == 0.0);
+        let idle = BTreeSet::from_iter(units.chain(roads.map(|road| &road.id)));
+        self.sources().into_iter().filter(|source| !idle.contains(source.id)).collect()
     }
 
     /// The portals, and the sources in the open.
@@ -190,7 +282,7 @@ impl Stage {
     pub fn digest(&self) -> Digest {
         let sources = [self.tunnels.digest(), self.blasts.digest(), self.units.digest(), self.traffic.digest()];
         let others = [self.charges.digest(), self.receivers.digest(), self.boundaries.digest(), self.facades.digest()];
-        let names = (&self.id, &self.label, &self.period, self.dates, self.sections.digest());
+        let names = (&self.id, &self.label, &self.period, &self.hours, self.dates, self.sections.digest());
         Digest::of(&(names, sources, others, self.limits.digest(), self.structures_digest()))
     }
 }

@@ -26,9 +26,10 @@ fn the_table_by_hand() {
     assert_eq!(
         table(&folder),
         [
-            "\u{feff}receiver,label,metric,period,stage,background_db,without_db,level_db,reduction_db,total_db,limit_db,verdict",
-            "No.1,Farm,laeq,day,busy,47.00,63.00,50.00,13.00,51.76,55.00,meets",
-            "No.1,Farm,laeq,night,late,40.00,56.98,43.98,13.00,45.44,45.00,exceeds",
+            "\u{feff}receiver,label,metric,period,stage,background_db,without_db,level_db,reduction_db,total_db,limit_db,verdict,\
+             worst_without_db,worst_without_stage,judged_db,margin_db",
+            "No.1,Farm,laeq,day,busy,47.00,63.00,50.00,13.00,51.76,55.00,meets,63.00,busy,51.76,3.24",
+            "No.1,Farm,laeq,night,late,40.00,56.98,43.98,13.00,45.44,45.00,exceeds,56.98,late,45.44,-0.44",
         ]
     );
     let gains = folder.rows("out/measures.csv");
@@ -40,7 +41,7 @@ fn the_table_by_hand() {
     assert_eq!(folder.json("out/run.json")["stages"][1]["end"], "2027-06-30");
 
     folder.scenario(&[HEAD, MACHINE, JOB, "rounded = true"]);
-    assert!(table(&folder)[2].ends_with("45.44,45.00,meets"));
+    assert!(table(&folder)[2].ends_with("45.44,45.00,meets,56.98,late,45.00,0.00"));
     folder.run("run s.toml --out out --outputs receivers --fail-on-exceedance");
 }
 
@@ -48,8 +49,11 @@ fn the_table_by_hand() {
 fn work_round_the_clock_is_judged_by_day_and_by_night() {
     let folder = Folder::with(&[HEAD, MACHINE, &JOB.replace("'busy'\nperiod = 'day'", "'busy'\nperiod = '昼夜'")]);
     let rows = table(&folder);
-    assert!(rows[1].ends_with("day,busy,47.00,63.00,50.00,13.00,51.76,55.00,meets"), "{rows:?}");
-    assert!(rows[2].ends_with("night,busy,40.00,63.00,50.00,13.00,50.41,45.00,exceeds"), "{rows:?}");
+    assert!(rows[1].ends_with("day,busy,47.00,63.00,50.00,13.00,51.76,55.00,meets,63.00,busy,51.76,3.24"), "{rows:?}");
+    assert!(
+        rows[2].ends_with("night,busy,40.00,63.00,50.00,13.00,50.41,45.00,exceeds,63.00,busy,50.41,-5.41"),
+        "{rows:?}"
+    );
 }
 
 #[test]
@@ -68,7 +72,10 @@ fn existing_levels_and_dates_come_from_tables() {
     let rows = table(&folder);
     assert_eq!(
         rows[1..3],
-        ["A,寺,laeq,day,a,60.00,,60.00,,63.01,61.00,exceeds", "A,寺,laeq,night,b,50.00,,60.00,,60.41,61.00,meets"]
+        [
+            "A,寺,laeq,day,a,60.00,,60.00,,63.01,61.00,exceeds,,,63.01,-2.01",
+            "A,寺,laeq,night,b,50.00,,60.00,,60.41,61.00,meets,,,60.41,0.59"
+        ]
     );
     assert_says(
         &folder.warnings(),

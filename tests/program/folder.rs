@@ -6,6 +6,7 @@ use std::process::Command;
 
 use gdal::raster::Buffer;
 use gdal::spatial_ref::SpatialRef;
+use gdal::vector::LayerAccess;
 use gdal::{Dataset, DriverManager};
 use ndarray::Array2;
 
@@ -247,6 +248,16 @@ impl Folder {
 
     pub fn rows(&self, name: &str) -> Vec<Row> {
         csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    /// The attributes of a layer of `out/contours.gpkg`, as text; an empty one is left out.
+    pub fn features(&self, layer: &str) -> Vec<Row> {
+        let dataset = Dataset::open(self.path("out/contours.gpkg")).unwrap();
+        let row = |feature: gdal::vector::Feature| {
+            let text = |(index, (name, _))| Some((name, feature.field_as_string(index).unwrap()?));
+            feature.fields().enumerate().filter_map(text).collect()
+        };
+        dataset.layer_by_name(layer).unwrap().features().map(row).collect()
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {

@@ -6,8 +6,16 @@ use std::path::{Path, PathBuf};
 use crate::folder::project;
 
 /// A folder of `src` may use only those of the layers before its own, and the files beside `lib.rs`.
-const LAYERS: [&[&str]; 8] =
-    [&["acoustics"], &["site"], &["model", "engine"], &["study", "input"], &["output"], &["job"], &["cli"], &["fuzz"]];
+const LAYERS: [&[&str]; 8] = [
+    &["acoustics"],
+    &["site"],
+    &["model", "engine"],
+    &["study", "input"],
+    &["output"],
+    &["job"],
+    &["cli", "library"],
+    &["fuzz"],
+];
 
 /// Each source file's module, with the modules that its code names.
 fn imports() -> BTreeMap<Vec<String>, BTreeSet<Vec<String>>> {

@@ -128,3 +128,68 @@ fn a_plan_says_when_a_model_ignores_the_rounds_charge() {
     let ran = Folder::with(&[HEAD, HOUSE, BLASTING, nawaoka]).run("plan s.toml --out out");
     assert_says(&ran.err, &["does not depend on the round's charge"]);
 }
+
+#[test]
+fn a_sole_stage_named_base_is_planned_with_its_door() {
+    let limit = "[[limit]]\nmetric = 'blast_lf'\nlevel_db = 100";
+    let stage = "[[stage]]\nid = 'base'\nset.portal.door_loss_db = 20\nset.portal.door_loss_lf_db = 12";
+    let folder = Folder::with(&[HEAD, BLASTING, HOUSE, limit, stage]);
+    assert_says(&folder.run("plan s.toml --out out").out, &["as in stage base, with a door of 20 dB"]);
+    assert!(folder.rows("out/plan_by_stage.csv").iter().all(|row| row["door_loss_lf_db"] == "12"));
+}
+
+#[test]
+fn with_rounds_the_plan_leaves_room_for_the_machines_in_laeq() {
+    let scenario = |limit_db: f64, charge_kg: &str| {
+        let limit = format!("[[limit]]\nmetric = 'laeq'\nlevel_db = {limit_db}");
+        Folder::with(&[
+            HEAD,
+            &BLASTING.replace("= 60", &format!("= {charge_kg}")),
+            "rounds = 2",
+            MACHINE,
+            HOUSE,
+            &limit,
+        ])
+    };
+    let planned = |limit_db: f64| {
+        let folder = scenario(limit_db, "60");
+        folder.run("plan s.toml --out out");
+        folder.rows("out/plan.csv").pop().unwrap()["max_charge_kg"].clone()
+    };
+    // A charge is rounded down by up to 1 %, which is 0.09 dB of the blast's half of the energy.
+    let level = scenario(63.0, &planned(63.0)).level("laeq");
+    assert!((62.95..=63.0).contains(&level), "{level}");
+    assert_eq!(planned(59.0), "0");
+}
+
+#[test]
+fn a_stretch_is_absent_or_has_a_real_height() {
+    let wall = barrier("wall", &[[10.0, -60.0], [10.0, 60.0]], "height = 3");
+    let folder =
+        Folder::with(&[HEAD, SIDE_PATHS, MACHINE, HOUSE, &wall, "[[limit]]\nmetric = 'laeq'\nlevel_db = 59.5"]);
+    let heights = |options: &str| {
+        let text = folder.run(&format!("plan s.toml --out out --barrier wall {options}")).out;
+        let pasted: toml::Table = text[text.find("[[barrier]]").unwrap()..].parse().unwrap();
+        let all = pasted["barrier"][0]["height"].as_array().unwrap().iter().map(|height| height.as_float().unwrap());
+        Vec::from_iter(all.chain([after(&text, "limits is ")]))
+    };
+    for (options, least) in [("", 2.0), ("--least-height 3", 3.0)] {
+        let heights = heights(options);
+        assert!(
+            heights.contains(&0.0) && heights.iter().all(|&height| height == 0.0 || height == least),
+            "{heights:?}"
+        );
+    }
+    assert!(heights("--least-height 0").iter().all(|&height| height < 2.0));
+}
+
+#[test]
+fn a_new_site_starts_on_the_loud_side_and_says_so() {
+    for (options, ground) in [("", "paved"), ("--layers", "paved"), ("--ground grass", "grass")] {
+        let folder = Folder::new();
+        assert_says(&folder.run(&format!("init site {options}")).out, &[&format!("taken as {ground}")]);
+        let scenario: toml::Table = folder.read("site/scenario.toml").parse().unwrap();
+        assert_eq!(scenario["propagation"]["ground"].as_str(), Some(ground));
+        assert_eq!(scenario["plan"]["confidence"].as_float(), Some(0.95));
+    }
+}

@@ -91,7 +91,7 @@ fn test_blasts_may_have_a_column_for_each_metric_under_its_japanese_name() {
     );
     let [wide, long] = ["wide", "long"].map(|name| folder.run(&format!("calibrate s.toml {name}.csv")));
     assert_eq!(wide.out, long.out);
-    assert_says(&wide.err, &["names no stage", "no door", "shut"]);
+    assert_says(&wide.out, &["offset_db = { blast_lamax"]);
 }
 
 #[test]

@@ -140,6 +140,8 @@ def draw_a_hoarding_and_see_the_level_fall():
     assert layer("machines").attributeAlias(layer("machines").fields().indexOf("lwa_db")).endswith("(dB)")
     assert len({draw("receivers", f"Point ({x} -19290)")["id"] for x in (10890, 10790)}) == 2
     assert run() is None, session.dialog.text.text()
+    # Until the user chooses a view, each run opens on its own worst case.
+    panel.metric.activated.emit(panel.metric.currentIndex())
     before, count = level(), len(QgsProject.instance().mapLayers())
     draw("hoardings", "LineString (10850 -19238, 10930 -19238)", height=4)
     assert run() is None, session.dialog.text.text()
@@ -257,6 +259,32 @@ def a_saved_project_goes_on_and_stale_results_are_marked():
     scenario.write_text(before, "utf-8")
 
 
+def the_panel_opens_on_the_worst_case():
+    scenario = HERE / "periods" / "site.toml"
+    scenario.parent.mkdir()
+    limits = "limit = [{ standard = 'environment-b-day' }, { standard = 'environment-b-night' }]"
+    stages = "stage = [{ id = 'd', period = 'day' }, { id = 'n', period = 'night', set.m.lwa_db = 102 }]"
+    machine = "unit = [{ id = 'm', point = [0, 0], height = 1.2, lwa_db = 104, delta_l_db = 5 }]"
+    house = "receiver = [{ id = 'h', point = [100, 0] }]"
+    head = "crs = 'EPSG:6674'\ngrid = { extent = [-50, -50, 150, 50] }"
+    scenario.write_text("\n".join([head, limits, stages, machine, house, "[propagation]\n"]), "utf-8")
+    session.open(scenario)
+    assert run() is None, session.dialog.text.text()
+
+    def row():
+        return [panel.margins.item(0, column).text() for column in range(6)]
+
+    assert (panel.view().stage, panel.view().metric) == ("n", "laeq")
+    panel.stage.setValue(2)
+    assert panel.view().stage == "envelope/day" and row() == ["h", "56.0", "56.0", "55", "-1.0", "d"], row()
+    panel.stage.setValue(4)
+    assert panel.view().stage == "envelope" and row() == ["h", "56.0", "54.0", "45", "-9.0", "n"], row()
+    picture(iface.mainWindow(), "envelope")
+    assert panel.ground.currentData() == "paved"
+    QTest.keyClick(panel.ground, Qt.Key.Key_Down)
+    assert 'ground = "bare"' in scenario.read_text("utf-8") and not panel.stale.isHidden()
+
+
 def an_edit_during_a_run_marks_its_results():
     session.open(HERE / "old" / "site.toml")
     panel.run.click()
@@ -347,6 +375,7 @@ def main():
         open_a_scenario_and_keep_its_comments()
         a_saved_project_goes_on_and_stale_results_are_marked()
         an_edit_during_a_run_marks_its_results()
+        the_panel_opens_on_the_worst_case()
         processing_and_the_layout()
         the_released_algorithms_keep_their_names()
         a_released_project_opens_whole_and_runs()

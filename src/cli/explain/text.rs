@@ -56,7 +56,7 @@ pub fn of_level(explanation: &Explanation, propagation: &Propagation, lists_path
     let at = reading.spot.at;
     let metric = reading.metric;
     let limit = reading.judgement().map_or(Phrase::NOTHING, |judgement| {
-        let is_plain = !judgement.is_of_the_total && !judgement.is_rounded;
+        let is_plain = !judgement.is_of_the_total && !judgement.is_rounded && !judgement.is_of_some_sources;
         let judged = if is_plain { Phrase::NOTHING } else { say!("judged-as", db = judgement.judged_db) };
         say!("limit-and-margin", limit = judgement.limit_db, margin = db(judgement.margin_db()), judged)
     });

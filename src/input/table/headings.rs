@@ -7,7 +7,7 @@ use crate::input::text::{fold, without_footnote};
 use crate::language::say;
 
 /// Other headings for a name, with spaces between them, the likeliest first.
-const SYNONYMS: [(&str, &str); 51] = [
+const SYNONYMS: [(&str, &str); 55] = [
     ("id", "name 名称 名前 地点名 地点 点名 予測地点 受音点 測点 番号"),
     ("stage", "ステージ 段階 施工段階 工程 ケース id"),
     ("label", "ラベル 説明 内容 名称 name 名前 地点名 地点名称"),
@@ -41,6 +41,10 @@ const SYNONYMS: [(&str, &str); 51] = [
     ("cut_charge_kg", "芯抜き薬量 心抜き薬量"),
     ("stoping_charge_kg", "払い薬量"),
     ("face_distance", "切羽距離 坑内距離 切羽までの距離"),
+    ("rounds", "発破回数"),
+    ("sources", "対象音源"),
+    ("measured_on", "測定日 測定年月日 発破日 測定日時 発破日時 date datetime 日付 年月日 日時"),
+    ("time", "測定時刻 発破時刻 時刻 開始時刻"),
     ("lined_length", "覆工延長"),
     ("metric", "評価量 指標"),
     ("level_db", "level レベル 測定値 実測値 基準値"),

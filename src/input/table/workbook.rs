@@ -182,7 +182,11 @@ fn convert(cell: &calamine::Data, format: &str) -> Option<Data> {
             let minutes = (time.as_f64() * 1440.0).round() as u64;
             let date = format!("{year}-{month:02}-{day:02}");
             let clock = |all: u64| format!("{}:{:02}", all / 60, all % 60);
-            Some(Data::text(if time.is_duration() || time.as_f64() <= 1.0 { clock(minutes) } else { date }))
+            Some(Data::text(match minutes % 1440 {
+                _ if time.is_duration() || time.as_f64() <= 1.0 => clock(minutes),
+                0 => date,
+                of_the_day => format!("{date} {}", clock(of_the_day)),
+            }))
         }
         other => text_cell(&other.to_string()),
     }

@@ -2,7 +2,6 @@
 
 use super::{Chapter, Content};
 use crate::language::{Language, Phrase, figure, period_name, say, some_of};
-use crate::model::stage::stage_name;
 use crate::output::drawing::charts;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::plan::planner::{Allowance, Delays, Step};
@@ -17,7 +16,7 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     }
     for schedules in by_blast(&chapter.plan.schedules) {
         blocks.push(Content::Table(grid(schedules).shortened()));
-        blocks.extend(charts::plan(schedules, language).map(Content::Drawing));
+        blocks.extend(charts::plan(schedules, confidence(&schedules[0].conditions), language).map(Content::Drawing));
     }
     blocks
 }
@@ -69,16 +68,13 @@ pub fn grid(schedules: &[Schedule]) -> Grid {
         say!("door-needed"),
     ];
     let caption = say!("plan-of", blast = schedules[0].blast);
+    let caption = say!("remarked", text = caption, remark = confidence(&schedules[0].conditions));
     Grid::new(caption, columns, schedules.iter().filter(|schedule| schedule.is_limited).map(row))
-        .noting([assumption(schedules[0].conditions.confidence), say!("note-every-period")])
+        .noting([assumption(schedules), say!("note-every-period")])
 }
 
-pub fn conditions(Conditions { stage, door, enclosure, barriers, .. }: &Conditions) -> Phrase {
-    let stage = if **stage == *crate::model::stage::BASE {
-        say!("as-written")
-    } else {
-        say!("as-in-stage", stage = stage_name(stage))
-    };
+pub fn conditions(Conditions { stage, is_as_written, door, enclosure, barriers, .. }: &Conditions) -> Phrase {
+    let stage = if *is_as_written { say!("as-written") } else { say!("as-in-stage", stage) };
     let door =
         door.map_or(say!("no-door"), |door| say!("door-with-losses", loss = door.loss_db, low = door.loss_lf_db));
     let house = enclosure.as_ref().map(|id| say!("within-enclosure", id));
@@ -112,13 +108,27 @@ fn planned(Schedule { charge_kg, allowed_from, steps, .. }: &Schedule) -> Cell {
     }
 }
 
-pub fn assumption(confidence: Option<f64>) -> Phrase {
-    let Some(share) = confidence else {
+/// The share of the rounds that a plan keeps within each limit, in words.
+pub fn confidence(conditions: &Conditions) -> Phrase {
+    say!("confidence-of", percent = figure(100.0 * conditions.confidence.unwrap_or(0.5), 3))
+}
+
+/// What the schedules of one plan assume of the scatter.
+pub fn assumption(schedules: &[Schedule]) -> Phrase {
+    let Some(share) = schedules.first().and_then(|schedule| schedule.conditions.confidence) else {
         return say!("plan-on-the-limit");
     };
+    let mut used = Vec::new();
+    for &(metric, sigma_db) in schedules.iter().flat_map(|schedule| &schedule.conditions.sigmas_db) {
+        let sigma = say!("named", name = metric.title(), text = format!("{} dB", figure(sigma_db, 2)));
+        if !used.contains(&sigma) {
+            used.push(sigma);
+        }
+    }
     say!(
         "plan-with-confidence",
         sigmas = format!("{:.2}", standard_deviations(share)),
-        percent = figure(100.0 * share, 3)
+        percent = figure(100.0 * share, 3),
+        used = Phrase::List(used)
     )
 }

@@ -24,7 +24,7 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
         .map(|item| vec![item.role.title().into(), item.name.clone().into(), Phrase::List(item.facts.clone()).into()]);
     let columns = vec![say!("kind"), say!("key-id"), say!("figures")];
     let mut grids = vec![settings(chapter), Grid::new(say!("scenario-as-written"), columns, rows).shortened()];
-    if chapter.stages.iter().any(|stage| stage.id != study.base.id) {
+    if study.has_stages() {
         grids.push(stages(chapter, &written));
     }
     if !study.measures.is_empty() {

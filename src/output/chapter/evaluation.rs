@@ -1,19 +1,22 @@
 //! Whether the limits are met, where they are not, and over how much land.
 
 use super::{Chapter, Content};
-use crate::language::{period_name, say, some_of};
+use crate::language::{Phrase, period_name, say, some_of};
 use crate::model::receivers::limit_name;
 use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::verdict::{self, Breach};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let breaches = verdict::breaches(chapter.readings);
     let unjudged =
         Vec::from_iter(chapter.stages.iter().filter(|stage| verdict::unjudged(stage).is_some()).map(|stage| &stage.id));
-    let mut blocks = vec![Content::Heading(say!("evaluation")), outcome(chapter, &breaches, unjudged.is_empty())];
+    let left_out = verdict::left_out(&chapter.inputs.study, chapter.stages.len());
+    let is_all_judged = unjudged.is_empty() && left_out.is_none();
+    let mut blocks = vec![Content::Heading(say!("evaluation")), outcome(chapter, &breaches, is_all_judged)];
+    blocks.extend(left_out.map(Content::Text));
     if !unjudged.is_empty() {
         blocks.push(Content::Text(say!("stages-unjudged", stages = some_of(&unjudged))));
     }
@@ -35,12 +38,18 @@ pub fn gap(reading: &Reading) -> String {
     reading.precision().text(reading.judgement().map_or(0.0, |judgement| judgement.shown_margin_db().abs()))
 }
 
+/// A reading's stage, with its period if it has one.
+pub fn stage_and_period(reading: &Reading) -> Phrase {
+    let text = stage_name(&reading.stage);
+    reading.period().map_or(text.clone(), |period| say!("remarked", text, remark = period_name(Some(period))))
+}
+
 fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Content {
     let Some(tightest) = verdict::tightest(chapter.readings) else {
         return Content::Verdict(say!("nothing-judged"), None);
     };
     let receiver = &tightest.receiver;
-    let stage = stage_name(&tightest.stage);
+    let stage = stage_and_period(tightest);
     let metric = tightest.metric.title();
     let db = gap(tightest);
     let kind = chapter.kind_of_limits();
@@ -60,10 +69,13 @@ fn exceeded(breaches: &[Breach]) -> Grid {
             (*worst.receiver).into(),
             worst.metric.title().into(),
             stage_name(&worst.stage).into(),
-            worst.period.as_deref().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
+            worst.period().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
             shown(worst.level.0),
             judgement
-                .filter(|judgement| judgement.is_of_the_total)
+                .filter(|judgement| judgement.is_of_the_total && !judgement.is_of_some_sources)
+                .map_or(Cell::Empty, |judgement| shown(judgement.judged_db)),
+            judgement
+                .filter(|judgement| judgement.is_of_some_sources)
                 .map_or(Cell::Empty, |judgement| shown(judgement.judged_db)),
             Cell::exact(*limit_db),
             Cell::Alarm(gap(worst).into()),
@@ -78,6 +90,7 @@ fn exceeded(breaches: &[Breach]) -> Grid {
         say!("key-period"),
         say!("works"),
         say!("total"),
+        say!("judged"),
         kind,
         say!("over-by"),
         say!("also-in"),

@@ -108,10 +108,13 @@ fn sources(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         if let LowFrequencyModel::Koide { cut_kg, stoping_kg } = blast.lf_model {
             facts.extend([fact("cut_charge_kg", cut_kg, "kg"), span("stoping_charge_kg", stoping_kg, 3, "kg")]);
         }
-        let offset = |&(metric, db): &(crate::model::metric::Metric, f64)| {
-            Some(say!("remarked", text = fact("offset_db", db, "dB")?, remark = metric.title()))
-        };
-        facts.into_iter().chain(blast.offsets_db.iter().map(offset)).collect()
+        facts.push(span("rounds", blast.rounds, 2, ""));
+        for (key, by_metric) in [("offset_db", &blast.offsets_db), ("sigma_db", &blast.sigmas_db)] {
+            for (metric, db) in by_metric {
+                facts.push(fact(key, *db, "dB").map(|text| say!("remarked", text, remark = metric.title())));
+            }
+        }
+        facts
     });
     let units = each(Role::Unit, stage.units.iter(), |unit| {
         [
@@ -216,6 +219,7 @@ fn receivers(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
             Some(period_name(limit.period.as_deref())),
             limit.with_background.then(|| say!("key-with_background")),
             limit.is_rounded.then(|| say!("key-rounded")),
+            limit.sources.as_deref().map(|ids| say!("named", name = say!("key-sources"), text = some_of(ids))),
             limit.receivers.as_deref().map(|ids| some_of(ids).into()),
         ];
         listed(Role::Limit, limit.title(), facts)

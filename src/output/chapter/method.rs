@@ -147,6 +147,7 @@ impl Used<'_> {
             (self.has_ground, say!("rule-ground")),
             (self.any(|stage| !stage.units.is_empty()), say!("rule-la5")),
             (self.any(|stage| !stage.blasts.is_empty() || !stage.charges.is_empty()), say!("rule-blasts")),
+            (self.any(|stage| stage.blasts.iter().any(|blast| blast.rounds > Some(0.0))), say!("rule-rounds")),
             (has_inside, say!("rule-inside")),
             (self.any(|stage| !stage.pads.is_empty()), say!("rule-pads")),
             (self.any(|stage| !stage.enclosures.is_empty()), say!("rule-enclosures")),

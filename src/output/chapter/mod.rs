@@ -21,7 +21,7 @@ use crate::output::tables::Grid;
 use crate::study::answers::assessment::Entry;
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::plan::Plan;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// What a chapter is written from.
 pub struct Chapter<'a> {

@@ -5,14 +5,16 @@ use std::collections::{BTreeSet, HashSet};
 use super::Chapter;
 use crate::acoustics::octaves::{NOMINAL_HZ, Octaves};
 use crate::language::{Phrase, period_name, say};
+use crate::model::items::Id;
 use crate::model::metric::Metric;
+use crate::model::period::rank;
 use crate::model::receivers::limit_name;
 use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
-use crate::study::answers::assessment::{Entry, rank};
+use crate::study::answers::assessment::Entry;
 use crate::study::answers::bands::Row;
 use crate::study::levels::judgement::Precision;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// The tables of results. Metrics with a limit come first.
 pub fn grids(chapter: &Chapter) -> Vec<Grid> {
@@ -68,7 +70,9 @@ fn spectra(chapter: &Chapter) -> Grid {
             .collect()
     };
     let columns = [say!("key-receiver"), say!("stage")].into_iter().chain(octaves()).chain(["LAeq".into()]).collect();
+    let has_rounds = chapter.stages.iter().flat_map(|stage| stage.blasts.iter()).any(|blast| blast.rounds > Some(0.0));
     Grid::new(say!("spectra"), columns, rows.into_iter().map(row))
+        .noting(has_rounds.then(|| say!("note-blast-octaves")))
 }
 
 pub fn terms_by_octave(rows: &[Row]) -> Grid {
@@ -81,33 +85,46 @@ pub fn terms_by_octave(rows: &[Row]) -> Grid {
 fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
     let has_measures = !chapter.inputs.study.measures.is_empty();
     let judgements = || entries.iter().filter_map(|entry| entry.judgement);
+    let has_stages = chapter.stages.len() > 1;
     let columns = [
-        say!("stage"),
         say!("existing"),
         say!("before"),
+        say!("stage"),
         if has_measures { say!("after") } else { say!("works") },
+        say!("stage"),
         say!("reduction"),
         say!("total"),
+        say!("judged"),
         limit_name(judgements().map(|judgement| judgement.is_agreed)),
         say!("verdict"),
     ];
     let cells = |entry: &Entry| {
         let precision = entry.precision();
         let shown = |db: Option<f64>| db.map_or(Cell::Empty, |db| Cell::Number(precision.round(db), precision.0));
+        let stage = |id: Option<&Id>| id.filter(|_| has_stages).map_or(Cell::Empty, |id| stage_name(id).into());
         let verdict = |exceeds: bool| if exceeds { Cell::Alarm("×".into()) } else { "○".into() };
+        // With a limit on some sources, the judged figure is neither the level nor the total.
+        let of_some_sources = entry.judgement.filter(|judgement| judgement.is_of_some_sources);
         vec![
-            if chapter.stages.len() > 1 { stage_name(&entry.reading.stage).into() } else { Cell::Empty },
             entry.background_db().map_or(Cell::Empty, Cell::exact),
-            shown(entry.without_db),
+            shown(entry.worst_without_db()),
+            stage(entry.at_worst.as_ref().map(|worst| &worst.stage)),
             shown(Some(entry.level_db)),
-            shown(entry.without_db.map(|without| precision.difference(without, entry.level_db))),
+            stage(Some(&entry.reading.stage)),
+            shown(entry.worst_without_db().map(|without| precision.difference(without, entry.level_db))),
             shown(entry.total_db()),
+            shown(of_some_sources.map(|judgement| judgement.judged_db)),
             entry.judgement.map_or(Cell::Empty, |judgement| Cell::exact(judgement.limit_db)),
             entry.judgement.map_or(Cell::Empty, |judgement| verdict(judgement.exceeds())),
         ]
     };
+    let leaves_out_blasts =
+        metric == Metric::Laeq && chapter.stages.iter().any(|stage| stage.uncounted_blasts().next().is_some());
     let notes = [
-        (chapter.stages.len() > 1, say!("note-worst-stage")),
+        (has_stages, say!("note-worst-stage")),
+        (has_stages && has_measures, say!("note-worst-before")),
+        (leaves_out_blasts, say!("note-blasts-uncounted")),
+        (judgements().any(|judgement| judgement.is_of_some_sources), say!("note-some-sources")),
         (entries.iter().any(|entry| entry.total_db().is_some()), say!("note-total")),
         (judgements().next().is_some(), say!("note-marks")),
         (
@@ -166,18 +183,15 @@ fn places(entries: &[&Entry], is_meant: fn(&Entry) -> bool) -> Phrase {
 /// The table of what each measure gains alone, and all of them together.
 fn gains(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
     let titles = chapter.inputs.study.measures.iter().map(|measure| measure.title().into());
-    let columns: Vec<Phrase> = titles.chain([say!("all-measures")]).collect();
+    let columns: Vec<Phrase> = [say!("stage")].into_iter().chain(titles).chain([say!("all-measures")]).collect();
     let cells = |entry: &Entry| {
+        let Some(worst) = &entry.at_worst else { return vec![Cell::Empty; columns.len()] };
         let precision = entry.precision();
-        let gain =
-            |after: Option<f64>| Some(Cell::Number(precision.difference(entry.without_db?, after?), precision.0));
-        entry
-            .alone_db
-            .iter()
-            .copied()
-            .chain([Some(entry.level_db)])
-            .map(|after| gain(after).unwrap_or(Cell::Empty))
-            .collect()
+        let gain = |after: &Option<f64>| {
+            after.map_or(Cell::Empty, |after| Cell::Number(precision.difference(worst.without_db, after), precision.0))
+        };
+        let stage = if chapter.stages.len() > 1 { stage_name(&worst.stage).into() } else { Cell::Empty };
+        [stage].into_iter().chain(worst.alone_db.iter().chain([&worst.with_db]).map(gain)).collect()
     };
     let caption = say!("gains-of", metric = metric.title());
     let note = say!("note-gains");

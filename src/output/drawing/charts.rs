@@ -9,12 +9,12 @@ use crate::language::{Language, Phrase, period_name, say};
 use crate::model::items::{Position, Tunnel};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::study::answers::calibration::Fit;
+use crate::study::answers::calibration::fit::Fit;
 use crate::study::answers::plan::Schedule;
 use crate::study::answers::plan::planner::Step;
 use crate::study::answers::verdict;
 use crate::study::emission::blast;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 const SIZE: (f64, f64) = (900.0, 330.0);
 /// Okabe and Ito's colours, which colour-blind people tell apart; each with its own dashes, for print in grey.
@@ -71,7 +71,9 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     let at_receiver = |worst: &Reading| {
         readings.iter().filter(|r| r.metric == metric && r.receiver == worst.receiver).collect::<Vec<_>>()
     };
-    let point = |reading: &Reading| Some((tunnel(stage_of(reading)?, reading)?.face_distance, reading.level.0));
+    // A limit's line is crossed by the figure that it judges, which may be a total.
+    let figure = |reading: &Reading| reading.judgement().map_or(reading.level.0, |judgement| judgement.judged_db);
+    let point = |reading: &Reading| Some((tunnel(stage_of(reading)?, reading)?.face_distance, figure(reading)));
     let faces: BTreeSet<u64> =
         at_receiver(chosen[0]).into_iter().filter_map(point).map(|(face, _)| face.to_bits()).collect();
 
@@ -128,7 +130,7 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
     Chart {
         title: title.into(),
         x_title: say!("face-distance-m"),
-        y_title: say!("level-db"),
+        y_title: if are_limited { say!("judged-db") } else { say!("level-db") },
         series,
         rules,
         shaded: None,
@@ -138,7 +140,7 @@ pub fn levels(stages: &[&Stage], readings: &[Reading], metric: Metric, language:
 }
 
 /// Charts the plans of one blast, one line for each period.
-pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
+pub fn plan(schedules: &[Schedule], confidence: Phrase, language: Language) -> Option<String> {
     let point =
         |step: &Step| Some((step.face_distance, step.allowance.as_ref().filter(|a| a.charge_kg > 0.0)?.supported_kg));
     let series = |of_period: &[Schedule]| {
@@ -151,7 +153,7 @@ pub fn plan(schedules: &[Schedule], language: Language) -> Option<String> {
         }
     };
     let chart = Chart {
-        title: say!("plan-chart", blast = schedules.first()?.blast),
+        title: say!("remarked", text = say!("plan-chart", blast = schedules.first()?.blast), remark = confidence),
         x_title: say!("face-distance-m"),
         y_title: say!("charge-kg"),
         series: schedules

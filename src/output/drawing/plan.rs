@@ -11,7 +11,7 @@ use crate::site::grid::{bounds, grown};
 use crate::site::segment::{cross, dot, length, rings};
 use crate::study::answers::explain::Share;
 use crate::study::answers::path_contributions::PathContribution;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// The most paths that are drawn, and the least share of one.
 const MOST_PATHS: usize = 8;

@@ -10,7 +10,7 @@ use crate::language::{Language, Phrase, figure, say};
 use crate::model::stage::stage_name;
 use crate::site::Site;
 use crate::study::answers::explain::Account;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// The size of one section.
 pub const WIDTH: f64 = 900.0;

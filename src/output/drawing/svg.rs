@@ -42,6 +42,17 @@ pub fn width(text: &str) -> f64 {
     text.chars().map(of).sum()
 }
 
+/// Wraps text into at most `most` lines that fit `width`, with an ellipsis if it is cut.
+pub fn lines(text: &str, width: f64, size: f64, most: usize) -> Vec<String> {
+    let mut lines = wrapped(text, width / size);
+    if lines.len() > most {
+        lines.truncate(most);
+        lines[most - 1].pop();
+        lines[most - 1].push('…');
+    }
+    lines
+}
+
 /// Wraps text greedily into lines no wider than `most`, broken at spaces or between wide characters.
 pub fn wrapped(text: &str, most: f64) -> Vec<String> {
     let mut lines = Vec::new();

@@ -19,7 +19,7 @@ use crate::model::stage::{Footprint, Stage};
 use crate::output::contour::Band;
 use crate::output::tables::Cell;
 use crate::site::grid::Grid;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 pub const NAME: &str = "contours.gpkg";
 
@@ -58,8 +58,18 @@ const LAYERS: [&Schema; 14] = [
     &Schema {
         name: "receivers",
         geometry: wkbPoint,
-        texts: &["stage", "metric", "receiver"],
-        numbers: &["height", "level_db", "limit_db", "margin_db", "shown_db", "shown_margin_db", "decimals"],
+        texts: &["stage", "metric", "receiver", "worst_stage", "period"],
+        numbers: &[
+            "height",
+            "level_db",
+            "limit_db",
+            "margin_db",
+            "shown_db",
+            "shown_margin_db",
+            "decimals",
+            "judged_db",
+            "shown_judged_db",
+        ],
     },
     &site("source_points", wkbPoint),
     &site("source_lines", wkbMultiLineString),
@@ -117,17 +127,24 @@ impl GeoPackage {
         if line.0.is_empty() { Ok(()) } else { self.add("limits", Some(&line.into()), &cells) }
     }
 
-    pub fn add_reading(&self, stage: &str, reading: &Reading) -> Result<()> {
-        let texts = [stage, reading.metric.name(), &reading.receiver].map(Cell::from);
-        let numbers = [Some(reading.spot.height), Some(reading.level.0), reading.limit_db(), reading.margin_db()]
-            .map(Cell::hundredths);
-        let precision = reading.precision();
-        let shown = [
-            Cell::Number(precision.round(reading.level.0), 2),
-            Cell::hundredths(reading.judgement().map(|judgement| judgement.shown_margin_db())),
-            Cell::Number(precision.0 as f64, 0),
+    /// Adds a receiver to the map of a stage or envelope, with the level of the `loudest` reading and the margin of the `worst`.
+    pub fn add_receiver(&self, map: &str, loudest: &Reading, worst: &Reading) -> Result<()> {
+        let texts = [map, worst.metric.name(), &worst.receiver, &worst.stage, worst.period().unwrap_or("all")];
+        let judgement = worst.judgement();
+        let precision = worst.precision();
+        let numbers = [
+            Some(loudest.spot.height),
+            Some(loudest.level.0),
+            worst.limit_db(),
+            worst.margin_db(),
+            Some(precision.round(loudest.level.0)),
+            judgement.map(|judgement| judgement.shown_margin_db()),
+            Some(precision.0 as f64),
+            judgement.map(|judgement| judgement.judged_db),
+            judgement.map(|judgement| precision.round(judgement.judged_db)),
         ];
-        self.add("receivers", Some(&geo::Point(reading.spot.at).into()), &[&texts[..], &numbers, &shown].concat())
+        let cells = [&texts.map(Cell::from)[..], &numbers.map(Cell::hundredths)].concat();
+        self.add("receivers", Some(&geo::Point(loudest.spot.at).into()), &cells)
     }
 
     /// Adds each item once, with the stages in which it stands. Of the structures, only those on the grid.
@@ -148,7 +165,7 @@ impl GeoPackage {
             let mut present = cached
                 .or_insert_with(|| stage.structures().into_iter().filter(is_on_the_grid).map(&mut number).collect())
                 .clone();
-            present.extend(stage.sources().into_iter().chain(stage.receiver_footprints()).map(number));
+            present.extend(stage.working_sources().into_iter().chain(stage.receiver_footprints()).map(number));
             for number in present {
                 items[number].1.push(&stage.id);
             }

@@ -34,8 +34,10 @@ const SITE: [(&str, &str); 9] = [
 
 /// One map of the project.
 pub struct View<'a> {
-    /// The map's stage; None for the envelope.
+    /// The map's stage; None for an envelope.
     pub stage: Option<&'a Stage>,
+    /// The stages that it stands for.
+    pub stages: Vec<&'a Stage>,
     pub id: &'a str,
     pub title: String,
     pub metric: Metric,
@@ -166,7 +168,7 @@ impl<'a> Project<'a> {
         let is_shared = |layer: &str| layer == "site" || (layer == "buildings" && !differ);
         let mut tree = Vec::new();
         for (number, views) in self.views.chunk_by(|a, b| a.id == b.id).enumerate() {
-            let stages = views[0].stage.as_ref().map_or(self.stages, std::slice::from_ref);
+            let stages = &views[0].stages;
             let mut children = self.site(&mut layers, stages, views[0].stage, &|layer| !is_shared(layer));
             for (index, view) in views.iter().enumerate() {
                 children.push(group(
@@ -232,7 +234,7 @@ impl<'a> Project<'a> {
     ) -> Vec<Json> {
         let mut present = BTreeSet::new();
         for stage in stages {
-            present.extend(stage.sources().iter().chain(&stage.receiver_footprints()).filter_map(layer_of));
+            present.extend(stage.working_sources().iter().chain(&stage.receiver_footprints()).filter_map(layer_of));
             let structures = [
                 ("barriers", stage.barriers.is_empty()),
                 ("buildings", stage.buildings.is_empty()),
@@ -267,7 +269,7 @@ impl<'a> Project<'a> {
             children.push(vector(&say!("receivers").get(language), "receivers", "Point"));
         }
         if let Some(limit) = view.limit {
-            children.push(vector(&limit.title().get(language), "limits", "Line"));
+            children.push(vector(&limit.caption().get(language), "limits", "Line"));
         }
         children.push(vector(&say!("contours").get(language), "lines", "Line"));
         let mut raster = |title: &str, suffix: &str, style| {

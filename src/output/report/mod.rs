@@ -14,11 +14,10 @@ use super::template::Templates;
 use crate::choice::Choice;
 use crate::language::{Language, Phrase, fixed, say};
 use crate::model::metric::Metric;
-use crate::model::stage::stage_name;
 use crate::study::answers::explain::{Share, of_reading};
 use crate::study::answers::verdict;
 use crate::study::emission::{Term, emissions};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 pub const NAME: &str = "report.html";
 const MOST_SECTIONS: usize = 6;
@@ -103,17 +102,20 @@ fn receivers(chapter: &Chapter) -> Vec<Content> {
         let precision = reading.precision();
         let source =
             |(id, level): &(_, crate::acoustics::level::Level)| format!("{id}\u{a0}{}", precision.text(level.0)).into();
-        let margin = match reading.judgement().map(|judgement| judgement.shown_margin_db()) {
+        let judgement = reading.judgement();
+        let margin = match judgement.map(|judgement| judgement.shown_margin_db()) {
             Some(db) if reading.exceeds() => Cell::Alarm(precision.text(db).into()),
             margin => margin.map_or(Cell::Empty, |db| Cell::Number(db, precision.0)),
         };
         vec![
             (*reading.receiver).into(),
             reading.metric.title().into(),
-            stage_name(&reading.stage).into(),
+            evaluation::stage_and_period(reading).into(),
             Cell::Number(precision.round(reading.level.0), precision.0),
+            judgement.map_or(Cell::Empty, |judgement| Cell::Number(precision.round(judgement.judged_db), precision.0)),
+            judgement.map_or(Cell::Empty, |judgement| Cell::exact(judgement.limit_db)),
             margin,
-            reading.probability.map_or(Cell::Empty, |chance| Cell::Number(100.0 * chance, 0)),
+            reading.probability().map_or(Cell::Empty, |chance| Cell::Number(100.0 * chance, 0)),
             Phrase::from_iter(reading.contributions.iter().take(3).map(source)).into(),
         ]
     };
@@ -122,12 +124,14 @@ fn receivers(chapter: &Chapter) -> Vec<Content> {
         say!("metric"),
         say!("stage"),
         say!("works"),
+        say!("judged"),
+        chapter.kind_of_limits(),
         say!("margin"),
         say!("chance-over"),
         say!("main-sources"),
     ];
     let worst = verdict::worst(chapter.readings);
-    let note = worst.iter().any(|reading| reading.probability.is_some()).then(|| say!("note-chance"));
+    let note = worst.iter().any(|reading| reading.probability().is_some()).then(|| say!("note-chance"));
     let caption = say!("worst-of-each");
     let sources = (!worst.is_empty()).then(|| Grid::new(caption, columns, worst.into_iter().map(row)).noting(note));
     under(

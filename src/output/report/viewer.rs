@@ -11,21 +11,22 @@ use serde_json::{Value as Json, json};
 
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::language::rounded;
+use crate::language::{Language, rounded};
 use crate::model::inputs::Inputs;
 use crate::model::metric::Metric;
 use crate::model::receivers::MapLimit;
 use crate::model::stage::Stage;
+use crate::output::chapter::evaluation::stage_and_period;
 use crate::output::drawing::palette::{self, Scale};
 use crate::output::drawing::picture::{data_uri, resample};
 use crate::output::drawing::svg::Svg;
 use crate::output::sheet::frame::Frame;
 use crate::output::sheet::{backdrop, marks};
 use crate::site::grid::Grid;
-use crate::study::answers::verdict::severity;
+use crate::study::answers::verdict::{Standing, severity};
 use crate::study::emission::emissions;
 use crate::study::levels::batch::map_digest;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::judgement::Judgement;
 
 /// The most pixels in all the pictures together, and along the longer side of one.
 const MOST_PIXELS: usize = 12_000_000;
@@ -36,12 +37,13 @@ const MOST_RECEIVERS: usize = 20;
 
 /// One map to show.
 pub struct View<'a> {
-    /// The stage that is shown, or all stages for the envelope.
+    /// The stage that is shown, or those of an envelope.
     pub stages: Vec<&'a Stage>,
+    pub is_an_envelope: bool,
     pub title: String,
     pub metric: Metric,
     pub limit: Option<MapLimit>,
-    pub readings: Vec<&'a Reading>,
+    pub standings: Vec<Standing>,
 }
 
 /// The map's data as JSON. `levels` reads the raster of the view of a given number; at most `at_once` are read
@@ -74,13 +76,13 @@ pub fn data(
                 "picture": picture,
                 "offset": level - pictured_level,
                 "limit": view.limit.map(|limit| limit.db),
-                "limitTitle": view.limit.map(|limit| limit.title().get(language)),
-                "receivers": receivers(view, &frame),
+                "limitTitle": view.limit.map(|limit| limit.caption().get(language)),
+                "receivers": receivers(view, &frame, language),
             });
             maps.insert(view.metric.name().into(), map);
         }
         start += of_a_stage.len();
-        let id = if let [only] = of_a_stage[0].stages[..] { Some(&*only.id) } else { None };
+        let id = (!of_a_stage[0].is_an_envelope).then(|| &*of_a_stage[0].stages[0].id);
         let site = sites.numbers(&frame, &of_a_stage[0].stages);
         stages.push(json!({
             "id": id,
@@ -123,7 +125,7 @@ pub fn data(
 
 /// A fingerprint of a map's pattern, whatever its overall level; and that level.
 fn shape_and_level(inputs: &Inputs, view: &View) -> (Digest, f64) {
-    let [stage] = view.stages[..] else { return (Digest::of(&view.metric), 0.0) };
+    let [stage] = view.stages[..] else { return (Digest::of(&(view.metric, &view.title)), 0.0) };
     let mut of_metric = emissions(&inputs.study, stage);
     of_metric.retain(|emission| emission.metric == view.metric);
     let level = of_metric[0].level();
@@ -144,27 +146,28 @@ fn encoded(levels: &Array2<f32>, from: Grid, to: Grid) -> String {
 }
 
 /// The most exposed receivers of a view, in the order of its readings.
-fn receivers(view: &View, frame: &Frame) -> Vec<Json> {
-    let mut ranked: Vec<(usize, &&Reading)> = view.readings.iter().enumerate().collect();
-    ranked.sort_by(|a, b| severity(b.1).total_cmp(&severity(a.1)));
+fn receivers(view: &View, frame: &Frame, language: Language) -> Vec<Json> {
+    let mut ranked: Vec<(usize, &Standing)> = view.standings.iter().enumerate().collect();
+    ranked.sort_by(|a, b| severity(&b.1.worst).total_cmp(&severity(&a.1.worst)));
     ranked.truncate(MOST_RECEIVERS);
     ranked.sort_by_key(|(order, _)| *order);
-    let receiver = |(_, reading): (usize, &&Reading)| {
-        let at = frame.on_paper(reading.spot.at);
-        let sources = reading.contributions.iter().take(3);
-        let sources: Vec<String> =
-            sources.map(|(source, level)| format!("{source} {}", reading.precision().text(level.0))).collect();
+    let receiver = |(_, Standing { loudest, worst }): (usize, &Standing)| {
+        let at = frame.on_paper(loudest.spot.at);
+        let precision = worst.precision();
+        let sources = worst.contributions.iter().take(3);
+        let sources = Vec::from_iter(sources.map(|(source, level)| format!("{source} {}", precision.text(level.0))));
         let [x, y] = [at.x, at.y].map(|number| rounded(number, 2));
-        let level = reading.shown();
-        let margin = reading.judgement().map(|judgement| reading.precision().text(judgement.shown_margin_db()));
+        let judgement = worst.judgement();
         json!({
-            "id": &*reading.receiver,
+            "id": &*worst.receiver,
             "x": x,
             "y": y,
-            "level": level,
-            "limit": reading.limit_db(),
-            "margin": margin,
-            "isOver": reading.exceeds(),
+            "level": precision.text(loudest.level.0),
+            "judged": judgement.map(Judgement::shown),
+            "limit": worst.limit_db(),
+            "margin": judgement.map(Judgement::shown_margin),
+            "when": stage_and_period(worst).get(language),
+            "isOver": worst.exceeds(),
             "sources": sources.join(", "),
         })
     };

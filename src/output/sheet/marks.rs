@@ -16,7 +16,9 @@ use crate::output::drawing::svg::{INK, Svg};
 use crate::site::Spot;
 use crate::site::grid::{Grid, grown};
 use crate::site::segment::{heading, left_of, length, rings};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::answers::verdict::Standing;
+use crate::study::levels::judgement::Judgement;
+use crate::study::levels::reading::Reading;
 
 pub const GROUND: &str = "#7a5a2a";
 const SOURCE: &str = "#00d0e0";
@@ -183,7 +185,7 @@ pub fn sources_of<'a>(frame: &Frame, stages: &[&'a Stage], metric: Option<Metric
         Role::Charge => metric.adds_pressures(),
         _ => true,
     };
-    let mut sources = visible(frame, stages, Stage::sources);
+    let mut sources = visible(frame, stages, Stage::working_sources);
     sources.retain(|source| metric.is_none_or(|metric| gives(source, metric)));
     sources
 }
@@ -283,17 +285,31 @@ pub struct Pin {
 }
 
 impl Pin {
-    /// A pin that shows a reading's level, and also the total with the background if that is what is judged.
+    /// A pin that shows a reading's level, and also the judged figure if that is another: the total with the background,
+    /// or the level of some sources.
     pub fn of(reading: &Reading, language: Language) -> Self {
-        let total = reading.judgement().filter(|judgement| judgement.is_of_the_total);
-        let total = total.map(|judgement| {
-            format!(" ({} {})", say!("total").get(language), reading.precision().text(judgement.judged_db))
+        let other = reading.judgement().filter(|judgement| judgement.is_of_the_total || judgement.is_of_some_sources);
+        let total = other.map(|judgement| {
+            let name = if judgement.is_of_some_sources { say!("judged") } else { say!("total") };
+            format!(" ({} {})", name.get(language), judgement.shown())
         });
         Self {
             spot: reading.spot,
             text: format!("{}: {}{}", reading.receiver, reading.shown(), total.unwrap_or_default()),
             exceeds: reading.exceeds(),
             level_db: reading.level.0,
+        }
+    }
+
+    /// A pin that shows a receiver's highest level, and its least margin.
+    pub fn of_standing(Standing { loudest, worst }: &Standing, language: Language) -> Self {
+        let margin = |judgement: Judgement| format!(" ({} {})", say!("margin").get(language), judgement.shown_margin());
+        let level = worst.precision().text(loudest.level.0);
+        Self {
+            spot: loudest.spot,
+            text: format!("{}: {level}{}", loudest.receiver, worst.judgement().map(margin).unwrap_or_default()),
+            exceeds: worst.exceeds(),
+            level_db: loudest.level.0,
         }
     }
 

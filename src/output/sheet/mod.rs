@@ -2,11 +2,12 @@
 //! the PDF the same on every run.
 //!
 //! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text
-//! apart, and [`panel`] is the column beside it. [`upright`] draws a section in place of the map.
+//! apart, and [`panel`] is the column beside it, with an envelope's [`margins`]. [`upright`] draws a section in place of the map.
 
 mod bands;
 pub mod frame;
 mod labels;
+mod margins;
 pub mod marks;
 mod panel;
 mod pdf;
@@ -29,6 +30,7 @@ use crate::output::drawing::palette::Scale;
 use crate::output::drawing::picture::{data_uri, hillshade};
 use crate::output::drawing::svg::Svg;
 use crate::site::grid::Grid;
+use crate::study::levels::reading::Reading;
 use frame::Frame;
 use labels::Labels;
 use marks::Pin;
@@ -36,7 +38,7 @@ use marks::Pin;
 /// What one sheet shows.
 pub struct Sheet<'a> {
     pub inputs: &'a Inputs,
-    /// The stage that is shown, or all stages for the envelope.
+    /// The stage that is shown, or those of an envelope.
     pub stages: Vec<&'a Stage>,
     pub stage_title: Phrase,
     pub metric: Metric,
@@ -44,6 +46,8 @@ pub struct Sheet<'a> {
     pub scale: Scale,
     pub limit: Option<MapLimit>,
     pub pins: Vec<Pin>,
+    /// On an envelope, each receiver's reading with the least margin; else empty.
+    pub least_margins: Vec<Reading>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -11,7 +11,7 @@ use crate::language::{Language, Phrase, figure, grouped, period_name, say};
 use crate::model::metric::Metric;
 use crate::model::stage::stage_name;
 use crate::output::drawing::palette::{LIMIT, OPACITY};
-use crate::output::drawing::svg::{INK, Svg, round_step, wrapped};
+use crate::output::drawing::svg::{INK, Svg, lines, round_step};
 use crate::study::answers::models::{models, paths};
 
 const BOLD: &str = r#"font-weight="bold""#;
@@ -52,6 +52,7 @@ pub fn draw(svg: &mut Svg, sheet: &Sheet, frame: &Frame, marks: &BTreeSet<Mark>,
     let facts: Vec<(String, Vec<String>)> =
         facts(sheet, frame).into_iter().map(fact).filter(|(_, lines)| !lines.is_empty()).collect();
     let top = foot - facts.iter().map(|(_, lines)| row_height(lines)).sum::<f64>();
+    super::margins::draw(column.svg, &sheet.least_margins, [column.y, top - 18.0], language);
     if !matches!(sheet.subject, Subject::Section(_)) {
         column.y = top - 17.0;
         column.bearings(frame.scale * zoom);
@@ -59,17 +60,6 @@ pub fn draw(svg: &mut Svg, sheet: &Sheet, frame: &Frame, marks: &BTreeSet<Mark>,
     column.y = top;
     column.title_block(&facts);
     svg.raw("</g>");
-}
-
-/// Wraps text into at most `most` lines that fit `width`, with an ellipsis if it is cut.
-fn lines(text: &str, width: f64, size: f64, most: usize) -> Vec<String> {
-    let mut lines = wrapped(text, width / size);
-    if lines.len() > most {
-        lines.truncate(most);
-        lines[most - 1].pop();
-        lines[most - 1].push('…');
-    }
-    lines
 }
 
 fn row_height(lines: &[String]) -> f64 {
@@ -137,6 +127,7 @@ impl Column<'_> {
         if !sheet.scale.is_of_changes() {
             classes.push(lowest);
         }
+        let end_of_the_classes = top + classes.len() as f64 * ROW;
         for (row, (colour, label)) in classes.into_iter().enumerate() {
             let y = top + row as f64 * ROW;
             self.svg.rectangle(
@@ -166,6 +157,7 @@ impl Column<'_> {
             self.svg.text((right + 7.5, y + 0.9), 2.5, &mark.title().get(language), "");
             y += ROW;
         }
+        self.y = end_of_the_classes.max(y - ROW / 2.0);
     }
 
     /// Draws the north arrow and the scale bar.

@@ -11,12 +11,14 @@ use crate::model::metric::Metric;
 use crate::model::stage::stage_name;
 use crate::site::Spot;
 use crate::study::answers::assessment::Entry;
-use crate::study::answers::calibration::{Fit, Shot};
+use crate::study::answers::calibration::Calibration;
+use crate::study::answers::calibration::fit::{Fit, Shot};
+use crate::study::answers::calibration::monitoring::Monitored;
 use crate::study::answers::exposure::Exposure;
 use crate::study::answers::plan::Schedule;
 use crate::study::answers::plan::planner::{Allowance, Step};
-use crate::study::levels::judgement::Precision;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::judgement::{Judgement, Precision};
+use crate::study::levels::reading::Reading;
 
 const PLACED: &[&str] =
     &["stage", "receiver", "easting", "northing", "height", "metric", "level_db", "limit_db", "margin_db", "judged_db"];
@@ -55,9 +57,8 @@ fn word(name: &str) -> Cell {
     Cell::Named(name.into(), Phrase::named("word", name))
 }
 
-fn placed(reading: &Reading, spot: Spot, level: Level, columns: usize) -> Vec<Cell> {
+fn placed(reading: &Reading, (spot, level): (Spot, Level), judged: Option<Judgement>, columns: usize) -> Vec<Cell> {
     let place = [spot.at.x, spot.at.y, spot.height].map(|number| Cell::Number(number, 2));
-    let judged = reading.judge.of(level, reading.period.as_deref());
     let levels =
         [Some(level.0), judged.map(|j| j.limit_db), judged.map(|j| j.margin_db()), judged.map(|j| j.judged_db)];
     [
@@ -76,7 +77,7 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
     let differs = readings
         .iter()
         .flat_map(|reading| &reading.judge.limits)
-        .any(|limit| limit.with_background || limit.is_rounded);
+        .any(|limit| limit.with_background || limit.is_rounded || limit.sources.is_some());
     let columns = &PLACED[..PLACED.len() - usize::from(!differs)];
     let rows = |of: &dyn Fn(&Reading) -> Vec<Vec<Cell>>| readings.iter().flat_map(of).collect();
     let names = |r: &Reading| vec![stage(&r.stage), (*r.receiver).into(), metric(r.metric)];
@@ -85,11 +86,14 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
     let probability = |r: &Reading, chance: f64| {
         [names(r), vec![Cell::Number(r.level.0, 2), Cell::hundredths(r.limit_db()), Cell::Number(chance, 4)]].concat()
     };
+    let floor = |r: &Reading, number: usize| {
+        placed(r, r.floors[number], r.judgement_at(|part| Some(part.floors[number].1)), columns.len())
+    };
     let tables = [
         Table {
             name: "receivers",
             columns: columns.into(),
-            rows: rows(&|r| vec![placed(r, r.spot, r.level, columns.len())]),
+            rows: rows(&|r| vec![placed(r, (r.spot, r.level), r.judgement(), columns.len())]),
         },
         Table {
             name: "contributions",
@@ -99,12 +103,12 @@ pub fn of_receivers(readings: &[Reading]) -> Vec<Table> {
         Table {
             name: "facades",
             columns: columns.into(),
-            rows: rows(&|r| r.floors.iter().map(|(spot, level)| placed(r, *spot, *level, columns.len())).collect()),
+            rows: rows(&|r| (0..r.floors.len()).map(|number| floor(r, number)).collect()),
         },
         Table {
             name: "probabilities",
             columns: vec!["stage", "receiver", "metric", "level_db", "limit_db", "probability"],
-            rows: rows(&|r| r.probability.iter().map(|&chance| probability(r, chance)).collect()),
+            rows: rows(&|r| r.probability().iter().map(|&chance| probability(r, chance)).collect()),
         },
     ];
     tables
@@ -182,15 +186,15 @@ fn reduction(before: Option<f64>, after: Option<f64>) -> Option<f64> {
 }
 
 /// The assessment table. `language` is used for the names of a boundary's sides.
-pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
+pub fn of_assessment(entries: &[Entry], propagation: &Propagation, language: Language) -> Table {
     let row = |entry: &Entry| {
         let level = Some(entry.level_db);
         let limit = entry.judgement.map(|judgement| judgement.limit_db);
         let levels = [
             entry.background_db(),
-            entry.without_db,
+            entry.without_db(),
             level,
-            reduction(entry.without_db, level),
+            reduction(entry.without_db(), level),
             entry.total_db(),
             limit,
         ];
@@ -213,17 +217,29 @@ pub fn of_assessment(entries: &[Entry], language: Language) -> Table {
         "limit_db",
         "verdict",
     ];
-    Table { name: "assessment", columns, rows: entries.iter().map(row).collect() }
+    let mut table = Table { name: "assessment", columns, rows: entries.iter().map(row).collect() };
+    name_methods(&mut table, propagation);
+    table.columns.extend(["worst_without_db", "worst_without_stage", "judged_db", "margin_db"]);
+    for (row, entry) in table.rows.iter_mut().zip(entries) {
+        row.extend([
+            Cell::hundredths(entry.worst_without_db()),
+            entry.at_worst.as_ref().map_or(Cell::Empty, |worst| stage(&worst.stage)),
+            Cell::hundredths(entry.judgement.map(|judgement| judgement.judged_db)),
+            Cell::hundredths(entry.judgement.map(Judgement::margin_db)),
+        ]);
+    }
+    table
 }
 
 pub fn of_measures(entries: &[Entry], measures: &[Measure], language: Language) -> Table {
     let row = |entry: &Entry, measure: &Measure, alone: Option<f64>| {
-        let levels = [entry.without_db, alone, reduction(entry.without_db, alone)].map(Cell::hundredths);
+        let levels = [entry.without_db(), alone, reduction(entry.without_db(), alone)].map(Cell::hundredths);
         [place(entry, language), vec![Cell::Named(measure.id.to_string(), measure.title().into())], levels.into()]
             .concat()
     };
     let rows = entries.iter().flat_map(|entry| {
-        measures.iter().zip(&entry.alone_db).map(move |(measure, &alone)| row(entry, measure, alone))
+        let alone = move |number: usize| entry.here.as_ref()?.alone_db[number];
+        measures.iter().enumerate().map(move |(number, measure)| row(entry, measure, alone(number)))
     });
     let columns =
         vec!["receiver", "label", "metric", "period", "stage", "measure", "without_db", "alone_db", "gain_db"];
@@ -281,8 +297,9 @@ fn planned(name: &'static str, schedules: &[Schedule], largest: fn(&Step) -> Opt
     Table { name, columns: PLANNED.into(), rows: rows.collect() }
 }
 
-pub fn of_calibration(fits: &[Fit]) -> Table {
-    let row = |fit: &Fit, shot: &Shot| {
+/// Each measurement beside its prediction: the blasts, and then the works noise.
+pub fn of_calibration(calibration: &Calibration) -> Table {
+    let of_a_shot = |fit: &Fit, shot: &Shot| {
         let names = [
             Cell::Number(shot.number as f64, 0),
             shot.place.to_phrase().into(),
@@ -291,7 +308,18 @@ pub fn of_calibration(fits: &[Fit]) -> Table {
         ];
         let round = [Cell::exact(shot.charge_kg), Cell::exact(shot.face_distance), Cell::Number(shot.distance, 1)];
         let levels = [shot.measured_db, shot.predicted_db, shot.residual_db(), shot.residual_with(fit.offset)];
-        [&names[..], &round, &levels.map(|db| Cell::Number(db, 2))].concat()
+        let rest = [stage(&shot.stage), Cell::Empty, Cell::Empty];
+        [&names[..], &round, &levels.map(|db| Cell::Number(db, 2)), &rest].concat()
+    };
+    let of_works = |one: &Monitored| {
+        let names = [Cell::Number(one.number as f64, 0), one.place.to_phrase().into(), Cell::Empty, metric(one.metric)];
+        let levels = [Some(one.measured_db), one.predicted_db, one.residual_db(), None].map(Cell::hundredths);
+        let rest = [
+            one.stage.as_deref().map_or(Cell::Empty, stage),
+            Cell::hundredths(one.background_db),
+            Cell::hundredths(one.works_db()),
+        ];
+        [&names[..], &[Cell::Empty, Cell::Empty, Cell::Empty], &levels, &rest].concat()
     };
     let columns = vec![
         "shot",
@@ -305,10 +333,10 @@ pub fn of_calibration(fits: &[Fit]) -> Table {
         "predicted_db",
         "residual_db",
         "fitted_residual_db",
+        "stage",
+        "background_db",
+        "works_db",
     ];
-    Table {
-        name: "calibration",
-        columns,
-        rows: fits.iter().flat_map(|fit| fit.shots.iter().map(move |shot| row(fit, shot))).collect(),
-    }
+    let shots = calibration.fits.iter().flat_map(|fit| fit.shots.iter().map(move |shot| of_a_shot(fit, shot)));
+    Table { name: "calibration", columns, rows: shots.chain(calibration.monitored.iter().map(of_works)).collect() }
 }

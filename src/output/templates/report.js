@@ -2,7 +2,7 @@
 "use strict";
 
 /**
- * @typedef {{ id: string, x: number, y: number, level: string, limit: ?number, margin: ?string, isOver: boolean, sources: string }} Receiver
+ * @typedef {{ id: string, x: number, y: number, level: string, judged: ?string, limit: ?number, margin: ?string, when: string, isOver: boolean, sources: string }} Receiver
  * @typedef {{ picture: number, offset: number, limit: ?number, limitTitle: ?string, receivers: Receiver[] }} LevelMap
  * @typedef {{ title: string, site: number[], maps: Record<string, LevelMap | undefined> }} Stage
  * @typedef {{ least: number, colour: string, label: string }} LevelClass
@@ -178,10 +178,10 @@ function drawSite(stage, receivers) {
 function listReceivers(receivers) {
   const body = element("rows", HTMLTableSectionElement);
   body.replaceChildren();
-  for (const { id, level, limit, margin, isOver, sources } of receivers) {
+  for (const { id, level, judged, limit, margin, when, isOver, sources } of receivers) {
     const row = body.insertRow();
     row.className = isOver ? "bad" : "";
-    const cells = [[id, ""], [level, "number"], [limit, "number"], [margin, "number margin"], [sources, ""]];
+    const cells = [[id, ""], [level, "number"], [judged, "number"], [limit, "number"], [margin, "number margin"], [when, ""], [sources, ""]];
     for (const [text, className] of cells) Object.assign(row.insertCell(), { textContent: text ?? "", className });
   }
 }

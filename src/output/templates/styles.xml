@@ -117,7 +117,7 @@
     {{ marker(prefix ~ 1, "triangle", style.exceeded, 4, "#ffffff") }}{{ marker(prefix ~ 2, "diamond", "#ffd400", 3.2) }}
     {{- marker(prefix ~ 3, "circle", "#ffffff", 2.4) }}{{ marker(prefix ~ 4, "circle", "#b5b5b5", 2) }}
   {%- endcall %}
-  {{ labels("receiver || '  ' || format_number(shown_db, decimals)", bold=true, priority=10) }}
+  {{ labels("receiver || '  ' || format_number(shown_db, decimals) || if(stage != worst_stage AND margin_db IS NOT NULL, '\\n' || '" ~ t("margin") ~ " ' || format_number(shown_margin_db, decimals) || ' (' || worst_stage || ')', '')", bold=true, priority=10) }}
 {%- elif style.kind == "source_points" %}
   {%- call(prefix, map) ruled({}, [[t("mark-portal"), "kind = 'tunnel'"], [t("machine-or-charge"), "kind <> 'tunnel'"]]) -%}
     {{ marker(prefix ~ 1, "square", "#1b1b1b", 3.2, "#ffffff") }}{{ marker(prefix ~ 2, "circle", "#00d0e0", 2) }}

@@ -21,7 +21,7 @@ use crate::model::Study;
 use crate::model::metric::Metric;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Emission, Route, emissions};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// One term in every octave. An octave that carries no sound has no finite value.
 pub struct Row {

@@ -18,7 +18,8 @@ use crate::model::stage::Stage;
 use crate::site::reflector::Reflector;
 use crate::site::{Site, Spot};
 use crate::study::emission::{Emission, Outlet, Term, emissions};
-use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::reading::Reading;
+use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::receivers::Receiver;
 use crate::study::levels::scene::Scene;
 

@@ -23,7 +23,7 @@ pub struct Exposure {
     pub buildings: usize,
 }
 
-/// The exposure above each limit on `metric` that holds in the stage.
+/// The exposure above each limit on `metric` that holds in the stage, and judges all the sources that a map shows.
 pub fn exposures(stage: &Stage, metric: Metric, grid: Grid, levels: &Array2<f32>) -> Vec<Exposure> {
     let round = |at: Coord| {
         let (row, column) = grid.index(at);
@@ -54,5 +54,5 @@ pub fn exposures(stage: &Stage, metric: Metric, grid: Grid, levels: &Array2<f32>
             buildings: at_buildings.iter().filter(is_above).count(),
         }
     };
-    stage.limits_on(metric).map(exposure).collect()
+    stage.limits_on(metric).filter(|limit| limit.sources.is_none()).map(exposure).collect()
 }

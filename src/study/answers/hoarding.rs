@@ -14,7 +14,8 @@ use crate::model::stage::Stage;
 use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
 use crate::study::emission::{Emission, emissions, metrics};
-use crate::study::levels::receiver_levels::{Reading, ReceiverLevels};
+use crate::study::levels::reading::Reading;
+use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::receivers::{Receiver, receivers};
 use crate::study::levels::scene::Scene;
 
@@ -42,6 +43,11 @@ pub struct Trial<'a> {
 /// A design of the barrier, as a function from a stage's barriers to the changed ones.
 pub type Design<'a> = &'a dyn Fn(&Items<Barrier>) -> Items<Barrier>;
 
+/// Whether a stage has the barrier with this id, or those of the table with it.
+pub fn stands_in(barrier: &str, stage: &Stage) -> bool {
+    stage.barriers.iter().any(|item| *item.id == *barrier || *item.table == *barrier)
+}
+
 impl<'a> Trial<'a> {
     /// A trial against the limits on works noise.
     pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
@@ -60,11 +66,12 @@ impl<'a> Trial<'a> {
     }
 
     fn of(study: &'a Study, stages: &[&'a Stage], barrier: &'a str, is_meant: fn(Metric) -> bool) -> Result<Self> {
-        let stands_in =
-            |stage: &&&Stage| stage.barriers.iter().any(|item| *item.id == *barrier || *item.table == *barrier);
         let mut seen = HashSet::new();
-        let mut cases: Vec<(&Stage, Vec<Emission>)> =
-            stages.iter().filter(stands_in).map(|&stage| (stage, limited(study, stage, is_meant))).collect();
+        let mut cases: Vec<(&Stage, Vec<Emission>)> = stages
+            .iter()
+            .filter(|stage| stands_in(barrier, stage))
+            .map(|&stage| (stage, limited(study, stage, is_meant)))
+            .collect();
         if cases.is_empty() {
             let ids: HashSet<&Id> =
                 stages.iter().flat_map(|stage| stage.barriers.iter().map(|item| &item.table)).collect();
@@ -76,12 +83,14 @@ impl<'a> Trial<'a> {
         cases.retain(|(stage, emissions)| {
             let sources: Vec<_> = emissions
                 .iter()
-                .map(|e| (e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>()))
+                .map(|e| {
+                    (&e.source, e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>())
+                })
                 .collect();
             let judges =
                 [stage.limits.digest(), stage.receivers.digest(), stage.boundaries.digest(), stage.facades.digest()];
             !emissions.is_empty()
-                && seen.insert(Digest::of(&(sources, judges, &stage.period, stage.structures_digest())))
+                && seen.insert(Digest::of(&(sources, judges, &stage.period, &stage.hours, stage.structures_digest())))
         });
         if cases.is_empty() {
             return Err(Error::refusal(say!("barrier-unbounded", barrier)));
@@ -131,14 +140,15 @@ impl<'a> Trial<'a> {
         move |barriers| barriers.with(self.barrier, |barrier| barrier.top = Top::Heights(vec![height]))
     }
 
-    /// The lowest height that meets every limit, by linear search from 0 in tenths of a metre. Bisection would not do: on
-    /// soft ground a taller barrier can make a distant level slightly higher.
-    pub fn lowest(&self) -> Verdict {
+    /// The lowest height that meets every limit, by linear search: none at all, and then from `least` on in tenths of a
+    /// metre. Bisection would not do: on soft ground a taller barrier can make a distant level slightly higher.
+    pub fn lowest(&self, least: f64) -> Verdict {
         let worst =
             |case: usize, height: f64| Some((case, self.failures(case, &self.level(height)).into_iter().next()?));
         // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
         let mut witness: Option<(usize, Reading)> = None;
-        for height in (0..=(TALLEST * 10.0) as u32).map(|tenths| f64::from(tenths) / 10.0) {
+        let tenths = (least * 10.0 - 1e-9).ceil().max(1.0) as u32..=(TALLEST * 10.0) as u32;
+        for height in [0].into_iter().chain(tenths).map(|tenths| f64::from(tenths) / 10.0) {
             let still_fails = witness
                 .as_ref()
                 .is_some_and(|(case, reading)| self.again(*case, &self.level(height), &[reading])[0].exceeds());
@@ -163,18 +173,16 @@ impl<'a> Trial<'a> {
 
     /// Some readings of one case, computed again at the same spots with another design.
     pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
-        let scene = Scene::of(self.study, &self.stage(case, design));
+        let stage = self.stage(case, design);
+        let scene = Scene::of(self.study, &stage);
         let mut receiver_levels = ReceiverLevels::new(self.study);
         let mut all = Vec::new();
         for alike in readings.chunk_by(|a, b| a.metric == b.metric) {
             let emissions: Vec<&Emission> =
                 self.cases[case].1.iter().filter(|emission| emission.metric == alike[0].metric).collect();
-            let levels = receiver_levels.levels(
-                &scene,
-                &emissions,
-                &Vec::from_iter(alike.iter().map(|reading| reading.point())),
-            );
-            all.extend(alike.iter().zip(levels).map(|(&reading, level)| Reading { level, ..reading.clone() }));
+            // Computed together, the points share the threads.
+            receiver_levels.levels(&scene, &emissions, &Vec::from_iter(alike.iter().map(|reading| reading.point())));
+            all.extend(alike.iter().map(|reading| receiver_levels.read_again(&stage, &scene, &emissions, reading)));
         }
         all
     }

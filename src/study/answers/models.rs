@@ -37,7 +37,13 @@ fn of_stage(stage: &Stage, metric: Metric, method: Method) -> Vec<Phrase> {
         (in_a_tunnel, say!("model-fujimoto")),
         (traffic.count() > 0, say!("model-rtn")),
     ];
-    used.into_iter().filter_map(|(is_used, model)| is_used.then_some(model)).collect()
+    let mut models = Vec::from_iter(used.into_iter().filter_map(|(is_used, model)| is_used.then_some(model)));
+    if metric == Metric::Laeq {
+        let counted = stage.blasts.iter().filter(|blast| blast.rounds.is_some_and(|rounds| rounds > 0.0));
+        models.extend(counted.filter_map(|blast| of_blast(blast, Metric::BlastLae)));
+        models.extend(stage.uncounted_blasts().next().map(|_| say!("without-blasts")));
+    }
+    models
 }
 
 fn of_blast(blast: &Blast, metric: Metric) -> Option<Phrase> {

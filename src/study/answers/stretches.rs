@@ -15,7 +15,7 @@ use crate::language::Phrase;
 use crate::model::items::{Item, Items};
 use crate::site::segment::{length, segments};
 use crate::site::structures::{Barrier, Top};
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// The number of stretches, roughly, beyond which a longer barrier gets longer stretches instead of more.
 const MOST_STRETCHES: f64 = 24.0;
@@ -32,6 +32,8 @@ pub struct Panels {
     pub height: f64,
     /// The greatest length of a stretch, unless [`MOST_STRETCHES`] asks for more.
     pub stretch: f64,
+    /// The least height of a stretch that is built at all.
+    pub least_height: f64,
 }
 
 pub struct Stepped {
@@ -51,6 +53,8 @@ type Heights = Vec<u32>;
 struct Search<'a> {
     trial: &'a Trial<'a>,
     step: f64,
+    /// The fewest panels of a stretch that is built at all.
+    fewest: u32,
     /// Each barrier with the stretches of each of its lines.
     barriers: Vec<(&'a Item<Barrier>, Vec<Vec<Line>>)>,
     lengths: Vec<f64>,
@@ -66,6 +70,7 @@ pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped>
     let mut search = Search::new(trial, panels)?;
     let counts = (lowest / panels.height - 1e-9).ceil() as u32..=(TALLEST / panels.height).ceil() as u32;
     let level = counts
+        .filter(|&count| count == 0 || count >= search.fewest)
         .map(|count| vec![count; search.lengths.len()])
         .find(|level| search.failures(level).iter().all(Vec::is_empty))?;
     let mut heights = vec![0; level.len()];
@@ -114,6 +119,7 @@ impl<'a> Search<'a> {
         Some(Self {
             trial,
             step: panels.height,
+            fewest: (panels.least_height / panels.height - 1e-9).ceil().max(1.0) as u32,
             barriers,
             lengths,
             witnesses: vec![Vec::new(); trial.cases.len()],
@@ -183,17 +189,22 @@ impl<'a> Search<'a> {
         heights.iter().zip(&self.lengths).map(|(&count, length)| f64::from(count) * length).sum()
     }
 
-    /// The area saved by taking one panel off a stretch, over the slack that this uses; None if it cannot be spared.
+    /// The next lower height of a stretch: one panel less, or from the fewest none at all. None if it has no panel.
+    fn lower(&self, panels: u32) -> Option<u32> {
+        panels.checked_sub(1).map(|lower| if lower < self.fewest { 0 } else { lower })
+    }
+
+    /// The area saved by lowering a stretch once, over the slack that this uses; None if it cannot be lowered.
     fn saving(&mut self, heights: &Heights, stretch: usize) -> Option<f64> {
         let mut lower = heights.clone();
-        lower[stretch] = lower[stretch].checked_sub(1)?;
+        lower[stretch] = self.lower(lower[stretch])?;
         let used: f64 = self
             .slack(&lower)?
             .iter()
             .zip(self.slack(heights)?)
             .map(|(after, before)| (1.0 - after / before).max(0.0))
             .sum();
-        Some(self.lengths[stretch] / (used + 1e-6))
+        Some(self.lengths[stretch] * f64::from(heights[stretch] - lower[stretch]) / (used + 1e-6))
     }
 
     /// Lowers all stretches but the `kept` one as far as they go, by the lazy greedy method: a saving only shrinks, so
@@ -206,7 +217,7 @@ impl<'a> Search<'a> {
         while let Some((stretch, _)) = savings.pop() {
             let Some(saving) = self.saving(&heights, stretch) else { continue };
             if savings.last().is_none_or(|next| saving >= next.1) {
-                heights[stretch] -= 1;
+                heights[stretch] = self.lower(heights[stretch]).unwrap_or(0);
             }
             savings.insert(savings.partition_point(|other| other.1 <= saving), (stretch, saving));
         }
@@ -220,7 +231,7 @@ impl<'a> Search<'a> {
             let before = best.clone();
             for (stretch, raise) in (0..best.len()).flat_map(|stretch| RAISES.map(|raise| (stretch, raise))) {
                 let mut raised = best.clone();
-                raised[stretch] += raise;
+                raised[stretch] = raised[stretch].max(self.fewest - 1) + raise;
                 let old = self.slack(&best).unwrap_or_default();
                 let new = self.slack(&raised).unwrap_or_default();
                 if self.metres(raised[stretch]) <= TALLEST && new.iter().zip(old).any(|(new, old)| new - old > 0.002) {

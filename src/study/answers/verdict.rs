@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::exposure::Exposure;
 use crate::language::{Phrase, say};
+use crate::model::Study;
 use crate::model::items::Id;
+use crate::model::period::DAY;
 use crate::model::stage::Stage;
-use crate::study::levels::receiver_levels::Reading;
+use crate::study::levels::reading::Reading;
 
 /// One limit exceeded at one receiver.
 pub struct Breach<'a> {
@@ -25,7 +27,7 @@ pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
         let key = (&reading.receiver, reading.metric, limit_db.to_bits());
         let breach = breaches.entry(key).or_insert(Breach { limit_db, worst: reading, stages: Vec::new() });
         breach.stages.push(&reading.stage);
-        if reading.level > breach.worst.level {
+        if severity(reading) > severity(breach.worst) {
             breach.worst = reading;
         }
     }
@@ -36,9 +38,8 @@ pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
 
 /// How far a reading lies above its limit; one without a limit ranks below all that have one, by its level.
 pub fn severity(reading: &Reading) -> f64 {
-    // The level itself only settles ties.
-    reading.margin_db().map_or(-1000.0, |margin| -margin)
-        + reading.level.0 * if reading.judge.limits.is_empty() { 1.0 } else { 1e-6 }
+    // With a limit, the level itself only settles ties.
+    reading.margin_db().map_or(reading.level.0 - 1000.0, |margin| 1e-6 * reading.level.0 - margin)
 }
 
 /// The first of the readings with the least margin or, if none has a limit, with the highest level.
@@ -61,11 +62,19 @@ pub fn worst(readings: &[Reading]) -> Vec<&Reading> {
     best_of_each(readings, severity)
 }
 
-/// For each receiver and metric, the reading that an envelope shows: the highest level, unless that meets its limit and
-/// another stage does not.
-pub fn for_the_envelope(readings: &[Reading]) -> Vec<&Reading> {
+/// How one receiver stands in one metric over some stages.
+#[derive(Clone)]
+pub struct Standing {
+    /// The reading of the highest level.
+    pub loudest: Reading,
+    /// The [`governing`] reading, which may be of another stage.
+    pub worst: Reading,
+}
+
+/// Each receiver's standing in each metric of some readings.
+pub fn standings(readings: &[Reading]) -> Vec<Standing> {
     let both = loudest(readings).into_iter().zip(worst(readings));
-    both.map(|(loudest, worst)| if worst.exceeds() && !loudest.exceeds() { worst } else { loudest }).collect()
+    both.map(|(loudest, worst)| Standing { loudest: loudest.clone(), worst: worst.clone() }).collect()
 }
 
 fn best_of_each(readings: &[Reading], rank: fn(&Reading) -> f64) -> Vec<&Reading> {
@@ -95,10 +104,15 @@ pub fn widest(exposures: &[Exposure]) -> Vec<&Exposure> {
     widest
 }
 
+/// A reminder that only some of the scenario's stages were judged; None if all were.
+pub fn left_out(study: &Study, judged: usize) -> Option<Phrase> {
+    (judged < study.stages.len()).then(|| say!("stages-left-out", judged, all = study.stages.len()))
+}
+
 /// The reason why a stage cannot be said to meet its limits, whatever its levels; None if it can. A day stage needs no
 /// limit for its period: limits for the night alone leave the day unrestricted.
 pub fn unjudged(stage: &Stage) -> Option<Phrase> {
-    if stage.has_an_unknown_period() && stage.period.as_deref() != Some("day") {
+    if stage.has_an_unknown_period() && stage.period.as_deref() != Some(DAY) {
         Some(say!("unjudged-period"))
     } else if !stage.limits.is_empty()
         && stage.receivers.is_empty()

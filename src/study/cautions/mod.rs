@@ -20,8 +20,8 @@ use crate::digest::Digest;
 use crate::error::Result;
 use crate::language::{Phrase, say, some_of};
 use crate::model::Study;
+use crate::study::emission::emissions;
 use crate::study::emission::housing::Houses;
-use crate::study::emission::{emissions, metrics};
 use ranges::{OutOfRange, Reaches};
 use unjudged::unjudged;
 
@@ -40,7 +40,7 @@ pub fn cautions(study: &Study) -> Result<Vec<Phrase>> {
             reaches.note(stage, emission);
         }
         assumed.extend(stage.units.iter().filter(|unit| unit.delta_l_db.is_none()).map(|unit| unit.id.clone()));
-        given.push(metrics(&emissions));
+        given.push(emissions.iter().map(|emission| (emission.source.clone(), emission.metric)).collect());
         all.extend(models::warnings(stage));
         let portals: Vec<_> = stage.tunnels.iter().map(|tunnel| tunnel.mouth()).collect();
         let units: Vec<_> = stage.units.iter().map(|unit| (&unit.id, &unit.position, unit.enclosure_loss_db)).collect();

@@ -7,11 +7,29 @@ use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::receivers::Limit;
+use crate::model::stage::Stage;
 use crate::study::levels::receivers::{is_on_the_grid, receivers};
 
-/// The warnings about what is left unjudged. `given` holds the metrics of each stage.
-pub fn unjudged(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
-    [idle_limits(study), missing_levels(study, given), missing_facades(study), backgrounds(study)].concat()
+/// Each source of a stage with each metric that it gives.
+pub type Given = BTreeSet<(Id, Metric)>;
+
+/// The warnings about what is left unjudged. `given` has an entry for each stage.
+pub fn unjudged(study: &Study, given: &[Given]) -> Vec<Phrase> {
+    let all = [idle_limits(study), missing_levels(study, given), missing_facades(study), backgrounds(study)];
+    all.into_iter().flatten().chain(uncounted_blasts(study)).collect()
+}
+
+/// A warning about the blasts that a limit on `laeq` would judge, if their rounds were given.
+fn uncounted_blasts(study: &Study) -> Option<Phrase> {
+    let mut blasts = BTreeSet::new();
+    for stage in &study.stages {
+        let is_judged = |id: &&Id| {
+            let judges = |limit: &Limit| limit.sources.as_ref().is_none_or(|ids| stage.sources_named(ids).contains(id));
+            stage.limits_on(Metric::Laeq).any(|limit| judges(limit))
+        };
+        blasts.extend(stage.uncounted_blasts().map(|blast| &blast.id).filter(is_judged));
+    }
+    about(blasts, |ids| say!("blasts-uncounted", ids))
 }
 
 /// Warnings where a limit on the total has no existing level to add, or is exceeded by that alone.
@@ -21,14 +39,11 @@ fn backgrounds(study: &Study) -> Vec<Phrase> {
     for stage in study.stages.iter().filter(|stage| stage.limits_on(Metric::Laeq).any(|limit| limit.with_background)) {
         for receiver in receivers(study, stage, &study.landscape.site(stage)) {
             let judge = receiver.judge(stage, Metric::Laeq);
-            let period = stage.period.as_deref();
-            let lacks = |limit: &Limit| {
-                limit.with_background && judge.background.during(limit.period.as_deref().or(period)).is_none()
-            };
-            if judge.limits.iter().any(lacks) {
+            if judge.limits.iter().any(|limit| limit.with_background && judge.existing_db(limit).is_none()) {
                 lacking.insert(receiver.id.clone());
             }
-            if judge.ceiling_db(period) == Some(f64::NEG_INFINITY) {
+            let mut judges = judge.of_some_sources().into_iter().chain([judge]);
+            if judges.any(|judge| judge.ceiling_db() == Some(f64::NEG_INFINITY)) {
                 exceeding.insert(receiver.id);
             }
         }
@@ -46,8 +61,7 @@ fn about(ids: BTreeSet<&Id>, say: impl Fn(String) -> Phrase) -> Option<Phrase> {
 /// Warnings about limits that no stage is judged by, and stages that a limit may have been meant for.
 fn idle_limits(study: &Study) -> Vec<Phrase> {
     let limits = || study.stages.iter().flat_map(|stage| stage.limits.iter().map(move |limit| (stage, limit)));
-    let used: HashSet<&Id> =
-        limits().filter(|(stage, l)| l.holds_in(stage.period.as_deref())).map(|(_, l)| &l.id).collect();
+    let used: HashSet<&Id> = limits().filter(|(stage, l)| stage.is_held_to(l)).map(|(_, l)| &l.id).collect();
     let idle = about(limits().map(|(_, limit)| &limit.id).filter(|id| !used.contains(id)).collect(), |limits| {
         say!("limits-idle", limits)
     });
@@ -59,11 +73,15 @@ fn idle_limits(study: &Study) -> Vec<Phrase> {
 }
 
 /// Warnings about stages without a sound, and limits on a metric that no stage has.
-fn missing_levels(study: &Study, given: &[Vec<Metric>]) -> Vec<Phrase> {
+fn missing_levels(study: &Study, given: &[Given]) -> Vec<Phrase> {
     let silent = study.stages.iter().zip(given).filter(|(_, metrics)| metrics.is_empty());
     let silent = about(silent.map(|(stage, _)| &stage.id).collect(), |stages| say!("stages-silent", stages));
     let limits = study.stages.iter().flat_map(|stage| stage.limits.iter());
-    let vain = limits.filter(|limit| !given.iter().any(|metrics| metrics.contains(&limit.metric)));
+    let judges = |limit: &Limit, stage: &Stage, given: &Given| {
+        let named = limit.sources.as_ref().map(|ids| stage.sources_named(ids));
+        given.iter().any(|(id, metric)| *metric == limit.metric && named.as_ref().is_none_or(|ids| ids.contains(id)))
+    };
+    let vain = limits.filter(|limit| !study.stages.iter().zip(given).any(|(stage, given)| judges(limit, stage, given)));
     let vain = about(vain.map(|limit| &limit.id).collect(), |limits| say!("limits-vain", limits));
     silent.into_iter().chain(vain).collect()
 }

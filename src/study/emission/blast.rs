@@ -9,6 +9,8 @@ use crate::engine::transfer::PropagationModel;
 use crate::language::{figure, key_name, say};
 use crate::model::items::{Blast, Id, LowFrequencyModel, NoiseModel, Tunnel};
 use crate::model::metric::Metric;
+use crate::model::period::{DAY, NIGHT, ROUND_THE_CLOCK};
+use crate::model::stage::Stage;
 use crate::site::shape::Shape;
 
 /// A model's level 1 m from the mouth, before the door.
@@ -83,9 +85,31 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
             PropagationModel { spreading_db, ..PropagationModel::impulse(curve) },
             directivity.as_ref(),
         );
+        let sigma_db = blast.sigmas_db.iter().find(|given| given.0 == metric).map(|given| given.1).or(sigma_db);
         Some(Emission { event, sigma_db, inputs, distances, ..Emission::new(id, metric, terms, route, formula) })
     };
     predictions.into_iter().filter_map(emission).collect()
+}
+
+/// The blast's part of `laeq`: the exposure of its rounds, spread over some hours. None unless it has rounds.
+pub fn of_rounds(id: &Id, blast: &Blast, tunnel: &Tunnel, hours: f64) -> Option<Emission> {
+    let rounds = blast.rounds.filter(|&rounds| rounds > 0.0)?;
+    let mut emission = emissions(id, blast, tunnel, 0).into_iter().find(|one| one.metric == Metric::BlastLae)?;
+    let working = format!("10 lg({rounds} / ({} × 3600))", figure(hours, 2));
+    emission.terms.push(Term::new(say!("term-rounds"), working, decibels(rounds / (hours * 3600.0)), Reference::Given));
+    Some(Emission { metric: Metric::Laeq, sigma_db: None, ..emission })
+}
+
+/// The hours over which a stage's rounds are spread: the day's 16 and the night's 8, whatever the hours of work.
+///
+/// The rest is ours, and on the loud side. Work round the clock may fire all its rounds in the night. Any other period has
+/// its own hours or, if they are not known, as few as the night.
+pub fn averaging_hours(stage: &Stage) -> f64 {
+    match stage.period.as_deref() {
+        None | Some(DAY) => 16.0,
+        Some(NIGHT | ROUND_THE_CLOCK) => 8.0,
+        Some(_) => stage.working_hours().map_or(8.0, |hours| hours.length()),
+    }
 }
 
 /// Whether a door's low-frequency loss is the one that counts for a blast's metric.

@@ -48,7 +48,7 @@ pub struct Emission {
     pub outlet: Option<Outlet>,
     /// The equation that takes the level at 1 m to a receiver.
     pub formula: Reference,
-    /// The published scatter of measured about predicted levels, dB.
+    /// The scatter of measured about predicted levels, dB: the site's own, or else as published.
     pub sigma_db: Option<f64>,
     /// The inputs that have a measured range, with their values.
     pub inputs: Vec<(Range, f64)>,
@@ -121,8 +121,9 @@ pub fn emissions(study: &Study, stage: &Stage) -> Vec<Emission> {
     all.extend(stage.units.iter().flat_map(|unit| works::unit(&setting, unit)));
     all.extend(stage.traffic.iter().flat_map(|traffic| works::traffic(&setting, traffic)));
     for (event, item) in stage.blasts.iter().enumerate() {
-        let tunnel = stage.tunnels.find(&item.tunnel);
-        all.extend(tunnel.into_iter().flat_map(|tunnel| blast::emissions(&item.id, item, tunnel, event)));
+        let Some(tunnel) = stage.tunnels.find(&item.tunnel) else { continue };
+        all.extend(blast::emissions(&item.id, item, tunnel, event));
+        all.extend(blast::of_rounds(&item.id, item, tunnel, blast::averaging_hours(stage)));
     }
     all = setting.houses.let_out(all);
     all.extend(stage.charges.iter().flat_map(charge::emissions));

@@ -3,15 +3,23 @@
 //! Files have hundredths of a decibel. Every verdict and every coarser figure starts from those hundredths, so no two
 //! outputs can round one level differently.
 
+use std::collections::BTreeSet;
+
 use crate::acoustics::level::{Energy, Level};
 use crate::language::{fixed, rounded};
+use crate::model::items::Id;
+use crate::model::period::{EVENING, MORNING};
 use crate::model::receivers::{Background, Limit};
 
 /// The limits on one metric at one receiver, with the existing level there.
 #[derive(Clone, Debug, Default)]
 pub struct Judge {
+    /// The period that is judged; None if the stage has none.
+    pub period: Option<String>,
     pub background: Background,
     pub limits: Vec<Limit>,
+    /// The sources whose level is judged; None for all. Only the limits on just these sources count.
+    pub sources: Option<Vec<Id>>,
 }
 
 /// A level beside the limit that leaves it the least margin.
@@ -23,6 +31,7 @@ pub struct Judgement {
     /// The highest level of the works that meets the limit; minus infinity if the existing level alone does not.
     pub ceiling_db: f64,
     pub is_of_the_total: bool,
+    pub is_of_some_sources: bool,
     pub is_rounded: bool,
     pub is_agreed: bool,
 }
@@ -32,20 +41,42 @@ pub struct Judgement {
 pub struct Precision(pub usize);
 
 impl Judge {
-    /// A level's judgement by the limit that leaves it the least margin; None if no limit holds in the period.
-    pub fn of(&self, level: Level, period: Option<&str>) -> Option<Judgement> {
-        self.all(level, period)
-            .min_by(|a, b| a.margin_db().total_cmp(&b.margin_db()).then(a.ceiling_db.total_cmp(&b.ceiling_db)))
+    /// A level's judgement by the limit that leaves it the least margin; None if no limit judges it.
+    pub fn of(&self, level: Level) -> Option<Judgement> {
+        Judgement::tightest(self.all(level))
     }
 
     /// The highest level of the works that meets every limit.
-    pub fn ceiling_db(&self, period: Option<&str>) -> Option<f64> {
-        self.all(Level(0.0), period).map(|judgement| judgement.ceiling_db).reduce(f64::min)
+    pub fn ceiling_db(&self) -> Option<f64> {
+        self.all(Level(0.0)).map(|judgement| judgement.ceiling_db).reduce(f64::min)
     }
 
-    fn all(&self, level: Level, period: Option<&str>) -> impl Iterator<Item = Judgement> {
-        self.limits.iter().filter(move |limit| limit.holds_in(period)).map(move |limit| {
-            let existing = self.background.during(limit.period.as_deref().or(period)).filter(|_| limit.with_background);
+    /// The judge for one of the periods in which the stage counts.
+    pub fn during(&self, period: Option<&str>) -> Self {
+        let mut judge = self.clone();
+        judge.limits.retain(|limit| limit.counts_in(self.period.as_deref(), period));
+        judge.period = period.map(String::from).or(judge.period);
+        judge
+    }
+
+    /// A judge for each set of sources that some limits judge alone.
+    pub fn of_some_sources(&self) -> Vec<Self> {
+        let sets = BTreeSet::from_iter(self.limits.iter().filter_map(|limit| limit.sources.as_ref()));
+        sets.into_iter().map(|sources| Self { sources: Some(sources.clone()), ..self.clone() }).collect()
+    }
+
+    /// The existing level that a limit adds; None if it judges the works alone, or there is none to add.
+    pub fn existing_db(&self, limit: &Limit) -> Option<f64> {
+        let periods = [limit.period.as_deref().or(self.period.as_deref()), self.period.as_deref()];
+        let is_short = matches!(self.period.as_deref(), Some(MORNING | EVENING));
+        let given =
+            periods.into_iter().take(1 + usize::from(is_short)).find_map(|period| self.background.during(period));
+        given.filter(|_| limit.with_background)
+    }
+
+    fn all(&self, level: Level) -> impl Iterator<Item = Judgement> {
+        self.limits.iter().filter(|limit| limit.sources == self.sources).map(move |limit| {
+            let existing = self.existing_db(limit);
             let precision = Precision(if limit.is_rounded { 0 } else { 2 });
             let highest = if limit.is_rounded { limit.level_db.floor() + 0.49 } else { limit.level_db };
             let room =
@@ -55,6 +86,7 @@ impl Judge {
                 judged_db: precision.round(existing.map_or(level.0, |existing| total(level.0, existing))),
                 ceiling_db: existing.map_or(highest, room),
                 is_of_the_total: existing.is_some(),
+                is_of_some_sources: limit.sources.is_some(),
                 is_rounded: limit.is_rounded,
                 is_agreed: limit.standard.is_none(),
             }
@@ -68,6 +100,21 @@ pub fn total(level_db: f64, existing_db: f64) -> f64 {
 }
 
 impl Judgement {
+    /// The judgement with the least margin.
+    pub fn tightest(all: impl Iterator<Item = Self>) -> Option<Self> {
+        all.min_by(|a, b| a.margin_db().total_cmp(&b.margin_db()).then(a.ceiling_db.total_cmp(&b.ceiling_db)))
+    }
+
+    /// The judged figure as people are shown it.
+    pub fn shown(self) -> String {
+        Precision::of(Some(self)).text(self.judged_db)
+    }
+
+    /// The margin as people are shown it.
+    pub fn shown_margin(self) -> String {
+        Precision::of(Some(self)).text(self.shown_margin_db())
+    }
+
     pub fn margin_db(self) -> f64 {
         rounded(self.limit_db - self.judged_db, 2)
     }
@@ -124,18 +171,24 @@ mod tests {
             metric: Metric::Laeq,
             level_db,
             receivers: None,
+            sources: None,
             period: None,
+            hours: None,
             with_background,
             is_rounded,
             standard: None,
         };
-        Judge { background: Background(Vec::from_iter(existing.map(|db| (None, db)))), limits: vec![limit] }
+        Judge {
+            background: Background(Vec::from_iter(existing.map(|db| (None, db)))),
+            limits: vec![limit],
+            ..Judge::default()
+        }
     }
 
     #[test]
     fn halves_go_up_and_an_excess_always_shows() {
         let shown = |level: f64, is_rounded: bool| {
-            let judgement = judge(55.0, None, is_rounded).of(Level(level), None).unwrap();
+            let judgement = judge(55.0, None, is_rounded).of(Level(level)).unwrap();
             (Precision::of(Some(judgement)).text(level), judgement.exceeds())
         };
         assert_eq!(shown(54.35, false), ("54.4".into(), false));
@@ -152,9 +205,9 @@ mod tests {
         fn the_ceiling_parts_what_meets_from_what_exceeds(limit in 400..700, below in 1.0..30.0, counts: bool, is_rounded: bool) {
             let limit = f64::from(limit) / 10.0;
             let judge = judge(limit, counts.then_some(limit - below), is_rounded);
-            let ceiling = judge.ceiling_db(None).unwrap();
-            prop_assert!(!judge.of(Level(ceiling), None).unwrap().exceeds());
-            prop_assert!(judge.of(Level(ceiling + 0.1), None).unwrap().exceeds());
+            let ceiling = judge.ceiling_db().unwrap();
+            prop_assert!(!judge.of(Level(ceiling)).unwrap().exceeds());
+            prop_assert!(judge.of(Level(ceiling + 0.1)).unwrap().exceeds());
         }
     }
 }

@@ -10,6 +10,7 @@ pub mod fast_levels;
 pub mod fields;
 pub mod judgement;
 mod local_maxima;
+pub mod reading;
 pub mod receiver_levels;
 pub mod receivers;
 pub mod scatter;

@@ -9,100 +9,22 @@ use rustc_hash::FxBuildHasher;
 
 use super::fast_levels::FastLevels;
 use super::fields::key;
-use super::judgement::{Judge, Judgement, Precision};
+use super::judgement::Judge;
 use super::local_maxima::{beside, local_maxima};
-use super::receivers::{Compass, Kind, Receiver, receivers};
+use super::reading::Reading;
+use super::receivers::{Compass, Kind, Receiver, ReceiverPoint, receivers};
 use super::scatter::Scatter;
 use super::scene::Scene;
 use crate::acoustics::level::{Energy, Level};
 use crate::digest::Digest;
 use crate::model::Study;
 use crate::model::items::Id;
-use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::site::Spot;
 use crate::study::emission::{Emission, Keyed, combined, emissions, metrics};
 
 /// The most values of factors that are memoised; beyond it all are dropped and computed again as needed.
 const MOST_REMEMBERED: usize = 4_000_000;
-
-/// One metric at one receiver in one stage.
-#[derive(Clone, Debug)]
-pub struct Reading {
-    pub stage: Id,
-    pub receiver: Id,
-    /// The receiver's loudest spot.
-    pub spot: Spot,
-    pub metric: Metric,
-    pub level: Level,
-    pub label: Option<String>,
-    /// The stage's period.
-    pub period: Option<String>,
-    pub judge: Judge,
-    /// The chance that one blast exceeds the limit.
-    pub probability: Option<f64>,
-    /// Each source's level there, loudest first.
-    pub contributions: Vec<(Id, Level)>,
-    /// For a building, the loudest spot of each floor; else empty.
-    pub floors: Vec<(Spot, Level)>,
-    /// For a boundary of several sides, the loudest spot of each; else empty.
-    pub sides: Vec<(Compass, (Spot, Level))>,
-}
-
-/// A point at which a level is computed.
-#[derive(Clone, Copy)]
-pub struct ReceiverPoint<'a> {
-    pub spot: Spot,
-    /// The id of the building whose façade the point belongs to. That building reflects nothing to it.
-    pub facade: Option<&'a str>,
-}
-
-impl ReceiverPoint<'_> {
-    fn of(receiver: &Receiver, spot: Spot) -> ReceiverPoint<'_> {
-        ReceiverPoint { spot, facade: matches!(receiver.kind, Kind::Facade).then_some(&receiver.id) }
-    }
-
-    fn bits(&self) -> [u64; 4] {
-        let [x, y, height] = [self.spot.at.x, self.spot.at.y, self.spot.height].map(f64::to_bits);
-        [x, y, height, FxBuildHasher.hash_one(self.facade)]
-    }
-}
-
-impl Reading {
-    pub fn point(&self) -> ReceiverPoint<'_> {
-        ReceiverPoint { spot: self.spot, facade: (!self.floors.is_empty()).then_some(&self.receiver) }
-    }
-
-    pub fn judgement(&self) -> Option<Judgement> {
-        self.judge.of(self.level, self.period.as_deref())
-    }
-
-    pub fn limit_db(&self) -> Option<f64> {
-        Some(self.judgement()?.limit_db)
-    }
-
-    pub fn margin_db(&self) -> Option<f64> {
-        self.judgement().map(Judgement::margin_db)
-    }
-
-    /// The amount by which the works may get louder and still meet every limit, dB; None without a limit.
-    pub fn headroom_db(&self) -> Option<f64> {
-        Some(self.judge.ceiling_db(self.period.as_deref())? - self.level.0)
-    }
-
-    pub fn precision(&self) -> Precision {
-        Precision::of(self.judgement())
-    }
-
-    /// The level as people are shown it.
-    pub fn shown(&self) -> String {
-        self.precision().text(self.level.0)
-    }
-
-    pub fn exceeds(&self) -> bool {
-        self.margin_db().is_some_and(|margin| margin < 0.0)
-    }
-}
 
 /// Computes levels at points, and memoises each factor at each point for the stages that follow.
 pub struct ReceiverLevels<'a> {
@@ -131,7 +53,7 @@ impl<'a> ReceiverLevels<'a> {
         for (key, keyed) in &factors {
             let known = self.known.entry(*key).or_default();
             missing.extend(
-                points.iter().filter(|point| !known.contains_key(&point.bits())).map(|point| (key, keyed, point)),
+                points.iter().filter(|point| !known.contains_key(&bits(point))).map(|point| (key, keyed, point)),
             );
         }
         let found: Vec<f64> = missing
@@ -140,7 +62,7 @@ impl<'a> ReceiverLevels<'a> {
             .map(|(_, keyed, point)| keyed.factor.at(&scene.site, point.spot, point.facade))
             .collect();
         for ((key, _, point), factor) in missing.into_iter().zip(found) {
-            self.known.entry(*key).or_default().insert(point.bits(), factor);
+            self.known.entry(*key).or_default().insert(bits(point), factor);
         }
     }
 
@@ -154,7 +76,7 @@ impl<'a> ReceiverLevels<'a> {
         self.learn(scene, emissions.iter().flat_map(|emission| emission.route.factors_in(reflects)), points);
         let factors = |keyed: &Keyed| {
             let known = &self.known[&key(scene.digest, keyed)];
-            points.iter().map(|point| known[&point.bits()]).collect()
+            points.iter().map(|point| known[&bits(point)]).collect()
         };
         emissions.iter().map(|emission| emission.energies(points.len(), reflects, factors)).collect()
     }
@@ -173,57 +95,70 @@ impl<'a> ReceiverLevels<'a> {
         emissions: &[Emission],
         receivers: &[Receiver],
     ) -> Vec<Reading> {
-        let points: Vec<ReceiverPoint> = receivers
-            .iter()
-            .flat_map(|receiver| receiver.fixed_spots().iter().map(move |&spot| ReceiverPoint::of(receiver, spot)))
-            .collect();
-        let mut readings = Vec::new();
+        let mut by_receiver = vec![Vec::new(); receivers.len()];
         for metric in metrics(emissions) {
             let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
-            let mut levels = self.levels(scene, &emissions, &points).into_iter();
-            let mut at_fixed_spots: Vec<Vec<(Spot, Level)>> = Vec::new();
-            let mut sides = Vec::new();
-            for receiver in receivers {
-                at_fixed_spots.push(receiver.fixed_spots().iter().copied().zip(&mut levels).collect());
-                sides.push(self.sides(scene, &emissions, receiver));
-            }
-            let peak = |(fixed, sides): (&Vec<_>, &Vec<(Compass, _)>)| {
-                loudest(&Vec::from_iter(fixed.iter().copied().chain(sides.iter().map(|side| side.1))))
-            };
-            let peaks: Vec<_> = at_fixed_spots.iter().zip(&sides).map(peak).collect();
-            let at_peaks: Vec<ReceiverPoint> =
-                receivers.iter().zip(&peaks).map(|(receiver, peak)| ReceiverPoint::of(receiver, peak.0)).collect();
-            let energies = self.energies(scene, &emissions, &at_peaks);
-            let scatter = Scatter::of(&emissions);
-            for (index, (receiver, (spot, level))) in receivers.iter().zip(peaks).enumerate() {
-                let judge = receiver.judge(stage, metric);
-                let ceiling_db = judge.ceiling_db(stage.period.as_deref());
-                let floors = at_fixed_spots[index].chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
-                readings.push((
-                    index,
-                    Reading {
-                        stage: stage.id.clone(),
-                        receiver: receiver.id.clone(),
-                        spot,
-                        metric,
-                        level,
-                        label: receiver.label.clone(),
-                        period: stage.period.clone(),
-                        judge,
-                        sides: if sides[index].len() > 1 { sides[index].clone() } else { Vec::new() },
-                        probability: scatter
-                            .zip(ceiling_db)
-                            .map(|(scatter, ceiling)| scatter.chance(level.0 - ceiling)),
-                        contributions: by_source(
-                            emissions.iter().zip(&energies).map(|(e, all)| (&e.source, all[index])),
-                        ),
-                        floors: if matches!(receiver.kind, Kind::Facade) { floors.collect() } else { Vec::new() },
-                    },
-                ));
+            let judged = Vec::from_iter(receivers.iter().map(|receiver| (receiver, receiver.judge(stage, metric))));
+            let readings = self.read_metric(stage, scene, &emissions, &judged);
+            for ((of_receiver, receiver), mut reading) in by_receiver.iter_mut().zip(receivers).zip(readings) {
+                for judge in reading.judge.of_some_sources() {
+                    let some = judged_by(&judge, stage, &emissions);
+                    if !some.is_empty() {
+                        reading.parts.extend(self.read_metric(stage, scene, &some, &[(receiver, judge)]));
+                    }
+                }
+                of_receiver.push(reading);
             }
         }
-        readings.sort_by_key(|(index, _)| *index);
-        readings.into_iter().map(|(_, reading)| reading).collect()
+        by_receiver.into_iter().flatten().collect()
+    }
+
+    /// A reading with its levels computed again at the same spots, from some emissions of its metric.
+    pub fn read_again(&mut self, stage: &Stage, scene: &Scene, emissions: &[&Emission], reading: &Reading) -> Reading {
+        let level = self.levels(scene, &judged_by(&reading.judge, stage, emissions), &[reading.point()])[0];
+        let parts = reading.parts.iter().map(|part| self.read_again(stage, scene, emissions, part)).collect();
+        Reading { level, parts, ..reading.clone() }
+    }
+
+    /// The reading of each of some receivers, from some emissions of one metric.
+    fn read_metric(
+        &mut self,
+        stage: &Stage,
+        scene: &Scene,
+        emissions: &[&Emission],
+        receivers: &[(&Receiver, Judge)],
+    ) -> Vec<Reading> {
+        let points = receivers.iter().flat_map(|(receiver, _)| {
+            receiver.fixed_spots().iter().map(move |&spot| ReceiverPoint::of(receiver, spot))
+        });
+        let mut levels = self.levels(scene, emissions, &Vec::from_iter(points)).into_iter();
+        let mut readings = Vec::new();
+        for (receiver, judge) in receivers {
+            let at_fixed_spots = Vec::from_iter(receiver.fixed_spots().iter().copied().zip(&mut levels));
+            let sides = self.sides(scene, emissions, receiver);
+            let (spot, level) =
+                loudest(&Vec::from_iter(at_fixed_spots.iter().copied().chain(sides.iter().map(|side| side.1))));
+            let floors = at_fixed_spots.chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
+            readings.push(Reading {
+                stage: stage.id.clone(),
+                receiver: receiver.id.clone(),
+                spot,
+                metric: emissions[0].metric,
+                level,
+                label: receiver.label.clone(),
+                judge: judge.clone(),
+                scatter: Scatter::of(emissions),
+                contributions: Vec::new(),
+                floors: if matches!(receiver.kind, Kind::Facade) { floors.collect() } else { Vec::new() },
+                sides: if sides.len() > 1 { sides } else { Vec::new() },
+                parts: Vec::new(),
+            });
+        }
+        let energies = self.energies(scene, emissions, &Vec::from_iter(readings.iter().map(Reading::point)));
+        for (index, reading) in readings.iter_mut().enumerate() {
+            reading.contributions = by_source(emissions.iter().zip(&energies).map(|(e, all)| (&e.source, all[index])));
+        }
+        readings
     }
 
     /// The loudest spot of each side of a boundary, by hill climbing. The climb starts at the best local maximum of the
@@ -251,6 +186,13 @@ impl<'a> ReceiverLevels<'a> {
     }
 }
 
+/// The emissions of the sources that a judge looks at.
+fn judged_by<'a>(judge: &Judge, stage: &Stage, emissions: &[&'a Emission]) -> Vec<&'a Emission> {
+    let named = judge.sources.as_ref().map(|ids| stage.sources_named(ids));
+    let is_judged = |emission: &&Emission| named.as_ref().is_none_or(|named| named.contains(&emission.source));
+    emissions.iter().copied().filter(is_judged).collect()
+}
+
 fn loudest(levels: &[(Spot, Level)]) -> (Spot, Level) {
     *levels.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).expect("a receiver has a spot")
 }
@@ -262,4 +204,10 @@ fn by_source<'a>(energies: impl Iterator<Item = (&'a Id, Energy)>) -> Vec<(Id, L
     let mut levels: Vec<_> = energies.chunk_by(|a, b| a.0 == b.0).map(sum).collect();
     levels.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
     levels
+}
+
+/// A point as a key for what is known there.
+fn bits(point: &ReceiverPoint) -> [u64; 4] {
+    let [x, y, height] = [point.spot.at.x, point.spot.at.y, point.spot.height].map(f64::to_bits);
+    [x, y, height, FxBuildHasher.hash_one(point.facade)]
 }

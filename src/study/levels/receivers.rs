@@ -34,6 +34,20 @@ pub struct Receiver {
     pub spots: Vec<Spot>,
 }
 
+/// A point at which a level is computed.
+#[derive(Clone, Copy)]
+pub struct ReceiverPoint<'a> {
+    pub spot: Spot,
+    /// The id of the building whose façade the point belongs to. That building reflects nothing to it.
+    pub facade: Option<&'a str>,
+}
+
+impl ReceiverPoint<'_> {
+    pub(super) fn of(receiver: &Receiver, spot: Spot) -> ReceiverPoint<'_> {
+        ReceiverPoint { spot, facade: matches!(receiver.kind, Kind::Facade).then_some(&receiver.id) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Kind {
     Receiver,
@@ -221,6 +235,8 @@ impl Receiver {
         Judge {
             background: if metric == Metric::Laeq { self.background.clone() } else { Background::default() },
             limits,
+            period: stage.period.clone(),
+            sources: None,
         }
     }
 }

@@ -1,6 +1,6 @@
-//! What the models' published scatter says about single blasts.
+//! What the scatter of measured levels says about single blasts.
 //!
-//! We assume that measured levels lie normally about the prediction, with the paper's standard deviation.
+//! We assume that measured levels lie normally about the prediction, with the site's standard deviation or the paper's.
 
 use ndarray::Array2;
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -12,7 +12,7 @@ use crate::study::emission::Emission;
 pub struct Scatter(f64, f64);
 
 impl Scatter {
-    /// The scatter of some emissions; None unless every one has a published standard deviation.
+    /// The scatter of some emissions; None unless every one has a standard deviation.
     pub fn of(emissions: &[&Emission]) -> Option<Self> {
         let sigmas: Vec<f64> = emissions.iter().map(|emission| emission.sigma_db).collect::<Option<_>>()?;
         Some(Self(sigmas.iter().copied().reduce(f64::min)?, sigmas.iter().copied().reduce(f64::max)?))

@@ -41,6 +41,8 @@ fn round(area: f64, lf_model: LowFrequencyModel, door: Option<Door>) -> Vec<Emis
         detonator: Detonator::Decisecond,
         dominant_hz: 4.0,
         offsets_db: Vec::new(),
+        sigmas_db: Vec::new(),
+        rounds: None,
     };
     blast::emissions(&"round".into(), &round, &tunnel, 0)
 }

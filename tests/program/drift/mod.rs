@@ -20,12 +20,12 @@ const SEEDS: Range<u64> = 0..120;
 const CHANGE_NO_PATH: [(&str, &str); 5] = [
     ("They say how a file is read", "file layer units crs encoding fields may_be_empty"),
     ("They choose among items whose own keys are drawn", "enabled schedule catalogue stage.* measure.*"),
-    ("They only present levels", "format name language contours.* maps.* limit.*"),
+    ("They only present levels", "format name language contours.* maps.* plan.* limit.*"),
     ("They are not on the grid", "receiver.* boundary.* facade.* section.*"),
     (
         "They change the level at the source by the same in every direction",
         "tunnel.lined_length tunnel.baffled blast.noise_model blast.g_model blast.detonator blast.stoping_charge_kg \
-         blast.offset_db unit.equipment unit.count unit.on_time unit.character unit.sigma_db unit.enclosure_loss_db \
+         blast.offset_db blast.sigma_db blast.rounds unit.equipment unit.count unit.on_time unit.character unit.sigma_db unit.enclosure_loss_db \
          traffic.light_per_hour traffic.flow charge.sand_volume charge.response charge.response_db enclosure.loss_lf_db \
          opening.transmission_loss_db",
     ),

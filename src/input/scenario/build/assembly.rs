@@ -2,6 +2,7 @@
 
 use super::changes::StagePlan;
 use super::measures::{self, MeasurePlan, without};
+use super::overrides::Override;
 use super::tables::{Sources, Tables};
 use super::{links, stages};
 use crate::error::Result;
@@ -21,11 +22,18 @@ pub struct Stages {
 }
 
 impl Stages {
-    pub fn read(document: &Value, record: &Record, mut sources: Sources) -> Result<Self> {
+    /// The `overrides` hold in every stage, whatever the stage itself sets.
+    pub fn read(document: &Value, record: &Record, overrides: &[&Override], mut sources: Sources) -> Result<Self> {
         let mut tables = Tables::read(document, &mut sources)?;
-        let as_written = StagePlan::base(&document.place);
+        let mut as_written = StagePlan::base(&document.place);
+        for change in overrides {
+            stages::collect(&tables, &change.path, &change.value(), &mut as_written.changes)?;
+        }
         let base = build(&as_written, &mut tables, &mut sources)?;
         let mut plans = stages::read(document, record.written(SCHEDULE), &tables, sources.files)?;
+        for plan in &mut plans {
+            plan.changes.extend(as_written.changes.iter().cloned());
+        }
         if plans.is_empty() {
             plans.push(as_written);
         }

@@ -10,6 +10,7 @@ use crate::model::stage::{BASE, Dates};
 #[derive(Clone)]
 pub struct StagePlan {
     pub id: Id,
+    pub is_as_written: bool,
     pub label: Option<String>,
     /// The stage's period, spelled as the user wrote it.
     pub period: Option<String>,
@@ -31,6 +32,7 @@ impl StagePlan {
     pub fn base(scenario: &Place) -> Self {
         Self {
             id: BASE.into(),
+            is_as_written: true,
             label: None,
             period: None,
             dates: Dates::default(),

@@ -100,7 +100,14 @@ pub fn blast(record: &Record) -> Result<Blast> {
         LfModel::Nawaoka => LowFrequencyModel::Nawaoka,
         LfModel::Funatsu => LowFrequencyModel::Funatsu,
     };
-    let offsets = record.written(OFFSET_DB).map_or(&[][..], Value::entries).iter();
+    let by_metric = |key: Key<Value>| {
+        let entries = record.written(key).map_or(&[][..], Value::entries).iter();
+        entries.filter_map(|(metric, db)| Metric::named(metric).zip(db.number(metric).ok())).collect()
+    };
+    let rounds = record.optional(ROUNDS);
+    if rounds.is_some_and(|rounds| rounds > 0.0) && record.needed(NOISE_MODEL)? == NoiseModel::Funatsu {
+        return Err(record.place_of(ROUNDS).refuse(say!("rounds-without-exposure")));
+    }
     Ok(Blast {
         tunnel: record.needed(TUNNEL)?.into(),
         charge_kg: record.needed(CHARGE_KG)?,
@@ -109,7 +116,9 @@ pub fn blast(record: &Record) -> Result<Blast> {
         lf_model,
         detonator: record.needed(DETONATOR)?,
         dominant_hz: record.needed(DOMINANT_HZ)?,
-        offsets_db: offsets.filter_map(|(metric, db)| Metric::named(metric).zip(db.number(metric).ok())).collect(),
+        offsets_db: by_metric(OFFSET_DB),
+        sigmas_db: by_metric(SIGMA_DB),
+        rounds,
     })
 }
 
@@ -194,8 +203,14 @@ pub fn receiver(record: &Record) -> Result<NamedReceiver> {
 
 fn background(record: &Record) -> Background {
     let Some(value) = record.written(any_receiver::BACKGROUND_DB) else { return Background::default() };
-    let by_period = value.entries().iter().filter_map(|(name, db)| Some((period::of_limit(name), f64::of(db)?)));
-    Background(by_period.chain(f64::of(value).map(|db| (None, db))).collect())
+    let mut levels = Vec::from_iter(f64::of(value).map(|db| (None, db)));
+    for (name, db) in value.entries().iter().filter_map(|(name, db)| Some((name, f64::of(db)?))) {
+        match period::of_background(name) {
+            periods if periods.is_empty() => levels.push((None, db)),
+            periods => levels.extend(periods.into_iter().map(|period| (Some(period), db))),
+        }
+    }
+    Background(levels)
 }
 
 pub fn section(record: &Record) -> Result<Section> {
@@ -235,7 +250,8 @@ pub fn facade(record: &Record) -> Result<Facade> {
 
 pub fn limit(record: &Record, catalogue: &Catalogue) -> Result<Limit> {
     use vocabulary::limit::*;
-    let receivers = ids(record, RECEIVERS).filter(|ids| !matches!(&ids[..], [all] if &**all == "all"));
+    let [receivers, sources] =
+        [RECEIVERS, SOURCES].map(|key| ids(record, key).filter(|ids| !matches!(&ids[..], [all] if &**all == "all")));
     let standard = record.written(STANDARD).map(|id| catalogue.standard(id)).transpose()?;
     let (metric, level_db) = match standard {
         Some(standard) => (standard.metric, standard.level_db),
@@ -246,11 +262,14 @@ pub fn limit(record: &Record, catalogue: &Catalogue) -> Result<Limit> {
         return Err(record.place_of(WITH_BACKGROUND).refuse(say!("background-of-laeq", metric = metric.name())));
     }
     let period = record.optional(PERIOD).or(standard.map(|standard| standard.period.clone()));
+    let (period, hours) = period.and_then(|text| period::of_limit(&text)).unzip();
     Ok(Limit {
         metric,
         level_db,
         receivers,
-        period: period.and_then(|text| period::of_limit(&text)),
+        sources,
+        period,
+        hours: hours.flatten(),
         with_background,
         is_rounded: record.needed(ROUNDED)?,
         standard: standard.map(|standard| name_of(&standard.id, &standard.names)),

@@ -23,6 +23,9 @@ pub fn check(stage: &Stage, tables: &Tables) -> Result<()> {
         inside(stage, tables, traffic, traffic::TUNNEL, &traffic.position)?;
     }
     for limit in stage.limits.iter() {
+        for id in limit.sources.iter().flatten() {
+            refer(tables, limit, limit::SOURCES, id, &Role::SOURCES)?;
+        }
         for id in limit.receivers.iter().flatten() {
             refer(
                 tables,

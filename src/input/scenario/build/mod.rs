@@ -9,6 +9,7 @@ pub mod changes;
 pub mod items;
 pub mod links;
 pub mod measures;
+pub mod overrides;
 pub mod presentation;
 pub mod propagation;
 pub mod schedule;

@@ -17,6 +17,7 @@ use crate::input::text::is_a_dash;
 use crate::input::text::value::{Data, Value};
 use crate::language::{say, some_of};
 use crate::model::items::Id;
+use crate::model::period::DAY;
 
 /// The columns that say something of the stage itself.
 const STAGE_COLUMNS: [&str; 8] = ["stage", "label", "period", "start", "end", "note", "date", "number"];
@@ -122,7 +123,7 @@ fn stage_id(sheet: &Sheet, row: &Row, column: usize, period: Option<usize>) -> R
 fn warn_of_late_hours(sheet: &Sheet, column: usize, files: &mut Files) {
     let times = Vec::from_iter((0..sheet.headings.len()).filter(|&other| other != column && holds_dates(sheet, other)));
     let is_late = |row: &&Row| {
-        row.text(column).and_then(|text| period::of_stage(&text, |_| false)).as_deref() == Some("day")
+        row.text(column).and_then(|text| period::of_stage(&text, |_| false)).is_some_and(|(name, _)| name == DAY)
             && times.iter().filter_map(|&other| row.text(other)).any(|time| period::touches_the_night(&time))
     };
     let place = &sheet.place;
@@ -198,7 +199,9 @@ impl Target {
             _ if is_one_of(&[item::ENABLED.name, unit::COUNT.name, unit::ON_TIME.name]) => {
                 (item::ENABLED.name, Data::Flag(false))
             }
-            key if is_one_of(&[traffic::HEAVY_PER_HOUR.name, traffic::LIGHT_PER_HOUR.name]) => (key, Data::Number(0.0)),
+            key if is_one_of(&[traffic::HEAVY_PER_HOUR.name, traffic::LIGHT_PER_HOUR.name, blast::ROUNDS.name]) => {
+                (key, Data::Number(0.0))
+            }
             key if is_one_of(&[tunnel::DOOR_LOSS_DB.name, tunnel::DOOR_LOSS_LF_DB.name]) => (key, Data::text("none")),
             _ => return Ok(None),
         };

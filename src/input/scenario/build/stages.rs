@@ -30,7 +30,15 @@ fn plan(record: &Record, changes: Vec<Change>) -> Result<StagePlan> {
     if let Some((start, end)) = dates.start.zip(dates.end).filter(|(start, end)| end < start) {
         return Err(record.place_of(stage::END).refuse(say!("ends-before-start", id, end, start)));
     }
-    Ok(StagePlan { id: id.into(), label: record.optional(stage::LABEL), period, dates, changes, place })
+    Ok(StagePlan {
+        id: id.into(),
+        is_as_written: false,
+        label: record.optional(stage::LABEL),
+        period,
+        dates,
+        changes,
+        place,
+    })
 }
 
 /// The `[[stage]]` tables, and then the rows of the schedule.
@@ -87,7 +95,7 @@ pub fn with_changes(
 }
 
 /// Adds the change of `path`. The entries of a table, such as `offset_db`, are changed one by one.
-fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>) -> Result<()> {
+pub fn collect(tables: &Tables, path: &str, value: &Value, changes: &mut Vec<Change>) -> Result<()> {
     if !value.entries().is_empty() {
         for (entry, value) in value.entries() {
             collect(tables, &format!("{path}.{entry}"), value, changes)?;

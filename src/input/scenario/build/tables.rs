@@ -151,10 +151,14 @@ impl Tables {
     pub fn stage(&mut self, plan: &StagePlan, sources: &mut Sources) -> Result<Stage> {
         let catalogue = sources.catalogue;
         let numbered = self.numbered.clone();
+        let kinds = self.by_kind_of_source();
         let limit = |member: &Member| {
             let mut limit = items::limit(&member.record, catalogue)?;
-            for id in limit.receivers.iter_mut().flatten() {
+            for id in limit.receivers.iter_mut().chain(&mut limit.sources).flatten() {
                 *id = numbered.get(id).unwrap_or(id).clone();
+            }
+            if let Some(ids) = &mut limit.sources {
+                *ids = ids.iter().flat_map(|id| kinds.get(id).cloned().unwrap_or(vec![id.clone()])).collect();
             }
             Ok(limit)
         };
@@ -165,11 +169,14 @@ impl Tables {
         };
         let limits: Items<Limit> = builder.items(Role::Limit, limit)?;
         let is_named_by_a_limit = |period: &str| limits.iter().any(|limit| limit.period.as_deref() == Some(period));
+        let (period, hours) = plan.period.as_ref().and_then(|text| period::of_stage(text, is_named_by_a_limit)).unzip();
         Ok(Stage {
             id: plan.id.clone(),
+            is_as_written: plan.is_as_written,
             label: plan.label.clone(),
             dates: plan.dates,
-            period: plan.period.as_ref().and_then(|text| period::of_stage(text, is_named_by_a_limit)),
+            period,
+            hours: hours.flatten(),
             tunnels: builder.items(Role::Tunnel, |member| items::tunnel(&member.record))?,
             blasts: builder.items(Role::Blast, |member| items::blast(&member.record))?,
             units: builder.items(Role::Unit, unit)?,
@@ -187,6 +194,17 @@ impl Tables {
             sections: builder.items(Role::Section, |member| items::section(&member.record))?,
             limits,
         })
+    }
+
+    /// The ids of the tables of each kind of source, by the kind's name, such as `traffic`, unless that is an id itself.
+    fn by_kind_of_source(&self) -> HashMap<Id, Vec<Id>> {
+        let mut kinds = HashMap::<Id, Vec<Id>>::new();
+        for Written { role, id, .. } in self.tables.iter().filter(|table| Role::SOURCES.contains(&table.role)) {
+            if !self.has(role.word(), &Role::SOURCES) {
+                kinds.entry(role.word().into()).or_default().push(id.clone());
+            }
+        }
+        kinds
     }
 
     /// Where an item gives a key, as the scenario is written.

@@ -77,7 +77,7 @@ fn of_kind(kind: Kind, language: Language) -> Json {
         Kind::Line => pairs(2),
         Kind::Polygon => pairs(3),
         Kind::Depth => json!({ "anyOf": [{ "type": "number", "minimum": 0 }, { "const": "face" }] }),
-        Kind::Offsets => {
+        Kind::ByMetric(..) => {
             let metrics = Metric::OF_BLASTS.into_iter();
             let properties: Map<String, Json> =
                 metrics.map(|metric| (metric.name().into(), json!({ "type": "number" }))).collect();

@@ -96,12 +96,12 @@ impl Kind {
             (Kind::Octaves, _) => octaves(name, value)?,
             (Kind::Depth, _) if word(value).as_deref() == Some("face") => Data::text("face"),
             (Kind::Depth, _) if value.number(name).is_ok() => Data::Number(within(name, value, 0.0, 1e5)?),
-            (Kind::Offsets, Data::Table(entries)) => {
-                let offset = |(metric, db): &(String, Value)| {
+            (Kind::ByMetric(least, most), Data::Table(entries)) => {
+                let entry = |(metric, db): &(String, Value)| {
                     let metric = choice(name, &Data::text(metric).at(&db.place), &Metric::OF_BLASTS, Metric::name)?;
-                    Ok((metric.name().into(), Kind::Number(-60.0, 60.0).check(name, db)?))
+                    Ok((metric.name().into(), Kind::Number(least, most).check(name, db)?))
                 };
-                Data::Table(entries.iter().map(offset).collect::<Result<_>>()?)
+                Data::Table(entries.iter().map(entry).collect::<Result<_>>()?)
             }
             (Kind::ByPeriod, Data::Table(entries)) => {
                 let level = |(period, db): &(String, Value)| Ok((period.clone(), EXISTING.check(name, db)?));
@@ -149,7 +149,7 @@ impl Kind {
             Kind::Directivity => say!("a-directivity"),
             Kind::Octaves => say!("some-octaves"),
             Kind::Depth => say!("a-depth"),
-            Kind::Offsets => say!("some-offsets"),
+            Kind::ByMetric(..) => say!("some-offsets"),
             Kind::Fields => say!("some-fields"),
             Kind::ByPeriod => say!("levels-by-period"),
             Kind::Scales => say!("some-scales", most_colours = MOST_COLOURS),

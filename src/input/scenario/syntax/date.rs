@@ -11,9 +11,21 @@ const BEFORE_REIWA: i32 = 2018;
 
 /// Parses year, month and day in that order, such as 2027-04-01, 2027/4/1, 2027年4月1日(木) or R9.4.1.
 pub fn day(value: &Value) -> Option<NaiveDate> {
+    Some(day_and_hour(value)?.0)
+}
+
+/// Parses a [`day`], and the time that may follow it. Midnight is how a date alone is often stored, and counts as no time.
+pub fn day_and_hour(value: &Value) -> Option<(NaiveDate, Option<f64>)> {
     let (year, rest) = parts(value)?;
-    let (&[month, day] | &[month, day, 0, 0] | &[month, day, 0, 0, 0]) = &rest[..] else { return None };
-    NaiveDate::from_ymd_opt(year, month, day)
+    let has_a_clock = value.data.to_text().is_some_and(|text| fold(&text).contains([':', '時']));
+    let (month, day, hour) = match rest[..] {
+        [month, day] | [month, day, 0, 0] | [month, day, 0, 0, 0] => (month, day, None),
+        [month, day, hour @ ..24, minute @ ..60] | [month, day, hour @ ..24, minute @ ..60, ..60] if has_a_clock => {
+            (month, day, Some(f64::from(hour) + f64::from(minute) / 60.0))
+        }
+        _ => return None,
+    };
+    Some((NaiveDate::from_ymd_opt(year, month, day)?, hour))
 }
 
 /// The first and the last day of a date, or of a month such as 2027年4月.

@@ -27,8 +27,8 @@ pub enum Kind {
     Octaves,
     /// A length, or `face`.
     Depth,
-    /// Decibels by metric.
-    Offsets,
+    /// Decibels by a blast's metric, from the least to the greatest value given.
+    ByMetric(f64, f64),
     /// A level, or levels by period.
     ByPeriod,
     /// Lists of levels by metric.

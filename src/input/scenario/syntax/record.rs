@@ -101,6 +101,10 @@ impl Record {
             {
                 let kept: Vec<_> = old.entries().iter().filter(|(name, _)| *name != entries[0].0).cloned().collect();
                 entries.extend(kept);
+                // One level for all periods still holds in those that the entry does not name.
+                if let Data::Number(_) = old.data {
+                    entries.push(("all".into(), old));
+                }
             }
             self.values.push((key, value));
         }

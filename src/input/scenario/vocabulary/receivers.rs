@@ -40,6 +40,7 @@ table! {
     LEVEL_DB: f64 = ("level_db", LEVELS, "");
     STANDARD: String = ("standard", Text, "");
     RECEIVERS: Vec<String> = ("receivers", NAMES, "");
+    SOURCES: Vec<String> = ("sources", NAMES, "");
     PERIOD: String = ("period", Text, "");
     WITH_BACKGROUND: bool = ("with_background", Flag, "false");
     ROUNDED: bool = ("rounded", Flag, "false");

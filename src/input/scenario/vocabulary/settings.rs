@@ -30,6 +30,7 @@ table! {
     GRID: Subtable = ("grid", Table(&grid::TABLE), "");
     TERRAIN: Subtable = ("terrain", Table(&terrain::TABLE), "");
     PROPAGATION: Subtable = ("propagation", Table(&propagation::TABLE), "");
+    PLAN: Subtable = ("plan", Table(&plan::TABLE), "");
     CONTOURS: Subtable = ("contours", Table(&contours::TABLE), "");
     MAPS: Subtable = ("maps", Table(&maps::TABLE), "");
 }
@@ -63,6 +64,11 @@ table! {
     mod air = "air";
     TEMPERATURE_C: f64 = ("temperature_c", Number(-20.0, 50.0), "");
     HUMIDITY_PERCENT: f64 = ("humidity_percent", Number(10.0, 100.0), "");
+}
+
+table! {
+    mod plan = "plan";
+    CONFIDENCE: f64 = ("confidence", Number(0.5, 0.9999), "");
 }
 
 table! {

@@ -70,7 +70,9 @@ table! {
     CUT_CHARGE_KG: f64 = ("cut_charge_kg", CHARGES, "");
     STOPING_CHARGE_KG: f64 = ("stoping_charge_kg", Number(0.0, 10_000.0), "");
     DOMINANT_HZ: f64 = ("dominant_hz", FREQUENCIES, "4");
-    OFFSET_DB: Value = ("offset_db", Offsets, "");
+    OFFSET_DB: Value = ("offset_db", ByMetric(-60.0, 60.0), "");
+    SIGMA_DB: Value = ("sigma_db", ByMetric(0.1, 40.0), "");
+    ROUNDS: f64 = ("rounds", Number(0.0, 100.0), "");
 }
 
 table! {

@@ -7,11 +7,11 @@ pub mod planner;
 
 use std::collections::BTreeSet;
 
-use crate::error::Result;
 use crate::language::{Phrase, period_name, say};
 use crate::model::Study;
 use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel};
-use crate::model::receivers::ROUND_THE_CLOCK;
+use crate::model::metric::Metric;
+use crate::model::period::ROUND_THE_CLOCK;
 use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
@@ -44,14 +44,17 @@ pub struct Schedule {
 
 /// The set-up that a schedule assumes.
 pub struct Conditions {
-    /// The stage whose door, screens and receivers these are, or [`crate::model::stage::BASE`].
+    /// The stage whose door, screens and receivers these are, and whether that is the scenario as written.
     pub stage: Id,
+    pub is_as_written: bool,
     pub door: Option<Door>,
     /// The enclosure that the mouth opens into, and the tables of barriers.
     pub enclosure: Option<Id>,
     pub barriers: BTreeSet<Id>,
     /// The share of the rounds that keeps each limit; None if the predicted level itself may reach the limit.
     pub confidence: Option<f64>,
+    /// The standard deviation of each metric that the confidence was applied to, dB.
+    pub sigmas_db: Vec<(Metric, f64)>,
 }
 
 /// Which set-up holds at each face distance.
@@ -77,12 +80,13 @@ impl Plan {
     }
 }
 
+/// Fails, with the reason, if a `confidence` is asked of a model whose scatter is not known.
 pub fn plan(
     study: &Study,
     receiver_levels: &mut ReceiverLevels,
     set_up: SetUp,
     confidence: Option<f64>,
-) -> Result<Plan> {
+) -> Result<Plan, Phrase> {
     let stages = match set_up {
         SetUp::AsWritten => [&study.base].into_iter().chain(&study.stages).collect(),
         SetUp::Of(stage) => vec![stage],
@@ -102,7 +106,7 @@ pub fn plan(
             let reached = |face: f64| reached(rivals, blast, period.as_deref(), face);
             let stretches: Vec<&[f64]> = faces.chunk_by(|&a, &b| reached(a).id == reached(b).id).collect();
             for (index, faces) in stretches.iter().enumerate() {
-                let stage = Stage { period: period.clone(), ..reached(faces[0]).clone() };
+                let stage = in_period(study, reached(faces[0]), period.as_deref());
                 let in_stage = stage.blasts.find(&blast.id).filter(|found| found.tunnel == blast.tunnel);
                 let planner = Planner::new(study, receiver_levels, &stage, in_stage.unwrap_or(blast), confidence)?;
                 let until = stretches.get(index + 1).map(|next| next[0]);
@@ -145,10 +149,12 @@ fn schedule(
     too_soon.dedup();
     let conditions = Conditions {
         stage: stage.id.clone(),
+        is_as_written: stage.is_as_written,
         door: tunnel.door,
         enclosure: Houses::of(study, stage).round(&tunnel.mouth()).map(|house| house.enclosure.id.clone()),
         barriers: stage.barriers.iter().map(|barrier| barrier.table.clone()).collect(),
         confidence,
+        sigmas_db: planner.sigmas_db().collect(),
     };
     Schedule {
         blast: blast.id.clone(),
@@ -159,8 +165,15 @@ fn schedule(
         until,
         charge_kg: blast.charge_kg,
         allowed_from: planner.allowed_from(faces[0]).filter(is_within),
-        doors: too_soon.into_iter().map(|face| (face, planner.least_door(face))).collect(),
+        doors: too_soon.into_iter().filter_map(|face| Some((face, planner.least_door(face)?))).collect(),
     }
+}
+
+/// A stage's set-up, worked in a period. If that is not its own, it has the hours of the first stage of that period.
+fn in_period(study: &Study, stage: &Stage, period: Option<&str>) -> Stage {
+    let of_the_period = [stage].into_iter().chain(&study.stages).find(|stage| stage.period.as_deref() == period);
+    let hours = of_the_period.and_then(|stage| stage.hours.clone());
+    Stage { period: period.map(String::from), hours, ..stage.clone() }
 }
 
 /// The face distances of a plan, rising: every [`STEP`] up to the greatest of any stage, and each stage's from `STEP` on.
@@ -199,8 +212,10 @@ fn reached<'a>(stages: &[&'a Stage], blast: &Item<Blast>, period: Option<&str>, 
 
 /// The periods of the blasting limits and of the stages.
 fn periods(study: &Study, set_ups: &[&Stage]) -> Vec<Option<String>> {
+    let has_rounds = set_ups.iter().flat_map(|stage| stage.blasts.iter()).any(|blast| blast.rounds > Some(0.0));
     let limits = set_ups.iter().flat_map(|stage| stage.limits.iter());
-    let of_limits = limits.filter(|limit| limit.metric.is_blast()).map(|limit| &limit.period);
+    let of_limits = limits.filter(|limit| limit.metric.is_blast() || (has_rounds && limit.metric == Metric::Laeq));
+    let of_limits = of_limits.map(|limit| &limit.period);
     let named: BTreeSet<&String> = of_limits.chain(study.stages.iter().map(|stage| &stage.period)).flatten().collect();
     if named.is_empty() { vec![None] } else { named.into_iter().cloned().map(Some).collect() }
 }

@@ -6,15 +6,14 @@
 use crate::acoustics::koide::{self, CUT_CHARGES, STOPING_CHARGES};
 use crate::acoustics::level::Level;
 use crate::acoustics::utsugi::CHARGES;
-use crate::error::{Error, Result};
-use crate::language::say;
+use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel, Tunnel};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
-use crate::study::emission::{Emission, blast};
+use crate::study::emission::{Emission, blast, emissions};
 use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::receivers::receivers;
 use crate::study::levels::scatter::standard_deviations;
@@ -71,11 +70,15 @@ struct Bound {
     metric: Metric,
     level: Level,
     receiver: Id,
+    /// The standard deviation that the level leaves room for, dB; None if it leaves none.
+    sigma_db: Option<f64>,
 }
 
 pub struct Planner<'a> {
     pub blast: &'a Item<Blast>,
     pub tunnel: &'a Tunnel,
+    /// The hours over which the rounds are spread in `laeq`.
+    hours: f64,
     bounds: Vec<Bound>,
 }
 
@@ -88,27 +91,40 @@ impl<'a> Planner<'a> {
         stage: &'a Stage,
         item: &'a Item<Blast>,
         confidence: Option<f64>,
-    ) -> Result<Self> {
+    ) -> Result<Self, Phrase> {
         let scene = Scene::of(study, stage);
         let tunnel = stage.tunnels.find(&item.tunnel).expect("the stage has the tunnel");
-        let mut bounds = Vec::new();
-        for emission in blast::emissions(&item.id, item, tunnel, 0) {
+        let mut planner = Self { blast: item, tunnel, hours: blast::averaging_hours(stage), bounds: Vec::new() };
+        // The blast is planned even in a stage that does not fire it, and limits must find it there by its id.
+        let stage = &Stage { blasts: stage.blasts.and(item), ..stage.clone() };
+        for emission in planner.all_emissions(item.charge_kg, tunnel) {
+            let metric = emission.metric;
             let mut bound = receivers(study, stage, &scene.site);
-            bound.retain(|receiver| !receiver.judge(stage, emission.metric).limits.is_empty());
-            let readings =
-                receiver_levels.read(stage, &scene, &Houses::of(study, stage).let_out(vec![emission.clone()]), &bound);
-            let margins = readings.iter().filter_map(|reading| Some((reading.headroom_db()?, &reading.receiver)));
+            bound.retain(|receiver| !receiver.judge(stage, metric).limits.is_empty());
+            let mut read = |emissions: &[Emission]| receiver_levels.read(stage, &scene, emissions, &bound);
+            let readings = read(&Houses::of(study, stage).let_out(vec![emission.clone()]));
+            // Separate blasts are separate events, but in `laeq` all sources add up.
+            let mut others = if metric == Metric::Laeq { emissions(study, stage) } else { Vec::new() };
+            others.retain(|other| other.metric == metric && other.source != item.id);
+            let others = read(&others);
+            let margins = readings
+                .iter()
+                .enumerate()
+                .filter_map(|(index, reading)| Some((reading.headroom_beside(others.get(index))?, &reading.receiver)));
             let Some((margin, receiver)) = margins.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
-            let unknown = || Error::refusal(say!("no-scatter", metric = emission.metric.name(), id = item.id));
-            let reserve = confidence
-                .map_or(Ok(0.0), |share| Ok(standard_deviations(share) * emission.sigma_db.ok_or_else(unknown)?))?;
-            bounds.push(Bound {
-                metric: emission.metric,
-                level: emission.level() + (margin - reserve),
-                receiver: receiver.clone(),
-            });
+            // `laeq` is a mean over many rounds, so the scatter of single rounds does not apply to it.
+            let confidence = confidence.filter(|_| metric.is_blast());
+            let unknown = || say!("no-scatter", metric = metric.name(), id = item.id);
+            let sigma_db = confidence.map(|_| emission.sigma_db.ok_or_else(unknown)).transpose()?;
+            let reserve = confidence.zip(sigma_db).map_or(0.0, |(share, sigma)| standard_deviations(share) * sigma);
+            let level = emission.level() + (margin - reserve);
+            planner.bounds.push(Bound { metric, level, receiver: receiver.clone(), sigma_db });
         }
-        Ok(Self { blast: item, tunnel, bounds })
+        Ok(planner)
+    }
+
+    pub fn sigmas_db(&self) -> impl Iterator<Item = (Metric, f64)> {
+        self.bounds.iter().filter_map(|bound| Some((bound.metric, bound.sigma_db?)))
     }
 
     pub fn is_limited(&self) -> bool {
@@ -119,9 +135,16 @@ impl<'a> Planner<'a> {
         self.bounds.iter().any(|bound| bound.metric == Metric::BlastLf)
     }
 
+    fn all_emissions(&self, charge_kg: f64, tunnel: &Tunnel) -> Vec<Emission> {
+        let round = Blast { charge_kg, ..self.blast.value.clone() };
+        let mut all = blast::emissions(&self.blast.id, &round, tunnel, 0);
+        all.extend(blast::of_rounds(&self.blast.id, &round, tunnel, self.hours));
+        all
+    }
+
+    /// The emissions that a limit bounds, with their bounds.
     fn emissions(&self, charge_kg: f64, tunnel: &Tunnel) -> impl Iterator<Item = (Emission, &Bound)> + use<'_> {
-        let emissions = blast::emissions(&self.blast.id, &Blast { charge_kg, ..self.blast.value.clone() }, tunnel, 0);
-        emissions.into_iter().filter_map(|emission| {
+        self.all_emissions(charge_kg, tunnel).into_iter().filter_map(|emission| {
             self.bounds.iter().find(|bound| bound.metric == emission.metric).map(|bound| (emission, bound))
         })
     }
@@ -154,6 +177,7 @@ impl<'a> Planner<'a> {
         let both = self.excesses(1.0, tunnel).into_iter().zip(self.excesses(10.0, tunnel));
         let largest =
             both.filter(|((_, bound), _)| Some(bound.metric) != met).filter_map(|((at_one, bound), (at_ten, _))| {
+                // Other sources may leave no room at all, and then the excesses are infinite.
                 let depends_on_the_charge = at_ten - at_one > 1e-6;
                 let charge = if depends_on_the_charge { 10f64.powf(-at_one / (at_ten - at_one)) } else { 0.0 };
                 (depends_on_the_charge || at_one > 0.0).then_some((charge, bound))
@@ -197,15 +221,15 @@ impl<'a> Planner<'a> {
     }
 
     /// The least door that allows the written charge, with its losses rounded up to 0.1 dB. They are found from a door
-    /// without loss, since any door also removes the end reflection.
-    pub fn least_door(&self, face_distance: f64) -> Door {
+    /// without loss, since any door also removes the end reflection. None if other sources leave no room.
+    pub fn least_door(&self, face_distance: f64) -> Option<Door> {
         let bare = Tunnel { door: Some(Door { loss_db: 0.0, loss_lf_db: 0.0 }), ..self.tunnel.at(face_distance) };
         let excesses = self.excesses(self.blast.charge_kg, &bare);
         let loss = |low: bool| {
             let of_its_kind = excesses.iter().filter(|(_, bound)| blast::is_low_frequency(bound.metric) == low);
             (of_its_kind.map(|(excess, _)| *excess).fold(0.0, f64::max) * 10.0).ceil() / 10.0
         };
-        Door { loss_db: loss(false), loss_lf_db: loss(true) }
+        Some(Door { loss_db: loss(false), loss_lf_db: loss(true) }).filter(|door| door.loss_db.is_finite())
     }
 
     /// Notes where the model that governs a step is used beyond its measurements.
