@@ -1,5 +1,6 @@
 //! `yamabiko calibrate`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::layout::{Terminal, paragraph};
@@ -8,6 +9,7 @@ use crate::input::files::LocalFile;
 use crate::input::{Draft, measurements};
 use crate::job::reading;
 use crate::language::{Language, figure, fixed, say};
+use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::output::drawing::charts;
 use crate::output::folder::write_whole;
@@ -35,6 +37,9 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     terminal.warn(more.chain(&inputs.warnings));
 
     let mut text = of_fits(&calibration.fits, terminal) + &of_monitoring(&calibration.monitored, terminal);
+    if inputs.study.stages.len() > 1 {
+        text.extend(stages_used(&calibration.fits).map(|stages| terminal.line(say!("stages-of-shots", stages))));
+    }
     if let Some(out) = &arguments.out {
         write(&calibration, out, &arguments.measurements, inputs.study.language)?;
     }
@@ -52,6 +57,16 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         text += &as_toml("offset_db", offsets.collect(), &round.blast.offsets_db);
     }
     Ok(text)
+}
+
+/// The stages that the shots were given, each with its number of rows; None without any shot.
+fn stages_used(fits: &[Fit]) -> Option<String> {
+    let mut rows = BTreeMap::<&Id, BTreeSet<usize>>::new();
+    for shot in fits.iter().flat_map(|fit| &fit.shots) {
+        rows.entry(&shot.stage).or_default().insert(shot.number);
+    }
+    let stages = Vec::from_iter(rows.iter().map(|(stage, rows)| format!("{stage} ({})", rows.len())));
+    (!stages.is_empty()).then(|| stages.join(", "))
 }
 
 /// A line that takes the place of the scenario's, and so keeps the `present` values of the metrics that were not `found`.

@@ -81,6 +81,7 @@ pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
             ),
             exceedances(&outcome, &selected, terminal),
             String::from_iter(verdict::left_out(&inputs.study, stages).map(|reminder| terminal.line(reminder))),
+            String::from_iter(verdict::risk(&outcome.readings).map(|remark| terminal.heading(remark))),
             margins(&outcome, terminal),
             areas(&outcome, terminal),
             levels(&outcome, terminal),
@@ -108,7 +109,7 @@ fn exceedances(outcome: &Outcome, stages: &[&Stage], terminal: Terminal) -> Stri
         false => say!("some-not-judged", unjudged),
     };
     let breaches = verdict::breaches(&outcome.readings);
-    let row = |&verdict::Breach { worst, limit_db, ref stages }: &verdict::Breach| {
+    let row = |verdict::Breach { worst, limit_db, stages }: &verdict::Breach| {
         let Reading { receiver, metric, stage, .. } = worst;
         let judged = worst.precision().text(worst.judgement().map_or(worst.level.0, |judgement| judgement.judged_db));
         let stages = if stages.len() > 1 {
@@ -116,7 +117,8 @@ fn exceedances(outcome: &Outcome, stages: &[&Stage], terminal: Terminal) -> Stri
         } else {
             stage.to_string()
         };
-        vec![receiver.to_string(), metric.name().into(), judged, figure(limit_db, 2), gap(worst), stages]
+        let metric = worst.sources().map_or(metric.name().into(), |sources| format!("{} ({sources})", metric.name()));
+        vec![receiver.to_string(), metric, judged, figure(*limit_db, 2), gap(worst), stages]
     };
     match verdict::tightest(&outcome.readings) {
         None => String::new(),

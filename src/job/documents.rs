@@ -15,6 +15,7 @@ use crate::output::report::viewer::{self, View};
 use crate::output::sheet::Subject;
 use crate::output::sheet::render::Renderer;
 use crate::output::tables::{records, workbook};
+use crate::study::answers::by_sources;
 
 fn chapter<'a>(job: &'a Job, found: &'a Findings) -> Chapter<'a> {
     let Findings { stages, readings, entries, spectra, exposures, plan, warnings, .. } = found;
@@ -47,6 +48,10 @@ pub(super) fn tables(job: &Job, found: &Findings) -> Result<()> {
     }
     if !study.measures.is_empty() {
         all.push(records::of_measures(&found.entries, &study.measures, language));
+    }
+    let of_some_sources = by_sources::least_margins(study, found.readings);
+    if !of_some_sources.is_empty() {
+        all.push(records::by_sources(&of_some_sources));
     }
     if !found.spectra.is_empty() {
         all.push(records::of_spectra(&found.spectra));

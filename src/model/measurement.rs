@@ -12,6 +12,8 @@ pub struct Measurement {
     pub place: Place,
     /// The date and the hour, as far as they are given.
     pub when: (Option<NaiveDate>, Option<f64>),
+    /// Whether no stage was to be at work on that date or, for works noise, at that hour.
+    pub is_off_schedule: bool,
     pub metric: Metric,
     pub level: Level,
     /// The level without the works, dB; None for a blast, or if it is not known.

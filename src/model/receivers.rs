@@ -4,7 +4,7 @@ use geo::{LineString, MultiLineString};
 
 use super::items::{Id, Item};
 use super::metric::Metric;
-use super::period::{DAY, EVENING, Hours, MORNING, ROUND_THE_CLOCK};
+use super::period::{DAY, EVENING, Hours, MORNING, ROUND_THE_CLOCK, parts};
 use crate::language::{Phrase, figure, say};
 use crate::site::Spot;
 use crate::site::structures::Building;
@@ -22,13 +22,16 @@ pub struct Background(pub Vec<(Option<String>, f64)>);
 
 impl Background {
     /// The existing level in a period. Without a period, or round the clock, it is the highest of all, which gives the
-    /// highest total. A morning or evening without a level of its own has the day's.
+    /// highest total. A morning or evening without a level of its own has the day's. The two together have the higher.
     pub fn during(&self, period: Option<&str>) -> Option<f64> {
         let given =
             |period: Option<&str>| self.0.iter().find(|(named, _)| named.as_deref() == period).map(|&(_, db)| db);
         match period {
             None | Some(ROUND_THE_CLOCK) => self.0.iter().map(|&(_, db)| db).reduce(f64::max),
             Some(MORNING | EVENING) => given(period).or(given(None)).or(given(Some(DAY))),
+            Some(name) if name.contains(" and ") => {
+                given(period).or_else(|| parts(name).filter_map(|part| self.during(Some(part))).reduce(f64::max))
+            }
             Some(_) => given(period).or(given(None)),
         }
     }
@@ -80,7 +83,7 @@ pub struct Limit {
     pub sources: Option<Vec<Id>>,
     /// The period in which it holds; None for all.
     pub period: Option<String>,
-    /// That period's hours, as given or as usual; None if they are not known.
+    /// That period's hours, if it gives them.
     pub hours: Option<Hours>,
     /// Whether the limit applies to the total of the works and the existing level.
     pub with_background: bool,
@@ -104,13 +107,28 @@ impl Limit {
         MapLimit { db: self.level_db, is_agreed: self.standard.is_none(), is_on_the_total: self.with_background }
     }
 
-    /// Whether a limit that holds in a stage counts in one of that stage's periods; with None, in any. Only work round the
-    /// clock has several.
+    /// The hours in which it holds, as given or as usual; None if they are not known.
+    pub fn known_hours(&self) -> Option<Hours> {
+        self.hours.clone().or_else(|| Hours::of_periods(parts(self.period.as_deref()?)))
+    }
+
+    /// Whether it names a period, alone or with others.
+    pub fn names(&self, period: &str) -> bool {
+        self.period.as_deref().is_some_and(|name| parts(name).any(|part| part == period))
+    }
+
+    /// The period under which it is reported, where it holds in a stage; None for all of that stage's. That is its own,
+    /// except that a morning or evening stage keeps the limits that name it, and the day's.
+    pub fn reported_under<'a>(&'a self, stage_period: Option<&'a str>) -> Option<&'a str> {
+        match stage_period {
+            Some(short @ (MORNING | EVENING)) if self.names(short) || self.names(DAY) => Some(short),
+            _ => self.period.as_deref(),
+        }
+    }
+
+    /// Whether a limit that holds in a stage counts in one of that stage's periods; with None, in any.
     pub fn counts_in(&self, stage_period: Option<&str>, period: Option<&str>) -> bool {
-        stage_period != Some(ROUND_THE_CLOCK)
-            || period.is_none()
-            || self.period.is_none()
-            || self.period.as_deref() == period
+        period.is_none() || self.reported_under(stage_period).is_none_or(|own| Some(own) == period)
     }
 
     /// Whether this limit judges the same figure as `other`, wherever that one holds.

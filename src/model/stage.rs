@@ -118,33 +118,39 @@ impl Stage {
     }
 
     /// Whether a limit holds in this stage: by the word for its period, or else by its hours.
-    ///
-    /// The morning and the evening lie within the day and the night of the environmental standards. So a limit for one of
-    /// those holds in them too, unless a limit for the stage's own period takes its place.
     pub fn is_held_to(&self, limit: &Limit) -> bool {
         let (Some(named), period) = (limit.period.as_deref(), self.period.as_deref()) else { return true };
         if period == Some(named) || period == Some(ROUND_THE_CLOCK) {
             return true;
         }
-        let overlaps = self.known_hours().zip(limit.hours.as_ref()).is_some_and(|(ours, its)| ours.overlap(its));
-        match (period, named) {
-            (Some(MORNING | EVENING), DAY | NIGHT) => overlaps && !self.short_limits().any(|short| short.covers(limit)),
-            (_, DAY | NIGHT) => false,
-            _ => overlaps,
-        }
+        let (ours, its) = match (period, named) {
+            (Some(MORNING | EVENING), DAY | NIGHT) => (self.hours_left_to(limit), limit.known_hours()),
+            // The usual hours have already made the stage a day, a night or both.
+            (_, DAY | NIGHT) => (self.hours.clone(), limit.hours.clone()),
+            _ => (self.known_hours(), limit.known_hours()),
+        };
+        ours.zip(its).is_some_and(|(ours, its)| ours.overlap(&its))
+    }
+
+    /// The hours of a morning or evening stage in which no limit for its own period takes the place of one for the day or
+    /// the night. Unless both give their hours, such a limit does so throughout.
+    fn hours_left_to(&self, limit: &Limit) -> Option<Hours> {
+        let mut in_its_place = self.short_limits().filter(|short| short.covers(limit));
+        in_its_place.try_fold(self.known_hours()?, |left, short| {
+            Some(left.without(self.hours.as_ref().and(short.hours.as_ref())?))
+        })
     }
 
     /// In a morning or evening stage, the limits for that period, alone or with others.
     fn short_limits(&self) -> impl Iterator<Item = &Item<Limit>> {
         let period = self.period.as_deref().filter(|&period| matches!(period, MORNING | EVENING));
-        let names_it = move |named: &str| named.split(" and ").any(|part| Some(part) == period);
-        self.limits.iter().filter(move |limit| limit.period.as_deref().is_some_and(names_it))
+        self.limits.iter().filter(move |limit| period.is_some_and(|period| limit.names(period)))
     }
 
     /// The stage's own hours. A morning or evening without any has those of a limit for it, if there is one.
     fn known_hours(&self) -> Option<Hours> {
         let of_a_limit = |limit: &Item<Limit>| match limit.period == self.period {
-            true => limit.hours.clone(),
+            true => limit.known_hours(),
             false => Hours::usual(self.period.as_deref()?),
         };
         self.hours.clone().or_else(|| self.short_limits().find_map(of_a_limit))
@@ -155,15 +161,13 @@ impl Stage {
         self.known_hours().or_else(|| Hours::usual(self.period.as_deref()?))
     }
 
-    /// The periods in which the stage counts. Work round the clock counts by day, by night, and in any other period that
-    /// a limit names.
+    /// The periods in which the stage counts: its own, or round the clock both the day and the night, and any other whose
+    /// limits it is held to.
     pub fn periods(&self) -> BTreeSet<Option<&str>> {
-        match self.period.as_deref() {
-            Some(ROUND_THE_CLOCK) => {
-                self.limits.iter().filter_map(|limit| limit.period.as_deref()).chain([DAY, NIGHT]).map(Some).collect()
-            }
-            period => [period].into(),
-        }
+        let period = self.period.as_deref();
+        let own = if period == Some(ROUND_THE_CLOCK) { [Some(DAY), Some(NIGHT)] } else { [period; 2] };
+        let held = self.limits.iter().filter(|limit| self.is_held_to(limit));
+        held.filter_map(|limit| limit.reported_under(period)).map(Some).chain(own).collect()
     }
 
     /// Whether some of the stage's limits name a period, but none of those holds in the stage's period.

@@ -79,7 +79,7 @@ fn existing_levels_and_dates_come_from_tables() {
     );
     assert_says(
         &folder.warnings(),
-        &["B, C have no existing level", "at C the existing level alone", "the dates of the rows 3"],
+        &["no existing level at B, C", "at C the existing level alone", "the dates of the rows 3"],
     );
     assert_eq!(folder.json("out/run.json")["stages"][0]["end"], "2027-05-31");
 }

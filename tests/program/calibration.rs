@@ -109,3 +109,25 @@ fn monitored_works_noise_is_set_beside_the_prediction_less_the_background() {
     assert_says(&ran.err, &["the measurements 3 lie less than 3 dB above"]);
     assert!(!ran.out.contains("offset_db"));
 }
+
+#[test]
+fn rows_off_the_schedule_are_not_given_a_stage_in_silence() {
+    let stages = "[[stage]]\nid = 'yard'\nperiod = 'day'\nstart = 2027-04-01\nend = 2027-04-30\nset.round.enabled = false\n\
+                  [[stage]]\nid = 'dig'\nperiod = 'day'\nstart = 2027-05-01\nend = 2027-05-31\n\
+                  set.portal.door_loss_db = 20\nset.portal.door_loss_lf_db = 10";
+    let folder = Folder::with(&[HEAD, BLASTING, MACHINE, HOUSE, "label = '民家 A'", stages]);
+    let rows = [
+        "date,time,receiver,face_distance,charge_kg,blast_lf,laeq",
+        "2027-04-20,14:00,民家A,10,10,111,",
+        ",,house,10,10,111,",
+        "2027-05-20,14:00,house,50,10,101,",
+        "2028-05-20,14:00,house,60,10,121,",
+        "2027-05-21,23:00,house,,,,50",
+    ];
+    folder.write("log.csv", rows.join("\n"));
+    let ran = folder.run("calibrate s.toml log.csv --out out");
+    let stages = Vec::from_iter(folder.rows("out/calibration.csv").iter().map(|row| row["stage"].clone()));
+    assert_eq!(stages, ["yard", "yard", "dig", "dig", ""]);
+    assert_says(&ran.out, &["dig (2), yard (2)"]);
+    assert_says(&ran.err, &["measurements 4 lie in no stage", "measurements 4 lie over 10 dB", "measurements 5, so"]);
+}

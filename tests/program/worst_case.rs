@@ -53,7 +53,7 @@ fn each_period_has_an_envelope_with_its_own_limit() {
     }
     let sheet =
         Ran::of(folder.command("pdftotext").args(["-layout", "out/maps/envelope_laeq.pdf", "-"])).succeeded().out;
-    assert_says(&sheet, &["house: 60.0 (Margin -9.0)"]);
+    assert_says(&sheet, &["house: 60.0 (night Margin -9.0)"]);
     for text in [sheet, summary.replace("laeq", "")] {
         let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
         assert_says(&words, &["house n night 54.0 45 -9.0"]);
@@ -109,6 +109,12 @@ fn a_stage_is_held_to_the_limits_of_its_word_and_of_its_hours() {
         ("17:00-20:00", &with_evening, 55.0),
         ("evening (19:00-22:00)", &without, 65.0),
         ("evening (19:00-23:00)", &without, 50.0),
+        ("昼間（7時～21時）", &[(55.0, "昼間（8時～19時）"), (45.0, "夜間（19時～8時）")], 45.0),
+        ("昼間", &[(55.0, "昼間（8時～19時）"), (45.0, "夜間（19時～8時）")], 55.0),
+        ("夕（18時～24時）", &[(55.0, "夕（18時～22時）"), (45.0, "夜間")], 45.0),
+        ("夕", &[(55.0, "夕（18時～23時）"), (45.0, "夜間")], 55.0),
+        ("昼間（6時～17時）", &[(50.0, "朝（6時～8時）・夕（18時～22時）")], 50.0),
+        ("昼間（8時～18時半）", &[(65.0, "昼間"), (55.0, "夕（18時～22時）")], 55.0),
         ("early (5:00-7:00)", &[(65.0, "day"), (52.0, "early")], 52.0),
     ] {
         assert_eq!(limit_in(period, limits), expected, "{period}");
@@ -155,4 +161,76 @@ fn a_limit_on_some_sources_judges_them_where_they_are_loudest() {
         assert_near(number(row, "margin_db"), 45.0 - judged, ROUNDING_DB);
     }
     limited("['pmup']").refuses("check s.toml", &["pmup", "pump"]);
+}
+
+#[test]
+fn a_day_that_lasts_into_the_evening_counts_in_both_with_each_ones_existing_level() {
+    let limits = limit(65.0, "day", "with_background = true\n") + &limit(62.0, "朝・夕", "with_background = true");
+    let existing = "background_db = { day = 50, morning = 40, evening = 60 }";
+    let folder = Folder::with(&[COARSE, MACHINE, HOUSE, existing, &limits, &stage("s", "昼間（8時～21時）", "")]);
+    folder.receivers();
+    let columns = ["period", "background_db", "total_db", "judged_db", "verdict"];
+    assert_eq!(
+        Vec::from_iter(
+            laeq(folder.rows("out/assessment.csv")).iter().map(|row| columns.map(|key| &*row[key]).join(","))
+        ),
+        ["day,50.00,60.41,60.41,meets", "morning and evening,60.00,63.01,63.01,exceeds"]
+    );
+}
+
+#[test]
+fn each_set_of_sources_is_reported_against_its_own_limit() {
+    let pump = MACHINE.replace("machine", "pump").replace("108", "98");
+    let limits = limit(55.0, "all", "sources = 'machine'\n") + &limit(49.0, "all", "sources = 'pump'");
+    let folder = Folder::with(&[COARSE, MACHINE, &pump, HOUSE, &limits]);
+    let summary = folder.run("run s.toml --out out --outputs receivers,report").out;
+    assert_says(&summary, &["laeq (machine)", "laeq (pump)"]);
+    assert_eq!(
+        Vec::from_iter(folder.read("out/by_sources.csv").lines().skip(1)),
+        [
+            "house,laeq,all,machine,base,60.00,60.00,55.00,-5.00,exceeds",
+            "house,laeq,all,pump,base,50.00,50.00,49.00,-1.00,exceeds"
+        ]
+    );
+    assert_says(&folder.read("out/report.html"), &["each set of sources against its own limit"]);
+}
+
+#[test]
+fn rounds_take_the_offset_of_the_maximum_if_the_exposure_has_none() {
+    let level = |offset: &str| Folder::with(&[COARSE, BLASTING, "rounds = 2", offset, HOUSE]).levels("laeq")[0];
+    let plain = level("");
+    assert_near(level("offset_db = { blast_lamax = 6 }") - plain, 6.0, ROUNDING_DB);
+    assert_near(level("offset_db = { blast_lamax = 6, blast_lae = 2 }") - plain, 2.0, ROUNDING_DB);
+}
+
+#[test]
+fn a_verdict_says_how_likely_a_single_blast_is_to_exceed() {
+    // The prediction of 141 + 7 lg 60 - 20 lg 100 = 113.45 dB lies one standard deviation below the limit.
+    let limit = "[[limit]]\nmetric = 'blast_lf'\nlevel_db = 115.45";
+    let folder = Folder::with(&[COARSE, BLASTING, "sigma_db = { blast_lf = 2 }", HOUSE, limit]);
+    let summary = folder.run("run s.toml --out out --outputs report").out;
+    for text in [summary, folder.read("out/report.html")] {
+        assert_says(&text.split_whitespace().collect::<Vec<_>>().join(" "), &["a chance of up to 16 %"]);
+    }
+}
+
+#[test]
+fn of_stages_with_one_face_distance_the_plan_takes_the_strictest_up_to_there() {
+    let limit = "[[limit]]\nmetric = 'blast_lf'\nlevel_db = 108";
+    let door = "set.portal.door_loss_db = 20\nset.portal.door_loss_lf_db = 7\n";
+    let stages = [
+        stage("open", "day", "set.portal.face_distance = 20"),
+        stage("shut", "day", &format!("{door}set.portal.face_distance = 20")),
+        stage("late", "day", &format!("{door}set.portal.face_distance = 40")),
+    ];
+    let folder = Folder::with(&[COARSE, BLASTING, HOUSE, limit, &stages.join("\n")]);
+    folder.run("plan s.toml --out out");
+    let set_ups = Vec::from_iter(folder.rows("out/plan_by_stage.csv").into_iter().map(|row| row["set_up"].clone()));
+    assert_eq!(set_ups[..4], ["open", "open", "shut", "late"]);
+}
+
+#[test]
+fn a_plan_says_when_the_other_sources_leave_no_room() {
+    let folder = Folder::with(&[COARSE, BLASTING, "rounds = 2", MACHINE, HOUSE, &limit(55.0, "all", "")]);
+    assert_says(&folder.run("plan s.toml --out out").err, &["already reached at house without it"]);
 }

@@ -12,6 +12,7 @@ use super::scenario::syntax::key::{Key, Kind};
 use super::scenario::syntax::{date, period};
 use super::scenario::vocabulary::{any_receiver, blast, receiver, tunnel};
 use super::table::headings;
+use super::text::fold;
 use super::text::value::Value;
 use crate::acoustics::level::Level;
 use crate::error::{Result, nearest};
@@ -19,7 +20,7 @@ use crate::language::say;
 use crate::model::items::{Blast, Item, Items, LowFrequencyModel, Tunnel};
 use crate::model::measurement::{Case, Measurement, Round};
 use crate::model::metric::Metric;
-use crate::model::period::{DAY, Hours, NIGHT};
+use crate::model::period::{DAY, Hours, NIGHT, ROUND_THE_CLOCK};
 use crate::model::receivers::NamedReceiver;
 use crate::model::stage::Stage;
 use crate::site::Spot;
@@ -74,19 +75,29 @@ pub fn read(file: &LocalFile, draft: &mut Draft) -> Result<Vec<Measurement>> {
 
     let mut measurements = Vec::new();
     let mut undated = None;
+    let mut above: Option<Clues> = None;
     for feature in &layer.features {
         let cells = sources.iter().map(|source| Ok(source.value(feature)?.map(|value| (source.name, value))));
         let row = Row { feature, cells: cells.filter_map(Result::transpose).collect::<Result<_>>()? };
         undated = undated.or(row.unreadable_time());
+        let mut clues = row.clues()?;
+        // The second place that heard a round often leaves its date and time blank.
+        let is_blank = ["measured_on", "time"].iter().all(|name| row.get(name).is_none());
+        let is_of_one_round =
+            |above: &Clues| above.face_distance.is_some() && above.face_distance == clues.face_distance;
+        if let Some(above) = above.take().filter(|above| is_blank && is_of_one_round(above)) {
+            clues = Clues { day: above.day, hour: above.hour, ..clues };
+        }
         if wide.is_empty() {
             let metric = choice("metric", &row.needed("metric")?, &METRICS, Metric::name)?;
-            measurements.push(row.measurement(draft, metric, &row.needed("level_db")?)?);
+            measurements.push(row.measurement(draft, &clues, metric, &row.needed("level_db")?)?);
         }
         for (metric, source) in &wide {
             if let Some(level) = source.value(feature)? {
-                measurements.push(row.measurement(draft, *metric, &level)?);
+                measurements.push(row.measurement(draft, &clues, *metric, &level)?);
             }
         }
+        above = Some(clues);
     }
     if let Some(value) = undated.filter(|_| draft.stages.len() > 1) {
         draft.files.warn_first(say!("time-unread", place = value.place));
@@ -142,44 +153,51 @@ impl Row<'_> {
     }
 
     /// The indices of the stages in which the row may have been measured; there is at least one.
-    fn stages(&self, stages: &[Stage], metric: Metric, clues: &Clues) -> Result<Vec<usize>> {
+    fn stages<'s>(&self, stages: &'s [Stage], metric: Metric, clues: &Clues) -> Result<Vec<usize>> {
         if let Some(value) = self.get("stage") {
             let id = value.text("stage")?;
             let ids = || stages.iter().map(|stage| &*stage.id);
             let unknown = || value.place.error(say!("no-such-stage", id), nearest(&id, ids()));
             return Ok(vec![ids().position(|known| known == id).ok_or_else(unknown)?]);
         }
-        let candidate = |(index, stage): (usize, &Stage)| -> Option<Candidate> {
-            let tunnel = match metric.is_blast() {
-                true => stage.tunnels.find(&self.blast(stage).ok()?.tunnel),
-                false => stage.tunnels.iter().next(),
-            };
-            Some((index, tunnel.map(|tunnel| tunnel.face_distance)))
+        let tunnel_in = |stage: &'s Stage| match metric.is_blast() {
+            true => stage.tunnels.find(&self.blast(stage, stages).ok()?.tunnel),
+            false => stage.tunnels.iter().next(),
         };
-        let candidates = Vec::from_iter(stages.iter().enumerate().filter_map(candidate));
+        let fires = |stage: &Stage| self.own_blast(stage).is_ok();
+        let is_of_the_day = |stage: &Stage| clues.day.is_some_and(|day| stage.dates.hold(day));
+        // A trial round may be fired on a day for which no blasting is planned.
+        let is_a_trial = !stages.iter().any(|stage| is_of_the_day(stage) && fires(stage));
+        let is_possible = |stage: &'s Stage| {
+            !metric.is_blast() || (tunnel_in(stage).is_some() && (fires(stage) || (is_a_trial && is_of_the_day(stage))))
+        };
+        let possible = stages.iter().enumerate().filter(|(_, stage)| is_possible(stage));
+        let candidates: Vec<Candidate> =
+            possible.map(|(index, stage)| (index, tunnel_in(stage).map(|tunnel| tunnel.face_distance))).collect();
         // If no stage fires the row's blast, the first that fires any will say what is wrong with it.
         let first = stages.iter().position(|stage| !stage.blasts.is_empty()).unwrap_or(0);
         Ok(if candidates.is_empty() { vec![first] } else { clues.narrow(stages, candidates) })
     }
 
-    fn measurement(&self, draft: &Draft, metric: Metric, level: &Value) -> Result<Measurement> {
-        let clues = self.clues()?;
+    fn measurement(&self, draft: &Draft, clues: &Clues, metric: Metric, level: &Value) -> Result<Measurement> {
         let mut cases = Vec::new();
-        for index in self.stages(&draft.stages, metric, &clues)? {
+        for index in self.stages(&draft.stages, metric, clues)? {
             let stage = &draft.stages[index];
-            let round = metric.is_blast().then(|| self.round(stage, metric)).transpose()?;
+            let round = metric.is_blast().then(|| self.round(stage, &draft.stages, metric)).transpose()?;
             let tunnel =
                 round.as_ref().map(|round| &round.tunnel).or(stage.tunnels.iter().next().map(|item| &item.value));
             cases.push(Case { stage: index, spot: self.spot(stage, tunnel)?, round });
         }
         let stage = &draft.stages[cases[0].stage];
-        let receiver = self.named("receiver", &stage.receivers).ok().flatten();
+        let receiver = self.receiver(stage).ok().flatten();
+        let is_at_rest = !metric.is_blast() && !clues.may_be_at_work(stage);
         Ok(Measurement {
             place: self.feature.place.clone(),
             when: (clues.day, clues.hour),
+            is_off_schedule: self.get("stage").is_none() && (clues.is_outside(&draft.stages) || is_at_rest),
             metric,
             level: Level(Kind::Number(0.0, 200.0).check("level_db", level)?.number("level_db")?),
-            background_db: if metric.is_blast() { None } else { self.background(stage, receiver, &clues)? },
+            background_db: if metric.is_blast() { None } else { self.background(stage, receiver, clues)? },
             receiver: receiver.map(|receiver| receiver.id.clone()),
             cases,
         })
@@ -193,19 +211,40 @@ impl Row<'_> {
         }
         let is_in = |hour: f64, period: &str| Hours::usual(period).is_some_and(|hours| hours.hold(hour));
         let by_hour = clues.hour.map(|hour| if is_in(hour, DAY) { DAY } else { NIGHT });
-        let of_the_stage = stage.period.as_deref().filter(|_| stage.periods().len() == 1);
+        let of_the_stage =
+            stage.period.as_deref().filter(|&period| period != ROUND_THE_CLOCK && clues.may_be_at_work(stage));
         let period = clues.period.as_deref().or(of_the_stage).or(by_hour);
         Ok(receiver.and_then(|receiver| receiver.background.during(period)))
     }
 
     /// The blast that the row names, or else the stage's only one.
-    fn blast<'a>(&self, stage: &'a Stage) -> Result<&'a Item<Blast>> {
+    fn own_blast<'a>(&self, stage: &'a Stage) -> Result<&'a Item<Blast>> {
         let only = stage.blasts.iter().next().filter(|_| stage.blasts.iter().count() == 1);
         self.named("blast", &stage.blasts)?.or(only).ok_or_else(|| self.feature.place.refuse(say!("which-blast")))
     }
 
-    fn round(&self, stage: &Stage, metric: Metric) -> Result<Round> {
-        let blast = self.blast(stage)?;
+    /// The row's blast as the stage has it or, if that fires none, as the first stage that does.
+    fn blast<'a>(&self, stage: &'a Stage, all: &'a [Stage]) -> Result<&'a Item<Blast>> {
+        let mut others = all.iter().filter(|_| stage.blasts.is_empty());
+        self.own_blast(stage).or_else(|error| others.find_map(|other| self.own_blast(other).ok()).ok_or(error))
+    }
+
+    /// The receiver that the row names, by its id or by a label that no other has.
+    fn receiver<'a>(&self, stage: &'a Stage) -> Result<Option<&'a Item<NamedReceiver>>> {
+        let (Some(value), Some(name)) = (self.get("receiver"), self.text("receiver")) else { return Ok(None) };
+        self.named("receiver", &stage.receivers).or_else(|unknown| {
+            let plain = |text: &str| fold(text).replace(' ', "");
+            let has_the_label = |item: &&Item<NamedReceiver>| item.label.as_deref().map(plain) == Some(plain(&name));
+            match Vec::from_iter(stage.receivers.iter().filter(has_the_label))[..] {
+                [only] => Ok(Some(only)),
+                _ if stage.boundaries.find(&name).is_some() => Err(value.place.refuse(say!("where-on-it", name))),
+                _ => Err(unknown),
+            }
+        })
+    }
+
+    fn round(&self, stage: &Stage, all: &[Stage], metric: Metric) -> Result<Round> {
+        let blast = self.blast(stage, all)?;
         let tunnel = stage.tunnels.find(&blast.tunnel).ok_or_else(|| self.feature.place.refuse(say!("which-blast")))?;
         let lf_model = match blast.lf_model {
             LowFrequencyModel::Koide { cut_kg, stoping_kg } => {
@@ -240,7 +279,7 @@ impl Row<'_> {
     fn spot(&self, stage: &Stage, tunnel: Option<&Tunnel>) -> Result<Spot> {
         let usual = |at: Coord| Spot { at, height: USUAL_HEIGHT };
         let coordinates = self.feature.figure.points.first();
-        let spot = match (coordinates, self.named("receiver", &stage.receivers), self.get("distance").zip(tunnel)) {
+        let spot = match (coordinates, self.receiver(stage), self.get("distance").zip(tunnel)) {
             (Some(&(at, _)), ..) => usual(at),
             (_, Ok(Some(receiver)), _) => receiver.spot,
             (_, _, Some((distance, tunnel))) => {

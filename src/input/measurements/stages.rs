@@ -6,6 +6,7 @@ use crate::model::period::ROUND_THE_CLOCK;
 use crate::model::stage::Stage;
 
 /// What a row says of the state of the works.
+#[derive(Clone)]
 pub struct Clues {
     pub day: Option<NaiveDate>,
     pub hour: Option<f64>,
@@ -36,7 +37,13 @@ impl Clues {
         candidates.into_iter().map(|(index, _)| index).collect()
     }
 
-    fn may_be_at_work(&self, stage: &Stage) -> bool {
+    /// Whether the row has a date, and the stages have dates, but none holds it.
+    pub fn is_outside(&self, stages: &[Stage]) -> bool {
+        let has_dates = stages.iter().any(|stage| stage.dates.start.or(stage.dates.end).is_some());
+        has_dates && self.day.is_some_and(|day| !stages.iter().any(|stage| stage.dates.hold(day)))
+    }
+
+    pub fn may_be_at_work(&self, stage: &Stage) -> bool {
         let Some(period) = stage.period.as_deref().filter(|&period| period != ROUND_THE_CLOCK) else { return true };
         let at_the_hour = self.hour.zip(stage.working_hours()).is_none_or(|(hour, hours)| hours.hold(hour));
         at_the_hour && self.period.as_deref().is_none_or(|named| named == period)

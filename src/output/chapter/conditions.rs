@@ -6,9 +6,10 @@ use super::inventory::{Listed, items};
 use super::{Chapter, Content};
 use crate::acoustics::iso::GroundMethod;
 use crate::choice::Choice;
-use crate::language::{Phrase, figure, period_name, say, some_of};
+use crate::language::{Phrase, figure, say, some_of};
 use crate::model::Measure;
 use crate::model::landscape::{Method, Propagation};
+use crate::model::period;
 use crate::model::stage::{Stage, stage_name};
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::models::{methods, paths};
@@ -118,7 +119,7 @@ fn stages(chapter: &Chapter, written: &[Listed]) -> Grid {
             stage_name(&stage.id).into(),
             stage.label.as_deref().map_or(Cell::Empty, Cell::from),
             stage.dates.phrase().map_or(Cell::Empty, Cell::from),
-            stage.period.as_deref().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
+            stage.period.as_deref().map_or(Cell::Empty, |name| period::title(Some(name), stage.hours.as_ref()).into()),
             listed(changed),
             listed(absent),
         ]

@@ -14,12 +14,10 @@ pub fn blocks(chapter: &Chapter) -> Vec<Content> {
     let unjudged =
         Vec::from_iter(chapter.stages.iter().filter(|stage| verdict::unjudged(stage).is_some()).map(|stage| &stage.id));
     let left_out = verdict::left_out(&chapter.inputs.study, chapter.stages.len());
-    let is_all_judged = unjudged.is_empty() && left_out.is_none();
+    let unjudged = (!unjudged.is_empty()).then(|| say!("stages-unjudged", stages = some_of(&unjudged)));
+    let is_all_judged = unjudged.is_none() && left_out.is_none();
     let mut blocks = vec![Content::Heading(say!("evaluation")), outcome(chapter, &breaches, is_all_judged)];
-    blocks.extend(left_out.map(Content::Text));
-    if !unjudged.is_empty() {
-        blocks.push(Content::Text(say!("stages-unjudged", stages = some_of(&unjudged))));
-    }
+    blocks.extend([left_out, unjudged, verdict::risk(chapter.readings)].into_iter().flatten().map(Content::Text));
     let count = chapter.warnings.len();
     if count > 0 {
         blocks.push(Content::Text(say!("read-the-warnings", count)));
@@ -54,7 +52,8 @@ fn outcome(chapter: &Chapter, breaches: &[Breach], is_all_judged: bool) -> Conte
     let db = gap(tightest);
     let kind = chapter.kind_of_limits();
     match breaches.len() {
-        0 => Content::Verdict(say!("all-met", db, receiver, stage, metric, kind), is_all_judged.then_some(true)),
+        0 if is_all_judged => Content::Verdict(say!("all-met", db, receiver, stage, metric, kind), Some(true)),
+        0 => Content::Verdict(say!("met-where-judged", db, receiver, stage, metric, kind), None),
         count => Content::Verdict(say!("some-exceeded", count, db, receiver, stage, metric, kind), Some(false)),
     }
 }
@@ -70,12 +69,10 @@ fn exceeded(breaches: &[Breach]) -> Grid {
             worst.metric.title().into(),
             stage_name(&worst.stage).into(),
             worst.period().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
+            worst.sources().map_or(Cell::Empty, Cell::Text),
             shown(worst.level.0),
             judgement
-                .filter(|judgement| judgement.is_of_the_total && !judgement.is_of_some_sources)
-                .map_or(Cell::Empty, |judgement| shown(judgement.judged_db)),
-            judgement
-                .filter(|judgement| judgement.is_of_some_sources)
+                .filter(|judgement| judgement.is_of_the_total)
                 .map_or(Cell::Empty, |judgement| shown(judgement.judged_db)),
             Cell::exact(*limit_db),
             Cell::Alarm(gap(worst).into()),
@@ -88,9 +85,9 @@ fn exceeded(breaches: &[Breach]) -> Grid {
         say!("metric"),
         say!("worst-stage"),
         say!("key-period"),
+        say!("key-sources"),
         say!("works"),
         say!("total"),
-        say!("judged"),
         kind,
         say!("over-by"),
         say!("also-in"),

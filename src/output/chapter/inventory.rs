@@ -10,6 +10,7 @@ use crate::choice::Choice;
 use crate::language::{Phrase, figure, period_name, position_name, say, some_of};
 use crate::model::Study;
 use crate::model::items::{Depth, Item, LowFrequencyModel, Position, Role};
+use crate::model::period;
 use crate::model::receivers::{Background, limit_name};
 use crate::model::stage::Stage;
 use crate::site::shape::Shape;
@@ -216,7 +217,7 @@ fn receivers(stage: &Stage, terrain: &Terrain) -> Vec<Listed> {
         let facts = vec![
             Some(level),
             Some(limit.metric.title()),
-            Some(period_name(limit.period.as_deref())),
+            Some(period::title(limit.period.as_deref(), limit.hours.as_ref())),
             limit.with_background.then(|| say!("key-with_background")),
             limit.is_rounded.then(|| say!("key-rounded")),
             limit.sources.as_deref().map(|ids| say!("named", name = say!("key-sources"), text = some_of(ids))),

@@ -13,8 +13,12 @@ use crate::model::stage::stage_name;
 use crate::output::tables::{Cell, Grid};
 use crate::study::answers::assessment::Entry;
 use crate::study::answers::bands::Row;
-use crate::study::levels::judgement::Precision;
+use crate::study::answers::by_sources;
+use crate::study::levels::judgement::{Judgement, Precision};
 use crate::study::levels::reading::Reading;
+
+/// With more columns than this, the periods stand under one another, so that no verdict falls off the page.
+const MOST_COLUMNS: usize = 16;
 
 /// The tables of results. Metrics with a limit come first.
 pub fn grids(chapter: &Chapter) -> Vec<Grid> {
@@ -24,6 +28,7 @@ pub fn grids(chapter: &Chapter) -> Vec<Grid> {
     let mut metrics = Vec::from_iter(BTreeSet::from_iter(chapter.entries.iter().map(|entry| entry.reading.metric)));
     metrics.sort_by_key(|&metric| !is_judged(metric));
     let judges_any = metrics.iter().any(|&metric| is_judged(metric));
+    let of_some_sources = by_sources::least_margins(&chapter.inputs.study, chapter.readings);
     let mut grids = Vec::new();
     for metric in metrics {
         // The sides of a boundary matter where it is held to a limit.
@@ -33,6 +38,8 @@ pub fn grids(chapter: &Chapter) -> Vec<Grid> {
         let entries: Vec<&Entry> =
             chapter.entries.iter().filter(|entry| entry.reading.metric == metric).filter(is_shown).collect();
         grids.push(levels(chapter, metric, &entries));
+        let own = Vec::from_iter(of_some_sources.iter().filter(|reading| reading.metric == metric));
+        grids.extend((!own.is_empty()).then(|| sources_apart(metric, &own)));
         if chapter.inputs.study.measures.len() > 1 && is_judged(metric) == judges_any {
             grids.push(gains(chapter, metric, &entries));
         }
@@ -102,7 +109,6 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
         let precision = entry.precision();
         let shown = |db: Option<f64>| db.map_or(Cell::Empty, |db| Cell::Number(precision.round(db), precision.0));
         let stage = |id: Option<&Id>| id.filter(|_| has_stages).map_or(Cell::Empty, |id| stage_name(id).into());
-        let verdict = |exceeds: bool| if exceeds { Cell::Alarm("×".into()) } else { "○".into() };
         // With a limit on some sources, the judged figure is neither the level nor the total.
         let of_some_sources = entry.judgement.filter(|judgement| judgement.is_of_some_sources);
         vec![
@@ -115,7 +121,7 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
             shown(entry.total_db()),
             shown(of_some_sources.map(|judgement| judgement.judged_db)),
             entry.judgement.map_or(Cell::Empty, |judgement| Cell::exact(judgement.limit_db)),
-            entry.judgement.map_or(Cell::Empty, |judgement| verdict(judgement.exceeds())),
+            entry.judgement.map_or(Cell::Empty, verdict),
         ]
     };
     let leaves_out_blasts =
@@ -152,6 +158,33 @@ fn levels(chapter: &Chapter, metric: Metric, entries: &[&Entry]) -> Grid {
     let caption = say!("results-of", metric = chapter.inputs.study.landscape.propagation.title(metric));
     side_by_side(caption, entries, &columns, &cells)
         .noting(notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)))
+}
+
+fn verdict(judgement: Judgement) -> Cell {
+    if judgement.exceeds() { Cell::Alarm("×".into()) } else { "○".into() }
+}
+
+/// The table of each set of sources against its own limits.
+fn sources_apart(metric: Metric, readings: &[&Reading]) -> Grid {
+    let row = |reading: &&Reading| {
+        let judgement = reading.judgement()?;
+        let precision = reading.precision();
+        let shown = |db: f64| Cell::Number(precision.round(db), precision.0);
+        Some(vec![
+            (*reading.receiver).into(),
+            reading.period().map_or(Cell::Empty, |period| period_name(Some(period)).into()),
+            reading.sources().map_or(say!("all-sources").into(), Cell::Text),
+            stage_name(&reading.stage).into(),
+            shown(reading.level.0),
+            if judgement.is_of_the_total { shown(judgement.judged_db) } else { Cell::Empty },
+            Cell::exact(judgement.limit_db),
+            verdict(judgement),
+        ])
+    };
+    let kind = limit_name(readings.iter().filter_map(|reading| Some(reading.judgement()?.is_agreed)));
+    let names = [say!("key-receiver"), say!("key-period"), say!("key-sources"), say!("stage")];
+    let columns = names.into_iter().chain([say!("works"), say!("total"), kind, say!("verdict")]).collect();
+    Grid::new(say!("sources-apart", metric = metric.title()), columns, readings.iter().filter_map(row)).shortened()
 }
 
 /// Names the receivers of the entries that `is_meant` picks. A receiver that is picked in only some of its judged
@@ -228,5 +261,10 @@ fn side_by_side(caption: Phrase, entries: &[&Entry], columns: &[Phrase], cells: 
     if entries.iter().all(|entry| entry.period.is_none()) {
         grid.groups.clear();
     }
-    grid
+    if grid.columns.len() <= MOST_COLUMNS || grid.groups.len() <= 2 {
+        return grid;
+    }
+    let row = |entry: &&Entry| [name(&&[*entry][..]), vec![period_name(entry.period).into()], cells(entry)].concat();
+    let columns = [&[say!("key-receiver"), say!("place-name"), say!("key-period")], columns].concat();
+    Grid::new(grid.caption, columns, entries.iter().map(row))
 }

@@ -7,7 +7,7 @@ use geo::{Coord, Geometry, Intersects};
 use super::frame::Frame;
 use super::labels::Labels;
 use crate::digest::Digest;
-use crate::language::{Language, Phrase, say};
+use crate::language::{Language, Phrase, period_name, say};
 use crate::model::items::Role;
 use crate::model::metric::Metric;
 use crate::model::stage::{Footprint, Stage};
@@ -303,7 +303,11 @@ impl Pin {
 
     /// A pin that shows a receiver's highest level, and its least margin.
     pub fn of_standing(Standing { loudest, worst }: &Standing, language: Language) -> Self {
-        let margin = |judgement: Judgement| format!(" ({} {})", say!("margin").get(language), judgement.shown_margin());
+        // The margin may be of another period than the level, and would then suggest a wrong limit.
+        let period = worst.period().filter(|&period| Some(period) != loudest.period());
+        let period = period.map_or(String::new(), |period| period_name(Some(period)).get(language) + " ");
+        let name = say!("margin").get(language);
+        let margin = |judgement: Judgement| format!(" ({period}{name} {})", judgement.shown_margin());
         let level = worst.precision().text(loudest.level.0);
         Self {
             spot: loudest.spot,

@@ -181,6 +181,29 @@ fn place(entry: &Entry, language: Language) -> Vec<Cell> {
     ]
 }
 
+/// The table of each set of sources against its own limits. `sources` is empty for a limit on them all.
+pub fn by_sources(readings: &[Reading]) -> Table {
+    let row = |reading: &Reading| {
+        let judgement = reading.judgement()?;
+        let names = [
+            (*reading.receiver).into(),
+            metric(reading.metric),
+            period(reading.period()),
+            reading.sources().map_or(Cell::Empty, Cell::Text),
+            stage(&reading.stage),
+        ];
+        let levels = [reading.level.0, judgement.judged_db, judgement.limit_db, judgement.margin_db()];
+        let levels = levels.map(|db| Cell::Number(db, 2));
+        Some(names.into_iter().chain(levels).chain([verdict(judgement)]).collect())
+    };
+    let columns = "receiver,metric,period,sources,stage,level_db,judged_db,limit_db,margin_db,verdict";
+    Table { name: "by_sources", columns: columns.split(',').collect(), rows: readings.iter().filter_map(row).collect() }
+}
+
+fn verdict(judgement: Judgement) -> Cell {
+    word(if judgement.exceeds() { "exceeds" } else { "meets" })
+}
+
 fn reduction(before: Option<f64>, after: Option<f64>) -> Option<f64> {
     Some(Precision(2).difference(before?, after?))
 }
@@ -198,9 +221,7 @@ pub fn of_assessment(entries: &[Entry], propagation: &Propagation, language: Lan
             entry.total_db(),
             limit,
         ];
-        let verdict = entry
-            .judgement
-            .map_or(Cell::Empty, |judgement| word(if judgement.exceeds() { "exceeds" } else { "meets" }));
+        let verdict = entry.judgement.map_or(Cell::Empty, verdict);
         [place(entry, language), levels.map(Cell::hundredths).into(), vec![verdict]].concat()
     };
     let columns = vec![

@@ -158,7 +158,9 @@ function drawSite(stage, receivers) {
   overlay.innerHTML = viewer.sites[stage.site[0]];
   /** @type {DOMRect[]} */
   const taken = [];
-  for (const { id, x, y, level, isOver } of receivers) {
+  // Where two labels meet, the worse receiver keeps its own.
+  const ranked = [...receivers].sort((a, b) => Number(b.isOver) - Number(a.isOver) || Number(b.level) - Number(a.level));
+  for (const { id, x, y, level, isOver } of ranked) {
     overlay.append(isOver
       ? shape("path", { d: `M${x} ${y - 1.8}l1.65 2.9h-3.3z`, fill: "#d0021b", stroke: "white", "stroke-width": 0.25 })
       : shape("circle", { cx: x, cy: y, r: 1, fill: "white", stroke: "#1b1b1b", "stroke-width": 0.25 }));

@@ -7,13 +7,17 @@ use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::period::DAY;
-use crate::model::stage::Stage;
+use crate::model::stage::{Stage, stage_name};
 use crate::study::levels::reading::Reading;
+
+/// A smaller chance of a blast exceeding a limit is not worth a remark (ours).
+const LEAST_CHANCE: f64 = 0.05;
 
 /// One limit exceeded at one receiver.
 pub struct Breach<'a> {
     pub limit_db: f64,
-    pub worst: &'a Reading,
+    /// The worst reading of the sources that the limit judges.
+    pub worst: Reading,
     /// Every stage in which it is exceeded.
     pub stages: Vec<&'a Id>,
 }
@@ -21,19 +25,31 @@ pub struct Breach<'a> {
 /// The breaches among some readings, with the largest excess first.
 pub fn breaches(readings: &[Reading]) -> Vec<Breach<'_>> {
     let mut breaches: BTreeMap<_, Breach> = BTreeMap::new();
-    for (reading, limit_db) in
-        readings.iter().filter(|reading| reading.exceeds()).filter_map(|r| Some((r, r.limit_db()?)))
-    {
-        let key = (&reading.receiver, reading.metric, limit_db.to_bits());
-        let breach = breaches.entry(key).or_insert(Breach { limit_db, worst: reading, stages: Vec::new() });
-        breach.stages.push(&reading.stage);
-        if severity(reading) > severity(breach.worst) {
-            breach.worst = reading;
+    for whole in readings.iter().filter(|reading| reading.exceeds()) {
+        for reading in whole.by_sources().filter(Reading::exceeds) {
+            let Some(limit_db) = reading.limit_db() else { continue };
+            let key = (&whole.receiver, whole.metric, limit_db.to_bits(), reading.sources());
+            let first = || Breach { limit_db, worst: reading.clone(), stages: Vec::new() };
+            let breach = breaches.entry(key).or_insert_with(first);
+            breach.stages.push(&whole.stage);
+            if severity(&reading) > severity(&breach.worst) {
+                breach.worst = reading;
+            }
         }
     }
     let mut breaches: Vec<Breach> = breaches.into_values().collect();
-    breaches.sort_by(|a, b| severity(b.worst).total_cmp(&severity(a.worst)));
+    breaches.sort_by(|a, b| severity(&b.worst).total_cmp(&severity(&a.worst)));
     breaches
+}
+
+/// A remark on the greatest chance that a single blast exceeds a limit which its predicted level meets.
+pub fn risk(readings: &[Reading]) -> Option<Phrase> {
+    let met = readings.iter().filter(|reading| !reading.exceeds());
+    let chances = met.filter_map(|reading| Some((reading, reading.probability()?)));
+    let (reading, chance) = chances.reduce(|most, other| if other.1 > most.1 { other } else { most })?;
+    let Reading { receiver, stage, metric, .. } = reading;
+    let percent = (100.0 * chance).round();
+    (chance > LEAST_CHANCE).then(|| say!("risk", percent, receiver, stage = stage_name(stage), metric = metric.title()))
 }
 
 /// How far a reading lies above its limit; one without a limit ranks below all that have one, by its level.

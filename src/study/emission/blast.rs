@@ -95,6 +95,11 @@ pub fn emissions(id: &Id, blast: &Blast, tunnel: &Tunnel, event: usize) -> Vec<E
 pub fn of_rounds(id: &Id, blast: &Blast, tunnel: &Tunnel, hours: f64) -> Option<Emission> {
     let rounds = blast.rounds.filter(|&rounds| rounds > 0.0)?;
     let mut emission = emissions(id, blast, tunnel, 0).into_iter().find(|one| one.metric == Metric::BlastLae)?;
+    // The model makes the maximum from the exposure. So a site that is louder in the one is louder in the other (ours).
+    let offset = |metric: Metric| blast.offsets_db.iter().find(|offset| offset.0 == metric).map(|offset| offset.1);
+    if let (None, Some(db @ 0.0..)) = (offset(Metric::BlastLae), offset(Metric::BlastLamax)) {
+        emission.terms.push(Term::new(say!("term-offset"), "offset_db.blast_lamax".to_string(), db, Reference::Given));
+    }
     let working = format!("10 lg({rounds} / ({} × 3600))", figure(hours, 2));
     emission.terms.push(Term::new(say!("term-rounds"), working, decibels(rounds / (hours * 3600.0)), Reference::Given));
     Some(Emission { metric: Metric::Laeq, sigma_db: None, ..emission })

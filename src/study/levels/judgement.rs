@@ -3,12 +3,12 @@
 //! Files have hundredths of a decibel. Every verdict and every coarser figure starts from those hundredths, so no two
 //! outputs can round one level differently.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use crate::acoustics::level::{Energy, Level};
 use crate::language::{fixed, rounded};
 use crate::model::items::Id;
-use crate::model::period::{EVENING, MORNING};
 use crate::model::receivers::{Background, Limit};
 
 /// The limits on one metric at one receiver, with the existing level there.
@@ -67,15 +67,25 @@ impl Judge {
 
     /// The existing level that a limit adds; None if it judges the works alone, or there is none to add.
     pub fn existing_db(&self, limit: &Limit) -> Option<f64> {
-        let periods = [limit.period.as_deref().or(self.period.as_deref()), self.period.as_deref()];
-        let is_short = matches!(self.period.as_deref(), Some(MORNING | EVENING));
-        let given =
-            periods.into_iter().take(1 + usize::from(is_short)).find_map(|period| self.background.during(period));
-        given.filter(|_| limit.with_background)
+        self.background.during(self.period_of(limit)).filter(|_| limit.with_background)
+    }
+
+    fn period_of<'a>(&'a self, limit: &'a Limit) -> Option<&'a str> {
+        limit.reported_under(self.period.as_deref()).or(self.period.as_deref())
+    }
+
+    /// The period of the limit that leaves a level the least margin; None if no limit judges it, or that has no period.
+    pub fn governing_period(&self, level: Level) -> Option<&str> {
+        let judged = self.own_limits().zip(self.all(level));
+        self.period_of(judged.min_by(|a, b| a.1.by_margin(&b.1))?.0)
+    }
+
+    fn own_limits(&self) -> impl Iterator<Item = &Limit> {
+        self.limits.iter().filter(|limit| limit.sources == self.sources)
     }
 
     fn all(&self, level: Level) -> impl Iterator<Item = Judgement> {
-        self.limits.iter().filter(|limit| limit.sources == self.sources).map(move |limit| {
+        self.own_limits().map(move |limit| {
             let existing = self.existing_db(limit);
             let precision = Precision(if limit.is_rounded { 0 } else { 2 });
             let highest = if limit.is_rounded { limit.level_db.floor() + 0.49 } else { limit.level_db };
@@ -102,7 +112,11 @@ pub fn total(level_db: f64, existing_db: f64) -> f64 {
 impl Judgement {
     /// The judgement with the least margin.
     pub fn tightest(all: impl Iterator<Item = Self>) -> Option<Self> {
-        all.min_by(|a, b| a.margin_db().total_cmp(&b.margin_db()).then(a.ceiling_db.total_cmp(&b.ceiling_db)))
+        all.min_by(Self::by_margin)
+    }
+
+    pub fn by_margin(&self, other: &Self) -> Ordering {
+        self.margin_db().total_cmp(&other.margin_db()).then(self.ceiling_db.total_cmp(&other.ceiling_db))
     }
 
     /// The judged figure as people are shown it.

@@ -35,8 +35,24 @@ impl Reading {
         ReceiverPoint { spot: self.spot, facade: (!self.floors.is_empty()).then_some(&self.receiver) }
     }
 
+    /// The period of the limit that leaves the least margin or, without one, of the stage.
     pub fn period(&self) -> Option<&str> {
-        self.judge.period.as_deref()
+        let judged = self.judged().filter_map(|reading| Some((reading, reading.judge.of(reading.level)?)));
+        let governing = judged.min_by(|a, b| a.1.by_margin(&b.1));
+        governing
+            .and_then(|(reading, _)| reading.judge.governing_period(reading.level))
+            .or(self.judge.period.as_deref())
+    }
+
+    /// A reading for each set of sources that a limit judges, all of them included.
+    pub fn by_sources(&self) -> impl Iterator<Item = Self> {
+        let judged = self.judged().filter(|reading| reading.judge.of(reading.level).is_some());
+        judged.map(|reading| Self { parts: Vec::new(), ..reading.clone() })
+    }
+
+    /// The sources that it is the level of; None for all.
+    pub fn sources(&self) -> Option<String> {
+        self.judge.sources.as_ref().map(|ids| ids.join(", "))
     }
 
     /// The reading as it counts in one of its stage's periods.

@@ -1,7 +1,7 @@
 //! Periods, as people spell them.
 
 use crate::input::text::{fold, is_a_dash};
-use crate::model::period::{DAY, EVENING, Hours, MORNING, NIGHT, ROUND_THE_CLOCK};
+use crate::model::period::{DAY, EVENING, Hours, MINUTE, MORNING, NIGHT, ROUND_THE_CLOCK};
 
 /// Each period's words.
 const WORDS: [(&str, &str); 5] = [
@@ -15,17 +15,14 @@ const WORDS: [(&str, &str); 5] = [
     ),
 ];
 
-/// A period in the form in which periods are compared, with its hours if they are known.
+/// A period in the form in which periods are compared, with its hours if it gives them.
 pub type Period = (String, Option<Hours>);
 
-/// A limit's period; None for all periods. One that names several, such as 朝・夕, has the hours of them all.
+/// A limit's period, which may be several together, as in 朝・夕; None for all periods.
 pub fn of_limit(text: &str) -> Option<Period> {
     let text = fold(text);
     let named = by_words(&text);
-    let hours = match named[..] {
-        [DAY | NIGHT] => Hours::usual(named[0]),
-        _ => hours(&text).or_else(|| Hours::of_periods(&named)),
-    };
+    let hours = hours(&text);
     let name = one_name(&named).unwrap_or_else(|| without_hours(&text).unwrap_or(text));
     (!name.is_empty() && name != ROUND_THE_CLOCK).then_some((name, hours))
 }
@@ -49,7 +46,10 @@ pub fn of_stage(text: &str, is_named_by_a_limit: impl Fn(&str) -> bool) -> Optio
     let mentions_more = ["夜", "night", "24時間", "24h", "終日"].iter().any(|word| text.contains(word))
         && !["なし", "無し", "除", "no ", "not "].iter().any(|word| text.contains(word));
     let named = by_words(&text);
-    let hours = hours(&text).or_else(|| Hours::of_periods(&named).filter(|_| named.len() > 1));
+    let hours = hours(&text).or_else(|| {
+        let usual = Hours::of_periods(named.iter().copied())?;
+        lone_minute(&text).map(|minute| usual.clone().with_minute(minute)).or((named.len() > 1).then_some(usual))
+    });
     let by_hours = hours.as_ref().map(day_or_night);
     let own_word = without_hours(&text).unwrap_or(text);
     let name = match named[..] {
@@ -106,7 +106,7 @@ fn by_words(text: &str) -> Vec<&'static str> {
 }
 
 fn is_of_an_hour(character: char) -> bool {
-    character.is_ascii_digit() || ":時分翌~〜".contains(character)
+    character.is_ascii_digit() || ":時分半翌~〜".contains(character)
 }
 
 /// A period's own word, where hours follow it: "early" of "early (5:00-8:00)". None for any other text.
@@ -122,14 +122,25 @@ fn hours(text: &str) -> Option<Hours> {
     let span = |span: &str| {
         let (from, to) = span.rsplit_once(['~', '〜', '-', 'ー'])?;
         let from = from.rsplit(['(', '[']).next()?;
-        hour(from).zip(hour(to))
+        let (start, end) = hour(from).zip(hour(to))?;
+        // In 午後1時～7時 the afternoon goes on.
+        let goes_on = from.contains("午後") && !to.contains(['午', '翌']) && end <= 12.0 && end + 12.0 > start;
+        Some((start, if goes_on { end + 12.0 } else { end }))
     };
-    Hours::new(text.split(['、', ',', '/', '\n']).filter_map(span))
+    Hours::new(
+        text.split(['、', ',', '/', '\n', '・', '及', ')', ']']).flat_map(|part| part.split(" and ")).filter_map(span),
+    )
+}
+
+/// The minute of work that a single time gives: the last for 21時まで, and else the first.
+fn lone_minute(text: &str) -> Option<f64> {
+    let hour = hour(text).filter(|_| text.contains([':', '時']) && !text.contains("時間"))?;
+    Some(if text.contains("まで") || text.contains("until") { hour + 24.0 - MINUTE } else { hour })
 }
 
 fn hour(text: &str) -> Option<f64> {
     let mut numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<f64>().ok());
-    let hour = numbers.next()? + numbers.next().unwrap_or(0.0) / 60.0;
+    let hour = numbers.next()? + numbers.next().unwrap_or(if text.contains("時半") { 30.0 } else { 0.0 }) / 60.0;
     let is_afternoon = (text.contains("午後") || text.contains("pm")) && hour < 12.0;
     (hour <= 30.0 && numbers.next().is_none()).then_some(hour + if is_afternoon { 12.0 } else { 0.0 })
 }
@@ -168,7 +179,21 @@ mod tests {
         }
         assert_eq!([of_limit("昼夜"), of_limit("19-22")], [None, of_stage("19-22", |_| true)]);
         assert_eq!(of_stage("Early (5:00-8:00)", |word| word == "early"), of_limit("early 5-8"));
-        assert_eq!(of_limit("朝・夕").unwrap().1, Hours::new([(6.0, 8.0), (19.0, 22.0)]));
+    }
+
+    #[test]
+    fn hours_as_ordinances_and_offices_write_them() {
+        for (text, expected) in [
+            ("朝（6時～8時）・夕（18時～22時）", "6:00–8:00, 18:00–22:00"),
+            ("朝（午前6時から午前8時まで）及び夕（午後6時から午後10時まで）", "6:00–8:00, 18:00–22:00"),
+            ("昼間（8時～18時半）", "8:00–18:30"),
+            ("夕（午後6時～10時）", "18:00–22:00"),
+            ("夜間（午後10時～6時）", "22:00–6:00"),
+            ("昼間（21時まで）", "6:00–22:00"),
+        ] {
+            assert_eq!(of_stage(text, |_| false).unwrap().1.unwrap().to_string(), expected, "{text}");
+        }
+        assert_eq!(of_stage("昼間（23時まで）", |_| false).unwrap().0, ROUND_THE_CLOCK);
     }
 
     #[test]

@@ -17,6 +17,9 @@ pub const FEWEST_ROUNDS: usize = 3;
 /// The scatter is widened for a plan of at least this confidence.
 const USUAL_CONFIDENCE: f64 = 0.95;
 
+/// A shot that lies farther from the median of its fit was probably made behind another door (ours), dB.
+pub const STRAY_DB: f64 = 10.0;
+
 /// The fit for one blast and metric. All in dB.
 #[derive(Debug)]
 pub struct Fit {
@@ -89,6 +92,14 @@ impl Fit {
         let deviation = after * (count / (count - 1.0)).sqrt();
         let scatter = SiteScatter::new(deviation, rounds(&shots), confidence.unwrap_or(0.0).max(USUAL_CONFIDENCE));
         Self { blast, metric, offset, half_interval, before, after, scatter, shots }
+    }
+
+    /// The shots that lie more than [`STRAY_DB`] from the median.
+    pub fn outliers(&self) -> impl Iterator<Item = &Shot> {
+        let mut residuals = Vec::from_iter(self.shots.iter().map(Shot::residual_db));
+        residuals.sort_by(f64::total_cmp);
+        let median = residuals[residuals.len() / 2];
+        self.shots.iter().filter(move |shot| (shot.residual_db() - median).abs() > STRAY_DB)
     }
 }
 

@@ -41,11 +41,20 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<Calibrat
     let mut monitored = Vec::new();
     // For each metric with a measurement whose stage is not known and matters, the warning about the first.
     let mut unknown = BTreeMap::new();
+    // The numbers of the rows that are off the schedule: of works noise, and of blasts.
+    let mut off_schedule = [BTreeSet::new(), BTreeSet::new()];
     // The metrics of one row share its number.
     let rows = (1..).zip(measurements.chunk_by(|a, b| a.place.to_phrase() == b.place.to_phrase()));
     for (number, measured) in rows.flat_map(|(number, row)| row.iter().map(move |measured| (number, measured))) {
-        let prediction = predictor.of_any_stage(measured)?;
         let case = &measured.cases[0];
+        if measured.is_off_schedule {
+            off_schedule[usize::from(case.round.is_some())].insert(number);
+            if case.round.is_none() {
+                monitored.push(Monitored::new(number, measured, None, None));
+                continue;
+            }
+        }
+        let prediction = predictor.of_any_stage(measured)?;
         match (&case.round, &prediction) {
             (Some(round), &Ok(Some(db))) => {
                 let shot = shot(study, number, measured, round, db);
@@ -68,9 +77,23 @@ pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<Calibrat
     {
         return Err(Error::refusal(warning.clone()));
     }
-    let fits = shots.into_iter().map(|((blast, metric), shots)| Fit::new(blast, metric, shots, study.confidence));
-    let warnings = unknown.into_values().chain(monitoring::warnings(&monitored)).chain(predictor.ranges.phrases());
-    Ok(Calibration { fits: fits.collect(), warnings: warnings.collect(), monitored })
+    let fit = |((blast, metric), shots)| Fit::new(blast, metric, shots, study.confidence);
+    let fits = Vec::from_iter(shots.into_iter().map(fit));
+    let [idle, undated] = off_schedule.map(listed);
+    let strays = listed(fits.iter().flat_map(Fit::outliers).map(|shot| shot.number).collect());
+    let of_rows = [
+        idle.map(|numbers| say!("monitored-off-schedule", numbers)),
+        undated.map(|numbers| say!("shots-off-schedule", numbers)),
+        strays.map(|numbers| say!("shots-stray", numbers, db = fit::STRAY_DB)),
+    ];
+    let warnings = unknown.into_values().chain(of_rows.into_iter().flatten());
+    let warnings = warnings.chain(monitoring::warnings(&monitored)).chain(predictor.ranges.phrases()).collect();
+    Ok(Calibration { fits, warnings, monitored })
+}
+
+/// The numbers of some rows, for a warning; None if there are none.
+fn listed(numbers: BTreeSet<usize>) -> Option<String> {
+    (!numbers.is_empty()).then(|| some_of(&Vec::from_iter(numbers.iter().map(usize::to_string))))
 }
 
 fn shot(study: &Study, number: usize, measured: &Measurement, round: &Round, predicted_db: f64) -> Shot {

@@ -2,7 +2,7 @@
 
 use crate::acoustics::level::{Energy, Level};
 use crate::error::Place;
-use crate::language::{Phrase, say, some_of};
+use crate::language::{Phrase, say};
 use crate::model::items::Id;
 use crate::model::measurement::Measurement;
 use crate::model::metric::Metric;
@@ -54,10 +54,7 @@ impl Monitored {
 /// Warnings about the rows whose background is not known, and those whose background hides the works.
 pub fn warnings(monitored: &[Monitored]) -> Vec<Phrase> {
     let numbers = |is_meant: fn(&Monitored) -> bool| {
-        let mut numbers =
-            Vec::from_iter(monitored.iter().filter(|one| is_meant(one)).map(|one| one.number.to_string()));
-        numbers.dedup();
-        (!numbers.is_empty()).then(|| some_of(&numbers))
+        super::listed(monitored.iter().filter(|one| is_meant(one)).map(|one| one.number).collect())
     };
     let unknown = numbers(|one| one.background_db.is_none()).map(|numbers| say!("monitored-no-background", numbers));
     let hidden = numbers(|one| one.works_db().is_none())

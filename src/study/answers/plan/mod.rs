@@ -1,22 +1,23 @@
 //! The blasting plan: how much may be fired, from which face distance, in which period.
 //!
 //! A [`Schedule`] holds for one set-up of door, screens and receivers, and the [`planner`] works it out. A plan has one
-//! set-up throughout, or follows the stages.
+//! set-up throughout, or follows the stages' [`set_ups`].
 
 pub mod planner;
+mod set_ups;
 
 use std::collections::BTreeSet;
 
 use crate::language::{Phrase, period_name, say};
 use crate::model::Study;
-use crate::model::items::{Blast, Door, Id, Item, LowFrequencyModel};
+use crate::model::items::{Door, Id, LowFrequencyModel};
 use crate::model::metric::Metric;
-use crate::model::period::ROUND_THE_CLOCK;
 use crate::model::stage::Stage;
 use crate::study::cautions::ranges::OutOfRange;
 use crate::study::emission::housing::Houses;
 use crate::study::levels::receiver_levels::ReceiverLevels;
-use planner::{Planner, STEP, Step};
+use planner::{Planner, Step};
+use set_ups::{faces, in_period, periods, stretches};
 
 #[derive(Default)]
 pub struct Plan {
@@ -73,10 +74,13 @@ impl Plan {
         self.schedules.iter().any(|schedule| schedule.is_limited)
     }
 
-    fn warn(&mut self, warning: Phrase) {
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+    fn add(&mut self, schedule: Schedule, planner: &Planner) {
+        for warning in warnings(&schedule, planner) {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
         }
+        self.schedules.push(schedule);
     }
 }
 
@@ -103,16 +107,24 @@ pub fn plan(
         let faces = faces(study, blast);
         let rivals = if matches!(set_up, SetUp::AsScheduled) { &stages[..] } else { &[first] };
         for period in periods(study, rivals) {
-            let reached = |face: f64| reached(rivals, blast, period.as_deref(), face);
-            let stretches: Vec<&[f64]> = faces.chunk_by(|&a, &b| reached(a).id == reached(b).id).collect();
-            for (index, faces) in stretches.iter().enumerate() {
-                let stage = in_period(study, reached(faces[0]), period.as_deref());
+            let mut schedule = |stage: &Stage, faces: &[f64], until, plan: &mut Plan, ranges: &mut OutOfRange| {
+                let stage = in_period(study, stage, period.as_deref());
                 let in_stage = stage.blasts.find(&blast.id).filter(|found| found.tunnel == blast.tunnel);
                 let planner = Planner::new(study, receiver_levels, &stage, in_stage.unwrap_or(blast), confidence)?;
-                let until = stretches.get(index + 1).map(|next| next[0]);
                 let schedule = schedule(study, &stage, &planner, faces, until, confidence);
-                planner.note_ranges(&schedule.steps, schedule.allowed_from, &mut ranges);
+                planner.note_ranges(&schedule.steps, schedule.allowed_from, ranges);
                 plan.add(schedule, &planner);
+                Ok::<(), Phrase>(())
+            };
+            let allowed = |stage: &Stage, face: f64| {
+                let mut trial = Plan::default();
+                schedule(stage, &[face], None, &mut trial, &mut OutOfRange::default())?;
+                Ok(trial.schedules[0].steps[0].allowance.as_ref().map_or(f64::INFINITY, |allowed| allowed.charge_kg))
+            };
+            let stretches = stretches(rivals, blast, period.as_deref(), &faces, allowed)?;
+            for (index, (stage, faces)) in stretches.iter().enumerate() {
+                let until = stretches.get(index + 1).map(|(_, next)| next[0]);
+                schedule(stage, faces, until, &mut plan, &mut ranges)?;
             }
         }
     }
@@ -120,17 +132,16 @@ pub fn plan(
     Ok(plan)
 }
 
-impl Plan {
-    fn add(&mut self, schedule: Schedule, planner: &Planner) {
-        let id = &schedule.blast;
-        if !schedule.is_limited {
-            self.warn(say!("plan-unbounded", period = period_name(schedule.period.as_deref()), id));
-        }
-        if planner.limits_low_frequency() && planner.blast.lf_model == LowFrequencyModel::Nawaoka {
-            self.warn(say!("plan-nawaoka", id));
-        }
-        self.schedules.push(schedule);
-    }
+fn warnings(schedule: &Schedule, planner: &Planner) -> Vec<Phrase> {
+    let id = &schedule.blast;
+    let period = || period_name(schedule.period.as_deref());
+    let ignores_the_charge = planner.limits_low_frequency() && planner.blast.lf_model == LowFrequencyModel::Nawaoka;
+    let all = [
+        (!schedule.is_limited).then(|| say!("plan-unbounded", period = period(), id)),
+        ignores_the_charge.then(|| say!("plan-nawaoka", id)),
+        planner.without_room().map(|receiver| say!("plan-no-room", period = period(), receiver, id)),
+    ];
+    all.into_iter().flatten().collect()
 }
 
 fn schedule(
@@ -167,55 +178,4 @@ fn schedule(
         allowed_from: planner.allowed_from(faces[0]).filter(is_within),
         doors: too_soon.into_iter().filter_map(|face| Some((face, planner.least_door(face)?))).collect(),
     }
-}
-
-/// A stage's set-up, worked in a period. If that is not its own, it has the hours of the first stage of that period.
-fn in_period(study: &Study, stage: &Stage, period: Option<&str>) -> Stage {
-    let of_the_period = [stage].into_iter().chain(&study.stages).find(|stage| stage.period.as_deref() == period);
-    let hours = of_the_period.and_then(|stage| stage.hours.clone());
-    Stage { period: period.map(String::from), hours, ..stage.clone() }
-}
-
-/// The face distances of a plan, rising: every [`STEP`] up to the greatest of any stage, and each stage's from `STEP` on.
-fn faces(study: &Study, blast: &Blast) -> Vec<f64> {
-    let stages = [&study.base].into_iter().chain(&study.stages);
-    let mut faces: Vec<f64> = stages
-        .filter_map(|stage| Some(stage.tunnels.find(&blast.tunnel)?.face_distance))
-        .filter(|&face| face >= STEP)
-        .collect();
-    let greatest = faces.iter().copied().fold(STEP, f64::max);
-    faces.extend((1..=(greatest / STEP) as u32).map(|step| f64::from(step) * STEP));
-    faces.sort_by(f64::total_cmp);
-    faces.dedup();
-    faces
-}
-
-/// The stage whose set-up holds at `face`: the last whose face lies at or before it. A stage of the period is preferred,
-/// since a shutter may be open by day and shut by night. Before any stage's face it is the stage that comes first.
-fn reached<'a>(stages: &[&'a Stage], blast: &Item<Blast>, period: Option<&str>, face: f64) -> &'a Stage {
-    let rank = |stage: &Stage| {
-        let distance = stage.tunnels.find(&blast.tunnel)?.face_distance;
-        let is_in_period =
-            stage.period.as_deref().is_none_or(|named| Some(named) == period || named == ROUND_THE_CLOCK);
-        let fires = stage.blasts.find(&blast.id).is_some();
-        Some(if distance <= face {
-            (true, is_in_period, distance, false, fires)
-        } else {
-            (false, false, -distance, is_in_period, fires)
-        })
-    };
-    stages
-        .iter()
-        .max_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("distances are finite"))
-        .expect("some stage has the blast")
-}
-
-/// The periods of the blasting limits and of the stages.
-fn periods(study: &Study, set_ups: &[&Stage]) -> Vec<Option<String>> {
-    let has_rounds = set_ups.iter().flat_map(|stage| stage.blasts.iter()).any(|blast| blast.rounds > Some(0.0));
-    let limits = set_ups.iter().flat_map(|stage| stage.limits.iter());
-    let of_limits = limits.filter(|limit| limit.metric.is_blast() || (has_rounds && limit.metric == Metric::Laeq));
-    let of_limits = of_limits.map(|limit| &limit.period);
-    let named: BTreeSet<&String> = of_limits.chain(study.stages.iter().map(|stage| &stage.period)).flatten().collect();
-    if named.is_empty() { vec![None] } else { named.into_iter().cloned().map(Some).collect() }
 }

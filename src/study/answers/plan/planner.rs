@@ -123,6 +123,11 @@ impl<'a> Planner<'a> {
         Ok(planner)
     }
 
+    /// A receiver at which the other sources, or the existing level, alone reach a limit.
+    pub fn without_room(&self) -> Option<&Id> {
+        self.bounds.iter().find(|bound| bound.level.0 == f64::NEG_INFINITY).map(|bound| &bound.receiver)
+    }
+
     pub fn sigmas_db(&self) -> impl Iterator<Item = (Metric, f64)> {
         self.bounds.iter().filter_map(|bound| Some((bound.metric, bound.sigma_db?)))
     }
