@@ -15,7 +15,7 @@
 pub mod attenuation;
 pub mod edges;
 pub mod iso;
-mod over_the_top;
+pub mod over_the_top;
 pub mod papers;
 pub mod path;
 pub mod profile;
