@@ -21,6 +21,20 @@ impl Digest {
         Self(blake3::hash(bytes))
     }
 
+    /// The fingerprint of this one and another together.
+    pub fn and(self, other: Self) -> Self {
+        Self::of_bytes([self.to_bytes(), other.to_bytes()].as_flattened())
+    }
+
+    pub fn to_bytes(self) -> [u8; 32] {
+        self.0.into()
+    }
+
+    /// The fingerprint that [`Self::to_bytes`] gave these bytes for.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        blake3::Hash::from_slice(bytes).ok().map(Self)
+    }
+
     /// The first 128 bits of the hash, as a number.
     pub fn short(self) -> u128 {
         u128::from_le_bytes(*self.0.as_bytes().first_chunk().expect("a hash has 32 bytes"))

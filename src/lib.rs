@@ -37,6 +37,7 @@ mod library;
 mod model;
 mod offline;
 mod output;
+mod progress;
 mod site;
 mod study;
 

@@ -814,6 +814,8 @@ phase-qgis = qgis
 phase-maps = maps
 phase-report = report
 phase-spot_check = checking
+phase-height = one height
+phase-stretches = stretches
 count-tunnel = { $count } { $count ->
         [one] tunnel
        *[other] tunnels

@@ -85,7 +85,7 @@ pub struct SightLine {
 
 impl SightLine {
     pub fn new(run: f64, start: f64, end: f64) -> Self {
-        Self { run, start, end, length: run.hypot(end - start) }
+        Self { run, start, end, length: (run * run + (end - start) * (end - start)).sqrt() }
     }
 
     /// Height of `elevation` above the line, a fraction `t` of the way along.

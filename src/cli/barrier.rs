@@ -1,6 +1,7 @@
 //! What `plan --barrier` says.
 
 use super::layout::{Terminal, paragraph};
+use super::progress;
 use crate::error::Result;
 use crate::language::{Phrase, figure, say, some_of};
 use crate::model::Study;
@@ -22,9 +23,11 @@ pub fn answer(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, t
 }
 
 fn design(study: &Study, stages: &[&Stage], barrier: &str, panels: Panels, terminal: Terminal) -> Result<String> {
-    Ok(match Trial::new(study, stages, barrier)?.lowest(panels.least_height) {
+    let progress = progress::shown(false, terminal);
+    let trial = Trial::new(study, stages, barrier, &*progress)?;
+    Ok(match trial.lowest(panels.least_height) {
         Verdict::Height(height, warning) => {
-            let whole = Trial::keeping_all(study, stages, barrier)?;
+            let whole = trial.keeping_all(stages)?;
             let broken =
                 (0..whole.cases.len()).find_map(|case| whole.failures(case, &whole.level(height)).into_iter().next());
             if height == 0.0 && broken.is_none() {

@@ -6,8 +6,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::layout::{Terminal, send};
-use crate::job::Progress;
 use crate::language::Phrase;
+use crate::progress::Progress;
 
 pub fn shown(is_quiet: bool, terminal: Terminal) -> Box<dyn Progress> {
     if terminal.sends_events {

@@ -82,11 +82,14 @@ impl Engine {
         Tile { site: &self.site, grid, height, tuned }
     }
 
-    /// The factor at some spots, of which neighbours should follow one another. A value inside a building means nothing.
-    pub fn along(&self, factor: &Factor, spots: &[Spot]) -> Vec<f32> {
+    /// Each of some factors at some spots, of which neighbours should follow one another. A value inside a building means
+    /// nothing.
+    pub fn along(&self, factors: &[&Factor], spots: &[Spot], accuracy: tuned::Accuracy) -> Vec<Vec<f32>> {
+        let exactly =
+            |factor: &&Factor| spots.par_iter().map(|&spot| factor.at(&self.site, spot, None) as f32).collect();
         match &self.tuned {
-            Some(tables) => tables.along(&self.site, spots, factor),
-            None => spots.par_iter().map(|&spot| factor.at(&self.site, spot, None) as f32).collect(),
+            Some(tables) => tables.along(&self.site, factors, spots, accuracy),
+            None => factors.iter().map(exactly).collect(),
         }
     }
 }

@@ -13,9 +13,9 @@ use crate::output::drawing::picture::with_few_colours;
 use crate::output::report;
 use crate::output::report::viewer::{self, View};
 use crate::output::sheet::Subject;
-use crate::output::sheet::render::Renderer;
 use crate::output::tables::{records, workbook};
 use crate::study::answers::by_sources;
+use crate::study::levels::fields::DiskCache;
 
 fn chapter<'a>(job: &'a Job, found: &'a Findings) -> Chapter<'a> {
     let Findings { stages, readings, entries, spectra, exposures, plan, warnings, .. } = found;
@@ -78,7 +78,7 @@ pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
     let maps = &found.maps;
     let chapter = chapter(job, found);
     let study = &inputs.study;
-    let renderer = Renderer::new();
+    let renderer = job.renderer();
     let figures = figures::of_the_chapter(job, found);
     job.folder.produce(report::NAME, digest(job, found), || {
         let view = |map: &Map<'a>| View {
@@ -94,20 +94,31 @@ pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
             viewer::data(inputs, &views, &found.scales, job.maps_at_once(), &|number| maps[number].levels(job))?;
         Ok(report::to_html(&chapter, &viewer).into_bytes())
     })?;
-    sheets::draw(job, found, figures.clone(), &renderer)?;
+    sheets::draw(job, found, figures.clone())?;
     let shown = Vec::from_iter(figures.iter().map(|figure| figure.caption(true)));
     job.folder.produce(word::NAME, Digest::of(&(digest(job, found), shown, &renderer.family)), || {
         let picture = |figure: &Figure| {
-            let path = job.folder.path(&figure.files(job)[1]);
-            let png = std::fs::read(&path)
-                .map_err(|cause| Error::failure(say!("result-unreadable", path = path.display(), cause)))?;
+            let is_without_measures = matches!(figure.subject, Subject::Without);
             Ok(Content::Sheet(
                 figure.caption(!study.measures.is_empty()),
-                with_few_colours(&png),
-                matches!(figure.subject, Subject::Without),
+                small_picture(job, figure)?,
+                is_without_measures,
             ))
         };
         let blocks = chapter.blocks(figures.par_iter().map(picture).collect::<Result<_>>()?);
-        word::encode(&study.name, &chapter.subtitle(), blocks, &renderer, study.language)
+        word::encode(&study.name, &chapter.subtitle(), blocks, renderer, study.language)
     })
+}
+
+/// A figure's PNG with few colours, for the chapter.
+fn small_picture(job: &Job, figure: &Figure) -> Result<Vec<u8>> {
+    let path = job.folder.path(&figure.files(job)[1]);
+    let unreadable = |cause: std::io::Error| Error::failure(say!("result-unreadable", path = path.display(), cause));
+    let png = std::fs::read(&path).map_err(unreadable)?;
+    let key = Digest::of_bytes(&png);
+    Ok(job.disk_cache.get(key).unwrap_or_else(|| {
+        let small = with_few_colours(&png);
+        job.disk_cache.put(key, &small);
+        small
+    }))
 }

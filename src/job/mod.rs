@@ -20,6 +20,7 @@ mod sheets;
 mod spot_check;
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -32,7 +33,10 @@ use crate::model::inputs::Inputs;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
+use crate::output::folder::disk_cache::CacheFiles;
 use crate::output::folder::{Access, Folder, Log};
+use crate::output::sheet::render::Renderer;
+use crate::progress::Progress;
 use crate::study::answers::assessment::{self, Entry};
 use crate::study::answers::bands;
 use crate::study::answers::exposure::{Exposure, exposures};
@@ -41,21 +45,12 @@ use crate::study::answers::verdict::{self, Standing};
 use crate::study::levels::reading::Reading;
 use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::spot_check::SpotCheck;
+use crate::study::levels::transfers::Transfers;
 use maps::Map;
 use options::{Output, RunOptions};
 
 /// How many cells of whole maps may be in memory together, if one map is not larger.
 const CELLS_AT_ONCE: usize = 16 << 20;
-
-/// Is told how a run is getting on.
-pub trait Progress: Sync {
-    /// A phase with this much work begins.
-    fn begin(&self, _phase: &'static str, _work: u64) {}
-    fn advance(&self, _work: u64) {}
-}
-
-/// Shows no progress.
-impl Progress for () {}
 
 /// What a run found and did.
 pub struct Outcome {
@@ -71,7 +66,9 @@ pub struct Outcome {
 struct Job<'a> {
     inputs: &'a Inputs,
     options: &'a RunOptions,
-    folder: Folder,
+    folder: &'a Folder,
+    disk_cache: CacheFiles<'a>,
+    renderer: OnceLock<Renderer>,
     progress: &'a dyn Progress,
     /// A fingerprint of what every output depends on: the program, the engine and the CRS.
     basis: Digest,
@@ -155,7 +152,9 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
     let job = Job {
         inputs,
         options,
-        folder,
+        folder: &folder,
+        disk_cache: CacheFiles::new(&folder),
+        renderer: OnceLock::new(),
         progress,
         basis: Digest::of(&(basis(inputs), options.engine())),
         phases: vec![("read", reading_time)].into(),
@@ -163,7 +162,8 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
     let pool = pool.map_err(|cause| Error::failure(say!("no-threads", cause)))?;
     let (stages, readings, exposures) = pool.install(|| job.run(&selected))?;
-    Ok(Outcome { stages, readings, exposures, log: job.folder.finish()?, time: reading_time + start.elapsed() })
+    job.disk_cache.prune();
+    Ok(Outcome { stages, readings, exposures, log: folder.finish()?, time: reading_time + start.elapsed() })
 }
 
 impl<'a> Job<'a> {
@@ -186,7 +186,7 @@ impl<'a> Job<'a> {
 
         let study = &self.inputs.study;
         let wants = |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output));
-        let mut receiver_levels = ReceiverLevels::with_engine(study, self.options.exact);
+        let mut receiver_levels = ReceiverLevels::with(study, self.transfers());
         let has_tables = wants(&[Output::Receivers, Output::Report]);
         let bare = Vec::from_iter(
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
@@ -210,6 +210,8 @@ impl<'a> Job<'a> {
                 Err(cause) => of_the_levels.push(say!("plan-left-out", cause)),
             }
         }
+        receiver_levels.transfers.save();
+        drop(receiver_levels);
         of_the_levels.extend(assessment::warning(&entries));
         self.folder.log().warnings.extend(of_the_levels.clone());
         let of_the_plan = blasting.warnings.iter().filter(|_| blasting.is_bounded());
@@ -242,6 +244,15 @@ impl<'a> Job<'a> {
         let spot_check = self.spot_check(&found.maps)?;
         manifest::write(self, &found.stages, fields, spot_check.as_ref())?;
         Ok((ids(&found.stages), readings.clone(), exposures.clone()))
+    }
+
+    fn renderer(&self) -> &Renderer {
+        self.renderer.get_or_init(Renderer::new)
+    }
+
+    /// The matrix of transfers, as the folder holds it.
+    fn transfers(&self) -> Transfers<'_> {
+        Transfers::new(self.options.exact, Some(&self.disk_cache))
     }
 
     fn readings(&self, receiver_levels: &mut ReceiverLevels, stages: &[&Stage]) -> Vec<Reading> {

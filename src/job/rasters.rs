@@ -13,7 +13,6 @@ use super::options::Output;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::model::metric::Metric;
-use crate::output::folder::disk_cache::FieldFiles;
 use crate::output::folder::spill_cache::SpillFile;
 use crate::output::gis::geotiff::Caption;
 use crate::study::emission::emissions;
@@ -43,8 +42,7 @@ pub(super) fn compute(job: &Job, maps: &[Map], bare: &[Map]) -> Result<Computed>
 
     let mut envelopes = envelope::begin(job, &missing);
     let mut spill_cache = SpillFile::new(job.folder.scratch());
-    let disk_cache = FieldFiles::new(&job.folder);
-    let mut batch = Batch::new(study, &orders, job.options.exact, &mut spill_cache, &disk_cache);
+    let mut batch = Batch::new(study, &orders, job.options.exact, &mut spill_cache, &job.disk_cache);
     let cost_of_writing = batch.cost_of_a_map();
     job.progress.begin("levels", batch.work() + cost_of_writing * missing.len() as u64);
     let write =
@@ -61,7 +59,6 @@ pub(super) fn compute(job: &Job, maps: &[Map], bare: &[Map]) -> Result<Computed>
             maps.par_iter().zip(levels).try_for_each(|(map, levels)| write(map, levels))?;
         }
     }
-    disk_cache.prune();
     if job.options.wants(Output::Rasters) {
         maps.chunks(job.maps_at_once()).try_for_each(|maps| {
             maps.par_iter().try_for_each(|map| probabilities(job, map).and_then(|()| reduction(job, map, bare)))

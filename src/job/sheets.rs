@@ -1,4 +1,8 @@
 //! Drawing the sheets that are not current.
+//!
+//! Drawing a sheet is much quicker than converting it to PDF and PNG. So its files are recorded as made from the drawing,
+//! and stay current when a change to the scenario does not show on it. The disk cache notes which drawing some inputs
+//! gave, so that it need not be drawn again either.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -10,78 +14,118 @@ use super::{Findings, Job};
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::language::{Language, say};
+use crate::model::inputs::Inputs;
+use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
 use crate::output::sheet::frame::Frame;
+use crate::output::sheet::layers::Layers;
 use crate::output::sheet::marks::Pin;
-use crate::output::sheet::render::Renderer;
+use crate::output::sheet::render::{Backdrop, Renderer};
 use crate::output::sheet::{Sheet, Subject, backdrop};
-use crate::study::answers::cut::cut;
+use crate::study::answers::cut::{Cut, cut};
 use crate::study::answers::verdict::Standing;
-use crate::study::levels::fast_levels::FastLevels;
+use crate::study::levels::fields::DiskCache;
 use crate::study::levels::reading::Reading;
 
 /// The width of a pixel of the hillshade on the paper, mm.
 const PIXEL: f64 = 0.24;
 
 pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
-    draw(job, found, figures::all(job, found), &Renderer::new())
+    draw(job, found, figures::all(job, found))
 }
 
-pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>, renderer: &Renderer) -> Result<()> {
-    let inputs = job.inputs;
-    let study = &job.inputs.study;
-    let digest = |figure: &Figure| {
-        let stages = found.stages_of(figure.map).into_iter().chain(figure.bare.and_then(|bare| bare.stage));
-        let maps = (
-            figure.map.digest,
-            figure.bare.map(|bare| bare.digest),
-            Vec::from_iter(stages.map(|stage| stage.digest())),
-        );
-        Digest::of(&(
-            maps,
-            inputs.presentation.digest(),
-            &study.name,
-            study.language,
-            study.measures.is_empty(),
-            &renderer.family,
-        ))
-    };
-    warn_of_a_missing_font(job, found, renderer);
-    figures.retain(|figure| !figure.files(job).iter().all(|name| job.folder.is_current(name, digest(figure))));
-    let store = |figure: &Figure, svg: String| {
-        let files = renderer.render(&svg)?;
-        job.progress.advance(1);
-        for (name, content) in figure.files(job).iter().zip(files) {
-            job.folder.write(name, digest(figure), &content)?;
-        }
-        Ok(())
-    };
-    let frame = Frame::on_sheet(&inputs.presentation);
+/// A figure that has been drawn.
+struct Drawn<'a> {
+    figure: &'a Figure<'a>,
+    layers: Layers,
+    /// The stage whose terrain lies under it, with that terrain's fingerprint; None for a section.
+    ground: Option<(&'a Stage, Digest)>,
+    /// A fingerprint of all that its files are made from.
+    digest: Digest,
+}
+
+pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Result<()> {
+    warn_of_a_missing_font(job, found, job.renderer());
+    let count = figures.len();
+    let last_drawing = |figure: &Figure| Digest::from_bytes(&job.disk_cache.get(inputs_of(job, found, figure))?);
+    figures.retain(|figure| !last_drawing(figure).is_some_and(|digest| is_current(job, figure, digest)));
+    job.progress.advance((count - figures.len()) as u64);
     let mut backdrops = HashMap::new();
-    let mut fast_levels = FastLevels::new(job.options.exact);
+    let mut transfers = job.transfers();
     for figures in figures.chunks(job.maps_at_once()) {
-        let mut ready = Vec::new();
-        for figure in figures {
-            let sheet = sheet(job, found, figure);
-            let stage = sheet.stages[0];
-            let mut upright = None;
-            let terrain = study.landscape.site_digest(stage).terrain;
-            if let Subject::Section(section) = figure.subject {
-                let levels = cut(study, &mut fast_levels, stage, section, sheet.metric);
-                upright = Some(sheet.draw_upright(section, &study.landscape.site(stage), levels));
-            } else if let Entry::Vacant(slot) = backdrops.entry(terrain) {
-                slot.insert(backdrop(inputs, stage, |fineness| frame.cells(PIXEL / fineness))?);
+        let mut cut_of = |figure: &Figure| {
+            let Subject::Section(section) = figure.subject else { return None };
+            Some(cut(&job.inputs.study, &mut transfers, figure.map.stage?, section, figure.map.metric))
+        };
+        let cuts = Vec::from_iter(figures.iter().map(&mut cut_of));
+        let drawings = figures.par_iter().zip(cuts).with_max_len(1).map(|(figure, cut)| drawn(job, found, figure, cut));
+        let mut drawings: Vec<Drawn> = drawings.collect::<Result<_>>()?;
+        drawings.retain(|drawn| !is_current(job, drawn.figure, drawn.digest));
+        job.progress.advance((figures.len() - drawings.len()) as u64);
+        renew_backdrops(job, &drawings, &mut backdrops)?;
+        drawings.par_iter().with_max_len(1).try_for_each(|Drawn { figure, layers, ground, digest }| {
+            let backdrop = ground.and_then(|(_, terrain)| backdrops[&terrain].as_ref());
+            for (name, content) in figure.files(job).iter().zip(job.renderer().sheet(layers, backdrop)?) {
+                job.folder.write(name, *digest, &content)?;
             }
-            ready.push((figure, sheet, terrain, upright));
-        }
-        ready.into_par_iter().with_max_len(1).try_for_each(|(figure, sheet, terrain, upright)| {
-            let values = match (upright, figure.subject, figure.bare) {
-                (Some(svg), ..) => return store(figure, svg),
-                (_, Subject::Reduction, Some(bare)) => figure.map.reduction(job, bare)?,
-                (.., bare) => bare.unwrap_or(figure.map).levels(job)?,
-            };
-            store(figure, sheet.draw(&frame, backdrops[&terrain].as_deref(), values))
+            job.progress.advance(1);
+            Ok(())
         })?;
+    }
+    transfers.save();
+    Ok(())
+}
+
+fn is_current(job: &Job, figure: &Figure, digest: Digest) -> bool {
+    figure.files(job).iter().all(|name| job.folder.is_current(name, digest))
+}
+
+/// A fingerprint of all that a figure is drawn from.
+fn inputs_of(job: &Job, found: &Findings, figure: &Figure) -> Digest {
+    let study = &job.inputs.study;
+    let stages = found.stages_of(figure.map).into_iter().chain(figure.bare.and_then(|bare| bare.stage));
+    Digest::of(&(
+        figure.files(job),
+        figure.map.digest,
+        figure.bare.map(|bare| bare.digest),
+        Vec::from_iter(stages.map(Stage::digest)),
+        job.inputs.presentation.digest(),
+        &study.name,
+        study.language,
+        study.measures.is_empty(),
+        &job.renderer().family,
+    ))
+}
+
+/// Draws a figure. `cut` holds the levels of a section.
+fn drawn<'a>(job: &Job<'a>, found: &Findings<'a>, figure: &'a Figure<'a>, cut: Option<Cut>) -> Result<Drawn<'a>> {
+    let Inputs { study, presentation, .. } = job.inputs;
+    let sheet = sheet(job, found, figure);
+    let stage = sheet.stages[0];
+    let frame = Frame::on_sheet(presentation);
+    let ground = cut.is_none().then(|| (stage, study.landscape.site_digest(stage).terrain));
+    let layers = match (figure.subject, figure.bare, cut) {
+        (Subject::Section(section), _, Some(cut)) => sheet.draw_upright(section, &study.landscape.site(stage), cut),
+        (Subject::Reduction, Some(bare), _) => sheet.draw(&frame, figure.map.reduction(job, bare)?),
+        (_, bare, _) => sheet.draw(&frame, bare.unwrap_or(figure.map).levels(job)?),
+    };
+    let beside_the_drawing = (ground.map(|(_, terrain)| terrain), presentation.digest(), &job.renderer().family);
+    let digest = Digest::of_bytes(layers.to_svg(None).as_bytes()).and(Digest::of(&beside_the_drawing));
+    job.disk_cache.put(inputs_of(job, found, figure), &digest.to_bytes());
+    Ok(Drawn { figure, layers, ground, digest })
+}
+
+/// Makes the backdrops that some drawings need, by their terrains. Backdrops are large, so the others make way.
+fn renew_backdrops(job: &Job, drawings: &[Drawn], backdrops: &mut HashMap<Digest, Option<Backdrop>>) -> Result<()> {
+    let grounds = Vec::from_iter(drawings.iter().filter_map(|drawn| drawn.ground));
+    let frame = Frame::on_sheet(&job.inputs.presentation);
+    let blank = Layers::blank(job.inputs.presentation.paper, frame.paper);
+    for &(stage, terrain) in &grounds {
+        backdrops.retain(|known, _| grounds.iter().any(|(_, needed)| needed == known));
+        if let Entry::Vacant(slot) = backdrops.entry(terrain) {
+            let picture = backdrop(job.inputs, stage, |fineness| frame.cells(PIXEL / fineness))?;
+            slot.insert(picture.map(|picture| job.renderer().backdrop(&blank, &picture)).transpose()?);
+        }
     }
     Ok(())
 }

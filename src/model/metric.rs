@@ -64,12 +64,28 @@ impl Metric {
 
     /// The level of some energies, each of a numbered event: the sum within an event, and the greatest of the events.
     pub(crate) fn combine(self, energies: impl Iterator<Item = (usize, Energy)>) -> Level {
-        let power = if self.adds_pressures() { 2.0 } else { 1.0 };
+        self.combine_at_each(1, energies.map(|(event, energy)| (event, [energy])))[0]
+    }
+
+    /// [`Self::combine`] at each of some places.
+    pub(crate) fn combine_at_each(
+        self,
+        places: usize,
+        energies: impl Iterator<Item = (usize, impl AsRef<[Energy]>)>,
+    ) -> Vec<Level> {
+        let adds_pressures = self.adds_pressures();
         let mut events = BTreeMap::new();
-        for (event, energy) in energies {
-            *events.entry(event).or_insert(0.0) += energy.0.powf(1.0 / power);
+        for (event, energies) in energies {
+            let sums = events.entry(event).or_insert_with(|| vec![0.0; places]);
+            for (sum, energy) in sums.iter_mut().zip(energies.as_ref()) {
+                *sum += if adds_pressures { energy.0.sqrt() } else { energy.0 };
+            }
         }
-        Energy(events.into_values().fold(0.0, f64::max).powf(power)).level()
+        let level = |place: usize| {
+            let greatest = events.values().map(|sums| sums[place]).fold(0.0, f64::max);
+            Energy(if adds_pressures { greatest * greatest } else { greatest }).level()
+        };
+        (0..places).map(level).collect()
     }
 }
 

@@ -153,21 +153,27 @@ pub fn bounds(positions: impl IntoIterator<Item = Coord>) -> Option<Rect> {
 /// The value at a fractional column (x) and row (y), by bilinear interpolation among those of the four nearest cells
 /// that have a value; NaN if the very nearest has none.
 pub fn interpolate(values: &Array2<f32>, index: Coord) -> f32 {
-    let at = |x: f64, y: f64| {
-        if x >= 0.0 && y >= 0.0 { values.get((y as usize, x as usize)).copied().filter(|z| !z.is_nan()) } else { None }
+    if !(index.x > -0.5 && index.y > -0.5) {
+        return f32::NAN;
+    }
+    // The cells are counted from 1 here, so that cutting off a fraction always rounds down.
+    let [right, bottom] = [index.x, index.y].map(|index| (index + 1.0) as u32);
+    let across = index.x + 1.0 - f64::from(right);
+    let down = index.y + 1.0 - f64::from(bottom);
+    let at = |east: bool, south: bool| {
+        let [row, column] =
+            [(bottom, south), (right, east)].map(|(last, is_last)| (last as usize).checked_sub(usize::from(!is_last)));
+        values.get((row?, column?)).copied().filter(|z| !z.is_nan())
     };
-    let (x, y) = (index.x.round(), index.y.round());
-    let Some(nearest) = at(x, y) else { return f32::NAN };
-    if (index.x - x).abs().max((index.y - y).abs()) < 1e-4 {
+    let Some(nearest) = at(across >= 0.5, down >= 0.5) else { return f32::NAN };
+    if across.min(1.0 - across).max(down.min(1.0 - down)) < 1e-4 {
         return nearest;
     }
     let mut sum = 0.0;
     let mut total = 0.0;
-    for (x, y) in
-        [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(x, y)| (index.x.floor() + x, index.y.floor() + y))
-    {
-        if let Some(z) = at(x, y) {
-            let weight = (1.0 - (index.x - x).abs()) * (1.0 - (index.y - y).abs());
+    for (east, south) in [(false, false), (true, false), (false, true), (true, true)] {
+        if let Some(z) = at(east, south) {
+            let weight = if east { across } else { 1.0 - across } * if south { down } else { 1.0 - down };
             sum += weight * f64::from(z);
             total += weight;
         }

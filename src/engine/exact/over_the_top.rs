@@ -7,7 +7,7 @@ use geo::{Coord, Line};
 
 use super::edges::Edge;
 use super::path::Path;
-use super::profile::CutPlane;
+use super::profile::{CutPlane, Profile};
 use crate::acoustics::diffraction::SightLine;
 use crate::acoustics::iso::{Detour, LEAST_CLEARANCE, LEAST_GAP, several};
 use crate::engine::diffraction::lateral_hull::{LateralHull, Plane, SLACK};
@@ -134,7 +134,8 @@ pub fn clears_the_ground(site: &Site, path: &Path, hull: &LateralHull) -> bool {
     hull.legs().all(|plan| {
         let sight = SightLine::new(length(plan.delta()), plane.elevation(plan.start), plane.elevation(plan.end));
         let base = (site.terrain.elevation(plan.start), site.terrain.elevation(plan.end));
-        let rise = CutPlane { plan, sight, base }.relief(&site.terrain, None).rise;
+        let cut_plane = CutPlane { plan, sight, base };
+        let rise = Profile::new(&site.terrain, &cut_plane, None).relief(&cut_plane, false).rise;
         rise.max(base.1 - sight.end) <= LEAST_CLEARANCE
     })
 }

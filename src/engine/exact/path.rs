@@ -1,10 +1,12 @@
 //! Tracing one path from a point source to a receiver: the terrain and the walls that it meets. This is geometry only;
 //! [`super::attenuation`] turns it into decibels.
 
+use std::cell::RefCell;
+
 use geo::{Coord, Line};
 
 use super::edges::{self, Edge, Reflection};
-use super::profile::CutPlane;
+use super::profile::{CutPlane, Profile, Relief};
 use crate::acoustics::diffraction::SightLine;
 use crate::engine::transfer::PathContext;
 use crate::site::reflector::Leg;
@@ -28,7 +30,8 @@ pub struct Path {
     pub ignored_obstacles: Vec<usize>,
     /// The terrain's edge of greatest path difference, and each wall that is crossed or just missed.
     pub edges: Vec<Edge>,
-    /// The samples of terrain above the sight line, each as a fraction of the path and an elevation.
+    /// The samples of terrain above the sight line, each as a fraction of the path and an elevation. Only
+    /// ISO 9613-2 has them.
     pub ridge: Vec<(f64, f64)>,
     /// The terrain's greatest height above the sight line, or 0.
     pub rise: f64,
@@ -58,45 +61,70 @@ impl Path {
 
 /// Traces the path from `source` to `receiver`. None if the context's reflector does not face them both.
 pub fn trace(site: &Site, context: PathContext, source: Spot, receiver: Spot) -> Option<Path> {
-    let ignored_obstacles = [context.ignored_obstacles(site, source), site.enclosing(receiver)].concat();
-    let reflector = context.reflector;
-    if !(context.is_open_to(source.at, &ignored_obstacles) && context.is_open_to(receiver.at, &ignored_obstacles)) {
-        return None;
-    }
-    let plan = Line::new(context.origin(source.at), receiver.at);
-    let base = (site.terrain.elevation(source.at), site.terrain.elevation(receiver.at));
-    let sight = SightLine::new(length(plan.delta()), base.0 + source.height, base.1 + receiver.height);
-    let cut_plane = CutPlane { plan, sight, base };
-    let reflection = reflector.map(|reflector| edges::reflection(&cut_plane, reflector));
+    Tracer::new(site, context, receiver).trace(source)
+}
 
-    let mut edges = Vec::new();
-    let mut ridge = Vec::new();
-    let mut rise = 0.0;
-    let mut depth = 0.0;
-    if !site.terrain.is_flat() {
-        let relief = cut_plane.relief(&site.terrain, reflector.zip(reflection.as_ref().map(|reflection| reflection.t)));
-        let crest = Edge::endless(&cut_plane, None, relief.crest.t, relief.crest.elevation);
-        edges.push(Edge { path_difference: relief.crest.path_difference, levelled: relief.levelled, ..crest });
-        ridge = relief.ridge;
-        rise = relief.rise;
-        depth = relief.depth;
+/// Traces paths to one receiver.
+pub struct Tracer<'a> {
+    site: &'a Site,
+    context: PathContext<'a>,
+    receiver: Spot,
+    ground_at_the_receiver: f64,
+    /// The buildings that hold the receiver.
+    enclosing: Vec<usize>,
+    /// The last path's start in plan, with its profile. The pieces of an upright strip share it.
+    last: RefCell<Option<(Coord, Profile<'a>)>>,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(site: &'a Site, context: PathContext<'a>, receiver: Spot) -> Self {
+        let ground_at_the_receiver = site.terrain.elevation(receiver.at);
+        let enclosing = site.enclosing(receiver);
+        Self { site, context, receiver, ground_at_the_receiver, enclosing, last: RefCell::default() }
     }
-    for leg in Leg::all(reflector) {
-        let scope = Scope { ignored_obstacles: &ignored_obstacles, leg };
-        edges.extend(edges::of_leg(site, &cut_plane, scope, context.model));
+
+    /// The path from `source`. None if the context's reflector does not face both its ends.
+    pub fn trace(&self, source: Spot) -> Option<Path> {
+        let &Self { site, context, receiver, .. } = self;
+        let mut ignored_obstacles = context.ignored_obstacles(site, source);
+        ignored_obstacles.extend(&self.enclosing);
+        if ![source.at, receiver.at].into_iter().all(|end| context.is_open_to(end, &ignored_obstacles)) {
+            return None;
+        }
+        let plan = Line::new(context.origin(source.at), receiver.at);
+        let base = (site.terrain.elevation(source.at), self.ground_at_the_receiver);
+        let sight = SightLine::new(length(plan.delta()), base.0 + source.height, base.1 + receiver.height);
+        let cut_plane = CutPlane { plan, sight, base };
+        let mut path = Path {
+            reflection: context.reflector.map(|reflector| edges::reflection(&cut_plane, reflector)),
+            cut_plane,
+            source: source.at,
+            direct: length(Coord { x: length(receiver.at - source.at), y: sight.end - sight.start }),
+            heights: (source.height, receiver.height),
+            ignored_obstacles,
+            edges: Vec::with_capacity(4),
+            ridge: Vec::new(),
+            rise: 0.0,
+            depth: 0.0,
+        };
+        if !site.terrain.is_flat() {
+            let Relief { crest, levelled, rise, depth, ridge } = self.relief(&path);
+            let edge = Edge::endless(&path, None, crest.t, crest.elevation);
+            path.edges.push(Edge { path_difference: crest.path_difference, levelled, ..edge });
+            path = Path { ridge, rise, depth, ..path };
+        }
+        for leg in Leg::all(context.reflector) {
+            let scope = Scope { ignored_obstacles: &path.ignored_obstacles, leg };
+            path.edges.extend(edges::of_leg(site, &path.cut_plane, scope, context.model));
+        }
+        Some(path)
     }
-    let direct = length(receiver.at - source.at).hypot(sight.end - sight.start);
-    let heights = (source.height, receiver.height);
-    Some(Path {
-        cut_plane,
-        reflection,
-        source: source.at,
-        direct,
-        heights,
-        ignored_obstacles,
-        edges,
-        ridge,
-        rise,
-        depth,
-    })
+
+    fn relief(&self, path: &Path) -> Relief {
+        let mut last = self.last.borrow_mut();
+        last.take_if(|(start, _)| *start != path.source);
+        let fold = self.context.reflector.zip(path.reflection.as_ref().map(|reflection| reflection.t));
+        let (_, profile) = last.get_or_insert_with(|| (path.source, Profile::new(&self.site.terrain, path, fold)));
+        profile.relief(path, self.context.model.iso.is_some())
+    }
 }

@@ -1,10 +1,13 @@
 //! The terrain's profile along one path: the crest that screens, and the mean depth that the ground effect needs.
 
-use geo::{BoundingRect, Coord, Line};
+use geo::{BoundingRect, Line};
 
 use crate::acoustics::diffraction::SightLine;
 use crate::site::reflector::{CLEAR, Leg, Reflector};
 use crate::site::terrain::Terrain;
+
+/// Ground that bulges less than this between two creases is straight, m.
+const STRAIGHT: f64 = 1e-6;
 
 /// The vertical plane through a source and a receiver.
 #[derive(Clone, Debug)]
@@ -26,7 +29,7 @@ pub struct Relief {
     pub rise: f64,
     /// The mean height of the base line above the terrain.
     pub depth: f64,
-    /// Each sample above the sight line: its fraction of the way, and its elevation.
+    /// Each sample above the sight line, if these are wanted: its fraction of the way, and its elevation.
     pub ridge: Vec<(f64, f64)>,
 }
 
@@ -39,10 +42,6 @@ pub struct Crest {
 }
 
 impl CutPlane {
-    fn at(&self, t: f64) -> Coord {
-        self.plan.start + self.plan.delta() * t
-    }
-
     fn base_line(&self, t: f64) -> f64 {
         self.base.0 + t * (self.base.1 - self.base.0)
     }
@@ -51,82 +50,136 @@ impl CutPlane {
     pub fn levelled(&self, t: f64) -> f64 {
         self.sight.path_difference(t, self.base_line(t))
     }
+}
 
-    /// Finds the relief. The profile is sampled at every crease (a line where the ground may fold), and between creases
-    /// the more finely the nearer an end is.
+/// The ground under a path, sampled. Paths between the same two places in plan share it, whatever their heights.
+pub struct Profile<'a> {
+    ground: Folded<'a>,
+    base: (f64, f64),
+    /// The reflector, if it stands on a step in the ground. That step is a part of it, like a wall in its plane.
+    on_a_step: Option<&'a Reflector>,
+    /// The samples that may screen, each as a fraction of the way and an elevation.
+    samples: Vec<(f64, f64)>,
+    mean: f64,
+}
+
+impl<'a> Profile<'a> {
+    /// Samples the ground at every crease (a line where it may fold), and between creases the more finely the nearer an
+    /// end is.
     ///
     /// `fold` is the reflector of an unfolded path, and the fraction of the way at which it stands.
-    pub fn relief(&self, terrain: &Terrain, fold: Option<(&Reflector, f64)>) -> Relief {
-        let sight = self.sight;
-        let specular_point = sight.specular_point(sight.start - self.base.0, sight.end - self.base.1);
-        let levelled = self.levelled(specular_point);
-        let mut crest = Crest { t: specular_point, elevation: 0.0, path_difference: levelled };
-        let mut rise = 0f64;
-        let mut ridge = Vec::new();
-        // A step in the ground under a reflector is a part of it, like a wall in its plane.
-        let on_a_step = fold.filter(|&(reflector, t)| {
-            let at = self.at(t);
+    pub fn new(terrain: &'a Terrain, cut_plane: &CutPlane, fold: Option<(&'a Reflector, f64)>) -> Self {
+        let plan = cut_plane.plan;
+        let is_on_a_step = |&(reflector, t): &(&Reflector, f64)| {
+            let at = plan.start + plan.delta() * t;
             terrain.elevation(at) - terrain.elevation(at + reflector.normal() * CLEAR) > 2.0 * CLEAR
-        });
-        let is_clear = |t: f64| on_a_step.is_none_or(|(reflector, _)| reflector.before(self.at(t)).abs() > CLEAR);
-        let mut visit = |crest: &mut Crest, t: f64, elevation: f64| {
-            if elevation > self.base_line(t) && is_clear(t) {
-                let path_difference = sight.path_difference(t, elevation);
-                if path_difference > crest.path_difference {
-                    *crest = Crest { t, elevation, path_difference };
-                }
-                rise = rise.max(sight.clearance(t, elevation));
-                if path_difference > 0.0 {
-                    ridge.push((t, elevation));
-                }
-            }
         };
-
-        let profile = Folded {
-            first: fold
-                .map(|(reflector, t)| (Profile::new(terrain, Leg::Incident(reflector).unfold_line(self.plan)), t)),
-            last: Profile::new(terrain, self.plan),
+        let ground = Folded {
+            first: fold.map(|(reflector, t)| (Straight::new(terrain, Leg::Incident(reflector).unfold_line(plan)), t)),
+            last: Straight::new(terrain, plan),
         };
-        let mut mean = 0.0;
-        let mut first = profile.sample(0.0);
-        for span in profile.creases().windows(2) {
-            let start = span[0];
-            let width = span[1] - span[0];
-            let middle = profile.sample(start + width / 2.0);
-            let last = profile.sample(span[1]);
-            let [a, b, c] = [first, middle, last].map(|sample| sample.elevation);
-            // Simpson's rule.
-            mean += width * (a + 4.0 * b + c) / 6.0;
-            // Within a patch of natural ground the profile is a parabola, which three points fix.
-            let is_a_parabola = !(first.is_worked || middle.is_worked || last.is_worked) || (a == b && b == c);
-            let bulge = 4.0 * b - 2.0 * (a + c);
-            let from_an_end = start.min(1.0 - span[1]);
-            let steps = ((16.0 * width / from_an_end) as usize).clamp(2, 32);
-            for s in (1..=steps).map(|step| step as f64 / steps as f64) {
-                let t = start + s * width;
-                let z = if is_a_parabola { a + s * (c - a + bulge * (1.0 - s)) } else { profile.sample(t).elevation };
-                visit(&mut crest, t, z);
-            }
+        let creases = ground.creases();
+        let on_a_step = fold.filter(is_on_a_step).map(|(reflector, _)| reflector);
+        let samples = Vec::with_capacity(4 * creases.len() + 128);
+        let mut profile = Self { ground, base: cut_plane.base, on_a_step, samples, mean: 0.0 };
+        let mut first = profile.ground.sample(0.0);
+        for span in creases.windows(2) {
+            let last = profile.ground.sample(span[1]);
+            profile.add_span([span[0], span[1]], first, last);
             first = last;
         }
-        // Refine the crest within half a cell to either side.
-        let best = crest.t;
-        for t in (-8..=8).map(|step| (best + profile.last.half_cell() * f64::from(step) / 8.0).clamp(0.0, 1.0)) {
-            visit(&mut crest, t, profile.sample(t).elevation);
+        profile
+    }
+
+    /// Samples the ground between two creases, where it is `first` and `last`.
+    fn add_span(&mut self, [start, end]: [f64; 2], first: Sample, last: Sample) {
+        let width = end - start;
+        let middle = self.ground.sample(start + width / 2.0);
+        let [a, b, c] = [first.elevation, middle.elevation, last.elevation];
+        // Simpson's rule.
+        self.mean += width * (a + 4.0 * b + c) / 6.0;
+        // Within a patch of natural ground the profile is a parabola, which three points fix. On a pad or on the plane
+        // part of a face it is straight.
+        let bulge = 4.0 * b - 2.0 * (a + c);
+        let is_a_parabola = !(first.is_worked || middle.is_worked || last.is_worked) || bulge.abs() < STRAIGHT;
+        let highest = a.max(c) + bulge.max(0.0) / 4.0;
+        if is_a_parabola && highest <= self.base_line(start).min(self.base_line(end)) {
+            return;
         }
-        Relief { crest, levelled, rise, depth: self.base_line(0.5) - mean, ridge }
+        let steps = ((16.0 * width / start.min(1.0 - end)) as u32).clamp(2, 32);
+        let stride = f64::from(steps).recip();
+        for step in 1..=steps {
+            let s = f64::from(step) * stride;
+            let t = start + s * width;
+            let z = if is_a_parabola { a + s * (c - a + bulge * (1.0 - s)) } else { self.ground.sample(t).elevation };
+            if self.may_screen(t, z) {
+                self.samples.push((t, z));
+            }
+        }
+    }
+
+    fn base_line(&self, t: f64) -> f64 {
+        self.base.0 + t * (self.base.1 - self.base.0)
+    }
+
+    fn may_screen(&self, t: f64, elevation: f64) -> bool {
+        let plan = self.ground.last.plan;
+        let is_clear = |reflector: &Reflector| reflector.before(plan.start + plan.delta() * t).abs() > CLEAR;
+        elevation > self.base_line(t) && self.on_a_step.is_none_or(is_clear)
+    }
+
+    /// What the ground does to the path of `cut_plane`, which must lie over this profile.
+    pub fn relief(&self, cut_plane: &CutPlane, wants_ridge: bool) -> Relief {
+        let sight = cut_plane.sight;
+        let specular_point = sight.specular_point(sight.start - self.base.0, sight.end - self.base.1);
+        let levelled = cut_plane.levelled(specular_point);
+        let crest = Crest { t: specular_point, elevation: 0.0, path_difference: levelled };
+        let depth = self.base_line(0.5) - self.mean;
+        let mut relief = Relief { crest, levelled, rise: 0.0, depth, ridge: Vec::new() };
+        for &(t, elevation) in &self.samples {
+            relief.include(&sight, t, elevation, wants_ridge);
+        }
+        // Refine the crest within half a cell to either side.
+        let best = relief.crest.t;
+        let stride = self.ground.last.half_cell() / 8.0;
+        for t in (-8..=8).map(|step| (best + stride * f64::from(step)).clamp(0.0, 1.0)) {
+            let elevation = self.ground.sample(t).elevation;
+            if self.may_screen(t, elevation) {
+                relief.include(&sight, t, elevation, wants_ridge);
+            }
+        }
+        relief
+    }
+}
+
+impl Relief {
+    #[inline]
+    fn include(&mut self, sight: &SightLine, t: f64, elevation: f64, wants_ridge: bool) {
+        let clearance = sight.clearance(t, elevation);
+        if clearance < 0.0 && self.crest.path_difference > 0.0 {
+            return;
+        }
+        let path_difference = sight.path_difference(t, elevation);
+        if path_difference > self.crest.path_difference {
+            self.crest = Crest { t, elevation, path_difference };
+        }
+        self.rise = self.rise.max(clearance);
+        if wants_ridge && path_difference > 0.0 {
+            self.ridge.push((t, elevation));
+        }
     }
 }
 
 /// The ground along a path that may have two legs.
 struct Folded<'a> {
     /// The leg before the reflection, if there is one, and the fraction of the path at which it ends.
-    first: Option<(Profile<'a>, f64)>,
+    first: Option<(Straight<'a>, f64)>,
     /// The leg that ends at the receiver.
-    last: Profile<'a>,
+    last: Straight<'a>,
 }
 
 impl Folded<'_> {
+    #[inline]
     fn sample(&self, t: f64) -> Sample {
         let leg = match &self.first {
             Some((first, end)) if t < *end => first,
@@ -142,8 +195,8 @@ impl Folded<'_> {
     }
 }
 
-/// The ground along a line, by the fraction of the way.
-struct Profile<'a> {
+/// The ground along a straight line, by the fraction of the way.
+struct Straight<'a> {
     terrain: &'a Terrain,
     plan: Line,
     /// The fractional row and column of its ends in the natural ground's raster.
@@ -158,12 +211,13 @@ struct Sample {
     is_worked: bool,
 }
 
-impl<'a> Profile<'a> {
+impl<'a> Straight<'a> {
     fn new(terrain: &'a Terrain, plan: Line) -> Self {
         let ends = [plan.start, plan.end].map(|end| terrain.dem().map_or((0.0, 0.0), |dem| dem.grid.index(end)));
         Self { terrain, plan, ends, meets_earthworks: terrain.earthworks().meet(plan.bounding_rect()) }
     }
 
+    #[inline]
     fn sample(&self, t: f64) -> Sample {
         let [from, to] = self.ends;
         let natural = (self.terrain.dem())

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use geo::{Area, Coord, Line, LinesIter, MultiLineString, MultiPolygon, Rect};
 
 use super::attenuation::Attenuation;
-use super::path::trace;
+use super::path::Tracer;
 use super::quadrature::{Piece, integrate};
 use crate::engine::transfer::{PathContext, Transfer};
 use crate::site::grid::bounds;
@@ -21,7 +21,7 @@ use crate::site::{Altitude, Site, Spot};
 /// transfer, and those that send none are left out.
 pub fn pieces(site: &Site, transfer: &Transfer, reflector: Option<&Reflector>, receiver: Spot) -> Vec<Piece> {
     let context = transfer.context(site, reflector);
-    let view = View { site, context, receiver, eye: context.origin(receiver.at) };
+    let view = View { site, context, tracer: Tracer::new(site, context, receiver), eye: context.origin(receiver.at) };
     match &transfer.shape {
         Shape::Point(spot) => view.piece(*spot, 1.0),
         Shape::Line { line, height } => view.line(line, *height),
@@ -35,7 +35,7 @@ pub fn pieces(site: &Site, transfer: &Transfer, reflector: Option<&Reflector>, r
 struct View<'a> {
     site: &'a Site,
     context: PathContext<'a>,
-    receiver: Spot,
+    tracer: Tracer<'a>,
     /// Where the paths head for as they leave the source: the receiver, or its image.
     eye: Coord,
 }
@@ -43,7 +43,7 @@ struct View<'a> {
 impl<'a> View<'a> {
     /// The piece at `spot`, with its `share` of the power; empty if none of its sound arrives.
     fn piece(&self, spot: Spot, share: f64) -> Vec<Piece> {
-        let Some(path) = trace(self.site, self.context, spot, self.receiver) else { return Vec::new() };
+        let Some(path) = self.tracer.trace(spot) else { return Vec::new() };
         let losses = Attenuation::of(self.site, self.context, &path).losses();
         let is_heard = (losses.reflection + losses.beyond_cap).is_finite();
         if is_heard { vec![Piece { spot, share, losses }] } else { Vec::new() }

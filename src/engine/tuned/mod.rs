@@ -54,6 +54,9 @@ const COARSEST_FOR_A_LATTICE: f64 = 2.5;
 /// Places along a line share a packet if they lie this near to its first, m.
 const LONGEST_PACKET: f64 = 16.0;
 
+/// The share of the usual allowance for [`Accuracy::Close`] (ours).
+const CLOSELY: f32 = 0.5;
+
 /// A site's terrain and formulas, laid out for vector loads.
 pub struct Tables {
     /// None for flat ground.
@@ -79,6 +82,17 @@ struct Tile<'a> {
     packets: &'a Packets,
     /// The obstacles that can influence these packets; None if all count.
     seen: Option<&'a Seen<'a>>,
+    /// The error that a piece of a source may have, as a share of what it may have on a map.
+    share_of_the_allowance: f32,
+}
+
+/// How closely values at spots follow the exact engine.
+#[derive(Clone, Copy, Debug)]
+pub enum Accuracy {
+    /// As on a map.
+    Usual,
+    /// Closely enough to tell which of two spots is louder.
+    Close,
 }
 
 impl Cells {
@@ -90,8 +104,11 @@ impl Cells {
         let is_fine = self.packets.grid.is_some_and(|grid| grid.cell.x.max(grid.cell.y) <= COARSEST_FOR_A_LATTICE);
         // Not under the lock: a thread that waits for its own work may take up another's, which needs them too.
         if self.corners.get().is_none() {
-            let corners =
-                self.packets.corners().filter(|_| is_fine).map(|grid| Packets::new(site, grid, self.packets.height));
+            let corners = self
+                .packets
+                .corners()
+                .filter(|_| is_fine)
+                .map(|grid| Packets::new(site, grid, self.packets.all[0].height));
             self.corners.get_or_init(|| corners);
         }
         self.corners.get()?.as_ref()
@@ -124,7 +141,7 @@ impl Tables {
         factor: &Factor,
         earlier: Option<(&Array2<f32>, &[SectorHash])>,
     ) -> (Array2<f32>, Vec<SectorHash>) {
-        let tile = Tile { site, tables: self, packets: &cells.packets, seen: None };
+        let tile = Tile { site, tables: self, packets: &cells.packets, seen: None, share_of_the_allowance: 1.0 };
         let Factor::Transfer(transfer) = factor else {
             return (cells.packets.to_raster(&tile.values(factor)), Vec::new());
         };
@@ -136,20 +153,23 @@ impl Tables {
         (cells.packets.to_raster(&values), hashes)
     }
 
-    /// A factor at some spots, of which neighbours should follow one another.
-    pub fn along(&self, site: &Site, spots: &[Spot], factor: &Factor) -> Vec<f32> {
-        let at_one_height = |mut spots: &[Spot]| {
-            let mut groups = Vec::new();
-            while let [first, ..] = spots {
-                let count =
-                    spots.iter().take(LANES).take_while(|spot| length(spot.at - first.at) <= LONGEST_PACKET).count();
-                groups.extend(spots.split_off(..count));
-            }
-            let values =
-                Tile { site, tables: self, packets: &Packets::along(site, &groups), seen: None }.values(factor);
-            Vec::from_iter(groups.iter().zip(values).flat_map(|(group, row)| row.into_iter().take(group.len())))
+    /// Each of some factors at some spots, of which neighbours should follow one another.
+    pub fn along(&self, site: &Site, factors: &[&Factor], mut spots: &[Spot], accuracy: Accuracy) -> Vec<Vec<f32>> {
+        let mut groups = Vec::new();
+        while let [first, ..] = spots {
+            let is_beside = |spot: &&Spot| spot.height == first.height && length(spot.at - first.at) <= LONGEST_PACKET;
+            groups.extend(spots.split_off(..spots.iter().take(LANES).take_while(is_beside).count()));
+        }
+        let share_of_the_allowance = match accuracy {
+            Accuracy::Usual => 1.0,
+            Accuracy::Close => CLOSELY,
         };
-        spots.par_chunk_by(|a, b| a.height == b.height).flat_map_iter(at_one_height).collect()
+        let packets = &Packets::along(site, &groups);
+        let tile = Tile { site, tables: self, packets, seen: None, share_of_the_allowance };
+        let of_factor = |factor: &&Factor| {
+            groups.iter().zip(tile.values(factor)).flat_map(|(group, row)| row.into_iter().take(group.len())).collect()
+        };
+        factors.par_iter().with_max_len(1).map(of_factor).collect()
     }
 }
 

@@ -94,7 +94,7 @@ impl<'a> Sector<'a> {
         let site = tile.site;
         let radius = tile.packets.radius;
         let source = context.origin(probe.spot.at);
-        let datum = probe.spot.elevation(&site.terrain);
+        let datum = probe.elevation;
         let reflector = context.reflector;
         let origin = tile.patches().map(|patches| Origin::new(patches, source, datum, reflector));
         let fan = origin.zip(spread).map(|(origin, spread)| Fan::cast(origin, spread));
@@ -139,7 +139,7 @@ impl<'a> Sector<'a> {
     #[inline(always)]
     pub fn paths<S: Simd>(&'a self, simd: S, packet: &'a Packet) -> Paths<'a, S> {
         let packets = self.tile.packets;
-        let heights = (self.probe.spot.height as f32, packets.height as f32);
+        let heights = (self.probe.spot.height as f32, packet.height as f32);
         let (east, north) = packets.seen_from(simd, packet, self.view.origin);
         let sight = Sight::new(east, north, load(simd, &packet.ground) - self.view.datum as f32 + heights.1, heights);
         let mut traversal = None;

@@ -33,17 +33,26 @@ pub fn hillshade(terrain: &Terrain, grid: Grid) -> Array2<u8> {
 /// cell without any value is NaN.
 pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
     let samples = (to.cell.x / from.cell.x).round().clamp(1.0, 4.0) as usize;
-    let offset = |index: usize| (index as f64 + 0.5) / samples as f64 - 0.5;
+    // The samples' fractional rows and columns among the old cells.
+    let place = |sample: usize| {
+        let index = (sample as f64 + 0.5) / samples as f64 - 0.5;
+        from.index(to.position(index, index))
+    };
+    let rows = Vec::from_iter((0..to.rows * samples).map(|sample| place(sample).0));
+    let columns = Vec::from_iter((0..to.columns * samples).map(|sample| place(sample).1));
     let mut resampled = Array2::zeros(to.shape());
     Zip::indexed(&mut resampled).par_for_each(|(row, column), value| {
-        let sample = |n: usize| {
-            let (y, x) = from.index(to.position(row as f64 + offset(n / samples), column as f64 + offset(n % samples)));
-            interpolate(values, Coord { x, y })
-        };
-        let (sum, count) = (0..samples * samples)
-            .map(sample)
-            .filter(|v| !v.is_nan())
-            .fold((0.0, 0.0), |(sum, n), v| (sum + v, n + 1.0));
+        let mut sum = 0.0;
+        let mut count = 0.0;
+        for &y in &rows[row * samples..][..samples] {
+            for &x in &columns[column * samples..][..samples] {
+                let sample = interpolate(values, Coord { x, y });
+                if !sample.is_nan() {
+                    sum += sample;
+                    count += 1.0;
+                }
+            }
+        }
         *value = sum / count;
     });
     resampled
@@ -99,10 +108,12 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     // Colours that agree in five bits of each channel share a bin, which has their count and their sum.
     let bin = |pixel: &[u8; 3]| pixel.iter().fold(0, |bin, &channel| bin << 5 | usize::from(channel >> 3));
     let mut bins = vec![(0u64, [0u64; 3]); 1 << 15];
-    for pixel in pixels {
-        let (count, sum) = &mut bins[bin(pixel)];
-        *count += 1;
-        *sum = [0, 1, 2].map(|c| sum[c] + u64::from(pixel[c]));
+    for run in pixels.chunk_by(|a, b| a == b) {
+        let (count, sums) = &mut bins[bin(&run[0])];
+        *count += run.len() as u64;
+        for (sum, channel) in sums.iter_mut().zip(run[0]) {
+            *sum += u64::from(channel) * run.len() as u64;
+        }
     }
     let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);
     let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u64::from(a[c].abs_diff(b[c])).pow(2)).sum::<u64>();

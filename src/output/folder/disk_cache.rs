@@ -1,33 +1,29 @@
-//! The disk cache: fields that stay in the output folder for later stages and runs. They only save time, so a file that
-//! cannot be read or written is passed over.
+//! The disk cache: fields and transfers that stay in the output folder for later stages and runs. They only save time,
+//! so a file that cannot be read or written is passed over.
 //!
-//! A file holds a field's sector hashes, its values, and a *seal*: a checksum of both and of the file's name. The name
-//! is a hash of the field's key and of the build.
+//! A file holds its content and a *seal*: a checksum of the content and of the file's name. The name is a hash of the
+//! content's key and of the build.
 
 use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
 
-use ndarray::Array2;
-
 use super::{Folder, PRIVATE};
 use crate::digest::{BUILD, Digest};
-use crate::engine::Field;
-use crate::engine::tuned::SectorHash;
 use crate::study::levels::fields::DiskCache;
 
 /// The most bytes of all the files together.
 const BUDGET: usize = 256 << 20;
 const SEAL: usize = size_of::<u128>();
 
-pub struct FieldFiles<'a> {
+pub struct CacheFiles<'a> {
     folder: &'a Folder,
     /// The sizes of the files that this run has read or written.
     in_use: Mutex<HashMap<String, usize>>,
 }
 
-impl<'a> FieldFiles<'a> {
+impl<'a> CacheFiles<'a> {
     pub fn new(folder: &'a Folder) -> Self {
         Self { folder, in_use: Mutex::default() }
     }
@@ -67,14 +63,11 @@ impl<'a> FieldFiles<'a> {
     }
 }
 
-impl DiskCache for FieldFiles<'_> {
-    fn put(&self, key: Digest, Field { values, hashes }: &Field) {
+impl DiskCache for CacheFiles<'_> {
+    fn put(&self, key: Digest, content: &[u8]) {
         let name = name(key);
-        let values = values.as_slice().expect("fields are contiguous");
-        if self.reserve(&name, size_of_val(&hashes[..]) + size_of_val(values) + SEAL) {
-            let mut bytes = [bytemuck::cast_slice::<_, u8>(hashes), bytemuck::cast_slice(values), &[0; SEAL]].concat();
-            let (content, end) = bytes.split_last_chunk_mut().expect("it ends with room for the seal");
-            *end = seal(&name, content);
+        if self.reserve(&name, content.len() + SEAL) {
+            let bytes = [content, &seal(&name, content)].concat();
             let draft = self.folder.draft(&name);
             let place = self.place();
             let written = fs::create_dir_all(&place).and_then(|()| fs::write(&draft, bytes));
@@ -84,19 +77,17 @@ impl DiskCache for FieldFiles<'_> {
         }
     }
 
-    fn get(&self, key: Digest, shape: (usize, usize)) -> Option<Field> {
+    fn get(&self, key: Digest) -> Option<Vec<u8>> {
         let name = name(key);
         // A forced run reads only the files that it has written itself.
         if self.folder.force && !self.in_use().contains_key(&name) {
             return None;
         }
-        let bytes = fs::read(self.place().join(&name)).ok()?;
+        let mut bytes = fs::read(self.place().join(&name)).ok()?;
         let (content, _) = bytes.split_last_chunk().filter(|(content, end)| **end == seal(&name, content))?;
-        let (hashes, values) = content.split_at(content.len().checked_sub(shape.0 * shape.1 * size_of::<f32>())?);
-        let values = values.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes)).collect();
-        let hashes = hashes.as_chunks().0.iter().map(|&bytes| SectorHash::from_ne_bytes(bytes)).collect();
         self.reserve(&name, bytes.len());
-        Some(Field { values: Array2::from_shape_vec(shape, values).ok()?.into(), hashes })
+        bytes.truncate(content.len());
+        Some(bytes)
     }
 }
 

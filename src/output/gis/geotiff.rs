@@ -13,6 +13,8 @@ use crate::offline;
 use crate::site::grid::Grid;
 
 const NO_DATA: f32 = -9999.0;
+/// The least and the greatest side of a block, in cells.
+const BLOCKS: [usize; 2] = [128, 512];
 
 /// What a raster says about itself.
 pub struct Caption<'a> {
@@ -46,7 +48,10 @@ pub fn encode(mut values: Array2<f32>, grid: Grid, wkt: &str, caption: &Caption)
         let unit = std::ffi::CString::new(caption.unit)?;
         // SAFETY: the band and the text outlive the call, which copies the text. The gdal crate cannot set a unit.
         unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), unit.as_ptr()) };
-        let options = ["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=STANDARD", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"];
+        // A small raster in a large block would be mostly padding, which is compressed like the rest.
+        let block = format!("BLOCKSIZE={}", grid.columns.max(grid.rows).next_multiple_of(BLOCKS[0]).min(BLOCKS[1]));
+        let options =
+            ["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=STANDARD", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER", &block];
         // The overviews pass through a temporary file, which is not worth compressing.
         gdal::config::set_thread_local_config_option("COG_TMP_COMPRESSION", "NONE")?;
         source

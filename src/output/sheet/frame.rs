@@ -94,23 +94,8 @@ impl Frame {
         }
     }
 
-    /// Starts the map: what is drawn until [`Self::close`] is cut off at the frame.
-    pub fn open(&self, svg: &mut Svg, backdrop: Option<&str>) {
-        let corner = self.paper.min();
-        let width = self.paper.width();
-        let height = self.paper.height();
-        let place = format!(r#"x="{:.3}" y="{:.3}" width="{width:.3}" height="{height:.3}""#, corner.x, corner.y);
-        svg.raw(format_args!(r#"<clipPath id="frame"><rect {place}/></clipPath><g clip-path="url(#frame)">"#));
-        if let Some(picture) = backdrop {
-            svg.raw(format_args!(
-                r#"<image {place} preserveAspectRatio="none" style="image-rendering:smooth" href="{picture}"/>"#
-            ));
-        }
-    }
-
-    /// Ends the map, and draws its border with the coordinates.
-    pub fn close(&self, svg: &mut Svg) {
-        svg.raw("</g>");
+    /// Draws the map's border with the coordinates.
+    pub fn draw_border(&self, svg: &mut Svg) {
         let stroke = format!(r#"fill="none" stroke="{INK}" stroke-width="0.25""#);
         let least = self.paper.min();
         let most = self.paper.max();

@@ -1,4 +1,4 @@
-//! Map sheets. A [`Sheet`] is drawn as SVG in millimetres; [`render`] turns that into PDF and PNG, and [`pdf`] makes
+//! Map sheets. A [`Sheet`] is drawn as SVG in millimetres, in [`layers`]; [`render`] turns that into PDF and PNG, and [`pdf`] makes
 //! the PDF the same on every run.
 //!
 //! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text
@@ -7,6 +7,7 @@
 mod bands;
 pub mod frame;
 mod labels;
+pub mod layers;
 mod margins;
 pub mod marks;
 mod panel;
@@ -33,6 +34,7 @@ use crate::site::grid::Grid;
 use crate::study::levels::reading::Reading;
 use frame::Frame;
 use labels::Labels;
+use layers::Layers;
 use marks::Pin;
 
 /// What one sheet shows.
@@ -85,11 +87,10 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
 }
 
 impl Sheet<'_> {
-    /// Draws the sheet as SVG. `levels` are on the study's grid.
-    pub fn draw(&self, frame: &Frame, backdrop: Option<&str>, levels: Array2<f32>) -> String {
+    /// Draws the sheet. `levels` are on the study's grid.
+    pub fn draw(&self, frame: &Frame, levels: Array2<f32>) -> Layers {
         let mut svg = Svg::default();
         let mut labels = Labels::new(frame.paper);
-        frame.open(&mut svg, backdrop);
         let contours = bands::Contours::trace(self, frame, levels, self.inputs.study.grid);
         contours.draw(&mut svg);
         let relief = relief::Relief::trace(self, frame);
@@ -110,8 +111,9 @@ impl Sheet<'_> {
             relief.label(&mut labels);
         }
         svg.append(&labels.text);
-        frame.close(&mut svg);
-        panel::draw(&mut svg, self, frame, &drawn, contours.has_limit());
-        svg.finish(self.inputs.presentation.paper, "mm")
+        let mut surround = Svg::default();
+        frame.draw_border(&mut surround);
+        panel::draw(&mut surround, self, frame, &drawn, contours.has_limit());
+        Layers { paper: self.inputs.presentation.paper, frame: frame.paper, map: svg, surround }
     }
 }

@@ -21,18 +21,14 @@ struct Object<'a> {
 }
 
 /// The same document with sorted keys, and with its objects numbered in the order in which they are then first named.
-/// None if it is not laid out as svg2pdf lays it out.
-pub fn in_order(pdf: &[u8]) -> Option<Vec<u8>> {
-    let header = &pdf[..pdf.windows(2).position(|pair| pair == b"\n\n")? + 1];
-    let mut parser = Parser { rest: &pdf[header.len()..] };
-    let mut objects = HashMap::new();
-    while let Some(object_number) = number(parser.token()?) {
-        objects.insert(object_number, parser.object()?);
+/// With `picture_from`, its picture is replaced by the picture of that other document. None if either is not laid out as
+/// svg2pdf lays it out.
+pub fn in_order(pdf: &[u8], picture_from: Option<&[u8]>) -> Option<Vec<u8>> {
+    let mut document = Document::read(pdf)?;
+    if let Some(other) = picture_from {
+        std::mem::swap(document.picture()?, Document::read(other)?.picture()?);
     }
-    while parser.token()? != b"trailer" {}
-    let Value::Dictionary(mut trailer) = parser.value()? else { return None };
-    trailer.remove(&b"/Size"[..]);
-
+    let Document { header, objects, trailer } = document;
     let mut writer = Writer::default();
     writer.entries(&trailer);
     let trailer = std::mem::replace(&mut writer.bytes, header.to_vec());
@@ -42,6 +38,38 @@ pub fn in_order(pdf: &[u8]) -> Option<Vec<u8>> {
         writer.object(offsets.len(), objects.get(old_number)?);
     }
     Some(writer.finish(&offsets, &trailer))
+}
+
+struct Document<'a> {
+    header: &'a [u8],
+    objects: HashMap<usize, Object<'a>>,
+    /// The trailer's entries, without the number of objects.
+    trailer: BTreeMap<&'a [u8], Value<'a>>,
+}
+
+impl<'a> Document<'a> {
+    fn read(pdf: &'a [u8]) -> Option<Self> {
+        let header = &pdf[..pdf.windows(2).position(|pair| pair == b"\n\n")? + 1];
+        let mut parser = Parser { rest: &pdf[header.len()..] };
+        let mut objects = HashMap::new();
+        while let Some(object_number) = number(parser.token()?) {
+            objects.insert(object_number, parser.object()?);
+        }
+        while parser.token()? != b"trailer" {}
+        let Value::Dictionary(mut trailer) = parser.value()? else { return None };
+        trailer.remove(&b"/Size"[..]);
+        Some(Self { header, objects, trailer })
+    }
+
+    /// The document's first picture. That of a sheet is its backdrop; any later one is a coloured glyph.
+    fn picture(&mut self) -> Option<&mut Object<'a>> {
+        let is_a_picture = |object: &Object| match &object.value {
+            Value::Dictionary(entries) => matches!(entries.get(&b"/Subtype"[..]), Some(Value::Atom(b"/Image"))),
+            _ => false,
+        };
+        let pictures = self.objects.iter_mut().filter(|(_, object)| is_a_picture(object));
+        pictures.min_by_key(|(number, _)| **number).map(|(_, object)| object)
+    }
 }
 
 fn number(token: &[u8]) -> Option<usize> {
@@ -213,7 +241,7 @@ mod tests {
                 "%PDF-1.7\n\n1 0 obj\n<< {fonts} >>\nendobj\n\n{second} 0 obj\n[(a (5 0 R) \\) >>) <0A> 0 0 1]\nendobj\n\n\
                  {first} 0 obj\n<< /Length 8 >>\nstream\n endobj(\nendstream\nendobj\n\n{END}"
             );
-            String::from_utf8(in_order(pdf.as_bytes()).unwrap()).unwrap()
+            String::from_utf8(in_order(pdf.as_bytes(), None).unwrap()).unwrap()
         };
         let ordered = document("/a 5 0 R /b 7 0 R", 5, 7);
         assert_eq!(ordered, document("/b 2 0 R/a 8 0 R", 8, 2));
@@ -224,6 +252,6 @@ mod tests {
 
     #[test]
     fn a_cut_document_is_refused() {
-        assert_eq!(in_order(b"%PDF-1.7\n\n1 0 obj\n<< /Length 80 >>\nstream\nshort"), None);
+        assert_eq!(in_order(b"%PDF-1.7\n\n1 0 obj\n<< /Length 80 >>\nstream\nshort", None), None);
     }
 }

@@ -7,6 +7,7 @@ use geo::{Contains, Coord, LineString, Rect};
 use super::bands::Contours;
 use super::frame::Frame;
 use super::labels::Labels;
+use super::layers::Layers;
 use super::marks::{self, GROUND, Mark, Pin};
 use super::{Sheet, panel};
 use crate::language::{Language, figure, position_name, say};
@@ -24,7 +25,7 @@ const NEAR: f64 = 5.0;
 const GROUND_SAMPLES: u32 = 1500;
 
 impl Sheet<'_> {
-    pub fn draw_upright(&self, Section { line, height }: &Section, site: &Site, Cut { grid, levels }: Cut) -> String {
+    pub fn draw_upright(&self, Section { line, height }: &Section, site: &Site, Cut { grid, levels }: Cut) -> Layers {
         let room = Frame::room(self.inputs.presentation.paper);
         let extent = grid.extent();
         let fits = |stretch: &f64| 1.15 * stretch * extent.height() / extent.width() <= room.height() / room.width();
@@ -37,7 +38,6 @@ impl Sheet<'_> {
 
         let mut svg = Svg::default();
         let mut labels = Labels::new(frame.paper);
-        frame.open(&mut svg, None);
         let contours = Contours::trace(self, &frame, levels, grid);
         contours.draw(&mut svg);
         let mut drawn = obstacles(&mut svg, line, site, &at);
@@ -57,10 +57,10 @@ impl Sheet<'_> {
         drawn.extend(marks::receivers(&mut svg, &frame, &pins, &mut labels));
         contours.label(&mut labels);
         svg.append(&labels.text);
-        svg.raw("</g>");
-        axes(&mut svg, &frame, line, stretch, self.inputs.study.language);
-        panel::draw(&mut svg, self, &frame, &drawn, contours.has_limit());
-        svg.finish(self.inputs.presentation.paper, "mm")
+        let mut surround = Svg::default();
+        axes(&mut surround, &frame, line, stretch, self.inputs.study.language);
+        panel::draw(&mut surround, self, &frame, &drawn, contours.has_limit());
+        Layers { paper: self.inputs.presentation.paper, frame: frame.paper, map: svg, surround }
     }
 }
 

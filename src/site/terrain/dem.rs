@@ -21,11 +21,12 @@ impl Dem {
     }
 
     /// The elevation at a fractional row and column.
+    #[inline]
     pub fn at_index(&self, row: f64, column: f64) -> f64 {
-        let top = (row as usize).min(self.grid.rows - 2);
-        let left = (column as usize).min(self.grid.columns - 2);
-        let down = (row - top as f64).clamp(-0.5, 1.5);
-        let across = (column - left as f64).clamp(-0.5, 1.5);
+        let top = (row as u32 as usize).min(self.grid.rows - 2);
+        let left = (column as u32 as usize).min(self.grid.columns - 2);
+        let down = (row - f64::from(top as u32)).clamp(-0.5, 1.5);
+        let across = (column - f64::from(left as u32)).clamp(-0.5, 1.5);
         let along = |row: usize| {
             let a = f64::from(self.elevations[[row, left]]);
             let b = f64::from(self.elevations[[row, left + 1]]);

@@ -1,6 +1,7 @@
 //! Pads: level right up to their outlines, with an upright step or a sloping face round them (ours).
 
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::orient::{Direction, Orient};
@@ -9,8 +10,9 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, PointDistance, RTree};
 
 use super::face::Face;
+use super::squares::Squares;
 use crate::site::grid::{bounds, grown};
-use crate::site::segment::{left_of, length, rings, segments};
+use crate::site::segment::{self, left_of, length, rings, segments};
 
 /// The distance within which a place is on an outline, and so on the pad, m.
 const ON_THE_OUTLINE: f64 = 0.001;
@@ -34,6 +36,25 @@ pub struct Earthworks {
     index: RTree<GeomWithData<Rectangle<Coord>, usize>>,
     /// The extent of all the pads with their faces.
     extent: Option<Rect>,
+    /// What lies in each square of that extent, which spares every sample of the ground a search of the R-trees.
+    squares: OnceLock<Option<Squares<Locality>>>,
+}
+
+/// The parts of the earthworks that shape the ground within a small circle.
+struct Locality {
+    /// The elevation of the uppermost pad that covers the whole circle.
+    level: Option<f64>,
+    /// The later pads whose outlines or faces reach into it, in their order.
+    borders: Box<[Border]>,
+}
+
+/// One pad, where it does not cover a circle.
+struct Border {
+    pad: usize,
+    is_crossed_by_the_outline: bool,
+    /// The edges of the outline that may be nearest to a place in the circle, and the rays of the face that may reach one.
+    edges: Box<[Line]>,
+    rays: Box<[Line]>,
 }
 
 /// One pad with its face, made ready for queries.
@@ -58,7 +79,7 @@ impl Earthworks {
     pub(super) fn new<'a>(pads: impl Iterator<Item = &'a Pad>, natural: &dyn Fn(Coord) -> f64) -> Self {
         let mut all = Self::default();
         for pad in pads {
-            let work = Work::new(pad, &|at| all.elevation(at, natural(at)));
+            let work = Work::new(pad, &|at| all.elevation_in(&all.locality(at, 0.0), at, natural(at)));
             let corners = [work.extent.min(), work.extent.max()];
             all.index.insert(GeomWithData::new(Rectangle::from_corners(corners[0], corners[1]), all.works.len()));
             all.extent = bounds(all.extent.iter().flat_map(|extent| [extent.min(), extent.max()]).chain(corners));
@@ -89,19 +110,51 @@ impl Earthworks {
     /// The elevation at a place where the natural ground's is `natural`.
     #[inline]
     pub fn elevation(&self, at: Coord, natural: f64) -> f64 {
-        if !self.extent.is_some_and(|all| all.intersects(&at)) {
-            return natural;
+        let squares = self.squares.get_or_init(|| self.extent.map(Squares::covering)).as_ref();
+        match squares.and_then(|squares| squares.get(at, |centre, radius| self.locality(centre, radius))) {
+            Some(locality) => self.elevation_in(locality, at, natural),
+            None => natural,
         }
-        let under = self.number_near(at, ON_THE_OUTLINE);
-        let mut later = Vec::new();
-        self.each_within(Rect::new(at, at), |number| {
-            if Some(number) > under && self.works[number].face.is_some() {
-                later.push(number);
+    }
+
+    fn locality(&self, centre: Coord, radius: f64) -> Locality {
+        let mut pads = Vec::new();
+        self.each_within(grown(Rect::new(centre, centre), radius), |number| pads.push(number));
+        pads.sort_unstable();
+        let mut level = None;
+        let mut borders = Vec::new();
+        for pad in pads {
+            let work = &self.works[pad];
+            let away = distance(&work.edges, centre);
+            let is_crossed_by_the_outline = away <= radius + ON_THE_OUTLINE;
+            if !is_crossed_by_the_outline && work.inside.contains(&centre) {
+                level = Some(work.elevation);
+                borders.clear();
+                continue;
             }
-        });
-        later.sort_unstable();
-        let ground = under.map_or(natural, |number| self.works[number].elevation);
-        later.into_iter().fold(ground, |ground, number| self.works[number].on_the_face(at, ground))
+            let rays = work.face.as_ref().map_or_else(Box::default, |face| face.rays_near(centre, radius, away));
+            if is_crossed_by_the_outline || !rays.is_empty() {
+                let reach = away + 2.0 * radius + ON_THE_OUTLINE;
+                let edges = work.edges.locate_within_distance(Point(centre), reach * reach).copied().collect();
+                borders.push(Border { pad, is_crossed_by_the_outline, edges, rays });
+            }
+        }
+        Locality { level, borders: borders.into() }
+    }
+
+    #[inline]
+    fn elevation_in(&self, locality: &Locality, at: Coord, natural: f64) -> f64 {
+        let mut ground = locality.level.unwrap_or(natural);
+        for border in &locality.borders {
+            let work = &self.works[border.pad];
+            let away = border.edges.iter().map(|&edge| segment::distance(edge, at)).fold(f64::INFINITY, f64::min);
+            if border.is_crossed_by_the_outline && (away <= ON_THE_OUTLINE || work.inside.contains(&at)) {
+                ground = work.elevation;
+            } else if let Some(face) = &work.face {
+                ground = face.elevation(at, away, ground, &border.rays);
+            }
+        }
+        ground
     }
 
     /// The place in the order of the uppermost pad that lies under a place or within `reach` of it.
@@ -147,8 +200,7 @@ impl Earthworks {
         self.works.iter().flat_map(of).collect()
     }
 
-    /// Visits the number of each pad whose extent meets `extent`. It takes a callback, since the R-tree's iterators
-    /// take longer to set up than a whole sample of the ground.
+    /// Visits the number of each pad whose extent meets `extent`.
     fn each_within(&self, extent: Rect, mut visit: impl FnMut(usize)) {
         let _ =
             self.index.locate_in_envelope_intersecting_int(&AABB::from_corners(extent.min(), extent.max()), |entry| {
@@ -179,11 +231,6 @@ impl Work {
             false => ControlFlow::Continue(()),
         };
         self.inside.contains(&at) || self.edges.locate_in_envelope_intersecting_int(&bounds_near, is_close).is_break()
-    }
-
-    /// The elevation at a place outside the pad once its face is laid, where it was `ground` before.
-    fn on_the_face(&self, at: Coord, ground: f64) -> f64 {
-        self.face.as_ref().map_or(ground, |face| face.elevation(at, distance(&self.edges, at), ground))
     }
 }
 
@@ -227,6 +274,22 @@ mod tests {
         let ground = |at: Coord| if at.x < 0.0 { 10.0 } else { 1.0 + (at.x - 40.0).max(0.0) };
         let expected = [(15.0, 5.0, 0.5), (30.0, 5.0, 1.0), (80.0, 5.0, 41.0), (-50.0, 5.0, 5.0)];
         assert_ground(&[pad([0.0, 0.0, 10.0, 10.0], 0.0, Some(10.0))], ground, &expected);
+    }
+
+    #[test]
+    fn the_squares_change_no_elevation() {
+        let natural = |at: Coord| 3.0 * (at.x / 17.0).sin() + 0.2 * at.y;
+        let pads = [
+            pad([0.3, 0.7, 40.1, 20.0], 2.0, Some(1.5)),
+            pad([30.0, 10.4, 52.5, 33.3], 9.0, Some(0.7)),
+            pad([5.5, 15.5, 12.2, 26.0], -1.0, None),
+        ];
+        let works = Earthworks::new(pads.iter(), &natural);
+        for step in 0..20_000 {
+            let at = Coord { x: f64::from(step % 200) * 0.47 - 20.0, y: f64::from(step / 200) * 0.73 - 20.0 };
+            let alone = works.elevation_in(&works.locality(at, 0.0), at, natural(at));
+            assert_eq!(works.elevation(at, natural(at)), alone, "at {at:?}");
+        }
     }
 
     #[test]

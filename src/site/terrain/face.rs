@@ -3,7 +3,7 @@
 use geo::{Coord, Line, LineString, Point, Simplify};
 use rstar::RTree;
 
-use crate::site::segment::{cross, dot, left_of, length, segments};
+use crate::site::segment::{cross, distance, dot, left_of, length, segments};
 
 /// The spacing along an edge of the rays on which the face is followed, m.
 const SPACING: f64 = 1.0;
@@ -51,10 +51,19 @@ impl Face {
         Self { level, slope, index: RTree::bulk_load(lines), rays }
     }
 
-    /// The elevation at a place `distance` outside the outline, where it was `ground` before.
-    pub fn elevation(&self, at: Coord, distance: f64, ground: f64) -> f64 {
-        let worked = ground.clamp(self.level - distance / self.slope, self.level + distance / self.slope);
-        let is_reached = || self.index.locate_within_distance(Point(at), beside(distance).powi(2)).next().is_some();
+    /// The rays that may reach a place within `radius` of `centre`, which lies `outside` the outline. One is enough if it
+    /// reaches them all.
+    pub fn rays_near(&self, centre: Coord, radius: f64, outside: f64) -> Box<[Line]> {
+        let near = || self.index.locate_within_distance(Point(centre), (beside(outside + radius) + radius).powi(2));
+        let reaches_all = |ray: &&Line| distance(**ray, centre) + radius <= beside((outside - radius).max(0.0));
+        near().find(reaches_all).map_or_else(|| near().copied().collect(), |&ray| [ray].into())
+    }
+
+    /// The elevation at a place `outside` the outline, where it was `ground` before. `rays` are those near it.
+    #[inline]
+    pub fn elevation(&self, at: Coord, outside: f64, ground: f64, rays: &[Line]) -> f64 {
+        let worked = ground.clamp(self.level - outside / self.slope, self.level + outside / self.slope);
+        let is_reached = || rays.iter().any(|&ray| distance(ray, at) <= beside(outside));
         if worked != ground && is_reached() { worked } else { ground }
     }
 

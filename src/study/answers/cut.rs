@@ -5,6 +5,7 @@
 use geo::{Coord, Line, LineString};
 use ndarray::Array2;
 
+use crate::engine::tuned::Accuracy;
 use crate::model::Study;
 use crate::model::metric::Metric;
 use crate::model::receivers::Section;
@@ -13,8 +14,8 @@ use crate::site::Spot;
 use crate::site::grid::Grid;
 use crate::site::segment::{length, segments};
 use crate::study::emission::{Emission, emissions};
-use crate::study::levels::fast_levels::FastLevels;
 use crate::study::levels::scene::Scene;
+use crate::study::levels::transfers::Transfers;
 
 /// The number of steps of the lattice along the line, and upwards.
 const COLUMNS: usize = 192;
@@ -46,7 +47,7 @@ pub fn along(line: &LineString, distance: f64) -> Coord {
     leg.start + leg.delta() * ((distance - start) / length(leg.delta()))
 }
 
-pub fn cut(study: &Study, fast_levels: &mut FastLevels, stage: &Stage, section: &Section, metric: Metric) -> Cut {
+pub fn cut(study: &Study, transfers: &mut Transfers, stage: &Stage, section: &Section, metric: Metric) -> Cut {
     let scene = Scene::of(study, stage);
     let emissions = emissions(study, stage);
     let emissions: Vec<&Emission> = emissions.iter().filter(|emission| emission.metric == metric).collect();
@@ -54,7 +55,8 @@ pub fn cut(study: &Study, fast_levels: &mut FastLevels, stage: &Stage, section: 
     let rise = section.height / ROWS as f64;
     let places: Vec<Coord> = (0..=COLUMNS).map(|column| along(&section.line, step * column as f64)).collect();
     let row = |row: usize| places.iter().map(move |&at| Spot { at, height: (rise * row as f64).max(LOWEST) });
-    let levels = fast_levels.levels(&scene, &emissions, &Vec::from_iter((0..=ROWS).flat_map(row)));
+    let spots = Vec::from_iter((0..=ROWS).flat_map(row));
+    let levels = transfers.levels_along(&scene, &emissions, &spots, Accuracy::Usual);
     let node =
         |(row, column): (usize, usize)| levels[row * places.len() + column].map_or(f32::NAN, |level| level.0 as f32);
     let lattice = Array2::from_shape_fn((ROWS + 1, places.len()), node);

@@ -1,19 +1,21 @@
 //! The lowest barrier that keeps works noise within its limits.
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 
+use super::cases::{Case, governing};
 use super::explain::of_reading;
 use super::verdict::severity;
-use crate::digest::Digest;
 use crate::error::{Error, Result, nearest};
 use crate::language::{Phrase, say};
 use crate::model::Study;
 use crate::model::items::{Id, Items};
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::progress::Progress;
 use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
-use crate::study::emission::{Emission, emissions, metrics};
+use crate::study::emission::{Emission, metrics};
 use crate::study::levels::reading::Reading;
 use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::receivers::{Receiver, receivers};
@@ -34,10 +36,10 @@ pub struct Trial<'a> {
     pub study: &'a Study,
     /// The id of the barrier, or of its table.
     pub barrier: &'a str,
-    /// The cases: each distinct stage, with its emissions of the metrics that have limits.
-    pub cases: Vec<(&'a Stage, Vec<Emission>)>,
-    /// The case, receiver and metric of each exceedance that the barrier need not cure.
-    excused: HashSet<(usize, Id, Metric)>,
+    pub cases: Vec<Case<'a>>,
+    pub progress: &'a dyn Progress,
+    /// Its transfers serve every case that has the same site with some design.
+    receiver_levels: RefCell<ReceiverLevels<'a>>,
 }
 
 /// A design of the barrier, as a function from a stage's barriers to the changed ones.
@@ -50,29 +52,28 @@ pub fn stands_in(barrier: &str, stage: &Stage) -> bool {
 
 impl<'a> Trial<'a> {
     /// A trial against the limits on works noise.
-    pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
-        Self::of(study, stages, barrier, Metric::is_works_noise)
-    }
-
-    /// A trial against the limits on works noise, and each limit on blasts and charges that the barrier meets as written.
-    pub fn keeping_all(study: &'a Study, stages: &[&'a Stage], barrier: &'a str) -> Result<Self> {
-        let mut trial = Self::of(study, stages, barrier, |_| true)?;
-        for case in 0..trial.cases.len() {
-            let failures =
-                trial.failures(case, &Items::clone).into_iter().filter(|reading| !reading.metric.is_works_noise());
-            trial.excused.extend(failures.map(|reading| (case, reading.receiver, reading.metric)));
-        }
+    pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str, progress: &'a dyn Progress) -> Result<Self> {
+        let receiver_levels = RefCell::new(ReceiverLevels::new(study));
+        let mut trial = Self { study, barrier, cases: Vec::new(), progress, receiver_levels };
+        trial.cases = governing(trial.cases_of(stages, Metric::is_works_noise)?);
         Ok(trial)
     }
 
-    fn of(study: &'a Study, stages: &[&'a Stage], barrier: &'a str, is_meant: fn(Metric) -> bool) -> Result<Self> {
-        let mut seen = HashSet::new();
-        let mut cases: Vec<(&Stage, Vec<Emission>)> = stages
-            .iter()
-            .filter(|stage| stands_in(barrier, stage))
-            .map(|&stage| (stage, limited(study, stage, is_meant)))
-            .collect();
-        if cases.is_empty() {
+    /// The trial against each limit on blasts and charges too, if the barrier meets it as written.
+    pub fn keeping_all(mut self, stages: &[&'a Stage]) -> Result<Self> {
+        self.cases = self.cases_of(stages, |_| true)?;
+        self.progress.begin("receivers", self.cases.len() as u64);
+        for case in 0..self.cases.len() {
+            let failures = self.failures_of(case, &Items::clone, |metric| !metric.is_works_noise());
+            self.cases[case].excused = failures.into_iter().map(|reading| (reading.receiver, reading.metric)).collect();
+            self.progress.advance(1);
+        }
+        Ok(Self { cases: governing(self.cases), ..self })
+    }
+
+    fn cases_of(&self, stages: &[&'a Stage], is_meant: fn(Metric) -> bool) -> Result<Vec<Case<'a>>> {
+        let barrier = self.barrier;
+        if !stages.iter().any(|stage| stands_in(barrier, stage)) {
             let ids: HashSet<&Id> =
                 stages.iter().flat_map(|stage| stage.barriers.iter().map(|item| &item.table)).collect();
             return Err(Error::usage(
@@ -80,43 +81,34 @@ impl<'a> Trial<'a> {
                 nearest(barrier, ids.into_iter().map(|id| &**id)),
             ));
         }
-        cases.retain(|(stage, emissions)| {
-            let sources: Vec<_> = emissions
-                .iter()
-                .map(|e| {
-                    (&e.source, e.metric, e.level(), e.route.factors().map(|keyed| keyed.digest).collect::<Vec<_>>())
-                })
-                .collect();
-            let judges =
-                [stage.limits.digest(), stage.receivers.digest(), stage.boundaries.digest(), stage.facades.digest()];
-            !emissions.is_empty()
-                && seen.insert(Digest::of(&(sources, judges, &stage.period, &stage.hours, stage.structures_digest())))
-        });
-        if cases.is_empty() {
-            return Err(Error::refusal(say!("barrier-unbounded", barrier)));
-        }
-
-        Ok(Self { study, barrier, cases, excused: HashSet::new() })
+        let standing = stages.iter().filter(|stage| stands_in(barrier, stage));
+        let cases = Vec::from_iter(standing.filter_map(|stage| Case::of(self.study, stage, is_meant)));
+        if cases.is_empty() { Err(Error::refusal(say!("barrier-unbounded", barrier))) } else { Ok(cases) }
     }
 
     pub fn stage(&self, case: usize, design: Design) -> Stage {
-        Stage { barriers: design(&self.cases[case].0.barriers), ..self.cases[case].0.clone() }
+        let stage = self.cases[case].stage;
+        Stage { barriers: design(&stage.barriers), ..stage.clone() }
     }
 
     /// The readings of one case that exceed a limit, the worst first.
     pub fn failures(&self, case: usize, design: Design) -> Vec<Reading> {
+        self.failures_of(case, design, |_| true)
+    }
+
+    fn failures_of(&self, case: usize, design: Design, is_meant: fn(Metric) -> bool) -> Vec<Reading> {
         let stage = self.stage(case, design);
         let scene = Scene::of(self.study, &stage);
         let all = receivers(self.study, &stage, &scene.site);
-        let mut receiver_levels = ReceiverLevels::new(self.study);
+        let mut receiver_levels = self.receiver_levels.borrow_mut();
         let mut readings = Vec::new();
-        for metric in metrics(&self.cases[case].1) {
+        for metric in metrics(&self.cases[case].emissions).into_iter().filter(|&metric| is_meant(metric)) {
             let is_bound = |receiver: &&Receiver| {
                 !receiver.judge(&stage, metric).limits.is_empty()
-                    && !self.excused.contains(&(case, receiver.id.clone(), metric))
+                    && !self.cases[case].excused.contains(&(receiver.id.clone(), metric))
             };
             let emissions =
-                Vec::from_iter(self.cases[case].1.iter().filter(|emission| emission.metric == metric).cloned());
+                Vec::from_iter(self.cases[case].emissions.iter().filter(|emission| emission.metric == metric).cloned());
             let bound = Vec::from_iter(all.iter().filter(is_bound).cloned());
             readings.extend(receiver_levels.read(&stage, &scene, &emissions, &bound));
         }
@@ -130,7 +122,7 @@ impl<'a> Trial<'a> {
         let built: Vec<Stage> = (0..self.cases.len()).map(|case| self.stage(case, design)).collect();
         side_paths::warning(
             self.study,
-            built.iter().zip(&self.cases).map(|(stage, case)| (stage, case.1.clone())),
+            built.iter().zip(&self.cases).map(|(stage, case)| (stage, case.emissions.clone())),
             receivers,
         )
     }
@@ -148,7 +140,9 @@ impl<'a> Trial<'a> {
         // A place that failed at one height mostly fails at the next, and is much quicker to try than all of them.
         let mut witness: Option<(usize, Reading)> = None;
         let tenths = (least * 10.0 - 1e-9).ceil().max(1.0) as u32..=(TALLEST * 10.0) as u32;
+        self.progress.begin("height", tenths.clone().count() as u64 + 1);
         for height in [0].into_iter().chain(tenths).map(|tenths| f64::from(tenths) / 10.0) {
+            self.progress.advance(1);
             let still_fails = witness
                 .as_ref()
                 .is_some_and(|(case, reading)| self.again(*case, &self.level(height), &[reading])[0].exceeds());
@@ -166,7 +160,7 @@ impl<'a> Trial<'a> {
         };
         let stage = self.stage(case, &self.level(TALLEST));
         let source = reading.contributions[0].0.clone();
-        let explanation = of_reading(&stage, &self.study.landscape.site(&stage), &self.cases[case].1, reading);
+        let explanation = of_reading(&stage, &self.study.landscape.site(&stage), &self.cases[case].emissions, reading);
         let path = explanation.paths(&source)[0].title();
         Verdict::NoneMeets(explanation.reading.into(), say!("named", name = source, text = path))
     }
@@ -175,24 +169,15 @@ impl<'a> Trial<'a> {
     pub fn again(&self, case: usize, design: Design, readings: &[&Reading]) -> Vec<Reading> {
         let stage = self.stage(case, design);
         let scene = Scene::of(self.study, &stage);
-        let mut receiver_levels = ReceiverLevels::new(self.study);
+        let mut receiver_levels = self.receiver_levels.borrow_mut();
         let mut all = Vec::new();
         for alike in readings.chunk_by(|a, b| a.metric == b.metric) {
             let emissions: Vec<&Emission> =
-                self.cases[case].1.iter().filter(|emission| emission.metric == alike[0].metric).collect();
+                self.cases[case].emissions.iter().filter(|emission| emission.metric == alike[0].metric).collect();
             // Computed together, the points share the threads.
             receiver_levels.levels(&scene, &emissions, &Vec::from_iter(alike.iter().map(|reading| reading.point())));
             all.extend(alike.iter().map(|reading| receiver_levels.read_again(&stage, &scene, &emissions, reading)));
         }
         all
     }
-}
-
-/// A stage's emissions whose metric passes `is_meant` and has a limit in the stage.
-fn limited(study: &Study, stage: &Stage, is_meant: fn(Metric) -> bool) -> Vec<Emission> {
-    let mut emissions = emissions(study, stage);
-    let mut judged = metrics(&emissions);
-    judged.retain(|&metric| is_meant(metric) && stage.limits_on(metric).next().is_some());
-    emissions.retain(|emission| judged.contains(&emission.metric));
-    emissions
 }

@@ -12,6 +12,7 @@ pub mod assessment;
 pub mod bands;
 pub mod by_sources;
 pub mod calibration;
+mod cases;
 pub mod cut;
 pub mod explain;
 pub mod exposure;

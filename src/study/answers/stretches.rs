@@ -50,8 +50,8 @@ pub struct Stepped {
 /// The number of panels in each stretch.
 type Heights = Vec<u32>;
 
-struct Search<'a> {
-    trial: &'a Trial<'a>,
+struct Search<'t, 'a> {
+    trial: &'t Trial<'a>,
     step: f64,
     /// The fewest panels of a stretch that is built at all.
     fewest: u32,
@@ -94,11 +94,11 @@ pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped>
     })
 }
 
-impl<'a> Search<'a> {
-    fn new(trial: &'a Trial, panels: Panels) -> Option<Self> {
+impl<'t, 'a> Search<'t, 'a> {
+    fn new(trial: &'t Trial<'a>, panels: Panels) -> Option<Self> {
         let on_trial = |case: usize| {
             trial.cases[case]
-                .0
+                .stage
                 .barriers
                 .iter()
                 .filter(|item| *item.id == *trial.barrier || *item.table == *trial.barrier)
@@ -226,8 +226,11 @@ impl<'a> Search<'a> {
 
     /// The heights that local search reaches from the uniform ones, `level`, with the present witnesses.
     fn improved(&mut self, level: &Heights) -> Heights {
+        let progress = self.trial.progress;
+        progress.begin("stretches", 0);
         let mut best = self.lowered(level.clone(), None);
         loop {
+            progress.begin("stretches", (best.len() * RAISES.len()) as u64);
             let before = best.clone();
             for (stretch, raise) in (0..best.len()).flat_map(|stretch| RAISES.map(|raise| (stretch, raise))) {
                 let mut raised = best.clone();
@@ -240,6 +243,7 @@ impl<'a> Search<'a> {
                         best = others;
                     }
                 }
+                progress.advance(1);
             }
             best = self.lowered(best, None);
             if best == before {

@@ -139,10 +139,8 @@ pub fn metrics(emissions: &[Emission]) -> Vec<Metric> {
 
 /// The level at each place, from the [`Emission::energies`] of some emissions of one metric.
 pub fn combined(emissions: &[&Emission], energies: &[Vec<Energy>]) -> Vec<Level> {
-    let at = |place: usize| {
-        emissions[0].metric.combine(emissions.iter().zip(energies).map(|(e, all)| (e.event, all[place])))
-    };
-    (0..energies[0].len()).map(at).collect()
+    let of_events = emissions.iter().map(|emission| emission.event).zip(energies);
+    emissions[0].metric.combine_at_each(energies[0].len(), of_events)
 }
 
 impl Emission {
@@ -244,7 +242,7 @@ impl Route {
         let reflections = Factor::Reflections(Reflections { transfer: transfer.clone(), pattern: pattern.clone() });
         let transfer = Keyed::new(Factor::Transfer(transfer));
         let pattern = pattern.map(Factor::Pattern).map(Keyed::new);
-        let digest = Digest::of(&(transfer.digest, pattern.as_ref().map(|pattern| pattern.digest)));
+        let digest = transfer.digest.and(pattern.as_ref().unwrap_or(&transfer).digest);
         Self { transfer, pattern, reflections: Arc::new(Keyed { factor: reflections, digest }) }
     }
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 
-use super::fields::{DiskCache, SpillCache, Values, key};
+use super::fields::{DiskCache, SpillCache, Values, from_bytes, key, to_bytes};
 use super::tally::Tally;
 use crate::digest::Digest;
 use crate::engine::{Engine, Factor, Tile};
@@ -217,10 +217,10 @@ fn renewed(disk_cache: &dyn DiskCache, tile: &Tile, factor: &Factor, lineage: Di
     if !tile.is_worth_keeping(factor) {
         return tile.field(factor, None).values;
     }
-    let earlier = disk_cache.get(lineage, shape);
+    let earlier = disk_cache.get(lineage).and_then(|bytes| from_bytes(&bytes, shape));
     let field = tile.field(factor, earlier.as_ref());
     if earlier.is_none_or(|earlier| earlier.hashes != field.hashes) {
-        disk_cache.put(lineage, &field);
+        disk_cache.put(lineage, &to_bytes(&field));
     }
     field.values
 }

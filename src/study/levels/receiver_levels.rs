@@ -1,84 +1,36 @@
 //! Levels at receivers, by the exact engine, with their limits.
 
-use std::collections::HashMap;
-use std::hash::BuildHasher;
-use std::sync::Arc;
-
-use rayon::prelude::*;
-use rustc_hash::FxBuildHasher;
-
-use super::fast_levels::FastLevels;
-use super::fields::key;
+use super::boundary::{loudest, loudest_spots};
 use super::judgement::Judge;
-use super::local_maxima::{beside, local_maxima};
 use super::reading::Reading;
-use super::receivers::{Compass, Kind, Receiver, ReceiverPoint, receivers};
+use super::receivers::{Kind, Receiver, ReceiverPoint, receivers};
 use super::scatter::Scatter;
 use super::scene::Scene;
+use super::transfers::Transfers;
 use crate::acoustics::level::{Energy, Level};
-use crate::digest::Digest;
 use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::stage::Stage;
-use crate::site::Spot;
-use crate::study::emission::{Emission, Keyed, combined, emissions, metrics};
+use crate::study::emission::{Emission, emissions, metrics};
 
-/// The most values of factors that are memoised; beyond it all are dropped and computed again as needed.
-const MOST_REMEMBERED: usize = 4_000_000;
-
-/// Computes levels at points, and memoises each factor at each point for the stages that follow.
+/// Reads the receivers of a study's stages, from transfers that all the stages share.
 pub struct ReceiverLevels<'a> {
     study: &'a Study,
-    known: HashMap<Digest, HashMap<[u64; 4], f64>>,
-    fast_levels: FastLevels,
+    pub transfers: Transfers<'a>,
 }
 
 impl<'a> ReceiverLevels<'a> {
     pub fn new(study: &'a Study) -> Self {
-        Self::with_engine(study, false)
+        Self::with(study, Transfers::default())
     }
 
-    /// Like [`Self::new`]; if `exact`, the first search along a boundary uses the exact engine too.
-    pub fn with_engine(study: &'a Study, exact: bool) -> Self {
-        Self { study, known: HashMap::new(), fast_levels: FastLevels::new(exact) }
-    }
-
-    /// Computes and memoises the factors that are not known yet at some points.
-    fn learn<'k>(&mut self, scene: &Scene, factors: impl Iterator<Item = &'k Arc<Keyed>>, points: &[ReceiverPoint]) {
-        if self.known.values().map(HashMap::len).sum::<usize>() > MOST_REMEMBERED {
-            self.known.clear();
-        }
-        let factors = HashMap::<_, _>::from_iter(factors.map(|keyed| (key(scene.digest, keyed), keyed)));
-        let mut missing = Vec::new();
-        for (key, keyed) in &factors {
-            let known = self.known.entry(*key).or_default();
-            missing.extend(
-                points.iter().filter(|point| !known.contains_key(&bits(point))).map(|point| (key, keyed, point)),
-            );
-        }
-        let found: Vec<f64> = missing
-            .par_iter()
-            .with_max_len(1)
-            .map(|(_, keyed, point)| keyed.factor.at(&scene.site, point.spot, point.facade))
-            .collect();
-        for ((key, _, point), factor) in missing.into_iter().zip(found) {
-            self.known.entry(*key).or_default().insert(bits(point), factor);
-        }
+    pub fn with(study: &'a Study, transfers: Transfers<'a>) -> Self {
+        Self { study, transfers }
     }
 
     /// The level of some emissions of one metric at each point.
     pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], points: &[ReceiverPoint]) -> Vec<Level> {
-        combined(emissions, &self.energies(scene, emissions, points))
-    }
-
-    fn energies(&mut self, scene: &Scene, emissions: &[&Emission], points: &[ReceiverPoint]) -> Vec<Vec<Energy>> {
-        let reflects = !scene.site.reflectors.is_empty();
-        self.learn(scene, emissions.iter().flat_map(|emission| emission.route.factors_in(reflects)), points);
-        let factors = |keyed: &Keyed| {
-            let known = &self.known[&key(scene.digest, keyed)];
-            points.iter().map(|point| known[&bits(point)]).collect()
-        };
-        emissions.iter().map(|emission| emission.energies(points.len(), reflects, factors)).collect()
+        self.transfers.levels(scene, emissions, points)
     }
 
     /// Every receiver's reading of every metric of a stage, receiver by receiver.
@@ -135,10 +87,11 @@ impl<'a> ReceiverLevels<'a> {
         let mut readings = Vec::new();
         for (receiver, judge) in receivers {
             let at_fixed_spots = Vec::from_iter(receiver.fixed_spots().iter().copied().zip(&mut levels));
-            let sides = self.sides(scene, emissions, receiver);
-            let (spot, level) =
-                loudest(&Vec::from_iter(at_fixed_spots.iter().copied().chain(sides.iter().map(|side| side.1))));
-            let floors = at_fixed_spots.chunk_by(|a, b| a.0.height == b.0.height).map(loudest);
+            let sides = loudest_spots(&mut self.transfers, scene, emissions, receiver);
+            let candidates = at_fixed_spots.iter().copied().chain(sides.iter().map(|side| side.1));
+            let (spot, level) = loudest(candidates).expect("a receiver has a spot");
+            let floors = at_fixed_spots.chunk_by(|a, b| a.0.height == b.0.height);
+            let floors = floors.filter_map(|floor| loudest(floor.iter().copied()));
             readings.push(Reading {
                 stage: stage.id.clone(),
                 receiver: receiver.id.clone(),
@@ -154,35 +107,11 @@ impl<'a> ReceiverLevels<'a> {
                 parts: Vec::new(),
             });
         }
-        let energies = self.energies(scene, emissions, &Vec::from_iter(readings.iter().map(Reading::point)));
+        let energies = self.transfers.energies(scene, emissions, &Vec::from_iter(readings.iter().map(Reading::point)));
         for (index, reading) in readings.iter_mut().enumerate() {
             reading.contributions = by_source(emissions.iter().zip(&energies).map(|(e, all)| (&e.source, all[index])));
         }
         readings
-    }
-
-    /// The loudest spot of each side of a boundary, by hill climbing. The climb starts at the best local maximum of the
-    /// fast levels, moves from spot to spot while the exact level rises, and ends with closer samples round the top.
-    fn sides(&mut self, scene: &Scene, emissions: &[&Emission], receiver: &Receiver) -> Vec<(Compass, (Spot, Level))> {
-        let Kind::Boundary(sides, step) = &receiver.kind else { return Vec::new() };
-        let guesses = self.fast_levels.levels(scene, emissions, &receiver.spots);
-        let mut loudest_of = |spots: Vec<Spot>| {
-            let points = Vec::from_iter(spots.iter().map(|&spot| ReceiverPoint::of(receiver, spot)));
-            loudest(&Vec::from_iter(spots.into_iter().zip(self.levels(scene, emissions, &points))))
-        };
-        let mut peaks = Vec::new();
-        for side in sides {
-            let spots = &receiver.spots[side.spots.clone()];
-            let mut best = loudest_of(local_maxima(spots, &guesses[side.spots.clone()]));
-            let mut next = loudest_of(beside(spots, best.0, *step));
-            while next.1.0 > best.1.0 {
-                best = next;
-                next = loudest_of(beside(spots, best.0, *step));
-            }
-            let closer = [side.closer_to(best.0, *step), vec![best.0]].concat();
-            peaks.push((side.facing, loudest_of(closer)));
-        }
-        peaks
     }
 }
 
@@ -193,10 +122,6 @@ fn judged_by<'a>(judge: &Judge, stage: &Stage, emissions: &[&'a Emission]) -> Ve
     emissions.iter().copied().filter(is_judged).collect()
 }
 
-fn loudest(levels: &[(Spot, Level)]) -> (Spot, Level) {
-    *levels.iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).expect("a receiver has a spot")
-}
-
 /// Each source's level, loudest first. The energies of one source must follow one another.
 fn by_source<'a>(energies: impl Iterator<Item = (&'a Id, Energy)>) -> Vec<(Id, Level)> {
     let energies: Vec<_> = energies.collect();
@@ -204,10 +129,4 @@ fn by_source<'a>(energies: impl Iterator<Item = (&'a Id, Energy)>) -> Vec<(Id, L
     let mut levels: Vec<_> = energies.chunk_by(|a, b| a.0 == b.0).map(sum).collect();
     levels.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
     levels
-}
-
-/// A point as a key for what is known there.
-fn bits(point: &ReceiverPoint) -> [u64; 4] {
-    let [x, y, height] = [point.spot.at.x, point.spot.at.y, point.spot.height].map(f64::to_bits);
-    [x, y, height, FxBuildHasher.hash_one(point.facade)]
 }

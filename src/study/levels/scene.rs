@@ -17,6 +17,10 @@ impl Scene {
         Self::in_landscape(&study.landscape, stage)
     }
 
+    pub fn reflects(&self) -> bool {
+        !self.site.reflectors.is_empty()
+    }
+
     pub fn in_landscape(landscape: &Landscape, stage: &Stage) -> Self {
         Self { site: landscape.site(stage), digest: landscape.site_digest(stage) }
     }

@@ -64,25 +64,28 @@ struct WallShadows<S: Simd> {
 /// The estimate for each of `packets`.
 #[inline(always)]
 pub fn attenuation<S: Simd>(simd: S, sector: &Sector, iso: Iso, packets: &[&Packet]) -> Vec<Estimate> {
-    let standard = IsoAttenuation::new(sector, iso);
     let mut search = HullSearch::new(sector.tile.tables.bundles(sector.tile.site));
     let mut batch = Batch::new(simd);
     batch.tops = Some(Tops::new(simd));
     let mut estimates = Vec::with_capacity(packets.len());
-    for packet in packets {
-        estimates.push(match packet.is_indoors() {
-            true => Estimate::INDOORS,
-            false => standard.estimate(&sector.paths(simd, packet), &mut batch, &mut search),
-        });
+    for alike in packets.chunk_by(|a, b| a.height == b.height) {
+        let standard = IsoAttenuation::new(sector, iso, alike[0].height);
+        for packet in alike {
+            estimates.push(match packet.is_indoors() {
+                true => Estimate::INDOORS,
+                false => standard.estimate(&sector.paths(simd, packet), &mut batch, &mut search),
+            });
+        }
     }
     estimates
 }
 
 impl<'a> IsoAttenuation<'a> {
-    fn new(sector: &'a Sector, iso: Iso) -> Self {
+    /// For receivers `height` above the ground.
+    fn new(sector: &'a Sector, iso: Iso, height: f64) -> Self {
         let air = sector.tile.site.air.as_ref().map_or([0.0; OCTAVES], Air::by_octave);
         let absorption = sector.view.reflector.map_or([0.0; OCTAVES], |reflector| reflector.absorption.0);
-        let ground = GroundBand::all(sector.probe.spot.height, sector.tile.packets.height);
+        let ground = GroundBand::all(sector.probe.spot.height, height);
         let band = |band: usize| Band {
             share: (iso.spectrum.0[band] * (1.0 - absorption[band])) as f32,
             wavelength: wavelength(band) as f32,

@@ -24,6 +24,10 @@ pub struct Packet {
     pub middle: Coord,
     /// The ground's elevation at each cell.
     pub ground: Row,
+    /// The receivers' height above the ground.
+    pub height: f64,
+    /// The least and the greatest elevation of the receivers.
+    elevations: [f32; 2],
     /// A bit for each cell that is known to lie inside a building, and so needs no level.
     pub indoors: u8,
     /// How far east and north of the middle each lane lies; None for the cells of a grid.
@@ -31,6 +35,18 @@ pub struct Packet {
 }
 
 impl Packet {
+    fn new(middle: Coord, ground: Row, height: f64) -> Self {
+        let range = [ground.into_iter().fold(f32::MAX, f32::min), ground.into_iter().fold(f32::MIN, f32::max)];
+        let elevations = range.map(|ground| ground + height as f32);
+        Self { middle, ground, height, elevations, indoors: 0, offsets: None }
+    }
+
+    /// How far an elevation lies above or below all the receivers.
+    pub fn gap_to(&self, elevation: f64) -> f64 {
+        let [lowest, highest] = self.elevations.map(f64::from);
+        (lowest - elevation).max(elevation - highest).max(0.0)
+    }
+
     #[inline(always)]
     pub fn outdoors<S: Simd>(&self, simd: S) -> Mask<S> {
         (Indices::from_fn(simd, |lane| 1 << lane) & i32::from(self.indoors)).simd_eq(0)
@@ -47,8 +63,6 @@ pub struct Packets {
     pub grid: Option<Grid>,
     /// The offsets that a grid's packets share.
     offsets: [Row; 2],
-    /// The receivers' height above the ground.
-    pub height: f64,
     /// The greatest distance from a packet's middle to one of its cells.
     pub radius: f64,
     pub all: Vec<Packet>,
@@ -60,24 +74,24 @@ impl Packets {
         let packet = |index: usize| {
             let middle = grid.position((index / across * HIGH) as f64 + 0.5, (index % across * WIDE) as f64 + 1.5);
             let ground = std::array::from_fn(|lane| site.terrain.elevation(middle + offset(grid, lane)) as f32);
-            Packet { middle, ground, indoors: 0, offsets: None }
+            Packet::new(middle, ground, height)
         };
         let all: Vec<Packet> = (0..across * grid.rows.div_ceil(HIGH)).into_par_iter().map(packet).collect();
         let offsets = [EAST.map(|cells| cells * grid.cell.x as f32), NORTH.map(|cells| cells * grid.cell.y as f32)];
-        Self { grid: Some(grid), offsets, height, radius: length(offset(grid, 0)), all }
+        Self { grid: Some(grid), offsets, radius: length(offset(grid, 0)), all }
     }
 
     /// Notes the cells that need no level. Only side paths and reflections cost enough for it to pay.
     pub fn sparing_indoors(mut self, site: &Site) -> Self {
         let Some(grid) = self.grid.filter(|_| site.has_several_paths()) else { return self };
-        for (row, column) in site.indoors(grid, self.height) {
+        for (row, column) in site.indoors(grid, self.all[0].height) {
             let (packet, lane) = self.find(row, column);
             self.all[packet].indoors |= 1 << lane;
         }
         self
     }
 
-    /// One packet for each group of up to eight places, which should lie close together.
+    /// One packet for each group of up to eight places, which should lie close together and have one height.
     pub fn along(site: &Site, groups: &[&[Spot]]) -> Self {
         let mut radius = SMALLEST_RADIUS;
         let mut packet = |group: &&[Spot]| {
@@ -85,15 +99,13 @@ impl Packets {
             let middle = (places[0] + places[LANES - 1]) / 2.0;
             radius = places.iter().map(|&at| length(at - middle)).fold(radius, f64::max);
             let offsets = [places.map(|at| (at.x - middle.x) as f32), places.map(|at| (at.y - middle.y) as f32)];
-            Packet {
-                middle,
-                ground: places.map(|at| site.terrain.elevation(at) as f32),
-                indoors: 0,
-                offsets: Some(offsets.into()),
-            }
+            let is_indoors = |lane: &usize| !site.enclosing(Spot { at: places[*lane], ..group[0] }).is_empty();
+            let indoors = (0..LANES).filter(is_indoors).map(|lane| 1 << lane).sum();
+            let ground = places.map(|at| site.terrain.elevation(at) as f32);
+            Packet { indoors, offsets: Some(offsets.into()), ..Packet::new(middle, ground, group[0].height) }
         };
         let all = groups.iter().map(&mut packet).collect();
-        Self { grid: None, offsets: Default::default(), height: groups[0][0].height, radius, all }
+        Self { grid: None, offsets: Default::default(), radius, all }
     }
 
     /// The grid whose cells lie at the corners of these packets.
@@ -152,7 +164,7 @@ impl Packets {
 
     pub fn receiver(&self, packet: &Packet, lane: usize) -> Spot {
         let [x, y] = packet.offsets.as_deref().unwrap_or(&self.offsets).map(|offsets| f64::from(offsets[lane]));
-        Spot { at: packet.middle + Coord { x, y }, height: self.height }
+        Spot { at: packet.middle + Coord { x, y }, height: packet.height }
     }
 
     /// How far east and north of `origin` each cell lies. Only such differences are small enough for `f32`.

@@ -29,7 +29,7 @@ fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, packets: &[&Packet], g
         Pattern::Beam(beam) => (beam.mouth.portal, heading(beam.mouth.azimuth)),
     };
     let floor = match pattern {
-        Pattern::Beam(beam) => (beam.mouth.floor(&tile.site.terrain, 0.0) - tile.packets.height) as f32,
+        Pattern::Beam(beam) => beam.mouth.floor(&tile.site.terrain, 0.0),
         Pattern::Directivity { .. } => 0.0,
     };
     for (packet, gain) in packets.iter().zip(gains) {
@@ -39,7 +39,7 @@ fn fill<S: Simd>(simd: S, tile: &Tile, pattern: &Pattern, packets: &[&Packet], g
         *gain = match pattern {
             Pattern::Directivity { table, .. } => directivity(table, ahead, aside),
             Pattern::Beam(beam) => {
-                let bearing = [ahead, aside, load(simd, &packet.ground) - floor];
+                let bearing = [ahead, aside, load(simd, &packet.ground) - (floor - packet.height) as f32];
                 arriving(beam, bearing) / mouth_spreading(tile, beam, packet, bearing)
             }
         }

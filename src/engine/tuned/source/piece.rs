@@ -21,6 +21,7 @@ const MOST_CUTS: usize = 3;
 /// The point that stands for a piece.
 pub struct Probe {
     pub spot: Spot,
+    pub elevation: f64,
     /// Half the sides of a rectangle in plan, about the point, that holds the piece. None for a point source.
     pub half_sides: Option<[Coord; 2]>,
     /// Half the piece's height if it is upright, else 0.
@@ -30,8 +31,14 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn point(spot: Spot) -> Self {
-        Self { spot, half_sides: None, half_height: 0.0, straddles_a_wall: false }
+    pub fn point(site: &Site, spot: Spot) -> Self {
+        Self {
+            spot,
+            elevation: spot.elevation(&site.terrain),
+            half_sides: None,
+            half_height: 0.0,
+            straddles_a_wall: false,
+        }
     }
 
     #[inline]
@@ -208,7 +215,7 @@ impl Piece {
         let straddles_a_roof = half_height > 0.0 && raised(-half_height) != raised(half_height);
         let straddles_a_wall = straddles_a_roof || !body.walls_through(site).is_empty();
         let half_sides = Some([axis * half.x, left_of(axis) * half.y]);
-        let probe = Probe { spot, half_sides, half_height, straddles_a_wall };
+        let probe = Probe { spot, elevation: spot.elevation(&site.terrain), half_sides, half_height, straddles_a_wall };
         let ground = |offset: Coord| site.terrain.elevation(spot.at + offset);
         let (a, b) = (axis * half.x, left_of(axis) * half.y);
         let sag = |offset: Coord| (ground(offset).midpoint(ground(-offset)) - ground(Coord::zero())).abs();

@@ -17,7 +17,7 @@ use crate::engine::tuned::simd::{LANES, Row};
 use crate::engine::tuned::sweep::sweep;
 use crate::site::Site;
 use crate::site::reflector::Reflector;
-use crate::site::segment::dot;
+use crate::site::segment::{dot, length};
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
 const POINT_BEYOND: f64 = 1.5;
@@ -80,7 +80,7 @@ pub fn nothing_else(_packet: usize) -> Row {
 impl<'a> Source<'a> {
     pub fn new(site: &Site, transfer: &Transfer, reflector: Option<&'a Reflector>) -> Self {
         let body = match (Piece::whole(site, &transfer.shape), reflector) {
-            (None, _) => Body::Point(Probe::point(transfer.shape.middle(&site.terrain))),
+            (None, _) => Body::Point(Probe::point(site, transfer.shape.middle(&site.terrain))),
             (Some(whole), None) => {
                 let measure = whole.measure;
                 Body::Split(whole.into(), measure)
@@ -286,7 +286,10 @@ impl Descent<'_> {
 
     fn allowance(&self) -> f32 {
         let scale = if self.context.model.iso.is_some() { STEPPED } else { 1.0 };
-        ALLOWANCE * scale * if self.context.reflector.is_some() { REFLECTED } else { 1.0 }
+        ALLOWANCE
+            * self.tile.share_of_the_allowance
+            * scale
+            * if self.context.reflector.is_some() { REFLECTED } else { 1.0 }
     }
 
     /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
@@ -306,13 +309,16 @@ impl Descent<'_> {
                 .zip(error_estimate)
                 .all(|(value, error_estimate)| SHADOW_EDGES * error_estimate <= ALLOWANCE * value)
         };
-        (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, packet)
+        packet.is_indoors() || (*is_capped || (is_small && is_clear())) && !self.is_within(FAR_BEYOND, piece, packet)
     }
 
     /// Whether a packet comes within `sizes` times a piece's longest side.
     fn is_within(&self, sizes: f64, piece: &Piece, packet: &Packet) -> bool {
         let way = packet.middle - self.context.origin(piece.probe.spot.at);
-        dot(way, way) < (sizes * piece.size + self.tile.packets.radius).powi(2)
+        let reach = sizes * piece.size;
+        let radius = self.tile.packets.radius;
+        dot(way, way) < (reach + radius).powi(2)
+            && (length(way) - radius).max(0.0).powi(2) + packet.gap_to(piece.probe.elevation).powi(2) < reach * reach
     }
 }
 

@@ -18,7 +18,7 @@ use crate::acoustics::reflection::Absorption;
 use crate::engine::Factor;
 use crate::engine::reflections::Reflections;
 use crate::engine::transfer::{PropagationModel, Transfer};
-use crate::engine::tuned::Tables;
+use crate::engine::tuned::{Accuracy, Tables};
 use crate::site::cover::Cover;
 use crate::site::grid::Grid;
 use crate::site::obstacles::Obstacles;
@@ -98,7 +98,8 @@ fn differences(site: impl Fn(&mut Samples) -> Site, models: [PropagationModel; 2
         let direct = Factor::Transfer(transfer.clone());
         let factor =
             if reflected { Factor::Reflections(Reflections { transfer, pattern: None }) } else { direct.clone() };
-        for (&spot, found) in spots.iter().zip(Tables::new(&site, None).along(&site, &spots, &factor)) {
+        let values = Tables::new(&site, None).along(&site, &[&factor], &spots, Accuracy::Usual);
+        for (&spot, &found) in spots.iter().zip(&values[0]) {
             let rest = if reflected { direct.at(&site, spot, None) } else { 0.0 };
             differences.push(decibels((rest + f64::from(found)) / (rest + factor.at(&site, spot, None))).abs());
         }
