@@ -24,10 +24,12 @@ pub struct Form {
 /// Attenuation of an edge that just touches the sight line, dB.
 pub const GRAZING_DB: f64 = 5.0;
 
+const ASINH_OF_ONE: f64 = 0.881_373_587_019_543;
+
 impl Form {
     /// The factor that makes the two branches meet.
     pub fn gain(self) -> f64 {
-        (self.at_one - GRAZING_DB) / 1f64.asinh()
+        (self.at_one - GRAZING_DB) / ASINH_OF_ONE
     }
 }
 
@@ -48,7 +50,10 @@ impl DiffractionCurve {
         if x >= 1.0 {
             form.at_one + decibels(x)
         } else {
-            (GRAZING_DB + (form.gain() * x.abs().powf(form.power).asinh()).copysign(x)).max(0.0)
+            let y = x.abs().powf(form.power);
+            // asinh y, which the standard library takes several times as long for.
+            let asinh = (y + (y * y + 1.0).sqrt()).ln();
+            (GRAZING_DB + (form.gain() * asinh).copysign(x)).max(0.0)
         }
     }
 
@@ -66,7 +71,7 @@ impl DiffractionCurve {
     /// An obstacle's insertion loss, dB: the attenuation at `delta`, less that at the path difference with the obstacle
     /// `levelled` to the base line, and never below 0 (ours).
     pub fn insertion_loss(self, delta: f64, levelled: f64) -> f64 {
-        (self.attenuation(delta) - self.attenuation(levelled)).max(0.0)
+        if delta <= levelled { 0.0 } else { (self.attenuation(delta) - self.attenuation(levelled)).max(0.0) }
     }
 }
 

@@ -1,5 +1,8 @@
 //! The maps of a run, each of which is a raster file.
 
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard};
+
 use ndarray::Array2;
 
 use super::Job;
@@ -22,6 +25,30 @@ use crate::study::levels::scatter::Scatter;
 pub fn file_name(id: &str) -> String {
     let is_safe = |c: char| c.is_alphanumeric() || c == '-' || c == '_';
     id.chars().map(|c| if is_safe(c) { c.to_string() } else { format!("%{:X}", u32::from(c)) }).collect()
+}
+
+/// The most cells of all the maps in a [`LevelsCache`].
+const CELLS_KEPT: usize = 4 << 20;
+
+/// The levels of the first maps of a run, by their fingerprints. It saves reading small rasters back again and again.
+#[derive(Default)]
+pub struct LevelsCache(Mutex<HashMap<Digest, Array2<f32>>>);
+
+impl LevelsCache {
+    fn get(&self, digest: Digest) -> Option<Array2<f32>> {
+        self.maps().get(&digest).cloned()
+    }
+
+    fn offer(&self, digest: Digest, levels: &Array2<f32>) {
+        let mut maps = self.maps();
+        if (maps.len() + 1) * levels.len() <= CELLS_KEPT {
+            maps.entry(digest).or_insert_with(|| levels.clone());
+        }
+    }
+
+    fn maps(&self) -> MutexGuard<'_, HashMap<Digest, Array2<f32>>> {
+        self.0.lock().expect("nothing panics under this lock")
+    }
 }
 
 /// One metric in one stage, or in an envelope of stages.
@@ -84,10 +111,14 @@ impl Map<'_> {
     }
 
     pub(super) fn levels(&self, job: &Job) -> Result<Array2<f32>> {
-        geotiff::decode(&job.folder.path(&self.file(job, "")))
+        if let Some(levels) = job.levels.get(self.digest) {
+            return Ok(levels);
+        }
+        geotiff::decode(&job.folder.path(&self.file(job, ""))).inspect(|levels| job.levels.offer(self.digest, levels))
     }
 
     pub(super) fn write(&self, job: &Job, levels: Array2<f32>) -> Result<()> {
+        job.levels.offer(self.digest, &levels);
         let description = format!("{}: {}", self.metric.name(), self.metric.title().english());
         let bytes = self.encode(job, levels, Caption { description, unit: "dB", metadata: Vec::new() })?;
         job.folder.write(&self.file(job, ""), self.digest, &bytes)
@@ -102,7 +133,7 @@ impl Map<'_> {
             ("HEIGHT_M", job.inputs.study.height.to_string()),
         ];
         caption.metadata.extend(metadata.map(|(key, value)| (key.to_string(), value)));
-        geotiff::encode(values, job.inputs.study.grid, &job.inputs.crs.wkt, &caption)
+        job.encoder.encode(values, &caption)
     }
 
     /// The same map without the measures, if it is among `bare`.

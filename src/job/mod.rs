@@ -35,6 +35,7 @@ use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
 use crate::output::folder::disk_cache::CacheFiles;
 use crate::output::folder::{Access, Folder, Log};
+use crate::output::gis::geotiff::Encoder;
 use crate::output::sheet::render::Renderer;
 use crate::progress::Progress;
 use crate::study::answers::assessment::{self, Entry};
@@ -46,7 +47,7 @@ use crate::study::levels::reading::Reading;
 use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::spot_check::SpotCheck;
 use crate::study::levels::transfers::Transfers;
-use maps::Map;
+use maps::{LevelsCache, Map};
 use options::{Output, RunOptions};
 
 /// How many cells of whole maps may be in memory together, if one map is not larger.
@@ -68,6 +69,8 @@ struct Job<'a> {
     options: &'a RunOptions,
     folder: &'a Folder,
     disk_cache: CacheFiles<'a>,
+    levels: LevelsCache,
+    encoder: Encoder<'a>,
     renderer: OnceLock<Renderer>,
     progress: &'a dyn Progress,
     /// A fingerprint of what every output depends on: the program, the engine and the CRS.
@@ -154,6 +157,8 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
         options,
         folder: &folder,
         disk_cache: CacheFiles::new(&folder),
+        levels: LevelsCache::default(),
+        encoder: Encoder::new(inputs.study.grid, &inputs.crs.wkt),
         renderer: OnceLock::new(),
         progress,
         basis: Digest::of(&(basis(inputs), options.engine())),

@@ -39,6 +39,8 @@ pub struct Panel {
     /// The roof's elevation, and its height above the mean ground.
     pub roof: f64,
     pub height: f64,
+    /// Whether it is an opening, and so may be far louder than the rest of its enclosure.
+    pub is_an_opening: bool,
 }
 
 impl Mouth {

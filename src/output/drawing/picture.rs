@@ -81,7 +81,11 @@ pub fn png(pixels: &[u8], (rows, columns): (usize, usize), dots_per_inch: Option
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, columns as u32, rows as u32);
     encoder.set_color(if pixels.len() == rows * columns { png::ColorType::Grayscale } else { png::ColorType::Rgb });
-    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    // A sheet has millions of pixels. A picture without a size is small, and is embedded in another file.
+    encoder.set_deflate_compression(match dots_per_inch {
+        Some(_) => png::DeflateCompression::FdeflateUltraFast,
+        None => png::DeflateCompression::Level(2),
+    });
     encoder.set_filter(png::Filter::Up);
     let per_metre = dots_per_inch.map(|dots| (dots / 0.0254).round() as u32);
     encoder.set_pixel_dims(per_metre.map(|dots| png::PixelDimensions {
@@ -138,7 +142,7 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
     let mut encoder = png::Encoder::new(&mut smaller, frame.width, frame.height);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette);
-    encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::NoFilter);
     let indices = Vec::from_iter(pixels.iter().map(|pixel| nearest[bin(pixel)]));
     encoder.write_header().and_then(|mut writer| writer.write_image_data(&indices)).expect("the pixels fit the shape");

@@ -5,5 +5,6 @@
 
 pub mod geopackage;
 pub mod geotiff;
+mod one_block;
 pub mod qgis;
 pub mod vector;

@@ -85,8 +85,14 @@ impl<'a> Contours<'a> {
         fn points(lines: &[LineString]) -> impl Iterator<Item = impl Iterator<Item = Coord>> {
             lines.iter().map(|line| line.coords().copied())
         }
+        // The lines hide the bands' edges, so these need no costly anti-aliasing.
         for (colour, rings) in self.bands.iter().filter(|(colour, _)| colour != "#ffffff") {
-            svg.path(points(rings), &format!(r#"fill="{colour}" fill-opacity="{OPACITY}" fill-rule="evenodd""#));
+            svg.path(
+                points(rings),
+                &format!(
+                    r#"fill="{colour}" fill-opacity="{OPACITY}" fill-rule="evenodd" shape-rendering="crispEdges""#
+                ),
+            );
         }
         for (_, is_an_edge, lines) in &self.lines {
             let width = if *is_an_edge { 0.1 } else { 0.05 };

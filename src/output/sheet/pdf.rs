@@ -1,11 +1,19 @@
-//! Making a PDF repeat to the byte. svg2pdf lists and numbers its fonts and other resources in an order that changes
+//! Finishing a PDF: compressing it, and making it repeat to the byte. svg2pdf lists and numbers its fonts and other resources in an order that changes
 //! from run to run.
 //!
 //! This reads only what svg2pdf writes: objects one after another, with direct stream lengths, and one trailer
 //! (ISO 32000-1, 7.3 and 7.5). A whole PDF library would take longer to compile than any other dependency.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io::Write;
 
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+
+/// A shorter stream is not worth compressing.
+const LEAST_COMPRESSED: usize = 4096;
+
+#[derive(Clone)]
 enum Value<'a> {
     Dictionary(BTreeMap<&'a [u8], Value<'a>>),
     Array(Vec<Value<'a>>),
@@ -209,11 +217,28 @@ impl Writer {
 
     fn object(&mut self, number: usize, object: &Object) {
         self.bytes.extend(format!("{number} 0 obj\n").bytes());
-        self.value(&object.value);
-        if let Some(stream) = object.stream {
-            self.bytes.extend([b"\nstream\n", stream, b"\nendstream"].concat());
+        match (&object.value, object.stream) {
+            (Value::Dictionary(entries), Some(stream))
+                if stream.len() >= LEAST_COMPRESSED && !entries.contains_key(&b"/Filter"[..]) =>
+            {
+                let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(2));
+                let stream = encoder.write_all(stream).and_then(|()| encoder.finish()).expect("memory takes any bytes");
+                let length = stream.len().to_string();
+                let mut entries = entries.clone();
+                entries.insert(b"/Filter", Value::Atom(b"/FlateDecode"));
+                entries.insert(b"/Length", Value::Atom(length.as_bytes()));
+                self.content(&Value::Dictionary(entries), Some(&stream));
+            }
+            (value, stream) => self.content(value, stream),
         }
         self.bytes.extend(b"\nendobj\n");
+    }
+
+    fn content(&mut self, value: &Value, stream: Option<&[u8]>) {
+        self.value(value);
+        if let Some(stream) = stream {
+            self.bytes.extend([b"\nstream\n", stream, b"\nendstream"].concat());
+        }
     }
 
     /// Appends the cross-reference table of the objects' `offsets`, and the trailer with these entries.

@@ -96,7 +96,9 @@ fn failure(cause: impl Sayable) -> Error {
 }
 
 fn to_pdf(tree: &Tree) -> Result<Vec<u8>> {
-    svg2pdf::to_pdf(tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions::default()).map_err(failure)
+    // The streams are compressed afterwards, more quickly than svg2pdf does it.
+    let options = svg2pdf::ConversionOptions { compress: false, ..Default::default() };
+    svg2pdf::to_pdf(tree, options, svg2pdf::PageOptions::default()).map_err(failure)
 }
 
 fn in_order(pdf: &[u8], picture_from: Option<&[u8]>) -> Result<Vec<u8>> {
@@ -159,9 +161,26 @@ fn hold_in_memory(fonts: &mut Database, family: &str) {
     for weight in [Weight::NORMAL, Weight::BOLD] {
         let found = fonts.query(&Query { families: &[Family::Name(family)], weight, ..Query::default() });
         let Some(mut face) = found.and_then(|id| fonts.face(id)).cloned() else { continue };
-        let Some(bytes) = fonts.with_face_data(face.id, |bytes, _| bytes.to_vec()) else { continue };
+        let Some(mut bytes) = fonts.with_face_data(face.id, |bytes, _| bytes.to_vec()) else { continue };
+        if JAPANESE_FONTS.contains(&family) {
+            hide_substitutions(&mut bytes, face.index);
+        }
         fonts.remove_face(face.id);
         face.source = Source::Binary(Arc::new(bytes));
         fonts.push_face_info(face);
     }
+}
+
+/// Renames a face's table of glyph substitutions (GSUB), so that it is not read. Horizontal Japanese and Latin text needs
+/// none, and usvg would index the large table anew for every label. The layout is that of OpenType's table directory.
+fn hide_substitutions(font: &mut [u8], face: u32) -> Option<()> {
+    let start = match font.starts_with(b"ttcf") {
+        true => u32::from_be_bytes(*font.get(12 + 4 * face as usize..)?.first_chunk()?) as usize,
+        false => 0,
+    };
+    let tables = u16::from_be_bytes(*font.get(start + 4..)?.first_chunk()?);
+    let records = font.get_mut(start + 12..)?.as_chunks_mut::<16>().0;
+    let record = records.iter_mut().take(tables.into()).find(|record| record.starts_with(b"GSUB"))?;
+    record[3] = b'b';
+    Some(())
 }

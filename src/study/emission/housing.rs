@@ -10,7 +10,7 @@ use crate::acoustics::level::decibels;
 use crate::engine::transfer::Transfer;
 use crate::language::{Phrase, figure, key_name, say};
 use crate::model::Study;
-use crate::model::enclosure::{Enclosure, Surface, surfaces};
+use crate::model::enclosure::{Enclosure, Part, Surface, surfaces};
 use crate::model::items::Item;
 use crate::model::stage::Stage;
 use crate::site::obstacles::Body;
@@ -176,7 +176,10 @@ impl House<'_> {
         let Body { outline, roof } = &self.body;
         match surface.upright.clone() {
             None => Shape::Area { outline: outline.clone(), altitude: Altitude::Elevation(*roof) },
-            Some((foot, parts)) => Shape::Panel(Panel { foot, parts, roof: *roof, height: self.enclosure.height }),
+            Some((foot, parts)) => {
+                let is_an_opening = matches!(surface.part, Part::Opening(_));
+                Shape::Panel(Panel { foot, parts, roof: *roof, height: self.enclosure.height, is_an_opening })
+            }
         }
     }
 

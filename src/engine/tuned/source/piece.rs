@@ -226,6 +226,12 @@ impl Piece {
         Some(Self { body, probe, measure, size, unevenness, quarters: OnceLock::new() })
     }
 
+    /// Whether the piece belongs to a wall of an enclosure, and a place lies more than `margin` behind that wall.
+    pub fn turns_its_back_on(&self, at: Coord, margin: f64) -> bool {
+        let Body::Patch { plane: Plane::Panel(panel), .. } = &self.body else { return false };
+        !panel.is_an_opening && left_of_wall(panel.foot, at) > margin
+    }
+
     /// The part of the piece that lies in front of a reflector.
     pub fn before(&self, site: &Site, reflector: &Reflector) -> Option<Self> {
         Self::new(site, self.body.part(|at| reflector.before(at)))

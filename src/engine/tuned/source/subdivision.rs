@@ -36,6 +36,9 @@ const ALLOWANCE: f32 = 0.016;
 const REFLECTED: f32 = 2.5;
 /// By ISO 9613-2 a piece may have only this share of the allowance, since steps in the level hide between the pieces.
 const STEPPED: f32 = 0.6;
+/// Behind an enclosure's wall, its pieces may have this many times the allowance. The enclosure screens that wall there,
+/// and the roof and the walls that face the receiver radiate as much from each square metre.
+const FROM_BEHIND: f32 = 20.0;
 /// The weights of the signs: how far the sum of the piece and its siblings lies from their parent's estimate; how far the
 /// piece lies from their mean; its error estimate at the edges of shadows; and each metre by which its ground is uneven.
 const BEND: f32 = 0.6;
@@ -234,7 +237,8 @@ impl Descent<'_> {
             let fine = sum(found.iter().map(|found| &found[index]));
             let rough = &values[chosen.index];
             let is_smooth = !goes_deeper[index] && !whole.probe.straddles_a_wall;
-            values[chosen.index] = if is_smooth { extrapolated(&fine, rough) } else { fine };
+            let convergence = if self.is_behind(whole, packets[index]) { SLOWLY } else { SMOOTHLY };
+            values[chosen.index] = if is_smooth { convergence.extrapolated(&fine, rough) } else { fine };
         }
         values
     }
@@ -255,7 +259,7 @@ impl Descent<'_> {
         let total =
             sum(quarters.iter().filter(|part| is_trusted(part)).map(|part| &part.estimates[index].value).chain([rest]));
         let mut any = false;
-        let allowance = self.allowance();
+        let allowance = self.allowance(whole, packet);
         for (part, next) in quarters.iter().zip(next).filter(|(part, _)| part.piece.size > SMALLEST) {
             let piece = part.piece;
             let estimate = &part.estimates[index];
@@ -284,12 +288,22 @@ impl Descent<'_> {
         any
     }
 
-    fn allowance(&self) -> f32 {
-        let scale = if self.context.model.iso.is_some() { STEPPED } else { 1.0 };
-        ALLOWANCE
-            * self.tile.share_of_the_allowance
-            * scale
-            * if self.context.reflector.is_some() { REFLECTED } else { 1.0 }
+    /// The error that a piece's quarters may have at a packet, as a share of the whole source's energy.
+    fn allowance(&self, piece: &Piece, packet: &Packet) -> f32 {
+        let by_the_method = if self.context.model.iso.is_some() { STEPPED } else { 1.0 };
+        let by_the_path = match self.context.reflector {
+            Some(_) => REFLECTED,
+            None if self.is_behind(piece, packet) => FROM_BEHIND,
+            None => 1.0,
+        };
+        ALLOWANCE * self.tile.share_of_the_allowance * by_the_method * by_the_path
+    }
+
+    /// Whether a packet hears a piece of an enclosure's wall from behind, by the papers' method.
+    fn is_behind(&self, piece: &Piece, packet: &Packet) -> bool {
+        self.context.reflector.is_none()
+            && self.context.model.iso.is_none()
+            && piece.turns_its_back_on(packet.middle, self.tile.packets.radius)
     }
 
     /// Whether a piece is known to need no splitting: it is far, and either capped or small beside the wavelength.
@@ -326,10 +340,26 @@ fn sum<'a>(rows: impl Iterator<Item = &'a Row>) -> Row {
     rows.fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]))
 }
 
-/// Richardson extrapolation. Halving the pieces quarters a smooth error, so a third of the last change is still to come.
-/// A large change shows that the error is not smooth, so the step is held to 0.2 dB.
-fn extrapolated(fine: &Row, rough: &Row) -> Row {
-    std::array::from_fn(|lane| {
-        fine[lane] + ((fine[lane] - rough[lane]) / 3.0).max(-0.05 * fine[lane]).min(0.05 * fine[lane])
-    })
+/// How a sum converges as its pieces are halved.
+struct Convergence {
+    /// The change that is still to come, as a multiple of the last one.
+    to_come: f32,
+    /// The most that this may add, as a share of the sum.
+    most: f32,
+}
+
+/// Halving the pieces quarters a smooth error, so a third of the last change is still to come. A large change shows that
+/// the error is not smooth, so the step is held to 0.2 dB.
+const SMOOTHLY: Convergence = Convergence { to_come: 1.0 / 3.0, most: 0.05 };
+/// A wall is heard from behind mostly along its edges, which the middles of its pieces near only slowly (ours).
+const SLOWLY: Convergence = Convergence { to_come: 1.5, most: 0.5 };
+
+impl Convergence {
+    /// Richardson extrapolation.
+    fn extrapolated(&self, fine: &Row, rough: &Row) -> Row {
+        std::array::from_fn(|lane| {
+            let step = (fine[lane] - rough[lane]) * self.to_come;
+            fine[lane] + step.max(-SMOOTHLY.most * fine[lane]).min(self.most * fine[lane])
+        })
+    }
 }
