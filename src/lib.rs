@@ -23,6 +23,7 @@
 
 mod acoustics;
 mod bundled_data;
+mod cancel;
 mod choice;
 pub mod cli;
 mod digest;

@@ -34,3 +34,12 @@ def add(group: QgsLayerTreeGroup, layer: QgsMapLayer, is_shown: bool = True) -> 
     node = group.addLayer(layer)
     node.setItemVisibilityChecked(is_shown)
     node.setExpanded(False)
+
+
+def replace(group: QgsLayerTreeGroup, mark: str, layer: QgsMapLayer) -> None:
+    """Puts a layer on top of a group, in place of the last one that had this mark."""
+    marked = [node.layerId() for node in group.findLayers() if node.layer().customProperty(mark)]
+    QgsProject.instance().removeMapLayers(marked)
+    layer.setCustomProperty(mark, 1)
+    QgsProject.instance().addMapLayer(layer, False)
+    group.insertLayer(0, layer).setExpanded(False)

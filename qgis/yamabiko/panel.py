@@ -26,7 +26,7 @@ from .results import ENVELOPE, Margin, View
 from .words import say
 
 EXCEEDED = QColor("#ffc7ce")
-STAGE_COLUMN = 5
+STAGE_COLUMN, METRIC_COLUMN = 5, 7
 # The panel grows up to this width, in characters, to show all of the table.
 WIDEST = 80
 
@@ -65,9 +65,11 @@ class Panel(QgsDockWidget):
         self.stage.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.stage.setPageStep(1)
         self.stage.setTracking(False)
-        self.margins, self.warnings = QTableWidget(0, 7), QListWidget()
+        self.margins, self.warnings = QTableWidget(0, 8), QListWidget()
         figures = [say("level-db"), say("judged"), say("limit"), say("margin")]
-        self.margins.setHorizontalHeaderLabels([say("key-receiver"), *figures, say("stage"), say("key-period")])
+        whence = [say("stage"), say("key-period"), say("metric")]
+        self.margins.setHorizontalHeaderLabels([say("key-receiver"), *figures, *whence])
+        self.margins.setColumnHidden(METRIC_COLUMN, True)
         self.margins.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.margins.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.margins.verticalHeader().hide()
@@ -97,7 +99,7 @@ class Panel(QgsDockWidget):
         self.metric.activated.connect(self._choose_metric)
         self.stage.valueChanged.connect(self._choose_stage)
 
-    def enable(self, has_site: bool, is_busy: bool) -> None:
+    def enable(self, has_site: bool, is_busy: bool, is_previewing: bool) -> None:
         for widget in (self.new_site, self.open_site):
             widget.setEnabled(not is_busy)
         for widget in (self.metric, self.stage, self.explain):
@@ -106,8 +108,8 @@ class Panel(QgsDockWidget):
         for widget in (self.run, self.method, self.ground):
             widget.setEnabled(has_site and not is_busy)
         self.folder.setEnabled(has_site)
-        self.cancel.setEnabled(is_busy)
-        self.progress.setVisible(is_busy)
+        self.cancel.setEnabled(is_busy or is_previewing)
+        self.progress.setVisible(is_busy or is_previewing)
 
     def advance(self, title: str, percent: float) -> None:
         self.status.setText(title)
@@ -166,13 +168,18 @@ class Panel(QgsDockWidget):
         self.stage_title.setProperty("stage", view.stage if view else None)
         self.view_chosen.emit()
 
-    def list_margins(self, margins: list[Margin]) -> None:
-        view = self.view()
-        self.margins.setColumnHidden(STAGE_COLUMN, not (view and view.is_an_envelope))
+    def list_margins(self, margins: list[Margin], is_provisional: bool = False) -> None:
+        view, are_of_any_metric = self.view(), any(margin.metric for margin in margins)
+        self.margins.setColumnHidden(STAGE_COLUMN, not (are_of_any_metric or (view and view.is_an_envelope)))
+        self.margins.setColumnHidden(METRIC_COLUMN, not are_of_any_metric)
         self.margins.setRowCount(len(margins))
         for row, margin in enumerate(margins):
-            for column, text in enumerate([margin.receiver, *margin.figures, margin.stage, margin.period]):
-                cell = QTableWidgetItem(text)
+            for column, text in enumerate(
+                [margin.receiver, *margin.figures, margin.stage, margin.period, margin.metric]
+            ):
+                cell = QTableWidgetItem(f"≈{text}" if is_provisional and column == 1 else text)
+                if is_provisional:
+                    cell.setForeground(QColor("gray"))
                 if 1 <= column <= len(margin.figures):
                     cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 if margin.margin_db is not None and margin.margin_db < 0:

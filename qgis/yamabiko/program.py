@@ -60,6 +60,18 @@ def find() -> str:
     return found
 
 
+def start(arguments: Sequence[str]) -> subprocess.Popen[str]:
+    command = [find(), "--events", f"--language={language()}", *arguments]
+    pipe = subprocess.PIPE
+    try:
+        window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        return subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace", creationflags=window
+        )
+    except OSError as cause:
+        raise Failure(say("qgis-unstartable", path=command[0], cause=cause)) from cause
+
+
 def call(
     arguments: Sequence[str],
     given: str = "",
@@ -67,22 +79,14 @@ def call(
     is_cancelled: Callable[[], bool] = lambda: False,
 ) -> Answer:
     """Waits for the program. `given` is its standard input. Stopping it is safe: every file that it writes is whole."""
-    command = [find(), "--events", f"--language={language()}", *arguments]
-    pipe = subprocess.PIPE
-    try:
-        window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-        process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace", creationflags=window
-        )
-    except OSError as cause:
-        raise Failure(say("qgis-unstartable", path=command[0], cause=cause)) from cause
+    process = start(arguments)
     answer = Answer("")
     errors: list[Failure] = []
     stray: list[str] = []
 
     def hear() -> None:
         for line in process.stderr or []:
-            event = _parse(line)
+            event = parse(line)
             if event.get("event") == "progress":
                 on_progress(event["title"], 100 * event["done"] / max(event["total"], 1))
             elif event.get("event") == "warning":
@@ -116,7 +120,7 @@ def call(
     return answer
 
 
-def _parse(line: str) -> dict[str, Any]:
+def parse(line: str) -> dict[str, Any]:
     try:
         event = json.loads(line)
     except ValueError:

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from qgis.core import NULL, QgsFeature, QgsFeatureRequest, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 
 from . import forms, groups
-from .words import period_name, say
+from .words import period_name
 
 # What stands for the stage in the envelope of all stages. That of a period has "/" and the period after it.
 ENVELOPE = "envelope"
@@ -42,6 +42,8 @@ class Margin:
     # The stage and the period of that margin.
     stage: str
     period: str
+    # The title of its metric, if that need not be the one in view.
+    metric: str = ""
 
 
 class Results:
@@ -83,12 +85,8 @@ class Results:
                 group.findLayer(layer).setExpanded(True)
         return sorted(margins, key=lambda margin: (margin.margin_db is None, margin.margin_db))
 
-    def show_preview(self, view: View, raster: Path) -> None:
-        """The raster alone, since the last run's contours and receivers no longer hold."""
-        group = groups.renew(groups.RESULTS, say("qgis-preview-of", title=f"{view.stage_title}: {view.metric_title}"))
-        groups.add(group, self._layer(view.nodes[-1], str(raster)))
-        for node in self._hillshade:
-            groups.add(group, self._layer(node, str(self.folder / node.attrib["source"])))
+    def hillshade(self) -> list[QgsMapLayer]:
+        return [self._layer(node, str(self.folder / node.attrib["source"])) for node in self._hillshade]
 
     def _layer(self, node: ElementTree.Element, source: str) -> QgsMapLayer:
         if node.get("providerKey") == "gdal":
@@ -96,10 +94,14 @@ class Results:
         else:
             layer = QgsVectorLayer(source, node.get("name"), "ogr", QgsVectorLayer.LayerOptions(False))
             layer.setReadOnly(True)
+        self.style(layer, node)
+        return layer
+
+    def style(self, layer: QgsMapLayer, node: ElementTree.Element) -> None:
+        """Gives a layer the style of one in the project's tree."""
         qml = ElementTree.Element("qgis", version="3.22.0", labelsEnabled="1", readOnly="1")
         qml.extend(part for part in self._styles[node.get("id")] if part.tag in ("pipe", "renderer-v2", "labeling"))
         forms.style(layer, ElementTree.tostring(qml, encoding="unicode"))
-        return layer
 
 
 def _margin(feature: QgsFeature) -> Margin:

@@ -26,6 +26,7 @@ from .explanation import Explanation
 from .fault import Fault
 from .new_site import NewSite
 from .panel import Panel
+from .preview import Preview
 from .program import Answer, Conflict, Failure
 from .results import Results, View
 from .site import Site, of_the_project
@@ -33,7 +34,7 @@ from .task import Call
 from .words import say
 
 # A preview waits this long for a further change, ms.
-PAUSE = 300
+PAUSE = 20
 # How much of a new site is shown round its items, m.
 ROUND_THE_SITE = 250
 
@@ -44,6 +45,7 @@ class Session:
         self.site: Site | None = None
         self.results: Results | None = None
         self.call: Call | None = None
+        self.previews: Preview | None = None
         self._check: Call | None = None
         self.dialog: QDialog | None = None
         self._scratch = Path(tempfile.mkdtemp(prefix="yamabiko-"))
@@ -57,6 +59,7 @@ class Session:
         panel.program.clicked.connect(self._ask_for_the_program)
         panel.run.clicked.connect(self.run)
         panel.cancel.clicked.connect(self.cancel)
+        panel.preview.toggled.connect(self._renew_the_preview)
         panel.view_chosen.connect(self._show_results)
         panel.explain.clicked.connect(lambda on: (canvas.setMapTool if on else canvas.unsetMapTool)(self._pointer))
         self._pointer.deactivated.connect(lambda: panel.explain.setChecked(False))
@@ -75,6 +78,7 @@ class Session:
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
         self.cancel()
         self._pause.stop()
+        self.panel.preview.setChecked(False)
         self.iface.mapCanvas().unsetMapTool(self._pointer)
         shutil.rmtree(self._scratch, ignore_errors=True)
 
@@ -144,6 +148,7 @@ class Session:
         self.panel.offer_settings(site.settings)
         self.panel.forget_the_view()
         self._load_results()
+        self._renew_the_preview()
         self.check_results()
         self._zoom_to(site)
         self.panel.status.setText(say("qgis-opened", name=scenario.name))
@@ -207,6 +212,7 @@ class Session:
     def _forget(self) -> None:
         self.cancel()
         self.site = None
+        self._renew_the_preview()
         self.panel.status.setText(say("qgis-begin"))
         self.panel.list_warnings([])
         self._load_results()
@@ -220,6 +226,7 @@ class Session:
             groups.remove(groups.TERRAIN)
 
         if self.site and not self.call and self._save():
+            self.cancel()
             # Windows cannot replace a file that a layer has open.
             groups.remove(groups.RESULTS)
             self.panel.list_margins([])
@@ -229,6 +236,9 @@ class Session:
     def cancel(self) -> None:
         if self.call:
             self.call.cancel()
+        elif self.previews and self.previews.is_busy:
+            self.previews.cancel()
+            self.panel.status.setText(say("qgis-cancelled"))
 
     def _load_results(self) -> None:
         """Those of a run that did not finish may belong to two scenarios, and are not shown."""
@@ -241,6 +251,8 @@ class Session:
 
     def _show_results(self) -> None:
         view = self.panel.view()
+        if self.previews and self.previews.is_busy:
+            self.previews.cancel()
         margins = self.results.show(view) if self.results and view else []
         self.panel.list_margins(margins if self.panel.stale.isHidden() else [])
         if not self.panel.stale.isHidden():
@@ -254,24 +266,36 @@ class Session:
             return None
         return view
 
+    def _renew_the_preview(self) -> None:
+        """Keeps the program running for the open site, for as long as the preview is switched on."""
+        if self.previews:
+            self.previews.close()
+            self.previews = None
+        if not (self.site and self.panel.preview.isChecked()):
+            return
+        try:
+            self.previews = Preview(self.site, self.panel, self._scratch)
+        except Failure as failure:
+            self.panel.preview.setChecked(False)
+            self._fail(failure)
+            return
+        self.previews.failed.connect(self._fail)
+        self.previews.state_changed.connect(self._enable)
+        view = self.panel.view()
+        if not self.panel.stale.isHidden():
+            self._pause.start()
+        elif view and not view.is_an_envelope:
+            self.previews.warm_up(view)
+
     def preview(self) -> None:
-        if not self.panel.preview.isChecked():
+        if not self.previews:
             return
         if self.call:
             self._pause.start()
             return
-        site, results, view = self.site, self.results, self._stage_in_view()
-        if not (site and results and view and self._save()):
-            return
-
-        def show(answer: Answer) -> None:
-            # A copy, so that the next preview can replace the raster while this one is shown.
-            copy = shutil.copy(answer.text.strip(), tempfile.mkdtemp(dir=self._scratch))
-            results.show_preview(view, Path(copy))
-            self.panel.status.setText(say("qgis-previewed"))
-
-        choice = [f"--stage={view.stage}", f"--metric={view.metric}", f"--out={self._scratch / 'preview'}"]
-        self._start(say("phase-levels"), ["preview", program.path(site.scenario), *choice], show)
+        view = self._stage_in_view()
+        if self.results and view and self._save():
+            self.previews.ask(self.results, view)
 
     def explain(self, point: QgsPointXY) -> None:
         view, picture = self._stage_in_view(), self._scratch / "paths.png"
@@ -342,4 +366,4 @@ class Session:
         dialog.show()
 
     def _enable(self) -> None:
-        self.panel.enable(self.site is not None, self.call is not None)
+        self.panel.enable(self.site is not None, self.call is not None, bool(self.previews and self.previews.is_busy))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer, 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from . import forms, groups, program
+from .server import Server, Stopped
 from .words import say
 from .written import Written
 
@@ -46,6 +48,8 @@ class Site(QObject):
     def __init__(self, scenario: Path) -> None:
         super().__init__()
         self.scenario = scenario
+        # The running program, if there is one. It answers sooner than another could start.
+        self.server: Server | None = None
         self.out = scenario.parent / ("out" if scenario.stem == "scenario" else f"out-{scenario.stem}")
         listed, schema = self._list(), json.loads(program.call(["schema"]).text)["properties"]
         keys = {name: schema["propagation"]["properties"][name] for name in SETTINGS}
@@ -78,6 +82,9 @@ class Site(QObject):
         QgsProject.instance().writeEntry(*ENTRY, QgsProject.instance().writePath(str(self.scenario)))
 
     def _list(self) -> Any:
+        if self.server:
+            with contextlib.suppress(Stopped):
+                return self.server.ask("layers")["layers"]
         return json.loads(program.call(["layers", program.path(self.scenario)]).text)
 
     def _open(self, description: dict[str, Any]) -> QgsVectorLayer:
@@ -119,6 +126,14 @@ class Site(QObject):
                 self._as_read[name] = _items(self._list()).get(name, [])
 
     def _edit(self, edits: list[dict[str, Any]]) -> None:
+        if self.server:
+            before = self.scenario.read_bytes()
+            with contextlib.suppress(Stopped):
+                self.server.ask("edit", edits=edits)
+                return
+            # An edit is made whole or not at all.
+            if self.scenario.read_bytes() != before:
+                return
         program.call(["edit", program.path(self.scenario)], json.dumps(edits))
 
     def choose(self, setting: str, word: str) -> None:

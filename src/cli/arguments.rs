@@ -23,6 +23,26 @@ impl std::fmt::Display for Unfit {
 
 impl std::error::Error for Unfit {}
 
+/// The option `--threads`.
+#[derive(clap::Args, Clone, Copy)]
+pub struct Threads {
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn count(self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+
+    /// Holds all the work of the process to this many threads. It must come before any work.
+    pub fn limit(self) -> Result<()> {
+        let Some(count) = self.count() else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build_global();
+        pool.map_err(|cause| Error::failure(say!("no-threads", cause)))
+    }
+}
+
 /// The language of `--language`, or else of the locale. It is needed before the other arguments can be parsed.
 pub fn language(words: &[OsString]) -> Language {
     let words: Vec<&str> = words.iter().filter_map(|word| word.to_str()).collect();
@@ -62,6 +82,7 @@ fn described(command: Command, language: Language) -> Command {
         let name = command.get_name().to_string();
         let argument = |argument: Arg| match argument.get_id().as_str() {
             "scenario" => argument.help(help("scenario")),
+            "threads" => argument.help(help("threads")),
             id => argument.clone().help(help(&format!("{name}.{id}"))),
         };
         laid_out(command.about(help(&name)).mut_args(argument))

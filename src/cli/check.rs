@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::arguments::Threads;
 use super::layout::{Terminal, columns};
+use super::progress;
 use crate::error::Result;
 use crate::language::{Phrase, figure, grouped, say, some_of};
 use crate::model::items::Items;
@@ -14,10 +16,13 @@ use crate::study::emission::{emissions, metrics};
 #[derive(clap::Args)]
 pub struct Arguments {
     scenario: PathBuf,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
-    let inputs = crate::job::reading::load(&arguments.scenario)?;
+    arguments.threads.limit()?;
+    let inputs = crate::job::reading::load(&arguments.scenario, &*progress::shown(false, terminal))?;
     terminal.warn(&inputs.warnings);
     let study = &inputs.study;
     let grid = inputs.study.grid;

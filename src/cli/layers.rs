@@ -45,9 +45,12 @@ fn text(table: &Value, key: &str) -> Option<String> {
 }
 
 pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
-    let (file, mut files, source) = read(&arguments.scenario)?;
+    Ok(format!("{:#}\n", listing(&arguments.scenario, terminal.language)?))
+}
+
+pub fn listing(scenario: &Path, language: Language) -> Result<Json> {
+    let (file, mut files, source) = read(scenario)?;
     let document = document::parse(&source, &file.place)?;
-    let language = terminal.language;
     let crs = Crs::parse_plane(&text(&document, "crs").unwrap_or_default(), &file.place)?;
     let catalogue_files = get(&document, "catalogue")
         .map_or(&[][..], Value::items)
@@ -100,7 +103,7 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
             layers.push(layer);
         }
     }
-    let listing = json!({
+    Ok(json!({
         "crs": crs.wkt(),
         "code": crs.code(),
         "name": text(&document, "name"),
@@ -108,8 +111,7 @@ pub fn list(arguments: &Arguments, terminal: Terminal) -> Result<String> {
         "ground": get(&document, "propagation").and_then(|table| text(table, "ground")),
         "layers": layers,
         "equipment": Vec::from_iter(catalogue.machines.iter().map(machine)),
-    });
-    Ok(format!("{listing:#}\n"))
+    }))
 }
 
 /// Whether a table that names a file belongs to the kind `drawn`. It belongs to the kind that its layer is named after,
@@ -156,11 +158,17 @@ pub fn fingerprint(arguments: &Arguments) -> Result<String> {
 }
 
 pub fn edit(arguments: &Arguments) -> Result<String> {
-    let (file, _, text) = read(&arguments.scenario)?;
-    let json = std::io::read_to_string(std::io::stdin()).map_err(|cause| unreadable(&file.place, cause))?;
-    let mut edited = editing::edited(&text, &editing::parse(&json)?, &file.place)?;
+    let place = LocalFile::given(&arguments.scenario)?.place;
+    let json = std::io::read_to_string(std::io::stdin()).map_err(|cause| unreadable(&place, cause))?;
+    apply(&arguments.scenario, &json).map(|()| String::new())
+}
+
+/// Makes all of some edits, which are given as JSON, or none.
+pub fn apply(scenario: &Path, json: &str) -> Result<()> {
+    let (file, _, text) = read(scenario)?;
+    let mut edited = editing::edited(&text, &editing::parse(json)?, &file.place)?;
     if file.head()?.contains(&b'\r') {
         edited = edited.replace('\n', "\r\n");
     }
-    write_whole(&file.path, edited.as_bytes()).map(|()| String::new())
+    write_whole(&file.path, edited.as_bytes())
 }

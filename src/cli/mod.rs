@@ -22,6 +22,7 @@ mod plan;
 mod preview;
 mod progress;
 mod run;
+mod serve;
 mod terrain;
 mod validate;
 
@@ -50,6 +51,7 @@ enum Command {
     Edit(layers::Arguments),
     Fingerprint(layers::Arguments),
     Preview(preview::Arguments),
+    Serve(serve::Arguments),
     Terrain(terrain::Arguments),
 }
 
@@ -97,6 +99,7 @@ fn answer(command: Command, terminal: Terminal) -> Result<Answer> {
         Command::Edit(arguments) => layers::edit(&arguments).map(Answer::from),
         Command::Fingerprint(arguments) => layers::fingerprint(&arguments).map(Answer::from),
         Command::Preview(arguments) => preview::answer(arguments, terminal).map(Answer::from),
+        Command::Serve(arguments) => serve::answer(arguments, terminal).map(Answer::from),
         Command::Terrain(arguments) => terrain::answer(&arguments, terminal).map(Answer::from),
         Command::Validate => validate::answer(terminal),
         Command::Catalogue(arguments) => catalogue::answer(&arguments, terminal).map(Answer::from),

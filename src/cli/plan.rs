@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Unfit, within};
-use super::barrier;
+use super::arguments::{Threads, Unfit, within};
 use super::layout::{Terminal, paragraph};
+use super::{barrier, progress};
 use crate::error::{Error, Result};
 use crate::job;
 use crate::language::{Phrase, figure, period_name, say};
@@ -40,6 +40,8 @@ pub struct Arguments {
     stretch: f64,
     #[arg(long, value_name = "M", default_value = "2", value_parser = within(0.0, TALLEST))]
     least_height: f64,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 fn confidence(text: &str) -> Result<f64, Unfit> {
@@ -47,13 +49,18 @@ fn confidence(text: &str) -> Result<f64, Unfit> {
 }
 
 pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
-    let inputs = job::reading::load(&arguments.scenario)?;
+    arguments.threads.limit()?;
+    let inputs = job::reading::load(&arguments.scenario, &*progress::shown(false, terminal))?;
     terminal.warn(&inputs.warnings);
     let study = &inputs.study;
-    let mut receiver_levels = ReceiverLevels::new(&inputs.study);
+    let mut receiver_levels = ReceiverLevels::default();
     let stage = arguments.stage.as_deref().map(|id| study.stage(id)).transpose()?;
     let confidence = arguments.confidence.or(study.confidence);
-    let mut planned = |set_up| plan(study, &mut receiver_levels, set_up, confidence).map_err(Error::refusal);
+    let mut planned = |set_up| {
+        let progress = progress::shown(false, terminal);
+        progress.begin("plan", 0);
+        plan(study, &mut receiver_levels, set_up, confidence).map_err(Error::refusal)
+    };
     let fixed = planned(stage.map_or(SetUp::AsWritten, SetUp::Of))?;
     let scheduled = if stage.is_none() && study.has_stages() {
         let by_stage = planned(SetUp::AsScheduled)?;

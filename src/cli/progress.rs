@@ -56,6 +56,7 @@ impl Bar {
     fn new(is_quiet: bool, terminal: Terminal) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(1) };
         if !bar.is_hidden() {
+            bar.set_style(ProgressStyle::default_spinner());
             bar.enable_steady_tick(Duration::from_millis(200));
         }
         Self(bar, terminal)

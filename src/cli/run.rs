@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::arguments::Unfit;
+use super::arguments::{Threads, Unfit};
 use super::layout::{Terminal, columns};
 use super::{Answer, progress};
 use crate::job::{self, Outcome};
@@ -28,8 +28,8 @@ pub struct Arguments {
     stages: Vec<String>,
     #[arg(long, value_name = "LIST", value_delimiter = ',', hide_possible_values = true)]
     outputs: Vec<Output>,
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     #[arg(long)]
     exact: bool,
     #[arg(long, value_name = "I/N", value_parser = shard)]
@@ -50,10 +50,10 @@ fn shard(text: &str) -> Result<(usize, usize), Unfit> {
 pub fn answer(arguments: Arguments, terminal: Terminal) -> Result<Answer> {
     let Arguments { scenario, out, stages, outputs, threads, exact, shard, force, quiet, fail_on_exceedance } =
         arguments;
-    let options =
-        RunOptions { out, stages, outputs, threads: threads.map(usize::from), exact, shard, force, only: None };
+    let options = RunOptions { out, stages, outputs, threads: threads.count(), exact, shard, force, only: None };
+    threads.limit()?;
     let start = Instant::now();
-    let inputs = job::reading::load(&scenario)?;
+    let inputs = job::reading::load(&scenario, &*progress::shown(quiet, terminal))?;
     let reading_time = start.elapsed();
     terminal.warn(&inputs.warnings);
     let outcome = job::run(&inputs, reading_time, &options, &*progress::shown(quiet, terminal))?;
@@ -136,10 +136,7 @@ fn exceedances(outcome: &Outcome, stages: &[&Stage], terminal: Terminal) -> Stri
 
 /// Each receiver's least margin over the stages and the metrics. A single stage's levels say as much.
 fn margins(outcome: &Outcome, terminal: Terminal) -> String {
-    let worst = verdict::worst(&outcome.readings);
-    let by_receiver = worst.chunk_by(|a, b| a.receiver == b.receiver);
-    let mut tightest = Vec::from_iter(by_receiver.filter_map(|readings| verdict::governing(readings.iter().copied())));
-    tightest.sort_by(|a, b| verdict::severity(b).total_cmp(&verdict::severity(a)));
+    let tightest = verdict::of_each_receiver(&outcome.readings);
     let row = |reading: &Reading| {
         let judgement = reading.judgement()?;
         let names = [&reading.receiver, reading.metric.name(), &reading.stage].map(String::from);

@@ -35,6 +35,7 @@ pub enum Factor {
 impl Factor {
     /// The factor at one receiver, by the exact method. `facade` is the id of the building that it stands for.
     pub fn at(&self, site: &Site, receiver: Spot, facade: Option<&str>) -> f64 {
+        crate::cancel::checkpoint();
         match self {
             Factor::Transfer(transfer) => {
                 exact::pieces(site, transfer, None, receiver).iter().map(exact::Piece::energy).sum()

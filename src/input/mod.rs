@@ -1,7 +1,7 @@
 //! From the scenario's text and the user's files to the checked model.
 //!
 //! Reading has two steps. [`Draft::read`] reads everything but the terrain's elevations; [`Draft::finish`] settles the grid,
-//! and reads the terrain only where paths can pass.
+//! and reads the terrain only where paths can pass. For a preview, [`rereading`] keeps the terrain between edits.
 //!
 //! [`scenario`] builds the stages from the TOML text, with machines and limits from the [`catalogue`]. The files that
 //! it names are read by [`layer`] (features), [`table`] (CSV and Excel) and [`terrain`] (elevations); [`measurements`]
@@ -13,6 +13,7 @@ pub mod crs;
 pub mod files;
 pub mod layer;
 pub mod measurements;
+pub mod rereading;
 pub mod scenario;
 pub mod table;
 pub mod terrain;
@@ -74,14 +75,27 @@ impl Draft {
 
     /// Reads a scenario with some keys given other values.
     pub fn read_changed(path: &Path, overrides: &[Override]) -> Result<Self> {
+        Self::without_terrain(path, overrides)?.with_survey()
+    }
+
+    pub fn parse_changed(text: &str, place: &Place, files: Files, overrides: &[Override]) -> Result<Self> {
+        Self::of_text(text, place, files, overrides)?.with_survey()
+    }
+
+    fn with_survey(mut self) -> Result<Self> {
+        self.survey = Survey::open(&self.record.section(keys::TERRAIN), &self.crs, &mut self.files)?;
+        Ok(self)
+    }
+
+    fn without_terrain(path: &Path, overrides: &[Override]) -> Result<Self> {
         let file = LocalFile::given(path)?;
         let mut files = Files::in_folder(path.parent().unwrap_or(Path::new("")));
         files.note(&file);
         let text = files.decode(&file.bytes(capacity::SCENARIO_BYTES)?, None, &file.place)?;
-        Self::parse_changed(&text, &file.place, files, overrides)
+        Self::of_text(&text, &file.place, files, overrides)
     }
 
-    pub fn parse_changed(text: &str, place: &Place, mut files: Files, overrides: &[Override]) -> Result<Self> {
+    fn of_text(text: &str, place: &Place, mut files: Files, overrides: &[Override]) -> Result<Self> {
         let mut document = scenario::syntax::document::parse(text, place)?;
         let of_items = overrides::apply_to_settings(&mut document, overrides);
         let record = top_level(&document)?;
@@ -96,12 +110,16 @@ impl Draft {
         let sources = Sources { crs: &crs, catalogue: &catalogue, files: &mut files };
         let Stages { base, stages, measures, bare_stages } =
             Stages::read(&document, &record, &of_items, sources).map_err(|error| files.explain(error))?;
-        let survey = Survey::open(&record.section(keys::TERRAIN), &crs, &mut files)?;
-        Ok(Self { crs, files, record, base, stages, measures, bare_stages, survey })
+        Ok(Self { crs, files, record, base, stages, measures, bare_stages, survey: None })
     }
 
     /// Settles the grid and reads the terrain, far enough to cover the extra points `also` too.
     pub fn finish(mut self, also: &[(Coord, Place)]) -> Result<Inputs> {
+        let mut survey = self.survey.take();
+        self.finish_on(survey.as_mut(), also)
+    }
+
+    fn finish_on(mut self, mut survey: Option<&mut Survey>, also: &[(Coord, Place)]) -> Result<Inputs> {
         let planned: Vec<&Stage> = self.stages.iter().chain([&self.base]).collect();
         let others = self.measures.iter().flat_map(|measure| &measure.alone).chain(&self.bare_stages);
         let all: Vec<&Stage> = planned.iter().copied().chain(others).collect();
@@ -113,18 +131,18 @@ impl Draft {
         let sources = sources.ok_or_else(|| scenario.refuse(say!("no-tunnel")))?;
         let given: Option<Rect> = grid_table.optional(grid::EXTENT);
         self.crs.check_scale(
-            self.survey.as_ref().map_or(given.unwrap_or(sources), |survey| survey.extent).center(),
+            survey.as_deref().map_or(given.unwrap_or(sources), |survey| survey.extent).center(),
             self.record.place_of(keys::CRS),
         )?;
 
-        let ground = match &self.survey {
+        let ground = match &survey {
             Some(survey) => placement::AllowedArea::terrain(survey.extent, &self.crs),
             None => placement::AllowedArea::round(given.unwrap_or(sources), &self.crs),
         };
         ground.check(&all, &mut self.files)?;
         let grid = match given {
             Some(extent) => Grid::covering(extent, grid_table.needed(grid::SPACING)?),
-            None => default_grid(sources, grid_table.needed(grid::SPACING)?, self.survey.as_ref(), &mut self.files),
+            None => default_grid(sources, grid_table.needed(grid::SPACING)?, survey.as_deref(), &mut self.files),
         };
         capacity::CELLS.check(grid.cells(), grid_table.place_of(grid::SPACING))?;
         let centres = Rect::new(grid.centre(0, 0), grid.centre(grid.rows - 1, grid.columns - 1));
@@ -140,7 +158,7 @@ impl Draft {
         let corners = [sources.min(), sources.max(), grid.extent().min(), grid.extent().max()];
         let extent = bounds(places.chain(corners).chain(also.iter().map(|(at, _)| *at))).unwrap_or(sources);
         capacity::SPAN.check(extent.width().max(extent.height()) as u64, grid_table.place_of(grid::EXTENT))?;
-        let terrain = match &mut self.survey {
+        let terrain = match &mut survey {
             None => Terrain::default(),
             Some(survey) => {
                 let mut dem = survey.read(grown(extent, TERRAIN_MARGIN), &self.crs, &mut self.files)?;
@@ -172,7 +190,7 @@ impl Draft {
             bare_stages: self.bare_stages,
             confidence: self.record.section(keys::PLAN).optional(vocabulary::plan::CONFIDENCE),
         };
-        let is_from_gsi = self.survey.as_ref().is_some_and(Survey::is_from_gsi);
+        let is_from_gsi = survey.as_deref().is_some_and(Survey::is_from_gsi);
         let presentation = presentation::read(&self.record, &study, is_from_gsi, &self.crs, &mut self.files)?;
         let crs =
             CrsText { wkt: self.crs.wkt(), label: self.crs.label(), title: self.crs.title(), code: self.crs.code() };

@@ -27,7 +27,7 @@ pub fn section() -> Result<Topic> {
     for ((case, total, bands), text) in published.into_iter().zip(SCENARIOS) {
         let study =
             reading::finish(Draft::parse(text, &Place::file(&case), Files::in_folder(Path::new("")))?, &[])?.study;
-        let readings = ReceiverLevels::new(&study).read_stage(&study.stages[0]);
+        let readings = ReceiverLevels::default().read_stage(&study, &study.stages[0]);
         let (reading, ours) = spectra(&study, &readings)[0];
         let (apart, kept): (Vec<usize>, Vec<usize>) =
             (0..OCTAVES).partition(|&band| APART.contains(&(&case, NOMINAL_HZ[band])));

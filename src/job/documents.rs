@@ -6,16 +6,13 @@ use super::figures::{self, Figure};
 use super::maps::Map;
 use super::{Findings, Job, scenario_digest, sheets};
 use crate::digest::Digest;
-use crate::error::{Error, Result};
-use crate::language::say;
+use crate::error::Result;
 use crate::output::chapter::{Chapter, Content, blasting, results, word};
-use crate::output::drawing::picture::with_few_colours;
 use crate::output::report;
 use crate::output::report::viewer::{self, View};
 use crate::output::sheet::Subject;
 use crate::output::tables::{records, workbook};
 use crate::study::answers::by_sources;
-use crate::study::levels::fields::DiskCache;
 
 fn chapter<'a>(job: &'a Job, found: &'a Findings) -> Chapter<'a> {
     let Findings { stages, readings, entries, spectra, exposures, plan, warnings, .. } = found;
@@ -96,29 +93,16 @@ pub(super) fn report<'a>(job: &Job, found: &Findings<'a>) -> Result<()> {
     })?;
     sheets::draw(job, found, figures.clone())?;
     let shown = Vec::from_iter(figures.iter().map(|figure| figure.caption(true)));
-    job.folder.produce(word::NAME, Digest::of(&(digest(job, found), shown, &renderer.family)), || {
+    job.folder.produce(word::NAME, Digest::of(&(digest(job, found), shown, &renderer.fonts.family)), || {
         let picture = |figure: &Figure| {
             let is_without_measures = matches!(figure.subject, Subject::Without);
             Ok(Content::Sheet(
                 figure.caption(!study.measures.is_empty()),
-                small_picture(job, figure)?,
+                sheets::small_picture(job, figure)?,
                 is_without_measures,
             ))
         };
         let blocks = chapter.blocks(figures.par_iter().map(picture).collect::<Result<_>>()?);
         word::encode(&study.name, &chapter.subtitle(), blocks, renderer, study.language)
     })
-}
-
-/// A figure's PNG with few colours, for the chapter.
-fn small_picture(job: &Job, figure: &Figure) -> Result<Vec<u8>> {
-    let path = job.folder.path(&figure.files(job)[1]);
-    let unreadable = |cause: std::io::Error| Error::failure(say!("result-unreadable", path = path.display(), cause));
-    let png = std::fs::read(&path).map_err(unreadable)?;
-    let key = Digest::of_bytes(&png);
-    Ok(job.disk_cache.get(key).unwrap_or_else(|| {
-        let small = with_few_colours(&png);
-        job.disk_cache.put(key, &small);
-        small
-    }))
 }

@@ -14,6 +14,7 @@ mod gis;
 mod manifest;
 mod maps;
 pub mod options;
+pub mod preview;
 mod rasters;
 pub mod reading;
 mod sheets;
@@ -191,7 +192,7 @@ impl<'a> Job<'a> {
 
         let study = &self.inputs.study;
         let wants = |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output));
-        let mut receiver_levels = ReceiverLevels::with(study, self.transfers());
+        let mut receiver_levels = ReceiverLevels { transfers: self.transfers() };
         let has_tables = wants(&[Output::Receivers, Output::Report]);
         let bare = Vec::from_iter(
             stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
@@ -207,8 +208,10 @@ impl<'a> Job<'a> {
         let mut blasting = Plan::default();
         let mut of_the_levels = Vec::new();
         if has_tables {
-            entries = self
-                .phase("measures", 0, || assessment::entries(study, &mut receiver_levels, &readings, &bare_readings));
+            let alone = study.measures.iter().map(|measure| measure.alone.len()).sum();
+            entries = self.phase("measures", alone, || {
+                assessment::entries(study, &mut receiver_levels, &readings, &bare_readings, self.progress)
+            });
             spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
             match self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, study.confidence)) {
                 Ok(plan) => blasting = plan,
@@ -263,7 +266,7 @@ impl<'a> Job<'a> {
     fn readings(&self, receiver_levels: &mut ReceiverLevels, stages: &[&Stage]) -> Vec<Reading> {
         let mut readings = Vec::new();
         for stage in stages {
-            readings.extend(receiver_levels.read_stage(stage));
+            readings.extend(receiver_levels.read_stage(&self.inputs.study, stage));
             self.progress.advance(1);
         }
         readings

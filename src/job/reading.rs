@@ -7,16 +7,17 @@ use geo::Coord;
 use crate::error::{Place, Result};
 use crate::input::Draft;
 use crate::model::inputs::Inputs;
+use crate::progress::Progress;
 use crate::study::cautions::{cautions, side_paths};
 
-pub fn load(path: &Path) -> Result<Inputs> {
-    finish_with_every_warning(Draft::read(path)?)
+pub fn load(path: &Path, progress: &dyn Progress) -> Result<Inputs> {
+    finish_with_every_warning(Draft::read(path)?, progress)
 }
 
 /// Finishes a draft, and adds the warning about side paths too, for which levels must be computed.
-pub fn finish_with_every_warning(draft: Draft) -> Result<Inputs> {
+pub fn finish_with_every_warning(draft: Draft, progress: &dyn Progress) -> Result<Inputs> {
     let mut inputs = finish(draft, &[])?;
-    inputs.warnings.extend(side_paths::at_receivers(&inputs.study));
+    inputs.warnings.extend(side_paths::at_receivers(&inputs.study, progress));
     Ok(inputs)
 }
 

@@ -10,13 +10,15 @@ use std::collections::hash_map::Entry;
 use rayon::prelude::*;
 
 use super::figures::{self, Figure};
+use super::options::Output;
 use super::{Findings, Job};
 use crate::digest::Digest;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::{Language, say};
 use crate::model::inputs::Inputs;
 use crate::model::stage::Stage;
 use crate::output::drawing::palette::Scale;
+use crate::output::drawing::picture::{Painting, with_few_colours};
 use crate::output::sheet::frame::Frame;
 use crate::output::sheet::layers::Layers;
 use crate::output::sheet::marks::Pin;
@@ -50,6 +52,9 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Res
     let last_drawing = |figure: &Figure| Digest::from_bytes(&job.disk_cache.get(inputs_of(job, found, figure))?);
     figures.retain(|figure| !last_drawing(figure).is_some_and(|digest| is_current(job, figure, digest)));
     job.progress.advance((count - figures.len()) as u64);
+    let in_the_chapter =
+        if job.options.wants(Output::Report) { figures::of_the_chapter(job, found) } else { Vec::new() };
+    let in_the_chapter = Vec::from_iter(in_the_chapter.iter().map(|figure| figure.files(job)));
     let mut backdrops = HashMap::new();
     let mut transfers = job.transfers();
     for figures in figures.chunks(job.maps_at_once()) {
@@ -65,8 +70,12 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Res
         renew_backdrops(job, &drawings, &mut backdrops)?;
         drawings.par_iter().with_max_len(1).try_for_each(|Drawn { figure, layers, ground, digest }| {
             let backdrop = ground.and_then(|(_, terrain)| backdrops[&terrain].as_ref());
-            for (name, content) in figure.files(job).iter().zip(job.renderer().sheet(layers, backdrop)?) {
-                job.folder.write(name, *digest, &content)?;
+            let (files, painting) = job.renderer().sheet(layers, backdrop)?;
+            for (name, content) in figure.files(job).iter().zip(&files) {
+                job.folder.write(name, *digest, content)?;
+            }
+            if in_the_chapter.contains(&figure.files(job)) {
+                job.disk_cache.put(Digest::of_bytes(&files[1]), &with_few_colours(&painting));
             }
             job.progress.advance(1);
             Ok(())
@@ -74,6 +83,14 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Res
     }
     transfers.save();
     Ok(())
+}
+
+/// A figure's PNG with few colours, for the chapter. The disk cache mostly has it from when the sheet was painted.
+pub(super) fn small_picture(job: &Job, figure: &Figure) -> Result<Vec<u8>> {
+    let path = job.folder.path(&figure.files(job)[1]);
+    let unreadable = |cause: std::io::Error| Error::failure(say!("result-unreadable", path = path.display(), cause));
+    let png = std::fs::read(&path).map_err(unreadable)?;
+    Ok(job.disk_cache.get(Digest::of_bytes(&png)).unwrap_or_else(|| with_few_colours(&Painting::of_png(&png))))
 }
 
 fn is_current(job: &Job, figure: &Figure, digest: Digest) -> bool {
@@ -93,7 +110,7 @@ fn inputs_of(job: &Job, found: &Findings, figure: &Figure) -> Digest {
         &study.name,
         study.language,
         study.measures.is_empty(),
-        &job.renderer().family,
+        &job.renderer().fonts.family,
     ))
 }
 
@@ -109,7 +126,7 @@ fn drawn<'a>(job: &Job<'a>, found: &Findings<'a>, figure: &'a Figure<'a>, cut: O
         (Subject::Reduction, Some(bare), _) => sheet.draw(&frame, figure.map.reduction(job, bare)?),
         (_, bare, _) => sheet.draw(&frame, bare.unwrap_or(figure.map).levels(job)?),
     };
-    let beside_the_drawing = (ground.map(|(_, terrain)| terrain), presentation.digest(), &job.renderer().family);
+    let beside_the_drawing = (ground.map(|(_, terrain)| terrain), presentation.digest(), &job.renderer().fonts.family);
     let digest = Digest::of_bytes(layers.to_svg(None).as_bytes()).and(Digest::of(&beside_the_drawing));
     job.disk_cache.put(inputs_of(job, found, figure), &digest.to_bytes());
     Ok(Drawn { figure, layers, ground, digest })
@@ -165,8 +182,9 @@ fn warn_of_a_missing_font(job: &Job, found: &Findings, renderer: &Renderer) {
     let is_japanese = |text: String| text.contains(|character| ('\u{3000}'..='\u{9fff}').contains(&character));
     let warning = say!("no-font");
     let warnings = &mut job.folder.log().warnings;
-    let lacks_japanese = !renderer.has_japanese() && (study.language == Language::Japanese || texts.any(is_japanese));
-    if (renderer.family.is_none() || lacks_japanese) && !warnings.contains(&warning) {
+    let lacks_japanese =
+        !renderer.fonts.has_japanese() && (study.language == Language::Japanese || texts.any(is_japanese));
+    if (renderer.fonts.family.is_none() || lacks_japanese) && !warnings.contains(&warning) {
         warnings.push(warning);
     }
 }

@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
     fn new(job: &'a Job) -> Self {
         Self {
             job,
-            receiver_levels: ReceiverLevels::new(&job.inputs.study),
+            receiver_levels: ReceiverLevels::default(),
             deadline: Instant::now() + job.time_so_far().mul_f64(SHARE_OF_THE_TIME).max(LEAST_TIME),
             slowest: Duration::ZERO,
             found: SpotCheck::default(),

@@ -64,7 +64,7 @@ impl Scenario {
 
     fn new(origin: Origin, overrides: Vec<Override>) -> Result<Self> {
         let start = Instant::now();
-        let inputs = reading::finish_with_every_warning(origin.draft(&overrides)?)?;
+        let inputs = reading::finish_with_every_warning(origin.draft(&overrides)?, &())?;
         Ok(Self { origin, overrides, warnings: in_english(&inputs.warnings), inputs, reading_time: start.elapsed() })
     }
 
@@ -94,8 +94,8 @@ impl Scenario {
     /// The rows that `receivers.csv` would have. Nothing is written, and no map computed.
     pub fn levels(&self) -> Vec<ReceiverLevel> {
         let study = &self.inputs.study;
-        let mut receiver_levels = ReceiverLevels::new(study);
-        let readings = study.stages.iter().flat_map(|stage| receiver_levels.read_stage(stage));
+        let mut receiver_levels = ReceiverLevels::default();
+        let readings = study.stages.iter().flat_map(|stage| receiver_levels.read_stage(study, stage));
         readings.map(|reading| ReceiverLevel::of(&reading)).collect()
     }
 
@@ -122,7 +122,7 @@ impl Scenario {
             return Ok(None);
         }
         let point = ReceiverPoint { spot, facade: None };
-        Ok(Some(ReceiverLevels::new(study).levels(&Scene::of(study, stage), &of_metric, &[point])[0].0))
+        Ok(Some(ReceiverLevels::default().levels(&Scene::of(study, stage), &of_metric, &[point])[0].0))
     }
 
     /// Computes what is not yet current in the output folder, and writes it there.

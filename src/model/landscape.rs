@@ -91,6 +91,14 @@ impl Landscape {
         }
     }
 
+    /// Takes over what an `earlier` landscape has built, if that had the same natural ground.
+    pub fn inherit(&mut self, earlier: &Self) {
+        if earlier.digest == self.digest {
+            self.last_terrain = earlier.last_terrain.copy();
+            self.last_site = earlier.last_site.copy();
+        }
+    }
+
     pub fn site_digest(&self, stage: &Stage) -> SiteDigest {
         let terrain = Digest::of(&(self.digest, stage.pads.digest()));
         let open = Digest::of(&(terrain, &self.propagation, stage.zones.digest(), stage.reflects()));
@@ -140,6 +148,10 @@ impl Landscape {
 struct Last<T>(Mutex<Option<(Digest, Arc<T>)>>);
 
 impl<T> Last<T> {
+    fn copy(&self) -> Self {
+        Self(Mutex::new(self.0.lock().expect("nothing panics under this lock").clone()))
+    }
+
     fn get(&self, digest: Digest, build: impl FnOnce() -> T) -> Arc<T> {
         let last = || self.0.lock().expect("nothing panics under this lock");
         if let Some((_, built)) = last().as_ref().filter(|(known, _)| *known == digest) {

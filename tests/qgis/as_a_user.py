@@ -161,13 +161,59 @@ def explain_and_preview():
     assert "106.00" in session.dialog.terms.toPlainText() and session.dialog.drawing.pixmap().width() > 1000
     picture(session.dialog, "explain")
     session.dialog.close()
-    behind = on_the_map(10890, -19290)
+    behind, heard = on_the_map(10890, -19290), level()
     panel.preview.click()
-    change("hoardings", lambda own, feature: own.translateFeature(feature, 200, 0))
-    wait(lambda: session.call is not None)
-    settle()
+    looks = {}
+
+    def look(reply):
+        raster = next(own for own in results() if "laeq.tif" in own.source())
+        looks[reply["reply"]] = (panel.margins.rowCount() and panel.margins.item(0, 1).text(), raster.opacity())
+
+    session.previews.server.replied.connect(look)
+    drag("hoardings", 100)
+    drag("hoardings", 100)
+    wait(lambda: not session.previews.is_busy)
     assert on_the_map(10890, -19290) > behind + 5
+    assert looks["levels"][0].startswith("≈") and looks["coarse"][1] < 0.5 < looks["fine"][1], looks
+    assert max(float(panel.margins.item(row, 1).text()) for row in range(2)) > heard + 5
+    assert panel.margins.item(0, 4).text() and any(own.name().endswith(" dB") for own in results())
+    picture(iface.mainWindow(), "preview")
+
+    # The program dies while it works on an edit.
+    drag("hoardings", -200)
+    session.previews.server.process.kill()
+    wait(lambda: not session.previews.is_busy)
+    assert abs(on_the_map(10890, -19290) - behind) < 0.01 and "\n" in panel.status.text(), panel.status.text()
+    process = session.previews.server.process
     panel.preview.click()
+    assert process.poll() is not None
+
+
+def drag(name, east):
+    """Moves a layer's first item, and waits until its preview is asked for."""
+    asked = []
+    session.previews.state_changed.connect(lambda: asked.append(session.previews and session.previews.is_busy))
+    change(name, lambda own, feature: own.translateFeature(feature, east, 0))
+    while True not in asked:
+        assert not raised, raised
+        QTest.qWait(1)
+
+
+def a_drag_is_saved_though_the_program_has_died():
+    scenario = HERE / "old" / "site.toml"
+    before = scenario.read_text("utf-8")
+    session.open(scenario)
+    assert run() is None
+    panel.preview.click()
+    drag("hoardings", 1)
+    assert "[[11, -30], [11, 30]]" in scenario.read_text("utf-8")
+    session.previews.server.process.kill()
+    change("hoardings", lambda own, feature: own.translateFeature(feature, 1, 0))
+    session.site.save()
+    assert "[[12, -30], [12, 30]]" in scenario.read_text("utf-8")
+    wait(lambda: panel.margins.rowCount() and panel.margins.item(0, 5).text() == "loud")
+    panel.preview.click()
+    scenario.write_text(before, "utf-8")
 
 
 def an_error_selects_the_feature_or_the_cell():
@@ -374,6 +420,7 @@ def main():
         cancel()
         open_a_scenario_and_keep_its_comments()
         a_saved_project_goes_on_and_stale_results_are_marked()
+        a_drag_is_saved_though_the_program_has_died()
         an_edit_during_a_run_marks_its_results()
         the_panel_opens_on_the_worst_case()
         processing_and_the_layout()

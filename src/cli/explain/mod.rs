@@ -85,7 +85,7 @@ pub fn answer(arguments: &Arguments, terminal: Terminal) -> Result<String> {
     if arguments.at.is_some() {
         refuse_inside(&houses, receiver.spots[0], &say!("the-point"), &Place::file("--at"))?;
     }
-    let mut explanations = explain(study, &mut ReceiverLevels::new(study), stage, &receiver);
+    let mut explanations = explain(study, &mut ReceiverLevels::default(), stage, &receiver);
     explanations
         .retain(|explanation| arguments.metric.as_ref().is_none_or(|name| name == explanation.reading.metric.name()));
     if explanations.is_empty() {

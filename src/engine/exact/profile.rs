@@ -231,7 +231,7 @@ impl<'a> Straight<'a> {
     fn creases(&self) -> Vec<f64> {
         let mut creases = self.terrain.dem().map_or_else(Vec::new, |dem| dem.creases(self.plan));
         creases.extend(self.terrain.creases().crossings(self.plan).chain([0.0, 1.0]));
-        creases.sort_by(f64::total_cmp);
+        creases.sort_unstable_by(f64::total_cmp);
         creases
     }
 

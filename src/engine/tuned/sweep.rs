@@ -14,6 +14,7 @@ const MOST_PACKETS: usize = 8192;
 
 /// The estimate for each of `packets`, in their order.
 pub fn sweep(tile: Tile, context: PathContext, probe: &Probe, packets: &[&Packet]) -> Vec<Estimate> {
+    crate::cancel::checkpoint();
     let departure = Departure { context, probe, ignored_obstacles: context.ignored_obstacles(tile.site, probe.spot) };
     if !context.is_open_to(probe.spot.at, &departure.ignored_obstacles) {
         return vec![Estimate::default(); packets.len()];

@@ -41,6 +41,8 @@ use lattice::Lattice;
 /// The extensions that are unpacked from a zip: the terrain formats other than GSI's XML, and their side files.
 const ZIPPED: &str = "tif tiff img asc lem las laz xyz txt csv xml tfw tifw wld prj";
 
+const MOST_CELLS_KEPT: usize = 16 << 20;
+
 /// A rectangle of elevations in some file.
 pub struct Piece {
     place: Place,
@@ -93,6 +95,8 @@ pub struct Survey {
     units: Option<Unit>,
     place: Place,
     pub extent: Rect,
+    /// The elevations that were read last, if they are few enough to keep, and the extent that was wanted.
+    last: Option<(Rect, Dem)>,
 }
 
 impl Survey {
@@ -144,7 +148,7 @@ impl Survey {
         pieces.sort_by(Placed::order);
         let extent = bounds(pieces.iter().flat_map(|placed| [placed.extent.min(), placed.extent.max()]));
         let extent = extent.ok_or_else(|| place.refuse(say!("terrain-outside-crs")))?;
-        Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent })
+        Ok(Self { pieces, resolution, units: request.units, place: place.clone(), extent, last: None })
     }
 
     /// Reads the whole terrain, with no more than `most` cells along a side.
@@ -160,6 +164,9 @@ impl Survey {
 
     /// The elevations over `wanted`, with NaN where there are none.
     pub fn read(&mut self, wanted: Rect, target: &Crs, files: &mut Files) -> Result<Dem> {
+        if let Some((_, dem)) = self.last.as_ref().filter(|(extent, _)| *extent == wanted) {
+            return Ok(dem.clone());
+        }
         for placed in &mut self.pieces {
             if self.resolution.is_none()
                 && let Store::Survey(surface) = &placed.piece.store
@@ -187,7 +194,9 @@ impl Survey {
         if grid.rows < 2 || grid.columns < 2 || elevations.iter().all(|z| z.is_nan()) {
             return Err(nothing());
         }
-        Ok(Dem { grid, elevations })
+        let dem = Dem { grid, elevations };
+        self.last = (grid.cells() <= MOST_CELLS_KEPT).then(|| (wanted, dem.clone()));
+        Ok(dem)
     }
 }
 

@@ -40,6 +40,9 @@ pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
     };
     let rows = Vec::from_iter((0..to.rows * samples).map(|sample| place(sample).0));
     let columns = Vec::from_iter((0..to.columns * samples).map(|sample| place(sample).1));
+    if samples == 1 {
+        return at_each(values, &rows, &columns);
+    }
     let mut resampled = Array2::zeros(to.shape());
     Zip::indexed(&mut resampled).par_for_each(|(row, column), value| {
         let mut sum = 0.0;
@@ -56,6 +59,28 @@ pub fn resample(values: &Array2<f32>, from: Grid, to: Grid) -> Array2<f32> {
         *value = sum / count;
     });
     resampled
+}
+
+/// The values at each of some fractional rows and columns. Where all four cells round a place have values, as nearly
+/// everywhere, they are interpolated down the columns first, once for a whole row.
+fn at_each(values: &Array2<f32>, rows: &[f64], columns: &[f64]) -> Array2<f32> {
+    let split = |index: f64| (if index < 0.0 { usize::MAX - 1 } else { index as usize }, index.fract() as f32);
+    let splits = Vec::from_iter(columns.iter().map(|&column| split(column)));
+    let mut found = Array2::zeros((rows.len(), columns.len()));
+    Zip::from(found.rows_mut()).and(rows).par_for_each(|found, &y| {
+        let (top, down) = split(y);
+        let between = match top + 1 < values.nrows() {
+            true => Zip::from(values.row(top)).and(values.row(top + 1)).map_collect(|a, b| a + (b - a) * down).to_vec(),
+            false => Vec::new(),
+        };
+        for ((value, &(left, across)), &x) in found.into_iter().zip(&splits).zip(columns) {
+            *value = between.get(left..=left + 1).map_or(f32::NAN, |pair| pair[0] + (pair[1] - pair[0]) * across);
+            if value.is_nan() {
+                *value = interpolate(values, Coord { x, y });
+            }
+        }
+    });
+    found
 }
 
 /// Gives each empty cell beside a full one the mean of its full neighbours, so that colour reaches under a building's
@@ -103,22 +128,54 @@ pub fn data_uri<T: bytemuck::Pod>(picture: &Array2<T>) -> String {
     format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
 }
 
-/// Quantises one of our PNGs to 256 colours, which takes a third of the room.
-pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
-    let mut reader = png::Decoder::new(std::io::Cursor::new(picture)).read_info().expect("the picture is ours");
-    let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
-    let frame = reader.next_frame(&mut bytes).expect("the picture is whole");
-    let pixels = bytes.as_chunks::<3>().0;
+/// A picture of three bytes a pixel.
+pub struct Painting {
+    pub bytes: Vec<u8>,
+    /// Its rows and columns.
+    pub shape: (usize, usize),
+}
+
+impl Painting {
+    /// Reads a PNG that [`Self::png`] made.
+    pub fn of_png(picture: &[u8]) -> Self {
+        let mut reader = png::Decoder::new(std::io::Cursor::new(picture)).read_info().expect("the picture is ours");
+        let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
+        let frame = reader.next_frame(&mut bytes).expect("the picture is whole");
+        Self { bytes, shape: (frame.height as usize, frame.width as usize) }
+    }
+
+    pub fn png(&self, dots_per_inch: f64) -> Vec<u8> {
+        png(&self.bytes, self.shape, Some(dots_per_inch))
+    }
+}
+
+/// Visits the colours of some pixels in their order, each with how often it follows itself. Most of a sheet is flat, and
+/// is passed eight pixels at a time.
+fn for_each_run(bytes: &[u8], mut visit: impl FnMut(&[u8; 3], usize)) {
+    let (eights, rest) = bytes.as_chunks::<24>();
+    for eight in eights {
+        let pixels = eight.as_chunks::<3>().0;
+        if eight[3..] == eight[..21] {
+            visit(&pixels[0], 8);
+        } else {
+            pixels.iter().for_each(|pixel| visit(pixel, 1));
+        }
+    }
+    rest.as_chunks::<3>().0.iter().for_each(|pixel| visit(pixel, 1));
+}
+
+/// A PNG of 256 colours, which takes a third of the room.
+pub fn with_few_colours(Painting { bytes, shape }: &Painting) -> Vec<u8> {
     // Colours that agree in five bits of each channel share a bin, which has their count and their sum.
     let bin = |pixel: &[u8; 3]| pixel.iter().fold(0, |bin, &channel| bin << 5 | usize::from(channel >> 3));
     let mut bins = vec![(0u64, [0u64; 3]); 1 << 15];
-    for run in pixels.chunk_by(|a, b| a == b) {
-        let (count, sums) = &mut bins[bin(&run[0])];
-        *count += run.len() as u64;
-        for (sum, channel) in sums.iter_mut().zip(run[0]) {
-            *sum += u64::from(channel) * run.len() as u64;
+    for_each_run(bytes, |pixel, length| {
+        let (count, sums) = &mut bins[bin(pixel)];
+        *count += length as u64;
+        for (sum, &channel) in sums.iter_mut().zip(pixel) {
+            *sum += u64::from(channel) * length as u64;
         }
-    }
+    });
     let mean = |(count, sum): &(u64, [u64; 3])| sum.map(|sum| (sum + count / 2).checked_div(*count).unwrap_or(0) as u8);
     let distance = |a: [u8; 3], b: [u8; 3]| (0..3).map(|c| u64::from(a[c].abs_diff(b[c])).pow(2)).sum::<u64>();
     // Farthest-point selection, weighted by pixel count: each next colour is the one that the palette so far serves
@@ -139,12 +196,13 @@ pub fn with_few_colours(picture: &[u8]) -> Vec<u8> {
         palette.extend(colour);
     }
     let mut smaller = Vec::new();
-    let mut encoder = png::Encoder::new(&mut smaller, frame.width, frame.height);
+    let mut encoder = png::Encoder::new(&mut smaller, shape.1 as u32, shape.0 as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette);
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::NoFilter);
-    let indices = Vec::from_iter(pixels.iter().map(|pixel| nearest[bin(pixel)]));
+    let mut indices = Vec::with_capacity(bytes.len() / 3);
+    for_each_run(bytes, |pixel, length| indices.extend(std::iter::repeat_n(nearest[bin(pixel)], length)));
     encoder.write_header().and_then(|mut writer| writer.write_image_data(&indices)).expect("the pixels fit the shape");
     smaller
 }

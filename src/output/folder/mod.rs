@@ -12,6 +12,7 @@ pub mod spill_cache;
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
+use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
@@ -152,8 +153,7 @@ impl Folder {
         let Some(entry) = entry.filter(|entry| hash(&self.path(name)).as_ref() == Some(&entry.content)) else {
             return false;
         };
-        let is_recorded =
-            entry.scenario == self.scenario || self.record(&Entry { scenario: self.scenario.clone(), ..entry }).is_ok();
+        let is_recorded = entry.scenario == self.scenario || self.renew(entry).is_ok();
         if !is_recorded {
             return false;
         }
@@ -207,17 +207,20 @@ impl Folder {
     }
 
     fn install(&self, name: &str, inputs: Digest, draft: &Path, content: String) -> Result<()> {
-        self.check_free(&[name])?;
         let path = self.path(name);
+        let is_there = path.exists();
+        if is_there {
+            self.check_free(&[name])?;
+        }
         let failed = |cause| Error::replacing(&path, cause);
         if self.access != Access::Guest && !self.path(MARKER).exists() {
             let marker = self.draft(&format!("{name}.{MARKER}"));
             fs::write(&marker, MARKER_TEXT).and_then(|()| rename(&marker, &self.path(MARKER))).map_err(failed)?;
         }
         let entry = self.entry(name);
-        let existing = hash(&path);
+        let existing = if is_there { hash(&path) } else { None };
         // A file that cannot be read cannot be told from one of the user's, so opening it reports the failure.
-        if existing.is_none() && path.is_file() {
+        if is_there && existing.is_none() && path.is_file() {
             File::open(&path).map_err(failed)?;
         }
         let is_ours = entry.as_ref().is_some_and(|entry| entry.owns(existing.as_ref()));
@@ -343,6 +346,15 @@ impl Folder {
 
     fn entry(&self, name: &str) -> Option<Entry> {
         Entry::read(&self.entry_path(name))
+    }
+
+    /// Notes that a file is current in this scenario too. The entry is written in place, since a rerun renews thousands;
+    /// it keeps its length, but for the engine's name.
+    fn renew(&self, entry: Entry) -> std::io::Result<()> {
+        let mut file = File::options().write(true).open(self.entry_path(&entry.name))?;
+        let mut text = serde_json::to_vec(&Entry { scenario: self.scenario.clone(), ..entry })?;
+        text.resize(text.len().max(file.metadata()?.len() as usize), b' ');
+        file.write_all(&text)
     }
 
     fn record(&self, entry: &Entry) -> Result<()> {

@@ -4,18 +4,15 @@ use std::sync::Arc;
 
 use geo::Rect;
 use resvg::tiny_skia::{Pixmap, Transform};
-use resvg::usvg::fontdb::{Database, Family, Query, Source, Weight};
 use resvg::usvg::{Options, Tree};
 
+use super::fonts::Fonts;
 use super::layers::{Layers, MAP, SURROUND};
 use crate::error::{Error, Result};
 use crate::language::{Sayable, say};
-use crate::output::drawing::picture::{data_uri, png};
-use crate::output::drawing::svg::JAPANESE_FONTS;
+use crate::output::drawing::picture::{Painting, data_uri};
 
 const DOTS_PER_INCH: f64 = 200.0;
-/// Fonts for Latin text, if there is no Japanese one.
-const LATIN_FONTS: [&str; 5] = ["Noto Sans", "Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"];
 
 /// The picture under a map, converted once for all the sheets that have it.
 pub struct Backdrop {
@@ -25,38 +22,18 @@ pub struct Backdrop {
 }
 
 pub struct Renderer {
-    fonts: Arc<Database>,
-    /// The family that the sheets' text is set in; None if the system has no font at all.
-    pub family: Option<String>,
+    pub fonts: Fonts,
 }
 
 impl Renderer {
-    /// Loads the fonts in the folder that `YAMABIKO_FONTS` names, or else those of the package, or else the system's.
     pub fn new() -> Self {
-        let mut fonts = Database::new();
-        match std::env::var_os("YAMABIKO_FONTS").map(Into::into).or_else(|| crate::bundled_data::folder("fonts")) {
-            Some(folder) => fonts.load_fonts_dir(folder),
-            None => fonts.load_system_fonts(),
-        }
-        let exists =
-            |name: &&str| fonts.query(&Query { families: &[Family::Name(name)], ..Query::default() }).is_some();
-        let known = JAPANESE_FONTS.into_iter().chain(LATIN_FONTS).find(exists).map(String::from);
-        let family = known.or_else(|| fonts.faces().find_map(|face| Some(face.families.first()?.0.clone())));
-        if let Some(family) = &family {
-            fonts.set_sans_serif_family(family);
-            hold_in_memory(&mut fonts, family);
-        }
-        Self { fonts: Arc::new(fonts), family }
-    }
-
-    pub fn has_japanese(&self) -> bool {
-        self.family.as_deref().is_some_and(|family| JAPANESE_FONTS.contains(&family))
+        Self { fonts: Fonts::load() }
     }
 
     /// The PDF and the PNG of a drawing.
     pub fn render(&self, svg: &str) -> Result<[Vec<u8>; 2]> {
         let tree = self.parse(svg)?;
-        Ok([in_order(&to_pdf(&tree)?, None)?, to_png(painted(&tree, DOTS_PER_INCH)?, DOTS_PER_INCH)])
+        Ok([in_order(&to_pdf(&tree)?, None)?, opaque(painted(&tree, DOTS_PER_INCH)?).png(DOTS_PER_INCH)])
     }
 
     /// The backdrop of the sheets that have the paper and the frame of a `blank` one. `picture` is a data URI.
@@ -65,8 +42,8 @@ impl Renderer {
         Ok(Backdrop { pdf: to_pdf(&tree)?, painted: painted(&tree, DOTS_PER_INCH)? })
     }
 
-    /// The PDF and the PNG of a sheet. One pixel keeps the backdrop's place while the rest is converted.
-    pub fn sheet(&self, layers: &Layers, backdrop: Option<&Backdrop>) -> Result<[Vec<u8>; 2]> {
+    /// The PDF and the PNG of a sheet, and the pixels of that PNG. One pixel keeps the backdrop's place while the rest is converted.
+    pub fn sheet(&self, layers: &Layers, backdrop: Option<&Backdrop>) -> Result<([Vec<u8>; 2], Painting)> {
         let pixel = backdrop.map(|_| data_uri(&ndarray::array![[u8::MAX]]));
         let tree = self.parse(&layers.to_svg(pixel.as_deref()))?;
         let pdf = in_order(&to_pdf(&tree)?, backdrop.map(|backdrop| &backdrop.pdf[..]))?;
@@ -78,16 +55,18 @@ impl Renderer {
         paint_group(&tree, MAP, &mut pixmap);
         whiten_outside(layers.frame, &mut pixmap);
         paint_group(&tree, SURROUND, &mut pixmap);
-        Ok([pdf, to_png(pixmap, DOTS_PER_INCH)])
+        let painting = opaque(pixmap);
+        Ok(([pdf, painting.png(DOTS_PER_INCH)], painting))
     }
 
     /// The PNG of a drawing, with two pixels for each of the drawing's units.
     pub fn picture(&self, svg: &str) -> Result<Vec<u8>> {
-        Ok(to_png(painted(&self.parse(svg)?, 144.0)?, 144.0))
+        Ok(opaque(painted(&self.parse(svg)?, 144.0)?).png(144.0))
     }
 
     fn parse(&self, svg: &str) -> Result<Tree> {
-        Tree::from_str(svg, &Options { fontdb: self.fonts.clone(), dpi: 72.0, ..Options::default() }).map_err(failure)
+        let fontdb = Arc::new(self.fonts.of_drawing(svg));
+        Tree::from_str(svg, &Options { fontdb, dpi: 72.0, ..Options::default() }).map_err(failure)
     }
 }
 
@@ -145,42 +124,18 @@ fn whiten_outside(frame: Rect, pixmap: &mut Pixmap) {
     }
 }
 
-fn to_png(pixmap: Pixmap, dots_per_inch: f64) -> Vec<u8> {
+/// The pixels without their fourth bytes, which all say that they are opaque.
+fn opaque(pixmap: Pixmap) -> Painting {
     let shape = (pixmap.height() as usize, pixmap.width() as usize);
-    // Every pixel is opaque, so its fourth byte is dropped.
     let mut bytes = pixmap.take();
     let pixels = shape.0 * shape.1;
-    for pixel in 0..pixels {
-        bytes.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel);
+    // Two pixels at a time are much quicker to move. What is written past them is written over by the next two.
+    for pair in 0..pixels / 2 {
+        let both = u64::from_le_bytes(*bytes[8 * pair..].first_chunk().expect("it holds the pair"));
+        let packed = both & 0xff_ffff | both >> 32 << 24;
+        bytes[6 * pair..][..8].copy_from_slice(&packed.to_le_bytes());
     }
-    png(&bytes[..3 * pixels], shape, Some(dots_per_inch))
-}
-
-/// Copies a family's fonts into memory. A font that is left on the disk is mapped again for every glyph.
-fn hold_in_memory(fonts: &mut Database, family: &str) {
-    for weight in [Weight::NORMAL, Weight::BOLD] {
-        let found = fonts.query(&Query { families: &[Family::Name(family)], weight, ..Query::default() });
-        let Some(mut face) = found.and_then(|id| fonts.face(id)).cloned() else { continue };
-        let Some(mut bytes) = fonts.with_face_data(face.id, |bytes, _| bytes.to_vec()) else { continue };
-        if JAPANESE_FONTS.contains(&family) {
-            hide_substitutions(&mut bytes, face.index);
-        }
-        fonts.remove_face(face.id);
-        face.source = Source::Binary(Arc::new(bytes));
-        fonts.push_face_info(face);
-    }
-}
-
-/// Renames a face's table of glyph substitutions (GSUB), so that it is not read. Horizontal Japanese and Latin text needs
-/// none, and usvg would index the large table anew for every label. The layout is that of OpenType's table directory.
-fn hide_substitutions(font: &mut [u8], face: u32) -> Option<()> {
-    let start = match font.starts_with(b"ttcf") {
-        true => u32::from_be_bytes(*font.get(12 + 4 * face as usize..)?.first_chunk()?) as usize,
-        false => 0,
-    };
-    let tables = u16::from_be_bytes(*font.get(start + 4..)?.first_chunk()?);
-    let records = font.get_mut(start + 12..)?.as_chunks_mut::<16>().0;
-    let record = records.iter_mut().take(tables.into()).find(|record| record.starts_with(b"GSUB"))?;
-    record[3] = b'b';
-    Some(())
+    bytes.copy_within(4 * pixels - 4..4 * pixels - 1, 3 * pixels - 3);
+    bytes.truncate(3 * pixels);
+    Painting { bytes, shape }
 }

@@ -9,6 +9,7 @@ use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::period::rank;
 use crate::model::stage::{Stage, stage_name};
+use crate::progress::Progress;
 use crate::study::emission::emissions;
 use crate::study::levels::judgement::{Judgement, Precision, total};
 use crate::study::levels::reading::Reading;
@@ -49,6 +50,7 @@ pub fn entries<'a>(
     receiver_levels: &mut ReceiverLevels,
     readings: &'a [Reading],
     bare: &[Reading],
+    progress: &dyn Progress,
 ) -> Vec<Entry<'a>> {
     let periods = HashMap::from_iter(study.stages.iter().map(|stage| (&stage.id, stage.periods())));
     let mut entries = least_margins(readings, &periods);
@@ -70,6 +72,7 @@ pub fn entries<'a>(
         let mut with_measure = Vec::new();
         for stage in &measure.alone {
             with_measure.extend(read_for(study, receiver_levels, stage, &entries));
+            progress.advance(1);
         }
         let alone = levels(&with_measure);
         for Entry { reading, side, here, at_worst, .. } in &mut entries {

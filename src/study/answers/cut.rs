@@ -20,6 +20,8 @@ use crate::study::levels::transfers::Transfers;
 /// The number of steps of the lattice along the line, and upwards.
 const COLUMNS: usize = 192;
 const ROWS: usize = 48;
+/// From this row upwards, where shadows are wide and the ground has no effect, only every other row is computed.
+const SPARSE_FROM: usize = 16;
 /// The lowest row's height, m.
 const LOWEST: f64 = 0.1;
 /// The most rows of the interpolated grid.
@@ -55,10 +57,18 @@ pub fn cut(study: &Study, transfers: &mut Transfers, stage: &Stage, section: &Se
     let rise = section.height / ROWS as f64;
     let places: Vec<Coord> = (0..=COLUMNS).map(|column| along(&section.line, step * column as f64)).collect();
     let row = |row: usize| places.iter().map(move |&at| Spot { at, height: (rise * row as f64).max(LOWEST) });
-    let spots = Vec::from_iter((0..=ROWS).flat_map(row));
+    let rows = Vec::from_iter((0..=ROWS).filter(|row| *row < SPARSE_FROM || row % 2 == 0));
+    let spots = Vec::from_iter(rows.iter().copied().flat_map(row));
     let levels = transfers.levels_along(&scene, &emissions, &spots, Accuracy::Usual);
-    let node =
-        |(row, column): (usize, usize)| levels[row * places.len() + column].map_or(f32::NAN, |level| level.0 as f32);
+    let node = |(row, column): (usize, usize)| {
+        let computed = |index: usize| levels[index * places.len() + column].map_or(f32::NAN, |level| level.0 as f32);
+        match rows.binary_search(&row) {
+            Ok(index) => computed(index),
+            // Just over a roof, only the row above has a level.
+            Err(above) if computed(above - 1).is_nan() => computed(above),
+            Err(above) => computed(above - 1).midpoint(computed(above)),
+        }
+    };
     let lattice = Array2::from_shape_fn((ROWS + 1, places.len()), node);
     let ground: Vec<f64> = places.iter().map(|&at| scene.site.terrain.elevation(at)).collect();
     let (low, high) =

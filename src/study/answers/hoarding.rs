@@ -39,7 +39,7 @@ pub struct Trial<'a> {
     pub cases: Vec<Case<'a>>,
     pub progress: &'a dyn Progress,
     /// Its transfers serve every case that has the same site with some design.
-    receiver_levels: RefCell<ReceiverLevels<'a>>,
+    receiver_levels: RefCell<ReceiverLevels<'static>>,
 }
 
 /// A design of the barrier, as a function from a stage's barriers to the changed ones.
@@ -53,7 +53,7 @@ pub fn stands_in(barrier: &str, stage: &Stage) -> bool {
 impl<'a> Trial<'a> {
     /// A trial against the limits on works noise.
     pub fn new(study: &'a Study, stages: &[&'a Stage], barrier: &'a str, progress: &'a dyn Progress) -> Result<Self> {
-        let receiver_levels = RefCell::new(ReceiverLevels::new(study));
+        let receiver_levels = RefCell::new(ReceiverLevels::default());
         let mut trial = Self { study, barrier, cases: Vec::new(), progress, receiver_levels };
         trial.cases = governing(trial.cases_of(stages, Metric::is_works_noise)?);
         Ok(trial)

@@ -50,8 +50,8 @@ pub struct Stepped {
 /// The number of panels in each stretch.
 type Heights = Vec<u32>;
 
-struct Search<'t, 'a> {
-    trial: &'t Trial<'a>,
+struct Search<'a> {
+    trial: &'a Trial<'a>,
     step: f64,
     /// The fewest panels of a stretch that is built at all.
     fewest: u32,
@@ -94,8 +94,8 @@ pub fn least_area(trial: &Trial, lowest: f64, panels: Panels) -> Option<Stepped>
     })
 }
 
-impl<'t, 'a> Search<'t, 'a> {
-    fn new(trial: &'t Trial<'a>, panels: Panels) -> Option<Self> {
+impl<'a> Search<'a> {
+    fn new(trial: &'a Trial, panels: Panels) -> Option<Self> {
         let on_trial = |case: usize| {
             trial.cases[case]
                 .stage

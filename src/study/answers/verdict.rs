@@ -78,6 +78,15 @@ pub fn worst(readings: &[Reading]) -> Vec<&Reading> {
     best_of_each(readings, severity)
 }
 
+/// For each receiver, the [`governing`] reading over all metrics; the least margin first.
+pub fn of_each_receiver(readings: &[Reading]) -> Vec<&Reading> {
+    let worst = worst(readings);
+    let by_receiver = worst.chunk_by(|a, b| a.receiver == b.receiver);
+    let mut tightest = Vec::from_iter(by_receiver.filter_map(|readings| governing(readings.iter().copied())));
+    tightest.sort_by(|a, b| severity(b).total_cmp(&severity(a)));
+    tightest
+}
+
 /// How one receiver stands in one metric over some stages.
 #[derive(Clone)]
 pub struct Standing {

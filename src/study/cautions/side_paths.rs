@@ -5,6 +5,7 @@ use crate::model::Study;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
+use crate::progress::Progress;
 use crate::site::Site;
 use crate::study::emission::{Emission, emissions};
 use crate::study::levels::receiver_levels::ReceiverLevels;
@@ -24,9 +25,17 @@ struct Rise {
 }
 
 /// The warning about side paths for the named receivers of all stages.
-pub fn at_receivers(study: &Study) -> Option<Phrase> {
-    let stages = study.stages.iter().filter(|stage| !stage.receivers.is_empty());
-    warning(study, stages.map(|stage| (stage, emissions(study, stage))), |_, stage, _| named_receivers(stage))
+pub fn at_receivers(study: &Study, progress: &dyn Progress) -> Option<Phrase> {
+    let stages = study.stages.iter().filter(|stage| !stage.receivers.is_empty() && has_screens(stage));
+    let count = stages.clone().count();
+    let with_emissions = |(number, stage)| {
+        if number == 0 {
+            progress.begin("side_paths", count as u64);
+        }
+        progress.advance(1);
+        (stage, emissions(study, stage))
+    };
+    warning(study, stages.enumerate().map(with_emissions), |_, stage, _| named_receivers(stage))
 }
 
 /// A warning if side paths are left out and would raise a level, for some emissions of some stages at the `receivers`.
@@ -39,10 +48,8 @@ pub fn warning<'a>(
         return None;
     }
     let with = study.landscape.with_side_paths();
-    let mut receiver_levels = ReceiverLevels::new(study);
+    let mut receiver_levels = ReceiverLevels::default();
     let mut rises = Vec::new();
-    let has_screens =
-        |stage: &Stage| !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty());
     for (stage, mut emissions) in stages.filter(|(stage, _)| has_screens(stage)) {
         emissions.retain(|emission| emission.route.transfer().model.iso.is_none());
         let scenes = [&study.landscape, &with].map(|landscape| Scene::in_landscape(landscape, stage));
@@ -60,6 +67,10 @@ pub fn warning<'a>(
     let mut named = std::collections::HashSet::new();
     rises.retain(|rise| named.insert(rise.receiver.clone()));
     (!rises.is_empty()).then(|| phrased(&rises, study.stages.len() > 1))
+}
+
+fn has_screens(stage: &Stage) -> bool {
+    !(stage.barriers.is_empty() && stage.buildings.is_empty() && stage.enclosures.is_empty())
 }
 
 fn phrased(rises: &[Rise], has_stages: bool) -> Phrase {

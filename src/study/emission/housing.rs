@@ -1,5 +1,6 @@
 //! Sources inside enclosures, whose sound reaches the open through the surfaces.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use geo::{Area, BooleanOps, Contains, Coord, Euclidean, InteriorPoint, Length};
@@ -7,7 +8,7 @@ use geo::{Area, BooleanOps, Contains, Coord, Euclidean, InteriorPoint, Length};
 use super::{Emission, Outlet, Reference, Route, Term, blast};
 use crate::acoustics::enclosure::{ONE_SIDE_DB, absorption_area};
 use crate::acoustics::level::decibels;
-use crate::engine::transfer::Transfer;
+use crate::engine::transfer::{PropagationModel, Transfer};
 use crate::language::{Phrase, figure, key_name, say};
 use crate::model::Study;
 use crate::model::enclosure::{Enclosure, Part, Surface, surfaces};
@@ -36,6 +37,8 @@ pub struct House<'a> {
     /// The equivalent absorption area A, m².
     pub absorption_area: f64,
     terrain: Arc<Terrain>,
+    /// The route from each surface, for each model that has been needed. All the sources inside share them.
+    routes: RefCell<Vec<(PropagationModel, Vec<Route>)>>,
 }
 
 impl<'a> Houses<'a> {
@@ -53,6 +56,7 @@ impl<'a> Houses<'a> {
                 ),
                 surfaces,
                 terrain,
+                routes: RefCell::default(),
             }
         };
         Self(stage.enclosures.iter().map(house).collect())
@@ -151,9 +155,9 @@ impl House<'_> {
 
     /// One emission from each surface, for a `share` of a source's power. The diffuse field removes its directivity.
     fn radiated(&self, emission: &Emission, share: f64) -> impl Iterator<Item = Emission> {
-        self.surfaces.iter().map(move |surface| {
+        self.surfaces.iter().zip(self.routes(emission.route.transfer().model)).map(move |(surface, route)| {
             let mut radiated = emission.clone();
-            radiated.route = Route::new(self.shape_of(surface), emission.route.transfer().model, None);
+            radiated.route = route;
             if share < 1.0 {
                 radiated.terms.push(share_term(say!("term-housed"), share));
             }
@@ -170,6 +174,17 @@ impl House<'_> {
             }
             radiated
         })
+    }
+
+    fn routes(&self, model: PropagationModel) -> Vec<Route> {
+        let mut known = self.routes.borrow_mut();
+        if let Some((_, routes)) = known.iter().find(|(other, _)| *other == model) {
+            return routes.clone();
+        }
+        let routes =
+            Vec::from_iter(self.surfaces.iter().map(|surface| Route::new(self.shape_of(surface), model, None)));
+        known.push((model, routes.clone()));
+        routes
     }
 
     fn shape_of(&self, surface: &Surface) -> Shape {

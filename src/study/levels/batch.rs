@@ -19,7 +19,7 @@ use crate::model::Study;
 use crate::model::landscape::SiteDigest;
 use crate::model::metric::Metric;
 use crate::model::stage::Stage;
-use crate::site::grid::Window;
+use crate::site::grid::{Grid, Window};
 use crate::site::shape::Shape;
 use crate::study::emission::{Emission, Keyed, metrics};
 
@@ -50,6 +50,7 @@ struct Prepared {
 
 pub struct Batch<'a> {
     study: &'a Study,
+    grid: Grid,
     orders: &'a [Order<'a>],
     exact: bool,
     spill_cache: &'a mut dyn SpillCache,
@@ -67,6 +68,7 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     pub fn new(
         study: &'a Study,
+        grid: Grid,
         orders: &'a [Order<'a>],
         exact: bool,
         spill_cache: &'a mut dyn SpillCache,
@@ -83,9 +85,10 @@ impl<'a> Batch<'a> {
             }
         }
         // The exact engine is slow: small tiles let its progress show.
-        let tiles = study.grid.tiles(if exact { TILE_SIDE / 8 } else { TILE_SIDE });
+        let tiles = grid.tiles(if exact { TILE_SIDE / 8 } else { TILE_SIDE });
         Self {
             study,
+            grid,
             orders,
             exact,
             spill_cache,
@@ -129,7 +132,7 @@ impl<'a> Batch<'a> {
 
     /// The levels of one metric of the latest order, joined from their tiles.
     pub fn assemble(&mut self, metric: Metric) -> Result<Array2<f32>> {
-        let mut whole = Array2::zeros(self.study.grid.shape());
+        let mut whole = Array2::zeros(self.grid.shape());
         for (tile, window) in self.tiles.iter().enumerate() {
             let key = Digest::of(&(metric, tile));
             let levels = self.spill_cache.get(key)?.expect("the order has been computed");
@@ -147,7 +150,7 @@ impl<'a> Batch<'a> {
     ) -> Result<BTreeMap<Metric, Array2<f32>>> {
         let Order { stage, emissions } = &self.orders[number];
         let site = self.study.landscape.site_digest(stage);
-        let grid = self.study.grid.part(&self.tiles[tile]);
+        let grid = self.grid.part(&self.tiles[tile]);
         let prepared = self.prepare(stage, site);
         let Prepared { engine, indoors } = &*prepared;
         let mut ready = None::<Tile>;
@@ -206,7 +209,7 @@ impl<'a> Batch<'a> {
         }
         let site = self.study.landscape.site(stage);
         let engine = Engine::new(site.clone(), self.exact, self.latest.take().as_ref().map(|(_, last)| &last.engine));
-        let indoors = |window: &Window| site.indoors(self.study.grid.part(window), self.study.height);
+        let indoors = |window: &Window| site.indoors(self.grid.part(window), self.study.height);
         let indoors = self.tiles.par_iter().map(indoors).collect();
         self.latest.insert((digest, Arc::new(Prepared { engine, indoors }))).1.clone()
     }

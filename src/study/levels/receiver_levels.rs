@@ -14,29 +14,34 @@ use crate::model::stage::Stage;
 use crate::study::emission::{Emission, emissions, metrics};
 
 /// Reads the receivers of a study's stages, from transfers that all the stages share.
+#[derive(Default)]
 pub struct ReceiverLevels<'a> {
-    study: &'a Study,
     pub transfers: Transfers<'a>,
 }
 
-impl<'a> ReceiverLevels<'a> {
-    pub fn new(study: &'a Study) -> Self {
-        Self::with(study, Transfers::default())
-    }
-
-    pub fn with(study: &'a Study, transfers: Transfers<'a>) -> Self {
-        Self { study, transfers }
-    }
-
+impl ReceiverLevels<'_> {
     /// The level of some emissions of one metric at each point.
     pub fn levels(&mut self, scene: &Scene, emissions: &[&Emission], points: &[ReceiverPoint]) -> Vec<Level> {
         self.transfers.levels(scene, emissions, points)
     }
 
     /// Every receiver's reading of every metric of a stage, receiver by receiver.
-    pub fn read_stage(&mut self, stage: &Stage) -> Vec<Reading> {
-        let scene = Scene::of(self.study, stage);
-        self.read(stage, &scene, &emissions(self.study, stage), &receivers(self.study, stage, &scene.site))
+    pub fn read_stage(&mut self, study: &Study, stage: &Stage) -> Vec<Reading> {
+        let scene = Scene::of(study, stage);
+        self.read(stage, &scene, &emissions(study, stage), &receivers(study, stage, &scene.site))
+    }
+
+    /// The readings of a stage that some limit judges, metric by metric.
+    pub fn read_judged(&mut self, study: &Study, stage: &Stage) -> Vec<Reading> {
+        let scene = Scene::of(study, stage);
+        let all = receivers(study, stage, &scene.site);
+        let emissions = emissions(study, stage);
+        let of_metric = |metric| {
+            let bound = all.iter().filter(|receiver| !receiver.judge(stage, metric).limits.is_empty());
+            let emissions = emissions.iter().filter(|emission| emission.metric == metric);
+            self.read(stage, &scene, &Vec::from_iter(emissions.cloned()), &Vec::from_iter(bound.cloned()))
+        };
+        metrics(&emissions).into_iter().flat_map(of_metric).collect()
     }
 
     /// The readings of some receivers for each metric of `emissions`, receiver by receiver.

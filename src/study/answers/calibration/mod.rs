@@ -36,7 +36,7 @@ pub struct Calibration {
 
 /// Fails if nothing can be compared, since the stages are not known.
 pub fn calibrate(study: &Study, measurements: &[Measurement]) -> Result<Calibration> {
-    let mut predictor = Predictor { study, receiver_levels: ReceiverLevels::new(study), ranges: OutOfRange::default() };
+    let mut predictor = Predictor { study, receiver_levels: ReceiverLevels::default(), ranges: OutOfRange::default() };
     let mut shots: BTreeMap<(Id, Metric), Vec<Shot>> = BTreeMap::new();
     let mut monitored = Vec::new();
     // For each metric with a measurement whose stage is not known and matters, the warning about the first.
