@@ -2,6 +2,7 @@
 //! machine whose speed drifts. `make bench ARGS="--help"` lists the options.
 
 mod errors;
+mod job;
 mod plain_walk;
 mod program;
 mod scenes;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use errors::{are_identical, errors};
+use job::Job;
 use plain_walk::PlainWalk;
 use program::{Program, Run};
 use scenes::Scene;
@@ -45,8 +47,22 @@ struct Options {
     bench: bool,
 }
 
-const PARTS: [&str; 12] =
-    ["rates", "threads", "growth", "stages", "moved", "memory", "demo", "paths", "iso", "errors", "iso-errors", "huge"];
+const PARTS: [&str; 14] = [
+    "job",
+    "preview",
+    "rates",
+    "threads",
+    "growth",
+    "stages",
+    "moved",
+    "memory",
+    "demo",
+    "paths",
+    "iso",
+    "errors",
+    "iso-errors",
+    "huge",
+];
 const ONE_THREAD: &str = "--threads 1 --outputs rasters";
 /// How often a ratio is measured; the median is given.
 const ROUNDS: usize = 5;
@@ -63,6 +79,8 @@ fn main() -> Result<()> {
     let scenes = [("points", &points), sites[0], ("town", &town), sites[1], ("points with side paths", &sided_points)];
     for part in &options.parts {
         match part.as_str() {
+            "job" => Job::on_the_demo()?.waits(&program, &PlainWalk::new(&points)?)?,
+            "preview" => Job::on_the_demo()?.previews(&PlainWalk::new(&points)?)?,
             "rates" => rates(&program, &scenes)?,
             "threads" => threads(&program, &scenes[..2])?,
             "growth" => growth(&program, &points)?,
@@ -196,13 +214,11 @@ fn memory(program: &Program, name: &str, site: &Scene) -> Result<()> {
 }
 
 fn demo(program: &Program) -> Result<()> {
-    let [ratio, seconds, engine, megabytes] = medians(3, || {
+    let [seconds, megabytes] = medians(3, || {
         let run = program.run_file("scenarios/demo/valley.toml".as_ref(), "--threads 2")?;
-        Ok([run.sheets_and_receivers / run.engine, run.seconds, run.engine, run.megabytes])
+        Ok([run.seconds, run.megabytes])
     })?;
-    println!(
-        "demo, every output, two threads: sheets and receivers take {ratio:.2} times the engine's {engine:.1} s; {seconds:.1} s in all, {megabytes:.0} MiB"
-    );
+    println!("demo, every output, two threads: {seconds:.1} s, {megabytes:.0} MiB");
     Ok(())
 }
 

@@ -20,8 +20,6 @@ pub struct Run {
     /// The seconds in the engine, and in writing the stages' rasters.
     pub engine: f64,
     pub writing: f64,
-    /// The seconds for the receivers, their measures and the sheets.
-    pub sheets_and_receivers: f64,
     /// The peak of resident memory.
     pub megabytes: f64,
 }
@@ -42,7 +40,18 @@ impl Program {
 
     pub fn run_file(&self, scenario: &Path, options: &str) -> Result<Run> {
         self.clear()?;
+        self.run_file_again(scenario, options)
+    }
+
+    /// Into the folder of the last run.
+    pub fn run_file_again(&self, scenario: &Path, options: &str) -> Result<Run> {
         self.measure(std::path::absolute(scenario)?, options, "")
+    }
+
+    /// The seconds that the search for a barrier's heights takes on one thread.
+    pub fn plan(&self, scenario: &Path, barrier: &str) -> Result<f64> {
+        let options = ["--out", "plan", "--threads", "1", "--barrier", barrier];
+        self.timed(Command::new(env!("CARGO_BIN_EXE_yamabiko")).arg("plan").arg(scenario).args(options))
     }
 
     /// `instructions` is the value of `YAMABIKO_SIMD`.
@@ -89,13 +98,7 @@ impl Program {
         let manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("out/run.json"))?)?;
         let phase = |name: &str| manifest["seconds"][name].as_f64().unwrap_or(f64::NAN);
         let kilobytes: f64 = std::fs::read_to_string(folder.join("memory"))?.trim().parse()?;
-        Ok(Run {
-            seconds,
-            engine: phase("engine"),
-            writing: phase("rasters"),
-            sheets_and_receivers: ["receivers", "measures", "maps"].map(phase).iter().sum(),
-            megabytes: kilobytes / 1024.0,
-        })
+        Ok(Run { seconds, engine: phase("engine"), writing: phase("rasters"), megabytes: kilobytes / 1024.0 })
     }
 
     /// Cells a second of one bare visibility test, on as many cells as the scene has paths.

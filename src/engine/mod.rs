@@ -78,8 +78,8 @@ impl Engine {
     }
 
     /// Makes ready for receivers `height` above the ground at the centres of `grid`.
-    pub fn tile(&self, grid: Grid, height: f64) -> Tile<'_> {
-        let tuned = self.tuned.as_ref().map(|tables| (tables, tuned::Cells::new(&self.site, grid, height)));
+    pub fn tile(&self, grid: Grid, height: f64, accuracy: tuned::Accuracy) -> Tile<'_> {
+        let tuned = self.tuned.as_ref().map(|tables| (tables, tuned::Cells::new(&self.site, grid, height, accuracy)));
         Tile { site: &self.site, grid, height, tuned }
     }
 

@@ -1,7 +1,7 @@
 //! A run from start to finish: which files are wanted, which are current, and making the rest.
 //!
 //! [`rasters`] computes the stages' maps, and is all that a shard does. Everything else is gathered from those files and
-//! from the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one. Last comes the
+//! from the [`tabulation`] of the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one. Last comes the
 //! [`spot_check`] of the rasters.
 
 pub mod conformance;
@@ -19,9 +19,10 @@ mod rasters;
 pub mod reading;
 mod sheets;
 mod spot_check;
+mod tabulation;
 
 use std::collections::{BTreeMap, HashSet};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -38,21 +39,23 @@ use crate::output::folder::disk_cache::CacheFiles;
 use crate::output::folder::{Access, Folder, Log};
 use crate::output::gis::geotiff::Encoder;
 use crate::output::sheet::render::Renderer;
-use crate::progress::Progress;
-use crate::study::answers::assessment::{self, Entry};
-use crate::study::answers::bands;
+use crate::progress::{HeldBack, Progress};
+use crate::study::answers::assessment::Entry;
 use crate::study::answers::exposure::{Exposure, exposures};
-use crate::study::answers::plan::{Plan, SetUp, plan};
+use crate::study::answers::plan::Plan;
 use crate::study::answers::verdict::{self, Standing};
 use crate::study::levels::reading::Reading;
-use crate::study::levels::receiver_levels::ReceiverLevels;
 use crate::study::levels::spot_check::SpotCheck;
 use crate::study::levels::transfers::Transfers;
 use maps::{LevelsCache, Map};
 use options::{Output, RunOptions};
+use tabulation::Tabulation;
 
 /// How many cells of whole maps may be in memory together, if one map is not larger.
 const CELLS_AT_ONCE: usize = 16 << 20;
+
+/// The most cells of a map whose outputs are made side by side.
+const SMALL_MAP: usize = 1 << 20;
 
 /// What a run found and did.
 pub struct Outcome {
@@ -65,18 +68,20 @@ pub struct Outcome {
 }
 
 /// What every step of a run knows.
+#[derive(Clone, Copy)]
 struct Job<'a> {
     inputs: &'a Inputs,
     options: &'a RunOptions,
     folder: &'a Folder,
-    disk_cache: CacheFiles<'a>,
-    levels: LevelsCache,
-    encoder: Encoder<'a>,
-    renderer: OnceLock<Renderer>,
+    disk_cache: &'a CacheFiles<'a>,
+    levels: &'a LevelsCache,
+    encoder: &'a Encoder<'a>,
+    renderer: &'a OnceLock<Renderer>,
     progress: &'a dyn Progress,
     /// A fingerprint of what every output depends on: the program, the engine and the CRS.
     basis: Digest,
-    phases: std::sync::Mutex<Vec<(&'static str, Duration)>>,
+    start: Instant,
+    phases: &'a Mutex<Vec<(&'static str, Duration)>>,
 }
 
 /// What the outputs after the rasters are made from.
@@ -157,13 +162,14 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
         inputs,
         options,
         folder: &folder,
-        disk_cache: CacheFiles::new(&folder),
-        levels: LevelsCache::default(),
-        encoder: Encoder::new(inputs.study.grid, &inputs.crs.wkt),
-        renderer: OnceLock::new(),
+        disk_cache: &CacheFiles::new(&folder),
+        levels: &LevelsCache::default(),
+        encoder: &Encoder::new(inputs.study.grid, &inputs.crs.wkt),
+        renderer: &OnceLock::new(),
         progress,
         basis: Digest::of(&(basis(inputs), options.engine())),
-        phases: vec![("read", reading_time)].into(),
+        start,
+        phases: &Mutex::new(vec![("read", reading_time)]),
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
     let pool = pool.map_err(|cause| Error::failure(say!("no-threads", cause)))?;
@@ -175,83 +181,96 @@ pub fn run(inputs: &Inputs, reading_time: Duration, options: &RunOptions, progre
 impl<'a> Job<'a> {
     fn run(&self, selected: &[&'a Stage]) -> Result<(Vec<String>, Vec<Reading>, Vec<Exposure>)> {
         let ids = |stages: &[&Stage]| stages.iter().map(|stage| stage.id.to_string()).collect();
-        let (stages, mut maps) = maps::of_stages(self, selected);
+        let (stages, maps) = maps::of_stages(self, selected);
         let mut bare_maps = maps::without_measures(self, &stages);
-        let rasters::Computed { fields, envelopes } =
-            if self.options.needs_maps() { rasters::compute(self, &maps, &bare_maps)? } else { Default::default() };
         if self.options.shard.is_some() {
+            if self.options.needs_maps() {
+                rasters::compute(self, &maps, &bare_maps)?;
+            }
             return Ok((ids(&stages), Vec::new(), Vec::new()));
         }
-        if self.options.needs_maps() {
-            let envelopes = self.phase("envelope", 0, || envelope::finish(self, &stages, &maps, envelopes))?;
-            maps.splice(0..0, envelopes);
-        } else {
-            maps.clear();
+        if !self.options.needs_maps() {
             bare_maps.clear();
         }
-
-        let study = &self.inputs.study;
-        let wants = |outputs: &[Output]| outputs.iter().any(|&output| self.options.wants(output));
-        let mut receiver_levels = ReceiverLevels { transfers: self.transfers() };
-        let has_tables = wants(&[Output::Receivers, Output::Report]);
-        let bare = Vec::from_iter(
-            stages.iter().filter_map(|stage| study.bare(stage)).filter(|_| has_tables || wants(&[Output::Maps])),
+        let readings = OnceLock::new();
+        let (mapped, tabulation) = self.side_by_side(
+            || self.map(&stages, maps, &bare_maps),
+            |job| tabulation::compute(job, &self.inputs.study, &stages, &readings),
         );
-        let [readings, bare_readings] = self.phase("receivers", stages.len() + bare.len(), || {
-            [&stages, &bare].map(|stages| self.readings(&mut receiver_levels, stages))
-        });
+        let (maps, fields) = mapped?;
+        let readings = readings.get().expect("the receivers have been read");
         let exposures = self.phase("limits", 0, || self.exposures(&maps))?;
         let scale = |map: &Map| (map.metric, Scale::of(map.metric, &self.inputs.presentation));
         let scales = self.phase("colours", 0, || maps.iter().map(scale).collect());
-        let mut entries = Vec::new();
-        let mut spectra = Vec::new();
-        let mut blasting = Plan::default();
-        let mut of_the_levels = Vec::new();
-        if has_tables {
-            let alone = study.measures.iter().map(|measure| measure.alone.len()).sum();
-            entries = self.phase("measures", alone, || {
-                assessment::entries(study, &mut receiver_levels, &readings, &bare_readings, self.progress)
-            });
-            spectra = self.phase("octaves", 0, || bands::spectra(study, &readings));
-            match self.phase("plan", 0, || plan(study, &mut receiver_levels, SetUp::AsScheduled, study.confidence)) {
-                Ok(plan) => blasting = plan,
-                Err(cause) => of_the_levels.push(say!("plan-left-out", cause)),
-            }
-        }
-        receiver_levels.transfers.save();
-        drop(receiver_levels);
-        of_the_levels.extend(assessment::warning(&entries));
-        self.folder.log().warnings.extend(of_the_levels.clone());
-        let of_the_plan = blasting.warnings.iter().filter(|_| blasting.is_bounded());
-        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(of_the_levels).collect();
+
+        let Tabulation { bare_readings, entries, spectra, plan, warnings } = tabulation;
+        self.folder.log().warnings.extend(warnings.clone());
+        let of_the_plan = plan.warnings.iter().filter(|_| plan.is_bounded());
+        let warnings = self.inputs.warnings.iter().chain(of_the_plan).cloned().chain(warnings).collect();
         let found = Findings {
             stages,
             maps,
             scales,
-            readings: &readings,
+            readings,
             bare_maps,
             bare_readings,
             entries,
             spectra,
             exposures: &exposures,
-            plan: blasting,
+            plan,
             warnings,
         };
-        let sheet_count = if wants(&[Output::Maps]) { figures::all(self, &found).len() } else { 0 };
-        // The sheets need the most memory for any number of stages, so they come before what grows with those.
-        let steps: [(Output, &str, usize, Step); 5] = [
-            (Output::Receivers, "tables", 0, documents::tables),
-            (Output::Maps, "maps", sheet_count, sheets::write),
-            (Output::Report, "report", 0, documents::report),
-            (Output::Contours, "contours", found.maps.len(), contours::write),
-            (Output::Qgis, "qgis", 0, gis::write),
-        ];
-        for (_, name, work, step) in steps.into_iter().filter(|(output, ..)| self.options.wants(*output)) {
-            self.phase(name, work, || step(self, &found))?;
-        }
+        self.write(&found)?;
         let spot_check = self.spot_check(&found.maps)?;
         manifest::write(self, &found.stages, fields, spot_check.as_ref())?;
         Ok((ids(&found.stages), readings.clone(), exposures.clone()))
+    }
+
+    /// Computes the stages' maps and the envelopes. Gives them all, and the number of fields that were computed.
+    fn map(&self, stages: &[&'a Stage], maps: Vec<Map<'a>>, bare: &[Map]) -> Result<(Vec<Map<'a>>, usize)> {
+        if !self.options.needs_maps() {
+            return Ok((Vec::new(), 0));
+        }
+        let rasters::Computed { fields, envelopes } = rasters::compute(self, &maps, bare)?;
+        let envelopes = self.phase("envelope", 0, || envelope::finish(self, stages, &maps, envelopes))?;
+        Ok(([envelopes, maps].concat(), fields))
+    }
+
+    /// Writes the outputs that follow the rasters.
+    fn write(&self, found: &Findings) -> Result<()> {
+        let in_turn = |job: &Job, steps: &[(Output, &'static str, usize, Step)]| {
+            let mut wanted = steps.iter().filter(|(output, ..)| job.options.wants(*output));
+            wanted.try_for_each(|&(_, name, work, step)| job.phase(name, work, || step(job, found)))
+        };
+        let sheet_count = if self.options.wants(Output::Maps) { figures::all(self, found).len() } else { 0 };
+        let pictures: [(_, _, _, Step); 2] =
+            [(Output::Maps, "maps", sheet_count, sheets::write), (Output::Report, "report", 0, documents::report)];
+        let data: [(_, _, _, Step); 3] = [
+            (Output::Receivers, "tables", 0, documents::tables),
+            (Output::Contours, "contours", found.maps.len(), contours::write),
+            (Output::Qgis, "qgis", 0, gis::write),
+        ];
+        let (pictures, data) = self.side_by_side(|| in_turn(self, &pictures), |job| in_turn(job, &data));
+        pictures.and(data)
+    }
+
+    /// Does two parts of the run at once, so that each fills the other's gaps. Large maps leave no gaps and need the memory,
+    /// so there the parts follow one another. Either way their progress is shown in turn.
+    fn side_by_side<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce(&Job) -> B + Send,
+    ) -> (A, B) {
+        if self.inputs.study.grid.cells() > SMALL_MAP {
+            return (first(), second(self));
+        }
+        let progress = HeldBack::new(self.progress);
+        let first = || {
+            let result = first();
+            progress.release();
+            result
+        };
+        rayon::join(first, || second(&Job { progress: &progress, ..*self }))
     }
 
     fn renderer(&self) -> &Renderer {
@@ -260,16 +279,7 @@ impl<'a> Job<'a> {
 
     /// The matrix of transfers, as the folder holds it.
     fn transfers(&self) -> Transfers<'_> {
-        Transfers::new(self.options.exact, Some(&self.disk_cache))
-    }
-
-    fn readings(&self, receiver_levels: &mut ReceiverLevels, stages: &[&Stage]) -> Vec<Reading> {
-        let mut readings = Vec::new();
-        for stage in stages {
-            readings.extend(receiver_levels.read_stage(&self.inputs.study, stage));
-            self.progress.advance(1);
-        }
-        readings
+        Transfers::new(self.options.exact, Some(self.disk_cache))
     }
 
     /// Checks a few cells with the exact engine, and warns if they disagree. None if no map comes from the tuned engine.
@@ -307,10 +317,6 @@ impl<'a> Job<'a> {
         let result = step();
         self.record_time(name, start.elapsed());
         result
-    }
-
-    fn time_so_far(&self) -> Duration {
-        self.phases.lock().expect("nothing panics under this lock").iter().map(|(_, time)| time).sum()
     }
 
     fn record_time(&self, phase: &'static str, time: Duration) {

@@ -106,11 +106,16 @@ impl Previewer {
             let caption = Caption { description: metric.name().into(), unit: "dB", metadata: Vec::new() };
             write_whole(&path, &geotiff::encode(levels, grid, &inputs.crs.wkt, &caption)?).map(|()| path)
         };
-        let levels_on = |grid: Grid, progress| map(study, grid, &order, &self.fields, &self.out, progress);
+        let levels_on =
+            |grid: Grid, accuracy, progress| map(study, grid, accuracy, &order, &self.fields, &self.out, progress);
         if let Some(coarse) = coarse(study.grid) {
-            reply(Answer::CoarseMap(write("coarse", coarse, levels_on(coarse, &() as &dyn Progress)?)?));
+            reply(Answer::CoarseMap(write(
+                "coarse",
+                coarse,
+                levels_on(coarse, Accuracy::Rough, &() as &dyn Progress)?,
+            )?));
         }
-        let levels = levels_on(study.grid, progress)?;
+        let levels = levels_on(study.grid, Accuracy::Usual, progress)?;
         let limit = stage.map_limit(metric, None).map(|limit| (limit.db, contour::line(&levels, study.grid, limit.db)));
         reply(Answer::FineMap(write("fine", study.grid, levels)?, limit));
 
@@ -160,6 +165,7 @@ fn coarse(grid: Grid) -> Option<Grid> {
 fn map(
     study: &Study,
     grid: Grid,
+    accuracy: Accuracy,
     order: &Order,
     fields: &FieldsInMemory,
     scratch: &Path,
@@ -168,6 +174,7 @@ fn map(
     std::fs::create_dir_all(scratch).map_err(|cause| Error::writing(scratch, cause))?;
     let mut spill_cache = SpillFile::new(scratch);
     let mut batch = Batch::new(study, grid, std::slice::from_ref(order), false, &mut spill_cache, fields);
+    batch.accuracy = accuracy;
     progress.begin("levels", batch.work());
     let whole = batch.compute(0, &|work| progress.advance(work))?;
     whole.into_values().next().map_or_else(|| batch.assemble(order.emissions[0].metric), Ok)

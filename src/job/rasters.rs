@@ -42,7 +42,7 @@ pub(super) fn compute(job: &Job, maps: &[Map], bare: &[Map]) -> Result<Computed>
 
     let mut envelopes = envelope::begin(job, &missing);
     let mut spill_cache = SpillFile::new(job.folder.scratch());
-    let mut batch = Batch::new(study, study.grid, &orders, job.options.exact, &mut spill_cache, &job.disk_cache);
+    let mut batch = Batch::new(study, study.grid, &orders, job.options.exact, &mut spill_cache, job.disk_cache);
     let cost_of_writing = batch.cost_of_a_map();
     job.progress.begin("levels", batch.work() + cost_of_writing * missing.len() as u64);
     let write =

@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         Self {
             job,
             receiver_levels: ReceiverLevels::default(),
-            deadline: Instant::now() + job.time_so_far().mul_f64(SHARE_OF_THE_TIME).max(LEAST_TIME),
+            deadline: Instant::now() + job.start.elapsed().mul_f64(SHARE_OF_THE_TIME).max(LEAST_TIME),
             slowest: Duration::ZERO,
             found: SpotCheck::default(),
         }

@@ -54,9 +54,6 @@ const COARSEST_FOR_A_LATTICE: f64 = 2.5;
 /// Places along a line share a packet if they lie this near to its first, m.
 const LONGEST_PACKET: f64 = 16.0;
 
-/// The share of the usual allowance for [`Accuracy::Close`] (ours).
-const CLOSELY: f32 = 0.5;
-
 /// A site's terrain and formulas, laid out for vector loads.
 pub struct Tables {
     /// None for flat ground.
@@ -72,6 +69,7 @@ pub struct Tables {
 pub struct Cells {
     packets: Packets,
     corners: OnceLock<Option<Packets>>,
+    accuracy: Accuracy,
 }
 
 /// Some packets on one site.
@@ -82,22 +80,34 @@ struct Tile<'a> {
     packets: &'a Packets,
     /// The obstacles that can influence these packets; None if all count.
     seen: Option<&'a Seen<'a>>,
-    /// The error that a piece of a source may have, as a share of what it may have on a map.
-    share_of_the_allowance: f32,
+    accuracy: Accuracy,
 }
 
-/// How closely values at spots follow the exact engine.
+/// How closely values follow the exact engine.
 #[derive(Clone, Copy, Debug)]
 pub enum Accuracy {
+    /// Enough for a first look at a map.
+    Rough,
     /// As on a map.
     Usual,
     /// Closely enough to tell which of two spots is louder.
     Close,
 }
 
+impl Accuracy {
+    /// The error that a piece of a source may have, as a share of what it may have on a map (ours).
+    fn share_of_the_allowance(self) -> f32 {
+        match self {
+            Accuracy::Rough => 10.0,
+            Accuracy::Usual => 1.0,
+            Accuracy::Close => 0.5,
+        }
+    }
+}
+
 impl Cells {
-    pub fn new(site: &Site, grid: Grid, height: f64) -> Self {
-        Self { packets: Packets::new(site, grid, height).sparing_indoors(site), corners: OnceLock::new() }
+    pub fn new(site: &Site, grid: Grid, height: f64, accuracy: Accuracy) -> Self {
+        Self { packets: Packets::new(site, grid, height).sparing_indoors(site), corners: OnceLock::new(), accuracy }
     }
 
     fn corners(&self, site: &Site) -> Option<&Packets> {
@@ -141,7 +151,7 @@ impl Tables {
         factor: &Factor,
         earlier: Option<(&Array2<f32>, &[SectorHash])>,
     ) -> (Array2<f32>, Vec<SectorHash>) {
-        let tile = Tile { site, tables: self, packets: &cells.packets, seen: None, share_of_the_allowance: 1.0 };
+        let tile = Tile { site, tables: self, packets: &cells.packets, seen: None, accuracy: cells.accuracy };
         let Factor::Transfer(transfer) = factor else {
             return (cells.packets.to_raster(&tile.values(factor)), Vec::new());
         };
@@ -160,12 +170,8 @@ impl Tables {
             let is_beside = |spot: &&Spot| spot.height == first.height && length(spot.at - first.at) <= LONGEST_PACKET;
             groups.extend(spots.split_off(..spots.iter().take(LANES).take_while(is_beside).count()));
         }
-        let share_of_the_allowance = match accuracy {
-            Accuracy::Usual => 1.0,
-            Accuracy::Close => CLOSELY,
-        };
         let packets = &Packets::along(site, &groups);
-        let tile = Tile { site, tables: self, packets, seen: None, share_of_the_allowance };
+        let tile = Tile { site, tables: self, packets, seen: None, accuracy };
         let of_factor = |factor: &&Factor| {
             groups.iter().zip(tile.values(factor)).flat_map(|(group, row)| row.into_iter().take(group.len())).collect()
         };

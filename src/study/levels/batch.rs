@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::fields::{DiskCache, SpillCache, Values, from_bytes, key, to_bytes};
 use super::tally::Tally;
 use crate::digest::Digest;
+use crate::engine::tuned::Accuracy;
 use crate::engine::{Engine, Factor, Tile};
 use crate::error::Result;
 use crate::model::Study;
@@ -53,6 +54,7 @@ pub struct Batch<'a> {
     grid: Grid,
     orders: &'a [Order<'a>],
     exact: bool,
+    pub accuracy: Accuracy,
     spill_cache: &'a mut dyn SpillCache,
     disk_cache: &'a dyn DiskCache,
     tiles: Vec<Window>,
@@ -91,6 +93,7 @@ impl<'a> Batch<'a> {
             grid,
             orders,
             exact,
+            accuracy: Accuracy::Usual,
             spill_cache,
             disk_cache,
             tiles,
@@ -176,10 +179,10 @@ impl<'a> Batch<'a> {
                 }
             }
             if !missing.is_empty() {
-                let ready = &*ready.get_or_insert_with(|| engine.tile(grid, self.study.height));
+                let ready = &*ready.get_or_insert_with(|| engine.tile(grid, self.study.height, self.accuracy));
                 let disk_cache = self.disk_cache;
                 let compute = |keyed: &&&Arc<Keyed>| {
-                    let lineage = Digest::of(&(site.open, keyed.digest, grid, self.study.height));
+                    let lineage = Digest::of(&(site.open, keyed.digest, grid, self.study.height, self.accuracy));
                     let field = renewed(disk_cache, ready, &keyed.factor, lineage, grid.shape());
                     done(cost(keyed));
                     (keyed.digest, field)

@@ -26,8 +26,6 @@ pub struct Packet {
     pub ground: Row,
     /// The receivers' height above the ground.
     pub height: f64,
-    /// The least and the greatest elevation of the receivers.
-    elevations: [f32; 2],
     /// A bit for each cell that is known to lie inside a building, and so needs no level.
     pub indoors: u8,
     /// How far east and north of the middle each lane lies; None for the cells of a grid.
@@ -36,15 +34,7 @@ pub struct Packet {
 
 impl Packet {
     fn new(middle: Coord, ground: Row, height: f64) -> Self {
-        let range = [ground.into_iter().fold(f32::MAX, f32::min), ground.into_iter().fold(f32::MIN, f32::max)];
-        let elevations = range.map(|ground| ground + height as f32);
-        Self { middle, ground, height, elevations, indoors: 0, offsets: None }
-    }
-
-    /// How far an elevation lies above or below all the receivers.
-    pub fn gap_to(&self, elevation: f64) -> f64 {
-        let [lowest, highest] = self.elevations.map(f64::from);
-        (lowest - elevation).max(elevation - highest).max(0.0)
+        Self { middle, ground, height, indoors: 0, offsets: None }
     }
 
     #[inline(always)]
@@ -165,6 +155,23 @@ impl Packets {
     pub fn receiver(&self, packet: &Packet, lane: usize) -> Spot {
         let [x, y] = packet.offsets.as_deref().unwrap_or(&self.offsets).map(|offsets| f64::from(offsets[lane]));
         Spot { at: packet.middle + Coord { x, y }, height: packet.height }
+    }
+
+    /// Whether any of a packet's receivers lies within `reach` of a point at some `elevation`.
+    #[inline]
+    pub fn is_within(&self, packet: &Packet, reach: f64, at: Coord, elevation: f64) -> bool {
+        let way = packet.middle - at;
+        if dot(way, way) >= (reach + self.radius).powi(2) {
+            return false;
+        }
+        let [east, north] = packet.offsets.as_deref().unwrap_or(&self.offsets);
+        let below = (elevation - packet.height) as f32;
+        let squared = |lane: usize| {
+            (way.x as f32 + east[lane]).powi(2)
+                + (way.y as f32 + north[lane]).powi(2)
+                + (packet.ground[lane] - below).powi(2)
+        };
+        (0..LANES).any(|lane| packet.indoors >> lane & 1 == 0 && squared(lane) < (reach * reach) as f32)
     }
 
     /// How far east and north of `origin` each cell lies. Only such differences are small enough for `f32`.

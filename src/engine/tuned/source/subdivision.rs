@@ -17,7 +17,6 @@ use crate::engine::tuned::simd::{LANES, Row};
 use crate::engine::tuned::sweep::sweep;
 use crate::site::Site;
 use crate::site::reflector::Reflector;
-use crate::site::segment::{dot, length};
 
 /// A piece is a point only beyond this many times its longest side (Yoshinaga et al., eq. 5).
 const POINT_BEYOND: f64 = 1.5;
@@ -296,7 +295,7 @@ impl Descent<'_> {
             None if self.is_behind(piece, packet) => FROM_BEHIND,
             None => 1.0,
         };
-        ALLOWANCE * self.tile.share_of_the_allowance * by_the_method * by_the_path
+        ALLOWANCE * self.tile.accuracy.share_of_the_allowance() * by_the_method * by_the_path
     }
 
     /// Whether a packet hears a piece of an enclosure's wall from behind, by the papers' method.
@@ -328,11 +327,8 @@ impl Descent<'_> {
 
     /// Whether a packet comes within `sizes` times a piece's longest side.
     fn is_within(&self, sizes: f64, piece: &Piece, packet: &Packet) -> bool {
-        let way = packet.middle - self.context.origin(piece.probe.spot.at);
-        let reach = sizes * piece.size;
-        let radius = self.tile.packets.radius;
-        dot(way, way) < (reach + radius).powi(2)
-            && (length(way) - radius).max(0.0).powi(2) + packet.gap_to(piece.probe.elevation).powi(2) < reach * reach
+        let Probe { spot, elevation, .. } = piece.probe;
+        self.tile.packets.is_within(packet, sizes * piece.size, self.context.origin(spot.at), elevation)
     }
 }
 
