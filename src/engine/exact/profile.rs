@@ -136,6 +136,9 @@ impl<'a> Profile<'a> {
         let crest = Crest { t: specular_point, elevation: 0.0, path_difference: levelled };
         let depth = self.base_line(0.5) - self.mean;
         let mut relief = Relief { crest, levelled, rise: 0.0, depth, ridge: Vec::new() };
+        if self.samples.is_empty() {
+            return relief;
+        }
         for &(t, elevation) in &self.samples {
             relief.include(&sight, t, elevation, wants_ridge);
         }

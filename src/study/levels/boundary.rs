@@ -14,8 +14,6 @@ use crate::study::emission::Emission;
 
 /// The engines agree at a spot if they differ by no more than this, dB.
 const AGREEING_DB: f64 = 0.1;
-/// A top needs no closer samples if its neighbours are no lower than this, dB.
-const FLAT_DB: f64 = 0.05;
 /// A local maximum lower than the highest by more than this is not tried, dB.
 const RIVAL_DB: f64 = 1.0;
 /// The most local maxima that are tried.
@@ -64,14 +62,10 @@ impl Search<'_, '_> {
         if self.emissions.iter().any(|emission| emission.route.transfer().model.iso.is_some()) {
             return None;
         }
-        let samples = Vec::from_iter(spots.iter().copied().zip(whole(guesses)?));
-        let mut top = loudest(samples.iter().copied())?;
-        let is_lower = |(spot, level): &Sample| self.is_beside(*spot, top.0) && top.1 - *level > FLAT_DB;
-        if samples.iter().any(is_lower) {
-            let closer = side.closer_to(top.0, self.step);
-            let guesses = self.transfers.levels_along(self.scene, self.emissions, &closer, Accuracy::Close);
-            top = loudest(closer.into_iter().zip(whole(&guesses)?))?;
-        }
+        let (best, _) = loudest(spots.iter().copied().zip(whole(guesses)?))?;
+        let closer = side.closer_to(best, self.step);
+        let guesses = self.transfers.levels_along(self.scene, self.emissions, &closer, Accuracy::Close);
+        let top = loudest(closer.into_iter().zip(whole(&guesses)?))?;
         let exact = self.exactly(vec![top.0]);
         ((exact.1 - top.1).abs() <= AGREEING_DB).then_some(exact)
     }
