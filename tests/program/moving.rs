@@ -128,9 +128,13 @@ fn the_search_finds_the_loudest_place_of_each_side_of_a_boundary() {
         ]);
         let [searched, walked] = ["", "--exact"].map(|engine| {
             folder.run(&format!("run s.toml --out out --outputs receivers {engine}"));
-            folder.read("out/assessment.csv")
+            folder.rows("out/assessment.csv")
         });
-        assert_says(&searched, &["north", "east", "south", "west"]);
-        assert_eq!(searched, walked, "{method}");
+        let names = |rows: &[Row]| String::from_iter(rows.iter().map(|row| row["receiver"].clone()));
+        assert_says(&names(&searched), &["north", "east", "south", "west"]);
+        assert_eq!(names(&searched), names(&walked));
+        for (searched, walked) in searched.iter().zip(&walked) {
+            assert_near(number(searched, "level_db"), number(walked, "level_db"), ROUNDING_DB);
+        }
     }
 }

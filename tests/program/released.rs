@@ -56,6 +56,14 @@ fn assert_keeps_values(old: &Json, new: &Json, path: &str) {
     }
 }
 
+/// Whether two rows of `receivers.csv` are the same but for a place 0.2 m away. A boundary is sampled that closely, and
+/// its loudest sample may have a neighbour with the same level.
+fn is_beside(before: &str, after: &str) -> bool {
+    let [before, after] = [before, after].map(|row| Vec::from_iter(row.split(',')));
+    let moved = |column: usize| after[column].parse().unwrap_or(f64::NAN) - before[column].parse().unwrap_or(f64::NAN);
+    before[..2] == after[..2] && after[4..].starts_with(&before[4..]) && moved(2).hypot(moved(3)) < 0.21
+}
+
 /// Runs a stored job into its stored folder, and holds the new results to the stored ones.
 fn run_again(release: &str, name: &str, commands: &[&str]) -> Folder {
     let (old, new) = (stored_job(release, name), stored_job(release, name));
@@ -72,7 +80,8 @@ fn run_again(release: &str, name: &str, commands: &[&str]) -> Folder {
             let (before, after) = (old.read(&name), new.read(&name));
             assert_eq!(before.lines().count(), after.lines().count(), "{name}");
             for (before, after) in before.lines().zip(after.lines()) {
-                assert!(after.starts_with(before), "{name}: {after}");
+                let is_a_boundary = name.ends_with("receivers.csv") && is_beside(before, after);
+                assert!(after.starts_with(before) || is_a_boundary, "{name}: {after}");
             }
         }
     }

@@ -152,6 +152,27 @@ impl<'a> Source<'a> {
         Descent { tile, context: self.context, measure }.improved(whole, values, packets, chosen.collect())
     }
 
+    /// The transfer with each of the source's largest pieces taken for a point: its quarters, and theirs if those are too
+    /// long to be points anywhere. None is good enough.
+    pub fn in_large_pieces(&self, tile: Tile, packets: &[&Packet]) -> Vec<Rough> {
+        let mut sums =
+            vec![Rough { value: Row::default(), error_estimate: Row::default(), is_enough: false }; packets.len()];
+        let (&Body::Split(ref whole, measure), [_, ..]) = (&self.body, packets) else { return sums };
+        let descent = Descent { tile, context: self.context, measure };
+        let mut pending = Vec::from_iter(whole.quarters(tile.site));
+        while let Some(piece) = pending.pop() {
+            if piece.size > LONGEST {
+                pending.extend(piece.quarters(tile.site));
+                continue;
+            }
+            for (rough, estimate) in sums.iter_mut().zip(descent.part(piece, packets).estimates) {
+                rough.value = sum([&rough.value, &estimate.value].into_iter());
+                rough.error_estimate = sum([&rough.error_estimate, &estimate.error_estimate].into_iter());
+            }
+        }
+        sums
+    }
+
     pub fn integrate(&self, tile: Tile, packets: &[&Packet], rest: &dyn Fn(usize) -> Row) -> Vec<Row> {
         match &self.body {
             Body::Point(probe) => sweep(tile, self.context, probe, packets).iter().map(|found| found.value).collect(),
