@@ -4,7 +4,7 @@
 //! One thread reads the requests, and answers at once those that only touch the scenario's text. Another computes the
 //! previews, of which a newer one cancels the older.
 
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 
@@ -17,7 +17,7 @@ use super::{layers, progress};
 use crate::Metric;
 use crate::cancel::{Ticket, checkpoint};
 use crate::choice::Choice;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, nearest};
 use crate::job::preview::{self, Answer, Previewer};
 use crate::language::{Language, say};
 use crate::study::levels::judgement::Precision;
@@ -48,9 +48,11 @@ pub fn answer(Arguments { scenario, out, threads }: Arguments, terminal: Termina
     let (sender, previews) = mpsc::channel();
     let language = terminal.language;
     std::thread::spawn(move || {
-        for line in std::io::stdin().lines().map_while(std::io::Result::ok).filter(|line| !line.trim().is_empty()) {
+        let lines = std::io::stdin().lock().split(b'\n').map_while(std::io::Result::ok);
+        for line in lines.filter(|line| !line.trim_ascii().is_empty()) {
             if let Err(error) = take(&line, &scenario, language, &sender) {
-                fail(serde_json::from_str::<Json>(&line).ok().and_then(|json| json["id"].as_u64()), &error, language);
+                let request = serde_json::from_str::<Json>(&String::from_utf8_lossy(&line)).unwrap_or_default();
+                fail(request["id"].as_u64(), &error, language);
             }
         }
     });
@@ -72,11 +74,18 @@ pub fn answer(Arguments { scenario, out, threads }: Arguments, terminal: Termina
 }
 
 /// Answers one request, or passes it on to the thread that computes.
-fn take(line: &str, scenario: &Path, language: Language, previews: &Sender<(Ticket, preview::Request)>) -> Result<()> {
-    let unsound = |cause: String| Error::refusal(say!("request-unsound", cause));
-    match serde_json::from_str(line).map_err(|cause| unsound(cause.to_string()))? {
+fn take(line: &[u8], scenario: &Path, language: Language, previews: &Sender<(Ticket, preview::Request)>) -> Result<()> {
+    match serde_json::from_slice(line)
+        .map_err(|cause| Error::refusal(say!("request-unsound", cause = cause.to_string())))?
+    {
         Request::Preview { id, stage, metric } => {
-            let metric = Metric::named(&metric).ok_or_else(|| unsound(format!("metric `{metric}`")))?;
+            let unknown = || {
+                Error::usage(
+                    say!("not-a-choice", name = "metric", word = metric),
+                    nearest(&metric, Metric::WORDS.iter().copied()),
+                )
+            };
+            let metric = Metric::named(&metric).ok_or_else(unknown)?;
             // The thread that computes ends only with the process.
             let _ = previews.send((Ticket::new(), preview::Request { number: id, stage, metric }));
         }

@@ -22,6 +22,7 @@ use crate::output::drawing::picture::{Painting, with_few_colours};
 use crate::output::sheet::frame::Frame;
 use crate::output::sheet::layers::Layers;
 use crate::output::sheet::marks::Pin;
+use crate::output::sheet::relief::Relief;
 use crate::output::sheet::render::{Backdrop, Renderer};
 use crate::output::sheet::{Sheet, Subject, backdrop};
 use crate::study::answers::cut::{Cut, cut};
@@ -36,12 +37,15 @@ pub(super) fn write(job: &Job, found: &Findings) -> Result<()> {
     draw(job, found, figures::all(job, found))
 }
 
+/// The stage whose terrain lies under a map, with that terrain's fingerprint.
+type Ground<'a> = (&'a Stage, Digest);
+
 /// A figure that has been drawn.
 struct Drawn<'a> {
     figure: &'a Figure<'a>,
     layers: Layers,
-    /// The stage whose terrain lies under it, with that terrain's fingerprint; None for a section.
-    ground: Option<(&'a Stage, Digest)>,
+    /// None for a section.
+    ground: Option<Ground<'a>>,
     /// A fingerprint of all that its files are made from.
     digest: Digest,
 }
@@ -55,6 +59,8 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Res
     let in_the_chapter =
         if job.options.wants(Output::Report) { figures::of_the_chapter(job, found) } else { Vec::new() };
     let in_the_chapter = Vec::from_iter(in_the_chapter.iter().map(|figure| figure.files(job)));
+    let frame = Frame::on_sheet(&job.inputs.presentation);
+    let mut reliefs = HashMap::new();
     let mut backdrops = HashMap::new();
     let mut transfers = job.transfers();
     for figures in figures.chunks(job.maps_at_once()) {
@@ -63,11 +69,15 @@ pub(super) fn draw(job: &Job, found: &Findings, mut figures: Vec<Figure>) -> Res
             Some(cut(&job.inputs.study, &mut transfers, figure.map.stage?, section, figure.map.metric))
         };
         let cuts = Vec::from_iter(figures.iter().map(&mut cut_of));
-        let drawings = figures.par_iter().zip(cuts).with_max_len(1).map(|(figure, cut)| drawn(job, found, figure, cut));
+        let grounds = Vec::from_iter(figures.iter().filter_map(|figure| ground_of(job, found, figure)));
+        renew(&mut reliefs, &grounds, |stage| Ok(Relief::trace(job.inputs, stage, &frame)))?;
+        let drawings =
+            figures.par_iter().zip(cuts).with_max_len(1).map(|(figure, cut)| drawn(job, found, figure, cut, &reliefs));
         let mut drawings: Vec<Drawn> = drawings.collect::<Result<_>>()?;
         drawings.retain(|drawn| !is_current(job, drawn.figure, drawn.digest));
         job.progress.advance((figures.len() - drawings.len()) as u64);
-        renew_backdrops(job, &drawings, &mut backdrops)?;
+        let grounds = Vec::from_iter(drawings.iter().filter_map(|drawn| drawn.ground));
+        renew(&mut backdrops, &grounds, |stage| backdrop_of(job, stage, &frame))?;
         drawings.par_iter().with_max_len(1).try_for_each(|Drawn { figure, layers, ground, digest }| {
             let backdrop = ground.and_then(|(_, terrain)| backdrops[&terrain].as_ref());
             let (files, painting) = job.renderer().sheet(layers, backdrop)?;
@@ -115,16 +125,23 @@ fn inputs_of(job: &Job, found: &Findings, figure: &Figure) -> Digest {
 }
 
 /// Draws a figure. `cut` holds the levels of a section.
-fn drawn<'a>(job: &Job<'a>, found: &Findings<'a>, figure: &'a Figure<'a>, cut: Option<Cut>) -> Result<Drawn<'a>> {
+fn drawn<'a>(
+    job: &Job<'a>,
+    found: &Findings<'a>,
+    figure: &'a Figure<'a>,
+    cut: Option<Cut>,
+    reliefs: &HashMap<Digest, Option<Relief>>,
+) -> Result<Drawn<'a>> {
     let Inputs { study, presentation, .. } = job.inputs;
     let sheet = sheet(job, found, figure);
     let stage = sheet.stages[0];
     let frame = Frame::on_sheet(presentation);
-    let ground = cut.is_none().then(|| (stage, study.landscape.site_digest(stage).terrain));
+    let ground = ground_of(job, found, figure);
+    let relief = ground.and_then(|(_, terrain)| reliefs[&terrain].as_ref());
     let layers = match (figure.subject, figure.bare, cut) {
         (Subject::Section(section), _, Some(cut)) => sheet.draw_upright(section, &study.landscape.site(stage), cut),
-        (Subject::Reduction, Some(bare), _) => sheet.draw(&frame, figure.map.reduction(job, bare)?),
-        (_, bare, _) => sheet.draw(&frame, bare.unwrap_or(figure.map).levels(job)?),
+        (Subject::Reduction, Some(bare), _) => sheet.draw(&frame, relief, figure.map.reduction(job, bare)?),
+        (_, bare, _) => sheet.draw(&frame, relief, bare.unwrap_or(figure.map).levels(job)?),
     };
     let beside_the_drawing = (ground.map(|(_, terrain)| terrain), presentation.digest(), &job.renderer().fonts.family);
     let digest = Digest::of_bytes(layers.to_svg(None).as_bytes()).and(Digest::of(&beside_the_drawing));
@@ -132,19 +149,31 @@ fn drawn<'a>(job: &Job<'a>, found: &Findings<'a>, figure: &'a Figure<'a>, cut: O
     Ok(Drawn { figure, layers, ground, digest })
 }
 
-/// Makes the backdrops that some drawings need, by their terrains. Backdrops are large, so the others make way.
-fn renew_backdrops(job: &Job, drawings: &[Drawn], backdrops: &mut HashMap<Digest, Option<Backdrop>>) -> Result<()> {
-    let grounds = Vec::from_iter(drawings.iter().filter_map(|drawn| drawn.ground));
-    let frame = Frame::on_sheet(&job.inputs.presentation);
-    let blank = Layers::blank(job.inputs.presentation.paper, frame.paper);
-    for &(stage, terrain) in &grounds {
-        backdrops.retain(|known, _| grounds.iter().any(|(_, needed)| needed == known));
-        if let Entry::Vacant(slot) = backdrops.entry(terrain) {
-            let picture = backdrop(job.inputs, stage, |fineness| frame.cells(PIXEL / fineness))?;
-            slot.insert(picture.map(|picture| job.renderer().backdrop(&blank, &picture)).transpose()?);
+/// The ground under a figure; None for a section.
+fn ground_of<'a>(job: &Job, found: &Findings<'a>, figure: &Figure<'a>) -> Option<Ground<'a>> {
+    let stage = match (figure.subject, figure.bare) {
+        (Subject::Section(_), _) => return None,
+        (Subject::Without, Some(bare)) => found.stages_of(bare)[0],
+        _ => found.stages_of(figure.map)[0],
+    };
+    Some((stage, job.inputs.study.landscape.site_digest(stage).terrain))
+}
+
+/// Makes what the sheets of each of some grounds share, unless it is `known`. It is large, so that of others makes way.
+fn renew<T>(known: &mut HashMap<Digest, T>, grounds: &[Ground], make: impl Fn(&Stage) -> Result<T>) -> Result<()> {
+    for &(stage, terrain) in grounds {
+        known.retain(|other, _| grounds.iter().any(|(_, needed)| needed == other));
+        if let Entry::Vacant(slot) = known.entry(terrain) {
+            slot.insert(make(stage)?);
         }
     }
     Ok(())
+}
+
+fn backdrop_of(job: &Job, stage: &Stage, frame: &Frame) -> Result<Option<Backdrop>> {
+    let blank = Layers::blank(job.inputs.presentation.paper, frame.paper);
+    let picture = backdrop(job.inputs, stage, |fineness| frame.cells(PIXEL / fineness))?;
+    picture.map(|picture| job.renderer().backdrop(&blank, &picture)).transpose()
 }
 
 fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Figure { map, bare, subject }: &Figure<'a>) -> Sheet<'a> {

@@ -129,6 +129,11 @@ fn a_newer_request_cancels_the_older_and_a_fault_ends_nothing() {
         server.send(unsound);
         assert_eq!(server.reply()["reply"], "error");
     }
+    // 夜 in Shift JIS.
+    let request = b"{\"request\": \"preview\", \"id\": 9, \"stage\": \"\x96\xe9\", \"metric\": \"laeq\"}\n";
+    server.0.stdin.as_ref().unwrap().write_all(request).unwrap();
+    let fault = server.reply();
+    assert!(fault["reply"] == "error" && fault["id"] == 9, "{fault}");
     folder.scenario(&[HEAD, MACHINE, HOUSE, SCHEDULE]);
     assert_near(level(&server.preview(4)[3]), 60.0, ROUNDING_DB);
 }

@@ -13,7 +13,7 @@ mod margins;
 pub mod marks;
 mod panel;
 mod pdf;
-mod relief;
+pub mod relief;
 pub mod render;
 pub mod upright;
 
@@ -37,6 +37,7 @@ use frame::Frame;
 use labels::Labels;
 use layers::Layers;
 use marks::Pin;
+use relief::Relief;
 
 /// What one sheet shows.
 pub struct Sheet<'a> {
@@ -89,14 +90,13 @@ pub fn backdrop(inputs: &Inputs, stage: &Stage, grid: impl Fn(f64) -> Grid) -> R
 
 impl Sheet<'_> {
     /// Draws the sheet. `levels` are on the study's grid.
-    pub fn draw(&self, frame: &Frame, levels: Array2<f32>) -> Layers {
+    pub fn draw(&self, frame: &Frame, relief: Option<&Relief>, levels: Array2<f32>) -> Layers {
         let mut svg = Svg::default();
         let mut labels = Labels::new(frame.paper);
         let contours = bands::Contours::trace(self, frame, levels, self.inputs.study.grid);
         contours.draw(&mut svg);
-        let relief = relief::Relief::trace(self, frame);
         let mut drawn = BTreeSet::new();
-        if let Some(relief) = &relief {
+        if let Some(relief) = relief {
             drawn.insert(relief.draw(&mut svg));
         }
         drawn.extend(marks::edge_of_the_grid(&mut svg, frame, self.inputs.study.grid));
@@ -108,7 +108,7 @@ impl Sheet<'_> {
         marks::portals(&mut svg, frame, &self.stages, &sources);
         marks::name_sources(frame, &self.stages, &sources, &mut labels);
         contours.label(&mut labels);
-        if let Some(relief) = &relief {
+        if let Some(relief) = relief {
             relief.label(&mut labels);
         }
         svg.append(&labels.text);

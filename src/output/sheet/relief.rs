@@ -3,11 +3,12 @@
 use geo::{Coord, LineString, Simplify};
 use ndarray::Array2;
 
-use super::Sheet;
 use super::frame::Frame;
 use super::labels::Labels;
 use super::marks::{GROUND, Mark};
 use crate::language::figure;
+use crate::model::inputs::Inputs;
+use crate::model::stage::Stage;
 use crate::output::contour;
 use crate::output::drawing::picture::resample;
 use crate::output::drawing::svg::Svg;
@@ -22,7 +23,7 @@ const LABEL_SPACING: f64 = 90.0;
 /// The most contours on a sheet. If there would be more, only every fifth is drawn.
 const MOST: f64 = 300.0;
 
-/// The contours of the ground on one sheet.
+/// The contours of the ground on the sheets of one terrain.
 pub struct Relief {
     interval: f64,
     /// Each contour's elevation as a number of intervals, and its lines on the paper.
@@ -31,9 +32,9 @@ pub struct Relief {
 
 impl Relief {
     /// Traces the ground's contours; None unless the scenario asks for them and has terrain.
-    pub fn trace(sheet: &Sheet, frame: &Frame) -> Option<Self> {
-        let mut interval = sheet.inputs.presentation.elevation_interval?;
-        let dem = sheet.inputs.study.landscape.terrain(sheet.stages[0]).raster()?;
+    pub fn trace(inputs: &Inputs, stage: &Stage, frame: &Frame) -> Option<Self> {
+        let mut interval = inputs.presentation.elevation_interval?;
+        let dem = inputs.study.landscape.terrain(stage).raster()?;
         let grid = frame.cells(CELL);
         let ground: Array2<f32> = resample(&dem.elevations, dem.grid, grid);
         let (low, high) = contour::range(&ground)?;
