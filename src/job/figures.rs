@@ -22,7 +22,12 @@ pub struct Figure<'a> {
     pub subject: Subject<'a>,
 }
 
-impl Figure<'_> {
+impl<'a> Figure<'a> {
+    /// The map whose site and receivers the sheet shows.
+    pub(super) fn shown(&self) -> &'a Map<'a> {
+        self.bare.filter(|_| matches!(self.subject, Subject::Without)).unwrap_or(self.map)
+    }
+
     /// The names of the sheet's PDF and PNG. Sheets that only the chapter needs go into the private folder.
     pub(super) fn files(&self, job: &Job) -> [String; 2] {
         let suffix = match self.subject {

@@ -1,8 +1,8 @@
 //! A run from start to finish: which files are wanted, which are current, and making the rest.
 //!
 //! [`rasters`] computes the stages' maps, and is all that a shard does. Everything else is gathered from those files and
-//! from the [`tabulation`] of the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken one. Last comes the
-//! [`spot_check`] of the rasters.
+//! from the [`tabulation`] of the receivers' levels, so a resumed or sharded run ends with the same folder as an unbroken
+//! one. Last comes the [`spot_check`] of the rasters.
 
 pub mod conformance;
 mod contours;

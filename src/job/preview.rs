@@ -19,7 +19,6 @@ use crate::model::Study;
 use crate::model::inputs::Inputs;
 use crate::model::items::Id;
 use crate::model::metric::Metric;
-use crate::model::stage::Stage;
 use crate::output::contour;
 use crate::output::folder::spill_cache::SpillFile;
 use crate::output::folder::write_whole;
@@ -31,10 +30,11 @@ use crate::study::answers::verdict;
 use crate::study::cautions::cautions;
 use crate::study::emission::{Emission, emissions};
 use crate::study::levels::batch::{Batch, Order};
+use crate::study::levels::boundary::loudest;
 use crate::study::levels::fields::DiskCache;
 use crate::study::levels::reading::Reading;
 use crate::study::levels::receiver_levels::ReceiverLevels;
-use crate::study::levels::receivers::receivers;
+use crate::study::levels::receivers::{Receiver, receivers};
 use crate::study::levels::scene::Scene;
 
 /// About how many cells a coarse map has. A grid with less than twice as many gets none.
@@ -93,14 +93,15 @@ impl Previewer {
         cautions(study)?;
         let stage = study.stage(&request.stage)?;
         let metric = request.metric;
-        let mut emissions = emissions(study, stage);
-        emissions.retain(|emission| emission.metric == metric);
-        if emissions.is_empty() {
+        let mut order = Order { stage, emissions: emissions(study, stage) };
+        order.emissions.retain(|emission| emission.metric == metric);
+        if order.emissions.is_empty() {
             return Err(Error::refusal(say!("nothing-to-explain", metric = metric.name(), stage = stage.id)));
         }
-        reply(Answer::Levels(quick_levels(study, stage, &emissions, &mut self.receiver_levels)));
+        let scene = Scene::of(study, stage);
+        let receivers = receivers(study, stage, &scene.site);
+        reply(Answer::Levels(quick_levels(&scene, &order.emissions, &receivers, &mut self.receiver_levels)));
 
-        let order = Order { stage, emissions };
         let write = |kind: &str, grid: Grid, levels: Array2<f32>| {
             let path = self.out.join(format!("{}-{kind}-{}.tif", request.number, metric.name()));
             let caption = Caption { description: metric.name().into(), unit: "dB", metadata: Vec::new() };
@@ -120,11 +121,10 @@ impl Previewer {
         reply(Answer::FineMap(write("fine", study.grid, levels)?, limit));
 
         progress.begin("receivers", study.stages.len() as u64);
-        let scene = Scene::of(study, stage);
-        let in_view = self.receiver_levels.read(stage, &scene, &order.emissions, &receivers(study, stage, &scene.site));
+        let in_view = self.receiver_levels.read(stage, &scene, &order.emissions, &receivers);
         let mut judged = Vec::new();
         for stage in &study.stages {
-            judged.extend(self.receiver_levels.read_judged(study, stage));
+            judged.extend(self.receiver_levels.read_judged(study, stage, &emissions(study, stage), |_, _| true));
             progress.advance(1);
         }
         let tightest = verdict::of_each_receiver(&judged).into_iter().cloned().collect();
@@ -134,21 +134,18 @@ impl Previewer {
 }
 
 fn quick_levels(
-    study: &Study,
-    stage: &Stage,
+    scene: &Scene,
     emissions: &[Emission],
+    receivers: &[Receiver],
     receiver_levels: &mut ReceiverLevels,
 ) -> Vec<(Id, Spot, Level)> {
-    let scene = Scene::of(study, stage);
-    let receivers = receivers(study, stage, &scene.site);
     let spots = Vec::from_iter(receivers.iter().flat_map(|receiver| receiver.fixed_spots()).copied());
     let emissions = Vec::from_iter(emissions);
-    let mut levels = receiver_levels.transfers.levels_along(&scene, &emissions, &spots, Accuracy::Usual).into_iter();
+    let mut levels = receiver_levels.transfers.levels_along(scene, &emissions, &spots, Accuracy::Usual).into_iter();
     let mut found = Vec::new();
-    for receiver in &receivers {
+    for receiver in receivers {
         let samples = receiver.fixed_spots().iter().zip(&mut levels).filter_map(|(&spot, level)| Some((spot, level?)));
-        let loudest = samples.max_by(|a, b| a.1.0.total_cmp(&b.1.0));
-        found.extend(loudest.map(|(spot, level)| (receiver.id.clone(), spot, level)));
+        found.extend(loudest(samples).map(|(spot, level)| (receiver.id.clone(), spot, level)));
     }
     found
 }

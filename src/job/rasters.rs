@@ -18,7 +18,6 @@ use crate::output::gis::geotiff::Caption;
 use crate::study::emission::emissions;
 use crate::study::levels::batch::{Batch, Order};
 
-#[derive(Default)]
 pub(super) struct Computed {
     /// The number of fields that were computed.
     pub fields: usize,

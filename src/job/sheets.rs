@@ -151,11 +151,10 @@ fn drawn<'a>(
 
 /// The ground under a figure; None for a section.
 fn ground_of<'a>(job: &Job, found: &Findings<'a>, figure: &Figure<'a>) -> Option<Ground<'a>> {
-    let stage = match (figure.subject, figure.bare) {
-        (Subject::Section(_), _) => return None,
-        (Subject::Without, Some(bare)) => found.stages_of(bare)[0],
-        _ => found.stages_of(figure.map)[0],
-    };
+    if matches!(figure.subject, Subject::Section(_)) {
+        return None;
+    }
+    let stage = found.stages_of(figure.shown())[0];
     Some((stage, job.inputs.study.landscape.site_digest(stage).terrain))
 }
 
@@ -176,8 +175,9 @@ fn backdrop_of(job: &Job, stage: &Stage, frame: &Frame) -> Result<Option<Backdro
     picture.map(|picture| job.renderer().backdrop(&blank, &picture)).transpose()
 }
 
-fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, &Figure { map, bare, subject }: &Figure<'a>) -> Sheet<'a> {
-    let shown = bare.filter(|_| matches!(subject, Subject::Without)).unwrap_or(map);
+fn sheet<'a>(job: &Job<'a>, found: &Findings<'a>, figure: &Figure<'a>) -> Sheet<'a> {
+    let Figure { map, bare, subject } = *figure;
+    let shown = figure.shown();
     let standings = found.standings(shown);
     let language = job.inputs.study.language;
     let is_an_envelope = map.stage.is_none();

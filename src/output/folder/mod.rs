@@ -207,20 +207,17 @@ impl Folder {
     }
 
     fn install(&self, name: &str, inputs: Digest, draft: &Path, content: String) -> Result<()> {
+        self.check_free(&[name])?;
         let path = self.path(name);
-        let is_there = path.exists();
-        if is_there {
-            self.check_free(&[name])?;
-        }
         let failed = |cause| Error::replacing(&path, cause);
         if self.access != Access::Guest && !self.path(MARKER).exists() {
             let marker = self.draft(&format!("{name}.{MARKER}"));
             fs::write(&marker, MARKER_TEXT).and_then(|()| rename(&marker, &self.path(MARKER))).map_err(failed)?;
         }
         let entry = self.entry(name);
-        let existing = if is_there { hash(&path) } else { None };
+        let existing = hash(&path);
         // A file that cannot be read cannot be told from one of the user's, so opening it reports the failure.
-        if is_there && existing.is_none() && path.is_file() {
+        if existing.is_none() && path.is_file() {
             File::open(&path).map_err(failed)?;
         }
         let is_ours = entry.as_ref().is_some_and(|entry| entry.owns(existing.as_ref()));

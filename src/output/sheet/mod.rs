@@ -1,8 +1,9 @@
-//! Map sheets. A [`Sheet`] is drawn as SVG in millimetres, in [`layers`]; [`render`] turns that into PDF and PNG with the [`fonts`], and [`pdf`] makes
-//! the PDF the same on every run.
+//! Map sheets. A [`Sheet`] is drawn as SVG in millimetres, in [`layers`]; [`render`] turns that into PDF and PNG
+//! with the [`fonts`], and [`pdf`] makes the PDF the same on every run.
 //!
 //! [`frame`] places the map on the paper, [`bands`], [`relief`] and [`marks`] fill it, [`labels`] keeps their text
-//! apart, and [`panel`] is the column beside it, with an envelope's [`margins`]. [`upright`] draws a section in place of the map.
+//! apart, and [`panel`] is the column beside it, with an envelope's [`margins`]. [`upright`]
+//! draws a section in place of the map.
 
 mod bands;
 mod fonts;

@@ -1,5 +1,5 @@
-//! Finishing a PDF: compressing it, and making it repeat to the byte. svg2pdf lists and numbers its fonts and other resources in an order that changes
-//! from run to run.
+//! Finishing a PDF: compressing it, and making it repeat to the byte. svg2pdf lists and numbers its fonts and
+//! other resources in an order that changes from run to run.
 //!
 //! This reads only what svg2pdf writes: objects one after another, with direct stream lengths, and one trailer
 //! (ISO 32000-1, 7.3 and 7.5). A whole PDF library would take longer to compile than any other dependency.

@@ -1,10 +1,9 @@
 //! The ground's elevation: a raster of the natural ground, and the earthworks laid over it.
 //!
 //! The natural ground is a [`Dem`], whose [`holes`] are filled beforehand. A raster cannot hold the edge of a [`Pad`],
-//! so `earthworks.rs` keeps pads as outlines, `face.rs` adds their slopes, and [`Terrain::elevation`] is exact; `squares.rs` keeps it quick.
-//! Where
-//! the ground folds off the raster's own lines, [`creases`] tell a path where to look. [`drape`] lays a line on the
-//! ground as straight pieces.
+//! so `earthworks.rs` keeps pads as outlines, `face.rs` adds their slopes, and [`Terrain::elevation`] is exact;
+//! `squares.rs` keeps it quick. Where the ground folds off the raster's own lines, [`creases`] tell a path where to look.
+//! [`drape`] lays a line on the ground as straight pieces.
 
 pub mod creases;
 mod dem;

@@ -15,10 +15,10 @@ use crate::model::stage::Stage;
 use crate::progress::Progress;
 use crate::site::structures::{Barrier, Top};
 use crate::study::cautions::side_paths;
-use crate::study::emission::{Emission, metrics};
+use crate::study::emission::Emission;
 use crate::study::levels::reading::Reading;
 use crate::study::levels::receiver_levels::ReceiverLevels;
-use crate::study::levels::receivers::{Receiver, receivers};
+use crate::study::levels::receivers::receivers;
 use crate::study::levels::scene::Scene;
 
 /// The greatest height that is tried, m.
@@ -98,20 +98,10 @@ impl<'a> Trial<'a> {
 
     fn failures_of(&self, case: usize, design: Design, is_meant: fn(Metric) -> bool) -> Vec<Reading> {
         let stage = self.stage(case, design);
-        let scene = Scene::of(self.study, &stage);
-        let all = receivers(self.study, &stage, &scene.site);
-        let mut receiver_levels = self.receiver_levels.borrow_mut();
-        let mut readings = Vec::new();
-        for metric in metrics(&self.cases[case].emissions).into_iter().filter(|&metric| is_meant(metric)) {
-            let is_bound = |receiver: &&Receiver| {
-                !receiver.judge(&stage, metric).limits.is_empty()
-                    && !self.cases[case].excused.contains(&(receiver.id.clone(), metric))
-            };
-            let emissions =
-                Vec::from_iter(self.cases[case].emissions.iter().filter(|emission| emission.metric == metric).cloned());
-            let bound = Vec::from_iter(all.iter().filter(is_bound).cloned());
-            readings.extend(receiver_levels.read(&stage, &scene, &emissions, &bound));
-        }
+        let Case { emissions, excused, .. } = &self.cases[case];
+        let emissions = Vec::from_iter(emissions.iter().filter(|emission| is_meant(emission.metric)).cloned());
+        let is_bound = |receiver: &Id, metric| !excused.contains(&(receiver.clone(), metric));
+        let mut readings = self.receiver_levels.borrow_mut().read_judged(self.study, &stage, &emissions, is_bound);
         readings.retain(Reading::exceeds);
         readings.sort_by(|a, b| severity(b).total_cmp(&severity(a)));
         readings

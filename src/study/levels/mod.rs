@@ -6,7 +6,7 @@
 //! matrix of [`transfers`].
 
 pub mod batch;
-mod boundary;
+pub mod boundary;
 pub mod fields;
 pub mod judgement;
 pub mod reading;

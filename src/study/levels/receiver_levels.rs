@@ -10,6 +10,7 @@ use super::transfers::Transfers;
 use crate::acoustics::level::{Energy, Level};
 use crate::model::Study;
 use crate::model::items::Id;
+use crate::model::metric::Metric;
 use crate::model::stage::Stage;
 use crate::study::emission::{Emission, emissions, metrics};
 
@@ -31,17 +32,23 @@ impl ReceiverLevels<'_> {
         self.read(stage, &scene, &emissions(study, stage), &receivers(study, stage, &scene.site))
     }
 
-    /// The readings of a stage that some limit judges, metric by metric.
-    pub fn read_judged(&mut self, study: &Study, stage: &Stage) -> Vec<Reading> {
+    /// The readings of some emissions in a stage that a limit judges and that are wanted, metric by metric.
+    pub fn read_judged(
+        &mut self,
+        study: &Study,
+        stage: &Stage,
+        emissions: &[Emission],
+        is_wanted: impl Fn(&Id, Metric) -> bool,
+    ) -> Vec<Reading> {
         let scene = Scene::of(study, stage);
         let all = receivers(study, stage, &scene.site);
-        let emissions = emissions(study, stage);
         let of_metric = |metric| {
-            let bound = all.iter().filter(|receiver| !receiver.judge(stage, metric).limits.is_empty());
+            let wanted = all.iter().filter(|receiver| is_wanted(&receiver.id, metric));
+            let bound = wanted.filter(|receiver| !receiver.judge(stage, metric).limits.is_empty());
             let emissions = emissions.iter().filter(|emission| emission.metric == metric);
             self.read(stage, &scene, &Vec::from_iter(emissions.cloned()), &Vec::from_iter(bound.cloned()))
         };
-        metrics(&emissions).into_iter().flat_map(of_metric).collect()
+        metrics(emissions).into_iter().flat_map(of_metric).collect()
     }
 
     /// The readings of some receivers for each metric of `emissions`, receiver by receiver.
